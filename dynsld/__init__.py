@@ -1,0 +1,1 @@
+"""Dynamic single-linkage dendrograms."""

@@ -1,0 +1,1 @@
+"""Memory, keys, threads and input checks: what every layer above shares."""

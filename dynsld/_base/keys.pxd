@@ -1,0 +1,13 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+cdef int64_t _MAGNITUDE
+
+
+@cython.final
+cdef class FloatCodec:
+    cdef int64_t[::1] bits
+    cdef double[::1] real
+
+    cpdef int64_t key(self, double value) noexcept
+    cpdef double value(self, int64_t key) noexcept

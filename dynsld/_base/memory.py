@@ -1,0 +1,89 @@
+"""Flat arrays that index alike in compiled and interpreted code.
+
+A header declares these as typed memoryviews. Interpreted, they yield plain Python numbers.
+NumPy owns the memory because it asks the kernel for huge pages.
+"""
+
+from __future__ import annotations
+
+import ctypes
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Row = TypeVar("_Row", bound=ctypes.Structure)
+_Item_co = TypeVar("_Item_co", covariant=True)
+_CACHE_LINE = 64
+
+Int32Array = NDArray[np.int32]
+Int64Array = NDArray[np.int64]
+
+
+class Table(Protocol[_Item_co]):
+    """An array of structs. Compiled, ``row = table[i]`` copies: write through ``table[i].x``."""
+
+    def __getitem__(self, index: int, /) -> _Item_co: ...
+
+    def __len__(self) -> int: ...
+
+
+def view(array: NDArray[Any]) -> memoryview:
+    """Share a contiguous array with code that indexes it item by item."""
+    return array.data
+
+
+def uint8s(count: int) -> memoryview:
+    """Return `count` zero bytes."""
+    return np.zeros(count, np.uint8).data
+
+
+def int32s(count: int) -> memoryview:
+    """Return `count` 32-bit zeros. Pages cost nothing until they are written."""
+    return np.zeros(count, np.int32).data
+
+
+def int64s(count: int) -> memoryview:
+    """Return `count` 64-bit zeros."""
+    return np.zeros(count, np.int64).data
+
+
+def resized(old: memoryview, count: int, fill: int = 0) -> memoryview:
+    """Return a longer copy of a number array, padded with `fill`."""
+    source = np.asarray(old)
+    array = np.zeros(count, source.dtype)
+    array[: len(source)] = source
+    if fill:
+        array[len(source) :] = fill
+    return array.data
+
+
+def table(row: type[_Row], count: int, old: Table[_Row] | None = None) -> Table[_Row]:
+    """Return `count` zeroed structs on a cache-line boundary, starting with a copy of `old`."""
+    size = count * ctypes.sizeof(row)
+    block = np.zeros(size + _CACHE_LINE, np.uint8)
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(block.data)) % _CACHE_LINE
+    if old is not None:
+        source = _bytes_of(old)
+        block[start : start + len(source)] = source
+    return (row * count).from_buffer(block.data, start)
+
+
+def overlay(row: type[_Row], rows: Table[object]) -> Table[_Row]:
+    """See the memory of `rows` as structs of another type and the same size."""
+    return (row * len(rows)).from_buffer(_bytes_of(rows).data)
+
+
+def column(row: type[_Row], rows: Table[_Row], field: str) -> NDArray[Any]:
+    """Return a writable NumPy view of one field of a table."""
+    return _bytes_of(rows).view(np.dtype(row))[field]
+
+
+def roomier(count: int) -> int:
+    """Return the capacity to which storage grows when it must hold `count` entries."""
+    return count + (count >> 2) + 16
+
+
+def _bytes_of(rows: Any) -> NDArray[np.uint8]:
+    # A compiled table is Cython's view object, and the ctypes array is its base.
+    return np.frombuffer(getattr(rows, "base", rows), np.uint8)
