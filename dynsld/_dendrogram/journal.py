@@ -1,0 +1,41 @@
+"""Remembers the first parent of each node that moves."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dynsld._base.memory import Int32Array, int32s, resized, uint8s
+
+
+class Journal:
+    """Notes are taken without allocating, so an update cannot fail on them."""
+
+    def __init__(self, capacity: int) -> None:
+        self.noted = uint8s(capacity)
+        self.moved = int32s(capacity)
+        self.parent = int32s(capacity)
+        self.count = 0
+
+    def grow(self, capacity: int) -> int:
+        """Make room for nodes below `capacity`."""
+        if capacity > len(self.noted):
+            self.moved = resized(self.moved, capacity)
+            self.parent = resized(self.parent, capacity)
+            self.noted = resized(self.noted, capacity)
+        return 0
+
+    def note(self, x: int, parent: int) -> None:
+        """Call before `x` leaves `parent`."""
+        if not self.noted[x]:
+            self.noted[x] = 1
+            self.moved[self.count] = x
+            self.parent[self.count] = parent
+            self.count += 1
+
+    def take(self) -> tuple[Int32Array, Int32Array]:
+        """Return the nodes noted since the last call and their parents then."""
+        taken = np.array(self.moved[: self.count]), np.array(self.parent[: self.count])
+        for i in range(self.count):
+            self.noted[self.moved[i]] = 0
+        self.count = 0
+        return taken

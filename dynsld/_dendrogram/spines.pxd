@@ -1,0 +1,35 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from dynsld._base.parallel cimport Job
+from dynsld._dendrogram.dendrogram cimport Dendrogram
+
+cdef int NONE, _EXTRACT, _MERGE, _COUNT, _FILTER, _COUNT_CHANGES, _CHAIN, _STREAMING
+
+
+@cython.final
+cdef class Spines(Job):
+    cdef Dendrogram tree
+    cdef int32_t[::1] first, second, out
+    cdef int64_t[::1] tally
+    cdef int origin, label, matches, chain_lanes
+    cdef bint wholesale
+
+    cdef extract(self, int port, int stop)
+    cdef extract_by_walking(self, int port, int stop)
+    cdef int height_above(self, int port) noexcept nogil
+    cdef merge(self, first, second)
+    cdef tuple partition(self, spine, labels, int label)
+    cdef load(self, spine)
+    cdef void chain(self, int below) noexcept
+    cdef int sum_tally(self, int lanes) noexcept nogil
+    cdef void extract_range(self, int start, int stop) noexcept nogil
+    cdef void merge_range(self, int start, int stop) noexcept nogil
+    cdef int share_of_first(self, int count) noexcept nogil
+    cdef bint first_goes_first(self, int i, int j) noexcept nogil
+    @cython.locals(count=int32_t)
+    cdef int count_matches(self, int start, int stop) noexcept nogil
+    cdef void filter_range(self, int start, int stop, int matches) noexcept nogil
+    @cython.locals(count=int32_t)
+    cdef int count_changes(self, int start, int stop) noexcept nogil
+    cdef void chain_range(self, int start, int stop) noexcept nogil

@@ -1,0 +1,187 @@
+"""Long spines as arrays: parallel extraction, merge and filter.
+
+A spine is listed from the bottom, by the ports through which it enters its nodes.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dynsld._base.constants import MAX_LANES, NONE
+from dynsld._base.memory import Int32Array, int32s, int64s
+from dynsld._base.parallel import Job
+from dynsld._dendrogram.dendrogram import Dendrogram
+
+_EXTRACT = 0
+_MERGE = 1
+_COUNT = 2
+_FILTER = 3
+_COUNT_CHANGES = 4
+_CHAIN = 5
+_STREAMING = 3  # A step through arrays costs about an eighth of a cache miss.
+
+
+class Spines(Job):
+    """Only `chain` changes the dendrogram, and only `chain` cannot raise."""
+
+    def __init__(self, tree: Dendrogram, workers: int) -> None:
+        Job.__init__(self, workers)
+        self.tree = tree
+        self.tally = int64s(MAX_LANES + 1)
+
+    def extract(self, port: int, stop: int) -> Int32Array:
+        """Return the spine from `port` up to port `stop`, which is left out."""
+        if not self.tree.searching:
+            return self.extract_by_walking(port, stop)
+        count = self.height_above(port) - self.height_above(stop)
+        self.origin = port
+        self.out = int32s(count)
+        self.spread(_EXTRACT, count, self.lanes(count >> _STREAMING))
+        return np.asarray(self.out)
+
+    def extract_by_walking(self, port: int, stop: int) -> Int32Array:
+        count = 0
+        self.out = int32s(256)
+        while port != stop:
+            if count == len(self.out):
+                longer = np.empty(min(16 * count, self.tree.nodes.count), np.int32)
+                longer[:count] = self.out
+                self.out = longer.data
+            self.out[count] = port
+            port = self.tree.node[port >> 1].up
+            count += 1
+        self.tree.steps += count
+        return np.asarray(self.out)[:count]
+
+    def height_above(self, port: int) -> int:
+        """Return the number of nodes from a port to the root. The index must be usable."""
+        return 0 if port == NONE else self.tree.index.depth(port >> 1) + 1
+
+    def merge(self, first: Int32Array, second: Int32Array) -> Int32Array:
+        """Return two spines as one, by weight."""
+        count = len(first) + len(second)
+        self.first, self.second = first.data, second.data
+        self.out = int32s(count)
+        self.spread(_MERGE, count, self.lanes(count >> _STREAMING))
+        return np.asarray(self.out)
+
+    def partition(
+        self, spine: Int32Array, labels: Int32Array, label: int
+    ) -> tuple[Int32Array, Int32Array]:
+        """Return the ports that bear `label`, and the others, each in their order."""
+        count = len(spine)
+        lanes = self.lanes(count >> _STREAMING)
+        self.first, self.second, self.label = spine.data, labels.data, label
+        self.out = int32s(count)
+        self.spread(_COUNT, count, lanes)
+        self.matches = self.sum_tally(lanes)
+        self.spread(_FILTER, count, lanes)
+        both = np.asarray(self.out)
+        return both[: self.matches], both[self.matches :]
+
+    def load(self, spine: Int32Array) -> None:
+        """Choose the spine that `chain` will wire, and how. Call it before anything changes."""
+        self.first = spine.data
+        self.chain_lanes = self.lanes(len(spine) >> _STREAMING)
+        self.wholesale = self.tree.journal is None
+        if self.wholesale and self.tree.index.built:
+            self.spread(_COUNT_CHANGES, len(spine), self.chain_lanes)
+            self.wholesale = self.tree.index.overwhelms(self.sum_tally(self.chain_lanes))
+
+    def chain(self, below: int) -> None:
+        """Make the loaded spine the whole way from `below` to a root."""
+        count = len(self.first)
+        if self.wholesale:
+            # No index or journal has to hear of the changes, so threads can write them.
+            if self.tree.index.built:
+                self.tree.abandon_index()
+            self.tree.defer(self.insist(_CHAIN, count, self.chain_lanes))
+        else:
+            for i in range(1, count):
+                if self.tree.node[self.first[i - 1] >> 1].up != self.first[i]:
+                    self.tree.attach(self.first[i - 1] >> 1, self.first[i])
+        if count:
+            self.tree.attach(below, self.first[0])
+            below = self.first[count - 1] >> 1
+        self.tree.attach(below, NONE)
+
+    def sum_tally(self, lanes: int) -> int:
+        """Turn each lane's count into the sum of those before it, and return the total."""
+        total = 0
+        for lane in range(lanes):
+            total, self.tally[lane] = total + self.tally[lane], total
+        return total
+
+    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        if phase == _EXTRACT:
+            self.extract_range(start, stop)
+        elif phase == _MERGE:
+            self.merge_range(start, stop)
+        elif phase == _COUNT:
+            self.tally[lane] = self.count_matches(start, stop)
+        elif phase == _FILTER:
+            self.filter_range(start, stop, self.tally[lane])
+        elif phase == _COUNT_CHANGES:
+            self.tally[lane] = self.count_changes(max(start, 1), stop)
+        else:
+            self.chain_range(max(start, 1), stop)
+
+    def extract_range(self, start: int, stop: int) -> None:
+        # The path decomposition finds where this lane begins; from there it walks.
+        port = self.origin
+        if start:
+            port = self.tree.node[self.tree.index.ancestor(port >> 1, start - 1)].up
+        for i in range(start, stop):
+            self.out[i] = port
+            port = self.tree.node[port >> 1].up
+
+    def merge_range(self, start: int, stop: int) -> None:
+        i = self.share_of_first(start)
+        j = start - i
+        for k in range(start, stop):
+            if j == len(self.second) or (i < len(self.first) and self.first_goes_first(i, j)):
+                self.out[k] = self.first[i]
+                i += 1
+            else:
+                self.out[k] = self.second[j]
+                j += 1
+
+    def share_of_first(self, count: int) -> int:
+        """Return how many of the `count` lightest nodes come from the first spine."""
+        low, high = max(count - len(self.second), 0), min(count, len(self.first))
+        while low < high:
+            middle = (low + high) >> 1
+            if self.first_goes_first(middle, count - 1 - middle):
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    def first_goes_first(self, i: int, j: int) -> bool:
+        return self.tree.nodes.precedes(self.first[i] >> 1, self.second[j] >> 1)
+
+    def count_matches(self, start: int, stop: int) -> int:
+        count = 0
+        for i in range(start, stop):
+            count += self.second[i] == self.label
+        return count
+
+    def filter_range(self, start: int, stop: int, matches: int) -> None:
+        for i in range(start, stop):
+            if self.second[i] == self.label:
+                self.out[matches] = self.first[i]
+                matches += 1
+            else:
+                self.out[self.matches + i - matches] = self.first[i]
+
+    def count_changes(self, start: int, stop: int) -> int:
+        count = 0
+        for i in range(start, stop):
+            count += self.tree.node[self.first[i - 1] >> 1].up != self.first[i]
+        return count
+
+    def chain_range(self, start: int, stop: int) -> None:
+        for i in range(start, stop):
+            child, port = self.first[i - 1] >> 1, self.first[i]
+            self.tree.node[child].up = port
+            self.tree.node[port >> 1].child[port & 1] = child
