@@ -1,0 +1,1 @@
+"""The path engine: a sequence as the dendrogram of a path."""
