@@ -1,0 +1,1 @@
+"""The forest engine, on integer vertices and integer keys."""

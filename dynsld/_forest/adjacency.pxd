@@ -1,0 +1,38 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+cdef int NONE
+cdef int64_t _MIX, _STIR, _LOW_31
+
+cdef struct Edge:
+    int32_t end[2]
+    int32_t previous[2]
+    int32_t next[2]
+    int32_t chain
+    int32_t live
+
+
+@cython.final
+cdef class Adjacency:
+    cdef readonly Edge[::1] edge
+    cdef readonly int32_t[::1] first
+    cdef int32_t[::1] bucket
+
+    @cython.locals(edge=Edge[::1])
+    cpdef int grow(self, int capacity) except -1
+    cpdef int grow_vertices(self, int count) except -1
+    cpdef int vertex(self, int port) noexcept nogil
+    cdef int following(self, int port) noexcept nogil
+    cdef int preceding(self, int port) noexcept nogil
+    cpdef int find(self, int u, int v) noexcept nogil
+    @cython.locals(u=int32_t[::1], v=int32_t[::1], ports=int32_t[::1])
+    cpdef find_many(self, us, vs)
+    cpdef list ports(self, int v)
+    cdef void add(self, int e, int u, int v) noexcept nogil
+    cdef void remove(self, int e) noexcept nogil
+    cdef void move(self, int port, int v) noexcept nogil
+    cdef void enlist(self, int port, int v) noexcept nogil
+    cdef void delist(self, int port) noexcept nogil
+    cdef int hash(self, int u, int v) noexcept nogil
+    cdef void file(self, int e) noexcept nogil
+    cdef void unfile(self, int e) noexcept nogil

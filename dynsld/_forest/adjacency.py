@@ -1,0 +1,170 @@
+"""The edges of a graph: a list of ports round each vertex, and a hash table on vertex pairs.
+
+The owner chooses the edge ids. Port ``2 * edge + side`` is the end of an edge at one vertex.
+"""
+
+from __future__ import annotations
+
+import ctypes
+from typing import ClassVar
+
+import numpy as np
+
+from dynsld._base.constants import NONE
+from dynsld._base.memory import Int32Array, column, int32s, resized, roomier, table
+
+_MIX = 0x5851F42D  # Products of these with 28-bit and 31-bit numbers fit in 63 bits.
+_STIR = 0x7FEB352D
+_LOW_31 = 2**31 - 1
+
+
+class EdgeRow(ctypes.Structure):
+    """Each array has one entry for each side."""
+
+    _fields_: ClassVar = [
+        ("end", ctypes.c_int32 * 2),
+        ("previous", ctypes.c_int32 * 2),
+        ("next", ctypes.c_int32 * 2),
+        ("chain", ctypes.c_int32),
+        ("live", ctypes.c_int32),
+    ]
+    end: list[int]  # The vertex. It stays readable after the edge is removed.
+    previous: list[int]  # The neighbouring ports in that vertex's list.
+    next: list[int]
+    chain: int  # The next edge in the same hash bucket.
+    live: int
+
+
+class Adjacency:
+    """Adding and removing take O(1) expected time and allocate nothing."""
+
+    def __init__(self) -> None:
+        self.edge = table(EdgeRow, 0)
+        self.first = int32s(0)  # For each vertex, the first port of its list.
+        self.bucket = np.full(1, NONE, np.int32).data
+
+    def grow(self, capacity: int) -> int:
+        """Make room for edge ids below `capacity`; on failure nothing changes."""
+        known = len(self.edge)
+        if capacity <= known:
+            return 0
+        edge = table(EdgeRow, capacity, self.edge)
+        if capacity > len(self.bucket):
+            self.bucket = np.full(1 << int(capacity - 1).bit_length(), NONE, np.int32).data
+            for e in range(known):
+                if edge[e].live:
+                    self.file(e)
+                    edge[e].chain = self.edge[e].chain
+        self.edge = edge
+        return 0
+
+    def grow_vertices(self, count: int) -> int:
+        """Make room for vertex ids below `count`."""
+        if count > len(self.first):
+            self.first = resized(self.first, roomier(count) if len(self.first) else count, NONE)
+        return 0
+
+    def vertex(self, port: int) -> int:
+        """Return the vertex at a port."""
+        return self.edge[port >> 1].end[port & 1]
+
+    def following(self, port: int) -> int:
+        """Return the next port at the same vertex, or NONE."""
+        return self.edge[port >> 1].next[port & 1]
+
+    def preceding(self, port: int) -> int:
+        """Return the previous port at the same vertex, or NONE."""
+        return self.edge[port >> 1].previous[port & 1]
+
+    def find(self, u: int, v: int) -> int:
+        """Return the port at `u` of the edge between two vertices, or NONE."""
+        e = self.bucket[self.hash(u, v)]
+        while e != NONE:
+            side = 0 if self.edge[e].end[0] == u else 1
+            if self.edge[e].end[side] == u and self.edge[e].end[1 - side] == v:
+                return 2 * e + side
+            e = self.edge[e].chain
+        return NONE
+
+    def find_many(self, us: Int32Array, vs: Int32Array) -> Int32Array:
+        """Return `find` of each pair."""
+        u, v, ports = us.data, vs.data, int32s(len(us))
+        for i in range(len(ports)):
+            ports[i] = self.find(u[i], v[i])
+        return np.asarray(ports)
+
+    def ports(self, v: int) -> list[int]:
+        """Return the ports at a vertex."""
+        ports = []
+        port = self.first[v]
+        while port != NONE:
+            ports.append(port)
+            port = self.following(port)
+        return ports
+
+    def live_edges(self) -> Int32Array:
+        """Return the ids in use."""
+        return np.flatnonzero(column(EdgeRow, self.edge, "live")).astype(np.int32)
+
+    def ends(self) -> Int32Array:
+        """Return a view of the vertices, indexed by edge and side."""
+        return column(EdgeRow, self.edge, "end")
+
+    def add(self, e: int, u: int, v: int) -> None:
+        """Let edge `e` join `u` (side 0) and `v` (side 1)."""
+        self.edge[e].live = 1
+        self.enlist(2 * e, u)
+        self.enlist(2 * e + 1, v)
+        self.file(e)
+
+    def remove(self, e: int) -> None:
+        """Remove an edge."""
+        self.unfile(e)
+        self.delist(2 * e)
+        self.delist(2 * e + 1)
+        self.edge[e].live = 0
+
+    def move(self, port: int, v: int) -> None:
+        """Move one end of an edge to another vertex."""
+        self.unfile(port >> 1)
+        self.delist(port)
+        self.enlist(port, v)
+        self.file(port >> 1)
+
+    def enlist(self, port: int, v: int) -> None:
+        after = self.first[v]
+        self.edge[port >> 1].end[port & 1] = v
+        self.edge[port >> 1].previous[port & 1] = NONE
+        self.edge[port >> 1].next[port & 1] = after
+        if after != NONE:
+            self.edge[after >> 1].previous[after & 1] = port
+        self.first[v] = port
+
+    def delist(self, port: int) -> None:
+        before, after = self.preceding(port), self.following(port)
+        if before == NONE:
+            self.first[self.vertex(port)] = after
+        else:
+            self.edge[before >> 1].next[before & 1] = after
+        if after != NONE:
+            self.edge[after >> 1].previous[after & 1] = before
+
+    def hash(self, u: int, v: int) -> int:
+        mixed = min(u, v) * _MIX + max(u, v) * _STIR
+        mixed = ((mixed ^ mixed >> 29) & _LOW_31) * _STIR
+        return (mixed ^ mixed >> 31) & (len(self.bucket) - 1)
+
+    def file(self, e: int) -> None:
+        bucket = self.hash(self.edge[e].end[0], self.edge[e].end[1])
+        self.edge[e].chain = self.bucket[bucket]
+        self.bucket[bucket] = e
+
+    def unfile(self, e: int) -> None:
+        bucket = self.hash(self.edge[e].end[0], self.edge[e].end[1])
+        before = self.bucket[bucket]
+        if before == e:
+            self.bucket[bucket] = self.edge[e].chain
+            return
+        while self.edge[before].chain != e:
+            before = self.edge[before].chain
+        self.edge[before].chain = self.edge[e].chain

@@ -1,0 +1,134 @@
+"""Many cuts at once: one batch cut of the RC tree, batch connectivity, concurrent unmerges.
+
+Only the union of the spines of the cut edges changes. The new parent of a node there is its
+nearest old ancestor that ends up in the same tree. One tour of the union finds them all, with a
+current port for each new tree, and different trees go to different threads.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dynsld._base.constants import NONE
+from dynsld._base.memory import Int32Array, int32s
+from dynsld._base.parallel import Job
+from dynsld._forest.spine_union import SpineUnion
+from dynsld._forest.store import ForestStore
+
+# An event of the tour is a port that it goes down, or one of these.
+_ENTER = -2
+_LEAVE = -3
+
+
+class BatchCut(Job):
+    """The *items* that get a new parent are the union's nodes and what hangs from a cut edge."""
+
+    def __init__(self, forest: ForestStore, edges: Int32Array) -> None:
+        Job.__init__(self, forest.workers)
+        self.forest = forest
+        self.cut = edges.data
+
+    def run(self, budget: int) -> bool:
+        """Cut the edges, unless their spines hold more than `budget` nodes."""
+        spines = SpineUnion(self.forest, budget)
+        removed = 0
+        try:
+            for i in range(len(self.cut)):
+                if spines.add(self.cut[i]) == NONE:
+                    return False
+            for removed in range(1, len(self.cut) + 1):
+                self.forest.remove_edge(self.cut[removed - 1])
+            self.tour(spines)
+            self.forest.refresh_index()
+            self.label = self.forest.index.roots(np.asarray(self.probe)[: self.items]).data
+        except BaseException:
+            self.restore(removed)
+            raise
+        finally:
+            spines.unmark()
+        self.forest.tree.defer(self.insist(0, self.unmerge_lanes, self.unmerge_lanes))
+        self.commit()
+        return True
+
+    def restore(self, removed: int) -> None:
+        for i in range(removed):
+            e = self.cut[i]
+            edges = self.forest.edges
+            self.forest.restore_edge(e, edges.vertex(2 * e), edges.vertex(2 * e + 1))
+
+    def tour(self, spines: SpineUnion) -> int:
+        size = spines.count + 2 * len(self.cut)
+        self.item, self.target = int32s(size), int32s(size)
+        self.probe = int32s(size)  # A port in the item's new tree; NONE if cut, or left alone.
+        self.event, self.subject = int32s(3 * size), int32s(3 * size)
+        self.items, self.events = spines.count, 0
+        for i in range(spines.count):
+            x = self.item[i] = spines.member[i]
+            self.probe[i] = 2 * x if self.survives(x) else NONE
+        for i in range(spines.count):
+            if self.forest.tree.node[self.item[i]].up == NONE:
+                self.tour_tree(self.item[i])
+        self.unmerge_lanes = self.lanes(self.events >> 2)
+        return 0
+
+    def tour_tree(self, root: int) -> None:
+        self.note(root, _ENTER)
+        port = 2 * root
+        while port != NONE:
+            child = self.forest.tree.child_in(port)
+            if child >= 0 and self.forest.marks[child]:
+                self.note(port >> 1, port)
+                self.note(child, _ENTER)
+                port = 2 * child
+                continue
+            if not self.survives(port >> 1):
+                self.add_orphan(child)
+            while port != NONE and port & 1:
+                self.note(port >> 1, _LEAVE)
+                port = self.forest.tree.node[port >> 1].up
+            if port != NONE:
+                port += 1
+
+    def survives(self, x: int) -> bool:
+        return self.forest.edges.edge[x].live != 0
+
+    def note(self, x: int, event: int) -> None:
+        if self.survives(x):
+            self.add_event(self.forest.marks[x] - 1, event)
+
+    def add_event(self, item: int, event: int) -> None:
+        self.subject[self.events] = item
+        self.event[self.events] = event
+        self.events += 1
+
+    def add_orphan(self, child: int) -> None:
+        i = self.items
+        self.items += 1
+        self.item[i] = child
+        self.probe[i] = 2 * child if child >= 0 else self.forest.edges.first[-2 - child]
+        self.target[i] = NONE
+        if self.probe[i] != NONE:
+            self.add_event(i, _ENTER)
+
+    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        # The marks hold each tree's current port, plus one; the tour leaves them zero.
+        for j in range(self.events):
+            i = self.subject[j]
+            label = self.label[i]
+            if self.unmerge_lanes > 1 and (label >> 4) % self.unmerge_lanes != lane:
+                continue
+            if self.event[j] == _ENTER:
+                self.target[i] = self.forest.marks[label] - 1
+            elif self.event[j] == _LEAVE:
+                self.forest.marks[label] = self.target[i] + 1
+            else:
+                self.forest.marks[label] = self.event[j] + 1
+
+    def commit(self) -> None:
+        tree = self.forest.tree
+        for i in range(self.items):
+            x = self.item[i]
+            if x < 0 or (self.survives(x) and tree.node[x].up != self.target[i]):
+                tree.attach(x, self.target[i])
+        for i in range(len(self.cut)):
+            tree.release(self.cut[i])

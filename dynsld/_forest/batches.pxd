@@ -1,0 +1,37 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from dynsld._forest.batch_cut cimport BatchCut
+from dynsld._forest.batch_link cimport BatchLink
+from dynsld._forest.forest cimport Forest
+from dynsld._forest.rebuild cimport Rebuild
+from dynsld._forest.spine_union cimport SpineUnion
+from dynsld._forest.union_find cimport UnionFind
+
+cdef int AUTO, NONE, SEARCH, WALK
+cdef int64_t _REBUILD_SHARE, _STEPS_AN_UPDATE, _FEW
+
+
+@cython.final
+cdef class Links:
+    cdef Forest forest
+    cdef int32_t[::1] u, v
+    cdef int64_t[::1] key, age
+
+    cpdef int apply(self) except -2
+    cdef crowns_by_walking(self, vertices)
+    @cython.locals(vertex=int32_t[::1], found=int32_t[::1])
+    cdef crowns_one_by_one(self, vertices)
+    cdef int add(self, int i) noexcept nogil
+    cdef void link_one_by_one(self) noexcept
+    cdef void merge_stars(self, BatchLink batch) noexcept
+    cdef int rebuild(self) except -2
+
+
+cpdef cut_many(Forest forest, edges)
+@cython.locals(edge=int32_t[::1])
+cdef _cut_by_rebuild(Forest forest, edges)
+@cython.locals(edge=int32_t[::1])
+cdef _cut_one_by_one(Forest forest, edges)
+cdef bint _prefers_rebuild(Forest forest, int64_t count) noexcept
+cdef int64_t _spine_budget(Forest forest, int64_t count) noexcept

@@ -1,0 +1,16 @@
+cimport cython
+from libc.stdint cimport int32_t
+
+from dynsld._forest.store cimport ForestStore
+from dynsld._forest.union_find cimport UnionFind
+
+cdef int NONE
+
+
+@cython.final
+cdef class Rebuild:
+    cdef ForestStore forest
+    cdef UnionFind sets
+    cdef int32_t[::1] order, added, crown
+
+    cdef void commit(self) noexcept

@@ -1,0 +1,48 @@
+"""The static build: Kruskal's algorithm over all edges, in O(n log n)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dynsld._base.constants import NONE
+from dynsld._base.memory import Int32Array, Int64Array, column, int32s
+from dynsld._dendrogram.nodes import NodeRow
+from dynsld._dendrogram.order import merge_order
+from dynsld._forest.store import ForestStore
+from dynsld._forest.union_find import UnionFind
+
+
+class Rebuild:
+    """Sorts the edges that stay together with those to come; `commit` then cannot fail.
+
+    An edge to come is ``-2 - position`` until it has a node.
+    """
+
+    def __init__(
+        self, forest: ForestStore, kept: Int32Array, keys: Int64Array, ages: Int64Array
+    ) -> None:
+        self.forest = forest
+        order = merge_order(
+            np.concatenate([column(NodeRow, forest.nodes.node, "key")[kept], keys]),
+            np.concatenate([np.asarray(forest.nodes.age)[kept], ages]),
+            forest.workers,
+        )
+        self.order = np.concatenate([kept, -2 - np.arange(len(keys), dtype=np.int32)])[order].data
+        self.added = int32s(len(keys))
+        vertices = len(forest.tree.leaf)
+        self.sets = UnionFind(vertices)
+        self.crown = (-2 - np.arange(vertices, dtype=np.int32)).data
+
+    def commit(self) -> None:
+        """Wire every node. The caller has added the new edges and listed them in `added`."""
+        tree, edges = self.forest.tree, self.forest.edges
+        tree.abandon_index()
+        for i in range(len(self.order)):
+            e = self.order[i] if self.order[i] >= 0 else self.added[-2 - self.order[i]]
+            a, b = self.sets.find(edges.edge[e].end[0]), self.sets.find(edges.edge[e].end[1])
+            tree.attach(self.crown[a], 2 * e)
+            tree.attach(self.crown[b], 2 * e + 1)
+            self.crown[self.sets.unite(a, b)] = e
+        for v in range(len(self.crown)):
+            if self.sets.above[v] < 0:
+                tree.attach(self.crown[v], NONE)

@@ -1,0 +1,102 @@
+"""The forest engine against Kruskal's algorithm."""
+
+import itertools
+
+import numpy as np
+import pytest
+from oracles import STRATEGIES, TREE_SHAPES, kruskal_parents, seeded, tree_edges
+
+from dynsld._base.checks import strategy_code
+from dynsld._forest.audit import audit_forest
+from dynsld._forest.batches import Links, cut_many
+from dynsld._forest.forest import Forest
+
+
+class Pair:
+    """An engine and a dict of edges, edited alike."""
+
+    def __init__(self, edges, n, strategy, workers=1):
+        self.forest = Forest(strategy_code(strategy))
+        self.forest.use_workers(workers)
+        self.forest.reserve_vertices(n)
+        self.edges, self.ages = {}, itertools.count()
+        assert self.link_many(edges) == -1
+
+    def id(self, u, v):
+        return self.forest.edges.find(u, v) >> 1
+
+    def link(self, u, v, key):
+        if self.forest.link(u, v, key, next(self.ages)) == -1:
+            return False
+        self.edges[u, v] = key
+        return True
+
+    def cut(self, u, v):
+        self.forest.cut(self.id(u, v))
+        return self.edges.pop((u, v))
+
+    def link_many(self, edges):
+        us, vs = (np.array(ends, np.int32) for ends in zip(*edges, strict=True))
+        ages = np.array([next(self.ages) for _ in edges], np.int64)
+        cycle = Links(self.forest, us, vs, np.array([*edges.values()], np.int64), ages).apply()
+        if cycle == -1:
+            self.edges.update(edges)
+        return cycle
+
+    def cut_many(self, pairs):
+        cut_many(self.forest, np.array([self.id(*pair) for pair in pairs], np.int32))
+        return {pair: self.edges.pop(pair) for pair in pairs}
+
+    def check(self):
+        audit_forest(self.forest)
+        for edge, parent in kruskal_parents(self.edges).items():
+            assert self.forest.parent(self.id(*edge)) == (self.id(*parent) if parent else -1)
+
+
+@pytest.mark.parametrize("shape", TREE_SHAPES)
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_single_updates(strategy, shape, workers):
+    rng, n = seeded(strategy, shape), 300
+    pair = Pair(tree_edges(shape, n, rng), n, strategy, workers)
+    for step in range(60):
+        u, v = rng.choice([*pair.edges]) if step % 10 else next(iter(pair.edges))
+        key = rng.choice([0, *rng.sample([*pair.edges.values()], 2)])
+        if step % 3 == 2:
+            pair.forest.set_key(pair.id(u, v), key)
+            pair.edges[u, v] = key
+        else:
+            pair.cut(u, v)
+            assert not pair.forest.connected(u, v)
+            if step % 5 == 0:
+                pair.check()
+            if step % 3 or not pair.link(rng.randrange(n), rng.randrange(n), key):
+                assert pair.link(u, v, key)
+        if step % 5 == 0:
+            pair.check()
+    pair.check()
+
+
+@pytest.mark.parametrize("shape", TREE_SHAPES)
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_batches(strategy, shape, workers):
+    rng, n = seeded(strategy, shape), 700
+    pair = Pair(tree_edges(shape, n, rng), n, strategy, workers)
+    for size in (1, 2, 9, 36, 300, n - 1, 40):
+        pair.forest.cluster_size(0, 0)
+        gone = pair.cut_many(rng.sample([*pair.edges], size))
+        pair.check()
+        u, v = next(iter(gone))
+        assert pair.link_many({**gone, (v, u): 0}) == size
+        assert pair.link_many(dict(zip(gone, rng.sample([*gone.values()], size), strict=True))) < 0
+        pair.check()
+
+
+@pytest.mark.parametrize("run", [1, 5, 150])
+def test_long_spines_merge_in_bulk_or_by_halves(run, workers):
+    n = 40 * run + 300
+    edges = {(v // run % 2, v): v for v in range(2, n)}
+    pair = Pair(edges, n, "search", workers)
+    assert pair.link(0, 1, 0)
+    pair.check()
+    pair.cut(0, 1)
+    pair.check()
