@@ -1,0 +1,43 @@
+"""A Cartesian tree for a terminal."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from cartesian._pictures.top import cut_note, cut_top
+from dynsld._base.memory import Int64Array
+from dynsld._interop.labels import shortened
+
+MAX_WHOLE = 50  # A tree of this many nodes is shown whole, if it is not too deep.
+MAX_NODES = 20  # of a larger tree, where each cut subtree takes a line too
+MAX_DEPTH = 20
+_VALUE_WIDTH = 40
+
+
+def pretty(values: Sequence[object], parents: Int64Array) -> str:
+    """Return the tree on its side: the root at the margin, the items in order down the page."""
+    n = len(values)
+    if not n:
+        return "(empty)"
+    shown, hidden = cut_top(parents, n if n <= MAX_WHOLE else MAX_NODES, MAX_DEPTH)
+    shown += (subtree for subtree in hidden if subtree.stop - subtree.start == 1)
+    labels = {node: f"[{node}] {shortened(repr(values[node]), _VALUE_WIDTH)}" for node, *_ in shown}
+    for node, start, stop, _ in hidden:
+        labels.setdefault(node, f"[{start}:{stop}] … {stop - start:,} more")
+    lines = [_branches(node, parents) + labels[node] for node in sorted(labels)]
+    if len(shown) < n:
+        lines.append(cut_note(len(shown), n))
+    return "\n".join(lines)
+
+
+def _branches(node: int, parents: Int64Array) -> str:
+    """Return what stands between the margin and a node's label."""
+    parent = parents[node]
+    if parent < 0:
+        return ""
+    text = "┌─ " if node < parent else "└─ "
+    while (above := parents[parent]) >= 0:
+        # The line from an ancestor to its parent passes the rows that lie between the two.
+        text = ("│  " if (node < parent) == (above < parent) else "   ") + text
+        parent = above
+    return text

@@ -1,0 +1,1 @@
+"""Converters and pictures: plain functions on arrays, which know nothing of the containers."""

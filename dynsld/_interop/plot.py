@@ -1,0 +1,109 @@
+"""A dendrogram drawn with matplotlib."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dynsld._interop.canvas import TREE_COLOR, axes_or_new, fit_heights, say_cut
+from dynsld._interop.labels import shortened
+from dynsld._interop.merges import Merges, children_of, roots_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MAX_LEAVES = 40
+MAX_TREES = 12  # of a forest that has to be cut
+_LABEL_WIDTH = 20
+_LEVEL_LABELS = 60  # Labels are turned upright once they need more characters than this.
+
+
+class _Top:
+    """The part that is drawn: the heaviest merges of the largest trees."""
+
+    def __init__(self, merges: Merges, n: int) -> None:
+        self.n = n
+        self.children = children_of(merges)
+        self.sizes = np.concatenate([np.ones(n), merges[:, 3]]).astype(np.int64)
+        roots = roots_of(merges, n)
+        self.tree_count = len(roots)
+        if n > MAX_LEAVES:
+            roots = roots[np.argsort(-self.sizes[roots], kind="stable")[:MAX_TREES]]
+        self.roots: list[int] = roots.tolist()
+        self.opened = self._heaviest_merges()
+        self.leaves = self._leaves_in_order()
+
+    def parts(self, cluster: int) -> list[int]:
+        """Return the two clusters that merge into this one."""
+        return [int(child) for child in self.children[cluster - self.n]]
+
+    def _heaviest_merges(self) -> list[int]:
+        """Return the merges that fit, children first. A later cluster is a heavier one."""
+        frontier = sorted(-root for root in self.roots)
+        opened = []
+        while 0 < len(frontier) < MAX_LEAVES and -frontier[0] >= self.n:
+            opened.append(-heapq.heappop(frontier))
+            for child in self.parts(opened[-1]):
+                heapq.heappush(frontier, -child)
+        return opened[::-1]
+
+    def _leaves_in_order(self) -> list[int]:
+        leaves, todo = [], self.roots[::-1]
+        while todo:
+            cluster = todo.pop()
+            if cluster in self.opened:
+                todo += self.parts(cluster)[::-1]
+            else:
+                leaves.append(cluster)
+        return leaves
+
+    def note(self) -> str:
+        """Say what is left out."""
+        note = f"Showing the top {len(self.opened)} of {len(self.children):,} merges"
+        if len(self.roots) < self.tree_count:
+            note += f", in the {len(self.roots)} largest of {self.tree_count:,} trees"
+        return note
+
+
+def plot(merges: Merges, vertices: Sequence[object], ax: Axes | None) -> Axes:
+    """Draw the trees side by side. A cluster that is not opened is a leaf that shows its size."""
+    ax = axes_or_new(ax)
+    top = _Top(merges, len(vertices))
+    _draw_links(ax, top, merges)
+    labels = [
+        shortened(str(vertices[leaf]), _LABEL_WIDTH) if leaf < top.n else f"({top.sizes[leaf]:,})"
+        for leaf in top.leaves
+    ]
+    crowded = len(labels) * (1 + max(map(len, labels), default=0)) > _LEVEL_LABELS
+    ax.set_xticks(
+        range(len(labels)),
+        labels,
+        rotation=90 if crowded else 0,
+        fontsize="small",
+        parse_math=False,
+    )
+    ax.set_xlim(-0.7, max(len(labels), 1) - 0.3)
+    ax.set_ylabel("merge height")
+    if len(top.leaves) < top.n:
+        say_cut(ax, top.note())
+        ax.set_xlabel("vertex, or (size of a cluster)")
+    return ax
+
+
+def _draw_links(ax: Axes, top: _Top, merges: Merges) -> None:
+    weights = merges[[cluster - top.n for cluster in top.opened], 2]
+    # Leaves stand at 0, or just under the lightest merge if the tree is cut or reaches below 0.
+    at_zero = not len(weights) or (len(weights) == len(merges) and weights.min() >= 0)
+    heights = fit_heights(ax, np.append(weights, 0.0 if at_zero else weights[0]))
+    floor = 0.0 if at_zero else heights.min() - 0.1 * (np.ptp(heights) or abs(heights[0]) or 1.0)
+    spot = {leaf: (float(x), floor) for x, leaf in enumerate(top.leaves)}
+    for cluster, y in zip(top.opened, heights[:-1], strict=True):
+        (x0, y0), (x1, y1) = (spot[child] for child in top.parts(cluster))
+        ax.plot([x0, x0, x1, x1], [y0, y, y, y1], color=TREE_COLOR, linewidth=1.2)
+        spot[cluster] = ((x0 + x1) / 2, y)
+    for marker, is_vertex in (("o", True), ("^", False)):
+        xs = [x for x, leaf in enumerate(top.leaves) if (leaf < top.n) == is_vertex]
+        ax.scatter(xs, [floor] * len(xs), s=12 if is_vertex else 40, c=TREE_COLOR, marker=marker)
