@@ -1,0 +1,1 @@
+"""The minimum spanning forest of a changing graph, which feeds the forest engine."""
