@@ -1,0 +1,4 @@
+from dynsld._api.core cimport Core
+
+
+cdef tuple _merges(container)

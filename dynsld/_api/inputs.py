@@ -1,0 +1,200 @@
+"""Turns what users pass in into floats, flat arrays and lists, or refuses it."""
+
+from __future__ import annotations
+
+import math
+import operator
+import reprlib
+import sys
+from collections.abc import Iterable, Mapping, Set, Sized
+from numbers import Integral
+from typing import Any, SupportsFloat
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dynsld._base.constants import MAX_VERTICES, NONE
+from dynsld._base.keys import float_keys
+from dynsld._base.memory import Int32Array, Int64Array
+
+Column = Int64Array | list[Any]
+"""Vertices: a contiguous array where they came as an array of whole numbers, else a list."""
+
+Weights = SupportsFloat | Iterable[SupportsFloat]
+"""One number for each item of a batch, or one for all."""
+
+_EXACT = 2**53  # float64 holds every int up to this size.
+_NOT_REAL = (complex, np.complexfloating, np.flexible, np.datetime64, np.timedelta64)
+_brief = reprlib.Repr()
+_brief.maxstring = _brief.maxother = 80
+
+
+def show(value: object) -> str:
+    """Return a short ``repr`` for an error message, even of a value whose own one fails."""
+    try:
+        return _brief.repr(value.item() if isinstance(value, np.number) else value)
+    except Exception:
+        return f"<{type(value).__name__}>"
+
+
+def at(position: int) -> str:
+    """Return the words that name a position in a batch; none for NONE."""
+    return "" if position == NONE else f" at position {position}"
+
+
+def real(value: Any, name: str, exact: bool, position: int = NONE) -> float:
+    """Return a float. An int that none equals is refused if `exact`, and else rounded down."""
+    if isinstance(value, _NOT_REAL) or not hasattr(value, "__float__") or np.ndim(value):
+        raise TypeError(f"{name}{at(position)} must be a real number, not {show(value)}")
+    if isinstance(value, Integral):
+        whole = int(value)
+        number = _float_below(whole)
+        if exact and number != whole:
+            raise ValueError(f"{name} {show(whole)}{at(position)} is not exact as a float64")
+        return number
+    try:
+        number = math.nan if value is np.ma.masked else float(value)
+    except OverflowError:
+        raise ValueError(f"{name} {show(value)}{at(position)} overflows a float64") from None
+    if number != number:
+        raise ValueError(f"{name}{at(position)} is NaN")
+    return number
+
+
+def keys(values: Any, count: int, name: str, exact: bool) -> Int64Array:
+    """Return the keys of `count` numbers, each read as by `real`. One number stands for all."""
+    if not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
+        return np.repeat(float_keys(np.array([real(values, name, exact)])), count)
+    items = _flat(values, name)
+    if len(items) != count:
+        raise ValueError(f"{name} has length {len(items)}, but the vertices have length {count}")
+    if isinstance(items, list):
+        numbers = _plain_floats(items)
+    else:
+        numbers = np.ascontiguousarray(items, np.float64)
+    doubtful = np.isnan(numbers)
+    if not isinstance(items, list) and items.dtype.kind != "f":
+        doubtful = np.abs(numbers) >= _EXACT
+    for i in np.flatnonzero(doubtful).tolist():
+        numbers[i] = real(items[i], name, exact, i)
+    return float_keys(numbers)
+
+
+def column(values: object, name: str) -> Column:
+    """Return some vertices in a form that no user code can change or fail to iterate."""
+    items = _flat(values, name)
+    if isinstance(items, list):
+        return items
+    if len(items) and not -(2**63) <= items.min().item() <= items.max().item() < 2**63:
+        return list(items)
+    numbers = items.astype(np.int64)
+    return numbers if items.dtype.kind != "f" or (numbers == items).all() else list(items)
+
+
+def unordered_column(values: object, name: str) -> Column:
+    """Like `column`, for an argument that may also be a set, a mapping or a string."""
+    return column(list(values) if isinstance(values, Set | Mapping | str) else values, name)
+
+
+def columns(u: object, v: object) -> tuple[Column, Column]:
+    """Return the two ends of some edges."""
+    us, vs = column(u, "u"), column(v, "v")
+    if len(us) != len(vs):
+        raise ValueError(f"u has length {len(us)}, but v has length {len(vs)}")
+    return us, vs
+
+
+def triples(edges: Iterable[Any]) -> tuple[object, object, object]:
+    """Return the three columns of some ``(u, v, weight)`` rows."""
+    if isinstance(edges, np.ndarray) and edges.ndim == 2 and edges.shape[1] == 3:
+        return edges[:, 0], edges[:, 1], edges[:, 2]
+    if not isinstance(edges, Iterable):
+        raise TypeError(f"edges must be an iterable of (u, v, weight), not {show(edges)}")
+    us, vs, weights = [], [], []
+    for i, edge in enumerate(edges):
+        try:
+            u, v, weight = edge
+        except (TypeError, ValueError) as error:
+            kind = TypeError if isinstance(error, TypeError) else ValueError
+            raise kind(f"the edge{at(i)} is not (u, v, weight): {show(edge)}") from error
+        us.append(u)
+        vs.append(v)
+        weights.append(weight)
+    return us, vs, weights
+
+
+def vertex_count(n: Any) -> int:
+    """Return a number of vertices that is within the limit."""
+    if not hasattr(n, "__index__"):
+        raise TypeError(f"n must be an int, not {show(n)}")
+    count = operator.index(n)
+    if not 0 <= count <= MAX_VERTICES:
+        raise ValueError(f"n must be from 0 to {MAX_VERTICES}, not {show(count)}")
+    return count
+
+
+def ids(vertices: Column, name: str, limit: int) -> Int32Array:
+    """Return vertices that must be whole numbers in ``0:limit``."""
+    if isinstance(vertices, list):
+        numbers: NDArray[Any] = _plain_floats(vertices)
+        sound = (numbers >= 0) & (numbers < limit) & (numbers == np.floor(numbers))
+    else:
+        numbers = vertices
+        sound = (numbers >= 0) & (numbers < limit)
+    for i in np.flatnonzero(~sound).tolist():
+        number = real(vertices[i], name, False, i)
+        if not (0 <= number < limit and number.is_integer()):
+            wrong = show(vertices[i])
+            raise ValueError(f"{name}{at(i)} is {wrong}, not a whole number in range({limit})")
+        numbers[i] = number
+    return numbers.astype(np.int32)
+
+
+def _flat(values: Any, name: str) -> NDArray[Any] | list[Any]:
+    """Return a 1-d array of real numbers, or else a new list."""
+    if isinstance(values, str | bytes | Set | Mapping) or not (
+        isinstance(values, Iterable) or hasattr(values, "__array__")
+    ):
+        raise TypeError(f"{name} must be a sequence or an array, not {show(values)}")
+    if isinstance(values, range):
+        return _range(values, name)
+    if not hasattr(values, "__array__"):
+        return list(values)
+    array = np.asarray(values)
+    if array.ndim != 1:
+        raise ValueError(f"{name} must have one dimension, not the shape {array.shape}")
+    _check_length(array, name)
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        raise ValueError(f"{name}{at(int(np.argmax(values.mask)))} is masked")
+    if array.dtype.kind in "biuf":
+        return array
+    return list(values if isinstance(values, Iterable) else array)
+
+
+def _range(values: range, name: str) -> Int64Array | list[int]:
+    _check_length(values[: MAX_VERTICES + 1], name)
+    if max(abs(values.start), abs(values.stop), abs(values.step)) > _EXACT:
+        return list(values)
+    return values.start + values.step * np.arange(len(values), dtype=np.int64)
+
+
+def _check_length(values: Sized, name: str) -> None:
+    if len(values) > MAX_VERTICES:
+        raise ValueError(f"{name} is longer than the limit of {MAX_VERTICES}")
+
+
+def _plain_floats(items: list[Any]) -> NDArray[np.float64]:
+    """Convert floats and small ints, and put NaN for whatever needs a closer look."""
+    plain = [
+        x if isinstance(x, float) or (type(x) is int and abs(x) <= _EXACT) else math.nan
+        for x in items
+    ]
+    return np.array(plain, np.float64)
+
+
+def _float_below(whole: int) -> float:
+    try:
+        number = float(whole)
+    except OverflowError:
+        return sys.float_info.max if whole > 0 else -math.inf
+    return number if number <= whole else math.nextafter(number, -math.inf)

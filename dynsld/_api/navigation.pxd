@@ -1,0 +1,3 @@
+from dynsld._api.core cimport Core
+
+cdef int NONE

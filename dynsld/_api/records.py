@@ -1,0 +1,84 @@
+"""The values that the public classes return and raise."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any, Generic, TypeVar, overload
+
+import attrs
+
+V = TypeVar("V", bound=Hashable)
+_SHOWN = 20
+
+
+class CycleError(ValueError):
+    """An edge would join two vertices of a forest that are connected already."""
+
+    __module__ = "dynsld"
+
+
+@attrs.frozen
+class Edge(Generic[V]):
+    """An undirected edge, with its ends in the order in which they were linked.
+
+    >>> u, v, weight = Edge("a", "b", 1.5)
+    >>> weight
+    1.5
+    """
+
+    __module__ = "dynsld"
+
+    u: V
+    v: V
+    weight: float
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.u, self.v, self.weight))
+
+
+@attrs.frozen
+class Change(Generic[V]):
+    """An edge that has another parent. None stands for no parent: a root, or an absent edge."""
+
+    __module__ = "dynsld"
+
+    edge: Edge[V]
+    old_parent: Edge[V] | None
+    new_parent: Edge[V] | None
+
+
+class Vertices(Sequence[V]):
+    """A read-only snapshot of the vertices. It equals any list, tuple or range of equal items."""
+
+    __slots__ = ("_items",)
+
+    def __init__(self, items: Sequence[V]) -> None:
+        self._items = items
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    @overload
+    def __getitem__(self, index: int) -> V: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[V]: ...
+
+    def __getitem__(self, index: int | slice) -> V | list[V]:
+        return list(self._items[index]) if isinstance(index, slice) else self._items[index]
+
+    def __iter__(self) -> Iterator[V]:
+        return iter(self._items)
+
+    def __contains__(self, vertex: object) -> bool:
+        return vertex in self._items
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Vertices | list | tuple | range):
+            return NotImplemented
+        return len(self) == len(other) and list(self) == list(other)
+
+    def __repr__(self) -> str:
+        if len(self) <= _SHOWN:
+            return repr(self[:])
+        return f"{repr(self[:_SHOWN])[:-1]}, ... {len(self) - _SHOWN} more]"

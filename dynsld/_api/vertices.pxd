@@ -1,0 +1,51 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+cdef int MAX_VERTICES, NONE
+cdef int64_t _MODULUS, _MIX, _STIR, _LOW_31
+cdef object _NUMBER
+
+
+@cython.final
+cdef class VertexTable:
+    cdef int64_t[::1] code
+    cdef int32_t[::1] before, after, chain, bucket
+    cdef list names
+    cdef readonly int count, used
+    cdef int capacity, first, last, spare, filed, objects
+    cdef bint recycling
+    cdef object snapshot
+
+    cdef int find(self, object vertex) except -2
+    @cython.locals(at_home=bint)
+    cdef int search(self, int64_t code, object vertex) except -2
+    cdef bint matches(self, int slot, object vertex) except -1
+    cdef bint is_number(self, int slot) noexcept
+    @cython.locals(code=int64_t)
+    cdef int place(self, object vertex, bint create) except -2
+    cdef int place_number(self, int64_t number, bint create) except -2
+    @cython.locals(number=int64_t[::1], slots=int32_t[::1], i=Py_ssize_t)
+    cdef place_many(self, column, bint create)
+    @cython.locals(u=int64_t[::1], v=int64_t[::1], a=int32_t[::1], b=int32_t[::1], i=Py_ssize_t)
+    cdef tuple place_pairs(self, us, vs)
+    cdef int place_item(self, object vertex, bint create, Py_ssize_t position) except -2
+    cdef int add(self, int64_t code, object name) except -1
+    cdef int grow(self, int capacity) except -1
+    @cython.locals(old=int32_t[::1])
+    cdef int grow_buckets(self) except -1
+    cdef int fill(self, int count) except -1
+    cdef void remove(self, int slot) noexcept
+    cdef void truncate(self, int count) noexcept
+    cdef int hash(self, int64_t code) noexcept
+    cdef void file(self, int slot) noexcept
+    cdef void unfile(self, int slot) noexcept
+    cpdef name(self, int slot)
+    @cython.locals(slot=int32_t[::1], i=Py_ssize_t)
+    cdef list name_many(self, slots)
+    @cython.locals(slots=int32_t[::1])
+    cdef by_age(self)
+    cdef bint is_range(self) noexcept
+    @cython.locals(slots=int32_t[::1])
+    cdef order(self)
+    cdef positions(self, slots)
+    cdef vertices(self)

@@ -1,0 +1,301 @@
+"""The vertex table: from any hashables to the small ints, *slots*, that the engines use.
+
+It compares vertices as a dict does, but differs from one in two ways. An int that equals its own
+hash is stored as that hash alone, with no Python object. And removal runs no user code, so a
+failed update can always take its new vertices back.
+"""
+
+from __future__ import annotations
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from dynsld._api.inputs import Column, at, show
+from dynsld._api.records import Vertices
+from dynsld._base.checks import require
+from dynsld._base.constants import MAX_VERTICES, NONE
+from dynsld._base.memory import Int32Array, int32s, int64s, resized, roomier
+
+_MODULUS = sys.hash_info.modulus  # Every int from 0 up to this is its own hash.
+_MIX = 0x5851F42D
+_STIR = 0x7FEB352D
+_LOW_31 = 2**31 - 1
+_NUMBER = object()  # In place of a name: the vertex is the int that is its hash.
+
+
+class VertexTable:
+    """A vertex whose hash is its slot is found there. Only the others are *filed* in buckets."""
+
+    def __init__(self) -> None:
+        self.code = int64s(0)  # The hash, or NONE in a free slot: no object has the hash -1.
+        self.before = int32s(0)  # The vertices form a list in order of creation.
+        self.after = int32s(0)  # This also chains the free slots.
+        self.chain = int32s(0)
+        self.bucket = np.full(1, NONE, np.int32).data
+        self.names: list[Any] = []  # Slots past its end hold numbers.
+        self.first = self.last = self.spare = NONE
+        self.count = self.used = self.capacity = self.filed = self.objects = 0
+        self.recycling = True
+        self.snapshot: Vertices[Any] | None = None
+
+    def find(self, vertex: object) -> int:
+        """Return the slot of a vertex, or NONE."""
+        return self.search(hash(vertex), vertex)
+
+    def search(self, code: int, vertex: object) -> int:
+        if 0 <= code < self.used:
+            # With no slot free and nothing filed, every slot holds its own hash: spare the miss.
+            at_home = (self.count == self.used and self.filed == 0) or self.code[code] == code
+            if at_home and self.matches(code, vertex):
+                return code
+        slot = self.bucket[self.hash(code)]
+        while slot != NONE and not (self.code[slot] == code and self.matches(slot, vertex)):
+            slot = self.chain[slot]
+        return slot
+
+    def matches(self, slot: int, vertex: object) -> bool:
+        """Is a vertex the one in a slot that has its hash? `_NUMBER` stands for that hash."""
+        if not self.is_number(slot):
+            name = self.names[slot]
+            return name is vertex or bool(
+                name == (self.code[slot] if vertex is _NUMBER else vertex)
+            )
+        if vertex is _NUMBER or (type(vertex) is int and 0 <= vertex < _MODULUS):
+            return True
+        return bool(self.name(slot) == vertex)
+
+    def is_number(self, slot: int) -> bool:
+        return self.objects == 0 or slot >= len(self.names) or self.names[slot] is _NUMBER
+
+    def place(self, vertex: Any, create: bool) -> int:
+        """Return the slot of a vertex. An unknown one is added if `create`, and else is NONE."""
+        code = hash(vertex)
+        slot = self.search(code, vertex)
+        if slot != NONE or not create:
+            return slot
+        if type(vertex) is not int and type(vertex) is not str:
+            vertex = _plain(vertex)
+        return self.add(code, _NUMBER if type(vertex) is int and vertex == code else vertex)
+
+    def place_number(self, number: int, create: bool) -> int:
+        if not 0 <= number < _MODULUS:
+            return self.place(number, create)
+        slot = self.search(number, _NUMBER)
+        return self.add(number, _NUMBER) if slot == NONE and create else slot
+
+    def place_item(self, vertex: object, create: bool, position: int) -> int:
+        try:
+            return self.place(vertex, create)
+        except (TypeError, ValueError) as error:
+            if type(error) not in (TypeError, ValueError):
+                raise
+            raise type(error)(f"vertex {show(vertex)}{at(position)}: {error}") from error
+
+    def place_many(self, column: Column, create: bool) -> Int32Array:
+        """Return `place` of each vertex."""
+        slots = int32s(len(column))
+        if isinstance(column, list):
+            for i in range(len(slots)):
+                slots[i] = self.place_item(column[i], create, i)
+        else:
+            number = column.data
+            for i in range(len(slots)):
+                slots[i] = self.place_number(number[i], create)
+        return np.asarray(slots)
+
+    def place_pairs(self, us: Column, vs: Column) -> tuple[Int32Array, Int32Array]:
+        """Return the slots of the ends of some edges, adding vertices edge by edge."""
+        a, b = int32s(len(us)), int32s(len(vs))
+        if isinstance(us, list) or isinstance(vs, list):
+            for i in range(len(a)):
+                a[i], b[i] = self.place_item(us[i], True, i), self.place_item(vs[i], True, i)
+        else:
+            u, v = us.data, vs.data
+            for i in range(len(a)):
+                a[i], b[i] = self.place_number(u[i], True), self.place_number(v[i], True)
+        return np.asarray(a), np.asarray(b)
+
+    def add(self, code: int, name: object) -> int:
+        """Give a new vertex a slot; on failure nothing changes."""
+        slot = self.spare if self.spare != NONE and self.recycling else self.used
+        if slot == MAX_VERTICES:
+            raise ValueError(f"a vertex more would pass the limit of {MAX_VERTICES}")
+        if slot == self.capacity:
+            self.grow(roomier(slot))
+        if code != slot and self.filed == len(self.bucket):
+            self.grow_buckets()
+        if name is not _NUMBER:
+            while slot >= len(self.names):
+                self.names.append(_NUMBER)
+            self.names[slot] = name
+            self.objects += 1
+        if slot == self.used:
+            self.used += 1
+        else:
+            self.spare = self.after[slot]
+        self.code[slot], self.before[slot], self.after[slot] = code, self.last, NONE
+        if self.last == NONE:
+            self.first = slot
+        else:
+            self.after[self.last] = slot
+        self.last = slot
+        if code != slot:
+            self.file(slot)
+            self.filed += 1
+        self.count += 1
+        self.snapshot = None
+        return slot
+
+    def grow(self, capacity: int) -> int:
+        code, chain = resized(self.code, capacity), resized(self.chain, capacity)
+        before, after = resized(self.before, capacity), resized(self.after, capacity)
+        self.code, self.chain, self.before, self.after = code, chain, before, after
+        self.capacity = capacity
+        return 0
+
+    def grow_buckets(self) -> int:
+        old = self.bucket
+        self.bucket = np.full(2 * len(old), NONE, np.int32).data
+        for i in range(len(old)):
+            slot = old[i]
+            while slot != NONE:
+                following = self.chain[slot]
+                self.file(slot)
+                slot = following
+        return 0
+
+    def fill(self, count: int) -> int:
+        """Put the ints ``0:count`` into a new table."""
+        self.grow(count)
+        for slot in range(count):
+            self.code[slot], self.before[slot] = slot, slot - 1
+            self.after[slot] = slot + 1 if slot + 1 < count else NONE
+        self.first, self.last = 0 if count else NONE, count - 1
+        self.count = self.used = count
+        return 0
+
+    def remove(self, slot: int) -> None:
+        """Free the slot of a vertex that has no edges."""
+        before, after = self.before[slot], self.after[slot]
+        if before == NONE:
+            self.first = after
+        else:
+            self.after[before] = after
+        if after == NONE:
+            self.last = before
+        else:
+            self.before[after] = before
+        if self.code[slot] != slot:
+            self.unfile(slot)
+            self.filed -= 1
+        self.code[slot] = NONE
+        if slot == self.used - 1 and self.recycling:
+            self.used -= 1
+        else:
+            self.after[slot], self.spare = self.spare, slot
+        self.count -= 1
+        self.snapshot = None
+        if not self.is_number(slot):
+            self.objects -= 1
+            self.names[slot] = _NUMBER
+
+    def truncate(self, count: int) -> None:
+        """Remove the newest vertices until `count` are left."""
+        while self.count > count:
+            self.remove(self.last)
+
+    def hash(self, code: int) -> int:
+        mixed = (code & _LOW_31) * _MIX + (code >> 31 & _LOW_31) * _STIR
+        mixed = ((mixed ^ mixed >> 29) & _LOW_31) * _STIR
+        return (mixed ^ mixed >> 31) & (len(self.bucket) - 1)
+
+    def file(self, slot: int) -> None:
+        bucket = self.hash(self.code[slot])
+        self.chain[slot] = self.bucket[bucket]
+        self.bucket[bucket] = slot
+
+    def unfile(self, slot: int) -> None:
+        bucket = self.hash(self.code[slot])
+        previous = self.bucket[bucket]
+        if previous == slot:
+            self.bucket[bucket] = self.chain[slot]
+            return
+        while self.chain[previous] != slot:
+            previous = self.chain[previous]
+        self.chain[previous] = self.chain[slot]
+
+    def name(self, slot: int) -> Any:
+        """Return the vertex in a slot."""
+        return self.code[slot] if self.is_number(slot) else self.names[slot]
+
+    def name_many(self, slots: Int32Array) -> list[Any]:
+        """Return the vertices in some slots."""
+        slot = slots.data
+        return [self.name(slot[i]) for i in range(len(slot))]
+
+    def by_age(self) -> Int32Array:
+        """Return the slots in order of creation."""
+        slots, slot = int32s(self.count), self.first
+        for i in range(self.count):
+            slots[i], slot = slot, self.after[slot]
+        return np.asarray(slots)
+
+    def is_range(self) -> bool:
+        """Are the vertices exactly the ints ``0:count``?"""
+        if self.objects:
+            return False
+        for slot in range(self.used):
+            if not NONE <= self.code[slot] < self.count:
+                return False
+        return True
+
+    def order(self) -> Int32Array:
+        """Return the slots in the order of `vertices`."""
+        if not self.is_range():
+            return self.by_age()
+        slots = int32s(self.count)
+        for slot in range(self.used):
+            if self.code[slot] != NONE:
+                slots[self.code[slot]] = slot
+        return np.asarray(slots)
+
+    def positions(self, slots: Int32Array) -> Int32Array:
+        """Return, for each slot in use, where it stands in `slots`."""
+        positions = np.zeros(self.used, np.int32)
+        positions[slots] = np.arange(len(slots), dtype=np.int32)
+        return positions
+
+    def vertices(self) -> Vertices[Any]:
+        """Return the vertices. The result is kept until one is added or removed."""
+        if self.snapshot is None:
+            items = range(self.count) if self.is_range() else self.name_many(self.by_age())
+            self.snapshot = Vertices(items)
+        return self.snapshot
+
+    def audit(self) -> Int32Array:
+        """Check the table, and return the slots in use."""
+        slots = self.by_age()
+        live = np.flatnonzero(np.asarray(self.code)[: self.used] != NONE)
+        require(np.array_equal(np.sort(slots), live), "the list of vertices is broken")
+        require(
+            np.asarray(self.before)[slots[1:]] == np.roll(slots, 1)[1:],
+            "a vertex has lost its place",
+        )
+        require((np.asarray(self.code)[live] != live).sum() == self.filed, "a wrong filed count")
+        objects = len([name for name in self.names if name is not _NUMBER])
+        require(objects == self.objects, "a wrong object count")
+        found = self.place_many(self.name_many(slots), False)
+        require(found == slots, "a vertex cannot be found: has its hash changed?")
+        return slots
+
+
+def _plain(vertex: Any) -> Any:
+    """Return a NumPy number or string as the Python one, and a whole NumPy float as an int."""
+    if isinstance(vertex, float | np.floating) and vertex != vertex:
+        raise ValueError("NaN cannot be a vertex")
+    if isinstance(vertex, np.generic) and vertex.dtype.kind in "biufU":
+        whole = isinstance(vertex, np.floating) and vertex.is_integer()
+        return int(vertex) if whole else vertex.item()
+    return vertex
