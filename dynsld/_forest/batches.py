@@ -48,8 +48,8 @@ class Links:
         walked = crowns is not None
         if crowns is None:
             crowns = self.crowns_one_by_one(vertices)
-        trees, ends = np.unique(crowns, return_inverse=True)
-        ends = ends.astype(np.int32)
+        trees, inverse = np.unique(crowns, return_inverse=True)
+        ends = inverse.astype(np.int32)
         cycle = UnionFind(len(trees)).first_cycle(ends[::2].copy(), ends[1::2].copy())
         if cycle != NONE:
             return cycle

@@ -14,11 +14,12 @@ from dynsld._base.memory import Int32Array, Int64Array, column, int32s
 from dynsld._dendrogram.nodes import NodeRow
 from dynsld._path.build import PathBuilder
 from dynsld._path.path import Path
+from dynsld._path.reader import PathReader
 
 _REBUILD_SHARE = 24  # An edit costs about as much as rebuilding this many items.
 
 
-def keys_of(path: Path, nodes: Int32Array) -> Int64Array:
+def keys_of(path: PathReader, nodes: Int32Array) -> Int64Array:
     """Return the keys of some nodes."""
     keys: Int64Array = column(NodeRow, path.nodes.node, "key")[nodes]
     return keys
@@ -29,6 +30,16 @@ def nodes_at(path: Path, positions: Int64Array, workers: int) -> Int32Array:
     if len(positions) * _REBUILD_SHARE > 2 * path.nodes.count:
         return path.order(0, path.nodes.count)[positions]
     return path.locate_many(positions, positions, workers).astype(np.int32)
+
+
+def path_of(keys: Int64Array, strategy: int) -> Path:
+    """Return a new path, in which item i has node i."""
+    path = Path(strategy)
+    batch, nothing = PathBatch(path, 0), keys[:0]
+    batch.plan(nothing, nothing, nothing, np.zeros(len(keys), np.int64), keys)
+    batch.apply()
+    path.tree.resume()
+    return path
 
 
 class PathBatch:
@@ -79,6 +90,14 @@ class PathBatch:
             keys = np.insert(keys, added, np.asarray(self.added_keys))
         else:
             order, keys = np.full(len(added), NONE, np.int32), np.asarray(self.added_keys)
+        self.plan_build(order, keys)
+
+    def plan_order(self, order: Int32Array) -> None:
+        """Plan to put all the nodes in another order, and nothing else."""
+        self.removed_nodes = self.changed_nodes = self.added_nodes = int32s(0)
+        self.plan_build(order, keys_of(self.path, order))
+
+    def plan_build(self, order: Int32Array, keys: Int64Array) -> None:
         self.order = order.data
         self.builder = PathBuilder(self.path.tree, order, keys, self.workers)
         self.path.top = NONE

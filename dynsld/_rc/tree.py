@@ -38,6 +38,7 @@ class RCTree(Job):
         self.metering = False  # Whether searches add to `steps` too; updates always do.
         self.round_end = int32s(_MAX_ROUNDS)
         self.built = False
+        self.buried = NONE
         self.pending = self.size = self.capacity = self.rounds = 0
 
     def neighbor(self, v: int, slot: int) -> int:

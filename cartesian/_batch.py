@@ -1,0 +1,106 @@
+"""One batch edit of a store. All that can fail comes before the first change."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cartesian._store import Store
+from cartesian._values.choice import new_scale
+from cartesian._values.intake import Value, Values, as_list, check_all, plain
+from cartesian._values.scale import Scale
+from dynsld._base.constants import NONE
+from dynsld._base.memory import Int64Array
+from dynsld._path.batch import PathBatch
+
+_NOTHING = np.zeros(0, np.int64)
+
+
+class Batch:
+    """`items` come from `gather`. Positions are checked, and refer to the sequence as it is."""
+
+    def __init__(self, store: Store, items: Values, workers: int) -> None:
+        self.store = store
+        self.items = items
+        self.engine = PathBatch(store.path, workers)
+
+    def splice(self, start: int, stop: int) -> None:
+        """Put the items in place of a range."""
+        self.run(np.arange(start, stop), np.full(len(self.items), stop, np.int64), None, True)
+
+    def insert(self, places: Int64Array) -> None:
+        """Put each item before its place; those with one place keep their order."""
+        picks = np.argsort(places, kind="stable")
+        self.run(_NOTHING, places[picks], picks, True)
+
+    def replace(self, places: Int64Array) -> None:
+        """Put each item in its place; of those with one place the last stays."""
+        unique, from_end = np.unique(places[::-1], return_index=True)
+        self.run(_NOTHING, unique, len(places) - 1 - from_end, False)
+
+    def delete(self, places: Int64Array) -> None:
+        """Remove the items at some places, which may repeat."""
+        ordered = np.sort(places)
+        self.run(ordered[np.diff(ordered, prepend=NONE) != 0], _NOTHING, None, True)
+
+    def run(
+        self, removed: Int64Array, places: Int64Array, picks: Int64Array | None, adding: bool
+    ) -> None:
+        if not len(removed) and not len(places):
+            return
+        self.adding = adding
+        self.store.reserve(len(places) if adding else 0)
+        survivors = self.store.path.nodes.count - len(removed) - (0 if adding else len(places))
+        labels = self.stage(survivors)
+        try:
+            keys = (labels if picks is None else labels[picks]) ^ self.store.flip
+            self.picks = (np.arange(len(keys)) if picks is None else picks).astype(np.int32).data
+            if adding:
+                self.engine.plan(removed, _NOTHING, _NOTHING, places, keys)
+            else:
+                self.engine.plan(removed, places, keys, _NOTHING, _NOTHING)
+        except BaseException:
+            self.drop_unused()
+            raise
+        self.commit()
+
+    def stage(self, survivors: int) -> Int64Array:
+        store, key = self.store, self.store.key
+        sort_keys = self.items
+        self.objects: list[Value] = []
+        if key is not None:
+            self.objects = as_list(self.items)
+            sort_keys = [plain(key(item)) for item in self.objects]
+            check_all(sort_keys)
+        if survivors:
+            labels, tokens = store.scale.stage_many(sort_keys) or store.rescale(sort_keys, 0)
+            self.scale = store.scale
+        else:  # The new items need not compare with the old ones.
+            self.scale, (labels, tokens) = new_scale(sort_keys, store.path.nodes, store.flip)
+        self.tokens = tokens.data  # Each turns NONE once a node has it.
+        return labels
+
+    def commit(self) -> None:
+        store, engine = self.store, self.engine
+        engine.apply()
+        store.version += 1
+        old, store.scale = store.scale, self.scale
+        for i in range(len(engine.removed_nodes)):
+            self.retire(old, engine.removed_nodes[i])
+            store.forget(engine.removed_nodes[i])
+        for i in range(len(self.picks)):
+            node = engine.added_nodes[i] if self.adding else engine.changed_nodes[i]
+            if not self.adding:
+                self.retire(old, node)
+            pick = self.picks[i]
+            store.remember(node, self.tokens[pick], self.objects[pick] if self.objects else None)
+            self.tokens[pick] = NONE
+        self.drop_unused()
+
+    def retire(self, old: Scale, node: int) -> None:
+        if old is self.scale:
+            old.drop(self.store.path.tree.node[node].tag)
+
+    def drop_unused(self) -> None:
+        for i in range(len(self.tokens)):
+            if self.tokens[i] != NONE:
+                self.scale.drop(self.tokens[i])

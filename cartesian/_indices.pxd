@@ -1,0 +1,12 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+cdef int64_t _FAR
+
+@cython.locals(number=object)
+cpdef int64_t whole(index) except? -1
+cpdef int64_t bound(index, int side) except? -1
+cpdef int clamp(int64_t index, int count) noexcept
+cpdef int position(int64_t index, int count, given) except -1
+@cython.locals(first=int64_t[::1], last=int64_t[::1])
+cpdef tuple ranges(starts, stops, int count)

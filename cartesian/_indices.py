@@ -1,0 +1,104 @@
+"""Indices and ranges as lists read them, alone and in arrays.
+
+`whole` and `wholes` run user code, so they come before a tree is entered. The others need the
+length, so they come after.
+"""
+
+from __future__ import annotations
+
+import operator
+from typing import SupportsIndex
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dynsld._base.memory import Int64Array
+
+_FAR = 2**62  # Any larger index means the same as this one.
+
+
+def whole(index: SupportsIndex) -> int:
+    """Return an index of any size as a machine integer."""
+    number = index if type(index) is int else operator.index(index)
+    try:
+        return number
+    except OverflowError:  # Compiled, returning converts.
+        return _FAR if number > 0 else -_FAR
+
+
+def bound(index: SupportsIndex | None, side: int) -> int:
+    """Like `whole`, for the start (`side` 0) or stop (1) of a range, which may be None."""
+    return side * _FAR if index is None else whole(index)
+
+
+def clamp(index: int, count: int) -> int:
+    """Return where a slice bound falls."""
+    return max(index + count, 0) if index < 0 else min(index, count)
+
+
+def position(index: int, count: int, given: object) -> int:
+    """Return the item that an index names."""
+    if not -count <= index < count:
+        raise IndexError(f"index {_show(given)} is out of range for {count} items")
+    return index + count if index < 0 else index
+
+
+def wholes(indices: ArrayLike, name: str) -> NDArray[np.int64 | np.bool_]:
+    """Return one index or many as an int64 array, or a mask as it is."""
+    if np.ma.is_masked(indices):
+        raise ValueError(f"{name} has masked entries")
+    array = np.asarray(indices)
+    if array.ndim > 1:
+        raise ValueError(f"{name} must have one dimension, not shape {array.shape}")
+    if array.dtype.kind == "b":
+        return array.copy()
+    if array.dtype.kind == "O":
+        return np.array([whole(index) for index in array.ravel()], np.int64).reshape(array.shape)
+    if array.dtype.kind == "f":
+        array = array.astype(np.promote_types(array.dtype, np.float64))
+        fractional = np.flatnonzero(~np.isfinite(array) | (array != np.floor(array)))
+        if len(fractional):
+            at = fractional[0]
+            raise ValueError(f"{name}[{at}] is {array.flat[at]}, which is not a whole number")
+        array = np.clip(array, -_FAR, _FAR)
+    elif array.dtype.kind == "u":
+        array = np.minimum(array.astype(np.uint64), np.uint64(_FAR))
+    elif array.dtype.kind != "i":
+        raise TypeError(f"{name} must hold integers, not {array.dtype}")
+    return np.array(array, np.int64)
+
+
+def positions(indices: NDArray[np.int64 | np.bool_], count: int, past_end: int) -> Int64Array:
+    """Return the items that indices or a mask name; `past_end` more places are allowed."""
+    if indices.dtype.kind == "b":
+        if indices.shape != (count,):
+            raise IndexError(f"a mask of shape {indices.shape} does not fit {count} items")
+        return np.flatnonzero(indices).astype(np.int64, copy=False)
+    flat = indices.astype(np.int64, copy=False).ravel()
+    outside = np.flatnonzero((flat < -count) | (flat >= count + past_end))
+    if len(outside):
+        at = outside[0]
+        raise IndexError(f"index {flat[at]} at position {at} is out of range for {count} items")
+    return np.where(flat < 0, flat + count, flat)
+
+
+def ranges(
+    starts: NDArray[np.int64 | np.bool_], stops: NDArray[np.int64 | np.bool_], count: int
+) -> tuple[Int64Array, Int64Array]:
+    """Return the first and last item of each range. A single start or stop serves all."""
+    if starts.ndim and stops.ndim and len(starts) != len(stops):
+        raise ValueError(f"there are {len(starts)} starts but {len(stops)} stops")
+    size = len(starts) if starts.ndim else stops.size
+    first = np.full(size, starts, np.int64).data
+    last = np.full(size, stops, np.int64).data
+    for i in range(len(first)):
+        start, stop = first[i], last[i]
+        first[i], last[i] = clamp(start, count), clamp(stop, count) - 1
+        if first[i] > last[i]:
+            raise ValueError(f"the range {start}:{stop} at position {i} is empty")
+    return np.asarray(first), np.asarray(last)
+
+
+def _show(index: object) -> str:
+    huge = isinstance(index, int) and index.bit_length() > 256
+    return "of more than 256 bits" if huge else str(index)

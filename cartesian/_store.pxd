@@ -1,0 +1,47 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from cartesian._values.intake cimport check, plain
+from cartesian._values.scale cimport Scale
+from dynsld._base.guard cimport Guard
+from dynsld._path.path cimport Path
+
+cdef int NONE
+
+
+@cython.final
+cdef class Store:
+    cdef readonly int64_t flip, version
+    cdef readonly object key
+    cdef readonly Path path
+    cdef readonly Scale scale
+    cdef Guard guard
+    cdef list objects
+    cdef int64_t[::1] stamps
+    cdef int64_t serial
+
+    cdef int enter(self) except -1
+    cdef int leave(self) except -1
+    cpdef adopt(self, Store other)
+    cdef int64_t label(self, int node) noexcept
+    cdef sort_key(self, int node)
+    cdef item(self, int node)
+    @cython.locals(node=int32_t[::1])
+    cpdef list items(self, nodes)
+    @cython.locals(node=int32_t[::1])
+    cpdef list sort_keys(self, nodes)
+    cdef checked_key(self, item)
+    cdef int64_t stamp(self, int node) except -1
+    cdef bint holds(self, int node, int64_t stamp) noexcept
+    cdef insert(self, int position, item)
+    cdef replace(self, int position, item)
+    cdef pop(self, int position)
+    cdef int reserve(self, int64_t extra) except -1
+    cdef int stage(self, sort_key) except -1
+    cdef void remember(self, int node, int token, item) noexcept
+    cdef void forget(self, int node) noexcept
+    @cython.locals(node=int32_t[::1], label=int64_t[::1], token=int32_t[::1])
+    cdef tuple rescale(self, sort_keys, int unnumbered)
+
+
+cpdef Store store_of(tree)

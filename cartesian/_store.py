@@ -1,0 +1,230 @@
+"""The state behind a tree: the engine's path, the scale of its keys, and the items themselves.
+
+The engine puts the heaviest key at the root, so a min tree stores ``~label``. Every edit runs
+all user code and takes all its memory before the engine changes anything.
+Positions are checked by the caller, who must have entered the store.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import NDArray
+
+from cartesian._values.choice import new_scale, to_array
+from cartesian._values.intake import Value, Values, as_list, check, plain
+from cartesian._values.scale import NumberScale, Scale, Staged
+from dynsld._base.checks import require
+from dynsld._base.constants import AUTO, NONE
+from dynsld._base.guard import Guard
+from dynsld._base.memory import Int32Array, column, int64s, resized
+from dynsld._dendrogram.nodes import NodeRow
+from dynsld._path.audit import audit_path
+from dynsld._path.batch import PathBatch, keys_of
+from dynsld._path.path import Path
+
+KeyFunction = Callable[[Any], Any] | None
+
+
+class Store:
+    """``with store:`` is `enter` and `leave`, which the hottest calls use directly."""
+
+    def __init__(self, flip: int, key: KeyFunction = None, strategy: int = AUTO) -> None:
+        self.flip = flip  # -1 in a min tree, 0 in a max tree
+        self.key = key
+        self.guard = Guard()
+        self.path = Path(strategy)
+        self.scale: Scale = NumberScale(False)
+        self.objects: list[Value] = []  # By node. Without `key`, the scale gives the items back.
+        self.stamps = int64s(0)  # By node: the serial number of its handles, or 0.
+        self.serial = self.version = 0
+
+    def enter(self) -> int:
+        """Wait for other threads, and return the number of items."""
+        self.guard.enter()
+        return self.path.nodes.count
+
+    def leave(self) -> int:
+        """End a call; raise the Ctrl-C that it held back, if any."""
+        tree = self.path.tree
+        self.guard.leave()
+        return 0 if tree.interruption is None else tree.resume()
+
+    def __enter__(self) -> int:
+        return self.enter()
+
+    def __exit__(self, *error: object) -> None:
+        self.leave()
+
+    def adopt(self, other: Store) -> None:
+        """Take over the content of a new store. All handles go stale."""
+        self.key, self.path, self.scale = other.key, other.path, other.scale
+        self.objects, self.stamps = other.objects, other.stamps
+        self.version += 1
+
+    # Reading.
+
+    def label(self, node: int) -> int:
+        """Return the label of a node's sort key."""
+        return self.path.tree.node[node].key ^ self.flip
+
+    def sort_key(self, node: int) -> Value:
+        """Return the sort key of a node."""
+        return self.scale.value(self.label(node), self.path.tree.node[node].tag)
+
+    def item(self, node: int) -> Value:
+        """Return the item of a node."""
+        return self.sort_key(node) if self.key is None else self.objects[node]
+
+    def all_nodes(self) -> Int32Array:
+        """Return the nodes, left to right."""
+        return self.path.order(0, self.path.nodes.count)
+
+    def items(self, nodes: Int32Array) -> list[Value]:
+        """Return the items of some nodes."""
+        node = nodes.data
+        return [self.item(node[i]) for i in range(len(node))]
+
+    def sort_keys(self, nodes: Int32Array) -> list[Value]:
+        """Return the sort keys of some nodes."""
+        node = nodes.data
+        return [self.sort_key(node[i]) for i in range(len(node))]
+
+    def values(self, nodes: Int32Array) -> Values:
+        """Like `items`, but as an array where that loses nothing."""
+        array = None
+        if self.key is None:
+            tokens = column(NodeRow, self.path.nodes.node, "tag")[nodes]
+            array = self.scale.array(keys_of(self.path, nodes) ^ self.flip, tokens)
+        return self.items(nodes) if array is None else array
+
+    def array(self, nodes: Int32Array) -> NDArray[Any]:
+        """Return the items of some nodes as an array."""
+        values = self.values(nodes)
+        return to_array(values) if isinstance(values, list) else values
+
+    def checked_key(self, item: Value) -> Value:
+        """Return the sort key of a plain item."""
+        sort_key = item if self.key is None else plain(self.key(item))
+        check(sort_key, NONE)
+        return sort_key
+
+    def stamp(self, node: int) -> int:
+        """Return the serial number that a handle on this node carries."""
+        if node >= len(self.stamps):
+            self.stamps = resized(self.stamps, self.path.nodes.capacity)
+        if not self.stamps[node]:
+            self.serial += 1
+            self.stamps[node] = self.serial
+        return self.stamps[node]
+
+    def holds(self, node: int, stamp: int) -> bool:
+        """Is the item of a handle still here?"""
+        return 0 <= node < len(self.stamps) and stamp != 0 and self.stamps[node] == stamp
+
+    # Single edits.
+
+    def insert(self, position: int, item: Value) -> None:
+        """Put a plain item at a position."""
+        sort_key = self.checked_key(item)
+        self.reserve(1)
+        self.stage(sort_key)
+        token = self.scale.token
+        try:
+            node = self.path.insert(position, self.scale.label ^ self.flip)
+        except BaseException:
+            self.scale.drop(token)
+            raise
+        self.version += 1
+        self.remember(node, token, item)
+
+    def replace(self, position: int, item: Value) -> None:
+        """Give a position another plain item, which must compare with the old one too."""
+        sort_key = self.checked_key(item)
+        node = self.path.node_at(position)
+        self.stage(sort_key)
+        old = self.path.tree.node[node].tag
+        self.path.set_key(node, self.scale.label ^ self.flip)
+        self.version += 1
+        self.remember(node, self.scale.token, item)
+        self.scale.drop(old)
+
+    def pop(self, position: int) -> Value:
+        """Remove an item and return it."""
+        if position == 0 or position == self.path.nodes.count - 1:
+            node = self.path.end(min(position, 1))
+        else:
+            node = self.path.node_at(position)
+        item = self.item(node)
+        self.path.remove(node)
+        self.version += 1
+        self.scale.drop(self.path.tree.node[node].tag)
+        self.forget(node)
+        return item
+
+    def reserve(self, extra: int) -> int:
+        self.path.reserve(extra)
+        if self.key is not None and len(self.objects) < self.path.nodes.capacity:
+            self.objects.extend([None] * (self.path.nodes.capacity - len(self.objects)))
+        return 0
+
+    def stage(self, sort_key: Value) -> int:
+        if not self.scale.stage(sort_key, NONE):
+            labels, tokens = self.rescale([sort_key], 1)
+            self.scale.label, self.scale.token = labels[0], tokens[0]
+        return 0
+
+    def remember(self, node: int, token: int, item: Value) -> None:
+        self.path.tree.node[node].tag = token
+        self.scale.bind(token, node)
+        if self.key is not None:
+            self.objects[node] = item
+
+    def forget(self, node: int) -> None:
+        if node < len(self.stamps):
+            self.stamps[node] = 0
+        if self.key is not None:
+            self.objects[node] = None
+
+    def rescale(self, sort_keys: Values, unnumbered: int) -> Staged:
+        """Move to a scale that also holds these keys, and stage them."""
+        nodes = self.all_nodes()
+        both = self.sort_keys(nodes) + as_list(sort_keys)
+        scale, (labels, tokens) = new_scale(
+            both, self.path.nodes, self.flip, len(nodes) + unnumbered
+        )
+        node, label, token = nodes.data, labels.data, tokens.data
+        staged = labels[len(nodes) :], tokens[len(nodes) :]
+        old, self.scale = self.scale, scale
+        for i in range(len(node)):
+            self.path.tree.node[node[i]].key = label[i] ^ self.flip
+            self.path.tree.node[node[i]].tag = token[i]
+            self.scale.bind(token[i], node[i])
+        del old  # Only now may the old keys be freed, which can run user code.
+        return staged
+
+    def reorder(self, nodes: Int32Array) -> None:
+        """Put all nodes in another order."""
+        batch = PathBatch(self.path, 0)
+        batch.plan_order(nodes)
+        batch.apply()
+        self.version += 1
+
+    def audit(self) -> None:
+        """Raise `AssertionError` if an invariant is broken."""
+        audit_path(self.path)
+        nodes = self.all_nodes()
+        self.scale.audit(nodes)
+        if self.key is not None:
+            fresh = [plain(self.key(item)) for item in self.items(nodes)]
+            pairs = zip(fresh, self.sort_keys(nodes), strict=True)
+            require(not any([a < b or b < a for a, b in pairs]), "an item's key has changed")
+
+
+def store_of(tree: Any) -> Store:
+    """Return the store of a tree, checked and typed for compiled callers."""
+    store = tree._store
+    if type(store) is not Store:
+        raise TypeError(f"expected a Cartesian tree, not {type(tree).__name__}")
+    return store

@@ -1,0 +1,1 @@
+"""From the values that users hold to the int64 labels that the engine compares, and back."""

@@ -1,0 +1,47 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from cartesian._values.scale cimport Scale
+from dynsld._dendrogram.nodes cimport Nodes
+from dynsld._path.path cimport Path
+
+cdef int NONE
+cdef int64_t _EDGE, _STEP
+
+
+cdef class Ladder(Scale):
+    cdef Nodes owners
+    cdef Path rungs
+    cdef object random
+    cdef list values
+    cdef readonly int64_t[::1] labels
+    cdef int32_t[::1] owner
+    cdef int64_t flip
+    cdef readonly int64_t relabelled
+    cdef int before, after
+
+    cdef int make_room(self, int extra) except -1
+    cdef bint stage(self, value, int position) except -1
+    @cython.locals(priority=int64_t)
+    cdef add(self, value, int position)
+    cpdef stage_many(self, values)
+    @cython.locals(tokens=int32_t[::1])
+    cpdef stage_each(self, list values, int first_position)
+    cdef value(self, int64_t label, int token)
+    cdef void bind(self, int token, int node) noexcept
+    cdef void drop(self, int token) noexcept
+    cdef bint search(self, value) except -1
+    cdef int64_t fence(self, int rung, int side) noexcept
+    cdef int64_t label_between(self) except? -1
+    @cython.locals(left=_Window, right=_Window)
+    cdef int64_t spread(self) except? -1
+    cdef void relabel(self, int rung, int fence, int side, int64_t label, int64_t step) noexcept
+
+
+@cython.final
+cdef class _Window:
+    cdef Ladder ladder
+    cdef int side, fence, cursor
+    cdef int64_t labels
+
+    cdef void widen(self) noexcept

@@ -1,0 +1,195 @@
+"""The scale for any ordered objects: a sorted list whose labels leave room between them.
+
+The list is itself a path with random keys, which makes it a treap; each staged key is one *rung*,
+and its node there is its token. Equal keys share a label. When two neighbours leave no room, the
+nearest j labels are spread over the first range wider than j², after Dietz and Sleator.
+Relabelling keeps the order, so the tree that holds the labels does not change shape.
+"""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from random import Random
+
+import numpy as np
+
+from cartesian._values.intake import Value, Values, as_list, describe
+from cartesian._values.scale import Scale, Staged
+from dynsld._base.checks import require
+from dynsld._base.constants import NONE, WALK
+from dynsld._base.memory import Int32Array, column, int32s, int64s, resized
+from dynsld._dendrogram.nodes import NodeRow, Nodes
+from dynsld._path.audit import audit_path
+from dynsld._path.batch import path_of
+
+_EDGE = 2**61  # Labels lie strictly between this and its negative.
+_STEP = 2**32  # The distance between new labels where there is room.
+
+
+class Ladder(Scale):
+    """`owners` is the pool whose nodes hold ``label ^ flip`` as their keys."""
+
+    def __init__(self, owners: Nodes, flip: int, ordered: list[Value]) -> None:
+        Scale.__init__(self)
+        self.owners, self.flip = owners, flip
+        self.random = Random(0)
+        bits = np.frombuffer(self.random.randbytes(4 * len(ordered)), np.uint32)
+        self.rungs = path_of(bits.astype(np.int64), WALK)
+        self.values = ordered
+        self.labels, self.owner = int64s(len(ordered)), int32s(0)
+        self.relabelled = 0
+        self.make_room(0)
+        label = -_STEP * (self.rungs.nodes.count >> 1)
+        for rung in range(self.rungs.nodes.count):
+            if rung and self.values[rung - 1] < self.values[rung]:
+                label += _STEP
+            self.labels[rung] = label
+
+    def make_room(self, extra: int) -> int:
+        self.rungs.reserve(extra)
+        capacity = self.rungs.nodes.capacity
+        if len(self.owner) < capacity:
+            self.values.extend([None] * (capacity - len(self.values)))
+            self.labels = resized(self.labels, capacity)
+            self.owner = resized(self.owner, capacity, NONE)
+        return 0
+
+    def stage(self, value: Value, position: int) -> bool:
+        if self.rungs.nodes.count == 0 and type(value) in (int, float):
+            return False  # An emptied tree returns to the fast path.
+        self.add(value, position)
+        return True
+
+    def add(self, value: Value, position: int) -> None:
+        self.make_room(1)
+        try:
+            equal = self.search(value)
+        except TypeError as error:
+            message = f"{describe(value, position)} cannot be compared with the other items"
+            raise TypeError(f"{message}: {error}") from error
+        priority = self.random.getrandbits(32)
+        self.label = self.labels[self.after] if equal else self.label_between()
+        beside, side = (self.before, 1) if self.after == NONE else (self.after, 0)
+        self.token = self.rungs.insert_beside(beside, side, priority)
+        self.values[self.token] = value
+        self.labels[self.token] = self.label
+        self.owner[self.token] = NONE
+
+    def stage_many(self, values: Values) -> Staged | None:
+        if len(values) > self.rungs.nodes.count:
+            return None  # Sorting everything is quicker.
+        return self.stage_each(as_list(values), 0)
+
+    def stage_each(self, values: list[Value], first_position: int) -> Staged:
+        """Stage keys one by one. If a comparison raises, none stays."""
+        tokens = int32s(len(values))
+        staged = 0
+        try:
+            for value in values:
+                self.add(value, first_position + staged)
+                tokens[staged] = self.token
+                staged += 1
+            return np.asarray(self.labels)[np.asarray(tokens)], np.asarray(tokens)
+        except BaseException:
+            for i in range(staged):
+                self.drop(tokens[i])
+            raise
+
+    def value(self, label: int, token: int) -> Value:
+        return self.values[token]
+
+    def bind(self, token: int, node: int) -> None:
+        self.owner[token] = node
+
+    def drop(self, token: int) -> None:
+        self.rungs.remove(token)
+        self.values[token] = None
+
+    def equal_range(self, value: Value, known: int) -> tuple[int, int]:
+        equal = self.search(value)
+        label = self.fence(self.after, 1)
+        return label, label + 1 if equal else label
+
+    def search(self, value: Value) -> bool:
+        """Set the rungs `before` and `after` the first place for a key; is it equal to `after`?"""
+        self.before = self.after = NONE
+        rung = self.rungs.tree.root if self.rungs.nodes.count else NONE
+        while rung != NONE:
+            if self.values[rung] < value:
+                self.before, rung = rung, self.rungs.tree.node[rung].child[1]
+            else:
+                self.after, rung = rung, self.rungs.tree.node[rung].child[0]
+        return self.after != NONE and not value < self.values[self.after]
+
+    def fence(self, rung: int, side: int) -> int:
+        """Return the label of a rung, or the edge of the scale on `side` for NONE."""
+        return (2 * side - 1) * _EDGE if rung == NONE else self.labels[rung]
+
+    def label_between(self) -> int:
+        low, high = self.fence(self.before, 0), self.fence(self.after, 1)
+        if high - low < 2:
+            return self.spread()
+        step = (high - low) >> 1
+        if self.before == NONE and self.after != NONE:
+            return high - min(step, _STEP)
+        return low + (min(step, _STEP) if self.after == NONE and self.before != NONE else step)
+
+    def spread(self) -> int:
+        """Relabel round the place between `before` and `after`, and return a label for it."""
+        left, right = _Window(self, self.before, 0), _Window(self, self.after, 1)
+        # The sides grow a rung at a time, so a label that many share moves only when it must.
+        while True:
+            count = left.labels + right.labels + 2
+            room = self.fence(right.fence, 1) - self.fence(left.fence, 0)
+            if room > count * count:
+                break
+            left.widen()
+            right.widen()
+        step = room // count
+        label = self.fence(left.fence, 0) + (left.labels + 1) * step
+        self.relabel(self.before, left.fence, 0, label, -step)
+        self.relabel(self.after, right.fence, 1, label, step)
+        return label
+
+    def relabel(self, rung: int, fence: int, side: int, label: int, step: int) -> None:
+        old = _EDGE
+        while rung != fence:
+            if self.labels[rung] != old:
+                old, label = self.labels[rung], label + step
+            self.labels[rung] = label
+            if self.owner[rung] != NONE:
+                self.owners.node[self.owner[rung]].key = label ^ self.flip
+            self.relabelled += 1
+            rung = self.rungs.walk_to_neighbor(rung, side, NONE)
+
+    def audit(self, nodes: Int32Array) -> None:
+        audit_path(self.rungs)
+        order = self.rungs.order(0, self.rungs.nodes.count)
+        owner, labels = np.asarray(self.owner)[order], np.asarray(self.labels)[order]
+        require(np.array_equal(np.sort(owner), np.sort(nodes)), "items and sort keys differ")
+        require(column(NodeRow, self.owners.node, "tag")[owner] == order, "a wrong token")
+        require(
+            column(NodeRow, self.owners.node, "key")[owner] == labels ^ self.flip, "a wrong key"
+        )
+        ordered = [self.values[rung] for rung in order.tolist()]
+        rises = [int(a < b) - int(b < a) for a, b in pairwise(ordered)]
+        require(np.sign(np.diff(labels)) == rises, "labels do not compare as their items do")
+
+
+class _Window:
+    """The rungs on one side of a new key that are to be relabelled: those short of `fence`."""
+
+    def __init__(self, ladder: Ladder, rung: int, side: int) -> None:
+        self.ladder = ladder
+        self.side = side
+        self.fence = self.cursor = rung
+        self.labels = 0
+
+    def widen(self) -> None:
+        if self.cursor == NONE:
+            return
+        label = self.ladder.labels[self.cursor]
+        self.cursor = self.ladder.rungs.walk_to_neighbor(self.cursor, self.side, NONE)
+        if self.cursor == NONE or self.ladder.labels[self.cursor] != label:
+            self.fence = self.cursor
+            self.labels += 1

@@ -1,0 +1,41 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from dynsld._base.keys cimport FloatCodec
+
+cdef int _INT, _FLOAT, _MINUS_ZERO, _BOOL
+cdef int64_t _EXACT
+cdef object _ONE, _INT64_MIN, _INT64_MAX
+
+
+cdef class Scale:
+    cdef int64_t label
+    cdef int token
+    cdef object span
+
+    cdef bint stage(self, value, int position) except -1
+    cdef value(self, int64_t label, int token)
+    cdef void bind(self, int token, int node) noexcept
+    cdef void drop(self, int token) noexcept
+    @cython.locals(items=list, labels=int64_t[::1], tokens=int32_t[::1])
+    cpdef stage_many(self, values)
+    cpdef probe(self, int64_t label)
+
+
+cdef class NumberScale(Scale):
+    cdef bint floating
+    cdef FloatCodec codec
+
+    cdef bint stage(self, value, int position) except -1
+    cdef value(self, int64_t label, int token)
+    @cython.locals(low=object, high=object)
+    cpdef stage_many(self, values)
+    cpdef probe(self, int64_t label)
+
+
+cdef class TimeScale(Scale):
+    cdef object dtype, unit
+
+    cdef bint stage(self, value, int position) except -1
+    cdef value(self, int64_t label, int token)
+    cpdef stage_many(self, values)

@@ -1,0 +1,195 @@
+"""Scales on which a value is its own label: numbers, and NumPy times.
+
+A scale gives each sort key a *label*, an int64 that compares as the key does, and a *token*, an
+int32 that holds whatever else it takes to give the key back. The engine's node stores both.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cartesian._values.intake import Value, Values, as_list
+from dynsld._base.keys import FloatCodec, float_keys, key_floats
+from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s
+
+Staged = tuple[Int64Array, Int32Array]
+
+# Tokens of numbers.
+_INT = 0
+_FLOAT = 1
+_MINUS_ZERO = 2
+_BOOL = 3
+
+_ONE = 1  # A Python int, so that a sum with it cannot overflow.
+_EXACT = 2**53  # float64 holds every int up to here.
+_INT64_MIN = -(2**63)
+_INT64_MAX = 2**63 - 1
+_FLOAT_LABELS = range(-0x7FF << 52, (0x7FF << 52) + 1)  # From -inf to inf.
+
+
+class Scale:
+    """Staging a key changes nothing that a user can see, and `drop` undoes it."""
+
+    def __init__(self) -> None:
+        self.label = self.token = 0
+        self.span = range(_INT64_MIN, _INT64_MAX + 1)  # The labels that stand for a value.
+
+    def stage(self, value: Value, position: int) -> bool:
+        """Set `label` and `token` for a checked key, or return False if it needs another scale."""
+        raise NotImplementedError
+
+    def value(self, label: int, token: int) -> Value:
+        """Return the key that was staged."""
+        raise NotImplementedError
+
+    def bind(self, token: int, node: int) -> None:
+        """Learn which node holds a staged key."""
+
+    def drop(self, token: int) -> None:
+        """Forget a staged key."""
+
+    def stage_many(self, values: Values) -> Staged | None:
+        """Stage all or none."""
+        items = as_list(values)
+        labels, tokens = int64s(len(items)), int32s(len(items))
+        for i in range(len(items)):
+            if not self.stage(items[i], i):
+                return None
+            labels[i], tokens[i] = self.label, self.token
+        return np.asarray(labels), np.asarray(tokens)
+
+    def array(self, labels: Int64Array, tokens: Int32Array) -> NDArray[Any] | None:
+        """Return the keys as an array, if one of machine numbers gives them back exactly."""
+        return None
+
+    def probe(self, label: int) -> Value:
+        """Return a value that has this label."""
+        return self.value(label, 0)
+
+    def equal_range(self, value: Value, known: int) -> tuple[int, int]:
+        """Return the first label that is not below `value`, and the first that is above it.
+
+        `known` is a label in use.
+        """
+        if self.stage(value, -1):
+            return self.label, self.label + _ONE
+        return (
+            _first_true(lambda label: not self.probe(label) < value, known, self.span),
+            _first_true(lambda label: value < self.probe(label), known, self.span),
+        )
+
+    def audit(self, nodes: Int32Array) -> None:
+        """Raise `AssertionError` unless the scale agrees with the nodes in use."""
+
+
+class NumberScale(Scale):
+    """int64, or, if `floating`, float64 with the ints that it holds exactly."""
+
+    def __init__(self, floating: bool) -> None:
+        Scale.__init__(self)
+        self.floating = floating
+        self.codec = FloatCodec()
+        if floating:
+            self.span = _FLOAT_LABELS
+
+    def stage(self, value: Value, position: int) -> bool:
+        if type(value) is float:
+            self.label = self.codec.key(value)
+            self.token = _MINUS_ZERO if self.label == 0 and self.codec.bits[0] else _FLOAT
+            return self.floating
+        if type(value) is not int and type(value) is not bool:
+            return False
+        self.token = _INT if type(value) is int else _BOOL
+        if not _INT64_MIN <= value <= _INT64_MAX:
+            return False
+        self.label = value
+        if self.floating:
+            if not -_EXACT <= self.label <= _EXACT:
+                return False
+            self.label = self.codec.key(self.label)
+        return True
+
+    def value(self, label: int, token: int) -> Value:
+        if token == _FLOAT:
+            return self.codec.value(label)
+        if token == _INT:
+            return int(self.codec.value(label)) if self.floating else label
+        return label != 0 if token == _BOOL else -0.0
+
+    def probe(self, label: int) -> Value:
+        return self.value(label, _FLOAT if self.floating else _INT)
+
+    def stage_many(self, values: Values) -> Staged | None:
+        if isinstance(values, list) or not len(values):
+            return Scale.stage_many(self, values)
+        kind = values.dtype.kind
+        if kind == "f" and self.floating:
+            floats = values.astype(np.float64, copy=False)
+            tokens = np.full(len(values), _FLOAT, np.int32)
+            tokens[floats.view(np.int64) == _INT64_MIN] = _MINUS_ZERO
+            return float_keys(floats), tokens
+        low, high = (-_EXACT, _EXACT) if self.floating else (_INT64_MIN, _INT64_MAX)
+        if kind not in "biu" or int(values.min()) < low or int(values.max()) > high:
+            return None
+        labels = float_keys(values.astype(np.float64)) if self.floating else values.astype(np.int64)
+        return labels, np.full(len(values), _BOOL if kind == "b" else _INT, np.int32)
+
+    def array(self, labels: Int64Array, tokens: Int32Array) -> NDArray[Any] | None:
+        numbers: NDArray[Any] = key_floats(labels) if self.floating else labels
+        if self.floating and ((tokens == _FLOAT) | (tokens == _MINUS_ZERO)).all():
+            numbers[tokens == _MINUS_ZERO] = -0.0
+            return numbers
+        if (tokens == _INT).all():
+            return numbers.astype(np.int64, copy=False)
+        return numbers.astype(bool) if (tokens == _BOOL).all() else None
+
+
+class TimeScale(Scale):
+    """``datetime64`` or ``timedelta64`` of one unit, and others that it holds exactly."""
+
+    def __init__(self, dtype: np.dtype[Any]) -> None:
+        Scale.__init__(self)
+        self.dtype = dtype.newbyteorder("=")
+        self.unit = np.datetime_data(dtype)
+        self.span = range(_INT64_MIN + 1, _INT64_MAX + 1)  # The lowest int64 is NaT.
+
+    def stage(self, value: Value, position: int) -> bool:
+        if type(value) is not self.dtype.type:
+            return False
+        if value.dtype != self.dtype:
+            if not np.can_cast(value.dtype, self.dtype, "safe"):
+                return False
+            original, value = value, value.astype(self.dtype)
+            if value.astype(original.dtype) != original:
+                return False
+        self.label = int(value.view(np.int64))
+        return True
+
+    def value(self, label: int, token: int) -> Value:
+        return self.dtype.type(label, self.unit)
+
+    def stage_many(self, values: Values) -> Staged | None:
+        if isinstance(values, list) or values.dtype.newbyteorder("=") != self.dtype:
+            return Scale.stage_many(self, values)
+        return values.astype(self.dtype).view(np.int64), np.zeros(len(values), np.int32)
+
+    def array(self, labels: Int64Array, tokens: Int32Array) -> NDArray[Any] | None:
+        return labels.view(self.dtype)
+
+
+def _first_true(holds: Callable[[int], bool], known: int, span: range) -> int:
+    """Gallop outward from `known`, so that no probe lies far past the answer and overflows."""
+    low = high = known
+    step = 1
+    while low > span.start and holds(low):
+        high, low, step = low, max(low - step, span.start), 2 * step
+    while high < span.stop and not holds(high):
+        low, high, step = high, min(high + step, span.stop), 2 * step
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle + 1, high)
+    return low
