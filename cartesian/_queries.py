@@ -68,8 +68,7 @@ def nearest_better(tree: object, index: SupportsIndex, side: int, strict: bool) 
     try:
         at = position(at, count, index)
         key = store.path.tree.node[store.path.node_at(at)].key
-        start, stop = (at + 1, count) if side else (0, at)
-        found = _first_heavy(store, start, stop, side, key, strict)
+        found = _first_heavy(store, at + 1 if side else 0, count if side else at, side, key, strict)
         return None if found == NONE else found
     finally:
         store.leave()
@@ -85,7 +84,7 @@ def nearest_better_values(tree: object, strict: bool) -> tuple[Int64Array, Int64
 def first_better(
     tree: object, value: Value, start: SupportsIndex, stop: SupportsIndex | None, side: int
 ) -> int | None:
-    """Return the first (`side` 1) or last (0) index in a range whose item is better than `value`."""
+    """Return the first (`side` 1) or last (0) index of an item better than `value` in a range."""
     low, high, item, store = bound(start, 0), bound(stop, 1), plain(value), store_of(tree)
     count = store.enter()
     try:

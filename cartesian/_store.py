@@ -218,8 +218,8 @@ class Store:
         self.scale.audit(nodes)
         if self.key is not None:
             fresh = [plain(self.key(item)) for item in self.items(nodes)]
-            pairs = zip(fresh, self.sort_keys(nodes), strict=True)
-            require(not any([a < b or b < a for a, b in pairs]), "an item's key has changed")
+            for now, then in zip(fresh, self.sort_keys(nodes), strict=True):
+                require(not (now < then or then < now), "an item's key has changed")
 
 
 def store_of(tree: Any) -> Store:

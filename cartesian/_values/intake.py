@@ -5,6 +5,7 @@ from __future__ import annotations
 import reprlib
 import sys
 from collections.abc import Iterable, Sized
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ def plain(value: Value) -> Value:
 
 
 def check(value: Value, position: int) -> None:
-    """Refuse a sort key that nothing can be compared with. `position` is negative if it has none."""
+    """Refuse a sort key that nothing can be compared with. A negative `position` is not shown."""
     if type(value) is int or type(value) is str or (type(value) is float and value == value):
         return
     if _is_missing(value):
@@ -103,6 +104,6 @@ def _is_missing(value: Value) -> bool:
         return bool(np.ma.is_masked(value))
     if value is getattr(sys.modules.get("pandas"), "NA", sys):
         return True
-    if isinstance(value, getattr(sys.modules.get("decimal"), "Decimal", ())):
-        return bool(value.is_nan())  # A signalling NaN raises when it is compared.
+    if isinstance(value, Decimal):
+        return value.is_nan()  # A signalling NaN raises when it is compared.
     return bool(value != value)

@@ -7,6 +7,7 @@ NumPy owns the memory because it asks the kernel for huge pages.
 from __future__ import annotations
 
 import ctypes
+from functools import cache
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -76,12 +77,22 @@ def overlay(row: type[_Row], rows: Table[object]) -> Table[_Row]:
 
 def column(row: type[_Row], rows: Table[_Row], field: str) -> NDArray[Any]:
     """Return a writable NumPy view of one field of a table."""
-    return _bytes_of(rows).view(np.dtype(row))[field]
+    return _bytes_of(rows).view(_dtype_of(row))[field]
 
 
 def roomier(count: int) -> int:
     """Return the capacity to which storage grows when it must hold `count` entries."""
     return count + (count >> 2) + 16
+
+
+@cache
+def _dtype_of(row: type[ctypes.Structure]) -> np.dtype[np.void]:
+    # NumPy's own conversion of a ctypes struct swallows a Ctrl-C.
+    return np.dtype([(name, _field_dtype(kind)) for name, kind, *_ in row._fields_])
+
+
+def _field_dtype(kind: Any) -> Any:
+    return (kind._type_._type_, kind._length_) if hasattr(kind, "_length_") else kind._type_
 
 
 def _bytes_of(rows: Any) -> NDArray[np.uint8]:
