@@ -1,44 +1,122 @@
-"""Compile every module that has a ``.pxd`` header beside it."""
+"""Compile every module that has a ``.pxd`` header beside it.
+
+``python setup.py build_ext -i`` builds in place, and only what changed. With DYNSLD_SANITIZE=1
+the build has bounds checks and AddressSanitizer.
+"""
 
 import os
+import shutil
 import sys
 from pathlib import Path
 
-from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+sys.path.insert(0, str(Path(__file__).resolve().parent / "scripts"))
+import freshness
+from freshness import SANITIZE
 
 # One copy of Cython's memoryview support serves all modules.
 SHARED = "dynsld._base._cython"
+C_FOLDER = Path("build/cython")
 DIRECTIVES = {
     "language_level": 3,
     "infer_types": True,
     "annotation_typing": False,
-    "boundscheck": False,
+    "boundscheck": SANITIZE,
     "wraparound": False,
-    "initializedcheck": False,
+    "initializedcheck": SANITIZE,
     "cdivision": True,
     "auto_pickle": False,
 }
+LINK_FLAGS = ["-fsanitize=address"] if SANITIZE else []
+OPTIMIZATION = ["-O1", "-g1", "-fno-omit-frame-pointer"] if SANITIZE else ["-O2", "-g0"]
 # Keys read the bits of a float through an integer view of the same memory.
-FLAGS = [] if sys.platform == "win32" else ["-O2", "-g0", "-fno-strict-aliasing"]
+FLAGS = [] if sys.platform == "win32" else [*OPTIMIZATION, *LINK_FLAGS, "-fno-strict-aliasing"]
 
-headers = sorted(path for top in ("dynsld", "cartesian") for path in Path(top).rglob("*.pxd"))
-extensions = [
-    Extension(
-        ".".join(header.with_suffix("").parts),
-        [header.with_suffix(".py").as_posix()],
-        extra_compile_args=FLAGS,
-    )
-    for header in headers
-]
-extensions.append(Extension(SHARED, ["dynsld/_base/_cython.c"], extra_compile_args=FLAGS))
 
-setup(
-    ext_modules=cythonize(
-        extensions,
-        build_dir="build/cython",
-        compiler_directives=DIRECTIVES,
-        shared_utility_qualified_name=SHARED,
-    ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+class BuildExtensions(build_ext):
+    """Runs Cython and the C compiler on every core, and leaves no stale binary in place."""
+
+    def run(self):
+        self.parallel = self.parallel or os.cpu_count()
+        if not self.inplace:
+            super().run()
+        elif self.force or not freshness.is_fresh():
+            self.build_in_place()
+
+    def build_in_place(self):
+        sources = freshness.source_digests()
+        for path in freshness.backdated(sources):
+            path.touch()  # Cython goes by time stamps.
+        self.build_lib = "build/inplace"  # An editable install would start afresh each time.
+        super().run()
+        freshness.record(sources)
+
+    def build_extensions(self):
+        from Cython.Build import cythonize
+
+        forget_other_settings()
+        translated = cythonize(
+            self.extensions,
+            build_dir=str(C_FOLDER),
+            compiler_directives=DIRECTIVES,
+            shared_utility_qualified_name=SHARED,
+            emit_linenums=SANITIZE,
+            force=self.force,
+            nthreads=min(int(self.parallel), 32),
+            quiet=not self.verbose,
+        )
+        c_files = {extension.name: extension.sources for extension in translated}
+        for extension in self.extensions:
+            extension.sources = c_files[extension.name]
+            if SANITIZE:
+                abort_on_bad_index(Path(extension.sources[0]))
+        super().build_extensions()
+
+    def copy_extensions_to_source(self):
+        # A binary whose header is gone would hide its module's source.
+        for binary in freshness.binaries():
+            binary.unlink()
+        super().copy_extensions_to_source()
+
+
+def forget_other_settings():
+    """Remove C files made under other directives or flags, which no time stamp shows."""
+    settings, note = repr((DIRECTIVES, FLAGS)), C_FOLDER / "settings"
+    if not note.exists() or note.read_text() != settings:
+        shutil.rmtree(C_FOLDER, ignore_errors=True)
+        C_FOLDER.mkdir(parents=True)
+        note.write_text(settings)
+
+
+def abort_on_bad_index(c_file):
+    """Make a failed bounds check fatal.
+
+    An IndexError is only printed in a ``noexcept`` function, and elsewhere a test could take it
+    for the error that it expects.
+    """
+    opening = b"static void __Pyx_RaiseBufferIndexError(int axis) {"
+    fatal = opening + b' Py_FatalError("an index is out of bounds");'
+    code = c_file.read_bytes()
+    if b"Out of bounds on buffer access" in code and b"__Pyx_RaiseBufferIndexError" in code:
+        if opening not in code:
+            sys.exit(f"{c_file}: cannot find the function that reports a bad index")
+        if fatal not in code:
+            c_file.write_bytes(code.replace(opening, fatal))
+
+
+def extensions():
+    """Return the shared support module and one extension for each header."""
+    sources = {SHARED: Path(*SHARED.split(".")).with_suffix(".c")}
+    for header in freshness.headers():
+        sources[".".join(header.with_suffix("").parts)] = header.with_suffix(".py")
+    return [
+        Extension(name, [path.as_posix()], extra_compile_args=FLAGS, extra_link_args=LINK_FLAGS)
+        for name, path in sources.items()
+    ]
+
+
+# Where processes are spawned, Cython's workers import this file.
+if __name__ == "__main__":
+    setup(ext_modules=extensions(), cmdclass={"build_ext": BuildExtensions})

@@ -1,11 +1,78 @@
-import pytest
+"""Makes sure that the tests run the code that is in the checkout, compiled unless asked not to."""
 
-from dynsld._base import parallel
+import os
+import subprocess
+import sys
+from importlib.machinery import FileFinder, SourceFileLoader
+from importlib.util import find_spec
+
+import freshness
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ["MPLBACKEND"] = "Agg"
+
+UNTIMED = {"deadline": None, "suppress_health_check": [HealthCheck.too_slow]}
+settings.register_profile(
+    "long", max_examples=400, stateful_step_count=120, print_blob=True, derandomize=False, **UNTIMED
+)
+settings.register_profile(
+    "quick", max_examples=25, stateful_step_count=40, derandomize=True, **UNTIMED
+)
+settings.load_profile("quick")
+
+
+class SourceFinder:
+    """Imports our modules from their ``.py`` files, even where a binary stands beside them."""
+
+    @staticmethod
+    def find_spec(name, path=None, target=None):
+        if path and name.partition(".")[0] in freshness.PACKAGES:
+            return FileFinder(path[0], (SourceFileLoader, [".py"])).find_spec(name)
+        return None
+
+
+def pytest_addoption(parser):
+    parser.addoption("--interpreted", action="store_true", help="run the sources uncompiled")
+
+
+def pytest_configure(config):
+    # Programs that the tests start must import this checkout too.
+    paths = [str(freshness.ROOT), os.environ.get("PYTHONPATH")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    if config.getoption("interpreted"):
+        sys.meta_path.insert(0, SourceFinder)
+    elif not freshness.is_fresh():
+        rebuild()
+
+
+def rebuild():
+    problem = "The compiled modules are missing or stale"
+    if not (find_spec("Cython") and find_spec("setuptools")):
+        raise pytest.UsageError(
+            f"{problem}, and building needs Cython and setuptools. Run: python scripts/run.py test"
+        )
+    print(f"{problem}: building them.", flush=True)
+    command = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
+    if subprocess.call(command, cwd=freshness.ROOT):
+        raise pytest.UsageError(f"{problem}, and the build failed.")
+
+
+def pytest_report_header(config):
+    compiled = "compiled with the sanitizer" if freshness.SANITIZE else "compiled"
+    return f"dynsld: {'interpreted' if config.getoption('interpreted') else compiled}"
+
+
+def pytest_runtest_setup(item):
+    if freshness.SANITIZE and item.get_closest_marker("no_sanitize"):
+        pytest.skip("not under the sanitizer")
 
 
 @pytest.fixture(params=[False, True], ids=["serial", "threads"])
 def workers(request):
     """A thread count. With threads, the parallel paths run even on tiny inputs."""
+    from dynsld._base import parallel  # Not before the build is known to be fresh.
+
     if not request.param:
         yield 1
         return
