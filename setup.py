@@ -33,6 +33,8 @@ LINK_FLAGS = ["-fsanitize=address"] if SANITIZE else []
 OPTIMIZATION = ["-O1", "-g1", "-fno-omit-frame-pointer"] if SANITIZE else ["-O2", "-g0"]
 # Keys read the bits of a float through an integer view of the same memory.
 FLAGS = [] if sys.platform == "win32" else [*OPTIMIZATION, *LINK_FLAGS, "-fno-strict-aliasing"]
+# GCC warns of a branch that Cython writes for ``int | None`` and that never runs.
+QUIET = [] if sys.platform == "win32" else ["-Wno-array-bounds"]
 
 
 class BuildExtensions(build_ext):
@@ -111,10 +113,8 @@ def extensions():
     sources = {SHARED: Path(*SHARED.split(".")).with_suffix(".c")}
     for header in freshness.headers():
         sources[".".join(header.with_suffix("").parts)] = header.with_suffix(".py")
-    return [
-        Extension(name, [path.as_posix()], extra_compile_args=FLAGS, extra_link_args=LINK_FLAGS)
-        for name, path in sources.items()
-    ]
+    options = {"extra_compile_args": FLAGS + QUIET, "extra_link_args": LINK_FLAGS}
+    return [Extension(name, [path.as_posix()], **options) for name, path in sources.items()]
 
 
 # Where processes are spawned, Cython's workers import this file.
