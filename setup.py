@@ -29,6 +29,8 @@ DIRECTIVES = {
     "cdivision": True,
     "auto_pickle": False,
 }
+if SANITIZE:
+    DIRECTIVES["show_performance_hints"] = False  # Each bounds check would earn one.
 LINK_FLAGS = ["-fsanitize=address"] if SANITIZE else []
 OPTIMIZATION = ["-O1", "-g1", "-fno-omit-frame-pointer"] if SANITIZE else ["-O2", "-g0"]
 # Keys read the bits of a float through an integer view of the same memory.
