@@ -190,7 +190,8 @@ class Store:
     def rescale(self, sort_keys: Values, unnumbered: int) -> Staged:
         """Move to a scale that also holds these keys, and stage them."""
         nodes = self.all_nodes()
-        both = self.sort_keys(nodes) + as_list(sort_keys)
+        both = self.sort_keys(nodes)
+        both.extend(as_list(sort_keys))
         scale, (labels, tokens) = new_scale(
             both, self.path.nodes, self.flip, len(nodes) + unnumbered
         )

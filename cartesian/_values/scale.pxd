@@ -39,3 +39,7 @@ cdef class TimeScale(Scale):
     cdef bint stage(self, value, int position) except -1
     cdef value(self, int64_t label, int token)
     cpdef stage_many(self, values)
+
+
+@cython.locals(step=object)
+cdef _first_true(holds, known, span)

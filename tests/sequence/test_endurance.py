@@ -110,7 +110,10 @@ assert failures
 )
 @pytest.mark.parametrize("strategy", ["auto", "search"])
 def test_lack_of_memory_changes_nothing(strategy):
-    result = subprocess.run([sys.executable, "-c", STARVE, strategy], capture_output=True, text=True)
+    # With this setting, freed arrays go back to the system and cannot serve the edit.
+    environment = {**os.environ, "MALLOC_MMAP_THRESHOLD_": "65536"}
+    command = [sys.executable, "-c", STARVE, strategy]
+    result = subprocess.run(command, capture_output=True, text=True, env=environment)
     assert (result.returncode, result.stderr) == (0, "")
 
 
