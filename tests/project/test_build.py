@@ -45,7 +45,7 @@ cpdef halve(number_t number)
 """
 FILES = {
     "README.md": "",
-    "dynsld/__init__.py": "",
+    "dynsld/__init__.py": "__version__ = '0'",
     "dynsld/_base/__init__.py": "",
     "dynsld/kinds.py": "",
     "dynsld/kinds.pxd": "ctypedef long long number_t\n",
