@@ -1,6 +1,1 @@
 from dynsld._api.core cimport Core
-
-cdef int NONE
-
-
-cdef _distinct_edges(Core core, us, vs)

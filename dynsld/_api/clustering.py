@@ -10,12 +10,10 @@ import numpy as np
 
 from dynsld._api import inputs
 from dynsld._api.converters import Converters
-from dynsld._api.core import Core, missing_edge
+from dynsld._api.core import Core
 from dynsld._api.recorder import Block
 from dynsld._api.records import Change, V
 from dynsld._base.checks import worker_count
-from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array
 
 
 class Clustering(Converters[V]):
@@ -133,7 +131,7 @@ class Clustering(Converters[V]):
         core = Core.enter(self)
         try:
             core.use_workers(threads)
-            core.cut_many(_distinct_edges(core, us, vs))
+            core.cut_many(core.distinct_edges(us, vs))
             core.forest.tree.resume()
         finally:
             core.use_workers(0)
@@ -197,20 +195,3 @@ class Clustering(Converters[V]):
             return Block(core.recorder)
         finally:
             core.guard.leave()
-
-
-def _distinct_edges(core: Core, us: inputs.Column, vs: inputs.Column) -> Int32Array:
-    """Return the edges between some pairs. The first that is missing or repeated is an error."""
-    # No edge ends at NONE, so a pair with an unknown vertex is simply not found.
-    a, b = core.table.place_many(us, False), core.table.place_many(vs, False)
-    edges = core.edges.find_many(a, b) >> 1
-    ordered = np.sort(edges)
-    if not len(edges) or (ordered[0] != NONE and np.diff(ordered).all()):
-        return edges
-    sound = np.zeros(len(edges), bool)
-    sound[np.unique(edges, return_index=True)[1]] = True
-    i = int(np.argmin(sound & (edges != NONE)))
-    if edges[i] == NONE:
-        raise missing_edge(us[i], vs[i], i)
-    pair = f"{inputs.show(us[i])} and {inputs.show(vs[i])}"
-    raise KeyError(f"the edge between {pair}{inputs.at(i)} is cut twice")

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from dynsld._api.recorder cimport Recorder
 from dynsld._api.vertices cimport VertexTable
@@ -10,7 +10,7 @@ from dynsld._forest.adjacency cimport Adjacency
 from dynsld._forest.forest cimport Forest
 
 cdef int NONE
-cdef int64_t _EXACT
+cdef object _EXACT
 
 
 cdef class Core:
@@ -22,6 +22,7 @@ cdef class Core:
     cdef FloatCodec codec
     cdef Recorder recorder
     cdef int64_t clock
+    cdef uint8_t[::1] seen
 
     cpdef int reserve_vertices(self, int64_t count) except -1
     cpdef void use_workers(self, int workers) noexcept
@@ -37,10 +38,13 @@ cdef class Core:
     @cython.locals(number=double)
     cdef int64_t key(self, object value, str name, bint exact) except? -1
     cdef int slot(self, object vertex) except -1
+    @cython.locals(slot=int32_t[::1], i=Py_ssize_t)
     cdef slots(self, vertices)
     cdef int find_port(self, object u, object v) except -2
     cdef int port(self, object u, object v) except -1
     cdef int forest_port(self, object u, object v) except -1
+    @cython.locals(edge=int32_t[::1], sound=Py_ssize_t, i=Py_ssize_t)
+    cdef distinct_edges(self, us, vs)
     cdef int new_vertex(self, object vertex) except -1
     cdef int link_slots(self, us, vs, keys) except -1
     cdef int link_columns(self, us, vs, keys) except -1

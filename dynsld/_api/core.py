@@ -14,7 +14,7 @@ from dynsld._api.vertices import VertexTable
 from dynsld._base.constants import NONE
 from dynsld._base.guard import Guard
 from dynsld._base.keys import FloatCodec
-from dynsld._base.memory import Int32Array, Int64Array
+from dynsld._base.memory import Int32Array, Int64Array, uint8s
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._forest.adjacency import Adjacency
 from dynsld._forest.forest import Forest
@@ -39,6 +39,7 @@ class Core:
         self.codec = FloatCodec()
         self.recorder = Recorder(forest, self.table, self.guard)
         self.clock = 0  # The age of the next edge.
+        self.seen = uint8s(0)  # For each edge, 0 except within `distinct_edges`.
 
     def reserve_vertices(self, count: int) -> int:
         """Let the slots ``0:count`` exist."""
@@ -88,7 +89,7 @@ class Core:
 
     def key(self, value: Any, name: str, exact: bool) -> int:
         """Return the key of a weight (`exact`) or of a threshold."""
-        if isinstance(value, float) or (type(value) is int and -_EXACT <= value <= _EXACT):
+        if isinstance(value, float) or (type(value) is int and abs(value) <= _EXACT):
             number = value
             if number == number:
                 return self.codec.key(number)
@@ -104,9 +105,10 @@ class Core:
     def slots(self, vertices: Column) -> Int32Array:
         """Return the slots of vertices that must exist."""
         slots = self.table.place_many(vertices, False)
-        if len(slots) and slots.min() == NONE:
-            i = int(slots.argmin())
-            raise KeyError(f"no vertex {show(vertices[i])}{at(i)}")
+        slot = slots.data
+        for i in range(len(slot)):
+            if slot[i] == NONE:
+                raise KeyError(f"no vertex {show(vertices[i])}{at(i)}")
         return slots
 
     def find_port(self, u: object, v: object) -> int:
@@ -129,6 +131,28 @@ class Core:
             raise KeyError(f"the edge between {show(u)} and {show(v)} is not a spanning edge")
         return port
 
+    def distinct_edges(self, us: Column, vs: Column) -> Int32Array:
+        """Return the edges between some pairs. The first that is missing or repeated raises."""
+        # No edge ends at NONE, so a pair with an unknown vertex is simply not found.
+        found = self.edges.find_many(
+            self.table.place_many(us, False), self.table.place_many(vs, False)
+        )
+        if len(self.seen) < self.nodes.capacity:
+            self.seen = uint8s(self.nodes.capacity)
+        edge, sound = found.data, 0  # Ports at first, and then their edges.
+        while sound < len(edge) and edge[sound] != NONE and not self.seen[edge[sound] >> 1]:
+            self.seen[edge[sound] >> 1] = 1
+            sound += 1
+        for i in range(sound):
+            edge[i] >>= 1
+            self.seen[edge[i]] = 0
+        if sound == len(edge):
+            return found
+        if edge[sound] == NONE:
+            raise missing_edge(us[sound], vs[sound], sound)
+        pair = f"{show(us[sound])} and {show(vs[sound])}"
+        raise KeyError(f"the edge between {pair}{at(sound)} is cut twice")
+
     def new_vertex(self, vertex: object) -> int:
         """Return the slot of a vertex, adding it if need be. On failure the caller truncates."""
         count = self.table.count
@@ -140,7 +164,8 @@ class Core:
     def link_slots(self, us: Int32Array, vs: Int32Array, keys: Int64Array) -> int:
         """Add a batch of edges, or raise."""
         self.reserve_vertices(self.table.used)
-        i = self.link_many(us, vs, keys, np.arange(len(keys), dtype=np.int64) + self.clock)
+        ages = np.arange(self.clock, self.clock + len(keys), dtype=np.int64)
+        i = self.link_many(us, vs, keys, ages)
         if i != NONE:
             u, v = self.table.name(us[i]), self.table.name(vs[i])
             raise self.refusal(u, v, bool(us[i] == vs[i]), at(i))

@@ -63,21 +63,12 @@ def real(value: Any, name: str, exact: bool, position: int = NONE) -> float:
 
 def keys(values: Any, count: int, name: str, exact: bool) -> Int64Array:
     """Return the keys of `count` numbers, each read as by `real`. One number stands for all."""
-    if not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
+    if not hasattr(values, "__iter__") or getattr(values, "ndim", 1) == 0:
         return np.repeat(float_keys(np.array([real(values, name, exact)])), count)
     items = _flat(values, name)
     if len(items) != count:
         raise ValueError(f"{name} has length {len(items)}, but the vertices have length {count}")
-    if isinstance(items, list):
-        numbers = _plain_floats(items)
-    else:
-        numbers = np.ascontiguousarray(items, np.float64)
-    doubtful = np.isnan(numbers)
-    if not isinstance(items, list) and items.dtype.kind != "f":
-        doubtful = np.abs(numbers) >= _EXACT
-    for i in np.flatnonzero(doubtful).tolist():
-        numbers[i] = real(items[i], name, exact, i)
-    return float_keys(numbers)
+    return float_keys(_checked_floats(items, name, exact))
 
 
 def column(values: object, name: str) -> Column:
@@ -85,6 +76,8 @@ def column(values: object, name: str) -> Column:
     items = _flat(values, name)
     if isinstance(items, list):
         return items
+    if items.dtype.kind == "i":
+        return items.astype(np.int64)
     if len(items) and not -(2**63) <= items.min().item() <= items.max().item() < 2**63:
         return list(items)
     numbers = items.astype(np.int64)
@@ -152,6 +145,11 @@ def ids(vertices: Column, name: str, limit: int) -> Int32Array:
 
 def _flat(values: Any, name: str) -> NDArray[Any] | list[Any]:
     """Return a 1-d array of real numbers, or else a new list."""
+    if type(values) is list:
+        return list(values)
+    if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "biuf":
+        _check_length(values, name)
+        return values
     if isinstance(values, str | bytes | Set | Mapping) or not (
         isinstance(values, Iterable) or hasattr(values, "__array__")
     ):
@@ -181,6 +179,16 @@ def _range(values: range, name: str) -> Int64Array | list[int]:
 def _check_length(values: Sized, name: str) -> None:
     if len(values) > MAX_VERTICES:
         raise ValueError(f"{name} is longer than the limit of {MAX_VERTICES}")
+
+
+def _checked_floats(items: NDArray[Any] | list[Any], name: str, exact: bool) -> NDArray[np.float64]:
+    whole = not isinstance(items, list) and items.dtype.kind != "f"
+    numbers = _plain_floats(items) if isinstance(items, list) else np.array(items, np.float64)
+    number: Any = numbers.data
+    for i in range(len(number)):
+        if number[i] != number[i] or (whole and abs(number[i]) >= 2.0**53):
+            number[i] = real(items[i], name, exact, i)
+    return numbers
 
 
 def _plain_floats(items: list[Any]) -> NDArray[np.float64]:
