@@ -1,22 +1,33 @@
-"""All the edges of a graph, and the forest engine that holds its minimum spanning forest.
+"""All the edges of a graph, beside the forest engine that holds its minimum spanning forest.
 
 An edge of the spanning forest is stored twice, with the same ends, key and age but with unrelated
-ids. Edges are ordered by key and then by age, so there is exactly one minimum spanning forest.
+ids: `e` names an edge of the graph and `x` one of the forest. Edges are ordered by key and then
+by age, so there is exactly one minimum spanning forest.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from dynsld._base.constants import MAX_EDGES, NONE
-from dynsld._base.memory import Int32Array, int32s, int64s, roomier
+from dynsld._base.constants import MAX_EDGES
+from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, roomier
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._forest.adjacency import Adjacency
-from dynsld._forest.batches import Links, cut_many
 from dynsld._forest.forest import Forest
-from dynsld._graph.constants import SPANNING, SPARE
+from dynsld._graph.constants import SPARE
 
-_FEW = 32  # Below this many links, setting a batch up costs more than it saves.
+EdgeArrays = tuple[Int32Array, Int32Array, Int64Array, Int64Array]
+
+
+def describe(nodes: Nodes, edges: Adjacency, chosen: Int32Array) -> EdgeArrays:
+    """Return the two ends, the keys and the ages of some edges."""
+    edge, count = chosen.data, len(chosen)
+    u, v, key, age = int32s(count), int32s(count), int64s(count), int64s(count)
+    for i in range(count):
+        e = edge[i]
+        u[i], v[i] = edges.edge[e].end[0], edges.edge[e].end[1]
+        key[i], age[i] = nodes.node[e].key, nodes.age[e]
+    return np.asarray(u), np.asarray(v), np.asarray(key), np.asarray(age)
 
 
 class GraphStore:
@@ -57,67 +68,6 @@ class GraphStore:
         return self.forest.edges.find(self.edges.vertex(2 * e), self.edges.vertex(2 * e + 1)) >> 1
 
     def in_graph(self, x: int) -> int:
-        """Return the graph's id for an edge of the forest, which may just have been cut."""
+        """Return the graph's id for an edge of the forest."""
         ends = self.forest.edges
         return self.edges.find(ends.vertex(2 * x), ends.vertex(2 * x + 1)) >> 1
-
-    def restore_role(self, e: int) -> None:
-        """Forget what a failed update had planned for an edge."""
-        self.nodes.node[e].tag = SPARE if self.in_forest(e) == NONE else SPANNING
-
-    def exchange_one(self, leaving: int, entering: int) -> int:
-        """Cut an edge of the forest and link one of the graph, or fail whole. Each may be NONE."""
-        self.make_way(0 if leaving == NONE else 1, 0 if entering == NONE else 1)
-        if leaving != NONE:
-            self.forest.cut(leaving)
-            self.nodes.node[self.in_graph(leaving)].tag = SPARE
-        if entering != NONE:
-            self.enter(entering)
-        return 0
-
-    def exchange(self, leaving: Int32Array, entering: Int32Array) -> int:
-        """Cut some edges of the forest and link some of the graph, or fail whole."""
-        going, coming = leaving.data, entering.data
-        links = self.links(entering) if len(coming) >= _FEW else None
-        self.make_way(len(going), len(coming))
-        if len(going):
-            cut_many(self.forest, leaving)
-        # From here on nothing may fail: single links need no memory.
-        for i in range(len(going)):
-            self.nodes.node[self.in_graph(going[i])].tag = SPARE
-        linked = links is not None and self.try_batch(links)
-        for i in range(len(coming)):
-            if linked:
-                self.nodes.node[coming[i]].tag = SPANNING
-            else:
-                self.enter(coming[i])
-        return 0
-
-    def make_way(self, cuts: int, links: int) -> int:
-        """Reserve what the forest needs for some links that follow some cuts."""
-        freed = cuts if self.forest.nodes.recycling else 0
-        return self.forest.reserve(max(links - freed, 0))
-
-    def links(self, entering: Int32Array) -> Links:
-        edge, count = entering.data, len(entering)
-        u, v, key, age = int32s(count), int32s(count), int64s(count), int64s(count)
-        for i in range(count):
-            e = edge[i]
-            u[i], v[i] = self.edges.vertex(2 * e), self.edges.vertex(2 * e + 1)
-            key[i], age[i] = self.nodes.node[e].key, self.nodes.age[e]
-        return Links(self.forest, np.asarray(u), np.asarray(v), np.asarray(key), np.asarray(age))
-
-    def try_batch(self, links: Links) -> bool:
-        try:
-            links.apply()
-        except BaseException as error:
-            self.forest.tree.defer(error)
-            return False
-        return True
-
-    def enter(self, e: int) -> None:
-        """Link an edge that joins two trees of the forest. There must be room."""
-        u, v = self.edges.vertex(2 * e), self.edges.vertex(2 * e + 1)
-        self.forest.tree.prepare()
-        self.forest.merge_in(self.forest.add_edge(u, v, self.nodes.node[e].key, self.nodes.age[e]))
-        self.nodes.node[e].tag = SPANNING

@@ -219,7 +219,7 @@ def failing_at(call, error, update):
 
 
 UPDATES = {
-    "link": lambda pair, rng: pair.link(3, 300, -1),
+    "link": lambda pair, rng: pair.link(3, 400, -1),
     "cut": lambda pair, rng: pair.cut(*max(pair.spanning(), key=pair.edges.get)),
     "raise": lambda pair, rng: pair.set_key(*rng.choice(pair.spanning()), 10**6),
     "link_few": lambda pair, rng: pair.link_many({(v, v + 99): -v for v in range(3)}),
@@ -244,13 +244,17 @@ def test_an_update_that_is_broken_off_is_done_whole_or_not_at_all(strategy, erro
     n, failures, call, reached = 400, 0, 0, True
     edges = graph_edges("grid", n, seeded())
     while reached:
-        pair = Pair(edges, n, strategy)
+        pair = Pair(edges, 2 * n, strategy)
+        if update == "link":  # Fill the forest's storage, so that this link makes it grow.
+            for v in range(n + 1, n + 1 + pair.graph.forest.nodes.capacity - (n - 1)):
+                pair.link(0, v, 0)
+        before = dict(pair.edges)
         reached, raised = failing_at(call, error, lambda p=pair: UPDATES[update](p, Draws()))
-        assert (pair.edges == edges) == raised
+        assert (pair.edges == before) == raised
         if reached and not raised and error is KeyboardInterrupt:
             with pytest.raises(KeyboardInterrupt):
                 pair.graph.forest.tree.resume()
         pair.check()
         failures += raised
-        call += 1 + call // 3
+        call += 1 + call // 2
     assert failures
