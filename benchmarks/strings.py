@@ -99,41 +99,42 @@ def ten_megabytes() -> None:
     table("10 MB of source; the peer is `divsufsort` + `kasai`", HEADER, measure(10 * MB, False))
 
 
+def edit_and_build(text: bytes, start: int, stop: int, new: bytes) -> tuple[float, float]:
+    """Return the better of two times for an edit, and for the build before it."""
+
+    def once() -> tuple[float, float]:
+        built: list[SuffixIndex[bytes]] = []
+        build = seconds(lambda: built.append(SuffixIndex(text)))
+        return seconds(lambda: built[0].replace(start, stop, new)), build
+
+    edits, builds = zip(once(), once(), strict=True)
+    return min(edits), min(builds)
+
+
 def hard_edits() -> None:
     """Edits that touch many suffixes, in sizes on both sides of the switch to a rebuild."""
     source = library_text(2 * MB)
     text, fresh, middle = source[:MB], source[MB:], MB // 2
-    sizes = [1000, 10_000, 20_000, 30_000, 40_000, 60_000, 80_000, 200_000]
-    kinds: dict[str, Callable[[int], tuple[bytes, int, int, bytes]]] = {
-        "paste k new characters": lambda k: (text, middle, middle, fresh[:k]),
-        "delete k characters": lambda k: (text, middle, middle + k, b""),
-        "edit after a repeat of k": lambda k: (text[:-k] + text[:k], k, k + 1, b"\0"),
-        "edit after a run of k equal bytes": lambda k: (b"a" * k + text[k:], k, k + 1, b"a"),
-    }
-
-    def cost(old: bytes, start: int, stop: int, new: bytes) -> tuple[float, float]:
-        built: list[SuffixIndex[bytes]] = []
-        build = seconds(lambda: built.append(SuffixIndex(old)))
-        return seconds(lambda: built[0].replace(start, stop, new)), build
+    around_switch = [1000, 19_000, 25_000, 100_000]
+    kinds: list[tuple[str, list[int], Callable[[int], tuple[bytes, int, int, bytes]]]] = [
+        ("paste k characters", around_switch, lambda k: (text, middle, middle, fresh[:k])),
+        ("delete k characters", [1000, 75_000, 100_000], lambda k: (text, 0, k, b"")),
+        ("edit after a repeat of k", around_switch, lambda k: (text[:-k] + text[:k], k, k, b"!")),
+        ("edit after a run of k", around_switch, lambda k: (b"a" * k + text[k:], k, k, b"a")),
+        ("edit amid k equal bytes", [MB], lambda k: (b"a" * k, middle, middle + 1, b"b")),
+    ]
 
     def rows() -> Iterator[list[str]]:
-        for name, case in kinds.items():
-            costs = {k: cost(*case(k)) for k in sizes}
-            worst = max(sizes, key=lambda k: costs[k][0])
-            edit, build = costs[worst][0], median(build for _, build in costs.values())
-            cells = [duration(costs[1000][0]), f"{duration(edit)} at k = {worst:,}"]
-            yield [name, *cells, duration(build), at_most(edit / build, 2)]
-        edit, build = cost(b"a" * MB, middle, middle + 1, b"b")
-        yield [
-            "edit amid 10^6 equal bytes",
-            "",
-            duration(edit),
-            duration(build),
-            at_most(edit / build, 2),
-        ]
+        for name, sizes, case in kinds:
+            for k in sizes:
+                edit, build = edit_and_build(*case(k))
+                yield [name, f"{k:,}", duration(edit), duration(build), at_most(edit / build, 2)]
+        build, index = best_of(lambda: SuffixIndex(text)), SuffixIndex(text)
+        edit = max(each(index.append, [(fresh[i : i + 20_000],) for i in range(0, 10**5, 20_000)]))
+        name = "slowest of 5 appends of k, as storage grows"
+        yield [name, "20,000", duration(edit), duration(build), at_most(edit / build, 2)]
 
-    header = ["edit", "k = 1,000", "slowest k", "our build", "slowest / build (target)"]
-    table("Hard edits of 1 MB", header, rows())
+    table("Hard edits of 1 MB", ["edit", "k", "time", "our build", "ratio (target)"], rows())
 
 
 def queries() -> None:

@@ -5,7 +5,7 @@ from cartesian.strings._rope cimport Rope
 from cartesian.strings._suffixes cimport Suffixes
 from dynsld._path.path cimport Path
 
-cdef int NONE, _NEAR
+cdef int NONE, _PROBES, _NEAR
 
 
 @cython.final
@@ -33,6 +33,7 @@ cdef class Edit:
     cdef void withdraw(self, int suffix) noexcept
     cdef void enter(self, int start) noexcept
     cdef int search(self) noexcept
+    cdef int extended(self, int rank) noexcept
     cdef int split(self, int rank) noexcept
     cdef int add_entry(self, int neighbor, int side, int length) noexcept
     cdef int rank_of(self, int slot) noexcept

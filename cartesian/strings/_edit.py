@@ -17,6 +17,7 @@ from cartesian.strings._suffixes import Suffixes
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, int32s
 
+_PROBES = 8  # So many ranks on each side of the tail are tried before bisecting.
 _NEAR = 64  # Reading this many neighbouring entries or characters is cheaper than a range minimum.
 
 
@@ -143,6 +144,17 @@ class Edit:
     def search(self) -> int:
         """Return the rank of the entering suffix."""
         low, high = 0, self.order.count
+        for distance in range(1, _PROBES + 1):
+            # With the same first character, neighbouring tails make neighbouring suffixes.
+            # Only the border can come between.
+            below = self.extended(self.tail_rank - distance)
+            if below != NONE:
+                low, high = below + 1, min(below + 2, high)
+                break
+            above = self.extended(self.tail_rank + distance)
+            if above != NONE:
+                low, high = max(above - 1, 0), above
+                break
         while low < high:
             middle = (low + high) >> 1
             if self.comes_before(self.order.at(middle)):
@@ -150,6 +162,14 @@ class Edit:
             else:
                 low = middle + 1
         return low
+
+    def extended(self, rank: int) -> int:
+        """Return the rank of the suffix one longer, if it begins as the entering one; else NONE."""
+        if not 0 <= rank < self.order.count:
+            return NONE
+        self.steps += 1
+        slot = self.text.before(self.text.slot[self.order.at(rank)])
+        return self.rank_of(slot) if slot != NONE and self.text.value[slot] == self.code else NONE
 
     def split(self, rank: int) -> int:
         """Add the LCP entry that a suffix entering at `rank` brings; return that suffix's node."""

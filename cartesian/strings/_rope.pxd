@@ -20,6 +20,7 @@ cdef class Rope:
     cpdef int rank(self, int slot) noexcept
     cpdef int position(self, int item) noexcept
     cdef int after(self, int slot) noexcept
+    cdef int before(self, int slot) noexcept
     cpdef int first_slot(self, int page) noexcept
     @cython.locals(slots=int32_t[::1])
     cpdef slots(self, int start, int stop)

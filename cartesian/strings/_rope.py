@@ -106,6 +106,13 @@ class Rope:
         position = self.rank(slot) + 1
         return self.find(position) if position < self.count else NONE
 
+    def before(self, slot: int) -> int:
+        """Return the slot of the previous item, or NONE."""
+        if slot & (_PAGE - 1):
+            return slot - 1
+        position = self.rank(slot)
+        return self.find(position - 1) if position else NONE
+
     def first_slot(self, page: int) -> int:
         """Return the slot at which a page begins."""
         return page * _PAGE

@@ -13,9 +13,9 @@ from dynsld._base.constants import MAX_ITEMS
 from dynsld._base.guard import Guard
 
 # Costs, in units of what a build spends on one character.
-_BUILD_OVERHEAD = 1024
+_BUILD_OVERHEAD = 2048
 _LEAVING_COST = 12
-_ENTERING_COST = 24
+_ENTERING_COST = 40
 _SLIDING_COST = 24  # For each character of a text that is matched against the index.
 
 

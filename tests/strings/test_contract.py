@@ -10,10 +10,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from oracles import seeded
-from strings.texts import make_text
+from strings.texts import distant_match, make_text
 
 from cartesian import StaleNodeError
 from cartesian.strings import SuffixIndex, SuffixNode, _state
+from cartesian.strings._codes import encode
+from cartesian.strings._edit import Edit
 
 pytest.importorskip("pydivsufsort")
 
@@ -239,6 +241,23 @@ def test_a_failure_at_any_allocation_leaves_the_old_text_or_the_new(error, monke
         if countdown > 0:
             break
     assert countdown > 0 and failures > 10
+
+
+@pytest.mark.usefixtures("never_rebuild")
+def test_an_edit_finishes_without_memory_for_the_trees_index(monkeypatch):
+    def refuse(*args, **kwargs):
+        raise MemoryError
+
+    text, ending = distant_match()
+    index = SuffixIndex(text)
+    edit = Edit(index._state.suffixes, len(text), len(text), encode(ending, str, "new"))
+    edit.plan()
+    index._state.suffixes.path.index.discard()
+    with monkeypatch.context() as patch:
+        patch.setattr(np, "zeros", refuse)
+        edit.apply()
+    assert index.text == text + ending
+    index.validate()
 
 
 OUT_OF_MEMORY = """

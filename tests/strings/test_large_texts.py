@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from oracles import seeded
-from strings.texts import make_text
+from strings.texts import distant_match, make_text
 
 from cartesian.strings import SuffixIndex
 from cartesian.strings._codes import encode
@@ -43,7 +43,7 @@ def test_real_text_under_typing_pasting_and_cutting():
         index.replace(start, stop, new)
         text = text[:start] + new + text[stop:]
         pattern = text[start : start + 6]
-        assert len(index.longest_repeat()) >= index.lce(0, -1)
+        assert len(index.find_all(index.longest_repeat())) > 1
         if step % 100 == 0:
             found = [i for i in range(len(text) + 1) if text.startswith(pattern, i)]
             assert index.find_all(pattern) == found
@@ -66,12 +66,10 @@ def test_growing_from_nothing_and_shrinking_back():
 
 @pytest.mark.usefixtures("never_rebuild")
 def test_long_matches_between_distant_ranks():
-    # Many copies of a long passage lie between a suffix's tail and that of its neighbour.
-    passage = make_text("source", 80, seeded())
-    text = "".join(f"{'xy'[i % 140 == 0]}{passage}{i:03}" for i in range(150))
+    text, ending = distant_match()
     index = SuffixIndex(text)
-    index.append(f"y{passage}070")
-    check(index, f"{text}y{passage}070")
+    index.append(ending)
+    check(index, text + ending)
 
 
 @pytest.mark.parametrize("letters", [256, 257, 2**16, 2**16 + 1])

@@ -6,6 +6,12 @@ from pathlib import Path
 SHAPES = ["constant", "binary", "periodic", "fibonacci", "wide", "bytes", "source"]
 
 
+def distant_match():
+    """A text and an ending that matches it at length, with many ranks between the two tails."""
+    passage = make_text("source", 70, None)
+    return "".join(f"{'xy'[i == 0]}{passage}{i:02}" for i in range(80)), f"y{passage}75"
+
+
 def make_text(shape, size, rng):
     if shape == "constant":
         return "a" * size
