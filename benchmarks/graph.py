@@ -52,6 +52,12 @@ def rebuild_seconds(edges: Edges, n: int) -> float:
     return best_of(rebuild)
 
 
+def with_indexes(graph: GraphSLD[int]) -> GraphSLD[int]:
+    graph.cluster_size(0, 0.0)
+    graph.bottleneck(0, 1)
+    return graph
+
+
 def neighbor_rows(edges: Edges, coming: Edges) -> Iterator[tuple[str, float, float | None]]:
     """Yield each work, its time and its target. Every series starts from a fresh build."""
 
@@ -62,10 +68,18 @@ def neighbor_rows(edges: Edges, coming: Edges) -> Iterator[tuple[str, float, flo
         for edge in zip(u, v, weight, strict=True):
             graph.link(*edge)
 
+    def add_and_index(graph: GraphSLD[int]) -> None:
+        graph.link_many(*batch)
+        with_indexes(graph)
+
     yield "first build", best_of(build), 1
+    matrix = csr_array((edges[2], edges[:2]), shape=(POINTS, POINTS))
+    yield "the same, by `from_sparse`", best_of(partial(GraphSLD.from_sparse, matrix)), None
     batch, graph = [column[:BATCH].ravel() for column in coming], build()
     spent = [seconds(partial(build().link_many, *batch)) for _ in range(3)]
     yield f"add {BATCH:,} points in one batch", min(spent), 3
+    spent = [seconds(partial(add_and_index, build())) for _ in range(2)]
+    yield "the same, then building both indexes", min(spent), None
 
     spent = each(graph.link_many, zip(*coming, strict=True))
     yield "add a point by `link_many`, mean", mean(spent), 500
@@ -102,13 +116,8 @@ def compare(dimensions: int) -> None:
         ),
     )
 
-    def indexed() -> GraphSLD[int]:
-        graph = GraphSLD.from_arrays(*edges)
-        graph.cluster_size(0, 0.0)
-        graph.bottleneck(0, 1)
-        return graph
-
-    print(f"\nWith both indexes it holds {bytes_held(indexed) / len(edges[0]):.0f} bytes an edge.")
+    held = bytes_held(lambda: with_indexes(GraphSLD.from_arrays(*edges)))
+    print(f"\nWith both indexes it holds {held / len(edges[0]):.0f} bytes an edge.")
 
 
 def dimensions_2() -> None:

@@ -51,11 +51,11 @@ class GraphSLD(Clustering[V]):
 
     It takes the arguments of `DynSLD`, and the edges may close cycles. The dendrogram is that of
     the minimum spanning forest, in which the edge linked earlier wins a tie. Building takes
-    O(m log m) for m edges.
+    O((n + m) log n) for n vertices and m edges.
 
     An edge outside that forest costs O(log n) to link, cut or reweigh. When an edge of the forest
     is cut or made heavier, finding its replacement costs O(s log s), where s counts the edges at
-    the smaller of the two clusters that the replacement merges; O(n + m log m) at worst.
+    the smaller of the two clusters that the replacement merges; O((n + m) log n) at worst.
 
     >>> graph = GraphSLD([("a", "b", 1.0), ("b", "c", 2.0), ("a", "c", 3.0)])
     >>> graph.merge_height("a", "c")
