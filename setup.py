@@ -32,11 +32,14 @@ DIRECTIVES = {
 if SANITIZE:
     DIRECTIVES["show_performance_hints"] = False  # Each bounds check would earn one.
 LINK_FLAGS = ["-fsanitize=address"] if SANITIZE else []
-OPTIMIZATION = ["-O1", "-g1", "-fno-omit-frame-pointer"] if SANITIZE else ["-O2", "-g0"]
+OPTIMIZATION = ["-O1", "-g1", "-fno-omit-frame-pointer"] if SANITIZE else ["-O3", "-g0"]
 # Keys read the bits of a float through an integer view of the same memory.
 FLAGS = [] if sys.platform == "win32" else [*OPTIMIZATION, *LINK_FLAGS, "-fno-strict-aliasing"]
 # GCC warns of a branch that Cython writes for ``int | None`` and that never runs.
 QUIET = [] if sys.platform == "win32" else ["-Wno-array-bounds"]
+PREFETCH = ("PREFETCH(field)", "__builtin_prefetch(&(field))")
+if sys.platform == "win32":
+    PREFETCH = ("PREFETCH", "__noop")
 
 
 class BuildExtensions(build_ext):
@@ -115,7 +118,11 @@ def extensions():
     sources = {SHARED: Path(*SHARED.split(".")).with_suffix(".c")}
     for header in freshness.headers():
         sources[".".join(header.with_suffix("").parts)] = header.with_suffix(".py")
-    options = {"extra_compile_args": FLAGS + QUIET, "extra_link_args": LINK_FLAGS}
+    options = {
+        "define_macros": [PREFETCH],
+        "extra_compile_args": FLAGS + QUIET,
+        "extra_link_args": LINK_FLAGS,
+    }
     return [Extension(name, [path.as_posix()], **options) for name, path in sources.items()]
 
 

@@ -80,6 +80,13 @@ def column(row: type[_Row], rows: Table[_Row], field: str) -> NDArray[Any]:
     return _bytes_of(rows).view(_dtype_of(row))[field]
 
 
+def prefetch(field: int) -> None:
+    """Ask early for the cache line of an entry, so that the waits of a long loop overlap.
+
+    This is the interpreted stand-in. Compiled modules take a macro from ``parallel.pxd``.
+    """
+
+
 def roomier(count: int) -> int:
     """Return the capacity to which storage grows when it must hold `count` entries."""
     return count + (count >> 2) + 16

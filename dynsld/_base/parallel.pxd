@@ -1,6 +1,10 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+# setup.py defines the macro. It takes the address of its argument and does not read it.
+cdef extern from *:
+    void prefetch "PREFETCH"(int64_t field) noexcept nogil
+
 cdef int MAX_LANES
 cdef int64_t _grain
 
@@ -27,6 +31,5 @@ cdef class _Phase:
 
 @cython.final
 cdef class _Fork:
-    cdef int lanes, unfinished
-    cdef list waiting
-    cdef object task, count_lock, done, error
+    cdef int lanes, started, unfinished
+    cdef object task, done, wake, error

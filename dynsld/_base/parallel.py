@@ -99,25 +99,22 @@ class _Fork:
     def __init__(self, task: Callable[[int], None], lanes: int) -> None:
         self.task = task
         self.lanes = self.unfinished = lanes
-        self.waiting = list(range(lanes))
-        self.count_lock = allocate_lock()
+        self.started = 0
         self.done = allocate_lock()
+        self.wake = self.done.release
         self.error: BaseException | None = None
 
     def drain(self) -> None:
-        while self.waiting:
-            try:
-                lane = self.waiting.pop()
-            except IndexError:
-                return
+        """Run lanes until none waits. Between two lanes nothing here can fail or drop the GIL."""
+        while self.started < self.lanes:
+            lane, self.started = self.started, self.started + 1
             try:
                 self.task(lane)
             except BaseException as error:
                 self.error = error
-            with self.count_lock:
-                self.unfinished -= 1
-                if not self.unfinished:
-                    self.done.release()
+            self.unfinished -= 1
+            if not self.unfinished:
+                self.wake()
 
     def join(self) -> None:
         self.done.acquire()

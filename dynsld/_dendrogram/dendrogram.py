@@ -16,7 +16,7 @@ from dynsld._dendrogram.spine_index import SpineIndex
 _FIRST_STEPS = 3  # Most runs end this soon, so even a search begins by walking.
 _LONG_WALK = 128  # A walk above this length would have been cheaper through the index.
 _FORGIVEN = 64  # Each call forgives this many steps, so rare long walks build nothing.
-_BUILD_STEPS = 8  # Building the index costs about this many steps a node.
+_BUILD_STEPS = 3  # Building the index costs about this many steps a node.
 
 
 class Dendrogram:

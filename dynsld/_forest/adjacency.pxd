@@ -1,6 +1,8 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from dynsld._base.parallel cimport prefetch
+
 cdef int NONE
 cdef int64_t _MIX, _STIR, _LOW_31
 
@@ -29,6 +31,7 @@ cdef class Adjacency:
     cpdef find_many(self, us, vs)
     cpdef list ports(self, int v)
     cdef void add(self, int e, int u, int v) noexcept nogil
+    cdef void expect(self, int u, int v) noexcept nogil
     cdef void remove(self, int e) noexcept nogil
     cdef void move(self, int port, int v) noexcept nogil
     cdef void enlist(self, int port, int v) noexcept nogil

@@ -8,10 +8,14 @@ from __future__ import annotations
 import ctypes
 from typing import ClassVar
 
+import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, column, int32s, resized, roomier, table
+
+if not cython.compiled:
+    from dynsld._base.memory import prefetch
 
 _MIX = 0x5851F42D  # Products of these with 28-bit and 31-bit numbers fit in 63 bits.
 _STIR = 0x7FEB352D
@@ -90,6 +94,8 @@ class Adjacency:
         """Return `find` of each pair."""
         u, v, ports = us.data, vs.data, int32s(len(us))
         for i in range(len(ports)):
+            if i + 8 < len(ports):
+                self.expect(u[i + 8], v[i + 8])
             ports[i] = self.find(u[i], v[i])
         return np.asarray(ports)
 
@@ -116,6 +122,12 @@ class Adjacency:
         self.enlist(2 * e, u)
         self.enlist(2 * e + 1, v)
         self.file(e)
+
+    def expect(self, u: int, v: int) -> None:
+        """Ask early for the memory that finding or adding an edge will read."""
+        prefetch(self.bucket[self.hash(u, v)])
+        prefetch(self.first[u])
+        prefetch(self.first[v])
 
     def remove(self, e: int) -> None:
         """Remove an edge."""

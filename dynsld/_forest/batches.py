@@ -80,6 +80,8 @@ class Links:
         return np.asarray(found)
 
     def add(self, i: int) -> int:
+        if i + 8 < len(self.u):
+            self.forest.edges.expect(self.u[i + 8], self.v[i + 8])
         return self.forest.add_edge(self.u[i], self.v[i], self.key[i], self.age[i])
 
     def link_one_by_one(self) -> None:

@@ -25,7 +25,7 @@ cdef class Forest(ForestReader):
     cdef int cut_by_filter(self, int e) except -1
     cpdef int set_key(self, int e, int64_t key) except -1
     cdef int leaf_port(self, int port) noexcept nogil
-    cdef int raise_key(self, int e, int64_t key) except -1
+    cdef int raise_key(self, int e, int64_t key, int64_t age) except -1
     @cython.locals(moved=int32_t[::1])
     cpdef int split_vertex(self, int v, int fresh, ports, int64_t key, int64_t age) except -1
     cpdef void contract(self, int port) noexcept

@@ -51,7 +51,10 @@ class Forest(ForestReader):
                     return
             except BaseException as error:
                 tree.defer(error)
+        changes = tree.changes
         tree.finish_merge()
+        if tree.changes - changes > self.nodes.count >> 3:
+            tree.debt = 0  # No index would have outlived this link.
         self.drop_swamped_index()
 
     def merge_long_spines(self, left: int, right: int, runs: int) -> bool:
@@ -152,7 +155,7 @@ class Forest(ForestReader):
         if key < tree.node[e].key:
             tree.lower(e, key, self.leaf_port(2 * e), self.leaf_port(2 * e + 1))
         elif key > tree.node[e].key:
-            self.raise_key(e, key)
+            self.raise_key(e, key, self.nodes.age[e])
         self.index.touch_ends(e)
         self.drop_swamped_index()
         return 0
@@ -160,9 +163,10 @@ class Forest(ForestReader):
     def leaf_port(self, port: int) -> int:
         return self.tree.leaf[self.edges.vertex(port)]
 
-    def raise_key(self, e: int, key: int) -> int:
+    def raise_key(self, e: int, key: int, age: int) -> int:
+        """Move an edge up to a later place in the order. The dendrogram must be ready."""
         tree = self.tree
-        top = tree.climb(e, key, self.nodes.age[e], 0)
+        top = tree.climb(e, key, age, 0)
         above = tree.node[top].up
         if top != e:
             side = self.find_smaller_side(e, top)
@@ -171,7 +175,7 @@ class Forest(ForestReader):
                 self.search.port, self.search.count = found.data, len(found)
             self.take_found(e, side)
             tree.finish_raise(e, side, top, above)
-        tree.node[e].key = key
+        tree.node[e].key, self.nodes.age[e] = key, age
         return 0
 
     def split_vertex(self, v: int, fresh: int, ports: Int32Array, key: int, age: int) -> int:

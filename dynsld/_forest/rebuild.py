@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
@@ -10,6 +11,11 @@ from dynsld._dendrogram.nodes import NodeRow
 from dynsld._dendrogram.order import merge_order
 from dynsld._forest.store import ForestStore
 from dynsld._forest.union_find import UnionFind
+
+if not cython.compiled:
+    from dynsld._base.memory import prefetch
+
+_AHEAD = 6
 
 
 class Rebuild:
@@ -38,7 +44,12 @@ class Rebuild:
         tree, edges = self.forest.tree, self.forest.edges
         tree.abandon_index()
         for i in range(len(self.order)):
-            e = self.order[i] if self.order[i] >= 0 else self.added[-2 - self.order[i]]
+            if self.order[i] < 0:
+                self.order[i] = self.added[-2 - self.order[i]]
+        for i in range(len(self.order)):
+            if i + 3 * _AHEAD < len(self.order):
+                self.look_ahead(i)
+            e = self.order[i]
             a, b = self.sets.find(edges.edge[e].end[0]), self.sets.find(edges.edge[e].end[1])
             tree.attach(self.crown[a], 2 * e)
             tree.attach(self.crown[b], 2 * e + 1)
@@ -46,3 +57,16 @@ class Rebuild:
         for v in range(len(self.crown)):
             if self.sets.above[v] < 0:
                 tree.attach(self.crown[v], NONE)
+
+    def look_ahead(self, i: int) -> None:
+        prefetch(self.forest.edges.edge[self.order[i + 3 * _AHEAD]].chain)
+        for side in range(2):
+            v = self.forest.edges.edge[self.order[i + 2 * _AHEAD]].end[side]
+            prefetch(self.sets.above[v])
+            prefetch(self.crown[v])
+            prefetch(self.forest.tree.leaf[v])
+            v = self.sets.find(self.forest.edges.edge[self.order[i + _AHEAD]].end[side])
+            prefetch(self.crown[v])
+            v = self.sets.find(self.forest.edges.edge[self.order[i + 2]].end[side])
+            prefetch(self.forest.tree.node[max(self.crown[v], 0)].up)
+        prefetch(self.forest.tree.node[self.order[i + _AHEAD]].up)

@@ -153,7 +153,20 @@ def public_methods(kind):
 @pytest.mark.parametrize("kind", [CartesianTree, MaxCartesianTree])
 @pytest.mark.parametrize("items", [None, [3, 1, 2]])
 def test_no_argument_breaks_a_tree(kind, items):
-    junk = [None, -1, 2, 2**31, -(10**30), NAN, "a", [], [0, 1], np.zeros((2, 2)), slice(1), Meddler]
+    junk = [
+        None,
+        -1,
+        2,
+        2**31,
+        -(10**30),
+        NAN,
+        "a",
+        [],
+        [0, 1],
+        np.zeros((2, 2)),
+        slice(1),
+        Meddler,
+    ]
     tree, refusals = kind.__new__(kind), 0
     for name in public_methods(kind):
         parameters = inspect.signature(getattr(tree, name)).parameters.values()

@@ -104,14 +104,12 @@ assert failures
 """
 
 
-@pytest.mark.skipif(
-    sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
-    reason="needs a limit on the address space",
-)
+@pytest.mark.no_sanitize
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on the address space")
 @pytest.mark.parametrize("strategy", ["auto", "search"])
 def test_lack_of_memory_changes_nothing(strategy):
-    # With this setting, freed arrays go back to the system and cannot serve the edit.
-    environment = {**os.environ, "MALLOC_MMAP_THRESHOLD_": "65536"}
+    # With these settings, freed arrays go back to the system and cannot serve the edit.
+    environment = {**os.environ, "MALLOC_MMAP_THRESHOLD_": "65536", "MALLOC_ARENA_MAX": "1"}
     command = [sys.executable, "-c", STARVE, strategy]
     result = subprocess.run(command, capture_output=True, text=True, env=environment)
     assert (result.returncode, result.stderr) == (0, "")

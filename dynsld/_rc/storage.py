@@ -1,0 +1,77 @@
+"""The arrays of an RC tree. Record v is vertex v in round 0; later rounds share a pool."""
+
+from __future__ import annotations
+
+from dynsld._base.constants import FREE, NONE
+from dynsld._base.memory import int32s, resized, table, uint8s
+from dynsld._base.parallel import Job
+from dynsld._rc.rows import ClusterRow, RecordRow
+
+
+class Storage(Job):
+    """Most forests need about two records a vertex. The pool grows for those that need more."""
+
+    def __init__(self) -> None:
+        Job.__init__(self)
+        self.buried = NONE
+        self.buried_count = self.capacity = 0
+
+    def allocate(self, capacity: int) -> int:
+        self.capacity = 0
+        self.cluster = table(ClusterRow, capacity)
+        self.record = table(RecordRow, capacity * 5 // 2)
+        self.state = uint8s(capacity * 5 // 2)
+        self.listed = int32s(capacity)  # The records that this round must look at.
+        self.outcome = int32s(capacity)  # What `rewrite` made of each.
+        self.stale = int32s(capacity)  # The touched vertices, then all clusters to summarize.
+        self.capacity = capacity
+        return 0
+
+    def restart(self, capacity: int) -> int:
+        if capacity != self.capacity or capacity == 0:
+            self.allocate(capacity)
+        self.spare_count = self.buried_count = 0
+        self.spare = self.buried = NONE
+        self.unused = capacity
+        return 0
+
+    def reserve_records(self, count: int) -> int:
+        if len(self.state) - self.unused + self.spare_count < count:
+            size = self.unused + count + (self.capacity >> 2)
+            self.record = table(RecordRow, size, self.record)
+            self.state = resized(self.state, size)
+        return 0
+
+    def new_record(self, vertex: int) -> int:
+        x = self.spare
+        if x == NONE:
+            x = self.unused
+            self.unused += 1
+        else:
+            self.spare = self.record[x].next
+            self.spare_count -= 1
+        self.state[x] = 0
+        self.record[x].near[0] = FREE  # No neighbour is FREE, so the record counts as changed.
+        self.record[x].next = NONE
+        self.record[x].vertex = vertex
+        return x
+
+    def bury(self, x: int) -> None:
+        """Retire a record and those after it. Later rounds may still name them."""
+        last = x
+        self.buried_count += 1
+        while self.record[last].next != NONE:
+            last = self.record[last].next
+            self.buried_count += 1
+        if self.buried == NONE:
+            self.buried_last = last
+        self.record[last].next = self.buried
+        self.buried = x
+
+    def recycle_buried(self) -> None:
+        """Make the retired records free, once no round names them."""
+        if self.buried != NONE:
+            self.record[self.buried_last].next = self.spare
+            self.spare, self.buried = self.buried, NONE
+            self.spare_count += self.buried_count
+            self.buried_count = 0
