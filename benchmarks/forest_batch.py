@@ -83,6 +83,7 @@ def batch() -> None:
 def _sizes(title: str, tree: Tree) -> None:
     edges, sample = len(tree.u), _sampler(tree)
     forest = DynSLD[int].from_arrays(*tree)
+    _loop(refresh(forest), sample(5000))  # The first updates touch memory that is still unmapped.
     whole = best_of(lambda: DynSLD.from_arrays(*tree), 2)
 
     def mean(update: Callable[[DynSLD[int], Tree], tuple[float, float]], count: int) -> np.ndarray:

@@ -62,7 +62,7 @@ class Container(Generic[V]):
         us, vs = inputs.columns(u, v)
         a, b = inputs.ids(us, "u", limit), inputs.ids(vs, "v", limit)
         keys = inputs.keys(weight, len(us), "weight", True)
-        core.table.fill(max(a.max(initial=-1), b.max(initial=-1)) + 1 if n is None else limit)
+        core.table.fill(int(max(a.max(initial=-1), b.max(initial=-1))) + 1 if n is None else limit)
         core.link_slots(a, b, keys)
         core.forest.tree.resume()
         container = cls()
@@ -131,12 +131,12 @@ class Container(Generic[V]):
         if type(found) is not int or found != _FORMAT:
             raise ValueError(f"cannot read a {name} pickle of format {inputs.show(found)}")
         try:
-            attributes = dict(state["attributes"])
             core = _restore(type(self), state)
-        except (KeyError, TypeError, ValueError) as error:
+            for attribute, value in state["attributes"].items():
+                if attribute != "_core":
+                    object.__setattr__(self, attribute, value)
+        except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise ValueError(f"this {name} pickle is inconsistent: {error!r}") from error
-        for attribute, value in attributes.items():
-            object.__setattr__(self, attribute, value)
         self._core = core
 
 

@@ -63,7 +63,7 @@ def real(value: Any, name: str, exact: bool, position: int = NONE) -> float:
 
 def keys(values: Any, count: int, name: str, exact: bool) -> Int64Array:
     """Return the keys of `count` numbers, each read as by `real`. One number stands for all."""
-    if not hasattr(values, "__iter__") or getattr(values, "ndim", 1) == 0:
+    if not _is_collection(values) or getattr(values, "ndim", 1) == 0:
         return np.repeat(float_keys(np.array([real(values, name, exact)])), count)
     items = _flat(values, name)
     if len(items) != count:
@@ -143,6 +143,10 @@ def ids(vertices: Column, name: str, limit: int) -> Int32Array:
     return numbers.astype(np.int32)
 
 
+def _is_collection(values: object) -> bool:
+    return hasattr(values, "__iter__") or hasattr(values, "__array__")
+
+
 def _flat(values: Any, name: str) -> NDArray[Any] | list[Any]:
     """Return a 1-d array of real numbers, or else a new list."""
     if type(values) is list:
@@ -150,9 +154,7 @@ def _flat(values: Any, name: str) -> NDArray[Any] | list[Any]:
     if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "biuf":
         _check_length(values, name)
         return values
-    if isinstance(values, str | bytes | Set | Mapping) or not (
-        isinstance(values, Iterable) or hasattr(values, "__array__")
-    ):
+    if isinstance(values, str | bytes | Set | Mapping) or not _is_collection(values):
         raise TypeError(f"{name} must be a sequence or an array, not {show(values)}")
     if isinstance(values, range):
         return _range(values, name)

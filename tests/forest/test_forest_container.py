@@ -13,7 +13,7 @@ import pytest
 from forest_model import contents
 from oracles import seeded
 
-from dynsld import DynSLD, Edge
+from dynsld import Change, DynSLD, Edge
 
 FIXTURE = Path(__file__).parent.parent / "fixtures" / "dynsld_format_1.pickle"
 
@@ -133,6 +133,14 @@ def test_copies_keep_the_contents_and_a_subclass_its_attributes(protocol):
     assert repr(forest) == "<Tagged: 3 vertices, 2 edges>"
 
 
+def test_records_are_frozen_and_pickle():
+    edge = Edge("a", "b", 1.0)
+    change = Change(edge, None, edge)
+    assert pickle.loads(pickle.dumps(change)) == change
+    with pytest.raises(AttributeError):
+        edge.weight = 2.0
+
+
 def test_a_format_1_pickle_still_loads():
     assert contents(pickle.loads(FIXTURE.read_bytes())) == contents(sample())
 
@@ -150,6 +158,7 @@ def test_a_format_1_pickle_still_loads():
         ({"ends": None}, "inconsistent"),
         ({"weights": b"\xff" * 24}, "NaN"),
         ({"weights": bytes(16)}, "length"),
+        ({"attributes": {"_core": None, "colour": 1}}, "colour"),
     ],
 )
 def test_a_damaged_pickle_is_refused(damage, message):
