@@ -43,7 +43,8 @@ cdef class Core:
     cdef int find_port(self, object u, object v) except -2
     cdef int port(self, object u, object v) except -1
     cdef int forest_port(self, object u, object v) except -1
-    @cython.locals(edge=int32_t[::1], sound=Py_ssize_t, i=Py_ssize_t)
+    @cython.locals(u=int32_t[::1], v=int32_t[::1], edge=int32_t[::1], known=Py_ssize_t,
+                   sound=Py_ssize_t, i=Py_ssize_t)
     cdef distinct_edges(self, us, vs)
     cdef int new_vertex(self, object vertex) except -1
     cdef int link_slots(self, us, vs, keys) except -1

@@ -133,10 +133,11 @@ class Core:
 
     def distinct_edges(self, us: Column, vs: Column) -> Int32Array:
         """Return the edges between some pairs. The first that is missing or repeated raises."""
-        # No edge ends at NONE, so a pair with an unknown vertex is simply not found.
-        found = self.edges.find_many(
-            self.table.place_many(us, False), self.table.place_many(vs, False)
-        )
+        a, b = self.table.place_many(us, False), self.table.place_many(vs, False)
+        u, v, known = a.data, b.data, 0
+        while known < len(u) and u[known] != NONE and v[known] != NONE:
+            known += 1
+        found = self.edges.find_many(a[:known], b[:known])
         if len(self.seen) < self.nodes.capacity:
             self.seen = uint8s(self.nodes.capacity)
         edge, sound = found.data, 0  # Ports at first, and then their edges.
@@ -146,9 +147,9 @@ class Core:
         for i in range(sound):
             edge[i] >>= 1
             self.seen[edge[i]] = 0
-        if sound == len(edge):
+        if sound == len(u):
             return found
-        if edge[sound] == NONE:
+        if sound == known or edge[sound] == NONE:
             raise missing_edge(us[sound], vs[sound], sound)
         pair = f"{show(us[sound])} and {show(vs[sound])}"
         raise KeyError(f"the edge between {pair}{at(sound)} is cut twice")

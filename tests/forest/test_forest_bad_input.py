@@ -44,6 +44,7 @@ REFUSED = [
     ("link_many", (range(10**30), [], 1), ValueError, "limit"),
     ("cut_many", ([0, 1], [1, 0]), KeyError, "position 1 is cut twice"),
     ("cut_many", ([0, "z"], [1, "y"]), KeyError, "'z' and 'y' at position 1"),
+    ("cut_many", ([0] * 12, [2] + [99] * 11), KeyError, "0 and 2 at position 0"),
     ("split_vertex", (1, "z", [0, "a"], 1), KeyError, "1 and 'a' at position 1"),
     ("split_vertex", (1, "z", [0, 0], 1), ValueError, "repeated"),
     ("split_vertex", (1, "a", [0], 1), ValueError, "'a' exists"),

@@ -110,6 +110,8 @@ calls = [
     lambda: forest.remove_vertex(0),
     lambda: forest.cluster_size(0, 0.5),
 ]
+# NumPy 2.4 crashes if it cannot get its own 64 KiB cast buffer, so leave holes of that size.
+between_holes = [bytearray(70_000) for _ in range(200)][::2]
 limits, failures = resource.getrlimit(resource.RLIMIT_AS), 0
 for call in calls:
     forest = DynSLD.from_arrays(u, v, weight, strategy=sys.argv[1])
@@ -136,7 +138,7 @@ print(failures)
 @pytest.mark.parametrize("strategy", ["auto", "search"])
 def test_running_out_of_memory_changes_nothing(strategy):
     # Large blocks go straight back to the system, so that the limit is what counts.
-    environment = {**os.environ, "MALLOC_MMAP_THRESHOLD_": "65536", "MALLOC_ARENA_MAX": "1"}
+    environment = {**os.environ, "MALLOC_MMAP_THRESHOLD_": "73728", "MALLOC_ARENA_MAX": "1"}
     command = [sys.executable, "-c", STARVED, strategy]
     result = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
