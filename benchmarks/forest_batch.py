@@ -18,8 +18,6 @@ from timing import at_least, at_most, best_of, duration, main, seconds, table, t
 
 from dynsld import DynSLD
 
-LONGEST_LOOP = 30_000  # A rebuild beats a longer loop by far.
-
 
 def _loop(forest: DynSLD[int], edges: Tree) -> tuple[float, float]:
     """Time the single cuts of some edges, and their single links."""
@@ -83,21 +81,23 @@ def batch() -> None:
 def _sizes(title: str, tree: Tree) -> None:
     edges, sample = len(tree.u), _sampler(tree)
     forest = DynSLD[int].from_arrays(*tree)
-    _loop(refresh(forest), sample(5000))  # The first updates touch memory that is still unmapped.
+    _loop(refresh(forest), sample(1000))  # The first updates touch memory that is still unmapped.
     whole = best_of(lambda: DynSLD.from_arrays(*tree), 2)
+    # A loop of more edges than this takes twice as long as a rebuild, and is not timed.
+    longest_loop = 2 * whole / (min(_loop(forest, sample(1000))) / 1000)
 
     def mean(update: Callable[[DynSLD[int], Tree], tuple[float, float]], count: int) -> np.ndarray:
-        if count <= LONGEST_LOOP:
+        if count <= longest_loop:
             refresh(forest)
         repeats = max(1000 // count, 1)
         return np.array([update(forest, sample(count)) for _ in range(repeats)]).mean(axis=0)
 
     def row(count: int) -> list[str]:
         rebuild = [whole, whole]
-        if count > LONGEST_LOOP:
+        if count > edges // 100:
             rest = sample(edges - count)
             rebuild[0] = seconds(lambda: DynSLD.from_arrays(*rest, n=edges + 1))
-        loop = mean(_loop, count) if count <= LONGEST_LOOP else np.full(2, np.inf)
+        loop = mean(_loop, count) if count <= longest_loop else np.full(2, np.inf)
         ours = mean(_batch, count)
         cells = [f"{count:,}"]
         for spent, looped, rebuilt in zip(ours, loop, rebuild, strict=True):
