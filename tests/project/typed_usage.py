@@ -1,0 +1,34 @@
+"""What a user's type checker should see. Under --strict, an ignore that is not needed fails."""
+
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import assert_type
+
+from cartesian import CartesianTree, MaxCartesianTree, Node
+from cartesian.strings import SuffixIndex
+from dynsld import DynSLD, Edge, GraphSLD
+
+tree = CartesianTree([3, 1, 2])
+assert_type(tree, CartesianTree[int])
+assert_type(tree[0], int)
+assert_type(tree[1:], CartesianTree[int])
+assert_type(tree.min(default=None), int | None)
+assert_type(tree.root, Node[int] | None)
+assert_type(tree.node(0).value, int)
+assert_type(next(tree.iter_sorted()), tuple[int, int])
+assert_type(tree.argmin_many([0], [2]), NDArray[np.int64])
+assert_type(MaxCartesianTree(["a"]).copy().max(), str)
+tree.append("four")  # type: ignore[arg-type]
+
+forest = DynSLD([("a", "b", 1.0)])
+assert_type(forest, DynSLD[str])
+assert_type(forest.cluster("a", 1.0), list[str])
+assert_type(forest.bottleneck("a", "b"), Edge[str] | None)
+assert_type(DynSLD[int].from_arrays([0], [1], [1.0]), DynSLD[int])
+assert_type(GraphSLD[int].from_arrays([0], [1], [1.0]).spanning_edges(), list[Edge[int]])
+assert_type(GraphSLD([("a", "b", 1.0)]).copy(), GraphSLD[str])
+forest.link("a", 3, 1.0)  # type: ignore[arg-type]
+
+assert_type(SuffixIndex("text").longest_repeat(), str)
+assert_type(SuffixIndex(b"text").text, bytes)
+SuffixIndex("text").count(b"t")  # type: ignore[arg-type]
