@@ -11,6 +11,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ["MPLBACKEND"] = "Agg"
+# For programs that limit their memory: glibc would fall back on what other threads reserved.
+os.environ["MALLOC_ARENA_MAX"] = "1"
 
 UNTIMED = {"deadline": None, "suppress_health_check": [HealthCheck.too_slow]}
 settings.register_profile(
