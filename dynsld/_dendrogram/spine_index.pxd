@@ -1,6 +1,6 @@
-cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from dynsld._base.parallel cimport prefetch
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._rc.tree cimport RCTree
 
@@ -24,15 +24,12 @@ cdef class SpineIndex(RCTree):
 
     cdef int allocate(self, int capacity) except -1
     cdef int neighbor(self, int v, int slot) noexcept nogil
+    cdef void foresee(self, int v) noexcept nogil
     cdef void summarize(self, int v) noexcept nogil
-    @cython.final
-    cdef void summarize_path(self, int v, int hole, int before) noexcept nogil
-    @cython.final
-    cdef int length(self, int c) noexcept nogil
-    @cython.final
-    cdef int sides(self, int c) noexcept nogil
-    @cython.final
-    cdef int side_bit(self, int x) noexcept nogil
+    cdef inline void summarize_path(self, int v, int hole, int before) noexcept nogil
+    cdef inline int length(self, int c) noexcept nogil
+    cdef inline int sides(self, int c) noexcept nogil
+    cdef inline int side_bit(self, int x) noexcept nogil
     cdef int climb(self, int x, int64_t key, int64_t tie, int barred) noexcept nogil
     cdef int top(self, int x) noexcept nogil
     cdef int depth(self, int x) noexcept nogil

@@ -13,10 +13,15 @@ from __future__ import annotations
 import ctypes
 from typing import ClassVar
 
+import cython
+
 from dynsld._base.constants import ANCHOR, NONE
 from dynsld._base.memory import overlay
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._rc.tree import RCTree
+
+if not cython.compiled:
+    from dynsld._base.memory import prefetch
 
 
 class SummaryRow(ctypes.Structure):
@@ -62,6 +67,9 @@ class SpineIndex(RCTree):
             up = self.nodes.node[v].up
             return up >> 1 if up >= 0 else ANCHOR
         return max(self.nodes.node[v].child[slot], NONE)
+
+    def foresee(self, v: int) -> None:
+        prefetch(self.nodes.node[v].up)
 
     def summarize(self, v: int) -> None:
         low, high, top = (

@@ -34,8 +34,10 @@ class BatchCut(Job):
         removed = 0
         try:
             for i in range(len(self.cut)):
-                if spines.add(self.cut[i]) == NONE:
+                if not spines.add(self.cut[i]):
                     return False
+            if not spines.close():
+                return False
             for removed in range(1, len(self.cut) + 1):
                 self.forest.remove_edge(self.cut[removed - 1])
             self.tour(spines)
@@ -58,43 +60,51 @@ class BatchCut(Job):
 
     def tour(self, spines: SpineUnion) -> int:
         size = spines.count + 2 * len(self.cut)
-        self.item, self.target = int32s(size), int32s(size)
+        self.item, self.was, self.target = int32s(size), int32s(size), int32s(size)
         self.probe = int32s(size)  # A port in the item's new tree; NONE if cut, or left alone.
         self.event, self.subject = int32s(3 * size), int32s(3 * size)
         self.items, self.events = spines.count, 0
+        self.copy_union(spines)
+        for i in range(spines.count):
+            if self.above[i] == NONE:
+                self.tour_tree(i)
+        self.unmerge_lanes = self.lanes(self.events >> 2)
+        return 0
+
+    def copy_union(self, spines: SpineUnion) -> int:
+        """Copy the union's pointers, by place in its list, so that the tour stays in the cache."""
+        self.above = int32s(spines.count)
+        self.under = np.full(2 * spines.count, NONE, np.int32).data
         for i in range(spines.count):
             x = self.item[i] = spines.member[i]
-            self.probe[i] = 2 * x if self.survives(x) else NONE
-        for i in range(spines.count):
-            if self.forest.tree.node[self.item[i]].up == NONE:
-                self.tour_tree(self.item[i])
-        self.unmerge_lanes = self.lanes(self.events >> 2)
+            self.probe[i] = NONE if i < len(self.cut) else 2 * x  # The cut edges come first.
+            self.was[i], self.above[i] = self.forest.tree.node[x].up, NONE
+            if self.was[i] != NONE:
+                self.above[i] = 2 * spines.parent[i] + (self.was[i] & 1)
+                self.under[self.above[i]] = i
         return 0
 
     def tour_tree(self, root: int) -> None:
         self.note(root, _ENTER)
         port = 2 * root
         while port != NONE:
-            child = self.forest.tree.child_in(port)
-            if child >= 0 and self.forest.marks[child]:
-                self.note(port >> 1, port)
+            i, child = port >> 1, self.under[port]
+            if child != NONE:
+                self.note(i, 2 * self.item[i] + (port & 1))
                 self.note(child, _ENTER)
                 port = 2 * child
                 continue
-            if not self.survives(port >> 1):
-                self.add_orphan(child)
+            if i < len(self.cut):
+                self.add_orphan(self.forest.tree.node[self.item[i]].child[port & 1])
             while port != NONE and port & 1:
                 self.note(port >> 1, _LEAVE)
-                port = self.forest.tree.node[port >> 1].up
+                port = self.above[port >> 1]
             if port != NONE:
                 port += 1
 
-    def survives(self, x: int) -> bool:
-        return self.forest.edges.edge[x].live != 0
-
-    def note(self, x: int, event: int) -> None:
-        if self.survives(x):
-            self.add_event(self.forest.marks[x] - 1, event)
+    def note(self, i: int, event: int) -> None:
+        if i >= len(self.cut):
+            self.add_event(i, event)
 
     def add_event(self, item: int, event: int) -> None:
         self.subject[self.events] = item
@@ -106,7 +116,7 @@ class BatchCut(Job):
         self.items += 1
         self.item[i] = child
         self.probe[i] = 2 * child if child >= 0 else self.forest.edges.first[-2 - child]
-        self.target[i] = NONE
+        self.was[i], self.target[i] = _LEAVE, NONE  # No port is `_LEAVE`, so an orphan moves.
         if self.probe[i] != NONE:
             self.add_event(i, _ENTER)
 
@@ -126,9 +136,8 @@ class BatchCut(Job):
 
     def commit(self) -> None:
         tree = self.forest.tree
-        for i in range(self.items):
-            x = self.item[i]
-            if x < 0 or (self.survives(x) and tree.node[x].up != self.target[i]):
-                tree.attach(x, self.target[i])
+        for i in range(len(self.cut), self.items):
+            if self.was[i] != self.target[i]:
+                tree.attach(self.item[i], self.target[i])
         for i in range(len(self.cut)):
             tree.release(self.cut[i])

@@ -1,16 +1,16 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from dynsld._base.parallel cimport Job
+from dynsld._base.parallel cimport Job, prefetch
 from dynsld._forest.store cimport ForestStore
 
-cdef int NONE, _LEAF, _CENTRE
+cdef int NONE, _LEAF, _CENTRE, _AHEAD
 
 
 @cython.final
 cdef class BatchLink(Job):
     cdef ForestStore forest
-    cdef int32_t[::1] end, crown, edge, degree, owner, centre_port, leaf_top
+    cdef int32_t[::1] end, crown, edge, degree, owner, centre_port, leaf_top, finger
     cdef int32_t[::1] mover, mover_edge, order, target
     cdef uint8_t[::1] role
     cdef int waiting, movers, star_lanes
@@ -23,6 +23,7 @@ cdef class BatchLink(Job):
     cdef int centre(self, int i) noexcept nogil
     cdef int list_movers(self, int i) except -1
     cdef int add_mover(self, int port, int i) except -1
+    cdef void look_ahead(self, int mover) noexcept nogil
     cdef int find_target(self, int k, int start, int passed) noexcept nogil
     cdef void commit(self, int first) noexcept
     cdef void hang(self, int child, int port) noexcept nogil

@@ -10,6 +10,7 @@ is lighter than all to come, so shortcuts over it are kept: shared spines are wa
 
 from __future__ import annotations
 
+import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
@@ -18,8 +19,12 @@ from dynsld._base.parallel import Job
 from dynsld._dendrogram.order import node_order
 from dynsld._forest.store import ForestStore
 
+if not cython.compiled:
+    from dynsld._base.memory import prefetch
+
 _LEAF = 1
 _CENTRE = 2
+_AHEAD = 8
 
 
 class BatchLink(Job):
@@ -38,6 +43,7 @@ class BatchLink(Job):
         self.owner = np.arange(len(crowns), dtype=np.int32).data
         # For each edge of this round: its port at the centre, and what stays under its other port.
         self.centre_port, self.leaf_top = int32s(count), int32s(count)
+        self.finger = int32s(count)  # How far up the centre's spine its movers have come.
         # For each node that moves: the port by which it is entered, and its edge.
         self.mover, self.mover_edge = int32s(2 * count), int32s(2 * count)
 
@@ -51,7 +57,7 @@ class BatchLink(Job):
         self.order = node_order(self.forest.nodes, nodes, self.workers).astype(np.int32).data
         self.target = int32s(self.movers)
         self.star_lanes = min(self.lanes(self.movers), self.waiting - first)
-        self.forest.tree.defer(self.insist(0, self.star_lanes, self.star_lanes))
+        self.spread(0, self.star_lanes, self.star_lanes)
         self.commit(first)
         return 0
 
@@ -95,6 +101,7 @@ class BatchLink(Job):
         tree, e = self.forest.tree, self.edge[i]
         v = self.forest.edges.vertex(self.centre_port[i] ^ 1)
         self.leaf_top[i], port = -2 - v, tree.leaf[v]
+        self.finger[i] = tree.leaf[self.forest.edges.vertex(self.centre_port[i])]
         while port != NONE and tree.nodes.precedes(port >> 1, e):
             self.leaf_top[i], port = port >> 1, tree.node[port >> 1].up
             tree.steps += 1
@@ -119,11 +126,19 @@ class BatchLink(Job):
         for k in range(self.movers):
             i = self.mover_edge[self.order[k]]
             if self.star_lanes == 1 or self.centre(i) % self.star_lanes == lane:
-                port = self.forest.tree.leaf[self.forest.edges.vertex(self.centre_port[i])]
-                passed = self.find_target(k, port, passed)
+                if k + _AHEAD < self.movers:
+                    self.look_ahead(self.order[k + _AHEAD])
+                passed = self.find_target(k, self.finger[i], passed)
+                self.finger[i] = self.target[k]
         while passed != NONE:
             x, passed = passed, self.forest.marks[2 * passed + 1] - 1
             self.forest.marks[2 * x] = self.forest.marks[2 * x + 1] = 0
+
+    def look_ahead(self, mover: int) -> None:
+        x = max(self.finger[self.mover_edge[mover]] >> 1, 0)
+        prefetch(self.forest.tree.node[self.mover[mover] >> 1].up)
+        prefetch(self.forest.tree.node[x].up)
+        prefetch(self.forest.marks[2 * x])
 
     def find_target(self, k: int, start: int, passed: int) -> int:
         """Find the port under which mover `k` goes, and extend the chain of `passed` nodes.

@@ -1,12 +1,12 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.parallel cimport Job
+from dynsld._base.parallel cimport Job, prefetch
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._forest.adjacency cimport Adjacency
 from dynsld._rc.tree cimport RCTree
 
-cdef int NONE
+cdef int NONE, _LEVELS, _AHEAD
 cdef int64_t LIGHTEST
 
 cdef struct Weights:
@@ -45,3 +45,4 @@ cdef class _Roots(Job):
     cdef ForestIndex index
     cdef int32_t[::1] ports, found
 
+    cdef void look_ahead(self, int i) noexcept nogil

@@ -9,6 +9,7 @@ from __future__ import annotations
 import ctypes
 from typing import ClassVar
 
+import cython
 import numpy as np
 
 from dynsld._base.constants import LIGHTEST, NONE
@@ -17,6 +18,12 @@ from dynsld._base.parallel import Job
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._forest.adjacency import Adjacency
 from dynsld._rc.tree import RCTree
+
+if not cython.compiled:
+    from dynsld._base.memory import prefetch
+
+_LEVELS = 5  # A batch of root searches prefetches this many clusters above each port,
+_AHEAD = 4  # each this many searches after the one below it.
 
 
 class WeightsRow(ctypes.Structure):
@@ -63,6 +70,10 @@ class ForestIndex(RCTree):
         if slot == 1:
             return self.edges.edge[v >> 1].next[v & 1]
         return NONE if v >> 1 == self.hidden else v ^ 1
+
+    def foresee(self, v: int) -> None:
+        prefetch(self.nodes.node[v >> 1].up)
+        prefetch(self.edges.edge[v >> 1].live)
 
     def summarize(self, v: int) -> None:
         path = top = NONE
@@ -181,5 +192,17 @@ class _Roots(Job):
 
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
         for i in range(start, stop):
+            if i + _LEVELS * _AHEAD < stop:
+                self.look_ahead(i)
             port = self.ports[i]
             self.found[i] = NONE if port == NONE else self.index.remembered_root(port)
+
+    def look_ahead(self, i: int) -> None:
+        # `found` holds the cluster that each coming search has been prefetched up to.
+        self.found[i + _LEVELS * _AHEAD] = max(self.ports[i + _LEVELS * _AHEAD], 0)
+        for level in range(_LEVELS, 0, -1):
+            c = self.found[i + level * _AHEAD]
+            if level < _LEVELS:
+                c = self.found[i + level * _AHEAD] = max(self.index.cluster[c].parent, 0)
+            prefetch(self.index.cluster[c].parent)
+            prefetch(self.index.memo[c])

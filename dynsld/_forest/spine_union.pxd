@@ -1,18 +1,21 @@
 cimport cython
 from libc.stdint cimport int32_t
 
+from dynsld._base.parallel cimport prefetch
 from dynsld._forest.store cimport ForestStore
 
-cdef int NONE
+cdef int NONE, _AHEAD
 
 
 @cython.final
 cdef class SpineUnion:
     cdef ForestStore forest
-    cdef int32_t[::1] member, root
+    cdef int32_t[::1] member, parent
     cdef int count
 
-    cdef int add(self, int x) noexcept nogil
+    cdef bint add(self, int x) noexcept nogil
+    cdef bint close(self) except -1
+    cdef int root(self, int x) noexcept nogil
     @cython.locals(vertex=int32_t[::1], found=int32_t[::1])
     cdef crowns(self, vertices)
     cdef void unmark(self) noexcept nogil

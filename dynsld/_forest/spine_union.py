@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, int32s
 from dynsld._forest.store import ForestStore
+
+if not cython.compiled:
+    from dynsld._base.memory import prefetch
+
+_AHEAD = 8
 
 
 class SpineUnion:
@@ -19,33 +25,54 @@ class SpineUnion:
         self.forest = forest
         self.forest.clean_marks()
         self.member = int32s(min(budget, forest.nodes.count))
-        self.root = int32s(len(self.member))
         self.count = 0
 
-    def add(self, x: int) -> int:
-        """Add the spine of a node and return its root, or NONE if the budget ran out."""
-        start, root = self.count, NONE
-        while x != NONE and not self.forest.marks[x]:
+    def add(self, x: int) -> bool:
+        """Add one node, unless it is there. Return False if the budget has run out."""
+        if x != NONE and not self.forest.marks[x]:
             if self.count == len(self.member):
-                return NONE
-            self.member[self.count] = root = x
+                return False
+            self.member[self.count] = x
             self.count += 1
             self.forest.marks[x] = self.count
-            x = self.forest.tree.node[x].up >> 1
-        if x != NONE:
-            root = self.root[self.forest.marks[x] - 1]
-        for i in range(start, self.count):
-            self.root[i] = root
-        return root
+        return True
+
+    def close(self) -> bool:
+        """Add all ancestors. The spines advance in turn, so that their cache misses overlap."""
+        self.parent = int32s(len(self.member))  # For each member, its parent's place or NONE.
+        i = 0
+        while i < self.count:
+            if i + 2 * _AHEAD < self.count:
+                prefetch(self.forest.tree.node[self.member[i + 2 * _AHEAD]].up)
+                soon = self.forest.tree.node[self.member[i + _AHEAD]].up >> 1
+                prefetch(self.forest.marks[max(soon, 0)])
+            x = self.forest.tree.node[self.member[i]].up >> 1
+            if not self.add(x):
+                return False
+            self.parent[i] = NONE if x == NONE else self.forest.marks[x] - 1
+            i += 1
+        return True
+
+    def root(self, x: int) -> int:
+        """Return the root above a member. This shortens the paths in `parent`."""
+        start = top = self.forest.marks[x] - 1
+        while self.parent[top] != NONE:
+            top = self.parent[top]
+        while start != top:
+            above = self.parent[start]
+            self.parent[start], start = top, above
+        return self.member[top]
 
     def crowns(self, vertices: Int32Array) -> Int32Array | None:
         """Return the top of each vertex's dendrogram, or None if the budget ran out."""
-        vertex, found = vertices.data, int32s(len(vertices))
+        vertex, found = vertices.data, (np.asarray(self.forest.tree.leaf)[vertices] >> 1).data
         for i in range(len(found)):
-            port = self.forest.tree.leaf[vertex[i]]
-            found[i] = -2 - vertex[i] if port == NONE else self.add(port >> 1)
-            if found[i] == NONE:
+            if not self.add(found[i]):
                 return None
+        if not self.close():
+            return None
+        for i in range(len(found)):
+            found[i] = -2 - vertex[i] if found[i] == NONE else self.root(found[i])
         return np.asarray(found)
 
     def unmark(self) -> None:

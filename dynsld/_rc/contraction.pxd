@@ -16,33 +16,22 @@ cdef class Contraction(Storage):
 
     cdef int neighbor(self, int v, int slot) noexcept nogil
     cdef void summarize(self, int v) noexcept nogil
+    cdef void foresee(self, int v) noexcept nogil
     cdef void touch(self, int v) noexcept nogil
     cdef void work(self, int phase, int64_t start, int64_t stop, int lane) noexcept nogil
     cdef int contract(self, int size) except -1
 
-    @cython.final
     @cython.locals(contracts=bint)
-    cdef void look_ahead(self, int i) noexcept nogil
-    @cython.final
-    cdef void read(self, int i) noexcept nogil
-    @cython.final
-    cdef void choose(self) noexcept nogil
-    @cython.final
-    cdef int listed_with_foresight(self, int i) noexcept nogil
-    @cython.final
+    cdef inline void look_ahead(self, int i) noexcept nogil
+    cdef inline void read(self, int i) noexcept nogil
+    cdef inline void choose(self) noexcept nogil
+    cdef inline int listed_with_foresight(self, int i) noexcept nogil
     @cython.locals(degree=int32_t)
-    cdef bint may_contract(self, int x) noexcept nogil
-    @cython.final
-    cdef void list_neighbors(self, int x) noexcept nogil
-    @cython.final
-    cdef void settle(self) noexcept nogil
-    @cython.final
-    cdef void rewrite(self, int i) noexcept nogil
-    @cython.final
-    cdef bint carry(self, int x) noexcept nogil
-    @cython.final
-    cdef int beyond(self, int x, int source) noexcept nogil
-    @cython.final
-    cdef void form_cluster(self, int x, int v) noexcept nogil
-    @cython.final
-    cdef void advance(self) noexcept nogil
+    cdef inline bint may_contract(self, int x) noexcept nogil
+    cdef inline void list_neighbors(self, int x) noexcept nogil
+    cdef inline void settle(self) noexcept nogil
+    cdef inline void rewrite(self, int i) noexcept nogil
+    cdef inline bint carry(self, int x) noexcept nogil
+    cdef inline int beyond(self, int x, int source) noexcept nogil
+    cdef inline void form_cluster(self, int x, int v) noexcept nogil
+    cdef inline void advance(self) noexcept nogil

@@ -45,6 +45,9 @@ class Contraction(Storage):
     def summarize(self, v: int) -> None:
         """Compute the aggregates of cluster `v` from those of its children."""
 
+    def foresee(self, v: int) -> None:
+        """Prefetch what `neighbor` and `summarize` read of `v` outside this tree."""
+
     def touch(self, v: int) -> None:
         """Note that the neighbours or the weight of `v` have changed."""
         if self.built and not self.state[v] & _LISTED:
@@ -58,6 +61,7 @@ class Contraction(Storage):
                 if i + _AHEAD < stop and not self.building:
                     prefetch(self.record[self.stale[i + _AHEAD]].next)
                     prefetch(self.cluster[self.stale[i + _AHEAD]].parent)
+                    self.foresee(self.stale[i + _AHEAD])
                 self.read(i)
             else:
                 if i + 3 * _AHEAD < stop:
@@ -74,6 +78,8 @@ class Contraction(Storage):
         for slot in range(3):
             prefetch(self.record[max(row.near[slot], 0)].next)
             prefetch(self.cluster[max(row.via[slot], 0) if contracts else 0].parent)
+        if contracts and self.building:
+            self.foresee(row.vertex)
         x = self.listed[i + _AHEAD]
         for slot in range(3):
             # For a neighbour that does not contract, this is some harmless record.

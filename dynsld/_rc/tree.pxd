@@ -1,4 +1,3 @@
-cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.parallel cimport prefetch
@@ -21,11 +20,7 @@ cdef class RCTree(Contraction):
     cdef void work(self, int phase, int64_t start, int64_t stop, int lane) noexcept nogil
     cpdef summarize_all(self)
 
-    @cython.final
-    cdef void prefetch_children(self, int v) noexcept nogil
-    @cython.final
-    cdef int summarize_stale(self) except -1
-    @cython.final
-    cdef void mark_ancestors(self) noexcept nogil
-    @cython.final
-    cdef void sort_by_round(self) noexcept nogil
+    cdef inline void prefetch_children(self, int v) noexcept nogil
+    cdef inline int summarize_stale(self) except -1
+    cdef inline void mark_ancestors(self) noexcept nogil
+    cdef inline void sort_by_round(self) noexcept nogil

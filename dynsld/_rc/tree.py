@@ -19,7 +19,7 @@ if not cython.compiled:
 
 _SUMMARIZE = 2  # A parallel phase, after those of the contraction.
 _MAX_ROUNDS = 128  # (6/5) ** 128 is above any size.
-_REBUILD_SHARE = 8  # Once an eighth of the vertices is touched, building anew is cheaper.
+_REBUILD_SHARE = 4  # Once a quarter of the vertices is touched, building anew is cheaper.
 _AHEAD = 8
 
 
@@ -81,6 +81,7 @@ class RCTree(Contraction):
             if i + 2 * _AHEAD < self.offset + stop:
                 prefetch(self.cluster[self.listed[i + 2 * _AHEAD]].parent)
                 self.prefetch_children(self.listed[i + _AHEAD])
+                self.foresee(self.listed[i + _AHEAD])
             self.summarize(self.listed[i])
             self.cluster[self.listed[i]].stale = 0
 
