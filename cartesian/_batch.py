@@ -10,7 +10,7 @@ from cartesian._values.intake import Value, Values, as_list, check_all, plain
 from cartesian._values.scale import Scale
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int64Array
-from dynsld._path.batch import PathBatch
+from dynsld._path.batch import PathBatch, fill
 
 _NOTHING = np.zeros(0, np.int64)
 
@@ -22,6 +22,18 @@ class Batch:
         self.store = store
         self.items = items
         self.engine = PathBatch(store.path, workers)
+
+    def load(self) -> None:
+        """Give a new store its first items. If this raises, discard the store."""
+        store = self.store
+        store.reserve(len(self.items))
+        keys = self.stage(0)
+        keys ^= store.flip
+        fill(store.path, keys, np.asarray(self.tokens))
+        store.scale = self.scale
+        store.objects[: len(self.objects)] = self.objects
+        for node in range(len(self.tokens)):
+            self.scale.bind(self.tokens[node], node)
 
     def splice(self, start: int, stop: int) -> None:
         """Put the items in place of a range."""

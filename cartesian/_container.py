@@ -139,8 +139,8 @@ class TreeContainer(Generic[T]):
 
     def _load(self, items: Values, key: KeyFunction, strategy: int) -> None:
         fresh = Store(self._FLIP, key, strategy)
-        with fresh:
-            Batch(fresh, items, 0).splice(0, 0)
+        if len(items):
+            Batch(fresh, items, 0).load()
         with self._store:
             self._store.adopt(fresh)
 

@@ -11,3 +11,7 @@ cdef class FloatCodec:
 
     cpdef int64_t key(self, double value) noexcept
     cpdef double value(self, int64_t key) noexcept
+
+
+@cython.locals(key=int64_t[::1])
+cpdef float_keys(values)

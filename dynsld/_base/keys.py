@@ -32,11 +32,11 @@ class FloatCodec:
 
 def float_keys(values: NDArray[np.float64]) -> Int64Array:
     """Return the keys of native float64 values, none of them NaN."""
-    bits = values.view(np.int64)
-    sign = bits >> 63
-    keys: Int64Array = bits & _MAGNITUDE
-    keys ^= sign
-    keys -= sign
+    keys = values.view(np.int64).copy()
+    key = keys.data
+    for i in range(len(key)):
+        sign = key[i] >> 63
+        key[i] = ((key[i] & _MAGNITUDE) ^ sign) - sign
     return keys
 
 

@@ -13,7 +13,7 @@ cdef class BatchLink(Job):
     cdef int32_t[::1] end, crown, edge, degree, owner, centre_port, leaf_top, finger
     cdef int32_t[::1] mover, mover_edge, order, target
     cdef uint8_t[::1] role
-    cdef int waiting, movers, star_lanes
+    cdef int waiting, hub, movers, star_lanes
 
     cdef int merge_round(self) except -1
     cdef int choose_stars(self) noexcept nogil

@@ -2,6 +2,8 @@
 
 The new edges form a forest over the old trees. Each round picks trees of degree at most two as
 *leaves*, each with a neighbour as its *centre*, which removes a constant share of the edges.
+The tree with the most new edges, the *hub*, is usually far the largest. It waits for the last
+round, so that its spines are walked once and not in every round.
 
 A star merges in order of weight. Each new edge, and each heavier node on its leaf's spine, goes
 just under the first node on the centre's spine that is heavier still. A centre node once passed
@@ -40,6 +42,7 @@ class BatchLink(Job):
         self.edge = int32s(count)  # The caller fills this in. Edges from `waiting` on are merged.
         self.waiting = count
         self.degree, self.role = int32s(len(crowns)), uint8s(len(crowns))
+        self.hub = np.bincount(ends).argmax().item()
         self.owner = np.arange(len(crowns), dtype=np.int32).data
         # For each edge of this round: its port at the centre, and what stays under its other port.
         self.centre_port, self.leaf_top = int32s(count), int32s(count)
@@ -50,6 +53,9 @@ class BatchLink(Job):
     def merge_round(self) -> int:
         """Merge one round of stars. If this raises, the waiting edges are still unmerged."""
         first = self.choose_stars()
+        if first == self.waiting:
+            self.hub = NONE
+            first = self.choose_stars()
         self.movers = 0
         for i in range(first, self.waiting):
             self.list_movers(i)
@@ -67,7 +73,7 @@ class BatchLink(Job):
             tree = self.end[j] = self.owner[self.end[j]]
             self.degree[tree] = self.role[tree] = 0
         for j in range(2 * self.waiting):
-            self.degree[self.end[j]] += 1
+            self.degree[self.end[j]] += 0 if self.end[j ^ 1] == self.hub else 1
         first = self.waiting
         for i in range(self.waiting - 1, -1, -1):
             side = self.leaf_side(self.end[2 * i], self.end[2 * i + 1])
@@ -80,7 +86,7 @@ class BatchLink(Job):
         return first
 
     def leaf_side(self, a: int, b: int) -> int:
-        if self.role[a] == _LEAF or self.role[b] == _LEAF:
+        if self.role[a] == _LEAF or self.role[b] == _LEAF or self.hub in (a, b):
             return NONE
         a_may = not self.role[a] and self.degree[a] <= 2
         b_may = not self.role[b] and self.degree[b] <= 2

@@ -9,7 +9,7 @@ from dynsld._forest.spine_union cimport SpineUnion
 from dynsld._forest.union_find cimport UnionFind
 
 cdef int AUTO, NONE, SEARCH, WALK
-cdef int64_t _REBUILD_SHARE, _STEPS_AN_UPDATE, _FEW
+cdef int64_t _REBUILD_SHARE, _STEPS_A_LINK, _STEPS_A_CUT, _FEW
 
 
 @cython.final
@@ -19,11 +19,11 @@ cdef class Links:
     cdef int64_t[::1] key, age
 
     cpdef int apply(self) except -2
-    cdef crowns_by_walking(self, vertices)
-    @cython.locals(vertex=int32_t[::1], found=int32_t[::1])
-    cdef crowns_one_by_one(self, vertices)
+    cdef vertices(self)
+    cdef crowns_by_walking(self)
+    @cython.locals(found=int32_t[::1])
+    cdef crowns_one_by_one(self)
     cdef int add(self, int i) noexcept nogil
-    cdef void link_one_by_one(self) noexcept
     cdef void merge_stars(self, BatchLink batch) noexcept
     cdef int rebuild(self) except -2
 
@@ -33,5 +33,8 @@ cpdef cut_many(Forest forest, edges)
 cdef _cut_by_rebuild(Forest forest, edges)
 @cython.locals(edge=int32_t[::1])
 cdef _cut_one_by_one(Forest forest, edges)
+cdef void _relink(Forest forest, int e) noexcept
+@cython.locals(crown=int32_t[::1], number=int32_t[::1])
+cdef tuple _number(crowns)
 cdef bint _prefers_rebuild(Forest forest, int64_t count) noexcept
-cdef int64_t _spine_budget(Forest forest, int64_t count) noexcept
+cdef int64_t _spine_budget(Forest forest, int64_t count, int steps) noexcept

@@ -11,8 +11,7 @@ from __future__ import annotations
 import numpy as np
 
 from dynsld._base.constants import AUTO, NONE, SEARCH, WALK
-from dynsld._base.memory import Int32Array, Int64Array, column, int32s
-from dynsld._dendrogram.nodes import NodeRow
+from dynsld._base.memory import Int32Array, Int64Array, int32s
 from dynsld._forest.batch_cut import BatchCut
 from dynsld._forest.batch_link import BatchLink
 from dynsld._forest.forest import Forest
@@ -21,7 +20,9 @@ from dynsld._forest.spine_union import SpineUnion
 from dynsld._forest.union_find import UnionFind
 
 _REBUILD_SHARE = 16  # From this share of the edges on, a rebuild is the cheapest.
-_STEPS_AN_UPDATE = 64  # Spine nodes that a batch handles in the time of one single update.
+# Spine nodes that a batch handles in the time of one single update.
+_STEPS_A_LINK = 32
+_STEPS_A_CUT = 24
 _FEW = 32  # Below this many edges, setting a batch up costs more than it saves.
 
 
@@ -41,53 +42,50 @@ class Links:
             closes = count and forest.link(self.u[0], self.v[0], self.key[0], self.age[0]) == NONE
             return 0 if closes else NONE
         forest.reserve(count)
-        if forest.nodes.count == 0 or _prefers_rebuild(forest, count):
+        if _prefers_rebuild(forest, count):
             return self.rebuild()
-        vertices = np.column_stack([self.u, self.v]).ravel()
-        crowns = self.crowns_by_walking(vertices)
+        crowns = self.crowns_by_walking()
         walked = crowns is not None
-        if crowns is None:
-            crowns = self.crowns_one_by_one(vertices)
-        trees, inverse = np.unique(crowns, return_inverse=True)
-        ends = inverse.astype(np.int32)
-        cycle = UnionFind(len(trees)).first_cycle(ends[::2].copy(), ends[1::2].copy())
+        ends, trees = _number(self.crowns_one_by_one() if crowns is None else crowns)
+        cycle = UnionFind(len(trees)).first_cycle(ends[::2], ends[1::2])
         if cycle != NONE:
             return cycle
         if walked:
-            self.merge_stars(BatchLink(forest, ends, trees))
+            self.merge_stars(BatchLink(forest, ends, np.array(trees, np.int32)))
         else:
-            self.link_one_by_one()
+            for i in range(count):
+                forest.tree.prepare()
+                forest.merge_in(self.add(i))
         forest.drop_swamped_index()
         return NONE
 
-    def crowns_by_walking(self, vertices: Int32Array) -> Int32Array | None:
-        budget = _spine_budget(self.forest, len(self.u))
+    def vertices(self) -> Int32Array:
+        return np.column_stack([self.u, self.v]).ravel()
+
+    def crowns_by_walking(self) -> Int32Array | None:
+        budget = _spine_budget(self.forest, len(self.u), _STEPS_A_LINK)
         if budget == 0:
             return None
         spines = SpineUnion(self.forest, budget)
         try:
-            return spines.crowns(vertices)
+            return spines.crowns(self.vertices())
         finally:
             spines.unmark()
 
-    def crowns_one_by_one(self, vertices: Int32Array) -> Int32Array:
-        if self.forest.tree.indexed:
-            return self.forest.crown_many(vertices)
-        vertex, found = vertices.data, int32s(len(vertices))
-        for i in range(len(found)):
+    def crowns_one_by_one(self) -> Int32Array:
+        if self.forest.tree.indexed and len(self.u) >= _FEW:
+            return self.forest.crown_many(self.vertices())
+        found = int32s(2 * len(self.u))
+        for i in range(len(self.u)):
             self.forest.tree.ready()
-            found[i] = self.forest.crown(vertex[i])
+            found[2 * i] = self.forest.crown(self.u[i])
+            found[2 * i + 1] = self.forest.crown(self.v[i])
         return np.asarray(found)
 
     def add(self, i: int) -> int:
         if i + 8 < len(self.u):
             self.forest.edges.expect(self.u[i + 8], self.v[i + 8])
         return self.forest.add_edge(self.u[i], self.v[i], self.key[i], self.age[i])
-
-    def link_one_by_one(self) -> None:
-        for i in range(len(self.u)):
-            self.forest.tree.prepare()
-            self.forest.merge_in(self.add(i))
 
     def merge_stars(self, batch: BatchLink) -> None:
         for i in range(len(self.u)):
@@ -107,7 +105,7 @@ class Links:
         kept = forest.edges.live_edges()
         ends = forest.edges.ends()[kept]
         sets = UnionFind(len(forest.tree.leaf))
-        sets.first_cycle(ends[:, 0].copy(), ends[:, 1].copy())
+        sets.first_cycle(ends[:, 0], ends[:, 1])
         cycle = sets.first_cycle(np.asarray(self.u), np.asarray(self.v))
         if cycle != NONE:
             return cycle
@@ -126,7 +124,7 @@ def cut_many(forest: Forest, edges: Int32Array) -> None:
     if count > 1 and _prefers_rebuild(forest, count):
         _cut_by_rebuild(forest, edges)
         return
-    budget = _spine_budget(forest, count) if count > 1 else 0
+    budget = _spine_budget(forest, count, _STEPS_A_CUT) if count > 1 else 0
     if budget == 0 or not BatchCut(forest, edges).run(budget):
         _cut_one_by_one(forest, edges)
     forest.drop_swamped_index()
@@ -148,34 +146,44 @@ def _cut_by_rebuild(forest: Forest, edges: Int32Array) -> None:
 
 def _cut_one_by_one(forest: Forest, edges: Int32Array) -> None:
     edge = edges.data
-    if len(edge) == 1:
-        forest.cut(edge[0])
-        return
     if not forest.nodes.recycling:
         forest.reserve(len(edge))
-    # A cut can run out of memory, while a link cannot: these links undo the cuts made so far.
-    ends = forest.edges.ends()[edges]
-    keys = column(NodeRow, forest.nodes.node, "key")[edges]
-    ages = np.asarray(forest.nodes.age)[edges]
-    undo = Links(forest, ends[:, 0].copy(), ends[:, 1].copy(), keys, ages)
     for i in range(len(edge)):
         try:
             forest.cut(edge[i])
         except BaseException:
-            undo.u = undo.u[:i]
-            undo.link_one_by_one()
+            for done in range(i - 1, -1, -1):
+                _relink(forest, edge[done])
             raise
 
 
+def _relink(forest: Forest, e: int) -> None:
+    """Undo the last cut. A cut can run out of memory, while a link that has room cannot."""
+    u, v = forest.edges.vertex(2 * e), forest.edges.vertex(2 * e + 1)
+    forest.tree.prepare()
+    forest.merge_in(forest.add_edge(u, v, forest.key(e), forest.age(e)))
+
+
+def _number(crowns: Int32Array) -> tuple[Int32Array, list[int]]:
+    """Return a number from 0 for each crown, and the distinct crowns by number."""
+    crown, number = crowns.data, int32s(len(crowns))
+    known: dict[int, int] = {}
+    for i in range(len(crown)):
+        number[i] = known.setdefault(crown[i], len(known))
+    return np.asarray(number), list(known)
+
+
 def _prefers_rebuild(forest: Forest, count: int) -> bool:
-    large = count >= _FEW and count * _REBUILD_SHARE > forest.nodes.count
-    return forest.tree.strategy == AUTO and large
+    size = forest.nodes.count + (len(forest.tree.leaf) >> 3)  # A lone vertex costs little.
+    if count < _FEW or count * _REBUILD_SHARE <= size:
+        return False
+    return forest.tree.strategy == AUTO or forest.nodes.count == 0
 
 
-def _spine_budget(forest: Forest, count: int) -> int:
+def _spine_budget(forest: Forest, count: int, steps: int) -> int:
     """Return how many spine nodes a batch may walk; 0 if it should not try."""
     if forest.tree.strategy == WALK:
-        return forest.nodes.count
+        return forest.nodes.count + 1
     if forest.tree.strategy == SEARCH or count < _FEW:
         return 0
-    return _STEPS_AN_UPDATE * count
+    return steps * count

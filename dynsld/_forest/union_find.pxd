@@ -1,7 +1,9 @@
 cimport cython
 from libc.stdint cimport int32_t
 
-cdef int NONE
+from dynsld._base.parallel cimport prefetch
+
+cdef int NONE, _AHEAD
 
 
 @cython.final
@@ -10,5 +12,5 @@ cdef class UnionFind:
 
     cdef int find(self, int x) noexcept nogil
     cdef int unite(self, int a, int b) noexcept nogil
-    @cython.locals(u=int32_t[::1], v=int32_t[::1])
+    @cython.locals(u=int32_t[:], v=int32_t[:])
     cpdef int first_cycle(self, us, vs) except -2

@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array
+
+if not cython.compiled:
+    from dynsld._base.memory import prefetch
+
+_AHEAD = 12
 
 
 class UnionFind:
@@ -36,6 +42,9 @@ class UnionFind:
         """Join pairs in turn. Return the position of the first that is joined already, or NONE."""
         u, v = us.data, vs.data
         for i in range(len(u)):
+            if i + _AHEAD < len(u):
+                prefetch(self.above[u[i + _AHEAD]])
+                prefetch(self.above[v[i + _AHEAD]])
             a, b = self.find(u[i]), self.find(v[i])
             if a == b:
                 return i

@@ -6,6 +6,8 @@ from dynsld._path.path cimport Path
 
 cdef int NONE, SEARCH
 
+cpdef fill(Path path, keys, tags)
+
 
 @cython.final
 cdef class PathBatch:

@@ -7,7 +7,10 @@ nodes keep their ids either way. Like single edits, a batch raises only before i
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from dynsld._base.constants import NONE, SEARCH
 from dynsld._base.memory import Int32Array, Int64Array, column, int32s
@@ -32,13 +35,22 @@ def nodes_at(path: Path, positions: Int64Array, workers: int) -> Int32Array:
     return path.locate_many(positions, positions, workers).astype(np.int32)
 
 
-def path_of(keys: Int64Array, strategy: int) -> Path:
-    """Return a new path, in which item i has node i."""
-    path = Path(strategy)
-    batch, nothing = PathBatch(path, 0), keys[:0]
-    batch.plan(nothing, nothing, nothing, np.zeros(len(keys), np.int64), keys)
-    batch.apply()
+def fill(path: Path, keys: Int64Array, tags: Int32Array | None) -> None:
+    """Give a new path its first items. Item i gets node i. If this raises, discard the path."""
+    path.reserve(len(keys))
+    builder = PathBuilder(path.tree, np.arange(len(keys), dtype=np.int32), keys, 0)
+    if tags is not None:
+        builder.tags = tags.data
+    path.nodes.used = path.nodes.count = len(keys)
+    builder.build()
     path.tree.resume()
+    path.ready()
+
+
+def path_of(keys: Int64Array, strategy: int) -> Path:
+    """Return a new path with these keys."""
+    path = Path(strategy)
+    fill(path, keys, None)
     return path
 
 
@@ -85,11 +97,11 @@ class PathBatch:
         if len(removed):
             order, keys = np.delete(order, removed), np.delete(keys, removed)
             added = added - np.searchsorted(np.sort(removed), added)
-        if len(order):
-            order = np.insert(order, added, NONE)
-            keys = np.insert(keys, added, np.asarray(self.added_keys))
-        else:
-            order, keys = np.full(len(added), NONE, np.int32), np.asarray(self.added_keys)
+        if len(added):
+            is_old = np.ones(len(order) + len(added), bool)
+            is_old[added + np.arange(len(added))] = False
+            order = _interleave(order, NONE, is_old)
+            keys = _interleave(keys, np.asarray(self.added_keys), is_old)
         self.plan_build(order, keys)
 
     def plan_order(self, order: Int32Array) -> None:
@@ -139,3 +151,9 @@ class PathBatch:
         self.path.eager = self.path.tree.strategy == SEARCH
         if self.path.eager:
             self.path.tree.prepare()
+
+
+def _interleave(old: NDArray[Any], new: ArrayLike, is_old: NDArray[np.bool_]) -> NDArray[Any]:
+    both = np.empty(len(is_old), old.dtype)
+    both[is_old], both[~is_old] = old, new
+    return both

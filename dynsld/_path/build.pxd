@@ -10,7 +10,7 @@ cdef int NONE
 @cython.final
 cdef class PathBuilder(Job):
     cdef Dendrogram tree
-    cdef const int32_t[::1] order
+    cdef const int32_t[::1] order, tags
     cdef const int64_t[::1] keys
     cdef int pieces
 

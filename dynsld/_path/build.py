@@ -16,6 +16,7 @@ class PathBuilder(Job):
         self.tree = tree
         self.order = order.data
         self.keys = keys.data
+        self.tags = self.order[:0]  # A first filling may give each node its tag as well.
         self.pieces = self.lanes(len(order) >> 3)
 
     def build(self) -> None:
@@ -33,6 +34,8 @@ class PathBuilder(Job):
                 size = self.close(last, below, size)
                 below, last = last, self.tree.node[last].up >> 1
             self.tree.node[x].key = key
+            if i < len(self.tags):
+                self.tree.node[x].tag = self.tags[i]
             self.tree.node[x].child[0] = below
             self.tree.node[x].size[0] = size
             self.tree.node[x].up = NONE if last == NONE else 2 * last + 1
