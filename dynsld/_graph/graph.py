@@ -41,7 +41,7 @@ class Graph(SpanningForest):
 
     def link(self, u: int, v: int, key: int, age: int) -> int:
         """Add an edge and return it, or return NONE if it is a loop or is there already."""
-        if u == v or self.edges.find(u, v) != NONE:
+        if self.refuses(u, v):
             return NONE
         self.reserve(1)
         self.make_way(1)

@@ -12,14 +12,12 @@ cdef int NONE, _BLOCK
 cdef class Intake(Job):
     cdef GraphStore store
     cdef Boruvka trees
-    cdef int32_t[::1] u, v, added, bucket
+    cdef int32_t[::1] u, v, added, ahead
     cdef int64_t[::1] key, age
-    cdef int count, refused, warmed
+    cdef int count, refused
 
     cdef int run_beside(self, Boruvka trees) except -1
     @cython.locals(i=Py_ssize_t)
     cdef void add(self) noexcept nogil
-    @cython.locals(total=int32_t)
     cdef void warm(self, int start, int stop) noexcept nogil
-    cdef bint repeats(self, int e, int u, int v) noexcept nogil
     cdef void undo(self) noexcept nogil

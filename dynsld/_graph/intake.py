@@ -21,7 +21,7 @@ class Intake(Job):
         self.store = store
         self.store.reserve(len(us))
         self.u, self.v, self.key, self.age = us.data, vs.data, keys.data, ages.data
-        self.added, self.bucket = int32s(len(us)), int32s(_BLOCK)
+        self.added, self.ahead = int32s(len(us)), int32s(_BLOCK)
         self.count = 0
         self.refused = NONE  # The position of the first loop or repeated edge.
 
@@ -37,40 +37,32 @@ class Intake(Job):
             self.trees.grow()
 
     def add(self) -> None:
-        """Add the edges, list them in `added`, and set `refused`."""
+        """Add the edges and list them in `added`, up to the first that is `refused`."""
         for i in range(len(self.u)):
             if i % _BLOCK == 0:
                 self.warm(i, min(i + _BLOCK, len(self.u)))
-            self.added[i] = self.store.add_edge(self.u[i], self.v[i], self.key[i], self.age[i])
-        self.count = len(self.u)
-        for i in range(self.count):
-            if self.u[i] == self.v[i] or self.repeats(self.added[i], self.u[i], self.v[i]):
+            if self.store.refuses(self.u[i], self.v[i]):
                 self.refused = i
                 return
+            self.added[i] = self.store.add_edge(self.u[i], self.v[i], self.key[i], self.age[i])
+            self.count += 1
 
     def warm(self, start: int, stop: int) -> None:
-        """Read what some edges will write to, since the cache misses of mere reads overlap."""
-        total = 0
+        """Read what some edges will need, since the cache misses of mere reads overlap."""
         for i in range(start, stop):
-            self.bucket[i - start] = self.store.edges.hash(self.u[i], self.v[i])
+            self.ahead[i - start] = self.store.edges.hash(self.u[i], self.v[i])
+        for i in range(stop - start):
+            self.ahead[i] = self.store.edges.bucket[self.ahead[i]]
         for i in range(start, stop):
-            total ^= self.store.edges.bucket[self.bucket[i - start]]
-            total ^= self.store.edges.edge[max(self.store.edges.first[self.u[i]], 0) >> 1].live
-            total ^= self.store.edges.edge[max(self.store.edges.first[self.v[i]], 0) >> 1].live
-        self.warmed = total  # Stored, so that the compiler keeps the reads.
-
-    def repeats(self, e: int, u: int, v: int) -> bool:
-        """Does an earlier edge join the same vertices? It would lie further down the chain."""
-        e = self.store.edges.edge[e].chain
-        while e != NONE:
-            a, b = self.store.edges.edge[e].end[0], self.store.edges.edge[e].end[1]
-            if a + b == u + v and (a == u or a == v):
-                return True
-            e = self.store.edges.edge[e].chain
-        return False
+            # Storing the sum keeps the compiler from dropping the reads.
+            self.ahead[i - start] = (
+                self.store.edges.edge[max(self.ahead[i - start], 0)].live
+                + self.store.edges.edge[max(self.store.edges.first[self.u[i]], 0) >> 1].live
+                + self.store.edges.edge[max(self.store.edges.first[self.v[i]], 0) >> 1].live
+            )
 
     def undo(self) -> None:
-        """Remove the edges, last first: each then heads its chain, however many repeat it."""
+        """Remove the edges that were added."""
         while self.count:
             self.count -= 1
             self.store.remove_edge(self.added[self.count])

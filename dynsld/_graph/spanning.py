@@ -10,6 +10,7 @@ import numpy as np
 
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array
+from dynsld._dendrogram.order import merge_order
 from dynsld._forest.rebuild import Rebuild
 from dynsld._graph.constants import SPANNING, SPARE
 from dynsld._graph.store import GraphStore, describe
@@ -25,7 +26,8 @@ class SpanningForest(GraphStore):
         tree.prepare()
         if self.cluster_before(u, key, age) == self.cluster_before(v, key, age):
             return
-        x = self.copy_in(e)
+        self.nodes.node[e].tag = SPANNING
+        x = self.forest.add_edge(u, v, key, age)
         tree.start_merge(x, tree.leaf[u], tree.leaf[v])
         tree.seat(x, key, -2 - u, -2 - v)
         while tree.left != NONE and tree.right != NONE and tree.left >> 1 != tree.right >> 1:
@@ -45,11 +47,6 @@ class SpanningForest(GraphStore):
         if x == NONE or not self.forest.nodes.lighter(x, key, age):
             return -2 - v
         return self.forest.tree.climb(x, key, age, 0)
-
-    def copy_in(self, e: int) -> int:
-        self.nodes.node[e].tag = SPANNING
-        u, v = self.edges.vertex(2 * e), self.edges.vertex(2 * e + 1)
-        return self.forest.add_edge(u, v, self.nodes.node[e].key, self.nodes.age[e])
 
     def evict(self, x: int) -> None:
         e = self.in_graph(x)
@@ -94,12 +91,18 @@ class SpanningForest(GraphStore):
         stays = np.ones(forest.nodes.used, bool)
         stays[leaving] = False
         live = forest.edges.live_edges()
-        _, _, keys, ages = describe(self.nodes, self.edges, entering)
+        us, vs, keys, ages = describe(self.nodes, self.edges, entering)
+        # Ids given out in merge order let this build, and later ones, read memory in order.
+        order = merge_order(keys, ages, forest.workers)
+        us, vs, keys, ages = us[order], vs[order], keys[order], ages[order]
+        u, v, key, age = us.data, vs.data, keys.data, ages.data
         rebuild = Rebuild(forest, live[stays[live]], keys, ages)
         for i in range(len(going)):
             self.evict(going[i])
         for i in range(len(coming)):
-            rebuild.added[i] = self.copy_in(coming[i])
+            self.nodes.node[coming[i]].tag = SPANNING
+        for i in range(len(coming)):
+            rebuild.added[i] = forest.add_edge(u[i], v[i], key[i], age[i])
         rebuild.commit()
         forest.tree.prepare()
         return 0

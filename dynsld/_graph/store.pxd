@@ -5,7 +5,7 @@ from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._forest.adjacency cimport Adjacency
 from dynsld._forest.forest cimport Forest
 
-cdef int MAX_EDGES, SPARE
+cdef int MAX_EDGES, NONE, SPARE
 
 
 @cython.locals(
@@ -21,6 +21,7 @@ cdef class GraphStore:
 
     cpdef int reserve_vertices(self, int64_t count) except -1
     cdef int reserve(self, int64_t extra) except -1
+    cdef bint refuses(self, int u, int v) noexcept nogil
     cdef int add_edge(self, int u, int v, int64_t key, int64_t age) noexcept nogil
     cdef void remove_edge(self, int e) noexcept nogil
     cdef int in_forest(self, int e) noexcept

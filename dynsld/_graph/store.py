@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from dynsld._base.constants import MAX_EDGES
+from dynsld._base.constants import MAX_EDGES, NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, roomier
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._forest.adjacency import Adjacency
@@ -50,6 +50,10 @@ class GraphStore:
         if extra > self.nodes.room():
             self.nodes.grow(roomier(total))
         return self.edges.grow(self.nodes.capacity)
+
+    def refuses(self, u: int, v: int) -> bool:
+        """Would an edge be a loop, or repeat another?"""
+        return u == v or self.edges.find(u, v) != NONE
 
     def add_edge(self, u: int, v: int, key: int, age: int) -> int:
         """Return a new spare edge. There must be room."""
