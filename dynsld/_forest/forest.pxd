@@ -7,7 +7,7 @@ from dynsld._forest.ancestors cimport SideSearch
 from dynsld._forest.reader cimport ForestReader
 
 cdef int AUTO, NONE, WALK
-cdef int64_t LIGHTEST, _FIRST_BUDGET, _SPINE_STEPS, _DENSE
+cdef int64_t LIGHTEST, _FIRST_BUDGET, _LARGE_BUDGET, _DENSE
 
 
 @cython.final
@@ -20,6 +20,7 @@ cdef class Forest(ForestReader):
     cdef bint merge_long_spines(self, int left, int right, int64_t runs) except -1
     cpdef int cut(self, int e) except -1
     cdef int find_smaller_side(self, int e, int top) except -2
+    cdef bint worth_searching(self, int e, int top, int64_t budget) except -1
     cdef void take_found(self, int e, int side) noexcept nogil
     cdef tuple split_spine(self, int e, int stop)
     cdef int cut_by_filter(self, int e) except -1

@@ -14,7 +14,7 @@ from dynsld._forest.ancestors import SideSearch
 from dynsld._forest.reader import ForestReader
 
 _FIRST_BUDGET = 64
-_SPINE_STEPS = 8  # A side search stops once its budget times this would cover the spine.
+_LARGE_BUDGET = 2**15
 _DENSE = 64  # Below this mean run length, merging whole spines beats searching for each run.
 
 
@@ -106,18 +106,28 @@ class Forest(ForestReader):
             if self.edges.preceding(port) == NONE and self.edges.following(port) == NONE:
                 return side
         self.refresh_index()
-        budget, x, walked = _FIRST_BUDGET, e, 0
-        while x != top and x != NONE:
+        budget = _FIRST_BUDGET
+        while self.worth_searching(e, top, budget):
             for side in range(2):
                 if self.search.run(2 * e + side, top, budget):
                     self.search.sort()
                     return side
             budget *= 2
-            while budget > 4 * _FIRST_BUDGET and walked < _SPINE_STEPS * budget:
-                x, walked = self.tree.node[x].up >> 1, walked + 1
-                if x == top or x == NONE:
-                    break
         return NONE
+
+    def worth_searching(self, e: int, top: int, budget: int) -> bool:
+        """Is the spine from `e` to `top` so long that filtering it would cost more?"""
+        if budget <= 4 * _FIRST_BUDGET:
+            return True
+        # On a very long spine the filter gains from threads and from streaming through memory.
+        length = 2 * budget if budget <= _LARGE_BUDGET else 32 * budget
+        if self.tree.indexed:
+            self.tree.refresh()
+            end = 0 if top == NONE else self.tree.index.depth(top)
+            return self.tree.index.depth(e) - end >= length
+        while length and e != top and e != NONE:
+            e, length = self.tree.node[e].up >> 1, length - 1
+        return length == 0
 
     def take_found(self, e: int, side: int) -> None:
         self.tree.start_unmerge(e, side)
