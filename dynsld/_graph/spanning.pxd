@@ -12,7 +12,6 @@ cdef class SpanningForest(GraphStore):
     cdef int cluster_before(self, int v, int64_t key, int64_t age) noexcept nogil
     cdef void evict(self, int x) noexcept
     cdef int replace(self, int x, int e) except -1
-    cdef int raise_order(self, int x, int64_t key, int64_t age) except -1
     @cython.locals(
         going=int32_t[::1], coming=int32_t[::1], u=int32_t[::1], v=int32_t[::1],
         key=int64_t[::1], age=int64_t[::1],

@@ -63,24 +63,9 @@ class SpanningForest(GraphStore):
         nodes = self.forest.nodes
         key, age = nodes.node[x].key, nodes.age[x]
         self.forest.tree.ready()
-        self.raise_order(x, self.nodes.node[e].key, self.nodes.age[e])
+        self.forest.raise_key(x, self.nodes.node[e].key, self.nodes.age[e])
         self.admit(e)
         nodes.node[x].key, nodes.age[x] = key, age  # A freed node says what it was.
-        return 0
-
-    def raise_order(self, x: int, key: int, age: int) -> int:
-        """`Forest.raise_key`, to another age as well."""
-        forest, tree = self.forest, self.forest.tree
-        top = tree.climb(x, key, age, 0)
-        above = tree.node[top].up
-        if top != x:
-            side = forest.find_smaller_side(x, top)
-            if side == NONE:
-                side, found = 0, forest.split_spine(x, above)[0]
-                forest.search.port, forest.search.count = found.data, len(found)
-            forest.take_found(x, side)
-            tree.finish_raise(x, side, top, above)
-        tree.node[x].key, forest.nodes.age[x] = key, age
         return 0
 
     def rebuild(self, leaving: Int32Array, entering: Int32Array) -> int:
@@ -89,14 +74,14 @@ class SpanningForest(GraphStore):
         freed = len(going) if forest.nodes.recycling else 0
         forest.reserve(max(len(coming) - freed, 0))
         stays = np.ones(forest.nodes.used, bool)
-        stays[leaving] = False
+        stays[leaving.astype(np.intp)] = False
         live = forest.edges.live_edges()
         us, vs, keys, ages = describe(self.nodes, self.edges, entering)
         # Ids given out in merge order let this build, and later ones, read memory in order.
         order = merge_order(keys, ages, forest.workers)
         us, vs, keys, ages = us[order], vs[order], keys[order], ages[order]
         u, v, key, age = us.data, vs.data, keys.data, ages.data
-        rebuild = Rebuild(forest, live[stays[live]], keys, ages)
+        rebuild = Rebuild(forest, live[stays[live.astype(np.intp)]], keys, ages)
         for i in range(len(going)):
             self.evict(going[i])
         for i in range(len(coming)):
