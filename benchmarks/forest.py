@@ -90,7 +90,7 @@ def _within(limit: float, work: Callable[..., object], cases: Iterable[Sequence[
 
 
 def _update_row(tree: Tree, strategy: str, query: bool, rebuild: float, target: int) -> list[str]:
-    forest = DynSLD[int].from_arrays(*tree, strategy=strategy)
+    forest = DynSLD.from_arrays(*tree, strategy=strategy)
     rng = np.random.default_rng(3)
 
     def update(u: int, v: int, weight: float) -> None:
@@ -136,7 +136,7 @@ def stars() -> None:
     rebuild = higra_rebuild(tree)
 
     def row(strategy: str) -> list[str]:
-        forest = DynSLD[int].from_arrays(*tree, strategy=strategy)
+        forest = DynSLD.from_arrays(*tree, strategy=strategy)
         spent = np.array(
             [
                 [seconds(lambda: forest.cut(0, 1)), seconds(lambda: forest.link(0, 1, 1.0))]

@@ -80,7 +80,7 @@ def batch() -> None:
 
 def _sizes(title: str, tree: Tree) -> None:
     edges, sample = len(tree.u), _sampler(tree)
-    forest = DynSLD[int].from_arrays(*tree)
+    forest = DynSLD.from_arrays(*tree)
     _loop(refresh(forest), sample(1000))  # The first updates touch memory that is still unmapped.
     whole = best_of(lambda: DynSLD.from_arrays(*tree), 2)
     # A loop of more edges than this takes twice as long as a rebuild, and is not timed.
@@ -126,7 +126,7 @@ def stars() -> None:
     bridge = tree.rows(np.zeros(1, int))
 
     def row(strategy: str) -> list[str]:
-        forest = DynSLD[int].from_arrays(*tree, strategy=strategy)
+        forest = DynSLD.from_arrays(*tree, strategy=strategy)
         spent = [[sum(_batch(forest, bridge, workers)) for workers in (1, 2)] for _ in range(3)]
         one, two = np.min(spent, axis=0)
         gain = at_least(one / two, 1.3) if strategy == "auto" else times(one / two)

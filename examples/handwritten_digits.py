@@ -20,7 +20,7 @@ THRESHOLD = 25.0
 LARGE = 20
 
 images, digits = load_digits(return_X_y=True)
-forest = DynSLD[int].from_sparse(minimum_spanning_tree(cdist(images, images)))
+forest = DynSLD.from_sparse(minimum_spanning_tree(cdist(images, images)))
 
 
 def commonest(members: list[int]) -> tuple[int, int]:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
-from typing import Any, Generic, TypeVar, overload
+from typing import Any, Generic, overload
 
 import attrs
+from typing_extensions import TypeVar
 
-V = TypeVar("V", bound=Hashable)
+V = TypeVar("V", bound=Hashable, default=int)  # The constructors that take arrays give ints.
 _SHOWN = 20
 
 

@@ -24,8 +24,8 @@ forest = DynSLD([("a", "b", 1.0)])
 assert_type(forest, DynSLD[str])
 assert_type(forest.cluster("a", 1.0), list[str])
 assert_type(forest.bottleneck("a", "b"), Edge[str] | None)
-assert_type(DynSLD[int].from_arrays([0], [1], [1.0]), DynSLD[int])
-assert_type(GraphSLD[int].from_arrays([0], [1], [1.0]).spanning_edges(), list[Edge[int]])
+assert_type(DynSLD.from_arrays([0], [1], [1.0]), DynSLD[int])
+assert_type(GraphSLD.from_arrays([0], [1], [1.0]).spanning_edges(), list[Edge[int]])
 assert_type(GraphSLD([("a", "b", 1.0)]).copy(), GraphSLD[str])
 forest.link("a", 3, 1.0)  # type: ignore[arg-type]
 
