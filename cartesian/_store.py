@@ -18,7 +18,7 @@ from cartesian._values.scale import NumberScale, Scale, Staged
 from dynsld._base.checks import require
 from dynsld._base.constants import AUTO, NONE
 from dynsld._base.guard import Guard
-from dynsld._base.memory import Int32Array, column, int64s, resized
+from dynsld._base.memory import Int32Array, column, int64s, pick, resized
 from dynsld._dendrogram.nodes import NodeRow
 from dynsld._path.audit import audit_path
 from dynsld._path.batch import PathBatch, keys_of
@@ -95,7 +95,7 @@ class Store:
         """Like `items`, but as an array where that loses nothing."""
         array = None
         if self.key is None:
-            tokens = column(NodeRow, self.path.nodes.node, "tag")[nodes]
+            tokens = pick(column(NodeRow, self.path.nodes.node, "tag"), nodes)
             array = self.scale.array(keys_of(self.path, nodes) ^ self.flip, tokens)
         return self.items(nodes) if array is None else array
 

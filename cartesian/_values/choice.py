@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from cartesian._values.intake import Value, Values, as_list
 from cartesian._values.ladder import Ladder
 from cartesian._values.scale import NumberScale, Scale, Staged, TimeScale
+from dynsld._base.memory import pick
 from dynsld._dendrogram.nodes import Nodes
 
 
@@ -29,7 +30,7 @@ def new_scale(keys: Values, owners: Nodes, flip: int, old: int = 0) -> tuple[Sca
     ladder = Ladder(owners, flip, [values[i] for i in order])
     tokens = np.empty(len(order), np.int32)
     tokens[order] = np.arange(len(order))
-    return ladder, (np.asarray(ladder.labels)[tokens], tokens)
+    return ladder, (pick(np.asarray(ladder.labels), tokens), tokens)
 
 
 def to_array(items: list[Value]) -> NDArray[Any]:

@@ -17,7 +17,7 @@ from cartesian._values.intake import Value, Values, as_list, describe
 from cartesian._values.scale import Scale, Staged
 from dynsld._base.checks import require
 from dynsld._base.constants import NONE, WALK
-from dynsld._base.memory import Int32Array, column, int32s, int64s, resized
+from dynsld._base.memory import Int32Array, column, int32s, int64s, pick, resized
 from dynsld._dendrogram.nodes import NodeRow, Nodes
 from dynsld._path.audit import audit_path
 from dynsld._path.batch import path_of
@@ -89,7 +89,7 @@ class Ladder(Scale):
                 self.add(value, first_position + staged)
                 tokens[staged] = self.token
                 staged += 1
-            return np.asarray(self.labels)[np.asarray(tokens)], np.asarray(tokens)
+            return pick(np.asarray(self.labels), np.asarray(tokens)), np.asarray(tokens)
         except BaseException:
             for i in range(staged):
                 self.drop(tokens[i])

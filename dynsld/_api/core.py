@@ -14,7 +14,7 @@ from dynsld._api.vertices import VertexTable
 from dynsld._base.constants import NONE
 from dynsld._base.guard import Guard
 from dynsld._base.keys import FloatCodec
-from dynsld._base.memory import Int32Array, Int64Array, uint8s
+from dynsld._base.memory import Int32Array, Int64Array, pick, uint8s
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._forest.adjacency import Adjacency
 from dynsld._forest.forest import Forest
@@ -201,7 +201,7 @@ class Core:
         """Return the ends of some edges as positions in `slots`, and the weights; oldest first."""
         live = _oldest_first(nodes, edges)
 
-        return self.table.positions(slots)[edges.ends()[live]], weights(nodes, live)
+        return pick(self.table.positions(slots), pick(edges.ends(), live)), weights(nodes, live)
 
 
 def missing_edge(u: object, v: object, position: int) -> KeyError:
@@ -211,4 +211,4 @@ def missing_edge(u: object, v: object, position: int) -> KeyError:
 
 def _oldest_first(nodes: Nodes, edges: Adjacency) -> Int32Array:
     live = edges.live_edges()
-    return live[np.argsort(np.asarray(nodes.age)[live])]
+    return live[np.argsort(pick(np.asarray(nodes.age), live))]

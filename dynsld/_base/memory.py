@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _Row = TypeVar("_Row", bound=ctypes.Structure)
+_Scalar = TypeVar("_Scalar", bound=np.generic)
 _Item_co = TypeVar("_Item_co", covariant=True)
 _CACHE_LINE = 64
 
@@ -29,11 +30,6 @@ class Table(Protocol[_Item_co]):
     def __len__(self) -> int: ...
 
 
-def view(array: NDArray[Any]) -> memoryview:
-    """Share a contiguous array with code that indexes it item by item."""
-    return array.data
-
-
 def uint8s(count: int) -> memoryview:
     """Return `count` zero bytes."""
     return np.zeros(count, np.uint8).data
@@ -42,6 +38,11 @@ def uint8s(count: int) -> memoryview:
 def int32s(count: int) -> memoryview:
     """Return `count` 32-bit zeros. Pages cost nothing until they are written."""
     return np.zeros(count, np.int32).data
+
+
+def scratch(count: int) -> memoryview:
+    """Return `count` 32-bit entries that are not initialized, so that unused ones cost nothing."""
+    return np.empty(count, np.int32).data
 
 
 def int64s(count: int) -> memoryview:
@@ -78,6 +79,11 @@ def overlay(row: type[_Row], rows: Table[object]) -> Table[_Row]:
 def column(row: type[_Row], rows: Table[_Row], field: str) -> NDArray[Any]:
     """Return a writable NumPy view of one field of a table."""
     return _bytes_of(rows).view(_dtype_of(row))[field]
+
+
+def pick(array: NDArray[_Scalar], ids: NDArray[np.int32]) -> NDArray[_Scalar]:
+    """Return ``array[ids]``. NumPy can crash if memory runs out while it widens the ids itself."""
+    return array[ids.astype(np.intp)]
 
 
 def prefetch(field: int) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._base.memory import Int32Array, Int64Array, column
+from dynsld._base.memory import Int32Array, Int64Array, column, pick
 from dynsld._base.parallel import Job, fork_join
 from dynsld._dendrogram.nodes import NodeRow, Nodes
 
@@ -14,8 +14,8 @@ _SAMPLES_A_LANE = 256
 
 def node_order(nodes: Nodes, chosen: Int32Array, workers: int) -> NDArray[np.intp]:
     """Return the permutation that sorts some nodes."""
-    keys = column(NodeRow, nodes.node, "key")[chosen]
-    return merge_order(keys, np.asarray(nodes.age)[chosen], workers)
+    keys = pick(column(NodeRow, nodes.node, "key"), chosen)
+    return merge_order(keys, pick(np.asarray(nodes.age), chosen), workers)
 
 
 def merge_order(keys: Int64Array, ages: Int64Array, workers: int) -> NDArray[np.intp]:

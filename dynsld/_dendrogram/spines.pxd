@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, int64_t
 from dynsld._base.parallel cimport Job
 from dynsld._dendrogram.dendrogram cimport Dendrogram
 
-cdef int NONE, _EXTRACT, _MERGE, _COUNT, _FILTER, _COUNT_CHANGES, _CHAIN, _STREAMING
+cdef int NONE, _EXTRACT, _MERGE, _COUNT, _FILTER, _COUNT_CHANGES, _CHAIN, _WALK, _STREAMING
 
 
 @cython.final
@@ -17,6 +17,8 @@ cdef class Spines(Job):
 
     cdef extract(self, int port, int stop)
     cdef extract_by_walking(self, int port, int stop)
+    cdef tuple extract_both(self, int left, int right)
+    cdef int walk(self, int port, int stop, int at) noexcept nogil
     cdef int height_above(self, int port) noexcept nogil
     cdef merge(self, first, second)
     cdef tuple partition(self, spine, labels, int label)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from dynsld._base.constants import MAX_LANES, NONE
-from dynsld._base.memory import Int32Array, int32s, int64s
+from dynsld._base.memory import Int32Array, int64s, scratch
 from dynsld._base.parallel import Job
 from dynsld._dendrogram.dendrogram import Dendrogram
 
@@ -18,6 +18,7 @@ _COUNT = 2
 _FILTER = 3
 _COUNT_CHANGES = 4
 _CHAIN = 5
+_WALK = 6
 _STREAMING = 3  # A step through arrays costs about an eighth of a cache miss.
 
 
@@ -35,23 +36,32 @@ class Spines(Job):
             return self.extract_by_walking(port, stop)
         count = self.height_above(port) - self.height_above(stop)
         self.origin = port
-        self.out = int32s(count)
+        self.out = scratch(count)
         self.spread(_EXTRACT, count, self.lanes(count >> _STREAMING))
         return np.asarray(self.out)
 
     def extract_by_walking(self, port: int, stop: int) -> Int32Array:
-        count = 0
-        self.out = int32s(256)
-        while port != stop:
-            if count == len(self.out):
-                longer = np.empty(min(16 * count, self.tree.nodes.count), np.int32)
-                longer[:count] = self.out
-                self.out = longer.data
-            self.out[count] = port
-            port = self.tree.node[port >> 1].up
-            count += 1
+        self.out = scratch(self.tree.nodes.count)
+        count = self.walk(port, stop, 0)
         self.tree.steps += count
         return np.asarray(self.out)[:count]
+
+    def extract_both(self, left: int, right: int) -> tuple[Int32Array, Int32Array]:
+        """Return the whole spines above two ports. Without the index, each gets one thread."""
+        if self.tree.searching:
+            return self.extract(left, NONE), self.extract(right, NONE)
+        room = self.tree.nodes.count
+        self.tally[0], self.tally[1], self.out = left, right, scratch(2 * room)
+        self.spread(_WALK, 2, min(self.lanes(room >> _STREAMING), 2))
+        self.tree.steps += self.tally[0] + self.tally[1] - room
+        both = np.asarray(self.out)
+        return both[: self.tally[0]], both[room : self.tally[1]]
+
+    def walk(self, port: int, stop: int, at: int) -> int:
+        while port != stop:
+            self.out[at] = port
+            port, at = self.tree.node[port >> 1].up, at + 1
+        return at
 
     def height_above(self, port: int) -> int:
         """Return the number of nodes from a port to the root. The index must be usable."""
@@ -61,7 +71,7 @@ class Spines(Job):
         """Return two spines as one, by weight."""
         count = len(first) + len(second)
         self.first, self.second = first.data, second.data
-        self.out = int32s(count)
+        self.out = scratch(count)
         self.spread(_MERGE, count, self.lanes(count >> _STREAMING))
         return np.asarray(self.out)
 
@@ -72,7 +82,7 @@ class Spines(Job):
         count = len(spine)
         lanes = self.lanes(count >> _STREAMING)
         self.first, self.second, self.label = spine.data, labels.data, label
-        self.out = int32s(count)
+        self.out = scratch(count)
         self.spread(_COUNT, count, lanes)
         self.matches = self.sum_tally(lanes)
         self.spread(_FILTER, count, lanes)
@@ -95,6 +105,7 @@ class Spines(Job):
             # No index or journal has to hear of the changes, so threads can write them.
             if self.tree.index.built:
                 self.tree.abandon_index()
+            self.tree.changes += count
             self.tree.defer(self.insist(_CHAIN, count, self.chain_lanes))
         else:
             for i in range(1, count):
@@ -115,6 +126,9 @@ class Spines(Job):
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
         if phase == _EXTRACT:
             self.extract_range(start, stop)
+        elif phase == _WALK:
+            for i in range(start, stop):
+                self.tally[i] = self.walk(self.tally[i], NONE, i * self.tree.nodes.count)
         elif phase == _MERGE:
             self.merge_range(start, stop)
         elif phase == _COUNT:

@@ -72,13 +72,13 @@ class BatchCut(Job):
         return 0
 
     def copy_union(self, spines: SpineUnion) -> int:
-        """Copy the union's pointers, by place in its list, so that the tour stays in the cache."""
+        """Work out the ports between the union's members, by their places in its list."""
         self.above = int32s(spines.count)
         self.under = np.full(2 * spines.count, NONE, np.int32).data
         for i in range(spines.count):
             x = self.item[i] = spines.member[i]
             self.probe[i] = NONE if i < len(self.cut) else 2 * x  # The cut edges come first.
-            self.was[i], self.above[i] = self.forest.tree.node[x].up, NONE
+            self.was[i], self.above[i] = spines.up[i], NONE
             if self.was[i] != NONE:
                 self.above[i] = 2 * spines.parent[i] + (self.was[i] & 1)
                 self.under[self.above[i]] = i

@@ -7,7 +7,7 @@ round, so that its spines are walked once and not in every round.
 
 A star merges in order of weight. Each new edge, and each heavier node on its leaf's spine, goes
 just under the first node on the centre's spine that is heavier still. A centre node once passed
-is lighter than all to come, so shortcuts over it are kept: shared spines are walked once.
+is lighter than all to come, so each thread keeps shortcuts over it and passes it only once.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, int32s, resized, uint8s
 from dynsld._base.parallel import Job
 from dynsld._dendrogram.order import node_order
+from dynsld._forest.spine_union import SpineUnion
 from dynsld._forest.store import ForestStore
 
 if not cython.compiled:
@@ -27,6 +28,7 @@ if not cython.compiled:
 _LEAF = 1
 _CENTRE = 2
 _AHEAD = 8
+_MOST_LANES = 8  # Each may pass all the centres' spines, so more gain little.
 
 
 class BatchLink(Job):
@@ -36,7 +38,6 @@ class BatchLink(Job):
         Job.__init__(self, forest.workers)
         count = len(ends) // 2
         self.forest = forest
-        self.forest.clean_marks()
         self.end = ends.data
         self.crown = crowns.data  # The top of each tree's dendrogram.
         self.edge = int32s(count)  # The caller fills this in. Edges from `waiting` on are merged.
@@ -46,7 +47,8 @@ class BatchLink(Job):
         self.owner = np.arange(len(crowns), dtype=np.int32).data
         # For each edge of this round: its port at the centre, and what stays under its other port.
         self.centre_port, self.leaf_top = int32s(count), int32s(count)
-        self.finger = int32s(count)  # How far up the centre's spine its movers have come.
+        self.bottom = int32s(count)  # The port of its vertex at the centre,
+        self.start = int32s(count)  # and the place of that port's node among the centres' spines.
         # For each node that moves: the port by which it is entered, and its edge.
         self.mover, self.mover_edge = int32s(2 * count), int32s(2 * count)
 
@@ -62,8 +64,10 @@ class BatchLink(Job):
         nodes = np.asarray(self.mover)[: self.movers] >> 1
         self.order = node_order(self.forest.nodes, nodes, self.workers).astype(np.int32).data
         self.target = int32s(self.movers)
-        self.star_lanes = min(self.lanes(self.movers), self.waiting - first)
-        self.spread(0, self.star_lanes, self.star_lanes)
+        self.gather_centres(first)
+        lanes = min(self.lanes(2 * self.movers), _MOST_LANES)
+        self.passed = int32s(lanes * self.centres.count)
+        self.spread(0, self.movers, lanes)
         self.commit(first)
         return 0
 
@@ -107,7 +111,7 @@ class BatchLink(Job):
         tree, e = self.forest.tree, self.edge[i]
         v = self.forest.edges.vertex(self.centre_port[i] ^ 1)
         self.leaf_top[i], port = -2 - v, tree.leaf[v]
-        self.finger[i] = tree.leaf[self.forest.edges.vertex(self.centre_port[i])]
+        self.bottom[i] = tree.leaf[self.forest.edges.vertex(self.centre_port[i])]
         while port != NONE and tree.nodes.precedes(port >> 1, e):
             self.leaf_top[i], port = port >> 1, tree.node[port >> 1].up
             tree.steps += 1
@@ -126,46 +130,49 @@ class BatchLink(Job):
         self.movers += 1
         return 0
 
+    def gather_centres(self, first: int) -> int:
+        self.centres = SpineUnion(self.forest, self.forest.nodes.count)
+        try:
+            for i in range(first, self.waiting):
+                x = self.bottom[i] >> 1
+                self.centres.add(x)
+                self.start[i] = NONE if x == NONE else self.forest.marks[x] - 1
+            self.centres.close()
+        finally:
+            self.centres.unmark()
+        return 0
+
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        # Stars share no node, so lanes that take whole stars share no mark.
-        passed = NONE
-        for k in range(self.movers):
-            i = self.mover_edge[self.order[k]]
-            if self.star_lanes == 1 or self.centre(i) % self.star_lanes == lane:
-                if k + _AHEAD < self.movers:
-                    self.look_ahead(self.order[k + _AHEAD])
-                passed = self.find_target(k, self.finger[i], passed)
-                self.finger[i] = self.target[k]
-        while passed != NONE:
-            x, passed = passed, self.forest.marks[2 * passed + 1] - 1
-            self.forest.marks[2 * x] = self.forest.marks[2 * x + 1] = 0
+        for k in range(start, stop):
+            if k + _AHEAD < stop:
+                prefetch(self.forest.tree.node[self.mover[self.order[k + _AHEAD]] >> 1].up)
+            mover, i = self.mover[self.order[k]] >> 1, self.mover_edge[self.order[k]]
+            last = self.last_lighter(self.start[i], mover, lane * self.centres.count)
+            self.target[k] = self.bottom[i] if last == NONE else self.centres.up[last]
 
-    def look_ahead(self, mover: int) -> None:
-        x = max(self.finger[self.mover_edge[mover]] >> 1, 0)
-        prefetch(self.forest.tree.node[self.mover[mover] >> 1].up)
-        prefetch(self.forest.tree.node[x].up)
-        prefetch(self.forest.marks[2 * x])
+    def last_lighter(self, start: int, mover: int, offset: int) -> int:
+        """Return the place of the highest node from `start` up that is lighter than `mover`.
 
-    def find_target(self, k: int, start: int, passed: int) -> int:
-        """Find the port under which mover `k` goes, and extend the chain of `passed` nodes.
-
-        The two marks of a passed node hold its shortcut plus two, and the chain's link plus one.
+        From `offset` on, `passed` holds for each node passed the end of its shortcut, plus one.
         """
-        mover, port = self.mover[self.order[k]] >> 1, start
-        while port != NONE:
-            x = port >> 1
-            if not self.forest.marks[2 * x]:
-                if self.forest.nodes.precedes(mover, x):
+        last, at = NONE, start
+        while at != NONE:
+            if not self.passed[offset + at]:
+                if not self.is_lighter(at, mover):
                     break
-                self.forest.marks[2 * x] = self.forest.tree.node[x].up + 2
-                self.forest.marks[2 * x + 1], passed = passed + 1, x
-            port = self.forest.marks[2 * x] - 2
-        self.target[k] = port
-        while start != port:
-            x = start >> 1
-            start = self.forest.marks[2 * x] - 2
-            self.forest.marks[2 * x] = port + 2
-        return passed
+                self.passed[offset + at] = at + 1
+            last = self.passed[offset + at] - 1
+            at = self.centres.parent[last]
+        while start != at:
+            skipped = self.passed[offset + start] - 1
+            self.passed[offset + start] = last + 1
+            start = self.centres.parent[skipped]
+        return last
+
+    def is_lighter(self, at: int, mover: int) -> bool:
+        if self.centres.key[at] != self.forest.tree.node[mover].key:
+            return self.centres.key[at] < self.forest.tree.node[mover].key
+        return self.forest.nodes.precedes(self.centres.member[at], mover)
 
     def commit(self, first: int) -> None:
         tree = self.forest.tree

@@ -2,16 +2,18 @@
 
 ``"walk"`` always runs the height-bounded batch algorithms, and ``"search"`` the output-sensitive
 single updates. ``"auto"`` rebuilds for a large batch. Otherwise it walks the union of the
-spines, and turns to single updates if that grows past what they would cost.
+spines, and turns to single updates if that grows past what they would cost. If those prove dear,
+it chooses again for the rest.
 Like a single update, a batch changes all or nothing.
 """
 
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dynsld._base.constants import AUTO, NONE, SEARCH, WALK
-from dynsld._base.memory import Int32Array, Int64Array, int32s
+from dynsld._base.memory import Int32Array, Int64Array, int32s, pick
 from dynsld._forest.batch_cut import BatchCut
 from dynsld._forest.batch_link import BatchLink
 from dynsld._forest.forest import Forest
@@ -20,9 +22,9 @@ from dynsld._forest.spine_union import SpineUnion
 from dynsld._forest.union_find import UnionFind
 
 _REBUILD_SHARE = 16  # From this share of the edges on, a rebuild is the cheapest.
-# Spine nodes that a batch handles in the time of one single update.
-_STEPS_A_LINK = 32
-_STEPS_A_CUT = 24
+# Spine nodes that a batch handles in the time of a small single update, and of one pointer change.
+_STEPS_AN_UPDATE = 48
+_STEPS_A_CHANGE = 12
 _FEW = 32  # Below this many edges, setting a batch up costs more than it saves.
 
 
@@ -42,10 +44,16 @@ class Links:
             closes = count and forest.link(self.u[0], self.v[0], self.key[0], self.age[0]) == NONE
             return 0 if closes else NONE
         forest.reserve(count)
-        if _prefers_rebuild(forest, count):
+        return self.link_all(_STEPS_AN_UPDATE)
+
+    def link_all(self, steps: int) -> int:
+        forest, count = self.forest, len(self.u)
+        if _prefers_rebuild(forest, count * _REBUILD_SHARE, count):
             return self.rebuild()
-        crowns = self.crowns_by_walking()
+        crowns = self.crowns_by_walking(steps)
         walked = crowns is not None
+        if not walked and _prefers_rebuild(forest, count * steps >> 1, count):
+            return self.rebuild()
         ends, trees = _number(self.crowns_one_by_one() if crowns is None else crowns)
         cycle = UnionFind(len(trees)).first_cycle(ends[::2], ends[1::2])
         if cycle != NONE:
@@ -53,17 +61,33 @@ class Links:
         if walked:
             self.merge_stars(BatchLink(forest, ends, np.array(trees, np.int32)))
         else:
-            for i in range(count):
-                forest.tree.prepare()
-                forest.merge_in(self.add(i))
+            self.link_one_by_one(steps)
         forest.drop_swamped_index()
         return NONE
+
+    def link_one_by_one(self, steps: int) -> None:
+        forest, changes = self.forest, self.forest.tree.changes
+        for i in range(len(self.u)):
+            dearer = _second_thoughts(forest, i, len(self.u), changes, steps)
+            if dearer:
+                try:
+                    self.select(slice(i, None)).link_all(dearer)
+                    return
+                except BaseException as error:
+                    forest.tree.defer(error)
+                    steps = dearer
+            forest.tree.prepare()
+            forest.merge_in(self.add(i))
+
+    def select(self, rows: slice | NDArray[np.intp]) -> Links:
+        u, v, key, age = map(np.asarray, (self.u, self.v, self.key, self.age))
+        return Links(self.forest, u[rows], v[rows], key[rows], age[rows])
 
     def vertices(self) -> Int32Array:
         return np.column_stack([self.u, self.v]).ravel()
 
-    def crowns_by_walking(self) -> Int32Array | None:
-        budget = _spine_budget(self.forest, len(self.u), _STEPS_A_LINK)
+    def crowns_by_walking(self, steps: int) -> Int32Array | None:
+        budget = _spine_budget(self.forest, len(self.u), steps)
         if budget == 0:
             return None
         spines = SpineUnion(self.forest, budget)
@@ -103,16 +127,20 @@ class Links:
     def rebuild(self) -> int:
         forest = self.forest
         kept = forest.edges.live_edges()
-        ends = forest.edges.ends()[kept]
+        ends = pick(forest.edges.ends(), kept)
         sets = UnionFind(len(forest.tree.leaf))
         sets.first_cycle(ends[:, 0], ends[:, 1])
         cycle = sets.first_cycle(np.asarray(self.u), np.asarray(self.v))
         if cycle != NONE:
             return cycle
         rebuild = Rebuild(forest, kept, np.asarray(self.key), np.asarray(self.age))
+        # Ids given out in merge order let this build, and later walks, read memory in order.
+        order = np.asarray(rebuild.order)
+        arrivals = -2 - order[order < 0].astype(np.intp)
+        arrival, links = arrivals.astype(np.int32).data, self.select(arrivals)
         forest.index.built = False
-        for i in range(len(self.u)):
-            rebuild.added[i] = self.add(i)
+        for i in range(len(arrival)):
+            rebuild.added[arrival[i]] = links.add(i)
         rebuild.commit()
         forest.tree.prepare()
         return NONE
@@ -120,22 +148,28 @@ class Links:
 
 def cut_many(forest: Forest, edges: Int32Array) -> None:
     """Remove some edges, all different."""
-    count = len(edges)
-    if count > 1 and _prefers_rebuild(forest, count):
-        _cut_by_rebuild(forest, edges)
-        return
-    budget = _spine_budget(forest, count, _STEPS_A_CUT) if count > 1 else 0
-    if budget == 0 or not BatchCut(forest, edges).run(budget):
-        _cut_one_by_one(forest, edges)
+    _cut_all(forest, edges, _STEPS_AN_UPDATE)
     forest.drop_swamped_index()
+
+
+def _cut_all(forest: Forest, edges: Int32Array, steps: int) -> None:
+    count = len(edges)
+    if not _prefers_rebuild(forest, count * _REBUILD_SHARE, count):
+        budget = _spine_budget(forest, count, steps) if count > 1 else 0
+        if budget and BatchCut(forest, edges).run(budget):
+            return
+        if not _prefers_rebuild(forest, count * steps >> 1, count):
+            _cut_one_by_one(forest, edges, steps)
+            return
+    _cut_by_rebuild(forest, edges)
 
 
 def _cut_by_rebuild(forest: Forest, edges: Int32Array) -> None:
     stays = np.ones(forest.nodes.used, bool)
-    stays[edges] = False
+    stays[edges.astype(np.intp)] = False
     live = forest.edges.live_edges()
     nothing = np.zeros(0, np.int64)
-    rebuild = Rebuild(forest, live[stays[live]], nothing, nothing)
+    rebuild = Rebuild(forest, live[pick(stays, live)], nothing, nothing)
     edge = edges.data
     forest.index.built = False
     for i in range(len(edge)):
@@ -144,12 +178,16 @@ def _cut_by_rebuild(forest: Forest, edges: Int32Array) -> None:
     rebuild.commit()
 
 
-def _cut_one_by_one(forest: Forest, edges: Int32Array) -> None:
-    edge = edges.data
+def _cut_one_by_one(forest: Forest, edges: Int32Array, steps: int) -> None:
+    edge, changes = edges.data, forest.tree.changes
     if not forest.nodes.recycling:
         forest.reserve(len(edge))
     for i in range(len(edge)):
         try:
+            dearer = _second_thoughts(forest, i, len(edge), changes, steps)
+            if dearer:
+                _cut_all(forest, edges[i:], dearer)
+                return
             forest.cut(edge[i])
         except BaseException:
             for done in range(i - 1, -1, -1):
@@ -173,9 +211,18 @@ def _number(crowns: Int32Array) -> tuple[Int32Array, list[int]]:
     return np.asarray(number), list(known)
 
 
-def _prefers_rebuild(forest: Forest, count: int) -> bool:
+def _second_thoughts(forest: Forest, done: int, count: int, changes: int, steps: int) -> int:
+    """If the updates so far were each worth far more than `steps`, return how much; else 0."""
+    if forest.tree.strategy != AUTO or count - done < _FEW:
+        return 0
+    worth = (forest.tree.changes - changes) * _STEPS_A_CHANGE // (done + _FEW)
+    return worth if worth >= 3 * steps else 0
+
+
+def _prefers_rebuild(forest: Forest, cost: int, count: int) -> bool:
+    """Does a rebuild beat handling `count` edges in the time of rebuilding `cost` nodes?"""
     size = forest.nodes.count + (len(forest.tree.leaf) >> 3)  # A lone vertex costs little.
-    if count < _FEW or count * _REBUILD_SHARE <= size:
+    if count < _FEW or cost <= size:
         return False
     return forest.tree.strategy == AUTO or forest.nodes.count == 0
 
@@ -186,4 +233,4 @@ def _spine_budget(forest: Forest, count: int, steps: int) -> int:
         return forest.nodes.count + 1
     if forest.tree.strategy == SEARCH or count < _FEW:
         return 0
-    return steps * count
+    return min(steps * count, forest.nodes.count >> 1) + 1

@@ -4,6 +4,7 @@ from libc.stdint cimport int32_t, int64_t
 from dynsld._dendrogram.divide cimport DividedMerge
 from dynsld._dendrogram.spines cimport Spines
 from dynsld._forest.ancestors cimport SideSearch
+from dynsld._forest.flood cimport Flood
 from dynsld._forest.reader cimport ForestReader
 
 cdef int AUTO, NONE, WALK
@@ -13,13 +14,17 @@ cdef int64_t LIGHTEST, _FIRST_BUDGET, _LARGE_BUDGET, _DENSE
 @cython.final
 cdef class Forest(ForestReader):
     cdef readonly SideSearch search
+    cdef bint flooding
 
     cpdef int link(self, int u, int v, int64_t key, int64_t age) except -2
     cdef bint has_edges(self, int v) noexcept nogil
+    @cython.locals(merged=bint)
     cdef void merge_in(self, int e) noexcept
     cdef bint merge_long_spines(self, int left, int right, int64_t runs) except -1
+    cdef bint merge_whole_spines(self, Spines spines) except -1
     cpdef int cut(self, int e) except -1
     cdef int find_smaller_side(self, int e, int top) except -2
+    cdef bint should_flood(self) noexcept
     cdef bint worth_searching(self, int e, int top, int64_t budget) except -1
     cdef void take_found(self, int e, int side) noexcept nogil
     cdef tuple split_spine(self, int e, int stop)

@@ -11,6 +11,7 @@ from dynsld._base.memory import Int32Array
 from dynsld._dendrogram.divide import DividedMerge
 from dynsld._dendrogram.spines import Spines
 from dynsld._forest.ancestors import SideSearch
+from dynsld._forest.flood import Flood
 from dynsld._forest.reader import ForestReader
 
 _FIRST_BUDGET = 64
@@ -24,6 +25,7 @@ class Forest(ForestReader):
     def __init__(self, strategy: int) -> None:
         ForestReader.__init__(self, strategy)
         self.search = SideSearch(self.index)
+        self.flooding = True
 
     def link(self, u: int, v: int, key: int, age: int) -> int:
         """Add an edge and return it, or return NONE if it would close a cycle."""
@@ -44,15 +46,15 @@ class Forest(ForestReader):
         u, v = self.edges.vertex(2 * e), self.edges.vertex(2 * e + 1)
         tree.start_merge(e, tree.leaf[u], tree.leaf[v])
         tree.seat(e, tree.node[e].key, -2 - u, -2 - v)
-        if tree.searching:
-            left, right, runs = tree.left, tree.right, self.index.grain() >> 2
-            try:
-                if not tree.zip(NONE, runs) and self.merge_long_spines(left, right, runs):
-                    return
-            except BaseException as error:
-                tree.defer(error)
+        left, right, runs = tree.left, tree.right, self.index.grain() >> 2
         changes = tree.changes
-        tree.finish_merge()
+        try:
+            merged = not tree.zip(NONE, runs) and self.merge_long_spines(left, right, runs)
+        except BaseException as error:
+            tree.defer(error)
+            merged = False
+        if not merged:
+            tree.finish_merge()
         if tree.changes - changes > self.nodes.count >> 3:
             tree.debt = 0  # No index would have outlived this link.
         self.drop_swamped_index()
@@ -61,6 +63,8 @@ class Forest(ForestReader):
         """Take over a merge that began at two ports and has made `runs` changes, if that pays."""
         tree = self.tree
         spines = Spines(tree, self.workers)
+        if not tree.searching:
+            return spines.lanes(self.nodes.count >> 3) > 1 and self.merge_whole_spines(spines)
         rest_left, rest_right = spines.height_above(tree.left), spines.height_above(tree.right)
         rest = rest_left + rest_right
         passed = spines.height_above(left) + spines.height_above(right) - rest
@@ -68,16 +72,19 @@ class Forest(ForestReader):
         # The runs to come are taken to be as long as those so far.
         expected = min(rest * runs // max(passed, 1), 2 * shorter)
         if expected * _DENSE > rest:
-            both = spines.merge(spines.extract(tree.left, NONE), spines.extract(tree.right, NONE))
-            spines.load(both)
-            spines.chain(tree.below)
-            return True
+            return self.merge_whole_spines(spines)
         lanes = spines.lanes(_DENSE * max(expected, min(runs, shorter)))
         if lanes == 1:
             return False
         merge = DividedMerge(tree, lanes, shorter)
         merge.plan(tree.left, tree.right)
         merge.commit(tree.below)
+        return True
+
+    def merge_whole_spines(self, spines: Spines) -> bool:
+        left, right = spines.extract_both(self.tree.left, self.tree.right)
+        spines.load(spines.merge(left, right))
+        spines.chain(self.tree.below)
         return True
 
     def cut(self, e: int) -> int:
@@ -105,6 +112,8 @@ class Forest(ForestReader):
             port = 2 * e + side
             if self.edges.preceding(port) == NONE and self.edges.following(port) == NONE:
                 return side
+        if self.should_flood():
+            return NONE
         self.refresh_index()
         budget = _FIRST_BUDGET
         while self.worth_searching(e, top, budget):
@@ -114,6 +123,10 @@ class Forest(ForestReader):
                     return side
             budget *= 2
         return NONE
+
+    def should_flood(self) -> bool:
+        """Under ``"auto"``, no index is built for a first unmerge, or while each is very large."""
+        return self.tree.strategy == AUTO and self.flooding and not self.index.built
 
     def worth_searching(self, e: int, top: int, budget: int) -> bool:
         """Is the spine from `e` to `top` so long that filtering it would cost more?"""
@@ -138,6 +151,11 @@ class Forest(ForestReader):
         """Return the ancestors of an edge below port `stop`, on its side 0 and on its side 1."""
         self.tree.searching = self.tree.index.fresh()
         spines = Spines(self.tree, self.workers)
+        if self.should_flood():
+            spine, sides = Flood(self, e, stop).run()
+            left, right = spines.partition(spine, sides, 0)
+            self.flooding = min(len(left), len(right)) > self.nodes.count >> 4
+            return left, right
         spine = spines.extract(self.tree.node[e].up, stop)
         self.index.hide(e)
         try:

@@ -13,7 +13,7 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import LIGHTEST, NONE
-from dynsld._base.memory import Int32Array, int32s, int64s, overlay
+from dynsld._base.memory import Int32Array, int64s, overlay, scratch
 from dynsld._base.parallel import Job
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._forest.adjacency import Adjacency
@@ -188,9 +188,11 @@ class _Roots(Job):
         Job.__init__(self, index.workers)
         self.index = index
         self.ports = ports.data
-        self.found = int32s(len(ports))
+        self.found = scratch(len(ports))
 
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        for i in range(start, min(start + _LEVELS * _AHEAD, stop)):
+            self.found[i] = 0
         for i in range(start, stop):
             if i + _LEVELS * _AHEAD < stop:
                 self.look_ahead(i)

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from dynsld._base.constants import NONE
 from dynsld._base.keys import key_floats
-from dynsld._base.memory import Int32Array, Int64Array, column, int32s, int64s
+from dynsld._base.memory import Int32Array, Int64Array, column, int32s, int64s, pick
 from dynsld._dendrogram.nodes import NodeRow, Nodes
 from dynsld._dendrogram.order import node_order
 from dynsld._forest.reader import ForestReader
@@ -16,13 +16,13 @@ from dynsld._forest.union_find import UnionFind
 
 def weights(nodes: Nodes, edges: Int32Array) -> NDArray[np.float64]:
     """Return the keys of some edges as the floats that they stand for."""
-    return key_floats(column(NodeRow, nodes.node, "key")[edges])
+    return key_floats(pick(column(NodeRow, nodes.node, "key"), edges))
 
 
 def edges_up_to(forest: ForestReader, key: int) -> Int32Array:
     """Return the edges no heavier than `key`."""
     live = forest.edges.live_edges()
-    return live[column(NodeRow, forest.nodes.node, "key")[live] <= key]
+    return live[pick(column(NodeRow, forest.nodes.node, "key"), live) <= key]
 
 
 def merge_sequence(forest: ForestReader) -> Int32Array:
@@ -75,7 +75,7 @@ def linkage(forest: ForestReader, vertices: Int32Array, join_at: float) -> NDArr
     pairs = _merged_pairs(forest, edges, vertices)
     # Trees, and then their joins, pair off in turn, so the joins add only O(log n) levels.
     unmerged = np.ones(max(2 * count - 2, 0), bool)
-    unmerged[pairs] = False
+    unmerged[pairs.astype(np.intp)] = False
     pairs = np.concatenate([pairs, np.flatnonzero(unmerged).astype(np.int32)])
     matrix = np.empty((len(pairs) // 2, 4))
     matrix[:, 0] = np.minimum(pairs[::2], pairs[1::2])

@@ -6,7 +6,7 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, Int64Array, column, int32s
+from dynsld._base.memory import Int32Array, Int64Array, column, int32s, pick
 from dynsld._dendrogram.nodes import NodeRow
 from dynsld._dendrogram.order import merge_order
 from dynsld._forest.store import ForestStore
@@ -29,8 +29,8 @@ class Rebuild:
     ) -> None:
         self.forest = forest
         order = merge_order(
-            np.concatenate([column(NodeRow, forest.nodes.node, "key")[kept], keys]),
-            np.concatenate([np.asarray(forest.nodes.age)[kept], ages]),
+            np.concatenate([pick(column(NodeRow, forest.nodes.node, "key"), kept), keys]),
+            np.concatenate([pick(np.asarray(forest.nodes.age), kept), ages]),
             forest.workers,
         )
         self.order = np.concatenate([kept, -2 - np.arange(len(keys), dtype=np.int32)])[order].data

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.parallel cimport prefetch
 from dynsld._forest.store cimport ForestStore
@@ -10,7 +10,8 @@ cdef int NONE, _AHEAD
 @cython.final
 cdef class SpineUnion:
     cdef ForestStore forest
-    cdef int32_t[::1] member, parent
+    cdef int32_t[::1] member, parent, up
+    cdef int64_t[::1] key
     cdef int count
 
     cdef bint add(self, int x) noexcept nogil

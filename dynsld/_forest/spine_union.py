@@ -6,7 +6,7 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, int32s
+from dynsld._base.memory import Int32Array, pick, scratch
 from dynsld._forest.store import ForestStore
 
 if not cython.compiled:
@@ -24,7 +24,7 @@ class SpineUnion:
     def __init__(self, forest: ForestStore, budget: int) -> None:
         self.forest = forest
         self.forest.clean_marks()
-        self.member = int32s(min(budget, forest.nodes.count))
+        self.member = scratch(min(budget, forest.nodes.count))
         self.count = 0
 
     def add(self, x: int) -> bool:
@@ -39,14 +39,18 @@ class SpineUnion:
 
     def close(self) -> bool:
         """Add all ancestors. The spines advance in turn, so that their cache misses overlap."""
-        self.parent = int32s(len(self.member))  # For each member, its parent's place or NONE.
+        # Copies by place in the list, small enough to stay in the cache.
+        self.parent = scratch(len(self.member))  # The parent's place, or NONE.
+        self.up = scratch(len(self.member))
+        self.key = np.empty(len(self.member), np.int64).data
         i = 0
         while i < self.count:
             if i + 2 * _AHEAD < self.count:
                 prefetch(self.forest.tree.node[self.member[i + 2 * _AHEAD]].up)
                 soon = self.forest.tree.node[self.member[i + _AHEAD]].up >> 1
                 prefetch(self.forest.marks[max(soon, 0)])
-            x = self.forest.tree.node[self.member[i]].up >> 1
+            row = self.forest.tree.node[self.member[i]]
+            self.up[i], self.key[i], x = row.up, row.key, row.up >> 1
             if not self.add(x):
                 return False
             self.parent[i] = NONE if x == NONE else self.forest.marks[x] - 1
@@ -65,7 +69,7 @@ class SpineUnion:
 
     def crowns(self, vertices: Int32Array) -> Int32Array | None:
         """Return the top of each vertex's dendrogram, or None if the budget ran out."""
-        vertex, found = vertices.data, (np.asarray(self.forest.tree.leaf)[vertices] >> 1).data
+        vertex, found = vertices.data, (pick(np.asarray(self.forest.tree.leaf), vertices) >> 1).data
         for i in range(len(found)):
             if not self.add(found[i]):
                 return None

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array
+from dynsld._base.memory import Int32Array, pick
 from dynsld._dendrogram.order import merge_order
 from dynsld._forest.rebuild import Rebuild
 from dynsld._graph.constants import SPANNING, SPARE
@@ -81,7 +81,7 @@ class SpanningForest(GraphStore):
         order = merge_order(keys, ages, forest.workers)
         us, vs, keys, ages = us[order], vs[order], keys[order], ages[order]
         u, v, key, age = us.data, vs.data, keys.data, ages.data
-        rebuild = Rebuild(forest, live[stays[live.astype(np.intp)]], keys, ages)
+        rebuild = Rebuild(forest, live[pick(stays, live)], keys, ages)
         for i in range(len(going)):
             self.evict(going[i])
         for i in range(len(coming)):

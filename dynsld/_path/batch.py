@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dynsld._base.constants import NONE, SEARCH
-from dynsld._base.memory import Int32Array, Int64Array, column, int32s
+from dynsld._base.memory import Int32Array, Int64Array, column, int32s, pick
 from dynsld._dendrogram.nodes import NodeRow
 from dynsld._path.build import PathBuilder
 from dynsld._path.path import Path
@@ -24,7 +24,7 @@ _REBUILD_SHARE = 24  # An edit costs about as much as rebuilding this many items
 
 def keys_of(path: PathReader, nodes: Int32Array) -> Int64Array:
     """Return the keys of some nodes."""
-    keys: Int64Array = column(NodeRow, path.nodes.node, "key")[nodes]
+    keys: Int64Array = pick(column(NodeRow, path.nodes.node, "key"), nodes)
     return keys
 
 

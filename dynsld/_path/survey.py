@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, Int64Array, column
+from dynsld._base.memory import Int32Array, Int64Array, column, pick
 from dynsld._dendrogram.nodes import NodeRow
 from dynsld._path.batch import keys_of
 from dynsld._path.reader import PathReader
@@ -14,9 +14,8 @@ from dynsld._path.reader import PathReader
 def parents(path: PathReader, order: Int32Array) -> Int64Array:
     """Return the position of each item's parent, and -1 at the root."""
     position = np.full(path.nodes.used + 1, NONE, np.int64)  # The last entry serves NONE.
-    position[order] = np.arange(len(order))
-    found: Int64Array = position[column(NodeRow, path.nodes.node, "up")[order] >> 1]
-    return found
+    position[order.astype(np.intp)] = np.arange(len(order))
+    return pick(position, pick(column(NodeRow, path.nodes.node, "up"), order) >> 1)
 
 
 def nearest_heavier(path: PathReader, strict: bool) -> tuple[Int64Array, Int64Array]:

@@ -1,8 +1,8 @@
 from libc.stdint cimport int16_t, int32_t, uint8_t
 
-from dynsld._base.parallel cimport Job
+from dynsld._base.parallel cimport Job, prefetch
 
-cdef int FREE, NONE
+cdef int FREE, NONE, _AHEAD
 
 cdef struct Record:
     int32_t near[3]
@@ -23,9 +23,9 @@ cdef class Storage(Job):
     cdef readonly Cluster[::1] cluster
     cdef readonly Record[::1] record
     cdef uint8_t[::1] state
-    cdef int32_t[::1] listed, outcome, stale
+    cdef int32_t[::1] listed, outcome, stale, spare
     cdef readonly int capacity, unused, spare_count
-    cdef int spare, buried, buried_last, buried_count
+    cdef int buried_count
 
     cdef int allocate(self, int capacity) except -1
     cdef int restart(self, int capacity) except -1

@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
+import cython
+
 from dynsld._base.constants import FREE, NONE
-from dynsld._base.memory import int32s, resized, table, uint8s
+from dynsld._base.memory import int32s, resized, scratch, table, uint8s
 from dynsld._base.parallel import Job
 from dynsld._rc.rows import ClusterRow, RecordRow
+
+if not cython.compiled:
+    from dynsld._base.memory import prefetch
+
+_AHEAD = 12
 
 
 class Storage(Job):
@@ -13,14 +20,14 @@ class Storage(Job):
 
     def __init__(self) -> None:
         Job.__init__(self)
-        self.buried = NONE
-        self.buried_count = self.capacity = 0
+        self.capacity = self.spare_count = self.buried_count = 0
 
     def allocate(self, capacity: int) -> int:
         self.capacity = 0
         self.cluster = table(ClusterRow, capacity)
         self.record = table(RecordRow, capacity * 5 // 2)
         self.state = uint8s(capacity * 5 // 2)
+        self.spare = scratch(capacity * 5 // 2 - capacity)  # Free records, then retired ones.
         self.listed = int32s(capacity)  # The records that this round must look at.
         self.outcome = int32s(capacity)  # What `rewrite` made of each.
         self.stale = int32s(capacity)  # The touched vertices, then all clusters to summarize.
@@ -31,7 +38,6 @@ class Storage(Job):
         if capacity != self.capacity or capacity == 0:
             self.allocate(capacity)
         self.spare_count = self.buried_count = 0
-        self.spare = self.buried = NONE
         self.unused = capacity
         return 0
 
@@ -39,17 +45,19 @@ class Storage(Job):
         if len(self.state) - self.unused + self.spare_count < count:
             size = self.unused + count + (self.capacity >> 2)
             self.record = table(RecordRow, size, self.record)
+            self.spare = resized(self.spare, size - self.capacity)
             self.state = resized(self.state, size)
         return 0
 
     def new_record(self, vertex: int) -> int:
-        x = self.spare
-        if x == NONE:
+        if self.spare_count:
+            self.spare_count -= 1
+            x = self.spare[self.spare_count]
+            self.spare[self.spare_count] = self.spare[self.spare_count + self.buried_count]
+            prefetch(self.record[self.spare[max(self.spare_count - _AHEAD, 0)]].next)
+        else:
             x = self.unused
             self.unused += 1
-        else:
-            self.spare = self.record[x].next
-            self.spare_count -= 1
         self.state[x] = 0
         self.record[x].near[0] = FREE  # No neighbour is FREE, so the record counts as changed.
         self.record[x].next = NONE
@@ -58,20 +66,16 @@ class Storage(Job):
 
     def bury(self, x: int) -> None:
         """Retire a record and those after it. Later rounds may still name them."""
-        last = x
+        self.spare[self.spare_count + self.buried_count] = x
         self.buried_count += 1
-        while self.record[last].next != NONE:
-            last = self.record[last].next
-            self.buried_count += 1
-        if self.buried == NONE:
-            self.buried_last = last
-        self.record[last].next = self.buried
-        self.buried = x
 
     def recycle_buried(self) -> None:
         """Make the retired records free, once no round names them."""
-        if self.buried != NONE:
-            self.record[self.buried_last].next = self.spare
-            self.spare, self.buried = self.buried, NONE
-            self.spare_count += self.buried_count
-            self.buried_count = 0
+        while self.buried_count:
+            if self.buried_count > _AHEAD:
+                prefetch(self.record[self.spare[self.spare_count + _AHEAD]].next)
+            later = self.record[self.spare[self.spare_count]].next
+            self.spare_count += 1
+            self.buried_count -= 1
+            if later != NONE:
+                self.bury(later)

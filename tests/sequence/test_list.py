@@ -25,7 +25,7 @@ def test_operators():
     assert isinstance(tree, MutableSequence)
     assert tree == (2, 1) == MaxCartesianTree([2, 1]) != [2] and tree != "21"
     assert [1, 9] < tree <= tree < (2, 1, 0)
-    assert [0] + tree + (3,) + tree == [0, 2, 1, 3, 2, 1]  # noqa: RUF005
+    assert [0] + tree + (3,) + tree == [0, 2, 1, 3, 2, 1]
     assert 2 * tree == tree * 2 == [2, 1, 2, 1] and tree * -1 == []
     tree += tree
     tree[1:1] = (item + 5 for item in tree[:2])
