@@ -60,7 +60,7 @@ def batch() -> None:
         def batched(workers: int) -> float:
             return sum(_batch(forest, sample(20_000), workers)) + seconds(lambda: catch_up(workers))
 
-        one, two = np.min([[batched(1), batched(2)] for _ in range(2)], axis=0)
+        one, two = np.min([[batched(1), batched(2)] for _ in range(4)], axis=0)
         # Single walks are so slow on this tree that a sample of them has to do.
         count = 20 if strategy == "walk" else 20_000
         loop = sum(_loop(forest, sample(count))) * 20_000 / count + seconds(lambda: catch_up(2))
@@ -86,19 +86,23 @@ def _sizes(title: str, tree: Tree) -> None:
     # A loop of more edges than this takes twice as long as a rebuild, and is not timed.
     longest_loop = 2 * whole / (min(_loop(forest, sample(1000))) / 1000)
 
-    def mean(update: Callable[[DynSLD[int], Tree], tuple[float, float]], count: int) -> np.ndarray:
-        if count <= longest_loop:
+    def mean(update: Callable[[DynSLD[int], Tree], tuple[float, float]], batches: list[Tree]):
+        if len(batches[0].u) <= longest_loop:
             refresh(forest)
-        repeats = max(1000 // count, 1)
-        return np.array([update(forest, sample(count)) for _ in range(repeats)]).mean(axis=0)
+        return np.array([update(forest, batch) for batch in batches]).mean(axis=0)
 
     def row(count: int) -> list[str]:
         rebuild = [whole, whole]
         if count > edges // 100:
             rest = sample(edges - count)
             rebuild[0] = seconds(lambda: DynSLD.from_arrays(*rest, n=edges + 1))
-        loop = mean(_loop, count) if count <= longest_loop else np.full(2, np.inf)
-        ours = mean(_batch, count)
+        # Costs have a heavy tail, so both get the same edges, twice in turn.
+        batches = [sample(count) for _ in range(max(1000 // count, 1))]
+        loop = ours = np.full(2, np.inf)
+        for _ in range(2):
+            if count <= longest_loop:
+                loop = np.minimum(loop, mean(_loop, batches))
+            ours = np.minimum(ours, mean(_batch, batches))
         cells = [f"{count:,}"]
         for spent, looped, rebuilt in zip(ours, loop, rebuild, strict=True):
             rival = f"{duration(min(looped, rebuilt))} {'loop' if looped < rebuilt else 'rebuild'}"

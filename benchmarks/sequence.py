@@ -45,7 +45,7 @@ def per_call(call: Callable[..., object], cases: list) -> float:
 
 
 def per_round(items, argmin, n: int, count: int, uniform: bool) -> float:
-    """Insert, delete and query at random places. A new value copies its neighbour, or is uniform."""
+    """Insert, delete and query at random places. A new value is its neighbour's or uniform."""
     places = RNG.integers(n, size=(count, 2)).tolist()
     plan = list(zip(places, RNG.random(count).tolist(), random_ranges(n, count), strict=True))
 

@@ -78,7 +78,7 @@ def column(values: object, name: str) -> Column:
         return items
     if items.dtype.kind == "i":
         return items.astype(np.int64)
-    if len(items) and not -(2**63) <= items.min().item() <= items.max().item() < 2**63:
+    if len(items) and not -(2.0**63) <= items.min().item() <= items.max().item() < 2.0**63:
         return list(items)
     numbers = items.astype(np.int64)
     return numbers if items.dtype.kind != "f" or (numbers == items).all() else list(items)

@@ -88,15 +88,21 @@ class _Phase:
             self.job.work(self.phase, start, stop, lane)
 
 
-def fork_join(task: Callable[[int], None], lanes: int) -> None:
+def fork_join(task: Callable[[int], object], lanes: int) -> None:
     """Call ``task(lane)`` for each lane, on as many threads, and wait for all of them."""
     _Fork(task, lanes).join()
+
+
+def overlap(without_gil: Callable[[], object], other: Callable[[], object]) -> None:
+    """Run two tasks at once. The first must release the GIL, so the second may keep it."""
+    tasks = without_gil, other
+    fork_join(lambda lane: tasks[lane](), 2)
 
 
 class _Fork:
     """Any thread takes any lane, so a thread that fails to start is not missed."""
 
-    def __init__(self, task: Callable[[int], None], lanes: int) -> None:
+    def __init__(self, task: Callable[[int], object], lanes: int) -> None:
         self.task = task
         self.lanes = self.unfinished = lanes
         self.started = 0

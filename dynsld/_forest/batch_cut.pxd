@@ -11,14 +11,15 @@ cdef int NONE, _ENTER, _LEAVE
 @cython.final
 cdef class BatchCut(Job):
     cdef ForestStore forest
+    cdef SpineUnion spines
     cdef int32_t[::1] cut, item, was, target, above, under, probe, label, event, subject
     cdef int items, events, unmerge_lanes
 
     cdef bint run(self, int64_t budget) except -1
     cdef void restore(self, int removed) noexcept
-    cdef int tour(self, SpineUnion spines) except -1
+    cdef int make_room(self, SpineUnion spines) except -1
     cdef void tour_tree(self, int root) noexcept nogil
-    cdef int copy_union(self, SpineUnion spines) except -1
+    cdef void copy_union(self) noexcept nogil
     cdef void note(self, int i, int event) noexcept nogil
     cdef void add_event(self, int item, int event) noexcept nogil
     cdef void add_orphan(self, int child) noexcept nogil

@@ -7,11 +7,12 @@ current port for each new tree, and different trees go to different threads.
 
 from __future__ import annotations
 
+import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, int32s
-from dynsld._base.parallel import Job
+from dynsld._base.memory import Int32Array, scratch
+from dynsld._base.parallel import Job, overlap
 from dynsld._forest.spine_union import SpineUnion
 from dynsld._forest.store import ForestStore
 
@@ -40,14 +41,19 @@ class BatchCut(Job):
                 return False
             for removed in range(1, len(self.cut) + 1):
                 self.forest.remove_edge(self.cut[removed - 1])
-            self.tour(spines)
-            self.forest.refresh_index()
+            self.make_room(spines)
+            if self.lanes(spines.count) > 1:
+                overlap(self.tour, self.catch_up)
+            else:
+                self.tour()
+                self.catch_up()
             self.label = self.forest.index.roots(np.asarray(self.probe)[: self.items]).data
         except BaseException:
             self.restore(removed)
             raise
         finally:
             spines.unmark()
+        self.unmerge_lanes = self.lanes(self.events >> 2)
         self.forest.tree.defer(self.insist(0, self.unmerge_lanes, self.unmerge_lanes))
         self.commit()
         return True
@@ -58,31 +64,36 @@ class BatchCut(Job):
             edges = self.forest.edges
             self.forest.restore_edge(e, edges.vertex(2 * e), edges.vertex(2 * e + 1))
 
-    def tour(self, spines: SpineUnion) -> int:
+    def make_room(self, spines: SpineUnion) -> int:
+        self.spines = spines
         size = spines.count + 2 * len(self.cut)
-        self.item, self.was, self.target = int32s(size), int32s(size), int32s(size)
-        self.probe = int32s(size)  # A port in the item's new tree; NONE if cut, or left alone.
-        self.event, self.subject = int32s(3 * size), int32s(3 * size)
+        self.item, self.was, self.target = scratch(size), scratch(size), scratch(size)
+        self.probe = scratch(size)  # A port in the item's new tree; NONE if cut, or left alone.
+        self.event, self.subject = scratch(3 * size), scratch(3 * size)
         self.items, self.events = spines.count, 0
-        self.copy_union(spines)
-        for i in range(spines.count):
-            if self.above[i] == NONE:
-                self.tour_tree(i)
-        self.unmerge_lanes = self.lanes(self.events >> 2)
+        self.above = scratch(spines.count)
+        self.under = np.full(2 * spines.count, NONE, np.int32).data
         return 0
 
-    def copy_union(self, spines: SpineUnion) -> int:
+    def catch_up(self) -> None:
+        self.forest.refresh_index()
+
+    def tour(self) -> None:
+        with cython.nogil:
+            self.copy_union()
+            for i in range(self.spines.count):
+                if self.above[i] == NONE:
+                    self.tour_tree(i)
+
+    def copy_union(self) -> None:
         """Work out the ports between the union's members, by their places in its list."""
-        self.above = int32s(spines.count)
-        self.under = np.full(2 * spines.count, NONE, np.int32).data
-        for i in range(spines.count):
-            x = self.item[i] = spines.member[i]
+        for i in range(self.spines.count):
+            x = self.item[i] = self.spines.member[i]
             self.probe[i] = NONE if i < len(self.cut) else 2 * x  # The cut edges come first.
-            self.was[i], self.above[i] = spines.up[i], NONE
+            self.was[i], self.above[i] = self.spines.up[i], NONE
             if self.was[i] != NONE:
-                self.above[i] = 2 * spines.parent[i] + (self.was[i] & 1)
+                self.above[i] = 2 * self.spines.parent[i] + (self.was[i] & 1)
                 self.under[self.above[i]] = i
-        return 0
 
     def tour_tree(self, root: int) -> None:
         self.note(root, _ENTER)

@@ -17,7 +17,7 @@ import numpy as np
 
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, int32s, resized, uint8s
-from dynsld._base.parallel import Job
+from dynsld._base.parallel import Job, overlap
 from dynsld._dendrogram.order import node_order
 from dynsld._forest.spine_union import SpineUnion
 from dynsld._forest.store import ForestStore
@@ -52,8 +52,24 @@ class BatchLink(Job):
         # For each node that moves: the port by which it is entered, and its edge.
         self.mover, self.mover_edge = int32s(2 * count), int32s(2 * count)
 
+    def merge(self) -> None:
+        """Merge the edges in. If this raises, those that are `waiting` are still unmerged."""
+        lanes = self.lanes(8 * self.waiting)
+        if lanes == 1 or self.forest.index.swamped():
+            self.merge_rounds()
+            return
+        # The forest's index reads no pointer of the dendrogram, so it can catch up meanwhile.
+        self.workers = lanes - 1
+        overlap(self.catch_up, self.merge_rounds)
+
+    def catch_up(self) -> None:
+        self.forest.index.refresh_alone(2 * self.forest.nodes.used)
+
+    def merge_rounds(self) -> None:
+        while self.waiting:
+            self.merge_round()
+
     def merge_round(self) -> int:
-        """Merge one round of stars. If this raises, the waiting edges are still unmerged."""
         first = self.choose_stars()
         if first == self.waiting:
             self.hub = NONE

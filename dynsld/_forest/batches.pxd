@@ -46,4 +46,4 @@ cdef int64_t _second_thoughts(
     Forest forest, int done, int count, int64_t changes, int64_t steps
 ) noexcept
 cdef bint _prefers_rebuild(Forest forest, int64_t cost, int64_t count) noexcept
-cdef int64_t _spine_budget(Forest forest, int64_t count, int64_t steps) noexcept
+cdef int64_t _spine_budget(Forest forest, int64_t count, int64_t steps, int sample) except -1

@@ -87,7 +87,7 @@ class Links:
         return np.column_stack([self.u, self.v]).ravel()
 
     def crowns_by_walking(self, steps: int) -> Int32Array | None:
-        budget = _spine_budget(self.forest, len(self.u), steps)
+        budget = _spine_budget(self.forest, len(self.u), steps, self.forest.lightest(self.u[0]))
         if budget == 0:
             return None
         spines = SpineUnion(self.forest, budget)
@@ -115,8 +115,7 @@ class Links:
         for i in range(len(self.u)):
             batch.edge[i] = self.add(i)
         try:
-            while batch.waiting:
-                batch.merge_round()
+            batch.merge()
         except BaseException as error:
             # Walking needs no memory, so the batch can always be finished.
             self.forest.tree.defer(error)
@@ -155,7 +154,7 @@ def cut_many(forest: Forest, edges: Int32Array) -> None:
 def _cut_all(forest: Forest, edges: Int32Array, steps: int) -> None:
     count = len(edges)
     if not _prefers_rebuild(forest, count * _REBUILD_SHARE, count):
-        budget = _spine_budget(forest, count, steps) if count > 1 else 0
+        budget = _spine_budget(forest, count, steps, edges[0]) if count > 1 else 0
         if budget and BatchCut(forest, edges).run(budget):
             return
         if not _prefers_rebuild(forest, count * steps >> 1, count):
@@ -170,9 +169,11 @@ def _cut_by_rebuild(forest: Forest, edges: Int32Array) -> None:
     live = forest.edges.live_edges()
     nothing = np.zeros(0, np.int64)
     rebuild = Rebuild(forest, live[pick(stays, live)], nothing, nothing)
-    edge = edges.data
+    edge = np.flatnonzero(~stays).astype(np.int32).data
     forest.index.built = False
-    for i in range(len(edge)):
+    for i in range(len(edge) - 1, -1, -1):  # The free list then gives the ids out in rising order.
+        soon = edge[max(i - 8, 0)]
+        forest.edges.expect(forest.edges.vertex(2 * soon), forest.edges.vertex(2 * soon + 1))
         forest.remove_edge(edge[i])
         forest.tree.release(edge[i])
     rebuild.commit()
@@ -227,10 +228,16 @@ def _prefers_rebuild(forest: Forest, cost: int, count: int) -> bool:
     return forest.tree.strategy == AUTO or forest.nodes.count == 0
 
 
-def _spine_budget(forest: Forest, count: int, steps: int) -> int:
+def _spine_budget(forest: Forest, count: int, steps: int, sample: int) -> int:
     """Return how many spine nodes a batch may walk; 0 if it should not try."""
     if forest.tree.strategy == WALK:
         return forest.nodes.count + 1
     if forest.tree.strategy == SEARCH or count < _FEW:
         return 0
-    return min(steps * count, forest.nodes.count >> 1) + 1
+    budget = min(steps * count, forest.nodes.count >> 1) + 1
+    # Where the index can tell, one spine of the batch may already show that walking is in vain.
+    if sample != NONE and forest.tree.indexed and budget < forest.nodes.count >> 3:
+        forest.refresh_spine_index()
+        if 3 * forest.tree.index.depth(sample) > 2 * budget:
+            return 0
+    return budget

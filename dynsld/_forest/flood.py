@@ -21,6 +21,7 @@ class Flood(Job):
         self.forest, self.edge, self.stop = forest, e, stop
         self.seen = uint8s(forest.nodes.used)  # One more than the side from which a tour came.
         self.spine = scratch(forest.nodes.count)
+        self.length = self.smaller = 0
 
     def run(self) -> tuple[Int32Array, Int32Array]:
         """Return the edge's spine below port `stop`, and the side on which each node lies."""

@@ -64,7 +64,7 @@ class Forest(ForestReader):
         tree = self.tree
         spines = Spines(tree, self.workers)
         if not tree.searching:
-            return spines.lanes(self.nodes.count >> 3) > 1 and self.merge_whole_spines(spines)
+            return self.merge_whole_spines(spines)
         rest_left, rest_right = spines.height_above(tree.left), spines.height_above(tree.right)
         rest = rest_left + rest_right
         passed = spines.height_above(left) + spines.height_above(right) - rest
@@ -125,8 +125,8 @@ class Forest(ForestReader):
         return NONE
 
     def should_flood(self) -> bool:
-        """Under ``"auto"``, no index is built for a first unmerge, or while each is very large."""
-        return self.tree.strategy == AUTO and self.flooding and not self.index.built
+        """No index is built for a first unmerge, or for as long as each one is very large."""
+        return self.tree.strategy != WALK and self.flooding and not self.index.built
 
     def worth_searching(self, e: int, top: int, budget: int) -> bool:
         """Is the spine from `e` to `top` so long that filtering it would cost more?"""
@@ -134,7 +134,7 @@ class Forest(ForestReader):
             return True
         # On a very long spine the filter gains from threads and from streaming through memory.
         length = 2 * budget if budget <= _LARGE_BUDGET else 32 * budget
-        if self.tree.indexed:
+        if self.tree.indexed and not self.tree.index.swamped():
             self.tree.refresh()
             end = 0 if top == NONE else self.tree.index.depth(top)
             return self.tree.index.depth(e) - end >= length

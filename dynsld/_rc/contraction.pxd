@@ -9,7 +9,7 @@ cdef int NONE, _CONTRACTS, _LISTED, _READ, _REWRITE, _AHEAD
 
 cdef class Contraction(Storage):
     cdef readonly bint built
-    cdef bint building
+    cdef bint building, alone
     cdef readonly int pending, size, rounds
     cdef int count, round
     cdef public int64_t steps
@@ -19,7 +19,9 @@ cdef class Contraction(Storage):
     cdef void foresee(self, int v) noexcept nogil
     cdef void touch(self, int v) noexcept nogil
     cdef void work(self, int phase, int64_t start, int64_t stop, int lane) noexcept nogil
-    cdef int contract(self, int size) except -1
+    cdef int run(self, int phase, int count) except -1 nogil
+    cdef int run_on_threads(self, int phase, int count) except -1 nogil
+    cdef int contract(self, int size) except -1 nogil
 
     @cython.locals(contracts=bint)
     cdef inline void look_ahead(self, int i) noexcept nogil

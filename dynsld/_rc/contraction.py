@@ -35,7 +35,7 @@ class Contraction(Storage):
 
     def __init__(self) -> None:
         Storage.__init__(self)
-        self.built = self.building = False
+        self.built = self.building = self.alone = False
         self.pending = self.size = self.rounds = self.steps = 0
 
     def neighbor(self, v: int, slot: int) -> int:
@@ -54,6 +54,17 @@ class Contraction(Storage):
             self.state[v] |= _LISTED
             self.stale[self.pending] = v
             self.pending += 1
+
+    def run(self, phase: int, count: int) -> int:
+        """Run a phase. The GIL is taken only to start threads."""
+        if self.alone or count < 2 * self.grain():
+            self.work(phase, 0, count, 0)
+            return 0
+        return self.run_on_threads(phase, count)
+
+    def run_on_threads(self, phase: int, count: int) -> int:
+        with cython.gil:
+            return self.spread(phase, count, self.lanes(count))
 
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
         for i in range(start, stop):
@@ -101,13 +112,14 @@ class Contraction(Storage):
 
     def contract(self, size: int) -> int:
         """Redo the rounds, each on the records that the one before has changed."""
-        self.spread(_READ, self.pending, self.lanes(self.pending))
+        self.run(_READ, self.pending)
         self.size, self.count, self.round = size, self.pending, 0
         while self.count:
             self.choose()
-            self.reserve_records(self.count)
+            if self.record_room() < self.count:
+                self.reserve_records(self.count)
             self.settle()
-            self.spread(_REWRITE, self.count, self.lanes(self.count))
+            self.run(_REWRITE, self.count)
             self.steps += self.count
             self.advance()
         self.rounds = max(self.rounds, self.round)

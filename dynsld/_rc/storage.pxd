@@ -29,7 +29,8 @@ cdef class Storage(Job):
 
     cdef int allocate(self, int capacity) except -1
     cdef int restart(self, int capacity) except -1
-    cdef int reserve_records(self, int count) except -1
+    cdef int record_room(self) noexcept nogil
+    cdef int reserve_records(self, int count) except -1 nogil
     cdef int new_record(self, int vertex) noexcept nogil
     cdef void bury(self, int x) noexcept nogil
     cdef void recycle_buried(self) noexcept nogil

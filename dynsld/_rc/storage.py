@@ -41,9 +41,12 @@ class Storage(Job):
         self.unused = capacity
         return 0
 
+    def record_room(self) -> int:
+        return len(self.state) - self.unused + self.spare_count
+
     def reserve_records(self, count: int) -> int:
-        if len(self.state) - self.unused + self.spare_count < count:
-            size = self.unused + count + (self.capacity >> 2)
+        size = self.unused + count + (self.capacity >> 2)
+        with cython.gil:
             self.record = table(RecordRow, size, self.record)
             self.spare = resized(self.spare, size - self.capacity)
             self.state = resized(self.state, size)

@@ -16,11 +16,13 @@ cdef class RCTree(Contraction):
     cdef bint overwhelms(self, int touches) noexcept nogil
     cpdef int discard(self) except -1
     cdef int refresh(self, int size, int capacity) except -1
+    cdef refresh_alone(self, int size)
+    cdef int propagate(self, int size) except -1 nogil
     cdef int root(self, int v) noexcept nogil
     cdef void work(self, int phase, int64_t start, int64_t stop, int lane) noexcept nogil
     cpdef summarize_all(self)
 
     cdef inline void prefetch_children(self, int v) noexcept nogil
-    cdef inline int summarize_stale(self) except -1
+    cdef inline int summarize_stale(self) except -1 nogil
     cdef inline void mark_ancestors(self) noexcept nogil
     cdef inline void sort_by_round(self) noexcept nogil

@@ -52,14 +52,24 @@ class RCTree(Contraction):
 
     def refresh(self, size: int, capacity: int) -> int:
         """Catch up with a forest on the vertices ``0:size``. If this raises, call it again."""
-        self.building = self.swamped()
+        self.building, self.alone = self.swamped(), False
+        if self.building:
+            self.built = False
+            self.restart(capacity)
+            self.pending, self.size, self.rounds = size, 0, 0
+        return self.propagate(size)
+
+    def refresh_alone(self, size: int) -> None:
+        """Like `refresh`, on this thread alone and without the GIL. It must not be `swamped`."""
+        self.building, self.alone = False, True
+        with cython.nogil:
+            self.propagate(size)
+
+    def propagate(self, size: int) -> int:
         if not self.building:
             for v in range(self.size, size):
                 self.touch(v)
         self.built = False
-        if self.building:
-            self.restart(capacity)
-            self.pending, self.size, self.rounds = size, 0, 0
         self.contract(size)
         if not self.building:
             self.summarize_stale()
@@ -98,11 +108,11 @@ class RCTree(Contraction):
         self.sort_by_round()
         self.steps += self.pending
         self.offset = 0
-        if self.lanes(self.pending) == 1:
-            return self.spread(_SUMMARIZE, self.pending, 1)
+        if self.pending < 2 * self.grain():
+            return self.run(_SUMMARIZE, self.pending)
         for r in range(self.rounds):
             count = self.round_end[r] - self.offset
-            self.spread(_SUMMARIZE, count, self.lanes(count))
+            self.run(_SUMMARIZE, count)
             self.offset += count
         return 0
 
