@@ -209,26 +209,31 @@ def batches() -> None:
     table("argmin_many, 10^6 ranges of 16", header, query_rows())
 
     def edit_rows() -> Iterator[list[str]]:
-        for name in ("random", "zigzag"):
+        for name, strategy in (("random", "auto"), ("zigzag", "search")):
             values = SHAPES[name](N)
             for size in (1, 10, 1000, 10_000, 30_000, 100_000, N):
-                yield [name, f"{size:,}", *insert_batch(values, size)]
+                yield [name, f"{size:,}", *insert_batch(values, size, strategy)]
 
     header = ["shape", "k", "insert_many", "loop", "rebuild", "against the better"]
-    table("Inserting k items among 10^6, then one argmin", header, edit_rows())
+    table(
+        "Copying k of 10^6 items in place, then one argmin; the zigzag is indexed",
+        header,
+        edit_rows(),
+    )
 
 
-def insert_batch(values: np.ndarray, size: int) -> list[str]:
-    repeats = max(1000 // size, 1)
+def insert_batch(values: np.ndarray, size: int, strategy: str) -> list[str]:
+    repeats = max(100 // size, 1)
     plans = [np.sort(RNG.integers(N, size=size))[::-1] for _ in range(repeats)]
 
     def timed(edit: Callable[[CartesianTree, np.ndarray, np.ndarray], object]) -> float:
-        tree = CartesianTree(values)
-        tree.argmin_many(np.arange(0, N, 10), np.arange(1, N, 10))
+        tree = CartesianTree(values, strategy=strategy)
+        tree.insert_many(np.arange(0, N, 500), values[::500])  # The first edits touch new memory.
+        items = [tree.min_many(places, places + 1) for places in plans]
 
         def run() -> None:
-            for places in plans:
-                edit(tree, places, values[places])
+            for places, copies in zip(plans, items, strict=True):
+                edit(tree, places, copies)
                 tree.argmin(7, 9)
 
         return seconds(run) / repeats
@@ -239,7 +244,9 @@ def insert_batch(values: np.ndarray, size: int) -> list[str]:
 
     ours, looped = timed(CartesianTree.insert_many), timed(loop)
     places = plans[0]
-    rebuilt = seconds(lambda: CartesianTree(np.insert(values, places, values[places])).argmin(7, 9))
+    rebuilt = seconds(
+        lambda: CartesianTree(np.insert(values, places, values[places]), strategy=strategy)
+    )
     return [*map(duration, (ours, looped, rebuilt)), at_most(ours / min(looped, rebuilt), 1.5)]
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cartesian._store import Store
 from cartesian._values.choice import new_scale
@@ -10,7 +11,8 @@ from cartesian._values.intake import Value, Values, as_list, check_all, plain
 from cartesian._values.scale import Scale
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int64Array
-from dynsld._path.batch import PathBatch, fill
+from dynsld._path.batch import PathBatch
+from dynsld._path.build import fill
 
 _NOTHING = np.zeros(0, np.int64)
 
@@ -41,18 +43,19 @@ class Batch:
 
     def insert(self, places: Int64Array) -> None:
         """Put each item before its place; those with one place keep their order."""
-        picks = np.argsort(places, kind="stable")
-        self.run(_NOTHING, places[picks], picks, True)
+        ordered, picks = _stable_sort(places)
+        self.run(_NOTHING, ordered, picks, True)
 
     def replace(self, places: Int64Array) -> None:
         """Put each item in its place; of those with one place the last stays."""
-        unique, from_end = np.unique(places[::-1], return_index=True)
-        self.run(_NOTHING, unique, len(places) - 1 - from_end, False)
+        ordered, picks = _stable_sort(places)
+        last = _last_of_each(ordered)
+        self.run(_NOTHING, ordered[last], picks[last], False)
 
     def delete(self, places: Int64Array) -> None:
         """Remove the items at some places, which may repeat."""
         ordered = np.sort(places)
-        self.run(ordered[np.diff(ordered, prepend=NONE) != 0], _NOTHING, None, True)
+        self.run(ordered[_last_of_each(ordered)], _NOTHING, None, True)
 
     def run(
         self, removed: Int64Array, places: Int64Array, picks: Int64Array | None, adding: bool
@@ -116,3 +119,17 @@ class Batch:
         for i in range(len(self.tokens)):
             if self.tokens[i] != NONE:
                 self.scale.drop(self.tokens[i])
+
+
+def _stable_sort(places: Int64Array) -> tuple[Int64Array, Int64Array]:
+    """Return the sorted places and where each came from. Packed, they take NumPy's fastest sort."""
+    packed = places << 32 | np.arange(len(places))
+    packed.sort()
+    return packed >> 32, packed & 0xFFFFFFFF
+
+
+def _last_of_each(ordered: Int64Array) -> NDArray[np.bool_]:
+    last = np.ones(len(ordered), bool)
+    pairs = max(len(ordered) - 1, 0)
+    np.not_equal(ordered[:pairs], ordered[1:], out=last[:pairs])
+    return last

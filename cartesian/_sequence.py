@@ -17,7 +17,7 @@ from cartesian._iterators import ItemIterator
 from cartesian._store import store_of
 from cartesian._values.intake import as_list, check_count, gather, plain
 from dynsld._base.memory import Int64Array
-from dynsld._path.batch import nodes_at
+from dynsld._path.lookup import nodes_at
 
 T = TypeVar("T")
 

@@ -21,7 +21,8 @@ from dynsld._base.guard import Guard
 from dynsld._base.memory import Int32Array, column, int64s, pick, resized
 from dynsld._dendrogram.nodes import NodeRow
 from dynsld._path.audit import audit_path
-from dynsld._path.batch import PathBatch, keys_of
+from dynsld._path.batch import PathBatch
+from dynsld._path.lookup import keys_of
 from dynsld._path.path import Path
 
 KeyFunction = Callable[[Any], Any] | None

@@ -20,7 +20,7 @@ from dynsld._base.constants import NONE, WALK
 from dynsld._base.memory import Int32Array, column, int32s, int64s, pick, resized
 from dynsld._dendrogram.nodes import NodeRow, Nodes
 from dynsld._path.audit import audit_path
-from dynsld._path.batch import path_of
+from dynsld._path.build import path_of
 
 _EDGE = 2**61  # Labels lie strictly between this and its negative.
 _STEP = 2**32  # The distance between new labels where there is room.

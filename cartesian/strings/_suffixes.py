@@ -13,7 +13,7 @@ from cartesian.strings._rope import Rope
 from cartesian.strings._static import sort_suffixes
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array
-from dynsld._path.batch import keys_of
+from dynsld._path.lookup import keys_of
 from dynsld._path.path import Path
 
 

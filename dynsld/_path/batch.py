@@ -1,57 +1,27 @@
 """Batches of splits, contractions and key changes on a path.
 
 Threads find the nodes first. The edits then go by node, so they need no positions, and the
-index takes them in one propagation. A batch that is a large share of the path rebuilds it;
-nodes keep their ids either way. Like single edits, a batch raises only before its first change.
+index takes them in one propagation. A batch that is a large share of the path rebuilds it, and so
+does one whose edits prove to cost as much. Nodes keep their ids either way.
+Like single edits, a batch raises only before its first change.
 """
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from dynsld._base.constants import NONE, SEARCH
-from dynsld._base.memory import Int32Array, Int64Array, column, int32s, pick
-from dynsld._dendrogram.nodes import NodeRow
+from dynsld._base.memory import Int32Array, Int64Array, int32s, pick
 from dynsld._path.build import PathBuilder
+from dynsld._path.lookup import keys_of, nodes_at, positions_of
 from dynsld._path.path import Path
-from dynsld._path.reader import PathReader
 
-_REBUILD_SHARE = 24  # An edit costs about as much as rebuilding this many items.
-
-
-def keys_of(path: PathReader, nodes: Int32Array) -> Int64Array:
-    """Return the keys of some nodes."""
-    keys: Int64Array = pick(column(NodeRow, path.nodes.node, "key"), nodes)
-    return keys
-
-
-def nodes_at(path: Path, positions: Int64Array, workers: int) -> Int32Array:
-    """Return the nodes at some positions."""
-    if len(positions) * _REBUILD_SHARE > 2 * path.nodes.count:
-        return path.order(0, path.nodes.count)[positions]
-    return path.locate_many(positions, positions, workers).astype(np.int32)
-
-
-def fill(path: Path, keys: Int64Array, tags: Int32Array | None) -> None:
-    """Give a new path its first items. Item i gets node i. If this raises, discard the path."""
-    path.reserve(len(keys))
-    builder = PathBuilder(path.tree, np.arange(len(keys), dtype=np.int32), keys, 0)
-    if tags is not None:
-        builder.tags = tags.data
-    path.nodes.used = path.nodes.count = len(keys)
-    builder.build()
-    path.tree.resume()
-    path.ready()
-
-
-def path_of(keys: Int64Array, strategy: int) -> Path:
-    """Return a new path with these keys."""
-    path = Path(strategy)
-    fill(path, keys, None)
-    return path
+# An edit costs about as much as rebuilding this many items, without the index and with it.
+_REBUILD_SHARE = 36
+_INDEXED_REBUILD_SHARE = 16
+# In steps of a walk: the cost of rebuilding an item, and that of changing a pointer.
+_REBUILD_STEPS = 16
+_STEPS_A_CHANGE = 32
 
 
 class PathBatch:
@@ -74,13 +44,15 @@ class PathBatch:
         changed_keys: Int64Array,
         added: Int64Array,
         added_keys: Int64Array,
+        rebuild: bool = False,
     ) -> None:
         """Find the nodes concerned and set aside all the memory that `apply` needs."""
         path, count = self.path, self.path.nodes.count
         path.reserve(len(added))
         self.changed_keys, self.added_keys = changed_keys.data, added_keys.data
         self.added_nodes = int32s(len(added))
-        if (len(removed) + len(changed) + len(added)) * _REBUILD_SHARE > count:
+        share = _REBUILD_SHARE if path.tree.counted else _INDEXED_REBUILD_SHARE
+        if rebuild or (len(removed) + len(changed) + len(added)) * share > count:
             self.plan_rebuild(path.order(0, count), removed, changed, added)
             return
         self.removed_nodes = nodes_at(path, removed, self.workers).data
@@ -92,17 +64,29 @@ class PathBatch:
         self, order: Int32Array, removed: Int64Array, changed: Int64Array, added: Int64Array
     ) -> None:
         self.removed_nodes, self.changed_nodes = order[removed].data, order[changed].data
-        keys = keys_of(self.path, order)
-        keys[changed] = np.asarray(self.changed_keys)
-        if len(removed):
-            order, keys = np.delete(order, removed), np.delete(keys, removed)
-            added = added - np.searchsorted(np.sort(removed), added)
-        if len(added):
-            is_old = np.ones(len(order) + len(added), bool)
-            is_old[added + np.arange(len(added))] = False
-            order = _interleave(order, NONE, is_old)
-            keys = _interleave(keys, np.asarray(self.added_keys), is_old)
-        self.plan_build(order, keys)
+        size = len(order) - len(removed) + len(added)
+        merged, keys = np.empty(size, np.int32), np.empty(size, np.int64)
+        order[removed] = NONE
+        self.interleave(order, added, merged, keys)
+        if len(changed):
+            shift = np.searchsorted(added, changed, "right")
+            shift -= np.searchsorted(np.sort(removed), changed)
+            keys[changed + shift] = np.asarray(self.changed_keys)
+        self.plan_build(merged, keys)
+
+    def interleave(
+        self, order: Int32Array, added: Int64Array, merged: Int32Array, keys: Int64Array
+    ) -> None:
+        """List the nodes that stay, with NONE for each one to come, and all their keys."""
+        old, place, node, key = order.data, added.data, merged.data, keys.data
+        at = new = 0
+        for i in range(len(old) + 1):
+            while new < len(place) and place[new] == i:
+                node[at], key[at] = NONE, self.added_keys[new]
+                at, new = at + 1, new + 1
+            if i < len(old) and old[i] != NONE:
+                node[at], key[at] = old[i], self.path.tree.node[old[i]].key
+                at += 1
 
     def plan_order(self, order: Int32Array) -> None:
         """Plan to put all the nodes in another order, and nothing else."""
@@ -120,17 +104,66 @@ class PathBatch:
         if self.builder is not None:
             self.rebuild(self.builder)
             return
-        path = self.path
-        path.eager = False
-        for i in range(len(self.anchors)):
-            self.added_nodes[i] = path.insert_beside(self.anchors[i], 0, self.added_keys[i])
-        for i in range(len(self.anchors), len(self.added_keys)):
-            self.tail = self.added_nodes[i] = path.insert_beside(self.tail, 1, self.added_keys[i])
-        for i in range(len(self.changed_nodes)):
-            path.set_key(self.changed_nodes[i], self.changed_keys[i])
-        for i in range(len(self.removed_nodes)):
-            path.remove(self.removed_nodes[i])
+        self.path.eager = False
+        limit = self.spent() + _REBUILD_STEPS * (self.path.nodes.count + 64)
+        self.added = self.changed = self.removed = 0
+        while self.step():
+            if self.spent() > limit:
+                if self.rebuild_rest():
+                    return
+                limit = self.spent() * 2
         self.finish()
+
+    def spent(self) -> int:
+        return self.path.tree.steps + _STEPS_A_CHANGE * self.path.tree.changes
+
+    def step(self) -> bool:
+        """Make the next edit, if one is left. Insertions go first, while their anchors live."""
+        path = self.path
+        if self.added < len(self.anchors):
+            node = path.insert_beside(self.anchors[self.added], 0, self.added_keys[self.added])
+            self.added_nodes[self.added], self.added = node, self.added + 1
+        elif self.added < len(self.added_keys):
+            self.tail = path.insert_beside(self.tail, 1, self.added_keys[self.added])
+            self.added_nodes[self.added], self.added = self.tail, self.added + 1
+        elif self.changed < len(self.changed_nodes):
+            path.set_key(self.changed_nodes[self.changed], self.changed_keys[self.changed])
+            self.changed += 1
+        elif self.removed < len(self.removed_nodes):
+            path.remove(self.removed_nodes[self.removed])
+            self.removed += 1
+        else:
+            return False
+        return True
+
+    def rebuild_rest(self) -> bool:
+        """Make the edits that are left by a rebuild, unless that cannot be planned."""
+        try:
+            rest = self.plan_rest()
+        except BaseException as error:
+            self.path.tree.defer(error)
+            return False
+        rest.apply()
+        for i in range(len(rest.added_nodes)):
+            self.added_nodes[self.added + i] = rest.added_nodes[i]
+        return True
+
+    def plan_rest(self) -> PathBatch:
+        count = self.path.nodes.count
+        position = positions_of(self.path, self.path.order(0, count))
+        added = np.full(len(self.added_keys) - self.added, count, np.int64)
+        anchors = np.asarray(self.anchors)[self.added :]
+        added[: len(anchors)] = pick(position, anchors)
+        rest = PathBatch(self.path, self.workers)
+        rest.plan(
+            pick(position, np.asarray(self.removed_nodes)[self.removed :]),
+            pick(position, np.asarray(self.changed_nodes)[self.changed :]),
+            np.asarray(self.changed_keys)[self.changed :],
+            added,
+            np.asarray(self.added_keys)[self.added :],
+            rebuild=True,
+        )
+        return rest
 
     def rebuild(self, builder: PathBuilder) -> None:
         path = self.path
@@ -151,9 +184,3 @@ class PathBatch:
         self.path.eager = self.path.tree.strategy == SEARCH
         if self.path.eager:
             self.path.tree.prepare()
-
-
-def _interleave(old: NDArray[Any], new: ArrayLike, is_old: NDArray[np.bool_]) -> NDArray[Any]:
-    both = np.empty(len(is_old), old.dtype)
-    both[is_old], both[~is_old] = old, new
-    return both

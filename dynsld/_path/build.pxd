@@ -3,6 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.parallel cimport Job
 from dynsld._dendrogram.dendrogram cimport Dendrogram
+from dynsld._path.path cimport Path
 
 cdef int NONE
 
@@ -17,3 +18,6 @@ cdef class PathBuilder(Job):
     cdef void build(self) noexcept
     cdef int close(self, int x, int right, int size) noexcept nogil
     cdef void link_pieces(self, int64_t count) noexcept nogil
+
+
+cpdef fill(Path path, keys, tags)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._base.parallel import Job
 from dynsld._dendrogram.dendrogram import Dendrogram
+from dynsld._path.path import Path
 
 
 class PathBuilder(Job):
@@ -62,3 +65,22 @@ class PathBuilder(Job):
             self.tree.finish_merge()
         self.tree.root = self.tree.top(self.order[0]) if count else NONE
         self.tree.counted, self.tree.debt = counted, debt
+
+
+def fill(path: Path, keys: Int64Array, tags: Int32Array | None) -> None:
+    """Give a new path its first items. Item i gets node i. If this raises, discard the path."""
+    path.reserve(len(keys))
+    builder = PathBuilder(path.tree, np.arange(len(keys), dtype=np.int32), keys, 0)
+    if tags is not None:
+        builder.tags = tags.data
+    path.nodes.used = path.nodes.count = len(keys)
+    builder.build()
+    path.tree.resume()
+    path.ready()
+
+
+def path_of(keys: Int64Array, strategy: int) -> Path:
+    """Return a new path with these keys."""
+    path = Path(strategy)
+    fill(path, keys, None)
+    return path

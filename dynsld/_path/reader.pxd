@@ -7,7 +7,7 @@ from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._path.rank_index cimport RankIndex
 
 cdef int AUTO, NONE, SEARCH
-cdef int _TOO_FAR, _SHORT_WALK, _PROBES
+cdef int _TOO_FAR, _SHORT_WALK, _PROBES, _BUCKETS
 cdef int64_t _LOW_HALF, _SHALLOW
 
 
@@ -36,7 +36,6 @@ cdef class PathReader:
     cpdef int neighbor(self, int x, int side) except -2
     @cython.locals(nodes=int32_t[::1])
     cpdef order(self, int start, int stop)
-    @cython.locals(job=_Locator)
     cpdef locate_many(self, firsts, lasts, int workers)
 
 
@@ -45,4 +44,8 @@ cdef class _Locator(Job):
     cdef PathReader path
     cdef const int64_t[::1] firsts, lasts
     cdef int64_t[::1] found
+    cdef int32_t[::1] order, tally
+    cdef bint sorting
 
+    cdef run(self)
+    cdef void sort(self, int64_t start, int64_t stop, int tally) noexcept nogil

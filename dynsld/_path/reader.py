@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from dynsld._base.constants import AUTO, NONE, SEARCH
-from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s
+from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, scratch
 from dynsld._base.parallel import Job
 from dynsld._dendrogram.dendrogram import Dendrogram
 from dynsld._dendrogram.nodes import Nodes
@@ -21,6 +21,7 @@ _TOO_FAR = -2
 _SHORT_WALK = 48
 _SHALLOW = 48  # A mean depth at which walking is plainly the cheaper way.
 _PROBES = 16
+_BUCKETS = 4096
 
 
 class PathReader:
@@ -221,20 +222,20 @@ class PathReader:
     def locate_many(self, firsts: Int64Array, lasts: Int64Array, workers: int) -> Int64Array:
         """Return `locate` of each pair."""
         count = len(firsts)
-        job = _Locator(self, firsts, lasts, workers)
         self.ready()
         if count > _PROBES and self.tree.counted:
             # A sample tells ``"auto"`` what the whole batch would cost by walking.
             debt = self.tree.debt
             for probe in range(_PROBES):
-                job.work(0, count * probe // _PROBES, count * probe // _PROBES + 1, 0)
+                self.locate(firsts[count * probe // _PROBES], lasts[count * probe // _PROBES])
             self.tree.debt += (self.tree.debt - debt) * (count // _PROBES)
             self.ready()
-        job.spread(0, count, job.lanes(4 * count))
-        return np.asarray(job.found)
+        return _Locator(self, firsts, lasts, workers).run()
 
 
 class _Locator(Job):
+    """Each thread takes its ranges roughly in order, so that they share cache misses."""
+
     def __init__(
         self, path: PathReader, firsts: Int64Array, lasts: Int64Array, workers: int
     ) -> None:
@@ -244,6 +245,32 @@ class _Locator(Job):
         self.lasts = lasts.data
         self.found = int64s(len(firsts))
 
+    def run(self) -> Int64Array:
+        count = len(self.found)
+        lanes = self.lanes(4 * count)
+        self.sorting = count > lanes * _BUCKETS and count < 2**31
+        if self.sorting:
+            self.order, self.tally = scratch(count), int32s(lanes * (_BUCKETS + 1))
+        self.spread(0, count, lanes)
+        return np.asarray(self.found)
+
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        for i in range(start, stop):
+        if self.sorting:
+            self.sort(start, stop, lane * (_BUCKETS + 1))
+        for k in range(start, stop):
+            i = self.order[k] if self.sorting else k
             self.found[i] = self.path.locate(self.firsts[i], self.lasts[i])
+
+    def sort(self, start: int, stop: int, tally: int) -> None:
+        shift = 0
+        while self.path.nodes.count >> shift >= _BUCKETS:
+            shift += 1
+        self.tally[tally] = start
+        for i in range(start, stop):
+            self.tally[tally + 1 + (self.firsts[i] >> shift)] += 1
+        for bucket in range(tally, tally + _BUCKETS):
+            self.tally[bucket + 1] += self.tally[bucket]
+        for i in range(start, stop):
+            bucket = tally + (self.firsts[i] >> shift)
+            self.order[self.tally[bucket]] = i
+            self.tally[bucket] += 1

@@ -7,14 +7,13 @@ import numpy as np
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array, column, pick
 from dynsld._dendrogram.nodes import NodeRow
-from dynsld._path.batch import keys_of
+from dynsld._path.lookup import keys_of, positions_of
 from dynsld._path.reader import PathReader
 
 
 def parents(path: PathReader, order: Int32Array) -> Int64Array:
     """Return the position of each item's parent, and -1 at the root."""
-    position = np.full(path.nodes.used + 1, NONE, np.int64)  # The last entry serves NONE.
-    position[order.astype(np.intp)] = np.arange(len(order))
+    position = positions_of(path, order)
     return pick(position, pick(column(NodeRow, path.nodes.node, "up"), order) >> 1)
 
 

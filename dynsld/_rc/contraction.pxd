@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, int64_t
 from dynsld._base.parallel cimport prefetch
 from dynsld._rc.storage cimport Storage
 
-cdef int NONE, _CONTRACTS, _LISTED, _READ, _REWRITE, _AHEAD
+cdef int NONE, _CONTRACTS, _LISTED, _READ, _REWRITE, _STAGGER, _AHEAD
 
 
 cdef class Contraction(Storage):
@@ -27,6 +27,7 @@ cdef class Contraction(Storage):
     cdef inline void look_ahead(self, int i) noexcept nogil
     cdef inline void read(self, int i) noexcept nogil
     cdef inline void choose(self) noexcept nogil
+    cdef inline void stagger(self) noexcept nogil
     cdef inline int listed_with_foresight(self, int i) noexcept nogil
     @cython.locals(degree=int32_t)
     cdef inline bint may_contract(self, int x) noexcept nogil

@@ -27,6 +27,7 @@ _LISTED = 2
 _READ = 0
 _REWRITE = 1
 
+_STAGGER = 61
 _AHEAD = 8  # How many items early a long loop asks for memory; twice that for a chain of two.
 
 
@@ -128,6 +129,8 @@ class Contraction(Storage):
 
     def choose(self) -> None:
         """Make the contracting set independent, then maximal, and list whom that concerns."""
+        if self.building:
+            self.stagger()
         for i in range(0 if self.building else self.count):
             x = self.listed_with_foresight(i)
             if self.state[x] & _CONTRACTS and not self.may_contract(x):
@@ -139,6 +142,15 @@ class Contraction(Storage):
                 self.state[x] |= _CONTRACTS
                 if not self.building:
                     self.list_neighbors(x)
+
+    def stagger(self) -> None:
+        """Let a few records go first. Else the survivors of a path would have ids that are
+        multiples of a power of two, and the top of the tree would share a few cache sets."""
+        i = 0
+        while i < self.count:
+            if self.may_contract(self.listed[i]):
+                self.state[self.listed[i]] |= _CONTRACTS
+            i += _STAGGER
 
     def listed_with_foresight(self, i: int) -> int:
         if i + 2 * _AHEAD < self.count:

@@ -6,7 +6,8 @@ from oracles import SEQUENCE_SHAPES, STRATEGIES, cartesian_parents, seeded, sequ
 
 from dynsld._base.checks import strategy_code
 from dynsld._path.audit import audit_path
-from dynsld._path.batch import PathBatch, keys_of
+from dynsld._path.batch import PathBatch
+from dynsld._path.lookup import keys_of
 from dynsld._path.path import Path
 from dynsld._path.survey import parents
 

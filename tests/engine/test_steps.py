@@ -11,7 +11,7 @@ from dynsld._base.checks import strategy_code
 from dynsld._base.constants import SEARCH
 from dynsld._forest.batches import Links, cut_many
 from dynsld._forest.forest import Forest
-from dynsld._path.batch import path_of
+from dynsld._path.build import path_of
 
 N = 2**15
 LOG = log2(N)
@@ -161,3 +161,25 @@ def test_one_propagation_of_k_changes_takes_k_log_of_n_over_k():
         places = np.arange(count) * (N // count) // 2
         steps, _ = cost(tree._path, lambda t=tree, p=places[::2]: t.insert_many(p, p))
         assert steps <= 8 * count * log2(1 + N / count)
+
+
+@pytest.mark.parametrize("strategy", ["walk", "search", "auto"])
+@pytest.mark.parametrize("edit", ["insert", "set", "splice"])
+def test_a_batch_of_dear_edits_turns_to_a_rebuild(strategy, edit):
+    """Each of these edits alone changes a large share of the zigzag's pointers."""
+    values = np.array(sequence("zigzag", N, None))
+    tree = CartesianTree(values, strategy=strategy)
+    handle, places = tree.node(5), np.arange(N // 2 - 100, N // 2 + 100)
+    items = np.where(places % 2, -1, N + 1)
+    if edit == "insert":
+        _, writes = cost(tree._path, lambda: tree.insert_many([*places, N], [*items, 3]))
+        values = np.insert(values, [*places, N], [*items, 3])
+    elif edit == "set":
+        _, writes = cost(tree._path, lambda: tree.set_many(places, items))
+        values[places] = items
+    else:
+        _, writes = cost(tree._path, lambda: tree.__setitem__(slice(N // 2, N // 2 + 9), items))
+        values = np.concatenate([values[: N // 2], items, values[N // 2 + 9 :]])
+    assert writes <= 3 * N
+    assert np.array_equal(tree, values) and handle.index == 5
+    tree.validate()
