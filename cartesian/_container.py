@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copyreg
 import operator
 import reprlib
 from collections.abc import Callable, Iterable
@@ -15,12 +14,13 @@ from typing_extensions import Self
 from cartesian._batch import Batch
 from cartesian._store import KeyFunction, Store
 from cartesian._values.intake import Values, as_list, gather
+from dynsld._base import pickling
 from dynsld._base.checks import strategy_code
 from dynsld._base.constants import STRATEGIES
+from dynsld._base.messages import show
 from dynsld._path.path import Path
 
 T = TypeVar("T")
-_FORMAT = 1
 _SHOWN = 8
 
 
@@ -45,7 +45,7 @@ class TreeContainer(Generic[T]):
         strategy: Literal["walk", "search", "auto"] = "auto",
     ) -> None:
         if key is not None and not callable(key):
-            raise TypeError(f"key must be callable or None, not {reprlib.repr(key)}")
+            raise TypeError(f"key must be callable or None, not {show(key)}")
         code = strategy_code(strategy)
         self._load(self._gather(values, key), key, code)
 
@@ -105,28 +105,14 @@ class TreeContainer(Generic[T]):
         # A list outlives NumPy's own pickle format, but is slow for times.
         if not isinstance(items, list) and items.dtype.kind not in "mM":
             items = as_list(items)
-        state = {
-            "format": _FORMAT,
-            "items": items,
-            "key": self._store.key,
-            "strategy": STRATEGIES[self._path.tree.strategy],
-            "attributes": getattr(self, "__dict__", {}),
-        }
-        return copyreg.__newobj__, (type(self),), state  # type: ignore[attr-defined]
+        strategy = STRATEGIES[self._path.tree.strategy]
+        fields = {"items": items, "key": self._store.key, "strategy": strategy}
+        return pickling.reduce(self, TreeContainer, fields)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        found = state.get("format") if isinstance(state, dict) else None
-        if found != _FORMAT:
-            raise ValueError(f"cannot load pickle format {found!r}; this version reads {_FORMAT}")
-        try:
-            attributes = dict(state["attributes"])
-            TreeContainer.__init__(
-                self, state["items"], key=state["key"], strategy=state["strategy"]
-            )
-        except (KeyError, TypeError, ValueError) as error:
-            raise ValueError(f"the pickle's content is inconsistent: {error!r}") from error
-        if attributes:
-            vars(self).update(attributes)
+        with pickling.restoring(self, TreeContainer, state):
+            items, key, strategy = state["items"], state["key"], state["strategy"]
+            TreeContainer.__init__(self, items, key=key, strategy=strategy)
 
     @property
     def _path(self) -> Path:
@@ -152,8 +138,8 @@ class TreeContainer(Generic[T]):
         """Return a tree like this one that holds some checked items."""
         tree = TreeContainer.__new__(type(self))
         tree._load(items, self._store.key, self._path.tree.strategy)
-        if hasattr(self, "__dict__"):
-            vars(tree).update(vars(self))
+        if type(self).__module__ != "cartesian":
+            pickling.set_attributes(tree, TreeContainer, pickling.attributes(self, TreeContainer))
         return tree
 
     def _compare(self, other: object, relation: Callable[[Any, Any], bool]) -> bool:

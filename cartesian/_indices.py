@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dynsld._base.memory import Int64Array
+from dynsld._base.messages import show
 
 _FAR = 2**62  # Any larger index means the same as this one.
 
@@ -39,7 +40,7 @@ def clamp(index: int, count: int) -> int:
 def position(index: int, count: int, given: object) -> int:
     """Return the item that an index names."""
     if not -count <= index < count:
-        raise IndexError(f"index {_show(given)} is out of range for {count} items")
+        raise IndexError(f"index {show(given)} is out of range for {count} items")
     return index + count if index < 0 else index
 
 
@@ -97,8 +98,3 @@ def ranges(
         if first[i] > last[i]:
             raise ValueError(f"the range {start}:{stop} at position {i} is empty")
     return np.asarray(first), np.asarray(last)
-
-
-def _show(index: object) -> str:
-    huge = isinstance(index, int) and index.bit_length() > 256
-    return "of more than 256 bits" if huge else str(index)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import operator
-import reprlib
 from collections.abc import Callable, Iterable, Iterator, MutableSequence
 from typing import Any, SupportsIndex, TypeVar, overload
 
@@ -17,6 +16,7 @@ from cartesian._iterators import ItemIterator
 from cartesian._store import store_of
 from cartesian._values.intake import as_list, check_count, gather, plain
 from dynsld._base.memory import Int64Array
+from dynsld._base.messages import show
 from dynsld._path.lookup import nodes_at
 
 T = TypeVar("T")
@@ -163,7 +163,7 @@ class TreeSequence(TreeContainer[T], MutableSequence[T]):
             size = max(clamp(high, count) - low, 0)
             target += count if target < 0 else 0
             if not 0 <= target <= count - size:
-                raise IndexError(f"a block of {size} among {count} items cannot begin at {to}")
+                raise IndexError(f"{size} of {count} items cannot begin at {show(to)}")
             if size == 0 or target == low:
                 return
             if target < low:
@@ -253,7 +253,7 @@ def _find(tree: object, value: object, start: int, stop: int) -> int:
         if item is value or item == value:
             return at
         node = store.path.neighbor(node, 1)
-    raise ValueError(f"{reprlib.repr(value)} is not in the tree")
+    raise ValueError(f"{show(value)} is not in the tree")
 
 
 def _plain_slice(where: slice) -> slice:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import reprlib
 import sys
 from collections.abc import Iterable, Sized
 from decimal import Decimal
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.constants import MAX_ITEMS
+from dynsld._base.messages import at, show
 
 Value = Any
 """An item or a sort key: whatever compares with ``<``."""
@@ -45,7 +45,7 @@ def check(value: Value, position: int) -> None:
 
 def describe(value: Value, position: int) -> str:
     """Name a value in an error message."""
-    return reprlib.repr(value) + (f" at position {position}" if position >= 0 else "")
+    return show(value) + at(position)
 
 
 def gather(values: Iterable[Value], keyed: bool) -> Values:
@@ -74,7 +74,7 @@ def check_all(values: list[Value]) -> None:
 def check_count(count: int) -> None:
     """Refuse more items than a tree can hold, before memory is spent on them."""
     if count > MAX_ITEMS:
-        raise ValueError(f"{count} items are more than the limit of {MAX_ITEMS}")
+        raise ValueError(f"{show(count)} items are more than the limit of {MAX_ITEMS}")
 
 
 def as_list(values: Values) -> list[Value]:

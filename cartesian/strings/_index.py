@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copyreg
 from typing import Any, AnyStr, Generic, SupportsIndex
 
 import numpy as np
@@ -13,8 +12,8 @@ from cartesian._indices import bound, clamp, position, whole
 from cartesian.strings._audit import audit_suffixes
 from cartesian.strings._node import SuffixNode, make_node, node_over
 from cartesian.strings._state import State
+from dynsld._base import pickling
 
-_FORMAT = 1
 _SHOWN = 40
 
 
@@ -221,7 +220,7 @@ class SuffixIndex(Generic[AnyStr]):
         SuffixIndex('banana')
         """
         twin = SuffixIndex.__new__(type(self))
-        twin.__setstate__(self.__getstate__())
+        twin.__setstate__(self.__reduce__()[2])
         return twin
 
     def validate(self) -> None:
@@ -247,22 +246,11 @@ class SuffixIndex(Generic[AnyStr]):
         return f"{type(self).__name__}({shown!r}{more})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return copyreg.__newobj__, (type(self),), self.__getstate__()  # type: ignore[attr-defined]
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"format": _FORMAT, "text": self.text, "attributes": getattr(self, "__dict__", {})}
+        return pickling.reduce(self, SuffixIndex, {"text": self.text})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        found = state.get("format") if isinstance(state, dict) else None
-        if found != _FORMAT:
-            raise ValueError(f"cannot load pickle format {found!r}; this version reads {_FORMAT}")
-        try:
-            attributes = dict(state["attributes"])
-            own = vars(self) if attributes else {}
+        with pickling.restoring(self, SuffixIndex, state):
             self._state.load(state["text"])
-        except (KeyError, TypeError, ValueError) as error:
-            raise ValueError(f"the pickle's content is inconsistent: {error!r}") from error
-        own.update(attributes)
 
     def _read(self, start: int, length: int) -> AnyStr:
         piece: AnyStr = self._state.read(start, length)

@@ -17,6 +17,7 @@ from dynsld._api.records import Edge, V
 from dynsld._base.checks import worker_count
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array
+from dynsld._base.messages import show
 from dynsld._forest import readout
 
 
@@ -184,6 +185,6 @@ def _lightest_edges(core: Core, n_clusters: int) -> Int32Array:
     if not trees <= n_clusters <= vertices:
         raise ValueError(
             f"n_clusters must be from {trees}, the number of trees, to {vertices}, "
-            f"the number of vertices, not {inputs.show(n_clusters)}"
+            f"the number of vertices, not {show(n_clusters)}"
         )
     return readout.merge_sequence(core.forest)[: vertices - n_clusters]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from types import MemberDescriptorType
 from typing import Any, ClassVar, Generic, SupportsFloat, SupportsIndex
 
 import numpy as np
@@ -12,10 +11,9 @@ from typing_extensions import Self
 from dynsld._api import inputs
 from dynsld._api.core import Core
 from dynsld._api.records import Edge, V
+from dynsld._base import pickling
 from dynsld._base.checks import require, strategy_code
 from dynsld._base.constants import MAX_VERTICES, NONE, STRATEGIES
-
-_FORMAT = 1
 
 
 class Container(Generic[V]):
@@ -78,7 +76,7 @@ class Container(Generic[V]):
         True
         """
         twin = type(self).__new__(type(self))
-        twin.__setstate__(self.__getstate__())
+        twin.__setstate__(self.__reduce__()[2])
         return twin
 
     def validate(self) -> None:
@@ -105,39 +103,27 @@ class Container(Generic[V]):
         finally:
             core.guard.leave()
 
-    def __getstate__(self) -> dict[str, Any]:
-        attributes = _attributes(self)
+    def __reduce__(self) -> tuple[Any, ...]:
         core = Core.enter(self)
         try:
             slots = core.table.by_age()
             ends, weights = core.edge_arrays(core.nodes, core.edges, slots)
             counted = core.table.is_range() and np.array_equal(slots, core.table.order())
-            return {
-                "format": _FORMAT,
+            fields = {
                 "strategy": STRATEGIES[core.forest.tree.strategy],
                 # In order of creation. A number n stands for 0..n-1.
                 "vertices": len(slots) if counted else core.table.name_many(slots),
                 # Oldest edge first. Its ends are positions among the vertices.
                 "ends": ends.astype("<i4").tobytes(),
                 "weights": weights.astype("<f8").tobytes(),
-                "attributes": attributes,
             }
         finally:
             core.guard.leave()
+        return pickling.reduce(self, Container, fields)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        name = type(self).__name__
-        found = state.get("format") if type(state) is dict else None
-        if type(found) is not int or found != _FORMAT:
-            raise ValueError(f"cannot read a {name} pickle of format {inputs.show(found)}")
-        try:
-            core = _restore(type(self), state)
-            for attribute, value in state["attributes"].items():
-                if attribute != "_core":
-                    object.__setattr__(self, attribute, value)
-        except (AttributeError, KeyError, TypeError, ValueError) as error:
-            raise ValueError(f"this {name} pickle is inconsistent: {error!r}") from error
-        self._core = core
+        with pickling.restoring(self, Container, state):
+            self._core = _restore(type(self), state)
 
 
 def _new_core(kind: type[Container[Any]], strategy: str) -> Core:
@@ -160,14 +146,3 @@ def _restore(kind: type[Container[Any]], state: dict[str, Any]) -> Core:
     core.link_slots(inputs.ids(us, "u", count), inputs.ids(vs, "v", count), keys)
     core.forest.tree.resume()
     return core
-
-
-def _attributes(container: object) -> dict[str, Any]:
-    """Return what a subclass keeps in its ``__dict__`` and its ``__slots__``."""
-    attributes = dict(getattr(container, "__dict__", {}))
-    for kind in type(container).__mro__:
-        for name, member in vars(kind).items():
-            is_slot = isinstance(member, MemberDescriptorType) and kind is not Container
-            if is_slot and hasattr(container, name):
-                attributes[name] = getattr(container, name)
-    return attributes

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._api.inputs import Column, at, real, show
+from dynsld._api.inputs import Column, real
 from dynsld._api.recorder import Recorder
 from dynsld._api.records import Edge
 from dynsld._api.vertices import VertexTable
@@ -15,6 +15,7 @@ from dynsld._base.constants import NONE
 from dynsld._base.guard import Guard
 from dynsld._base.keys import FloatCodec
 from dynsld._base.memory import Int32Array, Int64Array, pick, uint8s
+from dynsld._base.messages import at, show
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._forest.adjacency import Adjacency
 from dynsld._forest.forest import Forest

@@ -15,6 +15,7 @@ from dynsld._api.core import Core, missing_edge
 from dynsld._api.records import CycleError, V
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array
+from dynsld._base.messages import at, show
 from dynsld._forest import batches
 from dynsld._forest.audit import audit_forest
 from dynsld._forest.batches import Links
@@ -47,8 +48,8 @@ class ForestCore(Core):
 
     def refusal(self, u: object, v: object, loop: bool, where: str) -> Exception:
         if loop:
-            return CycleError(f"cannot link {inputs.show(u)} to itself{where}")
-        pair = f"{inputs.show(u)} and {inputs.show(v)}"
+            return CycleError(f"cannot link {show(u)} to itself{where}")
+        pair = f"{show(u)} and {show(v)}"
         return CycleError(f"cannot link {pair}{where}: they are connected already")
 
     def audit(self) -> None:
@@ -109,7 +110,7 @@ class DynSLD(Clustering[V]):
                 ports = _ports_towards(core, slot, others)
                 fresh = core.new_vertex(new)
                 if core.table.count == count:
-                    raise ValueError(f"the vertex {inputs.show(new)} exists already")
+                    raise ValueError(f"the vertex {show(new)} exists already")
                 core.forest.split_vertex(slot, fresh, ports, key, core.clock)
             except BaseException:
                 core.table.truncate(count)
@@ -152,7 +153,7 @@ def _ports_towards(core: Core, slot: int, neighbors: inputs.Column) -> Int32Arra
         if port == NONE:
             raise missing_edge(core.table.name(slot), neighbors[i], i)
         if port in ports:
-            raise ValueError(f"the neighbour {inputs.show(neighbors[i])}{inputs.at(i)} is repeated")
+            raise ValueError(f"the neighbour {show(neighbors[i])}{at(i)} is repeated")
         ports[port] = None
         core.recorder.keep_pair(slot, other)
     return np.array(list(ports), np.int32)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dynsld._api.clustering import Clustering
 from dynsld._api.core import Core
-from dynsld._api.inputs import show
 from dynsld._api.records import Edge, V
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array
+from dynsld._base.messages import show
 from dynsld._graph.audit import audit_graph
 from dynsld._graph.graph import Graph
 

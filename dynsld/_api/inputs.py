@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import operator
-import reprlib
 import sys
 from collections.abc import Iterable, Mapping, Set, Sized
 from numbers import Integral
@@ -16,6 +15,7 @@ from numpy.typing import NDArray
 from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.keys import float_keys
 from dynsld._base.memory import Int32Array, Int64Array
+from dynsld._base.messages import at, show
 
 Column = Int64Array | list[Any]
 """Vertices: a contiguous array where they came as an array of whole numbers, else a list."""
@@ -25,21 +25,6 @@ Weights = SupportsFloat | Iterable[SupportsFloat]
 
 _EXACT = 2**53  # float64 holds every int up to this size.
 _NOT_REAL = (complex, np.complexfloating, np.flexible, np.datetime64, np.timedelta64)
-_brief = reprlib.Repr()
-_brief.maxstring = _brief.maxother = 80
-
-
-def show(value: object) -> str:
-    """Return a short ``repr`` for an error message, even of a value whose own one fails."""
-    try:
-        return _brief.repr(value.item() if isinstance(value, np.number) else value)
-    except Exception:
-        return f"<{type(value).__name__}>"
-
-
-def at(position: int) -> str:
-    """Return the words that name a position in a batch; none for NONE."""
-    return "" if position == NONE else f" at position {position}"
 
 
 def real(value: Any, name: str, exact: bool, position: int = NONE) -> float:

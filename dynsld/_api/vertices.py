@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from dynsld._api.inputs import Column, at, show
+from dynsld._api.inputs import Column
 from dynsld._api.records import Vertices
 from dynsld._base.checks import require
 from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.memory import Int32Array, int32s, int64s, resized, roomier
+from dynsld._base.messages import at, show
 
 _MODULUS = sys.hash_info.modulus  # Every int from 0 up to this is its own hash.
 _MIX = 0x5851F42D

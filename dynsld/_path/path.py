@@ -94,8 +94,8 @@ class Path(PathReader):
 
     def swap_blocks(self, start: int, middle: int, stop: int) -> int:
         """Exchange two adjacent blocks, neither empty, by three cuts and three links."""
-        self.tree.reserve(1)
         self.top = NONE
+        self.tree.reserve(1)
         before = self.node_at(start - 1) if start else NONE
         left_first, left_last = self.node_at(start), self.node_at(middle - 1)
         right_first, right_last = self.node_at(middle), self.node_at(stop - 1)

@@ -111,12 +111,12 @@ def test_from_arrays_refuses_bad_ids_before_taking_memory(v, n, wrap):
 @pytest.mark.parametrize("name", METHODS)
 def test_junk_arguments(forest, name):
     cases = list(itertools.product(JUNK, repeat=arity(name)))
-    before, twin = forest.__getstate__(), forest.copy()
+    before, twin = forest.__reduce__()[2], forest.copy()
     for args in cases[:: 37 if len(cases) > 3000 else 3 if len(cases) > 200 else 1]:
         with contextlib.suppress(KeyError, ValueError, TypeError):
             getattr(twin, name)(*args)
             twin = forest.copy()
-        assert twin.__getstate__() == before
+        assert twin.__reduce__()[2] == before
 
 
 @pytest.mark.parametrize("name", METHODS)

@@ -164,7 +164,7 @@ def test_a_format_1_pickle_still_loads():
 def test_a_damaged_pickle_is_refused(damage, message):
     forest = sample()
     with pytest.raises(ValueError, match=message):
-        forest.__setstate__({**forest.__getstate__(), **damage})
+        forest.__setstate__({**forest.__reduce__()[2], **damage})
     assert contents(forest) == contents(sample())
 
 

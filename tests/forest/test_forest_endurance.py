@@ -115,7 +115,7 @@ between_holes = [bytearray(70_000) for _ in range(200)][::2]
 limits, failures = resource.getrlimit(resource.RLIMIT_AS), 0
 for call in calls:
     forest = DynSLD.from_arrays(u, v, weight, strategy=sys.argv[1])
-    before = forest.__getstate__(), forest.to_linkage().tobytes()
+    before = forest.__reduce__()[2], forest.to_linkage().tobytes()
     for allowance in (2**k for k in range(16, 31)):
         with open("/proc/self/statm") as statm:
             size = int(statm.read().split()[0]) * resource.getpagesize()
@@ -127,7 +127,7 @@ for call in calls:
             failures += 1
         finally:
             resource.setrlimit(resource.RLIMIT_AS, limits)
-        assert (forest.__getstate__(), forest.to_linkage().tobytes()) == before
+        assert (forest.__reduce__()[2], forest.to_linkage().tobytes()) == before
     forest.validate()
 print(failures)
 """

@@ -59,7 +59,7 @@ def test_bad_arrays(values, message):
     [
         (lambda tree: tree[3], IndexError, "index 3 is out of range for 3"),
         (lambda tree: tree.pop(-(10**30)), IndexError, "-10000"),
-        (lambda tree: tree.node(10**5000), IndexError, "256 bits"),
+        (lambda tree: tree.node(10**5000), IndexError, "16610 bits"),
         (lambda tree: tree.next_smaller(3), IndexError, "index 3"),
         (lambda tree: tree[1.0], TypeError, "float"),
         (lambda tree: tree.argmin(2, 1), ValueError, "2:1 of 3 items is empty"),

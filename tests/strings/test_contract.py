@@ -168,7 +168,7 @@ def test_copies_are_independent(text, clone):
 
 
 def test_a_format_1_pickle_loads():
-    index = pickle.loads((ROOT / "tests/fixtures/suffix_index.pickle").read_bytes())
+    index = pickle.loads((ROOT / "tests/fixtures/suffix_index_format_1.pickle").read_bytes())
     assert index.text == "banana\0😀 bandana"
     assert index.find_all("ban") == [0, 9]
 

@@ -1,0 +1,26 @@
+"""The words with which error messages name a value."""
+
+from __future__ import annotations
+
+import reprlib
+
+import numpy as np
+
+_brief = reprlib.Repr()
+_brief.maxstring = _brief.maxother = 80
+
+
+def show(value: object) -> str:
+    """Return a short ``repr``, even of a value whose own one fails."""
+    if type(value) is int and value.bit_length() > 256:
+        return f"<int of {value.bit_length()} bits>"
+    try:
+        is_number = isinstance(value, np.number) and not isinstance(value, np.timedelta64)
+        return _brief.repr(np.asarray(value).item() if is_number else value)
+    except Exception:
+        return f"<{type(value).__name__}>"
+
+
+def at(position: int) -> str:
+    """Return the words that name a position in a batch; none if it is negative."""
+    return f" at position {position}" if position >= 0 else ""
