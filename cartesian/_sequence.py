@@ -149,7 +149,9 @@ class TreeSequence(TreeContainer[T], MutableSequence[T]):
             store.reorder(nodes[sorted(range(count), key=keys.__getitem__, reverse=reverse)])
 
     def move(self, start: SupportsIndex, stop: SupportsIndex | None, to: SupportsIndex) -> None:
-        """Move the block ``start:stop`` so that it begins at index `to`. O((1 + c) log n).
+        """Move the block ``start:stop`` so that it begins at index `to`.
+
+        It costs as much as inserting and deleting three items, whatever the block's length.
 
         >>> tree = CartesianTree("abcde")
         >>> tree.move(0, 2, 3)

@@ -10,10 +10,10 @@ from dynsld._base.memory import Int32Array, int32s, resized, uint8s
 class Journal:
     """Notes are taken without allocating, so an update cannot fail on them."""
 
-    def __init__(self, capacity: int) -> None:
-        self.noted = uint8s(capacity)
-        self.moved = int32s(capacity)
-        self.parent = int32s(capacity)
+    def __init__(self) -> None:
+        self.noted = uint8s(0)
+        self.moved = int32s(0)
+        self.parent = int32s(0)
         self.count = 0
 
     def grow(self, capacity: int) -> int:
@@ -35,7 +35,11 @@ class Journal:
     def take(self) -> tuple[Int32Array, Int32Array]:
         """Return the nodes noted since the last call and their parents then."""
         taken = np.array(self.moved[: self.count]), np.array(self.parent[: self.count])
+        self.clear()
+        return taken
+
+    def clear(self) -> None:
+        """Forget all notes."""
         for i in range(self.count):
             self.noted[self.moved[i]] = 0
         self.count = 0
-        return taken

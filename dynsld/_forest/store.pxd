@@ -15,6 +15,7 @@ cdef class ForestStore:
     cdef readonly Adjacency edges
     cdef readonly Dendrogram tree
     cdef readonly ForestIndex index
+    cdef Journal journal
     cdef readonly int workers
     cdef readonly int32_t[::1] marks
 

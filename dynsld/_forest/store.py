@@ -27,6 +27,7 @@ class ForestStore:
         self.index = ForestIndex(self.nodes, self.edges)
         self.workers = 0
         self.marks = int32s(0)
+        self.journal: Journal | None = None  # Kept between uses, since making one takes O(n).
 
     def use_workers(self, workers: int) -> None:
         """Set the thread count of the calls that follow; 0 stands for every available core."""
@@ -107,7 +108,11 @@ class ForestStore:
 
     def start_journal(self) -> None:
         """Note parent changes from now on. Until `stop_journal` no edge id is reused."""
-        self.tree.journal = Journal(self.nodes.capacity)
+        if self.journal is None:
+            self.journal = Journal()
+        self.journal.grow(self.nodes.capacity)
+        self.journal.clear()
+        self.tree.journal = self.journal
         self.nodes.recycling = False
 
     def take_journal(self) -> tuple[Int32Array, Int32Array]:

@@ -19,6 +19,7 @@ cdef class Path(PathReader):
     cpdef void remove(self, int x) noexcept
     cpdef void set_key(self, int x, int64_t key) noexcept
     cpdef int swap_blocks(self, int start, int middle, int stop) except -1
+    cdef int root_above(self, int x) noexcept
     cdef void cut_between(self, int left, int right) noexcept
     cdef void link(self, int left, int right) noexcept
     cdef void begin(self) noexcept

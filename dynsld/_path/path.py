@@ -93,24 +93,42 @@ class Path(PathReader):
             self.tree.lift(x, self.tree.node[x].up, key, 0)
 
     def swap_blocks(self, start: int, middle: int, stop: int) -> int:
-        """Exchange two adjacent blocks, neither empty, by three cuts and three links."""
+        """Exchange two adjacent blocks, neither empty."""
         self.top = NONE
-        self.tree.reserve(1)
-        before = self.node_at(start - 1) if start else NONE
+        self.tree.reserve(3)
+        key = self.tree.node[self.heaviest(start, stop)].key
         left_first, left_last = self.node_at(start), self.node_at(middle - 1)
         right_first, right_last = self.node_at(middle), self.node_at(stop - 1)
-        after = self.node_at(stop) if stop < self.nodes.count else NONE
-        self.begin()
-        self.cut_between(before, left_first)
-        self.cut_between(left_last, right_first)
-        self.cut_between(right_last, after)
-        self.link(before, right_first)
-        self.link(right_last, left_first)
-        self.link(left_last, after)
-        self.tree.prepare()
-        self.tree.root = self.tree.top(left_last)
+        if key < _HEAVIEST:
+            # Two passing nodes, just heavier than the blocks, make them one subtree. What is
+            # heavier still is not touched.
+            opening = self.insert_beside(left_first, 0, key + 1)
+            closing = self.insert_beside(right_last, 1, key + 1)
+            root = self.tree.root
+            self.tree.attach(self.tree.node[closing].child[0], NONE)
+            self.tree.attach(NONE, 2 * closing)
+            self.cut_between(left_last, right_first)
+            self.link(right_last, left_first)
+            self.tree.attach(self.root_above(left_last), 2 * closing)
+            self.tree.root = root
+            self.remove(closing)
+            self.remove(opening)
+        else:
+            before, after = self.neighbor(left_first, 0), self.neighbor(right_last, 1)
+            self.begin()
+            self.cut_between(before, left_first)
+            self.cut_between(left_last, right_first)
+            self.cut_between(right_last, after)
+            self.link(before, right_first)
+            self.link(right_last, left_first)
+            self.link(left_last, after)
+            self.tree.root = self.root_above(left_last)
         self.first = self.last = NONE
         return 0
+
+    def root_above(self, x: int) -> int:
+        self.tree.prepare()
+        return self.tree.top(x)
 
     def cut_between(self, left: int, right: int) -> None:
         """Part two neighbours: raise a passing node between them above all, then drop it."""

@@ -227,7 +227,8 @@ class PathReader:
             # A sample tells ``"auto"`` what the whole batch would cost by walking.
             debt = self.tree.debt
             for probe in range(_PROBES):
-                self.locate(firsts[count * probe // _PROBES], lasts[count * probe // _PROBES])
+                i = count * probe // _PROBES
+                self.locate(int(firsts[i]), int(lasts[i]))
             self.tree.debt += (self.tree.debt - debt) * (count // _PROBES)
             self.ready()
         return _Locator(self, firsts, lasts, workers).run()

@@ -1,11 +1,13 @@
 """The forest engine against Kruskal's algorithm."""
 
 import itertools
+import types
 
 import numpy as np
 import pytest
 from oracles import STRATEGIES, TREE_SHAPES, kruskal_parents, seeded, tree_edges
 
+from dynsld._base import memory
 from dynsld._base.checks import strategy_code
 from dynsld._forest.audit import audit_forest
 from dynsld._forest.batches import Links, cut_many
@@ -100,3 +102,60 @@ def test_long_spines_merge_in_bulk_or_by_halves(run, workers):
     pair.check()
     pair.cut(0, 1)
     pair.check()
+
+
+def test_a_merge_by_halves_spreads_its_pieces_over_threads(workers):
+    n = 40_000
+    pair = Pair({(v // 100 % 2, v): v for v in range(2, n)}, n, "search", workers)
+    changes = pair.forest.tree.changes
+    assert pair.link(0, 1, 0)
+    assert pair.forest.tree.changes - changes <= n // 100 + 4
+    pair.check()
+
+
+def test_auto_leaves_single_updates_that_prove_dear():
+    """Each hub's leaves interleave with all others', so a cut or link there moves hundreds."""
+    hubs, n = 100, 30_000
+    edges = {(0, hub): 0 for hub in range(1, hubs + 1)}
+    pair = Pair(edges | {(1 + v % hubs, v): v for v in range(hubs + 1, n)}, n, "auto")
+    for update in (pair.cut_many, pair.link_many):
+        pair.forest.cluster_size(0, 0)
+        pair.forest.refresh_index()
+        update(edges)
+        assert not pair.forest.tree.index.built  # Only a rebuild drops it here.
+        pair.check()
+
+
+@pytest.mark.parametrize("size", [5, 40, 300])
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_a_batch_is_whole_or_absent_whichever_allocation_fails(strategy, size, monkeypatch):
+    countdown = [-1]
+
+    def failing(allocate):
+        def call(*args, **kwargs):
+            countdown[0] -= 1
+            if countdown[0] == -1:
+                raise MemoryError
+            return allocate(*args, **kwargs)
+
+        return call
+
+    numpy = types.SimpleNamespace(**vars(np))
+    numpy.zeros, numpy.empty = failing(np.zeros), failing(np.empty)
+    monkeypatch.setattr(memory, "np", numpy)
+    rng, refusals = seeded(), 0
+    edges = tree_edges("ties", 700, rng)
+    chosen = {edge: edges[edge] for edge in rng.sample([*edges], size)}
+    for survived in (0, 1, 2, *range(3, 60, 4)):
+        pair = Pair(edges, 700, strategy)
+        for update in (pair.cut_many, pair.link_many):
+            countdown[0] = survived
+            try:
+                update(chosen)
+            except MemoryError:
+                refusals += 1
+                pair.check()
+                update(chosen)
+            countdown[0] = -1
+        pair.check()
+    assert refusals

@@ -73,6 +73,18 @@ def test_edits_and_queries(strategy, shape):
     check(path, keys)
 
 
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_blocks_that_hold_the_heaviest_possible_key(strategy):
+    rng = seeded(strategy)
+    keys = [2**63 - 1 - rng.randrange(9) for _ in range(60)]
+    path = make_path(keys, strategy)
+    for _ in range(60):
+        a, b, c = sorted(rng.sample(range(61), 3))
+        path.swap_blocks(a, b, c)
+        keys[a:c] = keys[b:c] + keys[a:b]
+        check(path, keys)
+
+
 @pytest.mark.parametrize("shape", SEQUENCE_SHAPES)
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_batches(strategy, shape, workers):

@@ -93,6 +93,11 @@ def test_moving_a_block_does_not_depend_on_its_length():
     assert cost(tree._path, lambda: tree.move(100, N // 2, N // 3))[0] <= 150 * LOG
 
 
+def test_a_short_move_leaves_the_rest_of_a_zigzag_alone():
+    tree = CartesianTree(sequence("zigzag", N, None), strategy="search")
+    assert cost(tree._path, lambda: tree.move(5000, 5020, 5005))[1] <= 200
+
+
 def test_auto_builds_the_index_when_data_turns_deep_and_drops_it_again():
     rng = seeded()
     tree = CartesianTree(sequence("random", 4000, rng))
