@@ -95,7 +95,7 @@ def test_ctrl_c_leaves_a_batch_done_or_undone(strategy, workers):
 STARVED = """
 import resource, sys
 import numpy as np
-from dynsld import DynSLD
+import dynsld
 
 n = 20_000
 rng, v = np.random.default_rng(0), np.arange(1, n)
@@ -110,11 +110,11 @@ calls = [
     lambda: forest.remove_vertex(0),
     lambda: forest.cluster_size(0, 0.5),
 ]
-# NumPy 2.4 crashes if it cannot get its own 64 KiB cast buffer, so leave holes of that size.
-between_holes = [bytearray(70_000) for _ in range(200)][::2]
+if sys.argv[2] == "GraphSLD":
+    calls[5] = lambda: forest.link_many(v, v // 2 + n, weight, workers=1)
 limits, failures = resource.getrlimit(resource.RLIMIT_AS), 0
 for call in calls:
-    forest = DynSLD.from_arrays(u, v, weight, strategy=sys.argv[1])
+    forest = getattr(dynsld, sys.argv[2]).from_arrays(u, v, weight, strategy=sys.argv[1])
     before = forest.__reduce__()[2], forest.to_linkage().tobytes()
     for allowance in (2**k for k in range(16, 31)):
         with open("/proc/self/statm") as statm:
@@ -136,10 +136,11 @@ print(failures)
 @pytest.mark.no_sanitize
 @pytest.mark.skipif(sys.platform != "linux", reason="needs RLIMIT_AS and /proc")
 @pytest.mark.parametrize("strategy", ["auto", "search"])
-def test_running_out_of_memory_changes_nothing(strategy):
+@pytest.mark.parametrize("kind", ["DynSLD", "GraphSLD"])
+def test_running_out_of_memory_changes_nothing(kind, strategy):
     # Large blocks go straight back to the system, so that the limit is what counts.
     environment = {**os.environ, "MALLOC_MMAP_THRESHOLD_": "73728", "MALLOC_ARENA_MAX": "1"}
-    command = [sys.executable, "-c", STARVED, strategy]
+    command = [sys.executable, "-c", STARVED, strategy, kind]
     result = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     assert int(result.stdout) >= 12

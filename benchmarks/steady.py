@@ -1,0 +1,89 @@
+"""Resident memory under endless edits at a steady size. It reads /proc, so it needs Linux."""
+
+from __future__ import annotations
+
+import os
+import random
+from collections.abc import Callable
+from pathlib import Path
+
+from timing import main, table
+
+from cartesian import CartesianTree
+from cartesian.strings import SuffixIndex
+from dynsld import DynSLD, GraphSLD
+
+SIZE = 20_000
+RNG = random.Random(6)
+
+
+def resident() -> str:
+    pages = int(Path("/proc/self/statm").read_text().split()[1])
+    return f"{pages * os.sysconf('SC_PAGE_SIZE') / 1e6:.1f} MB"
+
+
+def row(name: str, two_edits: Callable[[int], None], edits: int = 10**7) -> list[str]:
+    for i in range(edits // 20):
+        two_edits(i)
+    early = resident()
+    for i in range(edits // 20, edits // 2):
+        two_edits(i)
+    return [name, f"{edits:,}", early, resident()]
+
+
+def sequence(name: str, kind: Callable[[int], object]) -> list[str]:
+    tree = CartesianTree(map(kind, range(SIZE)), strategy="search")
+
+    def slide(i: int) -> None:
+        tree.append(kind(SIZE + i))
+        tree.popleft()
+
+    return row(name, slide)
+
+
+def forest() -> list[str]:
+    edges = [(RNG.randrange(v), v, RNG.random()) for v in range(1, SIZE)]
+    tree = DynSLD(edges, strategy="search")
+
+    def relink(i: int) -> None:
+        u, v, weight = edges[i % len(edges)]
+        tree.cut(u, v)
+        tree.link(u, v, weight)
+
+    return row("DynSLD", relink)
+
+
+def graph() -> list[str]:
+    window = GraphSLD(((v, v + 1, RNG.random()) for v in range(SIZE)), strategy="search")
+
+    def slide(i: int) -> None:
+        window.link_many([SIZE + i + 1] * 2, [SIZE + i, SIZE + i - 9], [RNG.random(), 0.5])
+        window.remove_vertex(i)
+
+    return row("GraphSLD", slide)
+
+
+def text() -> list[str]:
+    index = SuffixIndex(RNG.randbytes(SIZE))
+
+    def retype(i: int) -> None:
+        index.insert(RNG.randrange(SIZE), RNG.randbytes(1))
+        index.delete(i % SIZE, i % SIZE + 1)
+
+    return row("SuffixIndex", retype, 10**6)
+
+
+def memory() -> None:
+    cases = (
+        lambda: sequence("CartesianTree of ints", int),
+        lambda: sequence("CartesianTree of tuples", lambda i: (i,)),
+        forest,
+        graph,
+        text,
+    )
+    header = ["container", "edits", "after a tenth", "after all"]
+    table("The whole process, with 20,000 entries in the container", header, (c() for c in cases))
+
+
+if __name__ == "__main__":
+    main(memory)
