@@ -89,8 +89,14 @@ def queries() -> None:
                 ((None, 0.5), (16, 6)) if name == "random" else ((None, 5), (16, 12))
             ):
                 per_call(tree.argmin, random_ranges(N, 100_000, width))
-                cases = random_ranges(N, 100_000, width)
-                ours, theirs = per_call(tree.argmin, cases), per_call(peer.query, cases)
+                trials = [random_ranges(N, 100_000, width) for _ in range(3)]
+                ours, theirs = np.min(
+                    [
+                        [per_call(call, cases) for call in (tree.argmin, peer.query)]
+                        for cases in trials
+                    ],
+                    axis=0,
+                )
                 row += [duration(ours), duration(theirs), at_most(ours / theirs, target)]
             yield row
 
@@ -242,9 +248,10 @@ def insert_batch(values: np.ndarray, size: int, strategy: str) -> list[str]:
         for place, item in zip(places.tolist(), items.tolist(), strict=True):
             tree.insert(place, item)
 
-    ours, looped = timed(CartesianTree.insert_many), timed(loop)
+    runs = [[timed(CartesianTree.insert_many), timed(loop)] for _ in range(3 if size < N else 1)]
+    ours, looped = np.min(runs, axis=0)
     places = plans[0]
-    rebuilt = seconds(
+    rebuilt = best_of(
         lambda: CartesianTree(np.insert(values, places, values[places]), strategy=strategy)
     )
     return [*map(duration, (ours, looped, rebuilt)), at_most(ours / min(looped, rebuilt), 1.5)]

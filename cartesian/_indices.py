@@ -66,7 +66,7 @@ def wholes(indices: ArrayLike, name: str) -> NDArray[np.int64 | np.bool_]:
         array = np.minimum(array.astype(np.uint64), np.uint64(_FAR))
     elif array.dtype.kind != "i":
         raise TypeError(f"{name} must hold integers, not {array.dtype}")
-    return np.array(array, np.int64)
+    return np.asarray(array, np.int64)
 
 
 def positions(indices: NDArray[np.int64 | np.bool_], count: int, past_end: int) -> Int64Array:
@@ -75,7 +75,7 @@ def positions(indices: NDArray[np.int64 | np.bool_], count: int, past_end: int) 
         if indices.shape != (count,):
             raise IndexError(f"a mask of shape {indices.shape} does not fit {count} items")
         return np.flatnonzero(indices).astype(np.int64, copy=False)
-    flat = indices.astype(np.int64, copy=False).ravel()
+    flat = indices.astype(np.int64).ravel()  # A copy, which no other thread can change.
     outside = np.flatnonzero((flat < -count) | (flat >= count + past_end))
     if len(outside):
         at = outside[0]
