@@ -1,5 +1,6 @@
 """Makes sure that the tests run the code that is in the checkout, compiled unless asked not to."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -81,3 +82,11 @@ def workers(request):
     previous = parallel.set_grain(4)
     yield 3
     parallel.set_grain(previous)
+
+
+@pytest.fixture
+def no_collections():
+    """For tests that raise at any moment: a callback of the collector would swallow that."""
+    gc.disable()
+    yield
+    gc.enable()

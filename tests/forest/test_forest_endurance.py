@@ -65,6 +65,7 @@ def test_batches_run_in_a_forked_child(workers):
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
 @pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.usefixtures("no_collections")
 def test_ctrl_c_leaves_a_batch_done_or_undone(strategy, workers):
     n, rng, interrupted = 1500, seeded(strategy), 0
     u, v, weight = random_arrays(n)

@@ -233,6 +233,7 @@ UPDATES = {
 @pytest.mark.parametrize("update", UPDATES)
 @pytest.mark.parametrize("error", [MemoryError, KeyboardInterrupt])
 @pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.usefixtures("no_collections")
 def test_an_update_that_is_broken_off_is_done_whole_or_not_at_all(strategy, error, update):
     class Draws:  # Keeps the random module's Python code out of the calls that are counted.
         def choice(self, items):

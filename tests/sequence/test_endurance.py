@@ -52,6 +52,7 @@ def test_threads_work_after_fork():
 
 @posix
 @pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.usefixtures("no_collections")
 def test_an_interrupted_batch_is_whole_or_absent(strategy, workers):
     def interrupt(*_):
         raise KeyboardInterrupt
