@@ -15,7 +15,7 @@ cdef struct Weights:
     int64_t top_key
     int32_t path
     int32_t top
-    int64_t ports
+    int64_t padding
 
 
 @cython.final

@@ -35,13 +35,12 @@ class WeightsRow(ctypes.Structure):
         ("top_key", ctypes.c_int64),
         ("path", ctypes.c_int32),
         ("top", ctypes.c_int32),
-        ("ports", ctypes.c_int64),
+        ("padding", ctypes.c_int64),  # The row must be as long as a cluster's.
     ]
     path_key: int
     top_key: int
     path: int  # Between the two bounds of a binary cluster.
     top: int  # Anywhere in the cluster.
-    ports: int  # The number of ports in it.
 
 
 class ForestIndex(RCTree):
@@ -78,7 +77,6 @@ class ForestIndex(RCTree):
     def summarize(self, v: int) -> None:
         path = top = NONE
         path_key = top_key = LIGHTEST
-        ports = 1
         if self.owns_edge(v):
             path = top = v >> 1
             path_key = top_key = self.nodes.node[top].key
@@ -86,7 +84,6 @@ class ForestIndex(RCTree):
             c = self.cluster[v].child[slot]
             if c == NONE:
                 continue
-            ports += self.weights[c].ports
             if self.outranks(self.weights[c].top, self.weights[c].top_key, top, top_key):
                 top, top_key = self.weights[c].top, self.weights[c].top_key
             if self.cluster[v].bound[slot] == NONE:
@@ -95,7 +92,6 @@ class ForestIndex(RCTree):
                 path, path_key = self.weights[c].path, self.weights[c].path_key
         self.weights[v].path, self.weights[v].path_key = path, path_key
         self.weights[v].top, self.weights[v].top_key = top, top_key
-        self.weights[v].ports = ports
 
     def owns_edge(self, v: int) -> bool:
         """Is the edge of port `v` itself a child of cluster `v`?"""

@@ -17,7 +17,6 @@ cdef class ForestReader(ForestStore):
     cpdef int root(self, int v) except -2
     cdef int crown(self, int v) noexcept nogil
     cpdef bint connected(self, int u, int v) except -1
-    cpdef int tree_size(self, int v) except -1
     cpdef int bottleneck(self, int u, int v) except -2
     cdef int find_bottleneck(self, int u, int v) noexcept nogil
     cpdef int cluster_top(self, int v, int64_t key) noexcept

@@ -57,13 +57,6 @@ class ForestReader(ForestStore):
         self.refresh_index()
         return self.index.root(a) == self.index.root(b)
 
-    def tree_size(self, v: int) -> int:
-        """Return the number of vertices in the tree of `v`."""
-        if self.edges.first[v] == NONE:
-            return 1
-        self.refresh_index()
-        return (self.index.weights[self.index.root(self.edges.first[v])].ports >> 1) + 1
-
     def bottleneck(self, u: int, v: int) -> int:
         """Return the heaviest edge on the path between two vertices, or NONE."""
         self.refresh_index()
