@@ -15,6 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGES = ("dynsld", "cartesian")
 SANITIZE = os.environ.get("DYNSLD_SANITIZE") == "1"
+INLINE_HEADER = Path("dynsld/_base/encodings.pxd")  # It holds code, and its module stays Python.
 _SUFFIX = EXTENSION_SUFFIXES[0]  # It names the interpreter, so several can share a checkout.
 _RECORD = ROOT / "build" / f"inplace{_SUFFIX}.json"
 
@@ -22,8 +23,8 @@ Digests = dict[str, str]
 
 
 def headers() -> list[Path]:
-    """Return the ``.pxd`` files, relative to the root. Each makes its module a compiled one."""
-    return _find("*.pxd")
+    """Return the ``.pxd`` files, relative to the root, that make their modules compiled ones."""
+    return [header for header in _find("*.pxd") if header != INLINE_HEADER]
 
 
 def binaries() -> list[Path]:
@@ -34,7 +35,7 @@ def binaries() -> list[Path]:
 def source_digests() -> Digests:
     """Return a digest of each file that the compiled modules depend on."""
     modules = [header.with_suffix(".py") for header in headers()]
-    return _digests([Path("setup.py"), *headers(), *modules])
+    return _digests([Path("setup.py"), *_find("*.pxd"), *modules])
 
 
 def record(sources: Digests) -> None:

@@ -115,3 +115,10 @@ def test_no_document_installs_the_project_by_name():
     sources = (path for top in (*PACKAGES, "examples") for path in (ROOT / top).rglob("*.py"))
     for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"), *sources):
         assert not command.search(path.read_text(encoding="utf-8")), path
+
+
+def test_the_inline_encodings_are_those_of_the_python_module():
+    header = ROOT / freshness.INLINE_HEADER
+    inline = re.findall(r"^cdef inline \w+ (\w+)\(.*\n    (return .*)", header.read_text(), re.M)
+    source = header.with_suffix(".py").read_text()
+    assert inline and inline == re.findall(r"^def (\w+)\(.*\n.*\n    (return .*)", source, re.M)

@@ -1,0 +1,29 @@
+# The inline twins of encodings.py, which documents them.
+from libc.stdint cimport int64_t
+
+cdef inline int port_of(int node, int side) noexcept nogil:
+    return 2 * node + side
+
+cdef inline int node_of(int port) noexcept nogil:
+    return port >> 1
+
+cdef inline int side_of(int port) noexcept nogil:
+    return port & 1
+
+cdef inline int opposite(int port) noexcept nogil:
+    return port ^ 1
+
+cdef inline int leaf_of(int vertex) noexcept nogil:
+    return -2 - vertex
+
+cdef inline int vertex_of(int leaf) noexcept nogil:
+    return -2 - leaf
+
+cdef inline int64_t pair_of(int64_t first, int64_t second) noexcept nogil:
+    return first << 32 | second
+
+cdef inline int first_of(int64_t pair) noexcept nogil:
+    return pair >> 32
+
+cdef inline int second_of(int64_t pair) noexcept nogil:
+    return pair & 0x7FFFFFFF

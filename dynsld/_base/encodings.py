@@ -1,0 +1,60 @@
+"""The names of the ways in which ids share a word.
+
+A call between compiled modules is never inlined, so this module is not compiled. Its header
+repeats each function as an inline one, and a test holds the two together. A compiled module
+cimports the names in its header and imports them under ``if not cython.compiled``; for NumPy
+arrays it calls them through the module, as in ``encodings.node_of(ports)``.
+"""
+
+from __future__ import annotations
+
+from typing import Any, TypeVar
+
+from numpy.typing import NDArray
+
+_Ids = TypeVar("_Ids", int, NDArray[Any])
+
+
+def port_of(node: _Ids, side: int) -> _Ids:
+    """Return the port at one end, `side` 0 or 1, of a node or an edge."""
+    return 2 * node + side
+
+
+def node_of(port: _Ids) -> _Ids:
+    """Return the node, or edge, that has a port; NONE for NONE."""
+    return port >> 1
+
+
+def side_of(port: _Ids) -> _Ids:
+    """Return which end of its node a port is."""
+    return port & 1
+
+
+def opposite(port: _Ids) -> _Ids:
+    """Return the port at the other end of the same node."""
+    return port ^ 1
+
+
+def leaf_of(vertex: _Ids) -> _Ids:
+    """Return the child that stands for a vertex. It is below NONE, and so unlike any node."""
+    return -2 - vertex
+
+
+def vertex_of(leaf: _Ids) -> _Ids:
+    """Invert `leaf_of`."""
+    return -2 - leaf
+
+
+def pair_of(first: _Ids, second: _Ids) -> _Ids:
+    """Return two 32-bit numbers in a word that sorts as the pair does. `second` is not negative."""
+    return first << 32 | second
+
+
+def first_of(pair: _Ids) -> _Ids:
+    """Return the first number of a pair."""
+    return pair >> 32
+
+
+def second_of(pair: _Ids) -> _Ids:
+    """Return the second number of a pair."""
+    return pair & 0x7FFFFFFF
