@@ -1,6 +1,9 @@
 # The inline twins of encodings.py, which documents them.
 from libc.stdint cimport int64_t
 
+cdef enum:
+    WIDTH = 32
+
 cdef inline int port_of(int node, int side) noexcept nogil:
     return 2 * node + side
 
@@ -27,3 +30,12 @@ cdef inline int first_of(int64_t pair) noexcept nogil:
 
 cdef inline int second_of(int64_t pair) noexcept nogil:
     return pair & 0x7FFFFFFF
+
+cdef inline int place_of(int page, int slot) noexcept nogil:
+    return page * WIDTH + slot
+
+cdef inline int page_of(int place) noexcept nogil:
+    return place >> 5
+
+cdef inline int slot_of(int place) noexcept nogil:
+    return place & (WIDTH - 1)

@@ -14,6 +14,8 @@ from numpy.typing import NDArray
 
 _Ids = TypeVar("_Ids", int, NDArray[Any])
 
+WIDTH = 32
+
 
 def port_of(node: _Ids, side: int) -> _Ids:
     """Return the port at one end, `side` 0 or 1, of a node or an edge."""
@@ -58,3 +60,18 @@ def first_of(pair: _Ids) -> _Ids:
 def second_of(pair: _Ids) -> _Ids:
     """Return the second number of a pair."""
     return pair & 0x7FFFFFFF
+
+
+def place_of(page: _Ids, slot: int) -> _Ids:
+    """Return the place of one of the `WIDTH` slots of a rope's page."""
+    return page * WIDTH + slot
+
+
+def page_of(place: _Ids) -> _Ids:
+    """Return the page that has a place; NONE for NONE."""
+    return place >> 5
+
+
+def slot_of(place: _Ids) -> _Ids:
+    """Return which slot of its page a place is."""
+    return place & (WIDTH - 1)

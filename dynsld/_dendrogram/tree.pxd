@@ -1,0 +1,55 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from dynsld._base.encodings cimport node_of, port_of, side_of, vertex_of
+from dynsld._dendrogram.journal cimport Journal
+from dynsld._dendrogram.nodes cimport Node, Nodes
+from dynsld._dendrogram.search cimport SpineSearch
+
+cdef int NONE, _FIRST_STEPS
+cdef int32_t[::1] _NO_LEAVES
+
+
+@cython.final
+cdef class Dendrogram:
+    cdef readonly Nodes nodes
+    cdef Node[::1] node
+    cdef SpineSearch search
+    cdef readonly int32_t[::1] leaf
+    cdef readonly Journal journal
+    cdef readonly int root
+    cdef readonly bint counted
+    cdef public int64_t steps, changes
+    cdef object interruption
+    cdef int below, left, right, taken, kept, last, gap
+
+    cdef int grow(self, int capacity) except -1
+    cdef void defer(self, object error) noexcept
+    cpdef int resume(self) except -1
+    cdef void attach(self, int child, int port) noexcept nogil
+    cdef inline void unhook(self, int x) noexcept nogil
+    cdef void release(self, int x) noexcept nogil
+    cdef int child_in(self, int port) noexcept nogil
+    cdef int total(self, int x) noexcept nogil
+    cdef void recount(self, int x, int top) noexcept nogil
+    cdef void walked(self, int64_t steps) noexcept nogil
+    cdef int climb(self, int x, int64_t key, int64_t tie, int barred) noexcept nogil
+    cdef int top(self, int x) noexcept nogil
+    cdef int64_t tie(self, int x, int side) noexcept nogil
+    cdef void start_merge(self, int below, int left, int right) noexcept nogil
+    cdef void seat(self, int x, int64_t key, int left_leaf, int right_leaf) noexcept nogil
+    cdef int seat_side(self, int seat, int64_t key, int port, int child) noexcept nogil
+    cdef bint zip(self, int stop, int64_t runs) noexcept nogil
+    cdef int take_run(self, int port, int rival, int side) noexcept nogil
+    cdef void finish_merge(self) noexcept nogil
+    @cython.locals(merged=bint)
+    cdef bint lower(self, int x, int64_t key, int left, int right, int64_t runs) noexcept nogil
+    @cython.locals(merged=bint)
+    cdef bint contract(self, int x, int leaf, int left, int right, int64_t runs) noexcept nogil
+    @cython.locals(left_ended=bint)
+    cdef void finish_under(self, int x, int above, int left_top, int right_top) noexcept nogil
+    cdef bint lift(self, int x, int port, int64_t key, int left_tie, int64_t runs) noexcept nogil
+    cdef void start_unmerge(self, int x, int side) noexcept nogil
+    cdef void take(self, int port) noexcept nogil
+    cdef void finish_cut(self, int x) noexcept nogil
+    cdef void finish_raise(self, int x, int side, int top, int above) noexcept nogil
