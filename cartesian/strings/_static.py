@@ -7,6 +7,7 @@ from types import ModuleType
 
 import numpy as np
 
+from cartesian.strings._openmp import call_alone
 from dynsld._base.memory import Int32Array, Int64Array
 
 _NO_MEMORY = ("libdivsufsort error", -2)
@@ -20,7 +21,7 @@ def sort_suffixes(codes: Int32Array) -> tuple[Int32Array, Int64Array]:
         return np.zeros(0, np.int32), lcp
     data, width = _as_bytes(codes)
     try:
-        starts = library.divsufsort(data)
+        starts = call_alone(library.divsufsort, data)
     except Exception as error:
         if error.args == _NO_MEMORY:
             raise MemoryError("no memory to sort the suffixes") from None
