@@ -3,37 +3,148 @@
 from __future__ import annotations
 
 import copyreg
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
-from types import MemberDescriptorType
-from typing import Any
+from types import BuiltinFunctionType, FunctionType, MemberDescriptorType, ModuleType
+from typing import Any, ClassVar
+
+from typing_extensions import Self
 
 from dynsld._base.messages import show
 
-_FORMAT = 1
+State = dict[str, Any]
+
+_PICKLED_BY_NAME = (type, ModuleType, FunctionType, BuiltinFunctionType)
 
 
-def reduce(container: object, base: type, fields: dict[str, Any]) -> tuple[Any, ...]:
+class Picklable:
+    """Pickles and copies for a container, which lists this class among its direct bases.
+
+    As with a list, the content is none of a subclass's business: its own ``__getstate__`` and
+    ``__setstate__`` see only its attributes, and the content is in place before the latter runs.
+    """
+
+    __slots__ = ()
+    _NEWEST_FORMAT: ClassVar[int] = 1
+
+    def _pickled_fields(self) -> State:
+        """Return the content. A field ``"format"`` is needed only if format 1 cannot hold it."""
+        raise NotImplementedError
+
+    def _restore_fields(self, state: State) -> None:
+        """Check the content and take it on, whole or not at all."""
+        raise NotImplementedError
+
+    def _duplicate(self) -> Self:
+        """Return a container with the same content and the same attributes."""
+        twin = type(self).__new__(type(self))
+        _open(twin, _envelope(self._pickled_fields(), Picklable.__getstate__(self)))
+        return twin
+
+    def __getstate__(self) -> Any:
+        return attributes(self, _base_of(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if not _has_hooks(self):
+            return reduce(self, _base_of(self), self._pickled_fields())
+        state = _HookedState(self, _envelope(self._pickled_fields(), {}), self.__getstate__())
+        return copyreg.__newobj__, (type(self),), state  # type: ignore[attr-defined]
+
+    def __setstate__(self, state: Any) -> None:
+        if isinstance(state, _HookedState):  # Straight from `__reduce__`, with no pickle between.
+            state = open_then(self, state.envelope, state.own)
+        if not _has_hooks(self) or (type(state) is dict and {"format", "attributes"} <= {*state}):
+            _open(self, state)
+            return
+        for values in state if isinstance(state, tuple) else (state,):  # A dict, then slots.
+            set_attributes(self, _base_of(self), values or {})
+
+    def __copy__(self) -> Self:
+        create, arguments, state = self.__reduce__()[:3]
+        twin: Self = create(*arguments)
+        if isinstance(state, _HookedState):
+            state = open_then(twin, state.envelope, state.own)
+        if state is not None:
+            twin.__setstate__(state)
+        return twin
+
+
+class _HookedState:
+    """Unpickles as the state of a subclass, and on the way gives the container its content."""
+
+    def __init__(self, container: Picklable, envelope: State, own: object) -> None:
+        self.container, self.envelope, self.own = container, envelope, own
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return open_then, (self.container, self.envelope, self.own)
+
+
+def open_then(container: Picklable, envelope: State, own: object) -> object:
+    """Fill a container and return its subclass's state. Pickles name this function."""
+    _open(container, envelope)
+    return own
+
+
+def reduce(container: object, base: type, fields: State) -> tuple[Any, ...]:
     """Return what ``__reduce__`` does. `base` is the class whose slots the fields stand for."""
-    state = {"format": _FORMAT, **fields, "attributes": attributes(container, base)}
+    state = _envelope(fields, attributes(container, base))
     return copyreg.__newobj__, (type(container),), state  # type: ignore[attr-defined]
 
 
 @contextmanager
-def restoring(container: object, base: type, state: dict[str, Any]) -> Iterator[None]:
-    """Check the envelope and set the attributes; then word the errors of reading the fields."""
-    name = type(container).__name__
+def restoring(container: object, base: type, state: State, newest: int = 1) -> Iterator[None]:
+    """Check the envelope and set the attributes, which go again if the fields cannot be read."""
     found = state.get("format") if type(state) is dict else None
-    if type(found) is not int or found != _FORMAT:
-        raise ValueError(f"cannot read a {name} pickle of format {show(found)}, only {_FORMAT}")
+    if type(found) is not int or not 1 <= found <= newest:
+        known = " or ".join(map(str, range(1, newest + 1)))
+        name = type(container).__name__
+        raise ValueError(f"cannot read a {name} pickle of format {show(found)}, only {known}")
+    before = attributes(container, base)
     try:
-        set_attributes(container, base, state["attributes"])
+        with reading_fields(container):
+            set_attributes(container, base, state["attributes"])  # A `key` may need them.
+            yield
+    except BaseException:
+        for name in attributes(container, base).keys() - before.keys():
+            object.__delattr__(container, name)
+        set_attributes(container, base, before)
+        raise
+
+
+@contextmanager
+def reading_fields(container: object) -> Iterator[None]:
+    """Word the errors of reading a pickle's fields."""
+    try:
         yield
     except (AttributeError, KeyError, TypeError, ValueError) as error:
+        name = type(container).__name__
         raise ValueError(f"this {name} pickle is inconsistent: {error!r}") from error
 
 
-def attributes(container: object, base: type) -> dict[str, Any]:
+def may_lead_back(container: object, content: list[Any]) -> bool:
+    """Might some content refer to its container?
+
+    A pickle may then fill the container before it has filled those objects, so they must not be
+    compared or hashed until the container is first used. A long search gives up and says yes.
+    """
+    level = list(filter(gc.is_tracked, content))
+    budget = 1000 + 20 * len(level)
+    seen: set[int] = set()
+    while level:
+        fresh = {
+            id(part): part
+            for part in level
+            if id(part) not in seen and not issubclass(type(part), _PICKLED_BY_NAME)
+        }
+        seen.update(fresh)
+        if id(container) in seen or len(seen) > budget:
+            return True
+        level = list(filter(gc.is_tracked, gc.get_referents(*fresh.values())))
+    return False
+
+
+def attributes(container: object, base: type) -> State:
     """Return what subclasses of `base` keep in a ``__dict__`` or in ``__slots__``."""
     found = dict(getattr(container, "__dict__", {}))
     found.pop("__orig_class__", None)  # `typing` puts it there.
@@ -45,8 +156,30 @@ def attributes(container: object, base: type) -> dict[str, Any]:
     return found
 
 
-def set_attributes(container: object, base: type, values: dict[str, Any]) -> None:
+def set_attributes(container: object, base: type, values: State) -> None:
     """Put `attributes` back."""
     for name, value in values.items():
         if name not in vars(base)["__slots__"]:
             object.__setattr__(container, name, value)
+
+
+def _envelope(fields: State, attributes: State) -> State:
+    return {"format": 1, **fields, "attributes": attributes}
+
+
+def _open(container: Picklable, state: State) -> None:
+    with restoring(container, _base_of(container), state, container._NEWEST_FORMAT):
+        container._restore_fields(state)
+
+
+def _base_of(container: Picklable) -> type:
+    return next(kind for kind in type(container).__mro__ if Picklable in kind.__bases__)
+
+
+def _has_hooks(container: Picklable) -> bool:
+    """Does a subclass see to its own state? One that overrides ``__reduce__`` gets the envelope."""
+    kind = type(container)
+    return kind.__reduce__ is Picklable.__reduce__ and (
+        kind.__getstate__ is not Picklable.__getstate__
+        or kind.__setstate__ is not Picklable.__setstate__
+    )
