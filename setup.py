@@ -34,12 +34,9 @@ if SANITIZE:
 LINK_FLAGS = ["-fsanitize=address"] if SANITIZE else []
 OPTIMIZATION = ["-O1", "-g1", "-fno-omit-frame-pointer"] if SANITIZE else ["-O3", "-g0"]
 # Keys read the bits of a float through an integer view of the same memory.
-FLAGS = [] if sys.platform == "win32" else [*OPTIMIZATION, *LINK_FLAGS, "-fno-strict-aliasing"]
+FLAGS = [*OPTIMIZATION, *LINK_FLAGS, "-fno-strict-aliasing"]
 # GCC warns of a branch that Cython writes for ``int | None`` and that never runs.
-QUIET = [] if sys.platform == "win32" else ["-Wno-array-bounds"]
-PREFETCH = ("PREFETCH(field)", "__builtin_prefetch(&(field))")
-if sys.platform == "win32":
-    PREFETCH = ("PREFETCH", "__noop")
+QUIET = ["-Wno-array-bounds"]
 
 
 class BuildExtensions(build_ext):
@@ -77,6 +74,7 @@ class BuildExtensions(build_ext):
         c_files = {extension.name: extension.sources for extension in translated}
         for extension in self.extensions:
             extension.sources = c_files[extension.name]
+            suit_compiler(extension, self.compiler.compiler_type)
             if SANITIZE:
                 abort_on_bad_index(Path(extension.sources[0]))
         super().build_extensions()
@@ -86,6 +84,16 @@ class BuildExtensions(build_ext):
         for binary in freshness.binaries():
             binary.unlink()
         super().copy_extensions_to_source()
+
+
+def suit_compiler(extension, compiler_type):
+    """Set the flags and macros by compiler: Windows also has MinGW, which takes those of GCC."""
+    if compiler_type == "msvc":
+        extension.define_macros = [("PREFETCH", "__noop")]
+    else:
+        extension.define_macros = [("PREFETCH(field)", "__builtin_prefetch(&(field))")]
+        extension.extra_compile_args = FLAGS + QUIET
+        extension.extra_link_args = LINK_FLAGS
 
 
 def forget_other_settings():
@@ -118,12 +126,7 @@ def extensions():
     sources = {SHARED: Path(*SHARED.split(".")).with_suffix(".c")}
     for header in freshness.headers():
         sources[".".join(header.with_suffix("").parts)] = header.with_suffix(".py")
-    options = {
-        "define_macros": [PREFETCH],
-        "extra_compile_args": FLAGS + QUIET,
-        "extra_link_args": LINK_FLAGS,
-    }
-    return [Extension(name, [path.as_posix()], **options) for name, path in sources.items()]
+    return [Extension(name, [path.as_posix()]) for name, path in sources.items()]
 
 
 # Where processes are spawned, Cython's workers import this file.

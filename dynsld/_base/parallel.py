@@ -5,13 +5,13 @@ Threads live for one join, so none is left to miss after ``os.fork`` and none id
 
 from __future__ import annotations
 
-import os
 from _thread import allocate_lock, start_new_thread
 from collections.abc import Callable
 
 import cython
 
 from dynsld._base.constants import MAX_LANES
+from dynsld._base.cores import available_cores
 
 _grain = 4096
 
@@ -21,13 +21,6 @@ def set_grain(grain: int) -> int:
     global _grain
     previous, _grain = _grain, grain
     return previous
-
-
-def available_cores() -> int:
-    """Return the number of cores on which this process may run."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class Job:

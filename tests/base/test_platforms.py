@@ -1,0 +1,57 @@
+"""CPU quotas and compilers other than those at hand."""
+
+import runpy
+import sys
+from types import SimpleNamespace
+
+import freshness
+import pytest
+
+from dynsld._base import cores
+from dynsld._base.parallel import Job
+
+V1 = {"cpu.cfs_quota_us": "250000\n", "cpu.cfs_period_us": "100000\n"}
+
+
+def system_with(folder, membership, files):
+    files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in {"proc/self/cgroup": membership, **files}.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("membership", "files", "quota"),
+    [
+        ("0::/\n", {"cpu.max": "150000 100000\n"}, 2),
+        ("0::/\n", {"cpu.max": "max 100000\n"}, None),
+        ("0::/a/b\n", {"a/b/cpu.max": "800000 100000", "a/cpu.max": "10000 100000"}, 1),
+        ("0::/a\n", {"other/cpu.max": "100000 100000"}, None),
+        ("3:cpu,cpuacct:/docker/x\n", {f"cpu,cpuacct/{k}": v for k, v in V1.items()}, 3),
+        ("3:cpuacct,cpu:/a\n2:cpuset:/\n", {f"cpu/a/{k}": v for k, v in V1.items()}, 3),
+        ("1:cpu:/\n", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, None),
+        ("nonsense", {"cpu.max": "1 0"}, None),
+    ],
+)
+def test_cpu_quota(tmp_path, membership, files, quota):
+    assert cores.cpu_quota(system_with(tmp_path, membership, files)) == quota
+
+
+def test_the_default_thread_count_keeps_within_the_quota(tmp_path, monkeypatch):
+    monkeypatch.setattr(cores.os, "sched_getaffinity", lambda _: range(16), raising=False)
+    monkeypatch.setattr(cores, "_SYSTEM", tmp_path / "no cgroups")
+    assert Job().lanes(10**9) == 16
+    limited = system_with(tmp_path, "0::/", {"cpu.max": "300000 100000"})
+    monkeypatch.setattr(cores, "_SYSTEM", limited)
+    assert (Job().lanes(10**9), Job(5).lanes(10**9)) == (3, 5)
+
+
+@pytest.mark.parametrize("compiler", ["msvc", "mingw32", "unix"])
+def test_flags_follow_the_compiler(compiler, monkeypatch):
+    pytest.importorskip("setuptools")
+    monkeypatch.setattr(sys, "path", sys.path[:])
+    extension = SimpleNamespace(extra_compile_args=[])
+    runpy.run_path(str(freshness.ROOT / "setup.py"))["suit_compiler"](extension, compiler)
+    assert ("__noop" in str(extension.define_macros)) == (compiler == "msvc")
+    assert ("-fno-strict-aliasing" in extension.extra_compile_args) == (compiler != "msvc")
