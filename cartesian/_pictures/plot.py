@@ -13,8 +13,15 @@ from numpy.typing import NDArray
 
 from cartesian._pictures.top import cut_note, cut_top
 from dynsld._base.memory import Int64Array
-from dynsld._interop.canvas import FAINT_COLOR, TREE_COLOR, axes_or_new, fit_heights, say_cut
-from dynsld._interop.labels import caption
+from dynsld._interop.canvas import (
+    FAINT_COLOR,
+    TREE_COLOR,
+    axes_or_new,
+    fit_heights,
+    level_below,
+    say_cut,
+)
+from dynsld._interop.labels import captions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +46,7 @@ def plot(
         _draw_nearby_items(ax, nodes, ys)
         say_cut(ax, cut_note(len(nodes), n))
     elif n:
-        floor = ys.min() - 0.1 * (np.ptp(ys) or 1.0)
+        floor = level_below(ax, ys)
         ax.vlines(range(n), floor, ys, color=FAINT_COLOR, linewidth=0.6, zorder=1)
     _draw_tree(ax, nodes, parents, ys)
     if n <= _MAX_LABELS:
@@ -64,7 +71,7 @@ def _draw_tree(ax: Axes, nodes: list[int], parents: Int64Array, ys: NDArray[np.f
 def _draw_nearby_items(ax: Axes, nodes: list[int], ys: NDArray[np.float64]) -> None:
     """Dot the items round the drawn nodes. The whole sequence would squash them into a line."""
     near = np.ones(len(ys), bool)
-    for places in (np.arange(len(ys)), ys):
+    for places in (np.arange(len(ys), dtype=np.int64), ys):
         low, high = places[nodes].min(), places[nodes].max()
         reach = 0.25 * (high - low) or np.inf
         near &= (low - reach <= places) & (places <= high + reach)
@@ -74,15 +81,16 @@ def _draw_nearby_items(ax: Axes, nodes: list[int], ys: NDArray[np.float64]) -> N
 
 
 def _label_nodes(ax: Axes, values: Sequence[object], ys: NDArray[np.float64]) -> None:
-    for node, value in enumerate(values):
+    for node, label in enumerate(captions(values, _LABEL_WIDTH)):
         ax.annotate(
-            caption(value, _LABEL_WIDTH),
+            label,
             (node, ys[node]),
             xytext=(0, 7),
             textcoords="offset points",
             horizontalalignment="center",
             fontsize="small",
             parse_math=False,
+            usetex=False,
         )
 
 
@@ -95,6 +103,8 @@ def _y_values(ax: Axes, keys: Sequence[Any]) -> NDArray[np.float64]:
 
 def _ranks(ax: Axes, keys: Sequence[Any]) -> NDArray[np.float64]:
     """Return each key's rank among the distinct keys, and mark some of those on the axis."""
+    from dynsld._interop.ticks import set_literal_ticks
+
     ranks = np.zeros(len(keys))
     distinct: list[Any] = []
     for index in sorted(range(len(keys)), key=keys.__getitem__):
@@ -102,6 +112,6 @@ def _ranks(ax: Axes, keys: Sequence[Any]) -> NDArray[np.float64]:
             distinct.append(keys[index])
         ranks[index] = len(distinct) - 1
     ticks = range(0, len(distinct), -(-len(distinct) // _MAX_TICKS))
-    labels = [caption(distinct[tick], 2 * _LABEL_WIDTH) for tick in ticks]
-    ax.set_yticks(ticks, labels, parse_math=False)
+    labels = captions([distinct[tick] for tick in ticks], 2 * _LABEL_WIDTH)
+    set_literal_ticks(ax.yaxis, ticks, labels)
     return ranks

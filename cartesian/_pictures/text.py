@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from cartesian._pictures.top import cut_note, cut_top
 from dynsld._base.memory import Int64Array
-from dynsld._interop.labels import shortened
+from dynsld._interop.labels import told_apart
 
 MAX_WHOLE = 50  # A tree of this many nodes is shown whole, if it is not too deep.
 MAX_NODES = 20  # of a larger tree, where each cut subtree takes a line too
@@ -21,7 +21,8 @@ def pretty(values: Sequence[object], parents: Int64Array) -> str:
         return "(empty)"
     shown, hidden = cut_top(parents, n if n <= MAX_WHOLE else MAX_NODES, MAX_DEPTH)
     shown += (subtree for subtree in hidden if subtree.stop - subtree.start == 1)
-    labels = {node: f"[{node}] {shortened(repr(values[node]), _VALUE_WIDTH)}" for node, *_ in shown}
+    texts = told_apart([repr(values[node]) for node, *_ in shown], _VALUE_WIDTH)
+    labels = {node: f"[{node}] {text}" for (node, *_), text in zip(shown, texts, strict=True)}
     for node, start, stop, _ in hidden:
         labels.setdefault(node, f"[{start}:{stop}] … {stop - start:,} more")
     lines = [_branches(node, parents) + labels[node] for node in sorted(labels)]

@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._interop.labels import caption
-
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -45,19 +43,43 @@ def fit_heights(ax: Axes, heights: NDArray[np.float64]) -> NDArray[np.float64]:
     in_range = np.abs(heights) <= _LARGEST
     if in_range.all():
         return heights
-    finite = heights[in_range]
-    low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
-    gap = 0.2 * (high - low or abs(high) or 1.0)
-    ticks = np.asarray(ax.yaxis.get_major_locator().tick_values(low, high))
-    ticks = ticks[(low <= ticks) & (ticks <= high)] if low < high else finite[:1]
-    labels = {tick: f"{tick:.10g}" for tick in ticks.tolist()}
+    low, high, below, above = _levels(ax, heights[in_range])
+    ticks = np.array([low] if low in heights else [])
+    if low < high:
+        ticks = np.asarray(ax.yaxis.get_major_locator().tick_values(low, high))
+    labels = {tick: f"{tick:.10g}" for tick in ticks.tolist() if low <= tick <= high}
+    ax.update_datalim([(0, low)], updatex=False)
     placed = heights.copy()
-    for sign, y in ((-1, low - gap), (1, high + gap)):
+    for sign, y in ((-1, below), (1, above)):
         beyond = sign * heights > _LARGEST
         if beyond.any():
             placed[beyond] = y
             nearest = sign * float(np.abs(heights[beyond]).min())
-            labels[y] = caption(nearest, 12)
+            labels[y] = f"{nearest:.4g}"
             ax.axhline(y, color=FAINT_COLOR, linestyle=":", linewidth=0.8, zorder=0)
     ax.set_yticks(list(labels), list(labels.values()))
     return placed
+
+
+def level_below(ax: Axes, heights: NDArray[np.float64]) -> float:
+    """Return a y value a little under all of some finite heights."""
+    return _levels(ax, heights, 0.1)[2]
+
+
+def _levels(ax: Axes, heights: NDArray[np.float64], margin: float = 0.2) -> list[float]:
+    """Return the least and greatest height that the axis can show, then a level beyond each.
+
+    The margin is a share of the picture, so it is measured in the scale of the axis.
+    """
+    scale = ax.yaxis.get_transform()
+    with np.errstate(all="ignore"):
+        scaled = scale.transform(heights)
+        # A log axis has no place for zero, and maps it to a number that stands for "far below".
+        shown = np.isclose(scale.inverted().transform(scaled), heights, atol=0)
+        shown &= (heights != 0) | (np.abs(scaled) < 1)
+        ends = np.sort(scaled[shown])[[0, -1]] if shown.any() else np.zeros(2)
+        gap = margin * (np.ptp(ends) or abs(ends[1]) or 1.0)
+        levels = scale.inverted().transform(np.concatenate([ends, ends + np.array([-gap, gap])]))
+    if shown.any():
+        levels[:2] = heights[shown].min(), heights[shown].max()
+    return [float(level) for level in np.clip(levels, -10 * _LARGEST, 10 * _LARGEST)]

@@ -26,7 +26,7 @@ def roots_of(merges: Merges, n: int) -> Int64Array:
     is_root[children] = False
     roots = np.flatnonzero(is_root)
     # Pointer doubling, since a tree can be as deep as it is large.
-    leftmost = np.concatenate([np.arange(n), children[:, 0]])
+    leftmost = np.concatenate([np.arange(n, dtype=np.int64), children[:, 0]])
     while (leftmost[roots] >= n).any():
         leftmost = leftmost[leftmost]
     return roots[np.argsort(leftmost[roots])].astype(np.int64)

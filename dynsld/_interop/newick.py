@@ -5,16 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
+from dynsld._interop.labels import printable
 from dynsld._interop.merges import Merges, children_of, roots_of
 
 # Readers turn a bare underscore into a space, and some take the other marks for syntax.
-_BARE_LABEL = re.compile(r"""[^\s()\[\]{}'":;,=_]+""")
+_BARE_LABEL = re.compile(r"""[^\s()\[\]{}'":;,=_\\]+""")
+_LINE_BREAK = re.compile("[\n\r\v\f\x1c-\x1e\x85\u2028\u2029]")  # as in `str.splitlines`
 
 
 def to_newick(merges: Merges, vertices: Sequence[object]) -> str:
     """Return one line for each tree. Leaves stand at height 0, and merges at their weights."""
     n = len(vertices)
-    labels = [_label(vertex) for vertex in vertices]
+    labels = [_quoted(text) for text in _on_one_line([str(vertex) for vertex in vertices])]
     heights = [0.0] * n + merges[:, 2].tolist()
     children = children_of(merges).tolist()
 
@@ -35,8 +37,20 @@ def to_newick(merges: Merges, vertices: Sequence[object]) -> str:
     return "\n".join("".join(pieces(root)) for root in roots_of(merges, n).tolist())
 
 
-def _label(vertex: object) -> str:
-    text = str(vertex)
+def _on_one_line(texts: list[str]) -> list[str]:
+    """Spell out line breaks, for which Newick has no escape. Different texts stay different."""
+    taken = set(texts)
+    spelled = {}
+    for text in dict.fromkeys(filter(_LINE_BREAK.search, texts)):
+        label = _LINE_BREAK.sub(lambda found: printable(found[0]), text)
+        while label in taken:
+            label = label.replace("\\", "\\\\", 1)
+        taken.add(label)
+        spelled[text] = label
+    return [spelled.get(text, text) for text in texts]
+
+
+def _quoted(text: str) -> str:
     return text if _BARE_LABEL.fullmatch(text) else "'" + text.replace("'", "''") + "'"
 
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynsld._interop.canvas import TREE_COLOR, axes_or_new, fit_heights, say_cut
-from dynsld._interop.labels import shortened
+from dynsld._interop.canvas import TREE_COLOR, axes_or_new, fit_heights, level_below, say_cut
+from dynsld._interop.labels import told_apart
 from dynsld._interop.merges import Merges, children_of, roots_of
 
 if TYPE_CHECKING:
@@ -73,19 +73,7 @@ def plot(merges: Merges, vertices: Sequence[object], ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
     top = _Top(merges, len(vertices))
     _draw_links(ax, top, merges)
-    labels = [
-        shortened(str(vertices[leaf]), _LABEL_WIDTH) if leaf < top.n else f"({top.sizes[leaf]:,})"
-        for leaf in top.leaves
-    ]
-    crowded = len(labels) * (1 + max(map(len, labels), default=0)) > _LEVEL_LABELS
-    ax.set_xticks(
-        range(len(labels)),
-        labels,
-        rotation=90 if crowded else 0,
-        fontsize="small",
-        parse_math=False,
-    )
-    ax.set_xlim(-0.7, max(len(labels), 1) - 0.3)
+    _label_leaves(ax, top, vertices)
     ax.set_ylabel("merge height")
     if len(top.leaves) < top.n:
         say_cut(ax, top.note())
@@ -93,12 +81,26 @@ def plot(merges: Merges, vertices: Sequence[object], ax: Axes | None) -> Axes:
     return ax
 
 
+def _label_leaves(ax: Axes, top: _Top, vertices: Sequence[object]) -> None:
+    from dynsld._interop.ticks import set_literal_ticks
+
+    texts = [
+        str(vertices[leaf]) if leaf < top.n else f"({top.sizes[leaf]:,})" for leaf in top.leaves
+    ]
+    labels = told_apart(texts, _LABEL_WIDTH)
+    crowded = len(labels) * (1 + max(map(len, labels), default=0)) > _LEVEL_LABELS
+    rotation = 90 if crowded else 0
+    set_literal_ticks(ax.xaxis, range(len(labels)), labels, rotation=rotation, fontsize="small")
+    ax.set_xlim(-0.7, max(len(labels), 1) - 0.3)
+
+
 def _draw_links(ax: Axes, top: _Top, merges: Merges) -> None:
     weights = merges[[cluster - top.n for cluster in top.opened], 2]
-    # Leaves stand at 0, or just under the lightest merge if the tree is cut or reaches below 0.
+    # Leaves stand at 0, or just under the lightest merge if the tree is cut or 0 is no floor.
     at_zero = not len(weights) or (len(weights) == len(merges) and weights.min() >= 0)
+    at_zero = at_zero and (not len(weights) or ax.get_yscale() not in ("log", "logit"))
     heights = fit_heights(ax, np.append(weights, 0.0 if at_zero else weights[0]))
-    floor = 0.0 if at_zero else heights.min() - 0.1 * (np.ptp(heights) or abs(heights[0]) or 1.0)
+    floor = 0.0 if at_zero else level_below(ax, heights)
     spot = {leaf: (float(x), floor) for x, leaf in enumerate(top.leaves)}
     for cluster, y in zip(top.opened, heights[:-1], strict=True):
         (x0, y0), (x1, y1) = (spot[child] for child in top.parts(cluster))

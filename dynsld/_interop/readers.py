@@ -70,9 +70,12 @@ def networkx_edges(
     """Return the lightest edge between each two distinct neighbours, and all the vertices."""
     if not (hasattr(graph, "edges") and hasattr(graph, "is_multigraph")):
         raise TypeError(f"expected a NetworkX graph, not {type(graph).__name__}")
-    lightest: dict[tuple[_Vertex, _Vertex], float] = {}
+    # Nodes are told apart as the keys of a dict: `==` alone can broadcast, or equate too much.
+    number = {node: i for i, node in enumerate(graph)}
+    lightest: dict[tuple[int, int], float] = {}
     for u, v, attributes in graph.edges(data=True):
-        if u is v or u == v:
+        i, j = number[u], number[v]
+        if i == j:
             continue
         if weight is not None and weight not in attributes:
             raise ValueError(
@@ -82,9 +85,10 @@ def networkx_edges(
         length = 1.0 if weight is None else attributes[weight]
         if length != length:
             raise ValueError(f"the {weight!r} of the edge ({u!r}, {v!r}) is NaN")
-        ends = (v, u) if (v, u) in lightest else (u, v)
+        ends = (j, i) if (j, i) in lightest else (i, j)
         lightest[ends] = min(lightest[ends], length) if ends in lightest else length
-    return [(u, v, length) for (u, v), length in lightest.items()], list(graph)
+    nodes = list(number)
+    return [(nodes[i], nodes[j], length) for (i, j), length in lightest.items()], nodes
 
 
 def linkage_edges(linkage: ArrayLike) -> EdgeArrays:
@@ -112,7 +116,7 @@ def _facing_leaves(children: Iterable[list[int]], n: int) -> Iterator[tuple[int,
 
 def _checked_children(ids: NDArray[Any]) -> Int64Array:
     n = len(ids) + 1
-    formed = np.arange(n, 2 * n - 1)[:, None]
+    formed = np.arange(n, 2 * n - 1, dtype=np.int64)[:, None]
     for row, side in np.argwhere(~((ids >= 0) & (ids < formed) & (ids == np.floor(ids))))[:1]:
         raise ValueError(
             f"row {row} of the linkage matrix merges {ids[row, side]}, "

@@ -166,3 +166,11 @@ def test_small_and_extreme_linkages():
 def test_bad_linkage(linkage, error, message):
     with pytest.raises(error, match=message):
         DynSLD.from_linkage(linkage)
+
+
+def test_networkx_nodes_differ_as_dict_keys_do():
+    networkx = pytest.importorskip("networkx")
+    graph = networkx.MultiDiGraph()
+    graph.add_weighted_edges_from([(np.int64(1), (1,), 2), (np.int64(1), (1, 2), 3), (1.0, 1, 0)])
+    graph.add_weighted_edges_from([((1,), 1, 1)])
+    assert list(map(tuple, DynSLD.from_networkx(graph).edges())) == [(1, (1,), 1), (1, (1, 2), 3)]

@@ -60,8 +60,33 @@ def test_newick_distances_are_twice_the_merge_heights(shape):
 
 
 def test_newick_labels_survive():
-    (tree,) = read_newick(path_through(LABELS))
-    assert leaf_names(tree) == sorted(map(str, LABELS))
+    # Biopython departs from the standard in taking a backslash before a quote for an escape.
+    labels = [label for label in LABELS if label != "trailing\\"]
+    (tree,) = read_newick(path_through(labels))
+    assert leaf_names(tree) == sorted(map(str, labels))
+
+
+def test_dendropy_reads_every_label():
+    dendropy = pytest.importorskip("dendropy")
+    labels = [*LABELS, *(f"x{chr(code)}{code}" for code in range(32, 127))]
+    tree = dendropy.Tree.get(data=path_through(labels).to_newick(), schema="newick")
+    assert sorted(leaf.taxon.label for leaf in tree.leaf_nodes()) == sorted(map(str, labels))
+
+
+def test_newick_spells_out_line_breaks_and_keeps_labels_apart():
+    labels = ["a\nb", "a\\nb", "c\r\n", "d\u2028", "e\tf"]
+    assert len(path_through(labels).to_newick().splitlines()) == 1
+    (tree,) = read_newick(path_through(labels))
+    assert leaf_names(tree) == ["a\\\\nb", "a\\nb", "c\\r\\n", "d\\u2028", "e\tf"]
+
+
+@graphviz
+@pytest.mark.parametrize(
+    "label", ["W" * 20_000, "😀" * 5000, '\\"&lt;' * 4000, "ab\n" * 6000 + "c"], ids=len
+)
+def test_graphviz_reads_long_labels(label):
+    drawn = [text.replace("\n", "") for text, _ in laid_out(path_through([label, "b"]).to_dot())]
+    assert label.replace("\n", "") in drawn
 
 
 def test_newick_quotes_what_other_readers_would_change():

@@ -147,3 +147,57 @@ def test_axes_are_made_or_checked(cls, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.axes", None)
     with pytest.raises(ImportError, match="pip install matplotlib"):
         cls().plot()
+
+
+def test_text_stays_text_on_shared_axes():
+    names = ["$5-$10", "$x^$", "a\\$"]
+    figure = pyplot.Figure(dpi=30)
+    top, bottom = figure.subplots(2, sharex=True)
+    DynSLD([(*names[:2], 1), (*names[1:], 2)]).plot(top)
+    later = figure.add_subplot(313, sharex=top)
+    left, right = pyplot.Figure(dpi=30).subplots(1, 2, sharey=True)
+    CartesianTree(names).plot(right)
+    for labels, ax in (("x", bottom), ("x", later), ("y", left)):
+        ax.figure.draw_without_rendering()
+        shown = getattr(ax, f"get_{labels}ticklabels")()
+        assert sorted(texts(shown)) == names
+        assert not any(label.get_parse_math() for label in shown)
+
+
+@pytest.mark.parametrize("scale", ["log", "symlog", "logit"])
+@pytest.mark.parametrize(
+    "weights", [[0.001, 0.5, INF], [INF], [0, INF], [-INF, 0.1, 0.9, INF], [0, 0.1, 0.2, INF]]
+)
+def test_infinite_weights_on_other_scales(scale, weights):
+    for container in path_of(weights), CartesianTree(weights):
+        ax = pyplot.Figure(dpi=30).add_subplot(yscale=scale)
+        container.plot(ax).figure.draw_without_rendering()
+        levels = dict(zip(texts(ax.get_yticklabels()), ax.get_yticks(), strict=True))
+        low, high = ax.get_ylim()
+        assert max([low, *(w for w in weights if w < INF)]) < levels["inf"] <= high
+        assert -INF not in weights or low <= levels["-inf"] < 0.1
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        [f"data/genomes/assemblies/s{i}.fa" for i in (1, 2, 10)],
+        [f"{'a' * 30}{i}{'b' * 30}" for i in range(3)],
+        [f"{'a' * 30}{i}{'b' * 30}{j}{'c' * 30}" for i in range(2) for j in range(2)],
+        ["a" * 30, "a" * 31, "a" * 32, "a" * 19 + "…"],
+        ["a\n", "a\\n"],
+    ],
+    ids=range(5),
+)
+def test_different_names_get_different_labels(names):
+    forest = drawn(DynSLD((u, v, 1) for u, v in itertools.pairwise(names)))
+    tree = drawn(CartesianTree(names))
+    for labels in forest.get_xticklabels(), tree.get_yticklabels(), tree.texts:
+        assert len(set(texts(labels))) == len(names)
+        assert max(map(len, texts(labels))) <= 24
+
+
+def test_labels_show_where_they_differ():
+    ax = drawn(DynSLD([("data/genomes/assemblies/s1.fa", "data/genomes/assemblies/s2.fa", 1)]))
+    assert texts(ax.get_xticklabels()) == ["…es/assemblies/s1.fa", "…es/assemblies/s2.fa"]
+    assert texts(drawn(CartesianTree([1.00001, 1.00002])).texts) == ["1.00001", "1.00002"]
