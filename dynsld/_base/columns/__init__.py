@@ -1,0 +1,21 @@
+"""The one way in for columns and tables of NumPy, pandas, polars and Arrow.
+
+A library is used only if the object at hand is one of its own, so none is ever imported for
+plain lists and arrays, and none needs another to be installed.
+"""
+
+from dynsld._base.columns.column import Column
+from dynsld._base.columns.reading import check_length, named_columns, read_column, table_columns
+from dynsld._base.columns.scalars import is_null, unwrapped
+from dynsld._base.columns.times import TimeForm
+
+__all__ = [
+    "Column",
+    "TimeForm",
+    "check_length",
+    "is_null",
+    "named_columns",
+    "read_column",
+    "table_columns",
+    "unwrapped",
+]

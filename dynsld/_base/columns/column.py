@@ -1,0 +1,98 @@
+"""A column of any library, in terms of NumPy and plain Python."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from dynsld._base.columns.times import NUMPY_TIMES, TimeForm
+from dynsld._base.messages import at
+
+Mask = NDArray[np.bool_]
+
+
+def _unless_clear(mask: Mask | None) -> Mask | None:
+    return mask if mask is not None and mask.any() else None
+
+
+@attrs.frozen(eq=False)
+class Column:
+    """The arrays may be the user's own memory: copy them before writing or keeping them."""
+
+    values: NDArray[Any] | list[Any]
+    """A flat array of bools, numbers or times (in UTC if they have a zone), or a new list."""
+
+    nulls: Mask | None = attrs.field(default=None, converter=_unless_clear)
+    """Where entries are null or masked, and `values` mean nothing; None if nowhere."""
+
+    form: TimeForm = NUMPY_TIMES
+    """How the column's library hands out its times."""
+
+    categories: Column | None = None
+    """If there are any, `values` are positions among them."""
+
+    ordered: bool = False
+    """Do the categories stand in the order in which they compare?"""
+
+    null_word: str = "null"
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def missing(self) -> Mask | None:
+        """Return the nulls, and the NaN and NaT of an array; None if there is none."""
+        if isinstance(self.values, list) or self.values.dtype.kind not in "fmM":
+            return self.nulls
+        unequal = np.isnan(self.values)
+        return _unless_clear(unequal if self.nulls is None else unequal | self.nulls)
+
+    def whole(self, name: str) -> Column:
+        """Return the column itself, or refuse its first null."""
+        if self.nulls is not None:
+            raise ValueError(f"{name}{at(int(self.nulls.argmax()))} is {self.null_word}")
+        return self
+
+    def take(self, positions: NDArray[np.integer[Any]]) -> Column:
+        """Return the entries at some positions."""
+        picks = positions.astype(np.intp, copy=False)
+        source = self.values
+        values = [source[i] for i in picks.tolist()] if isinstance(source, list) else source[picks]
+        nulls = None if self.nulls is None else self.nulls[picks]
+        return attrs.evolve(self, values=values, nulls=nulls)
+
+    def decoded(self) -> Column:
+        """Return the column with its categories in place of their positions."""
+        if self.categories is None:
+            return self
+        if not len(self.categories):
+            return Column([None] * len(self), self.nulls)
+        codes = np.asarray(self.values)
+        entries = self.categories.take(codes if self.nulls is None else codes * ~self.nulls)
+        return attrs.evolve(entries, nulls=self.nulls)
+
+    def objects(self, null: object = None) -> list[Any]:
+        """Return Python objects as the column's library would, with `null` for each null."""
+        column = self.decoded()
+        values = column.values
+        if isinstance(values, list):
+            items = values if column is not self else values.copy()
+        elif values.dtype.kind in "mM":
+            items = column.form.box_many(values, self.nulls)
+        else:
+            items = values.tolist()
+        for position in () if self.nulls is None else np.flatnonzero(self.nulls).tolist():
+            items[position] = null
+        return items
+
+
+def coded(codes: Column, categories: Column, ordered: bool) -> Column:
+    """Return a categorical column, in which a null category counts as a null."""
+    nulls = codes.nulls
+    missing = categories.missing()
+    if missing is not None:
+        of_category = missing.take(np.asarray(codes.values, np.intp), mode="clip")
+        nulls = of_category if nulls is None else of_category | nulls
+    return Column(codes.values, nulls, categories=categories, ordered=ordered)

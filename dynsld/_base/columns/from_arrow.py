@@ -1,0 +1,95 @@
+"""Arrow's arrays and tables, through pyarrow."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dynsld._base.columns.column import Column, Mask, coded
+from dynsld._base.columns.times import TimeForm
+
+
+def is_column(arrow: Any, source: object) -> bool:
+    """Is this an array, in one chunk or in many?"""
+    return isinstance(source, arrow.Array | arrow.ChunkedArray)
+
+
+def table(arrow: Any, source: Any) -> list[tuple[Any, Any]] | None:
+    """Return the names and columns of a table, or None for anything else."""
+    if isinstance(source, arrow.RecordBatchReader):
+        raise TypeError("a RecordBatchReader can be read only once: pass its read_all()")
+    if not isinstance(source, arrow.Table | arrow.RecordBatch):
+        return None
+    return list(zip(source.schema.names, source.columns, strict=True))
+
+
+def column(arrow: Any, source: Any, encode: bool) -> Column:
+    """Read an array. With `encode`, text comes as categories."""
+    kind, types = source.type, arrow.types
+    if encode and (types.is_string(kind) or types.is_large_string(kind)):
+        return column(arrow, source.dictionary_encode(), False)
+    if types.is_dictionary(kind):
+        array = _in_one_chunk(arrow, source)
+        codes, categories = (
+            column(arrow, part, False) for part in (array.indices, array.dictionary)
+        )
+        return coded(codes, categories, kind.ordered)
+    if types.is_boolean(kind):
+        array = _in_one_chunk(arrow, source)
+        return Column(_bits(array, 1), _nulls(array))
+    if types.is_date64(kind):
+        return column(arrow, source.cast(arrow.date32(), safe=False), False)
+    dtype = _dtype_of(types, kind)
+    if dtype is None:
+        items = source.to_pylist()
+        # Run-end encoded arrays and unions leave their nulls out of `null_count`.
+        return Column(items, np.array([x is None for x in items], bool) if None in items else None)
+    array = _in_one_chunk(arrow, source)
+    values = _numbers(array, dtype)
+    if types.is_date32(kind):
+        values = values.astype("M8[D]")
+    zone = None
+    if getattr(kind, "tz", None):
+        zone = arrow.scalar(0, arrow.timestamp("s", kind.tz)).as_py().tzinfo
+    return Column(values, _nulls(array), TimeForm("python", zone))
+
+
+def _dtype_of(types: Any, kind: Any) -> str | None:
+    """Return the NumPy type that has the layout of an Arrow type, if there is one."""
+    if types.is_timestamp(kind) or types.is_duration(kind):
+        return f"{'M' if types.is_timestamp(kind) else 'm'}8[{kind.unit}]"
+    if types.is_signed_integer(kind) or types.is_date32(kind):
+        return f"i{kind.bit_width // 8}"
+    if types.is_unsigned_integer(kind) or types.is_floating(kind):
+        return f"{'f' if types.is_floating(kind) else 'u'}{kind.bit_width // 8}"
+    return None
+
+
+def _in_one_chunk(arrow: Any, source: Any) -> Any:
+    if isinstance(source, arrow.Array):
+        return source
+    chunks = [chunk for chunk in source.chunks if len(chunk)]  # An empty one may lack its buffers.
+    if len(chunks) > 1:
+        return arrow.concat_arrays(chunks)
+    return (chunks or source.chunks or [arrow.nulls(0, source.type)])[0]
+
+
+def _numbers(array: Any, dtype: str) -> NDArray[Any]:
+    """See the buffer of values. pyarrow's own conversion turns ints with nulls into floats."""
+    if not len(array):
+        return np.zeros(0, dtype)
+    return np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))[array.offset :]
+
+
+def _nulls(array: Any) -> Mask | None:
+    return ~_bits(array, 0) if array.null_count else None
+
+
+def _bits(array: Any, buffer: int) -> Mask:
+    if not len(array):
+        return np.zeros(0, bool)
+    first, skipped = divmod(array.offset, 8)
+    packed = np.frombuffer(array.buffers()[buffer], np.uint8)[first:]
+    return np.unpackbits(packed, count=skipped + len(array), bitorder="little")[skipped:].view(bool)

@@ -1,0 +1,126 @@
+"""Finds out whose column or table an object is, and has it read."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Hashable, Iterator, Mapping, Sized
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from dynsld._base.columns import from_arrow, from_numpy, from_pandas, from_polars
+from dynsld._base.columns.column import Column
+from dynsld._base.constants import MAX_ITEMS
+from dynsld._base.messages import show
+
+_READERS = {"pandas": from_pandas, "polars": from_polars, "pyarrow": from_arrow}
+_PLAIN = frozenset({list, tuple, range, str, bytes, int, float, dict})
+
+
+def read_column(source: Any, name: str, *, encode: bool = False) -> Column | None:
+    """Read an array, a series or a table of one column. Return None for anything else.
+
+    `name` is for messages. With `encode` a library may turn text into categories, which pays
+    where each distinct text is needed only once.
+    """
+    if type(source) in _PLAIN:
+        return None
+    if not isinstance(source, np.ndarray):
+        source = _native(source)
+        columns = table_columns(source)
+        if columns is not None:
+            source = _only_column(columns, name)
+        for reader, library in _loaded():
+            if reader.is_column(library, source):
+                check_length(source, name)
+                column: Column = reader.column(library, source, encode)
+                return column
+        if not hasattr(source, "__array__"):
+            return None
+    if getattr(source, "ndim", 0) == 1:
+        check_length(source, name)
+    return from_numpy.column(source, name)
+
+
+def table_columns(source: object) -> list[tuple[Any, Any]] | None:
+    """Return the names and the unread columns of a frame or table; None for anything else."""
+    if type(source) in _PLAIN or isinstance(source, np.ndarray):
+        return None
+    source = _native(source)
+    for reader, library in _loaded():
+        columns: list[tuple[Any, Any]] | None = reader.table(library, source)
+        if columns is not None:
+            return columns
+    return None
+
+
+def named_columns(table: Any, names: tuple[Hashable, ...]) -> list[Any]:
+    """Return the unread columns of some names, from a table, a mapping or an array of records."""
+    columns = table_columns(table)
+    if isinstance(table, Mapping):
+        columns = list(table.items())
+    elif isinstance(table, np.ndarray) and table.dtype.names:
+        columns = [(field, table[field]) for field in table.dtype.names]
+    if columns is None:
+        raise TypeError(
+            "expected a pandas, polars or Arrow table or a dict of columns, "
+            f"not {type(table).__name__}"
+        )
+    return [_column_named(columns, name) for name in names]
+
+
+def check_length(source: Sized, name: str) -> None:
+    """Refuse more entries than any container holds, before memory is spent on them."""
+    if len(source[: MAX_ITEMS + 1] if isinstance(source, range) else source) > MAX_ITEMS:
+        raise ValueError(f"{name} is longer than the limit of {MAX_ITEMS}")
+
+
+def _loaded() -> Iterator[tuple[ModuleType, ModuleType]]:
+    for name, reader in _READERS.items():
+        library = sys.modules.get(name)
+        if library is not None:
+            yield reader, library
+
+
+def _native(source: Any) -> Any:
+    """Return the data of any other library that exports Arrow's C interface as pyarrow's."""
+    kind = type(source)
+    if not (hasattr(kind, "__arrow_c_stream__") or hasattr(kind, "__arrow_c_array__")):
+        return source
+    if any(base.__module__.partition(".")[0] in _READERS for base in kind.__mro__):
+        return source
+    if kind.__module__.partition(".")[0] == "narwhals":
+        return source.to_native()
+    if find_spec("pyarrow") is None:
+        if hasattr(kind, "__array__") and not hasattr(kind, "columns"):
+            return source
+        raise TypeError(f"reading a {kind.__name__} needs pyarrow: pip install pyarrow")
+    arrow = import_module("pyarrow")
+    is_stream = hasattr(kind, "__arrow_c_stream__")
+    array = arrow.chunked_array(source) if is_stream else arrow.array(source)
+    if not arrow.types.is_struct(array.type):
+        return array
+    return arrow.table(array.flatten(), names=[field.name for field in array.type])
+
+
+def _only_column(columns: list[tuple[Any, Any]], name: str) -> Any:
+    if len(columns) != 1:
+        raise ValueError(
+            f"{name} must be one column, not a table of {len(columns)} columns "
+            f"{show([label for label, _ in columns])}: pick one, as in table[name]"
+        )
+    return columns[0][1]
+
+
+def _column_named(columns: list[tuple[Any, Any]], name: Hashable) -> Any:
+    found = [column for label, column in columns if label == name]
+    if not found:
+        raise KeyError(
+            f"the table has no column {show(name)}, only {show([label for label, _ in columns])}"
+        )
+    if len(found) > 1:
+        raise ValueError(f"the table has {len(found)} columns named {show(name)}")
+    return found[0]

@@ -1,0 +1,36 @@
+"""Single entries, as they come out of a column."""
+
+from __future__ import annotations
+
+import sys
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from dynsld._base.columns import from_arrow
+
+
+def unwrapped(value: Any) -> Any:
+    """Return the Python object in an Arrow scalar, and anything else as it is.
+
+    A null gives `numpy.ma.masked`, since None can be a value in its own right.
+    """
+    arrow = sys.modules.get("pyarrow")
+    if arrow is None or not isinstance(value, arrow.Scalar):
+        return value
+    if isinstance(value, arrow.TimestampScalar | arrow.DurationScalar) and value.is_valid:
+        return from_arrow.column(arrow, arrow.repeat(value, 1), False).objects()[0]
+    return value.as_py() if value.is_valid else np.ma.masked
+
+
+def is_null(value: object) -> bool:
+    """Is this NaN, NaT, `pandas.NA` or a masked entry? None is left to the caller."""
+    if isinstance(value, float | np.floating | np.datetime64 | np.timedelta64):
+        return bool(value != value)
+    if isinstance(value, Decimal):
+        return value.is_nan()  # A signalling NaN raises when it is compared.
+    if isinstance(value, np.ndarray):
+        return value.ndim == 0 and bool(np.ma.is_masked(value))
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and (value is pandas.NA or value is pandas.NaT)
