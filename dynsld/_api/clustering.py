@@ -1,25 +1,120 @@
-"""The updates that forests and graphs share. With the queries below, their common interface."""
+"""The public calls that forests and graphs share. Each hands its work to the container's `Core`.
+
+A call holds the core in a ``with`` block. The quickest calls spell that block out as ``try`` and
+``finally``, since ``with`` would add up to a quarter to their time.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import math
+import operator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from typing import SupportsFloat, SupportsIndex
+from typing import TYPE_CHECKING, Any, Generic, SupportsFloat, SupportsIndex
 
+import cython
 import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import Self
 
-from dynsld._api import inputs
-from dynsld._api.converters import Converters
+from dynsld._api import inputs, snapshots
 from dynsld._api.core import Core
 from dynsld._api.recorder import Block
-from dynsld._api.records import Change, V
-from dynsld._base.checks import worker_count
+from dynsld._api.records import Change, Edge, V
+from dynsld._base import pickling
+from dynsld._base.checks import strategy_code
+from dynsld._base.constants import NONE
+from dynsld._base.memory import Int64Array
+from dynsld._forest import readout
+from dynsld._interop import dot, newick, plot, readers
+
+if not cython.compiled:
+    from dynsld._base.encodings import node_of, opposite
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
-class Clustering(Converters[V]):
-    """Each update checks everything first, and raises a deferred Ctrl-C only once it is whole."""
+class Clustering(Generic[V]):
+    """A single-linkage clustering. Thresholds are inclusive: ``weight <= threshold`` merges."""
 
-    __slots__ = ()
+    __slots__ = ("__weakref__", "_core")
+    _core: Core  # A new one is built whole before it takes the place of the old.
+
+    @staticmethod
+    def _new_core(strategy: int) -> Core:
+        raise NotImplementedError
+
+    # Construction.
+
+    def __init__(
+        self,
+        edges: Iterable[tuple[V, V, SupportsFloat] | Edge[V]] = (),
+        *,
+        vertices: Iterable[V] = (),
+        strategy: str = "auto",
+    ) -> None:
+        core = self._new_core(strategy_code(strategy))
+        snapshots.fill_from_triples(core, edges, vertices)
+        self._core = core
+
+    @classmethod
+    def from_arrays(
+        cls,
+        u: Iterable[SupportsFloat],
+        v: Iterable[SupportsFloat],
+        weight: inputs.Weights,
+        *,
+        n: SupportsIndex | None = None,
+        strategy: str = "auto",
+    ) -> Self:
+        """Build on the vertices ``0..n-1``, with no Python object for each. O(n log n).
+
+        By default `n` is one more than the largest vertex.
+
+        >>> DynSLD.from_arrays([0, 1], [1, 2], [0.5, 2.0], n=4).labels(1.0)
+        array([0, 0, 1, 2])
+        """
+        core = cls._new_core(strategy_code(strategy))
+        snapshots.fill_from_arrays(core, u, v, weight, n)
+        container = cls()
+        container._core = core
+        return container
+
+    @classmethod
+    def from_sparse(cls, matrix: readers.SparseMatrix, *, strategy: str = "auto") -> Self:
+        """Build on the vertices ``0..n-1`` from a square SciPy sparse matrix. O(m log m).
+
+        Stored zeros are edges and the diagonal is ignored. ``(i, j)`` and ``(j, i)`` are one
+        edge with the smaller weight. Repeated COO entries add up, as they do in SciPy.
+
+        >>> from scipy.sparse import csr_array
+        >>> DynSLD.from_sparse(csr_array([[0, 2], [3, 0]])).edges()
+        [Edge(u=0, v=1, weight=2.0)]
+        """
+        u, v, weight, n = readers.sparse_edges(matrix)
+        return cls.from_arrays(u, v, weight, n=n, strategy=strategy)
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: readers.NetworkGraph[V],
+        weight: str | None = "weight",
+        *,
+        strategy: str = "auto",
+    ) -> Self:
+        """Build from a NetworkX graph, reading the edge attribute `weight`. O(m log m).
+
+        Loops are dropped, and of parallel or opposite edges the lightest stays. With
+        ``weight=None`` every edge weighs 1.
+
+        >>> import networkx
+        >>> DynSLD.from_networkx(networkx.Graph([("a", "b", {"weight": 2})])).edges()
+        [Edge(u='a', v='b', weight=2.0)]
+        """
+        edges, vertices = readers.networkx_edges(graph, weight)
+        return cls(edges, vertices=vertices, strategy=strategy)
+
+    # Updates. Each checks everything first, and raises a Ctrl-C that comes late only once whole.
 
     def link(self, u: V, v: V, weight: SupportsFloat) -> None:
         """Add an edge, and those of its ends that are new. It merges after others of its weight.
@@ -32,21 +127,11 @@ class Clustering(Converters[V]):
         >>> forest.merge_height("a", "b")
         1.5
         """
-        core = Core.enter(self)
-        count = core.table.count
+        core = Core.of(self).enter()
         try:
-            try:
-                key = core.key(weight, "weight", True)
-                a, b = core.new_vertex(u), core.new_vertex(v)
-                if not core.link(a, b, key, core.clock):
-                    raise core.refusal(u, v, a == b, "")
-            except BaseException:
-                core.table.truncate(count)
-                raise
-            core.clock += 1
-            core.forest.tree.resume()
+            core.link(u, v, core.names.key(weight))
         finally:
-            core.guard.leave()
+            core.leave()
 
     def cut(self, u: V, v: V) -> None:
         """Remove an edge, or raise `KeyError`. Its ends stay.
@@ -59,12 +144,11 @@ class Clustering(Converters[V]):
         >>> forest.connected("a", "b")
         False
         """
-        core = Core.enter(self)
+        core = Core.of(self).enter()
         try:
-            core.cut(core.port(u, v) >> 1)
-            core.forest.tree.resume()
+            core.cut(u, v)
         finally:
-            core.guard.leave()
+            core.leave()
 
     def set_weight(self, u: V, v: V, weight: SupportsFloat) -> None:
         """Give an edge another weight, or raise `KeyError`. It keeps its age.
@@ -77,14 +161,11 @@ class Clustering(Converters[V]):
         >>> forest.root("c")
         Edge(u='a', v='b', weight=3.0)
         """
-        core = Core.enter(self)
+        core = Core.of(self).enter()
         try:
-            key, e = core.key(weight, "weight", True), core.port(u, v) >> 1
-            core.recorder.keep_pair(core.edges.vertex(2 * e), core.edges.vertex(2 * e + 1))
-            core.set_key(e, key)
-            core.forest.tree.resume()
+            core.set_key(u, v, core.names.key(weight))
         finally:
-            core.guard.leave()
+            core.leave()
 
     def link_many(
         self,
@@ -104,15 +185,11 @@ class Clustering(Converters[V]):
         array([0, 1, 1])
         """
         us, vs = inputs.columns(u, v)
-        keys, threads = inputs.keys(weight, len(us), "weight", True), worker_count(workers)
-        core = Core.enter(self)
-        try:
-            core.use_workers(threads)
+        keys = inputs.keys(weight, len(us), "weight", True)
+        core = Core.of(self)
+        with core:
+            core.use_workers(workers)
             core.link_columns(us, vs, keys)
-            core.forest.tree.resume()
-        finally:
-            core.use_workers(0)
-            core.guard.leave()
 
     def cut_many(
         self, u: Iterable[V], v: Iterable[V], *, workers: SupportsIndex | None = None
@@ -127,15 +204,10 @@ class Clustering(Converters[V]):
         array([0, 1, 1, 2])
         """
         us, vs = inputs.columns(u, v)
-        threads = worker_count(workers)
-        core = Core.enter(self)
-        try:
-            core.use_workers(threads)
-            core.cut_many(core.distinct_edges(us, vs))
-            core.forest.tree.resume()
-        finally:
-            core.use_workers(0)
-            core.guard.leave()
+        core = Core.of(self)
+        with core:
+            core.use_workers(workers)
+            core.cut_columns(us, vs)
 
     def add_vertex(self, v: V) -> None:
         """Add a vertex with no edges, unless it exists. O(1) amortised.
@@ -145,15 +217,9 @@ class Clustering(Converters[V]):
         >>> "a" in forest
         True
         """
-        core = Core.enter(self)
-        count = core.table.count
-        try:
-            core.new_vertex(v)
-        except BaseException:
-            core.table.truncate(count)
-            raise
-        finally:
-            core.guard.leave()
+        core = Core.of(self)
+        with core:
+            core.add_vertex(v)
 
     def remove_vertex(self, v: V) -> None:
         """Remove a vertex and its edges, or raise `KeyError`. Costs as `cut_many` of those edges.
@@ -163,19 +229,9 @@ class Clustering(Converters[V]):
         >>> forest.vertices, forest.edges()
         (['a', 'c'], [])
         """
-        core = Core.enter(self)
-        try:
-            slot = core.slot(v)
-            core.recorder.keep_vertex(slot)
-            ports = core.edges.ports(slot)
-            if len(ports) == 1:
-                core.cut(ports[0] >> 1)
-            elif ports:
-                core.cut_many(np.array(ports, np.int32) >> 1)
-            core.table.remove(slot)
-            core.forest.tree.resume()
-        finally:
-            core.guard.leave()
+        core = Core.of(self)
+        with core:
+            core.remove_vertex(v)
 
     def record_changes(self) -> AbstractContextManager[list[Change[V]], None]:
         """Give a ``with`` block a list that, once it ends, holds its net parent changes.
@@ -190,8 +246,341 @@ class Clustering(Converters[V]):
         >>> [(change.edge.weight, change.old_parent, change.new_parent) for change in changes]
         [(1.0, None, Edge(u='b', v='c', weight=2.0))]
         """
-        core = Core.enter(self)
-        try:
+        core = Core.of(self)
+        with core:
             return Block(core.recorder)
+
+    # Vertices and edges.
+
+    @property
+    def vertices(self) -> Sequence[V]:
+        """The vertices in order of creation, or ``0..n-1`` if they are exactly those ints.
+
+        A read-only snapshot: O(n) after a vertex was added or removed, else O(1).
+
+        >>> DynSLD([("b", "a", 1)]).vertices, DynSLD([(1, 0, 1)]).vertices
+        (['b', 'a'], [0, 1])
+        """
+        core = Core.of(self)
+        with core:
+            return core.table.vertices()
+
+    def __len__(self) -> int:
+        core = Core.of(self)
+        with core:
+            return core.table.count
+
+    def __contains__(self, vertex: object) -> bool:
+        core = Core.of(self)
+        with core:
+            return core.table.find(vertex) != NONE
+
+    def __iter__(self) -> Iterator[V]:
+        return iter(self.vertices)
+
+    def edges(self) -> list[Edge[V]]:
+        """Return all edges, oldest first. O(n log n).
+
+        >>> DynSLD([("a", "b", 1)]).edges()
+        [Edge(u='a', v='b', weight=1.0)]
+        """
+        core = Core.of(self)
+        with core:
+            return core.names.list_edges(core.engine)
+
+    def has_edge(self, u: V, v: V) -> bool:
+        """Is there an edge between `u` and `v`? They need not be vertices. O(1).
+
+        >>> forest = DynSLD([("a", "b", 1)])
+        >>> forest.has_edge("b", "a"), forest.has_edge("a", "z")
+        (True, False)
+        """
+        core = Core.of(self)
+        with core:
+            return core.names.find_port(u, v) != NONE
+
+    def weight(self, u: V, v: V) -> float:
+        """Return the weight of an edge, or raise `KeyError`. O(1).
+
+        >>> DynSLD([("a", "b", 1)]).weight("b", "a")
+        1.0
+        """
+        core = Core.of(self)
+        with core:
+            return core.names.weight(core.engine, node_of(core.names.port(u, v)))
+
+    # The dendrogram. A node is an edge, and is named by its two ends in either order.
+
+    def parent(self, u: V, v: V) -> Edge[V] | None:
+        """Return the edge that next merges the cluster made by this one; None at a root. O(1).
+
+        >>> DynSLD([("a", "b", 1), ("b", "c", 2)]).parent("a", "b")
+        Edge(u='b', v='c', weight=2.0)
+        """
+        core = Core.of(self)
+        with core:
+            return core.names.node(core.forest.parent(node_of(core.names.spanning_port(u, v))))
+
+    def children(self, u: V, v: V) -> tuple[Edge[V] | None, Edge[V] | None]:
+        """Return the top edges of the clusters that this edge merges: `u`'s, then `v`'s. O(1).
+
+        None stands for a bare vertex.
+
+        >>> DynSLD([("a", "b", 1), ("b", "c", 2)]).children("c", "b")
+        (None, Edge(u='a', v='b', weight=1.0))
+        """
+        core = Core.of(self)
+        with core:
+            port = core.names.spanning_port(u, v)
+            near, far = core.forest.child(port), core.forest.child(opposite(port))
+            return core.names.node(near), core.names.node(far)
+
+    def spine(self, v: V) -> list[Edge[V]]:
+        """Return the edges at which the cluster of `v` grows, lightest first. O(their number).
+
+        >>> [edge.weight for edge in DynSLD([("a", "b", 1), ("b", "c", 2)]).spine("a")]
+        [1.0, 2.0]
+        """
+        core = Core.of(self)
+        with core:
+            return [core.names.edge(core.forest, e) for e in core.forest.spine(core.names.slot(v))]
+
+    def root(self, v: V) -> Edge[V] | None:
+        """Return the last edge of the spine of `v`; None if `v` has no edge.
+
+        O(log n) with the spine index, else O(height).
+
+        >>> DynSLD([("a", "b", 1), ("b", "c", 2)]).root("a")
+        Edge(u='b', v='c', weight=2.0)
+        """
+        core = Core.of(self)
+        with core:
+            return core.names.node(core.forest.root(core.names.slot(v)))
+
+    @property
+    def height(self) -> int:
+        """The number of edges on the longest spine. O(n).
+
+        >>> DynSLD([("a", "b", 1), ("b", "c", 2)]).height
+        2
+        """
+        core = Core.of(self)
+        with core:
+            return core.forest.height()
+
+    # Clusters. A query that costs O(log n) first builds its index in O(n), if nothing has yet.
+
+    def connected(self, u: V, v: V) -> bool:
+        """Is there a path between two vertices? O(log n).
+
+        >>> DynSLD([("a", "b", 1)], vertices=["c"]).connected("a", "c")
+        False
+        """
+        core = Core.of(self).enter()
+        try:
+            return core.forest.connected(core.names.slot(u), core.names.slot(v))
         finally:
-            core.guard.leave()
+            core.leave()
+
+    def bottleneck(self, u: V, v: V) -> Edge[V] | None:
+        """Return the edge at which two vertices merge; None if apart or the same. O(log n).
+
+        >>> DynSLD([("a", "b", 3), ("b", "c", 2)]).bottleneck("a", "c")
+        Edge(u='a', v='b', weight=3.0)
+        """
+        core = Core.of(self)
+        with core:
+            return core.names.node(core.forest.bottleneck(core.names.slot(u), core.names.slot(v)))
+
+    def merge_height(self, u: V, v: V) -> float:
+        """Return the weight of `bottleneck`: ``inf`` if apart, 0.0 if the same. O(log n).
+
+        >>> DynSLD([("a", "b", 3), ("b", "c", 2)]).merge_height("a", "c")
+        3.0
+        """
+        core = Core.of(self).enter()
+        try:
+            a, b = core.names.slot(u), core.names.slot(v)
+            if a == b:
+                return 0.0
+            e = core.forest.bottleneck(a, b)
+            return math.inf if e == NONE else core.names.weight(core.forest, e)
+        finally:
+            core.leave()
+
+    def merge_height_many(
+        self, u: Iterable[V], v: Iterable[V], *, workers: SupportsIndex | None = None
+    ) -> NDArray[np.float64]:
+        """Return `merge_height` of each pair. O(log n) each, on `workers` threads.
+
+        >>> DynSLD([(0, 1, 3)], vertices=[2]).merge_height_many([0, 0, 0], [0, 1, 2])
+        array([ 0.,  3., inf])
+        """
+        us, vs = inputs.columns(u, v)
+        core = Core.of(self)
+        with core:
+            core.use_workers(workers)
+            a, b = core.names.slots(us), core.names.slots(vs)
+            edges = core.forest.bottleneck_many(a, b)
+            heights = np.where(a == b, 0.0, math.inf)
+            heights[edges != NONE] = core.forest.weights(edges[edges != NONE])
+            return heights
+
+    def same_cluster(self, u: V, v: V, threshold: SupportsFloat) -> bool:
+        """Do edges no heavier than `threshold` connect two vertices? O(log n).
+
+        >>> forest = DynSLD([("a", "b", 3), ("b", "c", 2)])
+        >>> forest.same_cluster("a", "c", 2), forest.same_cluster("a", "c", 3)
+        (False, True)
+        """
+        core = Core.of(self).enter()
+        try:
+            a, b = core.names.slot(u), core.names.slot(v)
+            return core.forest.same_cluster(a, b, core.names.threshold(threshold))
+        finally:
+            core.leave()
+
+    def cluster_size(self, v: V, threshold: SupportsFloat) -> int:
+        """Return the number of vertices in the cluster of `v`. O(log n).
+
+        >>> DynSLD([("a", "b", 3), ("b", "c", 2)]).cluster_size("b", 2)
+        2
+        """
+        core = Core.of(self).enter()
+        try:
+            return core.forest.cluster_size(core.names.slot(v), core.names.threshold(threshold))
+        finally:
+            core.leave()
+
+    def cluster_size_many(
+        self, v: Iterable[V], threshold: inputs.Weights, *, workers: SupportsIndex | None = None
+    ) -> Int64Array:
+        """Return `cluster_size` of each vertex, at one threshold or at one for each.
+
+        O(log n) each, on `workers` threads.
+
+        >>> DynSLD([(0, 1, 3), (1, 2, 2)]).cluster_size_many([0, 1, 2], 2)
+        array([1, 2, 2])
+        """
+        vertices = inputs.column(v, "v")
+        keys = inputs.keys(threshold, len(vertices), "threshold", False)
+        core = Core.of(self)
+        with core:
+            core.use_workers(workers)
+            return core.forest.cluster_size_many(core.names.slots(vertices), keys).astype(np.int64)
+
+    def cluster(self, v: V, threshold: SupportsFloat) -> list[V]:
+        """Return the vertices in the cluster of `v`, in the dendrogram's leaf order. O(size).
+
+        >>> DynSLD([("a", "b", 3), ("b", "c", 2)]).cluster("c", 2)
+        ['b', 'c']
+        """
+        core = Core.of(self)
+        with core:
+            slots = core.forest.cluster(core.names.slot(v), core.names.threshold(threshold))
+            return [core.table.name(slot) for slot in slots]
+
+    def labels(
+        self, threshold: SupportsFloat | None = None, *, n_clusters: SupportsIndex | None = None
+    ) -> Int64Array:
+        """Return the cluster of each of `vertices`, numbered from 0 by first appearance.
+
+        Give either a `threshold`, for O(n), or `n_clusters`, for O(n log n). The second yields
+        exactly that many clusters, ties or not, so it cannot be below the number of trees.
+
+        >>> forest = DynSLD([("a", "b", 3), ("b", "c", 2)])
+        >>> forest.labels(2), forest.labels(n_clusters=1)
+        (array([0, 1, 1]), array([0, 0, 0]))
+        """
+        if (threshold is None) == (n_clusters is None):
+            raise ValueError("give either a threshold or n_clusters, and not both")
+        core = Core.of(self)
+        with core:
+            if n_clusters is None:
+                edges = readout.edges_up_to(core.forest, core.names.threshold(threshold))
+            else:
+                edges = readout.edges_for(core.forest, core.table.count, operator.index(n_clusters))
+            return readout.flat_labels(core.forest, edges, core.table.order())
+
+    # Exports. Each takes a snapshot first, so that labels are made outside the call's guard.
+
+    def to_linkage(self, *, join_at: SupportsFloat = math.inf) -> NDArray[np.float64]:
+        """Return SciPy's linkage matrix, in which leaf i is ``vertices[i]``. O(n log n).
+
+        Separate trees are joined at the height `join_at`, which no edge may then exceed.
+
+        >>> DynSLD([(0, 1, 3), (1, 2, 2)]).to_linkage()
+        array([[1., 2., 2., 2.],
+               [0., 3., 3., 3.]])
+        """
+        height = inputs.real(join_at, "join_at", True)
+        core = Core.of(self)
+        with core:
+            return readout.linkage(core.forest, core.table.order(), height)
+
+    def to_newick(self) -> str:
+        """Return Newick text, one line for each tree. O(n log n).
+
+        A branch's length is the difference of two merge heights, with the leaves at 0.
+
+        >>> print(DynSLD([("a", "b", 1), ("b", "c", 3)]).to_newick())
+        (c:3.0,(a:1.0,b:1.0):2.0);
+        """
+        return newick.to_newick(*snapshots.merges(Core.of(self)))
+
+    def to_dot(self) -> str:
+        """Return Graphviz source for the whole dendrogram. O(n log n).
+
+        >>> DynSLD([("a", "b", 1)]).to_dot().split()[0]
+        'digraph'
+        """
+        return dot.to_dot(*snapshots.merges(Core.of(self)))
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the dendrogram with matplotlib, and return the axes. O(n log n).
+
+        A large one is cut down to a readable top, and the picture says so.
+
+        >>> ax = DynSLD([("a", "b", 1)]).plot()
+        >>> [label.get_text() for label in ax.get_xticklabels()]
+        ['a', 'b']
+        """
+        return plot.plot(*snapshots.merges(Core.of(self)), ax)
+
+    # Copies, pickles and checks.
+
+    def copy(self) -> Self:
+        """Return an independent container with the same vertices, edges and ties. O(n log n).
+
+        >>> forest = DynSLD([("a", "b", 1)])
+        >>> forest.copy().cut("a", "b")
+        >>> forest.has_edge("a", "b")
+        True
+        """
+        twin = type(self).__new__(type(self))
+        twin.__setstate__(self.__reduce__()[2])
+        return twin
+
+    def validate(self) -> None:
+        """Check every invariant, and raise `AssertionError` if one fails. O(n log n).
+
+        >>> DynSLD([("a", "b", 1)]).validate()
+        """
+        core = Core.of(self)
+        with core:
+            core.audit()
+
+    def __repr__(self) -> str:
+        core = Core.of(self)
+        with core:
+            vertices, edges = core.table.count, core.engine.count()
+        return f"<{type(self).__name__}: {vertices} vertices, {edges} edges>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickling.reduce(self, Clustering, snapshots.fields(Core.of(self)))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        with pickling.restoring(self, Clustering, state):
+            core = self._new_core(strategy_code(state["strategy"]))
+            snapshots.restore(core, state)
+            self._core = core

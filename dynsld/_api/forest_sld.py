@@ -5,55 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import SupportsFloat
 
-import numpy as np
 from numpy.typing import ArrayLike
 from typing_extensions import Self
 
 from dynsld._api import inputs
 from dynsld._api.clustering import Clustering
-from dynsld._api.core import Core, missing_edge
-from dynsld._api.records import CycleError, V
-from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, Int64Array
-from dynsld._base.messages import at, show
-from dynsld._forest import batches
-from dynsld._forest.audit import audit_forest
-from dynsld._forest.batches import Links
+from dynsld._api.core import Core
+from dynsld._api.records import V
 from dynsld._forest.forest import Forest
 from dynsld._interop.readers import linkage_edges
-
-
-class ForestCore(Core):
-    """All edges are those of the forest."""
-
-    def __init__(self, strategy: int) -> None:
-        forest = Forest(strategy)
-        Core.__init__(self, forest, forest.nodes, forest.edges)
-
-    def link(self, u: int, v: int, key: int, age: int) -> bool:
-        return self.forest.link(u, v, key, age) != NONE
-
-    def cut(self, e: int) -> int:
-        return self.forest.cut(e)
-
-    def set_key(self, e: int, key: int) -> int:
-        return self.forest.set_key(e, key)
-
-    def link_many(self, us: Int32Array, vs: Int32Array, keys: Int64Array, ages: Int64Array) -> int:
-        return Links(self.forest, us, vs, keys, ages).apply()
-
-    def cut_many(self, edges: Int32Array) -> int:
-        batches.cut_many(self.forest, edges)
-        return 0
-
-    def refusal(self, u: object, v: object, loop: bool, where: str) -> Exception:
-        if loop:
-            return CycleError(f"cannot link {show(u)} to itself{where}")
-        pair = f"{show(u)} and {show(v)}"
-        return CycleError(f"cannot link {pair}{where}: they are connected already")
-
-    def audit(self) -> None:
-        audit_forest(self.forest)
 
 
 class DynSLD(Clustering[V]):
@@ -77,7 +37,11 @@ class DynSLD(Clustering[V]):
 
     __slots__ = ()
     __module__ = "dynsld"
-    _core_type = ForestCore
+
+    @staticmethod
+    def _new_core(strategy: int) -> Core:
+        forest = Forest(strategy)
+        return Core(forest, forest)
 
     @classmethod
     def from_linkage(cls, Z: ArrayLike, *, strategy: str = "auto") -> Self:
@@ -102,23 +66,9 @@ class DynSLD(Clustering[V]):
         [('v', 'a', 1.0), ('w', 'b', 2.0), ('v', 'w', 5.0)]
         """
         others = inputs.unordered_column(neighbors, "neighbors")
-        core = Core.enter(self)
-        count = core.table.count
-        try:
-            try:
-                slot, key = core.slot(v), core.key(weight, "weight", True)
-                ports = _ports_towards(core, slot, others)
-                fresh = core.new_vertex(new)
-                if core.table.count == count:
-                    raise ValueError(f"the vertex {show(new)} exists already")
-                core.forest.split_vertex(slot, fresh, ports, key, core.clock)
-            except BaseException:
-                core.table.truncate(count)
-                raise
-            core.clock += 1
-            core.forest.tree.resume()
-        finally:
-            core.guard.leave()
+        core = Core.of(self)
+        with core:
+            core.split_vertex(v, new, others, weight)
 
     def contract(self, u: V, v: V) -> None:
         """Remove the edge between `u` and `v`, move the other edges of `v` to `u`, and remove `v`.
@@ -130,30 +80,6 @@ class DynSLD(Clustering[V]):
         >>> forest.edges()
         [Edge(u='u', v='a', weight=1.0)]
         """
-        core = Core.enter(self)
-        try:
-            port = core.port(u, v)
-            gone = core.edges.vertex(port ^ 1)
-            if core.recorder.blocks:
-                core.recorder.keep_vertex(gone)
-                for moved in core.edges.ports(gone):
-                    core.recorder.keep_pair(gone, core.edges.vertex(moved ^ 1))
-            core.forest.contract(port)
-            core.table.remove(gone)
-            core.forest.tree.resume()
-        finally:
-            core.guard.leave()
-
-
-def _ports_towards(core: Core, slot: int, neighbors: inputs.Column) -> Int32Array:
-    """Return the ports at a vertex that lead to some neighbours, and are about to move."""
-    ports: dict[int, None] = {}
-    for i, other in enumerate(core.slots(neighbors).tolist()):
-        port = core.edges.find(slot, other)
-        if port == NONE:
-            raise missing_edge(core.table.name(slot), neighbors[i], i)
-        if port in ports:
-            raise ValueError(f"the neighbour {show(neighbors[i])}{at(i)} is repeated")
-        ports[port] = None
-        core.recorder.keep_pair(slot, other)
-    return np.array(list(ports), np.int32)
+        core = Core.of(self)
+        with core:
+            core.contract(u, v)

@@ -5,45 +5,7 @@ from __future__ import annotations
 from dynsld._api.clustering import Clustering
 from dynsld._api.core import Core
 from dynsld._api.records import Edge, V
-from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, Int64Array
-from dynsld._base.messages import show
-from dynsld._graph.audit import audit_graph
 from dynsld._graph.graph import Graph
-
-
-class GraphCore(Core):
-    """The queries read the minimum spanning forest."""
-
-    def __init__(self, strategy: int) -> None:
-        self.graph = Graph(strategy)
-        Core.__init__(self, self.graph.forest, self.graph.nodes, self.graph.edges)
-
-    def reserve_vertices(self, count: int) -> int:
-        return self.graph.reserve_vertices(count)
-
-    def link(self, u: int, v: int, key: int, age: int) -> bool:
-        return self.graph.link(u, v, key, age) != NONE
-
-    def cut(self, e: int) -> int:
-        return self.graph.cut(e)
-
-    def set_key(self, e: int, key: int) -> int:
-        return self.graph.set_key(e, key)
-
-    def link_many(self, us: Int32Array, vs: Int32Array, keys: Int64Array, ages: Int64Array) -> int:
-        return self.graph.link_many(us, vs, keys, ages)
-
-    def cut_many(self, edges: Int32Array) -> int:
-        return self.graph.cut_many(edges)
-
-    def refusal(self, u: object, v: object, loop: bool, where: str) -> Exception:
-        if loop:
-            return ValueError(f"cannot link {show(u)} to itself{where}")
-        return ValueError(f"cannot link {show(u)} and {show(v)}{where}: they have an edge already")
-
-    def audit(self) -> None:
-        audit_graph(self.graph)
 
 
 class GraphSLD(Clustering[V]):
@@ -67,7 +29,11 @@ class GraphSLD(Clustering[V]):
 
     __slots__ = ()
     __module__ = "dynsld"
-    _core_type = GraphCore
+
+    @staticmethod
+    def _new_core(strategy: int) -> Core:
+        graph = Graph(strategy)
+        return Core(graph, graph.forest)
 
     def spanning_edges(self) -> list[Edge[V]]:
         """Return the minimum spanning forest, oldest edge first. O(n log n).
@@ -77,8 +43,6 @@ class GraphSLD(Clustering[V]):
         >>> GraphSLD([(0, 1, 5), (1, 2, 1), (0, 2, 2)]).spanning_edges()
         [Edge(u=1, v=2, weight=1.0), Edge(u=0, v=2, weight=2.0)]
         """
-        core = Core.enter(self)
-        try:
-            return core.list_edges(core.forest.nodes, core.forest.edges)
-        finally:
-            core.guard.leave()
+        core = Core.of(self)
+        with core:
+            return core.names.list_edges(core.forest)

@@ -8,12 +8,17 @@ from __future__ import annotations
 
 from typing import Any
 
+import cython
+
 from dynsld._api.records import Change, Edge
 from dynsld._api.vertices import VertexTable
 from dynsld._base.constants import NONE
 from dynsld._base.guard import Guard
 from dynsld._base.keys import FloatCodec
 from dynsld._forest.forest import Forest
+
+if not cython.compiled:
+    from dynsld._base.encodings import node_of
 
 
 class Recorder:
@@ -31,7 +36,7 @@ class Recorder:
         if block in self.blocks:
             raise RuntimeError("this block is recording already")
         blocks = [*self.blocks, block]
-        block.first_new = self.forest.nodes.used
+        block.first_new = self.forest.next_id()
         block.parents, block.originals, block.changes = {}, {}, []
         if self.blocks:
             self.drain()
@@ -59,17 +64,21 @@ class Recorder:
         edges, parents = self.forest.take_journal()
         moved, parent = edges.data, parents.data
         for i in range(len(moved)):
-            if not self.is_live(moved[i]) or self.forest.parent(moved[i]) != parent[i]:
+            if not self.forest.is_live(moved[i]) or self.forest.parent(moved[i]) != parent[i]:
                 for block in self.blocks:
                     block.parents.setdefault(moved[i], parent[i])
         return 0
 
     def keep_pair(self, u: int, v: int) -> int:
         """Call before the edge between two slots gets another weight or another end."""
-        e = self.forest.edges.find(u, v) >> 1 if self.blocks else NONE
-        if e != NONE:
-            for block in self.blocks:
-                block.originals.setdefault(e, self.facts(e))
+        port = self.forest.find(u, v) if self.blocks else NONE
+        return 0 if port == NONE else self.keep_edges([port])
+
+    def keep_edges(self, ports: list[int]) -> int:
+        """`keep_pair` for the edges of some ports."""
+        for block in self.blocks:
+            for port in ports:
+                block.originals.setdefault(node_of(port), self.facts(node_of(port)))
         return 0
 
     def keep_vertex(self, slot: int) -> int:
@@ -78,12 +87,8 @@ class Recorder:
             self.departed[slot] = self.table.name(slot)
         return 0
 
-    def is_live(self, e: int) -> bool:
-        return self.forest.edges.edge[e].live != 0
-
     def facts(self, e: int) -> tuple[int, int, int]:
-        edges = self.forest.edges
-        return edges.vertex(2 * e), edges.vertex(2 * e + 1), self.forest.key(e)
+        return self.forest.end(e, 0), self.forest.end(e, 1), self.forest.key(e)
 
     def name(self, slot: int) -> Any:
         return self.departed[slot] if slot in self.departed else self.table.name(slot)
@@ -119,34 +124,34 @@ class Block:
 
     def report(self) -> list[Change[Any]]:
         """Return the net changes, oldest edge first."""
-        recorder, successors = self.recorder, self.successors()
+        forest, successors = self.recorder.forest, self.successors()
         # From each edge, by its present id if it has one, to its first parent.
-        parents = {e: NONE for e in self.parents if e >= self.first_new and recorder.is_live(e)}
+        parents = {e: NONE for e in self.parents if e >= self.first_new and forest.is_live(e)}
         for e in self.parents:
             if e < self.first_new:
                 parents[successors.get(e, e)] = self.parents[e]
         changes = []
-        for _, e in sorted([(recorder.forest.age(x), x) for x in parents]):
+        for _, e in sorted([(forest.age(x), x) for x in parents]):
             old = parents[e]
-            new = recorder.forest.parent(e) if recorder.is_live(e) else NONE
+            new = forest.parent(e) if forest.is_live(e) else NONE
             if successors.get(old, old) != new:
-                edge = self.now(e) if recorder.is_live(e) else self.then(e)
+                edge = self.now(e) if forest.is_live(e) else self.then(e)
                 changes.append(Change(edge, self.then(old), self.now(new)))
         return changes
 
     def successors(self) -> dict[int, int]:
         """Map each old edge that was cut to the new edge between the same vertices, if any."""
-        recorder, successors = self.recorder, {}
+        recorder, forest, successors = self.recorder, self.recorder.forest, {}
         for e in self.parents:
-            if e < self.first_new and not recorder.is_live(e):
+            if e < self.first_new and not forest.is_live(e):
                 u, v, _ = self.originals.get(e) or recorder.facts(e)
                 if u in recorder.departed:
                     u = recorder.table.find(recorder.departed[u])
                 if v in recorder.departed:
                     v = recorder.table.find(recorder.departed[v])
-                port = NONE if u == NONE or v == NONE else recorder.forest.edges.find(u, v)
-                if port >> 1 >= self.first_new:
-                    successors[e] = port >> 1
+                port = NONE if u == NONE or v == NONE else forest.find(u, v)
+                if node_of(port) >= self.first_new:
+                    successors[e] = node_of(port)
         return successors
 
     def then(self, e: int) -> Any:

@@ -1,8 +1,10 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from dynsld._base.encodings cimport node_of
 from dynsld._base.parallel cimport Job
-from dynsld._dendrogram.dendrogram cimport Dendrogram
+from dynsld._dendrogram.spine_index cimport SpineIndex
+from dynsld._dendrogram.tree cimport Dendrogram
 
 cdef int NONE, _TASK_LEVELS
 
@@ -10,6 +12,7 @@ cdef int NONE, _TASK_LEVELS
 @cython.final
 cdef class DividedMerge(Job):
     cdef Dendrogram tree
+    cdef SpineIndex index
     cdef int32_t[::1] task, change
     cdef int64_t[::1] end
     cdef int tasks, bottom

@@ -7,10 +7,16 @@ roles at each level, so the depth is O(log h), and every call finds a pointer th
 
 from __future__ import annotations
 
+import cython
+
 from dynsld._base.constants import NONE
 from dynsld._base.memory import int32s, int64s
 from dynsld._base.parallel import Job
-from dynsld._dendrogram.dendrogram import Dendrogram
+from dynsld._dendrogram.spine_index import SpineIndex
+from dynsld._dendrogram.tree import Dendrogram
+
+if not cython.compiled:
+    from dynsld._base.encodings import node_of
 
 _TASK_LEVELS = 7
 
@@ -18,9 +24,9 @@ _TASK_LEVELS = 7
 class DividedMerge(Job):
     """A piece of a spine is its bottom port and its top node. The index must be usable."""
 
-    def __init__(self, tree: Dendrogram, lanes: int, shorter: int) -> None:
+    def __init__(self, tree: Dendrogram, index: SpineIndex, lanes: int, shorter: int) -> None:
         Job.__init__(self, lanes)
-        self.tree = tree
+        self.tree, self.index = tree, index
         self.task = int32s(4 << _TASK_LEVELS)
         self.tasks = 0
         # Each lane, and the caller as one more, lists its changes as (child, port) pairs.
@@ -30,10 +36,10 @@ class DividedMerge(Job):
 
     def plan(self, left: int, right: int) -> int:
         """Find the changes that merge the spines above two ports."""
-        index, lanes = self.tree.index, self.workers
-        left_top, right_top = index.top(left >> 1), index.top(right >> 1)
+        index, lanes = self.index, self.workers
+        left_top, right_top = index.top(node_of(left)), index.top(node_of(right))
         self.end[lanes] = self.solve(left, left_top, right, right_top, lanes * self.stride, 0)
-        self.bottom = left if self.tree.nodes.precedes(left >> 1, right >> 1) else right
+        self.bottom = left if self.tree.nodes.precedes(node_of(left), node_of(right)) else right
         return self.spread(0, lanes, lanes)
 
     def commit(self, below: int) -> None:
@@ -59,16 +65,16 @@ class DividedMerge(Job):
         if level == _TASK_LEVELS:
             self.postpone(low, high, other_low, other_high)
             return end
-        median = self.tree.index.median(low >> 1, high)
-        under = self.last_lighter(other_low >> 1, other_high, median)
+        median = self.index.median(node_of(low), high)
+        under = self.last_lighter(node_of(other_low), other_high, median)
         if under != NONE:
-            before = self.last_lighter(low >> 1, median, under)
+            before = self.last_lighter(node_of(low), median, under)
             end = self.emit(under, self.port_after(before, low), end)
             if before != NONE:
                 end = self.solve(other_low, under, low, before, end, level + 1)
         if under != other_high:
             over = self.port_after(under, other_low)
-            top = self.last_lighter(median, high, over >> 1)
+            top = self.last_lighter(median, high, node_of(over))
             end = self.emit(top, over, end)
             if top != high:
                 end = self.solve(over, other_high, self.tree.node[top].up, high, end, level + 1)
@@ -79,7 +85,7 @@ class DividedMerge(Job):
             return NONE
         if self.tree.nodes.precedes(high, rival):
             return high
-        return self.tree.index.climb(low, self.tree.node[rival].key, self.tree.tie(rival, 0), 0)
+        return self.index.climb(low, self.tree.node[rival].key, self.tree.tie(rival, 0), 0)
 
     def port_after(self, x: int, bottom: int) -> int:
         return bottom if x == NONE else self.tree.node[x].up

@@ -1,6 +1,8 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from dynsld._base.encodings cimport node_of
+
 cdef int FREE, NONE
 
 cdef struct Node:

@@ -1,8 +1,8 @@
 """Storage for dendrogram nodes, and their order.
 
-A node is an edge of the input. Its two *ports*, ``2 * node + side``, are its two ends, and each
-holds one child: the cluster that lies at that end when the edge merges. A child is a node, or a
-leaf: ``-2 - vertex`` in a forest, and `NONE` on a path, whose vertices have no names.
+A node is an edge of the input. Its two *ports* are its two ends, and each holds one child: the
+cluster that lies at that end when the edge merges. A child is a node, or a leaf: `leaf_of` a vertex
+in a forest, and `NONE` on a path, whose vertices have no names.
 """
 
 from __future__ import annotations
@@ -10,8 +10,14 @@ from __future__ import annotations
 import ctypes
 from typing import ClassVar
 
+import cython
+import numpy as np
+
 from dynsld._base.constants import FREE, NONE
-from dynsld._base.memory import int32s, int64s, resized, table
+from dynsld._base.memory import Int32Array, Int64Array, column, int32s, int64s, pick, resized, table
+
+if not cython.compiled:
+    from dynsld._base.encodings import node_of
 
 
 class NodeRow(ctypes.Structure):
@@ -99,6 +105,14 @@ class Nodes:
             return self.node[x].key < self.node[y].key
         return self.age[x] < self.age[y]
 
+    def keys(self, chosen: Int32Array) -> Int64Array:
+        """Return the keys of some nodes."""
+        return pick(column(NodeRow, self.node, "key"), chosen)
+
+    def ages(self, chosen: Int32Array) -> Int64Array:
+        """Return the ages of some nodes of a forest."""
+        return pick(np.asarray(self.age), chosen)
+
     def height(self) -> int:
         """Return the number of nodes on the longest spine."""
         depth = int32s(self.used)
@@ -109,11 +123,11 @@ class Nodes:
             # Count the steps up to a node of known depth, then go the same way again.
             x, level = start, 0
             while x != NONE and not depth[x]:
-                x, level = self.node[x].up >> 1, level + 1
+                x, level = node_of(self.node[x].up), level + 1
             level += 0 if x == NONE else depth[x]
             height = max(height, level)
             x = start
             while x != NONE and not depth[x]:
                 depth[x] = level
-                x, level = self.node[x].up >> 1, level - 1
+                x, level = node_of(self.node[x].up), level - 1
         return height

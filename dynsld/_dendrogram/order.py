@@ -5,17 +5,16 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._base.memory import Int32Array, Int64Array, column, pick
+from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._base.parallel import Job, fork_join
-from dynsld._dendrogram.nodes import NodeRow, Nodes
+from dynsld._dendrogram.nodes import Nodes
 
 _SAMPLES_A_LANE = 256
 
 
 def node_order(nodes: Nodes, chosen: Int32Array, workers: int) -> NDArray[np.intp]:
     """Return the permutation that sorts some nodes."""
-    keys = pick(column(NodeRow, nodes.node, "key"), chosen)
-    return merge_order(keys, pick(np.asarray(nodes.age), chosen), workers)
+    return merge_order(nodes.keys(chosen), nodes.ages(chosen), workers)
 
 
 def merge_order(keys: Int64Array, ages: Int64Array, workers: int) -> NDArray[np.intp]:
@@ -24,7 +23,7 @@ def merge_order(keys: Int64Array, ages: Int64Array, workers: int) -> NDArray[np.
     if lanes == 1:
         return _sort(keys, ages)
     sample = np.sort(keys[:: max(len(keys) // (_SAMPLES_A_LANE * lanes), 1)])
-    pivots = sample[np.arange(lanes) * len(sample) // lanes]
+    pivots = sample[np.arange(lanes, dtype=np.int64) * len(sample) // lanes]
     bands: dict[int, NDArray[np.intp]] = {}
 
     def sort_band(lane: int) -> None:

@@ -1,8 +1,10 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from dynsld._base.encodings cimport node_of, side_of
 from dynsld._base.parallel cimport Job
-from dynsld._dendrogram.dendrogram cimport Dendrogram
+from dynsld._dendrogram.rental cimport RentedIndex
+from dynsld._dendrogram.tree cimport Dendrogram
 
 cdef int NONE, _EXTRACT, _MERGE, _COUNT, _FILTER, _COUNT_CHANGES, _CHAIN, _WALK, _STREAMING
 
@@ -10,6 +12,7 @@ cdef int NONE, _EXTRACT, _MERGE, _COUNT, _FILTER, _COUNT_CHANGES, _CHAIN, _WALK,
 @cython.final
 cdef class Spines(Job):
     cdef Dendrogram tree
+    cdef RentedIndex rental
     cdef int32_t[::1] first, second, out
     cdef int64_t[::1] tally
     cdef int origin, label, matches, chain_lanes

@@ -5,12 +5,17 @@ A spine is listed from the bottom, by the ports through which it enters its node
 
 from __future__ import annotations
 
+import cython
 import numpy as np
 
 from dynsld._base.constants import MAX_LANES, NONE
 from dynsld._base.memory import Int32Array, int64s, scratch
 from dynsld._base.parallel import Job
-from dynsld._dendrogram.dendrogram import Dendrogram
+from dynsld._dendrogram.rental import RentedIndex
+from dynsld._dendrogram.tree import Dendrogram
+
+if not cython.compiled:
+    from dynsld._base.encodings import node_of, side_of
 
 _EXTRACT = 0
 _MERGE = 1
@@ -25,14 +30,14 @@ _STREAMING = 3  # A step through arrays costs about an eighth of a cache miss.
 class Spines(Job):
     """Only `chain` changes the dendrogram, and only `chain` cannot raise."""
 
-    def __init__(self, tree: Dendrogram, workers: int) -> None:
+    def __init__(self, tree: Dendrogram, rental: RentedIndex, workers: int) -> None:
         Job.__init__(self, workers)
-        self.tree = tree
+        self.tree, self.rental = tree, rental
         self.tally = int64s(MAX_LANES + 1)
 
     def extract(self, port: int, stop: int) -> Int32Array:
         """Return the spine from `port` up to port `stop`, which is left out."""
-        if not self.tree.searching:
+        if not self.rental.usable:
             return self.extract_by_walking(port, stop)
         count = self.height_above(port) - self.height_above(stop)
         self.origin = port
@@ -48,7 +53,7 @@ class Spines(Job):
 
     def extract_both(self, left: int, right: int) -> tuple[Int32Array, Int32Array]:
         """Return the whole spines above two ports. Without the index, each gets one thread."""
-        if self.tree.searching:
+        if self.rental.usable:
             return self.extract(left, NONE), self.extract(right, NONE)
         room = self.tree.nodes.count
         self.tally[0], self.tally[1], self.out = left, right, scratch(2 * room)
@@ -60,12 +65,12 @@ class Spines(Job):
     def walk(self, port: int, stop: int, at: int) -> int:
         while port != stop:
             self.out[at] = port
-            port, at = self.tree.node[port >> 1].up, at + 1
+            port, at = self.tree.node[node_of(port)].up, at + 1
         return at
 
     def height_above(self, port: int) -> int:
         """Return the number of nodes from a port to the root. The index must be usable."""
-        return 0 if port == NONE else self.tree.index.depth(port >> 1) + 1
+        return 0 if port == NONE else self.rental.index.depth(node_of(port)) + 1
 
     def merge(self, first: Int32Array, second: Int32Array) -> Int32Array:
         """Return two spines as one, by weight."""
@@ -94,26 +99,26 @@ class Spines(Job):
         self.first = spine.data
         self.chain_lanes = self.lanes(len(spine) >> _STREAMING)
         self.wholesale = self.tree.journal is None
-        if self.wholesale and self.tree.index.built:
+        if self.wholesale and self.rental.index.built:
             self.spread(_COUNT_CHANGES, len(spine), self.chain_lanes)
-            self.wholesale = self.tree.index.overwhelms(self.sum_tally(self.chain_lanes))
+            self.wholesale = self.rental.index.overwhelms(self.sum_tally(self.chain_lanes))
 
     def chain(self, below: int) -> None:
         """Make the loaded spine the whole way from `below` to a root."""
         count = len(self.first)
         if self.wholesale:
             # No index or journal has to hear of the changes, so threads can write them.
-            if self.tree.index.built:
-                self.tree.abandon_index()
+            if self.rental.index.built:
+                self.rental.abandon()
             self.tree.changes += count
             self.tree.defer(self.insist(_CHAIN, count, self.chain_lanes))
         else:
             for i in range(1, count):
-                if self.tree.node[self.first[i - 1] >> 1].up != self.first[i]:
-                    self.tree.attach(self.first[i - 1] >> 1, self.first[i])
+                if self.tree.node[node_of(self.first[i - 1])].up != self.first[i]:
+                    self.tree.attach(node_of(self.first[i - 1]), self.first[i])
         if count:
             self.tree.attach(below, self.first[0])
-            below = self.first[count - 1] >> 1
+            below = node_of(self.first[count - 1])
         self.tree.attach(below, NONE)
 
     def sum_tally(self, lanes: int) -> int:
@@ -144,10 +149,10 @@ class Spines(Job):
         # The path decomposition finds where this lane begins; from there it walks.
         port = self.origin
         if start:
-            port = self.tree.node[self.tree.index.ancestor(port >> 1, start - 1)].up
+            port = self.tree.node[self.rental.index.ancestor(node_of(port), start - 1)].up
         for i in range(start, stop):
             self.out[i] = port
-            port = self.tree.node[port >> 1].up
+            port = self.tree.node[node_of(port)].up
 
     def merge_range(self, start: int, stop: int) -> None:
         i = self.share_of_first(start)
@@ -172,7 +177,7 @@ class Spines(Job):
         return low
 
     def first_goes_first(self, i: int, j: int) -> bool:
-        return self.tree.nodes.precedes(self.first[i] >> 1, self.second[j] >> 1)
+        return self.tree.nodes.precedes(node_of(self.first[i]), node_of(self.second[j]))
 
     def count_matches(self, start: int, stop: int) -> int:
         count = 0
@@ -191,11 +196,11 @@ class Spines(Job):
     def count_changes(self, start: int, stop: int) -> int:
         count = 0
         for i in range(start, stop):
-            count += self.tree.node[self.first[i - 1] >> 1].up != self.first[i]
+            count += self.tree.node[node_of(self.first[i - 1])].up != self.first[i]
         return count
 
     def chain_range(self, start: int, stop: int) -> None:
         for i in range(start, stop):
-            child, port = self.first[i - 1] >> 1, self.first[i]
+            child, port = node_of(self.first[i - 1]), self.first[i]
             self.tree.node[child].up = port
-            self.tree.node[port >> 1].child[port & 1] = child
+            self.tree.node[node_of(port)].child[side_of(port)] = child

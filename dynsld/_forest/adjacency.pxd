@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from dynsld._base.encodings cimport node_of, port_of, side_of
 from dynsld._base.parallel cimport prefetch
 
 cdef int NONE
@@ -26,6 +27,7 @@ cdef class Adjacency:
     cpdef int vertex(self, int port) noexcept nogil
     cdef int following(self, int port) noexcept nogil
     cdef int preceding(self, int port) noexcept nogil
+    cdef bint is_alone(self, int port) noexcept nogil
     cpdef int find(self, int u, int v) noexcept nogil
     @cython.locals(u=int32_t[::1], v=int32_t[::1], ports=int32_t[::1])
     cpdef find_many(self, us, vs)

@@ -1,6 +1,6 @@
 """The edges of a graph: a list of ports round each vertex, and a hash table on vertex pairs.
 
-The owner chooses the edge ids. Port ``2 * edge + side`` is the end of an edge at one vertex.
+The owner chooses the edge ids. A port is the end of an edge at one vertex.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, column, int32s, resized, roomier, table
 
 if not cython.compiled:
+    from dynsld._base.encodings import node_of, port_of, side_of
     from dynsld._base.memory import prefetch
 
 _MIX = 0x5851F42D  # Products of these with 28-bit and 31-bit numbers fit in 63 bits.
@@ -70,15 +71,19 @@ class Adjacency:
 
     def vertex(self, port: int) -> int:
         """Return the vertex at a port."""
-        return self.edge[port >> 1].end[port & 1]
+        return self.edge[node_of(port)].end[side_of(port)]
 
     def following(self, port: int) -> int:
         """Return the next port at the same vertex, or NONE."""
-        return self.edge[port >> 1].next[port & 1]
+        return self.edge[node_of(port)].next[side_of(port)]
 
     def preceding(self, port: int) -> int:
         """Return the previous port at the same vertex, or NONE."""
-        return self.edge[port >> 1].previous[port & 1]
+        return self.edge[node_of(port)].previous[side_of(port)]
+
+    def is_alone(self, port: int) -> bool:
+        """Is a port the only one at its vertex?"""
+        return self.preceding(port) == NONE and self.following(port) == NONE
 
     def find(self, u: int, v: int) -> int:
         """Return the port at `u` of the edge between two vertices, or NONE."""
@@ -86,7 +91,7 @@ class Adjacency:
         while e != NONE:
             side = 0 if self.edge[e].end[0] == u else 1
             if self.edge[e].end[side] == u and self.edge[e].end[1 - side] == v:
-                return 2 * e + side
+                return port_of(e, side)
             e = self.edge[e].chain
         return NONE
 
@@ -119,8 +124,8 @@ class Adjacency:
     def add(self, e: int, u: int, v: int) -> None:
         """Let edge `e` join `u` (side 0) and `v` (side 1)."""
         self.edge[e].live = 1
-        self.enlist(2 * e, u)
-        self.enlist(2 * e + 1, v)
+        self.enlist(port_of(e, 0), u)
+        self.enlist(port_of(e, 1), v)
         self.file(e)
 
     def expect(self, u: int, v: int) -> None:
@@ -132,24 +137,24 @@ class Adjacency:
     def remove(self, e: int) -> None:
         """Remove an edge."""
         self.unfile(e)
-        self.delist(2 * e)
-        self.delist(2 * e + 1)
+        self.delist(port_of(e, 0))
+        self.delist(port_of(e, 1))
         self.edge[e].live = 0
 
     def move(self, port: int, v: int) -> None:
         """Move one end of an edge to another vertex."""
-        self.unfile(port >> 1)
+        self.unfile(node_of(port))
         self.delist(port)
         self.enlist(port, v)
-        self.file(port >> 1)
+        self.file(node_of(port))
 
     def enlist(self, port: int, v: int) -> None:
         after = self.first[v]
-        self.edge[port >> 1].end[port & 1] = v
-        self.edge[port >> 1].previous[port & 1] = NONE
-        self.edge[port >> 1].next[port & 1] = after
+        self.edge[node_of(port)].end[side_of(port)] = v
+        self.edge[node_of(port)].previous[side_of(port)] = NONE
+        self.edge[node_of(port)].next[side_of(port)] = after
         if after != NONE:
-            self.edge[after >> 1].previous[after & 1] = port
+            self.edge[node_of(after)].previous[side_of(after)] = port
         self.first[v] = port
 
     def delist(self, port: int) -> None:
@@ -157,9 +162,9 @@ class Adjacency:
         if before == NONE:
             self.first[self.vertex(port)] = after
         else:
-            self.edge[before >> 1].next[before & 1] = after
+            self.edge[node_of(before)].next[side_of(before)] = after
         if after != NONE:
-            self.edge[after >> 1].previous[after & 1] = before
+            self.edge[node_of(after)].previous[side_of(after)] = before
 
     def hash(self, u: int, v: int) -> int:
         mixed = min(u, v) * _MIX + max(u, v) * _STIR

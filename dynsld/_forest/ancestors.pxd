@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from dynsld._base.encodings cimport node_of
 from dynsld._forest.index cimport ForestIndex
 
 cdef int NONE, _FEW

@@ -7,12 +7,17 @@ it enters holds an ancestor, so k ancestors take O((1 + k) log n) steps, however
 
 from __future__ import annotations
 
+import cython
 import numpy as np
 
+from dynsld._base import encodings
 from dynsld._base.constants import NONE
 from dynsld._base.memory import int32s
 from dynsld._dendrogram.order import node_order
 from dynsld._forest.index import ForestIndex
+
+if not cython.compiled:
+    from dynsld._base.encodings import node_of
 
 _FEW = 48
 
@@ -39,7 +44,7 @@ class SideSearch:
 
     def climb(self, c: int) -> None:
         # The carries on reaching port c, and the far bound of the child that was just left.
-        start, near, far, source = c, c >> 1, NONE, NONE
+        start, near, far, source = c, node_of(c), NONE, NONE
         while near != NONE or far != NONE:
             parent = self.index.cluster[c].parent
             to_parent = to_other = NONE
@@ -97,11 +102,11 @@ class SideSearch:
         """Put what was found in the order of the spine."""
         if self.count > _FEW:
             found = np.asarray(self.port)[: self.count]
-            found[:] = found[node_order(self.index.nodes, found >> 1, 1)]
+            found[:] = found[node_order(self.index.nodes, encodings.node_of(found), 1)]
             return 0
         for i in range(1, self.count):
             port, at = self.port[i], i
-            while at and self.beats(self.port[at - 1] >> 1, port >> 1):
+            while at and self.beats(node_of(self.port[at - 1]), node_of(port)):
                 self.port[at] = self.port[at - 1]
                 at -= 1
             self.port[at] = port

@@ -5,26 +5,45 @@ from __future__ import annotations
 import numpy as np
 
 from dynsld._base.checks import require
-from dynsld._base.constants import NONE
+from dynsld._base.constants import ANCHOR, NONE
+from dynsld._base.encodings import leaf_of, node_of, opposite, port_of
 from dynsld._base.memory import Int32Array, column
-from dynsld._dendrogram.audit import audit_dendrogram
+from dynsld._dendrogram.audit import audit_pointers
 from dynsld._dendrogram.nodes import NodeRow
 from dynsld._forest.adjacency import Adjacency, EdgeRow
-from dynsld._forest.forest import Forest
+from dynsld._forest.engine import Engine
+from dynsld._forest.store import ForestStore
 from dynsld._rc.audit import audit_contraction, audit_summaries
 
 
-def audit_forest(forest: Forest) -> None:
+def audit_forest(forest: ForestStore) -> None:
     """Raise `AssertionError` unless the nodes form the dendrogram of the edges."""
-    live = audit_dendrogram(forest.tree)
+    live = audit_pointers(forest.nodes)
     require(np.array_equal(live, forest.edges.live_edges()), "the nodes are not the edges")
     neighbors = audit_adjacency(forest.edges)
+    require(len(forest.tree.leaf) == len(forest.edges.first), "a vertex has no leaf")
     _replay_kruskal(forest)
     require(np.asarray(forest.marks) == 0, "a batch has left marks behind")
+    if forest.rental.index.built:
+        forest.rental.demand()
+        up, child = (column(NodeRow, forest.nodes.node, f) for f in ("up", "child"))
+        above = np.where(up >= 0, node_of(up), ANCHOR)
+        around = np.column_stack([np.maximum(child, NONE), above])
+        audit_contraction(forest.rental.index, around[: forest.nodes.used])
+        audit_summaries(forest.rental.index)
     if forest.index.built:
         forest.refresh_index()
         audit_contraction(forest.index, neighbors[: 2 * forest.nodes.used])
         audit_summaries(forest.index)
+
+
+def audit_ends_and_ages(engine: Engine, vertices: Int32Array, clock: int) -> None:
+    """Check an engine against its owner's vertices, and the age of the next edge."""
+    first = np.asarray(engine.edges.first)
+    require(vertices < len(first), "a vertex has no storage")
+    require(np.delete(first, vertices) == NONE, "an edge ends at a removed vertex")
+    ages = engine.nodes.ages(engine.oldest_first())
+    require(np.diff(ages, append=clock) > 0, "an age is not unique or not past")
 
 
 def audit_adjacency(edges: Adjacency) -> Int32Array:
@@ -33,34 +52,34 @@ def audit_adjacency(edges: Adjacency) -> Int32Array:
         column(EdgeRow, edges.edge, field).ravel() for field in ("end", "previous", "next")
     )
     live = edges.live_edges()
-    ports = np.column_stack([2 * live, 2 * live + 1]).ravel()
-    require(edges.find_many(end[ports], end[ports ^ 1]) == ports, "an edge cannot be found")
+    ports = np.column_stack([port_of(live, 0), port_of(live, 1)]).ravel()
+    require(edges.find_many(end[ports], end[opposite(ports)]) == ports, "an edge cannot be found")
     inner, heads = ports[after[ports] != NONE], ports[before[ports] == NONE]
     require((before[after[inner]] == inner) & (end[after[inner]] == end[inner]), "a broken list")
     first = np.asarray(edges.first)
     require(first[end[heads]] == heads, "a vertex does not know its list")
     require((first != NONE).sum() == len(heads) == len(ports) - len(inner), "a stray list")
     neighbors = np.full((len(end), 3), NONE, np.int32)
-    neighbors[ports] = np.column_stack([before[ports], after[ports], ports ^ 1])
+    neighbors[ports] = np.column_stack([before[ports], after[ports], opposite(ports)])
     return neighbors
 
 
-def _replay_kruskal(forest: Forest) -> None:
+def _replay_kruskal(forest: ForestStore) -> None:
     key, up, child = (column(NodeRow, forest.nodes.node, f) for f in ("key", "up", "child"))
     live = forest.edges.live_edges()
-    order = live[np.lexsort((np.asarray(forest.nodes.age)[live], key[live]))]
+    order = live[np.lexsort((forest.nodes.ages(live), key[live]))]
     leaf = np.full(len(forest.tree.leaf), NONE)
     above: dict[int, int] = {}  # From a leaf or a node towards the top of its cluster.
     children = []
     for e, ends in zip(order.tolist(), forest.edges.ends()[order].tolist(), strict=True):
         for side, v in enumerate(ends):
-            top = -2 - v
+            top = leaf_of(v)
             while top in above:
                 parent = above[top]
                 above[top] = above.get(parent, parent)
                 top = parent
             if top < 0:
-                leaf[v] = 2 * e + side
+                leaf[v] = port_of(e, side)
             children.append(top)
         require(children[-1] != children[-2], "the edges close a cycle")
         above[children[-1]] = above[children[-2]] = e

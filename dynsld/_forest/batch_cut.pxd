@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from dynsld._base.encodings cimport node_of, port_of, side_of, vertex_of
 from dynsld._base.parallel cimport Job
 from dynsld._forest.spine_union cimport SpineUnion
 from dynsld._forest.store cimport ForestStore
@@ -10,7 +11,7 @@ cdef int NONE, _ENTER, _LEAVE
 
 @cython.final
 cdef class BatchCut(Job):
-    cdef ForestStore forest
+    cdef ForestStore store
     cdef SpineUnion spines
     cdef int32_t[::1] cut, item, was, target, above, under, probe, label, event, subject
     cdef int items, events, unmerge_lanes

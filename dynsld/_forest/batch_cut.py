@@ -16,6 +16,9 @@ from dynsld._base.parallel import Job, overlap
 from dynsld._forest.spine_union import SpineUnion
 from dynsld._forest.store import ForestStore
 
+if not cython.compiled:
+    from dynsld._base.encodings import node_of, port_of, side_of, vertex_of
+
 # An event of the tour is a port that it goes down, or one of these.
 _ENTER = -2
 _LEAVE = -3
@@ -24,14 +27,14 @@ _LEAVE = -3
 class BatchCut(Job):
     """The *items* that get a new parent are the union's nodes and what hangs from a cut edge."""
 
-    def __init__(self, forest: ForestStore, edges: Int32Array) -> None:
-        Job.__init__(self, forest.workers)
-        self.forest = forest
+    def __init__(self, store: ForestStore, edges: Int32Array) -> None:
+        Job.__init__(self, store.workers)
+        self.store = store
         self.cut = edges.data
 
     def run(self, budget: int) -> bool:
         """Cut the edges, unless their spines hold more than `budget` nodes."""
-        spines = SpineUnion(self.forest, budget)
+        spines = SpineUnion(self.store, budget)
         removed = 0
         try:
             for i in range(len(self.cut)):
@@ -40,29 +43,29 @@ class BatchCut(Job):
             if not spines.close():
                 return False
             for removed in range(1, len(self.cut) + 1):
-                self.forest.remove_edge(self.cut[removed - 1])
+                self.store.remove_edge(self.cut[removed - 1])
             self.make_room(spines)
             if self.lanes(spines.count) > 1:
                 overlap(self.tour, self.catch_up)
             else:
                 self.tour()
                 self.catch_up()
-            self.label = self.forest.index.roots(np.asarray(self.probe)[: self.items]).data
+            self.label = self.store.index.roots(np.asarray(self.probe)[: self.items]).data
         except BaseException:
             self.restore(removed)
             raise
         finally:
             spines.unmark()
         self.unmerge_lanes = self.lanes(self.events >> 2)
-        self.forest.tree.defer(self.insist(0, self.unmerge_lanes, self.unmerge_lanes))
+        self.store.tree.defer(self.insist(0, self.unmerge_lanes, self.unmerge_lanes))
         self.commit()
         return True
 
     def restore(self, removed: int) -> None:
         for i in range(removed):
             e = self.cut[i]
-            edges = self.forest.edges
-            self.forest.restore_edge(e, edges.vertex(2 * e), edges.vertex(2 * e + 1))
+            edges = self.store.edges
+            self.store.restore_edge(e, edges.vertex(port_of(e, 0)), edges.vertex(port_of(e, 1)))
 
     def make_room(self, spines: SpineUnion) -> int:
         self.spines = spines
@@ -76,7 +79,7 @@ class BatchCut(Job):
         return 0
 
     def catch_up(self) -> None:
-        self.forest.refresh_index()
+        self.store.refresh_index()
 
     def tour(self) -> None:
         with cython.nogil:
@@ -89,27 +92,27 @@ class BatchCut(Job):
         """Work out the ports between the union's members, by their places in its list."""
         for i in range(self.spines.count):
             x = self.item[i] = self.spines.member[i]
-            self.probe[i] = NONE if i < len(self.cut) else 2 * x  # The cut edges come first.
+            self.probe[i] = NONE if i < len(self.cut) else port_of(x, 0)  # Cut edges come first.
             self.was[i], self.above[i] = self.spines.up[i], NONE
             if self.was[i] != NONE:
-                self.above[i] = 2 * self.spines.parent[i] + (self.was[i] & 1)
+                self.above[i] = port_of(self.spines.parent[i], side_of(self.was[i]))
                 self.under[self.above[i]] = i
 
     def tour_tree(self, root: int) -> None:
         self.note(root, _ENTER)
-        port = 2 * root
+        port = port_of(root, 0)
         while port != NONE:
-            i, child = port >> 1, self.under[port]
+            i, child = node_of(port), self.under[port]
             if child != NONE:
-                self.note(i, 2 * self.item[i] + (port & 1))
+                self.note(i, port_of(self.item[i], side_of(port)))
                 self.note(child, _ENTER)
-                port = 2 * child
+                port = port_of(child, 0)
                 continue
             if i < len(self.cut):
-                self.add_orphan(self.forest.tree.node[self.item[i]].child[port & 1])
-            while port != NONE and port & 1:
-                self.note(port >> 1, _LEAVE)
-                port = self.above[port >> 1]
+                self.add_orphan(self.store.tree.node[self.item[i]].child[side_of(port)])
+            while port != NONE and side_of(port):
+                self.note(node_of(port), _LEAVE)
+                port = self.above[node_of(port)]
             if port != NONE:
                 port += 1
 
@@ -126,7 +129,9 @@ class BatchCut(Job):
         i = self.items
         self.items += 1
         self.item[i] = child
-        self.probe[i] = 2 * child if child >= 0 else self.forest.edges.first[-2 - child]
+        self.probe[i] = port_of(child, 0)
+        if child < 0:
+            self.probe[i] = self.store.edges.first[vertex_of(child)]
         self.was[i], self.target[i] = _LEAVE, NONE  # No port is `_LEAVE`, so an orphan moves.
         if self.probe[i] != NONE:
             self.add_event(i, _ENTER)
@@ -139,14 +144,14 @@ class BatchCut(Job):
             if self.unmerge_lanes > 1 and (label >> 4) % self.unmerge_lanes != lane:
                 continue
             if self.event[j] == _ENTER:
-                self.target[i] = self.forest.marks[label] - 1
+                self.target[i] = self.store.marks[label] - 1
             elif self.event[j] == _LEAVE:
-                self.forest.marks[label] = self.target[i] + 1
+                self.store.marks[label] = self.target[i] + 1
             else:
-                self.forest.marks[label] = self.event[j] + 1
+                self.store.marks[label] = self.event[j] + 1
 
     def commit(self) -> None:
-        tree = self.forest.tree
+        tree = self.store.tree
         for i in range(len(self.cut), self.items):
             if self.was[i] != self.target[i]:
                 tree.attach(self.item[i], self.target[i])

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
+from dynsld._base.encodings cimport leaf_of, node_of, opposite, port_of, side_of
 from dynsld._base.parallel cimport Job, prefetch
 from dynsld._forest.spine_union cimport SpineUnion
 from dynsld._forest.store cimport ForestStore
@@ -10,7 +11,7 @@ cdef int NONE, _LEAF, _CENTRE, _AHEAD, _MOST_LANES
 
 @cython.final
 cdef class BatchLink(Job):
-    cdef ForestStore forest
+    cdef ForestStore store
     cdef int32_t[::1] end, crown, edge, degree, owner, centre_port, leaf_top, bottom, start
     cdef int32_t[::1] mover, mover_edge, order, target, passed
     cdef SpineUnion centres

@@ -15,6 +15,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 
+from dynsld._base import encodings
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, int32s, resized, uint8s
 from dynsld._base.parallel import Job, overlap
@@ -23,6 +24,7 @@ from dynsld._forest.spine_union import SpineUnion
 from dynsld._forest.store import ForestStore
 
 if not cython.compiled:
+    from dynsld._base.encodings import leaf_of, node_of, opposite, port_of, side_of
     from dynsld._base.memory import prefetch
 
 _LEAF = 1
@@ -32,12 +34,12 @@ _MOST_LANES = 8  # Each may pass all the centres' spines, so more gain little.
 
 
 class BatchLink(Job):
-    """Trees are numbered from 0. ``ends[2 * i + side]`` is the tree at that end of edge i."""
+    """Trees are numbered from 0. ``ends[port_of(i, side)]`` is the tree at that end of edge i."""
 
-    def __init__(self, forest: ForestStore, ends: Int32Array, crowns: Int32Array) -> None:
-        Job.__init__(self, forest.workers)
+    def __init__(self, store: ForestStore, ends: Int32Array, crowns: Int32Array) -> None:
+        Job.__init__(self, store.workers)
         count = len(ends) // 2
-        self.forest = forest
+        self.store = store
         self.end = ends.data
         self.crown = crowns.data  # The top of each tree's dendrogram.
         self.edge = int32s(count)  # The caller fills this in. Edges from `waiting` on are merged.
@@ -55,7 +57,7 @@ class BatchLink(Job):
     def merge(self) -> None:
         """Merge the edges in. If this raises, those that are `waiting` are still unmerged."""
         lanes = self.lanes(8 * self.waiting)
-        if lanes == 1 or self.forest.index.swamped():
+        if lanes == 1 or self.store.index.swamped():
             self.merge_rounds()
             return
         # The forest's index reads no pointer of the dendrogram, so it can catch up meanwhile.
@@ -63,7 +65,7 @@ class BatchLink(Job):
         overlap(self.catch_up, self.merge_rounds)
 
     def catch_up(self) -> None:
-        self.forest.index.refresh_alone(2 * self.forest.nodes.used)
+        self.store.index.refresh_alone(2 * self.store.nodes.used)
 
     def merge_rounds(self) -> None:
         while self.waiting:
@@ -77,8 +79,8 @@ class BatchLink(Job):
         self.movers = 0
         for i in range(first, self.waiting):
             self.list_movers(i)
-        nodes = np.asarray(self.mover)[: self.movers] >> 1
-        self.order = node_order(self.forest.nodes, nodes, self.workers).astype(np.int32).data
+        nodes = encodings.node_of(np.asarray(self.mover)[: self.movers])
+        self.order = node_order(self.store.nodes, nodes, self.workers).astype(np.int32).data
         self.target = int32s(self.movers)
         self.gather_centres(first)
         lanes = min(self.lanes(2 * self.movers), _MOST_LANES)
@@ -93,16 +95,16 @@ class BatchLink(Job):
             tree = self.end[j] = self.owner[self.end[j]]
             self.degree[tree] = self.role[tree] = 0
         for j in range(2 * self.waiting):
-            self.degree[self.end[j]] += 0 if self.end[j ^ 1] == self.hub else 1
+            self.degree[self.end[j]] += 0 if self.end[opposite(j)] == self.hub else 1
         first = self.waiting
         for i in range(self.waiting - 1, -1, -1):
-            side = self.leaf_side(self.end[2 * i], self.end[2 * i + 1])
+            side = self.leaf_side(self.end[port_of(i, 0)], self.end[port_of(i, 1)])
             if side != NONE:
-                self.role[self.end[2 * i + side]] = _LEAF
-                self.role[self.end[2 * i + 1 - side]] = _CENTRE
+                self.role[self.end[port_of(i, side)]] = _LEAF
+                self.role[self.end[port_of(i, 1 - side)]] = _CENTRE
                 first -= 1
                 self.swap(i, first)
-                self.centre_port[first] = 2 * self.edge[first] + 1 - side
+                self.centre_port[first] = port_of(self.edge[first], 1 - side)
         return first
 
     def leaf_side(self, a: int, b: int) -> int:
@@ -117,24 +119,24 @@ class BatchLink(Job):
     def swap(self, i: int, j: int) -> None:
         self.edge[i], self.edge[j] = self.edge[j], self.edge[i]
         for side in range(2):
-            a, b = 2 * i + side, 2 * j + side
+            a, b = port_of(i, side), port_of(j, side)
             self.end[a], self.end[b] = self.end[b], self.end[a]
 
     def centre(self, i: int) -> int:
-        return self.end[2 * i + (self.centre_port[i] & 1)]
+        return self.end[port_of(i, side_of(self.centre_port[i]))]
 
     def list_movers(self, i: int) -> int:
-        tree, e = self.forest.tree, self.edge[i]
-        v = self.forest.edges.vertex(self.centre_port[i] ^ 1)
-        self.leaf_top[i], port = -2 - v, tree.leaf[v]
-        self.bottom[i] = tree.leaf[self.forest.edges.vertex(self.centre_port[i])]
-        while port != NONE and tree.nodes.precedes(port >> 1, e):
-            self.leaf_top[i], port = port >> 1, tree.node[port >> 1].up
+        tree, e = self.store.tree, self.edge[i]
+        v = self.store.edges.vertex(opposite(self.centre_port[i]))
+        self.leaf_top[i], port = leaf_of(v), tree.leaf[v]
+        self.bottom[i] = tree.leaf[self.store.edges.vertex(self.centre_port[i])]
+        while port != NONE and tree.nodes.precedes(node_of(port), e):
+            self.leaf_top[i], port = node_of(port), tree.node[node_of(port)].up
             tree.steps += 1
         self.add_mover(self.centre_port[i], i)
         while port != NONE:
             self.add_mover(port, i)
-            port = tree.node[port >> 1].up
+            port = tree.node[node_of(port)].up
         return 0
 
     def add_mover(self, port: int, i: int) -> int:
@@ -147,12 +149,12 @@ class BatchLink(Job):
         return 0
 
     def gather_centres(self, first: int) -> int:
-        self.centres = SpineUnion(self.forest, self.forest.nodes.count)
+        self.centres = SpineUnion(self.store, self.store.nodes.count)
         try:
             for i in range(first, self.waiting):
-                x = self.bottom[i] >> 1
+                x = node_of(self.bottom[i])
                 self.centres.add(x)
-                self.start[i] = NONE if x == NONE else self.forest.marks[x] - 1
+                self.start[i] = NONE if x == NONE else self.store.marks[x] - 1
             self.centres.close()
         finally:
             self.centres.unmark()
@@ -161,8 +163,8 @@ class BatchLink(Job):
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
         for k in range(start, stop):
             if k + _AHEAD < stop:
-                prefetch(self.forest.tree.node[self.mover[self.order[k + _AHEAD]] >> 1].up)
-            mover, i = self.mover[self.order[k]] >> 1, self.mover_edge[self.order[k]]
+                prefetch(self.store.tree.node[node_of(self.mover[self.order[k + _AHEAD]])].up)
+            mover, i = node_of(self.mover[self.order[k]]), self.mover_edge[self.order[k]]
             last = self.last_lighter(self.start[i], mover, lane * self.centres.count)
             self.target[k] = self.bottom[i] if last == NONE else self.centres.up[last]
 
@@ -186,27 +188,27 @@ class BatchLink(Job):
         return last
 
     def is_lighter(self, at: int, mover: int) -> bool:
-        if self.centres.key[at] != self.forest.tree.node[mover].key:
-            return self.centres.key[at] < self.forest.tree.node[mover].key
-        return self.forest.nodes.precedes(self.centres.member[at], mover)
+        if self.centres.key[at] != self.store.tree.node[mover].key:
+            return self.centres.key[at] < self.store.tree.node[mover].key
+        return self.store.nodes.precedes(self.centres.member[at], mover)
 
     def commit(self, first: int) -> None:
-        tree = self.forest.tree
+        tree = self.store.tree
         for i in range(first, self.waiting):
-            tree.attach(self.leaf_top[i], self.centre_port[i] ^ 1)
-            self.owner[self.end[2 * i + 1 - (self.centre_port[i] & 1)]] = self.centre(i)
+            tree.attach(self.leaf_top[i], opposite(self.centre_port[i]))
+            self.owner[self.end[port_of(i, 1 - side_of(self.centre_port[i]))]] = self.centre(i)
         for k in range(self.movers):
             port, target = self.mover[self.order[k]], self.target[k]
             if target == NONE:
                 centre = self.centre(self.mover_edge[self.order[k]])
                 self.hang(self.crown[centre], port)
-                self.crown[centre] = port >> 1
+                self.crown[centre] = node_of(port)
             else:
                 self.hang(tree.child_in(target), port)
                 # Only the last mover into a port stays there, and the pass below tells the node.
-                tree.node[target >> 1].child[target & 1] = port >> 1
+                tree.node[node_of(target)].child[side_of(target)] = node_of(port)
         for k in range(self.movers):
-            x, target = self.mover[self.order[k]] >> 1, self.target[k]
+            x, target = node_of(self.mover[self.order[k]]), self.target[k]
             if target == NONE:
                 if self.crown[self.centre(self.mover_edge[self.order[k]])] == x:
                     tree.attach(x, NONE)
@@ -217,5 +219,5 @@ class BatchLink(Job):
 
     def hang(self, child: int, port: int) -> None:
         """Attach, unless nothing would change: the index then need not hear of it."""
-        if child < 0 or self.forest.tree.node[child].up != port:
-            self.forest.tree.attach(child, port)
+        if child < 0 or self.store.tree.node[child].up != port:
+            self.store.tree.attach(child, port)

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, uint8_t
 
+from dynsld._base.encodings cimport node_of, opposite, port_of, side_of
 from dynsld._base.parallel cimport Job
 from dynsld._forest.store cimport ForestStore
 
@@ -9,7 +10,7 @@ cdef int NONE, _EXPLORE, _LABEL
 
 @cython.final
 cdef class Flood(Job):
-    cdef ForestStore forest
+    cdef ForestStore store
     cdef uint8_t[::1] seen
     cdef int32_t[::1] spine, side
     cdef int edge, stop, length, smaller

@@ -1,38 +1,44 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._dendrogram.divide cimport DividedMerge
-from dynsld._dendrogram.spines cimport Spines
-from dynsld._forest.ancestors cimport SideSearch
-from dynsld._forest.flood cimport Flood
-from dynsld._forest.reader cimport ForestReader
+from dynsld._base.encodings cimport leaf_of, node_of, opposite, port_of
+from dynsld._forest.batches cimport Cuts, Links
+from dynsld._forest.costs cimport Costs
+from dynsld._forest.cutter cimport Cutter
+from dynsld._forest.engine cimport Engine
+from dynsld._forest.linker cimport Linker
+from dynsld._forest.queries cimport Queries
+from dynsld._forest.rebuild cimport Rebuild
+from dynsld._forest.store cimport ForestStore
 
-cdef int AUTO, NONE, WALK
-cdef int64_t LIGHTEST, _FIRST_BUDGET, _LARGE_BUDGET, _DENSE
+cdef int NONE
+cdef int64_t ANY_AGE, LIGHTEST
 
 
 @cython.final
-cdef class Forest(ForestReader):
-    cdef readonly SideSearch search
-    cdef bint flooding
+cdef class Forest(Engine):
+    cdef int strategy
+    cdef readonly ForestStore store
+    cdef Costs costs
+    cdef Linker linker
+    cdef readonly Cutter cutter
 
-    cpdef int link(self, int u, int v, int64_t key, int64_t age) except -2
-    cdef bint has_edges(self, int v) noexcept nogil
-    @cython.locals(merged=bint)
-    cdef void merge_in(self, int e) noexcept
-    cdef bint merge_long_spines(self, int left, int right, int64_t runs) except -1
-    cdef bint merge_whole_spines(self, Spines spines) except -1
-    cpdef int cut(self, int e) except -1
-    cdef int find_smaller_side(self, int e, int top) except -2
-    cdef bint should_flood(self) noexcept
-    cdef bint worth_searching(self, int e, int top, int64_t budget) except -1
-    cdef void take_found(self, int e, int side) noexcept nogil
-    cdef tuple split_spine(self, int e, int stop)
-    cdef int cut_by_filter(self, int e) except -1
-    cpdef int set_key(self, int e, int64_t key) except -1
-    cdef int leaf_port(self, int port) noexcept nogil
-    cdef int raise_key(self, int e, int64_t key, int64_t age) except -1
+    cpdef void use_workers(self, int workers) noexcept
+    cpdef int resume(self) except -1
+    cdef int make_way(self, int64_t count) except -1
+    cdef int admit(self, int u, int v, int64_t key, int64_t age) noexcept
+    cdef int replace(self, int e, int u, int v, int64_t key, int64_t age) except -1
     @cython.locals(moved=int32_t[::1])
-    cpdef int split_vertex(self, int v, int fresh, ports, int64_t key, int64_t age) except -1
-    cpdef void contract(self, int port) noexcept
-    cdef void drop_swamped_index(self) noexcept nogil
+    cdef int split_vertex(self, int v, int fresh, ports, int64_t key, int64_t age) except -1
+    cdef void contract(self, int port) noexcept
+    cdef int exchange(self, leaving, tuple entering) except -1
+    cdef int next_id(self) noexcept
+    cpdef int parent(self, int e) noexcept
+    cdef int child(self, int port) noexcept
+    cdef list spine(self, int v)
+    cdef int root(self, int v) except -2
+    cpdef bint connected(self, int u, int v) except -1
+    cdef int bottleneck(self, int u, int v) except -2
+    cdef bint same_cluster(self, int u, int v, int64_t key) except -1
+    cdef list cluster(self, int v, int64_t key)
+    cpdef int cluster_size(self, int v, int64_t key) except -1

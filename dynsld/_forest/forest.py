@@ -1,242 +1,221 @@
-"""Single updates of a forest.
+"""The forest engine's interface: that of every `Engine`, more edits, and the dendrogram.
 
-An update may raise before it changes anything, and never after. If a signal handler raises in
-between, the update finishes and `Dendrogram.resume` raises the exception.
+`readout` adds the questions about a whole forest. A threshold `key` is inclusive.
 """
 
 from __future__ import annotations
 
-from dynsld._base.constants import AUTO, LIGHTEST, NONE, WALK
-from dynsld._base.memory import Int32Array
-from dynsld._dendrogram.divide import DividedMerge
-from dynsld._dendrogram.spines import Spines
-from dynsld._forest.ancestors import SideSearch
-from dynsld._forest.flood import Flood
-from dynsld._forest.reader import ForestReader
+import cython
 
-_FIRST_BUDGET = 64
-_LARGE_BUDGET = 2**15
-_DENSE = 64  # Below this mean run length, merging whole spines beats searching for each run.
+from dynsld._base.constants import LIGHTEST, NONE
+from dynsld._base.memory import Int32Array, Int64Array
+from dynsld._forest.audit import audit_forest
+from dynsld._forest.batches import Cuts, Links
+from dynsld._forest.constants import ANY_AGE
+from dynsld._forest.costs import Costs
+from dynsld._forest.cutter import Cutter
+from dynsld._forest.engine import EdgeArrays, Engine
+from dynsld._forest.linker import Linker
+from dynsld._forest.queries import Queries
+from dynsld._forest.rebuild import Rebuild
+from dynsld._forest.store import ForestStore
+
+if not cython.compiled:
+    from dynsld._base.encodings import leaf_of, node_of, opposite, port_of
 
 
-class Forest(ForestReader):
-    """A forest with int64 keys. The caller gives each edge an age that no other edge has."""
+class Forest(Engine):
+    """An edge and its node of the dendrogram have one id. `link` refuses what closes a cycle."""
 
     def __init__(self, strategy: int) -> None:
-        ForestReader.__init__(self, strategy)
-        self.search = SideSearch(self.index)
-        self.flooding = True
+        Engine.__init__(self)
+        self.strategy = strategy
+        self.store = ForestStore(self.nodes, self.edges, strategy)
+        self.costs = Costs(self.store, strategy)
+        self.linker = Linker(self.store)
+        self.cutter = Cutter(self.store, self.costs)
+
+    def use_workers(self, workers: int) -> None:
+        """Set the thread count of the calls that follow; 0 stands for every available core."""
+        if workers != self.store.workers:
+            self.store.use_workers(workers)
+
+    def resume(self) -> int:
+        """Raise what a signal handler raised too late to stop an update, if anything."""
+        return self.store.tree.resume()
+
+    def audit(self) -> None:
+        audit_forest(self.store)
+
+    # Updates.
+
+    def reserve_vertices(self, count: int) -> int:
+        return self.store.reserve_vertices(count)
+
+    def make_way(self, count: int) -> int:
+        """Do what may fail or take long before `count` edges are admitted."""
+        self.store.reserve(count)
+        return self.store.rental.ready()
 
     def link(self, u: int, v: int, key: int, age: int) -> int:
-        """Add an edge and return it, or return NONE if it would close a cycle."""
-        self.reserve(1)
-        self.tree.ready()
-        if u == v or (self.has_edges(u) and self.has_edges(v) and self.crown(u) == self.crown(v)):
-            return NONE
-        e = self.add_edge(u, v, key, age)
-        self.merge_in(e)
-        return e
+        return self.linker.link(u, v, key, age)
 
-    def has_edges(self, v: int) -> bool:
-        return self.tree.leaf[v] != NONE
+    def admit(self, u: int, v: int, key: int, age: int) -> int:
+        """Add an edge, and drop the heaviest of the cycle that it closes. There must be room.
 
-    def merge_in(self, e: int) -> None:
-        """Put the node of a new edge into the dendrogram, which must be ready."""
-        tree = self.tree
-        u, v = self.edges.vertex(2 * e), self.edges.vertex(2 * e + 1)
-        tree.start_merge(e, tree.leaf[u], tree.leaf[v])
-        tree.seat(e, tree.node[e].key, -2 - u, -2 - v)
-        left, right, runs = tree.left, tree.right, self.index.grain() >> 2
-        changes = tree.changes
-        try:
-            merged = not tree.zip(NONE, runs) and self.merge_long_spines(left, right, runs)
-        except BaseException as error:
-            tree.defer(error)
-            merged = False
-        if not merged:
-            tree.finish_merge()
-        if tree.changes - changes > self.nodes.count >> 3:
-            tree.debt = 0  # No index would have outlived this link.
-        self.drop_swamped_index()
-
-    def merge_long_spines(self, left: int, right: int, runs: int) -> bool:
-        """Take over a merge that began at two ports and has made `runs` changes, if that pays."""
-        tree = self.tree
-        spines = Spines(tree, self.workers)
-        if not tree.searching:
-            return self.merge_whole_spines(spines)
-        rest_left, rest_right = spines.height_above(tree.left), spines.height_above(tree.right)
-        rest = rest_left + rest_right
-        passed = spines.height_above(left) + spines.height_above(right) - rest
-        shorter = min(rest_left, rest_right)
-        # The runs to come are taken to be as long as those so far.
-        expected = min(rest * runs // max(passed, 1), 2 * shorter)
-        if expected * _DENSE > rest:
-            return self.merge_whole_spines(spines)
-        lanes = spines.lanes(_DENSE * max(expected, min(runs, shorter)))
-        if lanes == 1:
-            return False
-        merge = DividedMerge(tree, lanes, shorter)
-        merge.plan(tree.left, tree.right)
-        merge.commit(tree.below)
-        return True
-
-    def merge_whole_spines(self, spines: Spines) -> bool:
-        left, right = spines.extract_both(self.tree.left, self.tree.right)
-        spines.load(spines.merge(left, right))
-        spines.chain(self.tree.below)
-        return True
+        Return the dropped edge, or NONE, or USELESS. This cannot fail.
+        """
+        return self.linker.admit(u, v, key, age)
 
     def cut(self, e: int) -> int:
-        """Remove an edge."""
-        side = self.find_smaller_side(e, NONE)
-        if side == NONE:
-            return self.cut_by_filter(e)
-        self.take_found(e, side)
-        self.tree.finish_cut(e)
-        self.remove_edge(e)
-        self.drop_swamped_index()
-        return 0
+        return self.cutter.cut(e)
 
-    def find_smaller_side(self, e: int, top: int) -> int:
-        """List the ancestors up to `top` on one side of an edge, and return that side.
-
-        Return NONE where filtering the whole spine is the way to go.
-        """
-        self.search.count = 0
-        if self.tree.node[e].up == NONE or top == e:
-            return 0
-        if self.tree.strategy == WALK:
-            return NONE
-        for side in range(2):
-            port = 2 * e + side
-            if self.edges.preceding(port) == NONE and self.edges.following(port) == NONE:
-                return side
-        if self.should_flood():
-            return NONE
-        self.refresh_index()
-        budget = _FIRST_BUDGET
-        while self.worth_searching(e, top, budget):
-            for side in range(2):
-                if self.search.run(2 * e + side, top, budget):
-                    self.search.sort()
-                    return side
-            budget *= 2
-        return NONE
-
-    def should_flood(self) -> bool:
-        """No index is built for a first unmerge, or for as long as each one is very large."""
-        return self.tree.strategy != WALK and self.flooding and not self.index.built
-
-    def worth_searching(self, e: int, top: int, budget: int) -> bool:
-        """Is the spine from `e` to `top` so long that filtering it would cost more?"""
-        if budget <= 4 * _FIRST_BUDGET:
-            return True
-        # On a very long spine the filter gains from threads and from streaming through memory.
-        length = 2 * budget if budget <= _LARGE_BUDGET else 32 * budget
-        if self.tree.indexed and not self.tree.index.swamped():
-            self.tree.refresh()
-            end = 0 if top == NONE else self.tree.index.depth(top)
-            return self.tree.index.depth(e) - end >= length
-        while length and e != top and e != NONE:
-            e, length = self.tree.node[e].up >> 1, length - 1
-        return length == 0
-
-    def take_found(self, e: int, side: int) -> None:
-        self.tree.start_unmerge(e, side)
-        for i in range(self.search.count):
-            self.tree.take(self.search.port[i])
-
-    def split_spine(self, e: int, stop: int) -> tuple[Int32Array, Int32Array]:
-        """Return the ancestors of an edge below port `stop`, on its side 0 and on its side 1."""
-        self.tree.searching = self.tree.index.fresh()
-        spines = Spines(self.tree, self.workers)
-        if self.should_flood():
-            spine, sides = Flood(self, e, stop).run()
-            left, right = spines.partition(spine, sides, 0)
-            self.flooding = min(len(left), len(right)) > self.nodes.count >> 4
-            return left, right
-        spine = spines.extract(self.tree.node[e].up, stop)
-        self.index.hide(e)
-        try:
-            self.refresh_index()
-            return spines.partition(spine, self.index.roots(spine), self.index.root(2 * e))
-        finally:
-            self.index.hide(NONE)
-
-    def cut_by_filter(self, e: int) -> int:
-        left, right = Spines(self.tree, self.workers), Spines(self.tree, self.workers)
-        left_spine, right_spine = self.split_spine(e, NONE)
-        left.load(left_spine)
-        right.load(right_spine)
-        left.chain(self.tree.node[e].child[0])
-        right.chain(self.tree.node[e].child[1])
-        self.tree.release(e)
-        self.remove_edge(e)
-        self.drop_swamped_index()
+    def replace(self, e: int, u: int, v: int, key: int, age: int) -> int:
+        """Swap an edge for a heavier one across the same gap. There must be room."""
+        # Once it is as heavy as its replacement, the edge has the same place in the dendrogram.
+        old_key, old_age = self.key(e), self.age(e)
+        self.store.rental.ready()
+        self.cutter.raise_key(e, key, age)
+        self.linker.admit(u, v, key, age)
+        self.nodes.node[e].key, self.nodes.age[e] = old_key, old_age
         return 0
 
     def set_key(self, e: int, key: int) -> int:
-        """Give an edge another key. Only the spine between the two keys is touched."""
-        tree = self.tree
-        tree.ready()
-        if key < tree.node[e].key:
-            tree.lower(e, key, self.leaf_port(2 * e), self.leaf_port(2 * e + 1))
-        elif key > tree.node[e].key:
-            self.raise_key(e, key, self.nodes.age[e])
-        self.index.touch_ends(e)
-        self.drop_swamped_index()
-        return 0
-
-    def leaf_port(self, port: int) -> int:
-        return self.tree.leaf[self.edges.vertex(port)]
-
-    def raise_key(self, e: int, key: int, age: int) -> int:
-        """Move an edge up to a later place in the order. The dendrogram must be ready."""
-        tree = self.tree
-        top = tree.climb(e, key, age, 0)
-        above = tree.node[top].up
-        if top != e:
-            side = self.find_smaller_side(e, top)
-            if side == NONE:
-                side, found = 0, self.split_spine(e, above)[0]
-                self.search.port, self.search.count = found.data, len(found)
-            self.take_found(e, side)
-            tree.finish_raise(e, side, top, above)
-        tree.node[e].key, self.nodes.age[e] = key, age
+        """Only the spine between the two keys is touched."""
+        store = self.store
+        store.rental.ready()
+        if key < self.key(e):
+            store.tree.lower(e, key, store.leaf_port(e, 0), store.leaf_port(e, 1), NONE)
+        elif key > self.key(e):
+            self.cutter.raise_key(e, key, self.age(e))
+        store.index.touch_ends(e)
+        store.rental.finish(0)
         return 0
 
     def split_vertex(self, v: int, fresh: int, ports: Int32Array, key: int, age: int) -> int:
         """Move some ports of `v` to the lone vertex `fresh`, link the two and return that edge."""
-        moved = ports.data
-        self.reserve(1)
+        store, moved = self.store, ports.data
+        store.reserve(1)
         for i in range(len(moved)):
-            self.move_port(moved[i], fresh)
+            store.move_port(moved[i], fresh)
         # The lightest of edges changes no cluster: its node just stands in for the old leaf.
-        e = self.add_edge(v, fresh, LIGHTEST, age)
-        self.tree.attach(e, self.tree.leaf[v])
-        self.tree.attach(-2 - v, 2 * e)
-        self.tree.attach(-2 - fresh, 2 * e + 1)
+        e = store.add_edge(v, fresh, LIGHTEST, age)
+        store.tree.attach(e, store.tree.leaf[v])
+        store.tree.attach(leaf_of(v), port_of(e, 0))
+        store.tree.attach(leaf_of(fresh), port_of(e, 1))
         try:
             self.set_key(e, key)
         except BaseException:
-            self.contract(2 * e)
+            self.contract(port_of(e, 0))
             raise
         return e
 
     def contract(self, port: int) -> None:
         """Remove the edge of a port. Its vertex takes over the edges at the other end."""
-        e = port >> 1
-        kept, gone = self.edges.vertex(port), self.edges.vertex(port ^ 1)
-        self.tree.prepare()
-        self.tree.contract(e, -2 - kept, self.leaf_port(2 * e), self.leaf_port(2 * e + 1))
-        self.tree.leaf[gone] = NONE
-        self.remove_edge(e)
+        store, e = self.store, node_of(port)
+        kept, gone = self.vertex(port), self.vertex(opposite(port))
+        store.prepare()
+        store.tree.contract(e, leaf_of(kept), store.leaf_port(e, 0), store.leaf_port(e, 1), NONE)
+        store.tree.leaf[gone] = NONE
+        store.remove_edge(e)
         while self.edges.first[gone] != NONE:
-            self.move_port(self.edges.first[gone], kept)
-        self.drop_swamped_index()
+            store.move_port(self.edges.first[gone], kept)
+        store.rental.finish(0)
 
-    def drop_swamped_index(self) -> None:
-        """Under ``"auto"``, let walks earn again an index that would have to be built anew."""
-        if self.tree.strategy == AUTO and self.tree.indexed and self.tree.index.swamped():
-            self.tree.abandon_index()
+    def link_many(self, us: Int32Array, vs: Int32Array, keys: Int64Array, ages: Int64Array) -> int:
+        if len(us) == 1:
+            return 0 if self.link(us[0], vs[0], keys[0], ages[0]) == NONE else NONE
+        return Links(self.linker, self.costs, (us, vs, keys, ages)).apply() if len(us) else NONE
+
+    def cut_many(self, edges: Int32Array) -> int:
+        return Cuts(self.cutter, self.linker).apply(edges)
+
+    def exchange(self, leaving: Int32Array, entering: EdgeArrays) -> int:
+        """Swap many edges by a static build. Those that stay and enter must form a forest."""
+        Rebuild(self.store, leaving, entering).commit()
+        return 0
+
+    # The journal of parent changes.
+
+    def start_journal(self) -> None:
+        """Note parent changes from now on. Until `stop_journal` no edge id is reused."""
+        self.store.start_journal()
+
+    def take_journal(self) -> tuple[Int32Array, Int32Array]:
+        """Return the edges that may have moved since the last call, and their parents then."""
+        return self.store.journal.take()
+
+    def stop_journal(self) -> None:
+        """Stop noting parent changes."""
+        self.store.stop_journal()
+
+    def next_id(self) -> int:
+        """Return a number above the id of every edge so far."""
+        return self.nodes.used
+
+    # The dendrogram.
+
+    def parent(self, e: int) -> int:
+        """Return the parent of an edge, or NONE."""
+        return node_of(self.nodes.node[e].up)
+
+    def child(self, port: int) -> int:
+        """Return the edge in a port, or NONE for a bare vertex."""
+        return max(self.store.tree.child_in(port), NONE)
+
+    def spine(self, v: int) -> list[int]:
+        """Return the edges above a vertex, lightest first."""
+        spine, e = [], self.store.lightest(v)
+        while e != NONE:
+            spine.append(e)
+            e = self.parent(e)
+        return spine
+
+    def root(self, v: int) -> int:
+        """Return the heaviest edge in the tree of a vertex, or NONE."""
+        self.store.rental.ready()
+        return max(self.store.crown(v), NONE)
+
+    def height(self) -> int:
+        """Return the number of edges on the longest spine."""
+        return self.nodes.height()
+
+    # Clusters.
+
+    def connected(self, u: int, v: int) -> bool:
+        """Are two vertices in one tree?"""
+        a, b = self.edges.first[u], self.edges.first[v]
+        if a == NONE or b == NONE:
+            return u == v
+        self.store.refresh_index()
+        return self.store.index.root(a) == self.store.index.root(b)
+
+    def bottleneck(self, u: int, v: int) -> int:
+        """Return the heaviest edge on the path between two vertices, or NONE."""
+        self.store.refresh_index()
+        return self.store.index.bottleneck(u, v)
+
+    def bottleneck_many(self, us: Int32Array, vs: Int32Array) -> Int32Array:
+        """Return `bottleneck` of each pair."""
+        return Queries(self.store, us).bottlenecks(vs)
+
+    def same_cluster(self, u: int, v: int, key: int) -> bool:
+        """Do edges up to `key` connect two vertices?"""
+        if u == v:
+            return True
+        e = self.bottleneck(u, v)
+        return e != NONE and self.key(e) <= key
+
+    def cluster(self, v: int, key: int) -> list[int]:
+        """Return the vertices in the cluster of `v`, in leaf order. It walks only the cluster."""
+        self.store.rental.walk()
+        return self.store.leaves(self.store.cluster_before(v, key, ANY_AGE))
+
+    def cluster_size(self, v: int, key: int) -> int:
+        """Return the number of vertices in the cluster of `v`."""
+        self.store.rental.demand()
+        return self.store.cluster_size(v, key)
+
+    def cluster_size_many(self, vertices: Int32Array, keys: Int64Array) -> Int32Array:
+        """Return `cluster_size` of each vertex at its own threshold."""
+        return Queries(self.store, vertices).cluster_sizes(keys)

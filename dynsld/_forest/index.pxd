@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from dynsld._base.encodings cimport first_of, node_of, opposite, pair_of, port_of, second_of, side_of
 from dynsld._base.parallel cimport Job, prefetch
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._forest.adjacency cimport Adjacency
@@ -31,7 +32,7 @@ cdef class ForestIndex(RCTree):
     cdef bint outranks(self, int a, int64_t a_key, int b, int64_t b_key) noexcept nogil
     cdef int heavier(self, int a, int b) noexcept nogil
     cdef int heaviest_in_slot(self, int v, int slot) noexcept nogil
-    cdef int heaviest_between(self, int a, int b) noexcept nogil
+    cdef int bottleneck(self, int u, int v) noexcept nogil
     cdef int heaviest_up_to(self, int c, int meeting) noexcept nogil
     cdef void touch_ends(self, int e) noexcept nogil
     cdef void hide(self, int e) noexcept nogil

@@ -20,6 +20,15 @@ from dynsld._forest.adjacency import Adjacency
 from dynsld._rc.tree import RCTree
 
 if not cython.compiled:
+    from dynsld._base.encodings import (
+        first_of,
+        node_of,
+        opposite,
+        pair_of,
+        port_of,
+        second_of,
+        side_of,
+    )
     from dynsld._base.memory import prefetch
 
 _LEVELS = 5  # A batch of root searches prefetches this many clusters above each port,
@@ -57,28 +66,28 @@ class ForestIndex(RCTree):
         RCTree.allocate(self, capacity)
         self.capacity = 0
         self.weights = overlay(WeightsRow, self.cluster)
-        self.memo = int64s(capacity)  # ``epoch << 32 | root``, written by `roots`.
+        self.memo = int64s(capacity)  # Pairs of an epoch and a root, written by `roots`.
         self.capacity = capacity
         return 0
 
     def neighbor(self, v: int, slot: int) -> int:
-        if not self.edges.edge[v >> 1].live:
+        if not self.edges.edge[node_of(v)].live:
             return NONE
         if slot == 0:
-            return self.edges.edge[v >> 1].previous[v & 1]
+            return self.edges.edge[node_of(v)].previous[side_of(v)]
         if slot == 1:
-            return self.edges.edge[v >> 1].next[v & 1]
-        return NONE if v >> 1 == self.hidden else v ^ 1
+            return self.edges.edge[node_of(v)].next[side_of(v)]
+        return NONE if node_of(v) == self.hidden else opposite(v)
 
     def foresee(self, v: int) -> None:
-        prefetch(self.nodes.node[v >> 1].up)
-        prefetch(self.edges.edge[v >> 1].live)
+        prefetch(self.nodes.node[node_of(v)].up)
+        prefetch(self.edges.edge[node_of(v)].live)
 
     def summarize(self, v: int) -> None:
         path = top = NONE
         path_key = top_key = LIGHTEST
         if self.owns_edge(v):
-            path = top = v >> 1
+            path = top = node_of(v)
             path_key = top_key = self.nodes.node[top].key
         for slot in range(3):
             c = self.cluster[v].child[slot]
@@ -113,10 +122,13 @@ class ForestIndex(RCTree):
         c = self.cluster[v].child[slot]
         if c != NONE:
             return self.weights[c].path
-        return v >> 1 if slot == 2 else NONE
+        return node_of(v) if slot == 2 else NONE
 
-    def heaviest_between(self, a: int, b: int) -> int:
-        """Return the heaviest edge on the path between two ports; NONE if there is none."""
+    def bottleneck(self, u: int, v: int) -> int:
+        """Return the heaviest edge on the path between two vertices; NONE if there is none."""
+        a, b = self.edges.first[u], self.edges.first[v]
+        if a == NONE or b == NONE:
+            return NONE
         # The path passes through the port of the lowest cluster that holds both.
         meeting, other = a, b
         while meeting != other:
@@ -155,8 +167,8 @@ class ForestIndex(RCTree):
     def touch_ends(self, e: int) -> None:
         """Note that an edge has another weight, or is hidden or shown."""
         if e != NONE:
-            self.touch(2 * e)
-            self.touch(2 * e + 1)
+            self.touch(port_of(e, 0))
+            self.touch(port_of(e, 1))
 
     def roots(self, ports: Int32Array) -> Int32Array:
         """Batch connectivity: the root cluster of each of k ports, in O(k log(1 + n/k))."""
@@ -170,13 +182,13 @@ class ForestIndex(RCTree):
     def remembered_root(self, v: int) -> int:
         # Threads may race on an entry of the memo, but they write the same word.
         c = v
-        while self.memo[c] >> 32 != self.epoch and self.cluster[c].parent != NONE:
+        while first_of(self.memo[c]) != self.epoch and self.cluster[c].parent != NONE:
             c = self.cluster[c].parent
-        entry = self.memo[c] if self.memo[c] >> 32 == self.epoch else self.epoch << 32 | c
+        entry = self.memo[c] if first_of(self.memo[c]) == self.epoch else pair_of(self.epoch, c)
         while v != c:
             self.memo[v] = entry
             v = self.cluster[v].parent
-        return entry & 0x7FFFFFFF
+        return second_of(entry)
 
 
 class _Roots(Job):

@@ -1,61 +1,53 @@
-"""Whole read-outs of a forest: cluster reports, flat clusterings and the linkage matrix."""
+"""Whole read-outs of a forest: flat clusterings and the linkage matrix."""
 
 from __future__ import annotations
 
+import cython
 import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.constants import NONE
-from dynsld._base.keys import key_floats
-from dynsld._base.memory import Int32Array, Int64Array, column, int32s, int64s, pick
-from dynsld._dendrogram.nodes import NodeRow, Nodes
+from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s
+from dynsld._base.messages import show
 from dynsld._dendrogram.order import node_order
-from dynsld._forest.reader import ForestReader
+from dynsld._forest.forest import Forest
 from dynsld._forest.union_find import UnionFind
 
-
-def weights(nodes: Nodes, edges: Int32Array) -> NDArray[np.float64]:
-    """Return the keys of some edges as the floats that they stand for."""
-    return key_floats(pick(column(NodeRow, nodes.node, "key"), edges))
+if not cython.compiled:
+    from dynsld._base.encodings import port_of, vertex_of
 
 
-def edges_up_to(forest: ForestReader, key: int) -> Int32Array:
+def edges_up_to(forest: Forest, key: int) -> Int32Array:
     """Return the edges no heavier than `key`."""
     live = forest.edges.live_edges()
-    return live[pick(column(NodeRow, forest.nodes.node, "key"), live) <= key]
+    return live[forest.nodes.keys(live) <= key]
 
 
-def merge_sequence(forest: ForestReader) -> Int32Array:
+def merge_sequence(forest: Forest) -> Int32Array:
     """Return all edges in the order in which they merge."""
     live = forest.edges.live_edges()
-    return live[node_order(forest.nodes, live, forest.workers)]
+    return live[node_order(forest.nodes, live, forest.store.workers)]
 
 
-def leaves(forest: ForestReader, top: int) -> list[int]:
-    """Return the vertices under a node, left to right."""
-    found = []
-    port = 2 * top
-    while True:
-        child = forest.tree.child_in(port)
-        if child >= 0:
-            port = 2 * child
-            continue
-        found.append(-2 - child)
-        while port & 1:
-            if port >> 1 == top:
-                return found
-            port = forest.tree.node[port >> 1].up
-        port += 1
+def edges_for(forest: Forest, vertices: int, n_clusters: int) -> Int32Array:
+    """Return the lightest edges, as many as leave `n_clusters` clusters of so many vertices."""
+    trees = vertices - forest.count()
+    if not trees <= n_clusters <= vertices:
+        raise ValueError(
+            f"n_clusters must be from {trees}, the number of trees, to {vertices}, "
+            f"the number of vertices, not {show(n_clusters)}"
+        )
+    return merge_sequence(forest)[: vertices - n_clusters]
 
 
-def flat_labels(forest: ForestReader, edges: Int32Array, vertices: Int32Array) -> Int64Array:
+def flat_labels(forest: Forest, edges: Int32Array, vertices: Int32Array) -> Int64Array:
     """Number the components that some edges make, by first appearance in `vertices`."""
     edge, vertex = edges.data, vertices.data
-    sets = UnionFind(len(forest.tree.leaf))
+    sets = UnionFind(len(forest.store.tree.leaf))
     for i in range(len(edge)):
-        u, v = forest.edges.vertex(2 * edge[i]), forest.edges.vertex(2 * edge[i] + 1)
+        u, v = forest.edges.edge[edge[i]].end[0], forest.edges.edge[edge[i]].end[1]
         sets.unite(sets.find(u), sets.find(v))
-    known, label = int32s(len(forest.tree.leaf)), int64s(len(vertex))
+    known, label = int32s(len(forest.store.tree.leaf)), int64s(len(vertex))
     count = 0
     for i in range(len(vertex)):
         root = sets.find(vertex[i])
@@ -66,10 +58,10 @@ def flat_labels(forest: ForestReader, edges: Int32Array, vertices: Int32Array) -
     return np.asarray(label)
 
 
-def linkage(forest: ForestReader, vertices: Int32Array, join_at: float) -> NDArray[np.float64]:
+def linkage(forest: Forest, vertices: Int32Array, join_at: float) -> NDArray[np.float64]:
     """Return SciPy's linkage matrix over all `vertices`, with the trees joined at `join_at`."""
     edges, count = merge_sequence(forest), len(vertices)
-    heights = weights(forest.nodes, edges)
+    heights = forest.weights(edges)
     if 0 < len(edges) < count - 1 and heights.max() > join_at:
         raise ValueError(f"join_at is {join_at}, below an edge of weight {heights.max()}")
     pairs = _merged_pairs(forest, edges, vertices)
@@ -86,21 +78,18 @@ def linkage(forest: ForestReader, vertices: Int32Array, join_at: float) -> NDArr
     return matrix
 
 
-def _merged_pairs(forest: ForestReader, edges: Int32Array, vertices: Int32Array) -> Int32Array:
+def _merged_pairs(forest: Forest, edges: Int32Array, vertices: Int32Array) -> Int32Array:
     """Return the two children of each edge, numbered as in a linkage matrix."""
     edge, vertex = edges.data, vertices.data
-    leaf, row, pair = (
-        int32s(len(forest.tree.leaf)),
-        int32s(forest.nodes.used),
-        int32s(2 * len(edge)),
-    )
+    leaf, row = int32s(len(forest.store.tree.leaf)), int32s(forest.nodes.used)
+    pair = int32s(2 * len(edge))
     for i in range(len(vertex)):
         leaf[vertex[i]] = i
     for i in range(len(edge)):
         row[edge[i]] = len(vertex) + i
         for side in range(2):
-            child = forest.tree.child_in(2 * edge[i] + side)
-            pair[2 * i + side] = row[child] if child > NONE else leaf[-2 - child]
+            child = forest.store.tree.child_in(port_of(edge[i], side))
+            pair[2 * i + side] = row[child] if child > NONE else leaf[vertex_of(child)]
     return np.asarray(pair)
 
 

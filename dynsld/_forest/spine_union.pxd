@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from dynsld._base.encodings cimport leaf_of, node_of
 from dynsld._base.parallel cimport prefetch
 from dynsld._forest.store cimport ForestStore
 
@@ -9,7 +10,7 @@ cdef int NONE, _AHEAD
 
 @cython.final
 cdef class SpineUnion:
-    cdef ForestStore forest
+    cdef ForestStore store
     cdef int32_t[::1] member, parent, up
     cdef int64_t[::1] key
     cdef int count

@@ -5,11 +5,13 @@ from __future__ import annotations
 import cython
 import numpy as np
 
+from dynsld._base import encodings
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, pick, scratch
 from dynsld._forest.store import ForestStore
 
 if not cython.compiled:
+    from dynsld._base.encodings import leaf_of, node_of
     from dynsld._base.memory import prefetch
 
 _AHEAD = 8
@@ -21,20 +23,20 @@ class SpineUnion:
     The caller must `unmark` in a ``finally`` block.
     """
 
-    def __init__(self, forest: ForestStore, budget: int) -> None:
-        self.forest = forest
-        self.forest.clean_marks()
-        self.member = scratch(min(budget, forest.nodes.count))
+    def __init__(self, store: ForestStore, budget: int) -> None:
+        self.store = store
+        self.store.clean_marks()
+        self.member = scratch(min(budget, store.nodes.count))
         self.count = 0
 
     def add(self, x: int) -> bool:
         """Add one node, unless it is there. Return False if the budget has run out."""
-        if x != NONE and not self.forest.marks[x]:
+        if x != NONE and not self.store.marks[x]:
             if self.count == len(self.member):
                 return False
             self.member[self.count] = x
             self.count += 1
-            self.forest.marks[x] = self.count
+            self.store.marks[x] = self.count
         return True
 
     def close(self) -> bool:
@@ -46,20 +48,20 @@ class SpineUnion:
         i = 0
         while i < self.count:
             if i + 2 * _AHEAD < self.count:
-                prefetch(self.forest.tree.node[self.member[i + 2 * _AHEAD]].up)
-                soon = self.forest.tree.node[self.member[i + _AHEAD]].up >> 1
-                prefetch(self.forest.marks[max(soon, 0)])
-            row = self.forest.tree.node[self.member[i]]
-            self.up[i], self.key[i], x = row.up, row.key, row.up >> 1
+                prefetch(self.store.tree.node[self.member[i + 2 * _AHEAD]].up)
+                soon = node_of(self.store.tree.node[self.member[i + _AHEAD]].up)
+                prefetch(self.store.marks[max(soon, 0)])
+            row = self.store.tree.node[self.member[i]]
+            self.up[i], self.key[i], x = row.up, row.key, node_of(row.up)
             if not self.add(x):
                 return False
-            self.parent[i] = NONE if x == NONE else self.forest.marks[x] - 1
+            self.parent[i] = NONE if x == NONE else self.store.marks[x] - 1
             i += 1
         return True
 
     def root(self, x: int) -> int:
         """Return the root above a member. This shortens the paths in `parent`."""
-        start = top = self.forest.marks[x] - 1
+        start = top = self.store.marks[x] - 1
         while self.parent[top] != NONE:
             top = self.parent[top]
         while start != top:
@@ -69,18 +71,19 @@ class SpineUnion:
 
     def crowns(self, vertices: Int32Array) -> Int32Array | None:
         """Return the top of each vertex's dendrogram, or None if the budget ran out."""
-        vertex, found = vertices.data, (pick(np.asarray(self.forest.tree.leaf), vertices) >> 1).data
+        vertex = vertices.data
+        found = encodings.node_of(pick(np.asarray(self.store.tree.leaf), vertices)).data
         for i in range(len(found)):
             if not self.add(found[i]):
                 return None
         if not self.close():
             return None
         for i in range(len(found)):
-            found[i] = -2 - vertex[i] if found[i] == NONE else self.root(found[i])
+            found[i] = leaf_of(vertex[i]) if found[i] == NONE else self.root(found[i])
         return np.asarray(found)
 
     def unmark(self) -> None:
         """Zero the marks again."""
-        self.forest.tree.steps += self.count
+        self.store.tree.steps += self.count
         for i in range(self.count):
-            self.forest.marks[self.member[i]] = 0
+            self.store.marks[self.member[i]] = 0

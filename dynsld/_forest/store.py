@@ -1,37 +1,40 @@
-"""The state of a forest: its edges, its dendrogram and the two indexes.
+"""The state of a forest, which its algorithms share: the edges, the dendrogram and two indexes.
 
-An edge and its dendrogram node have one id, and so have an end of an edge and its port.
 Both indexes are caches: each is built on first need and catches up when it is next used.
-Nothing in the engine checks its arguments; the facade does.
 """
 
 from __future__ import annotations
 
-from dynsld._base.constants import AUTO, MAX_EDGES, MAX_VERTICES, NONE
-from dynsld._base.memory import Int32Array, int32s, resized
-from dynsld._dendrogram.dendrogram import Dendrogram
+import cython
+
+from dynsld._base.constants import MAX_EDGES, MAX_VERTICES, NONE
+from dynsld._base.memory import int32s, resized, roomier
 from dynsld._dendrogram.journal import Journal
 from dynsld._dendrogram.nodes import Nodes
-from dynsld._dendrogram.spine_index import SpineIndex
+from dynsld._dendrogram.rental import RentedIndex
+from dynsld._dendrogram.tree import Dendrogram
 from dynsld._forest.adjacency import Adjacency
+from dynsld._forest.constants import ANY_AGE
 from dynsld._forest.index import ForestIndex
+
+if not cython.compiled:
+    from dynsld._base.encodings import leaf_of, node_of, opposite, port_of, side_of, vertex_of
 
 
 class ForestStore:
     """Vertices are ints below the count given to `reserve_vertices`, each alone until linked."""
 
-    def __init__(self, strategy: int) -> None:
-        self.nodes = Nodes(True)
-        self.edges = Adjacency()
-        self.tree = Dendrogram(self.nodes, SpineIndex(self.nodes), strategy)
-        self.index = ForestIndex(self.nodes, self.edges)
+    def __init__(self, nodes: Nodes, edges: Adjacency, strategy: int) -> None:
+        self.nodes, self.edges = nodes, edges
+        self.rental = RentedIndex(nodes, strategy)
+        self.tree = Dendrogram(nodes, self.rental)
+        self.index = ForestIndex(nodes, edges)
         self.workers = 0
         self.marks = int32s(0)
-        self.journal: Journal | None = None  # Kept between uses, since making one takes O(n).
+        self.journal = Journal()  # Kept between uses, since filling one takes O(n).
 
     def use_workers(self, workers: int) -> None:
-        """Set the thread count of the calls that follow; 0 stands for every available core."""
-        self.workers = self.index.workers = self.tree.index.workers = workers
+        self.workers = self.index.workers = self.rental.index.workers = workers
 
     def reserve_vertices(self, count: int) -> int:
         """Let the vertices ``0:count`` exist."""
@@ -48,8 +51,11 @@ class ForestStore:
             total = self.nodes.count + extra
             raise ValueError(f"{total} edges are more than the limit of {MAX_EDGES}")
         if extra > self.nodes.room():
+            needed = self.nodes.capacity + extra - self.nodes.room()
             self.index.discard()
-            self.tree.reserve(extra)
+            self.rental.discard()
+            # A first filling leaves only a little slack; later growth is geometric.
+            self.tree.grow(roomier(needed) if self.nodes.used else needed + (needed >> 5) + 4)
         return self.edges.grow(self.nodes.capacity)
 
     def refresh_index(self) -> int:
@@ -58,12 +64,14 @@ class ForestStore:
             self.index.refresh(2 * self.nodes.used, 2 * self.nodes.capacity)
         return 0
 
-    def refresh_spine_index(self) -> int:
-        """Bring the spine index up to date. Once it is paid for, ``"auto"`` edits use it too."""
-        self.tree.refresh()
-        if self.tree.strategy == AUTO:
-            self.tree.indexed = True
-        return 0
+    def prepare(self) -> None:
+        """Ready the spine index for an edit that must not fail. Without it, the edit walks."""
+        self.rental.walk()
+        if self.tree.interruption is None:
+            try:
+                self.rental.ready()
+            except BaseException as error:
+                self.tree.defer(error)
 
     def clean_marks(self) -> int:
         """Provide `marks`, a zero for each port. Whoever writes to it zeroes it again."""
@@ -95,8 +103,8 @@ class ForestStore:
 
     def touch_edge(self, e: int) -> None:
         if self.index.built:
-            self.touch_around(2 * e)
-            self.touch_around(2 * e + 1)
+            self.touch_around(port_of(e, 0))
+            self.touch_around(port_of(e, 1))
 
     def touch_around(self, port: int) -> None:
         self.index.touch(port)
@@ -107,21 +115,52 @@ class ForestStore:
             self.index.touch(after)
 
     def start_journal(self) -> None:
-        """Note parent changes from now on. Until `stop_journal` no edge id is reused."""
-        if self.journal is None:
-            self.journal = Journal()
         self.journal.grow(self.nodes.capacity)
         self.journal.clear()
-        self.tree.journal = self.journal
-        self.nodes.recycling = False
-
-    def take_journal(self) -> tuple[Int32Array, Int32Array]:
-        """Return the edges that may have moved since the last call, and their parents then."""
-        if self.tree.journal is None:
-            raise RuntimeError("no journal is being kept")
-        return self.tree.journal.take()
+        self.tree.journal, self.nodes.recycling = self.journal, False
 
     def stop_journal(self) -> None:
-        """Stop noting parent changes."""
-        self.tree.journal = None
-        self.nodes.recycling = True
+        self.tree.journal, self.nodes.recycling = None, True
+
+    # From a vertex into the dendrogram.
+
+    def leaf_port(self, e: int, side: int) -> int:
+        """Return the port in which the vertex at one side of an edge hangs."""
+        return self.tree.leaf[self.edges.vertex(port_of(e, side))]
+
+    def lightest(self, v: int) -> int:
+        """Return the lightest edge at a vertex, or NONE."""
+        return node_of(self.tree.leaf[v])
+
+    def crown(self, v: int) -> int:
+        """Return the top of the dendrogram of a vertex: a node, or its own leaf."""
+        x = self.lightest(v)
+        return leaf_of(v) if x == NONE else self.tree.top(x)
+
+    def cluster_before(self, v: int, key: int, age: int) -> int:
+        """Return the top of the cluster of `v` just before ``(key, age)``: a node, or its leaf."""
+        x = self.lightest(v)
+        if x == NONE or not self.nodes.lighter(x, key, age):
+            return leaf_of(v)
+        return self.tree.climb(x, key, age, 0)
+
+    def cluster_size(self, v: int, key: int) -> int:
+        """Count the vertices in the cluster of `v`. The spine index must be up to date."""
+        x = self.lightest(v)
+        if x == NONE or self.tree.node[x].key > key:
+            return 1
+        return self.rental.index.subtree_size(self.rental.index.climb(x, key, ANY_AGE, 0)) + 1
+
+    def leaves(self, top: int) -> list[int]:
+        """Return the vertices under a node or a leaf, left to right."""
+        found, child = [], top
+        while True:
+            while child >= 0:
+                child = self.tree.child_in(port_of(child, 0))
+            found.append(vertex_of(child))
+            port = self.tree.leaf[vertex_of(child)]
+            while child != top and side_of(port):
+                child, port = node_of(port), self.tree.node[node_of(port)].up
+            if child == top:
+                return found
+            child = self.tree.child_in(opposite(port))

@@ -1,25 +1,24 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._graph.boruvka cimport Boruvka
+from dynsld._forest.boruvka cimport Boruvka
+from dynsld._forest.engine cimport Engine
+from dynsld._forest.forest cimport Forest
 from dynsld._graph.intake cimport Intake
 from dynsld._graph.replacement cimport ReplacementSearch
-from dynsld._graph.spanning cimport SpanningForest
+from dynsld._graph.store cimport GraphStore
 
 cdef int DOOMED, NONE, SPANNING, SPARE, UNDECIDED
-cdef int64_t _FEW, _REBUILD_SHARE, _STEPS_AN_UPDATE, _SWEPT_A_STEP
+cdef int64_t FEW, _REBUILD_SHARE, _STEPS_AN_UPDATE, _SWEPT_A_STEP
 
 
-@cython.final
-cdef class Graph(SpanningForest):
+cdef class Graph(Engine):
+    cdef readonly Forest forest
+    cdef GraphStore store
     cdef readonly ReplacementSearch search
     cdef readonly int64_t sweeps
 
     cdef bint prefers_rebuild(self, int64_t count) noexcept
-    cpdef int link(self, int u, int v, int64_t key, int64_t age) except -2
-    cdef int make_way(self, int64_t count) except -1
-    cpdef int cut(self, int e) except -1
-    cpdef int set_key(self, int e, int64_t key) except -1
     cdef int successor(self, int e, int role) except -2
     cdef int64_t deadline(self, int64_t gaps) noexcept
     @cython.locals(across=int32_t[::1], count=int32_t)

@@ -1,8 +1,6 @@
-"""The updates of a graph.
+"""The graph engine: any simple graph, with its minimum spanning forest in a forest engine.
 
-As in the forest, an update raises only if it has changed nothing, and `Dendrogram.resume` raises
-what a signal handler raised too late for that. `admit` cannot fail, so it finishes a batch of
-links and undoes a batch of cuts.
+`GraphStore.admit` cannot fail, so it finishes a batch of links and undoes a batch of cuts.
 """
 
 from __future__ import annotations
@@ -12,74 +10,76 @@ import numpy as np
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s
 from dynsld._dendrogram.order import merge_order
-from dynsld._forest.batches import cut_many
-from dynsld._graph.boruvka import Boruvka
+from dynsld._forest.boruvka import Boruvka
+from dynsld._forest.constants import FEW
+from dynsld._forest.engine import EdgeArrays, Engine
+from dynsld._forest.forest import Forest
+from dynsld._graph.audit import audit_graph
 from dynsld._graph.constants import DOOMED, SPANNING, SPARE, UNDECIDED
 from dynsld._graph.intake import Intake
 from dynsld._graph.replacement import ReplacementSearch
-from dynsld._graph.spanning import SpanningForest
-from dynsld._graph.store import EdgeArrays, describe
+from dynsld._graph.store import GraphStore
 
-_FEW = 32  # Below this many edges, setting anything up costs more than it saves.
 _REBUILD_SHARE = 100  # A rebuild handles this many vertices in the time of one single update.
 _STEPS_AN_UPDATE = 512  # A search takes this many steps in the same time.
 _SWEPT_A_STEP = 8  # A sweep passes this many edges in the time of one step.
 
 
-class Graph(SpanningForest):
-    """A simple graph with int64 keys. The caller gives each edge an age that no other edge has."""
+class Graph(Engine):
+    """`link` refuses a loop and a repeated pair. Questions about clusters go to `forest`."""
 
     def __init__(self, strategy: int) -> None:
-        SpanningForest.__init__(self, strategy)
+        Engine.__init__(self)
+        self.forest = Forest(strategy)
+        self.store = GraphStore(self.nodes, self.edges, self.forest)
         self.search = ReplacementSearch(self.nodes, self.edges)
         self.sweeps = 0
 
+    def reserve_vertices(self, count: int) -> int:
+        self.forest.reserve_vertices(count)
+        return self.edges.grow_vertices(count)
+
+    def audit(self) -> None:
+        audit_graph(self, self.forest)
+
     def prefers_rebuild(self, count: int) -> bool:
-        return count > _FEW + len(self.edges.first) // _REBUILD_SHARE
+        return count > FEW + len(self.edges.first) // _REBUILD_SHARE
 
     # Single updates.
 
     def link(self, u: int, v: int, key: int, age: int) -> int:
-        """Add an edge and return it, or return NONE if it is a loop or is there already."""
-        if self.refuses(u, v):
+        if self.store.refuses(u, v):
             return NONE
-        self.reserve(1)
-        self.make_way(1)
-        e = self.add_edge(u, v, key, age)
-        self.admit(e)
+        self.store.reserve(1)
+        self.forest.make_way(1)
+        e = self.store.add_edge(u, v, key, age)
+        self.store.admit(e)
         return e
 
-    def make_way(self, count: int) -> int:
-        """Do what may fail or take long before `count` edges are admitted."""
-        self.forest.reserve(count)
-        return self.forest.tree.ready()
-
     def cut(self, e: int) -> int:
-        """Remove an edge."""
         if self.nodes.node[e].tag == SPANNING:
-            self.make_way(1)
+            self.forest.make_way(1)
             try:
-                self.replace(self.in_forest(e), self.successor(e, DOOMED))
+                self.store.replace(e, self.successor(e, DOOMED))
             except BaseException:
                 self.nodes.node[e].tag = SPANNING
                 raise
-        self.remove_edge(e)
+        self.store.remove_edge(e)
         return 0
 
     def set_key(self, e: int, key: int) -> int:
-        """Give an edge another key."""
-        self.make_way(1)
+        self.forest.make_way(1)
         former = self.nodes.node[e].key
         self.nodes.node[e].key = key
         if self.nodes.node[e].tag == SPARE:
-            self.admit(e)
+            self.store.admit(e)
             return 0
         try:
             successor = e if key <= former else self.successor(e, SPARE)
             if successor != e:
-                return self.replace(self.in_forest(e), successor)
+                return self.store.replace(e, successor)
             self.nodes.node[e].tag = SPANNING
-            return self.forest.set_key(self.in_forest(e), key)
+            return self.forest.set_key(self.store.in_forest(e), key)
         except BaseException:
             self.nodes.node[e].key, self.nodes.node[e].tag = former, SPANNING
             raise
@@ -115,7 +115,7 @@ class Graph(SpanningForest):
                 across[count] = e
                 count += 1
         candidates = np.asarray(across)[:count]
-        us, vs, keys, ages = describe(nodes, edges, candidates)
+        us, vs, keys, ages = self.describe(candidates)
         trees.load(us, vs, keys, ages)
         trees.grow()
         return candidates[trees.chosen()]
@@ -123,8 +123,7 @@ class Graph(SpanningForest):
     # Batches of links.
 
     def link_many(self, us: Int32Array, vs: Int32Array, keys: Int64Array, ages: Int64Array) -> int:
-        """Add all. If `link` would refuse an edge, add none and return its position; else NONE."""
-        intake, kept = Intake(self, us, vs, keys, ages), False
+        intake, kept = Intake(self.store, us, vs, keys, ages), False
         try:
             if self.prefers_rebuild(len(us)):
                 self.span_anew(intake, (us, vs, keys, ages))
@@ -141,9 +140,9 @@ class Graph(SpanningForest):
 
     def admit_each(self, edges: Int32Array) -> int:
         edge = edges.data
-        self.make_way(len(edge))
+        self.forest.make_way(len(edge))
         for i in range(len(edge)):
-            self.admit(edge[i])
+            self.store.admit(edge[i])
         return 0
 
     def span_anew(self, intake: Intake, batch: EdgeArrays) -> int:
@@ -151,7 +150,7 @@ class Graph(SpanningForest):
         forest, trees = self.forest, Boruvka(len(self.edges.first))
         old, (us, vs, keys, ages) = forest.edges.live_edges(), batch
         if len(old):
-            known = describe(forest.nodes, forest.edges, old)
+            known = forest.describe(old)
             us, vs = np.concatenate([known[0], us]), np.concatenate([known[1], vs])
             keys, ages = np.concatenate([known[2], keys]), np.concatenate([known[3], ages])
         trees.load(us, vs, keys, ages)
@@ -162,12 +161,11 @@ class Graph(SpanningForest):
         entering = np.asarray(intake.added)[np.flatnonzero(enters)]
         if len(old) and not self.prefers_rebuild(len(entering)):
             return self.admit_each(entering)
-        return self.rebuild(old[~stays], entering)
+        return self.store.exchange(old[~stays], entering, self.describe(entering))
 
     # Batches of cuts.
 
     def cut_many(self, edges: Int32Array) -> int:
-        """Remove some edges, all different."""
         edge, gap, gaps = edges.data, int32s(len(edges)), 0
         # The spare edges are doomed first, so that none of them is picked as a replacement.
         for i in range(len(edge)):
@@ -182,43 +180,43 @@ class Graph(SpanningForest):
         except BaseException:
             for i in range(len(edge)):
                 self.nodes.node[edge[i]].tag = (
-                    SPARE if self.in_forest(edge[i]) == NONE else SPANNING
+                    SPARE if self.store.in_forest(edge[i]) == NONE else SPANNING
                 )
             for i in range(gaps):
                 if self.nodes.node[gap[i]].tag == SPARE:
-                    self.admit(gap[i])
+                    self.store.admit(gap[i])
             raise
         for i in range(len(edge)):
-            self.remove_edge(edge[i])
+            self.store.remove_edge(edge[i])
         return 0
 
     def fill(self, gaps: Int32Array) -> int:
         """Doom some spanning edges and replace them. On failure, there is room to admit them."""
         if self.prefers_rebuild(len(gaps)):
             return self.fill_by_sweep(gaps)
-        if len(gaps) > _FEW:
+        if len(gaps) > FEW:
             # In the caller's order, each search may cross all that the earlier ones have joined.
             np.random.default_rng(0).shuffle(gaps)
         gap, deadline = gaps.data, self.deadline(len(gaps))
-        self.make_way(2 * len(gap))
+        self.forest.make_way(2 * len(gap))
         for i in range(len(gap)):
             self.nodes.node[gap[i]].tag = DOOMED
             found = self.search.run(gap[i], deadline)
             if found == UNDECIDED:
                 return self.fill_by_sweep(gaps[i:])
-            self.replace(self.in_forest(gap[i]), found)
+            self.store.replace(gap[i], found)
         return 0
 
     def fill_by_sweep(self, gaps: Int32Array) -> int:
         gap, going = gaps.data, int32s(len(gaps))
         for i in range(len(gap)):
             self.nodes.node[gap[i]].tag = DOOMED
-            going[i] = self.in_forest(gap[i])
+            going[i] = self.store.in_forest(gap[i])
         entering = self.sweep()
         if self.prefers_rebuild(len(gap)):
-            return self.rebuild(np.asarray(going), entering)
+            return self.store.exchange(np.asarray(going), entering, self.describe(entering))
         coming = entering.data
-        cut_many(self.forest, np.asarray(going))
+        self.forest.cut_many(np.asarray(going))
         for i in range(len(coming)):
-            self.admit(coming[i])
+            self.store.admit(coming[i])
         return 0

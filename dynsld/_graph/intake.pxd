@@ -1,8 +1,9 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from dynsld._base.encodings cimport node_of
 from dynsld._base.parallel cimport Job
-from dynsld._graph.boruvka cimport Boruvka
+from dynsld._forest.boruvka cimport Boruvka
 from dynsld._graph.store cimport GraphStore
 
 cdef int NONE, _BLOCK

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import cython
+
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s
 from dynsld._base.parallel import Job
-from dynsld._graph.boruvka import Boruvka
+from dynsld._forest.boruvka import Boruvka
 from dynsld._graph.store import GraphStore
+
+if not cython.compiled:
+    from dynsld._base.encodings import node_of
 
 _BLOCK = 128
 
@@ -17,8 +22,8 @@ class Intake(Job):
     def __init__(
         self, store: GraphStore, us: Int32Array, vs: Int32Array, keys: Int64Array, ages: Int64Array
     ) -> None:
-        Job.__init__(self, store.forest.workers)
         self.store = store
+        Job.__init__(self, self.store.forest.store.workers)
         self.store.reserve(len(us))
         self.u, self.v, self.key, self.age = us.data, vs.data, keys.data, ages.data
         self.added, self.ahead = int32s(len(us)), int32s(_BLOCK)
@@ -57,8 +62,8 @@ class Intake(Job):
             # Storing the sum keeps the compiler from dropping the reads.
             self.ahead[i - start] = (
                 self.store.edges.edge[max(self.ahead[i - start], 0)].live
-                + self.store.edges.edge[max(self.store.edges.first[self.u[i]], 0) >> 1].live
-                + self.store.edges.edge[max(self.store.edges.first[self.v[i]], 0) >> 1].live
+                + self.store.edges.edge[node_of(max(self.store.edges.first[self.u[i]], 0))].live
+                + self.store.edges.edge[node_of(max(self.store.edges.first[self.v[i]], 0))].live
             )
 
     def undo(self) -> None:

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from dynsld._base.encodings cimport node_of, opposite, port_of
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._forest.adjacency cimport Adjacency
 

@@ -8,11 +8,16 @@ One search runs from each end, step for step, and the first to finish has the an
 
 from __future__ import annotations
 
+import cython
+
 from dynsld._base.constants import NONE
 from dynsld._base.memory import int32s, int64s, resized
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._forest.adjacency import Adjacency
 from dynsld._graph.constants import DOOMED, SPARE, UNDECIDED
+
+if not cython.compiled:
+    from dynsld._base.encodings import node_of, opposite, port_of
 
 _FIRST_HEAP = 256
 
@@ -34,8 +39,8 @@ class ReplacementSearch:
             self.left.seen = self.right.seen = int64s(len(self.edges.first))
             self.vertices = len(self.edges.first)
         self.stamp += 2
-        self.left.start(self.edges.vertex(2 * e), self.stamp)
-        self.right.start(self.edges.vertex(2 * e + 1), self.stamp + 1)
+        self.left.start(self.edges.vertex(port_of(e, 0)), self.stamp)
+        self.right.start(self.edges.vertex(port_of(e, 1)), self.stamp + 1)
         found = UNDECIDED
         while found == UNDECIDED and self.steps < deadline:
             self.steps += 1
@@ -65,27 +70,27 @@ class _Prim:
         port = self.unread
         if port != NONE:
             self.unread = self.edges.following(port)
-            if self.leads_out(port) and self.nodes.node[port >> 1].tag != DOOMED:
+            if self.leads_out(port) and self.nodes.node[node_of(port)].tag != DOOMED:
                 self.push(port)
             return UNDECIDED
         if self.size == 0:
             return NONE
         port = self.pop()
         if self.leads_out(port):
-            if self.nodes.node[port >> 1].tag == SPARE:
-                return port >> 1
-            self.reach(self.edges.vertex(port ^ 1))
+            if self.nodes.node[node_of(port)].tag == SPARE:
+                return node_of(port)
+            self.reach(self.edges.vertex(opposite(port)))
         return UNDECIDED
 
     def leads_out(self, port: int) -> bool:
-        return self.seen[self.edges.vertex(port ^ 1)] != self.stamp
+        return self.seen[self.edges.vertex(opposite(port))] != self.stamp
 
     def push(self, port: int) -> int:
         if self.size == len(self.port):
             self.key = resized(self.key, 2 * self.size)
             self.port = resized(self.port, 2 * self.size)
         self.size += 1
-        self.rise(self.size - 1, port, self.nodes.node[port >> 1].key)
+        self.rise(self.size - 1, port, self.nodes.node[node_of(port)].key)
         return 0
 
     def pop(self) -> int:
@@ -111,4 +116,4 @@ class _Prim:
     def is_after(self, entry: int, port: int, key: int) -> bool:
         if self.key[entry] != key:
             return self.key[entry] > key
-        return self.nodes.age[self.port[entry] >> 1] > self.nodes.age[port >> 1]
+        return self.nodes.age[node_of(self.port[entry])] > self.nodes.age[node_of(port)]

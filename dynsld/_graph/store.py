@@ -1,4 +1,4 @@
-"""All the edges of a graph, beside the forest engine that holds its minimum spanning forest.
+"""All the edges of a graph, and how they enter and leave its minimum spanning forest.
 
 An edge of the spanning forest is stored twice, with the same ends, key and age but with unrelated
 ids: `e` names an edge of the graph and `x` one of the forest. Edges are ordered by key and then
@@ -7,41 +7,26 @@ by age, so there is exactly one minimum spanning forest.
 
 from __future__ import annotations
 
-import numpy as np
+import cython
 
 from dynsld._base.constants import MAX_EDGES, NONE
-from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, roomier
+from dynsld._base.memory import Int32Array, int32s, roomier
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._forest.adjacency import Adjacency
+from dynsld._forest.constants import USELESS
+from dynsld._forest.engine import EdgeArrays
 from dynsld._forest.forest import Forest
-from dynsld._graph.constants import SPARE
+from dynsld._graph.constants import SPANNING, SPARE
 
-EdgeArrays = tuple[Int32Array, Int32Array, Int64Array, Int64Array]
-
-
-def describe(nodes: Nodes, edges: Adjacency, chosen: Int32Array) -> EdgeArrays:
-    """Return the two ends, the keys and the ages of some edges."""
-    edge, count = chosen.data, len(chosen)
-    u, v, key, age = int32s(count), int32s(count), int64s(count), int64s(count)
-    for i in range(count):
-        e = edge[i]
-        u[i], v[i] = edges.edge[e].end[0], edges.edge[e].end[1]
-        key[i], age[i] = nodes.node[e].key, nodes.age[e]
-    return np.asarray(u), np.asarray(v), np.asarray(key), np.asarray(age)
+if not cython.compiled:
+    from dynsld._base.encodings import node_of
 
 
 class GraphStore:
     """The nodes are a pool of ids, keys and ages, and form no tree. A node's tag is its role."""
 
-    def __init__(self, strategy: int) -> None:
-        self.forest = Forest(strategy)
-        self.nodes = Nodes(True)
-        self.edges = Adjacency()
-
-    def reserve_vertices(self, count: int) -> int:
-        """Let the vertices ``0:count`` exist."""
-        self.forest.reserve_vertices(count)
-        return self.edges.grow_vertices(count)
+    def __init__(self, nodes: Nodes, edges: Adjacency, forest: Forest) -> None:
+        self.nodes, self.edges, self.forest = nodes, edges, forest
 
     def reserve(self, extra: int) -> int:
         total = self.nodes.count + extra
@@ -69,9 +54,43 @@ class GraphStore:
 
     def in_forest(self, e: int) -> int:
         """Return the forest's id for an edge of the graph, or NONE."""
-        return self.forest.edges.find(self.edges.vertex(2 * e), self.edges.vertex(2 * e + 1)) >> 1
+        return node_of(self.forest.find(self.edges.edge[e].end[0], self.edges.edge[e].end[1]))
 
     def in_graph(self, x: int) -> int:
         """Return the graph's id for an edge of the forest."""
-        ends = self.forest.edges
-        return self.edges.find(ends.vertex(2 * x), ends.vertex(2 * x + 1)) >> 1
+        return node_of(self.edges.find(self.forest.end(x, 0), self.forest.end(x, 1)))
+
+    def admit(self, e: int) -> None:
+        """Let a spare edge in, unless it is the heaviest of a cycle. The forest must have room."""
+        u, v = self.edges.edge[e].end[0], self.edges.edge[e].end[1]
+        dropped = self.forest.admit(u, v, self.nodes.node[e].key, self.nodes.age[e])
+        if dropped != USELESS:
+            self.nodes.node[e].tag = SPANNING
+            if dropped != NONE:
+                self.demote(self.in_graph(dropped))
+
+    def demote(self, e: int) -> None:
+        """Hear that an edge has left the forest. One that is doomed stays so."""
+        if self.nodes.node[e].tag == SPANNING:
+            self.nodes.node[e].tag = SPARE
+
+    def replace(self, gap: int, e: int) -> int:
+        """Take `gap` out of the forest in favour of `e`, which may be NONE, or fail whole."""
+        if e == NONE:
+            return self.forest.cut(self.in_forest(gap))
+        u, v = self.edges.edge[e].end[0], self.edges.edge[e].end[1]
+        self.forest.replace(self.in_forest(gap), u, v, self.nodes.node[e].key, self.nodes.age[e])
+        self.nodes.node[e].tag = SPANNING
+        return 0
+
+    def exchange(self, leaving: Int32Array, entering: Int32Array, described: EdgeArrays) -> int:
+        """Swap some edges of the forest for some of the graph by a static build, or fail whole."""
+        going, coming, gone = leaving.data, entering.data, int32s(len(leaving))
+        for i in range(len(going)):
+            gone[i] = self.in_graph(going[i])
+        self.forest.exchange(leaving, described)
+        for i in range(len(gone)):
+            self.demote(gone[i])
+        for i in range(len(coming)):
+            self.nodes.node[coming[i]].tag = SPANNING
+        return 0

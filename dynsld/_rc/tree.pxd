@@ -14,6 +14,7 @@ cdef class RCTree(Contraction):
     cdef bint fresh(self) noexcept nogil
     cdef bint swamped(self) noexcept nogil
     cdef bint overwhelms(self, int touches) noexcept nogil
+    cdef void invalidate(self) noexcept nogil
     cpdef int discard(self) except -1
     cdef int refresh(self, int size, int capacity) except -1
     cdef refresh_alone(self, int size)

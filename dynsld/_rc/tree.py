@@ -43,6 +43,10 @@ class RCTree(Contraction):
         """Would so many more touches make building anew the cheaper way?"""
         return self.pending + touches > 64 + self.size // _REBUILD_SHARE
 
+    def invalidate(self) -> None:
+        """Stop listening to `touch`. The next `refresh` builds the tree anew."""
+        self.built = False
+
     def discard(self) -> int:
         """Give the memory back. The next `refresh` builds the tree anew."""
         self.built = False

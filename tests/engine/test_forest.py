@@ -9,8 +9,7 @@ from oracles import STRATEGIES, TREE_SHAPES, kruskal_parents, seeded, tree_edges
 
 from dynsld._base import memory
 from dynsld._base.checks import strategy_code
-from dynsld._forest.audit import audit_forest
-from dynsld._forest.batches import Links, cut_many
+from dynsld._forest import union_find
 from dynsld._forest.forest import Forest
 
 
@@ -40,17 +39,17 @@ class Pair:
     def link_many(self, edges):
         us, vs = (np.array(ends, np.int32) for ends in zip(*edges, strict=True))
         ages = np.array([next(self.ages) for _ in edges], np.int64)
-        cycle = Links(self.forest, us, vs, np.array([*edges.values()], np.int64), ages).apply()
+        cycle = self.forest.link_many(us, vs, np.array([*edges.values()], np.int64), ages)
         if cycle == -1:
             self.edges.update(edges)
         return cycle
 
     def cut_many(self, pairs):
-        cut_many(self.forest, np.array([self.id(*pair) for pair in pairs], np.int32))
+        self.forest.cut_many(np.array([self.id(*pair) for pair in pairs], np.int32))
         return {pair: self.edges.pop(pair) for pair in pairs}
 
     def check(self):
-        audit_forest(self.forest)
+        self.forest.audit()
         for edge, parent in kruskal_parents(self.edges).items():
             assert self.forest.parent(self.id(*edge)) == (self.id(*parent) if parent else -1)
 
@@ -107,9 +106,9 @@ def test_long_spines_merge_in_bulk_or_by_halves(run, workers):
 def test_a_merge_by_halves_spreads_its_pieces_over_threads(workers):
     n = 40_000
     pair = Pair({(v // 100 % 2, v): v for v in range(2, n)}, n, "search", workers)
-    changes = pair.forest.tree.changes
+    changes = pair.forest.store.tree.changes
     assert pair.link(0, 1, 0)
-    assert pair.forest.tree.changes - changes <= n // 100 + 4
+    assert pair.forest.store.tree.changes - changes <= n // 100 + 4
     pair.check()
 
 
@@ -120,9 +119,9 @@ def test_auto_leaves_single_updates_that_prove_dear():
     pair = Pair(edges | {(1 + v % hubs, v): v for v in range(hubs + 1, n)}, n, "auto")
     for update in (pair.cut_many, pair.link_many):
         pair.forest.cluster_size(0, 0)
-        pair.forest.refresh_index()
+        pair.forest.store.refresh_index()
         update(edges)
-        assert not pair.forest.tree.index.built  # Only a rebuild drops it here.
+        assert not pair.forest.store.rental.index.built  # Only a rebuild drops it here.
         pair.check()
 
 
@@ -141,8 +140,9 @@ def test_a_batch_is_whole_or_absent_whichever_allocation_fails(strategy, size, m
         return call
 
     numpy = types.SimpleNamespace(**vars(np))
-    numpy.zeros, numpy.empty = failing(np.zeros), failing(np.empty)
-    monkeypatch.setattr(memory, "np", numpy)
+    numpy.zeros, numpy.empty, numpy.full = failing(np.zeros), failing(np.empty), failing(np.full)
+    for module in (memory, union_find):
+        monkeypatch.setattr(module, "np", numpy)
     rng, refusals = seeded(), 0
     edges = tree_edges("ties", 700, rng)
     chosen = {edge: edges[edge] for edge in rng.sample([*edges], size)}

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from forest_model import contents
 from oracles import seeded
+from programs import run_program
 
 from dynsld import Change, DynSLD, Edge
 
@@ -176,3 +177,18 @@ def test_only_the_api_is_public():
         "remove_vertex root same_cluster set_weight spine split_vertex to_dot to_linkage "
         "to_newick validate vertices weight"
     )
+
+
+LAZY = """
+import pickle, sys
+import cartesian, cartesian.strings, dynsld
+engines = ("dynsld._api", "dynsld._forest", "dynsld._graph")
+assert not [name for name in sys.modules if name.startswith(engines)]
+assert {*dynsld.__all__} <= {*dir(dynsld)} and not hasattr(dynsld, "Forest")
+print(pickle.loads(%r))
+from dynsld import *
+"""
+
+
+def test_the_engines_load_on_first_use():
+    assert "<DynSLD: " in run_program(LAZY % FIXTURE.read_bytes())

@@ -10,7 +10,6 @@ from oracles import STRATEGIES, kruskal_parents, seeded
 
 from dynsld._base.checks import strategy_code
 from dynsld._base.guard import compiled
-from dynsld._graph.audit import audit_graph
 from dynsld._graph.graph import Graph
 
 SHAPES = ("sparse", "dense", "ties", "grid", "ladder", "wheel")
@@ -76,7 +75,7 @@ class Pair:
         return [pair for pair in self.edges if self.graph.forest.edges.find(*pair) != -1]
 
     def check(self):
-        audit_graph(self.graph)
+        self.graph.audit()
         forest, parents = self.graph.forest, kruskal_parents(self.edges)
         assert (self.graph.nodes.count, forest.nodes.count) == (len(self.edges), len(parents))
         ids = {None: -1} | {edge: forest.edges.find(*edge) >> 1 for edge in parents}
@@ -179,11 +178,11 @@ def test_links_outside_the_forest_leave_it_and_its_indexes_alone():
     pair = Pair(graph_edges("grid", n, rng), n, "search")
     pair.check()
     forest = pair.graph.forest
-    before = forest.tree.changes, forest.index.steps
+    before = forest.store.tree.changes, forest.store.index.steps
     assert pair.link(0, n - 1, 10 * n)
     assert pair.link_many({(v, n - 1 - v): 10 * n for v in range(1, 20)}) == -1
     pair.cut_many([(v, n - 1 - v) for v in range(20)])
-    assert (forest.tree.changes, forest.index.steps) == before
+    assert (forest.store.tree.changes, forest.store.index.steps) == before
     assert pair.graph.search.steps == 0
 
 
@@ -254,7 +253,7 @@ def test_an_update_that_is_broken_off_is_done_whole_or_not_at_all(strategy, erro
         assert (pair.edges == before) == raised
         if reached and not raised and error is KeyboardInterrupt:
             with pytest.raises(KeyboardInterrupt):
-                pair.graph.forest.tree.resume()
+                pair.graph.forest.resume()
         pair.check()
         failures += raised
         call += 1 + call // 2

@@ -251,6 +251,6 @@ def test_a_stored_graph_keeps_its_spare_edges_and_their_ages(load):
 
 def test_validate_notices_a_forest_that_is_not_the_lightest():
     graph = GraphSLD([(0, 1, 1), (1, 2, 2), (0, 2, 3)])
-    column(NodeRow, graph._core.nodes.node, "key")[2] = 0
+    column(NodeRow, graph._core.engine.nodes.node, "key")[2] = 0
     with pytest.raises(AssertionError, match="not the lightest"):
         graph.validate()

@@ -1,4 +1,0 @@
-from dynsld._api.core cimport Core
-
-
-cdef tuple _merges(container)

@@ -1,3 +1,0 @@
-from dynsld._api.core cimport Core
-
-cdef int NONE

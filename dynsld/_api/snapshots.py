@@ -1,0 +1,76 @@
+"""Whole containers as arrays: into a new core, and out of one. Each function is a whole call."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dynsld._api import inputs
+from dynsld._api.core import Core
+from dynsld._base.constants import MAX_VERTICES, STRATEGIES
+from dynsld._base.memory import pick
+from dynsld._forest import readout
+
+
+def fill_from_triples(core: Core, edges: Iterable[Any], vertices: object) -> None:
+    """Give a new core some vertices and edges."""
+    with core:
+        core.table.place_many(inputs.unordered_column(vertices, "vertices"), True)
+        u, v, weight = inputs.triples(edges)
+        us, vs = inputs.columns(u, v)
+        core.link_columns(us, vs, inputs.keys(weight, len(us), "weight", True))
+
+
+def fill_from_arrays(core: Core, u: object, v: object, weight: object, n: object) -> None:
+    """Give a new core the vertices ``0:n`` and some edges."""
+    limit = MAX_VERTICES if n is None else inputs.vertex_count(n)
+    us, vs = inputs.columns(u, v)
+    a, b = inputs.ids(us, "u", limit), inputs.ids(vs, "v", limit)
+    keys = inputs.keys(weight, len(us), "weight", True)
+    with core:
+        core.table.fill(int(max(a.max(initial=-1), b.max(initial=-1))) + 1 if n is None else limit)
+        core.link_slots(a, b, keys)
+
+
+def merges(core: Core) -> tuple[NDArray[np.float64], Sequence[Any]]:
+    """Return the linkage matrix without the rows that join trees, and its leaves."""
+    with core:
+        matrix = readout.linkage(core.forest, core.table.order(), math.inf)
+        return matrix[: core.forest.count()], core.table.vertices()
+
+
+def fields(core: Core) -> dict[str, Any]:
+    """Return what a pickle holds."""
+    with core:
+        slots, edges = core.table.by_age(), core.engine.oldest_first()
+        ends = pick(core.table.positions(slots), core.engine.ends(edges))
+        counted = core.table.is_range() and np.array_equal(slots, core.table.order())
+        return {
+            "strategy": STRATEGIES[core.forest.strategy],
+            # In order of creation. A number n stands for 0..n-1.
+            "vertices": len(slots) if counted else core.table.name_many(slots),
+            # Oldest edge first. Its ends are positions among the vertices.
+            "ends": ends.astype("<i4").tobytes(),
+            "weights": core.engine.weights(edges).astype("<f8").tobytes(),
+        }
+
+
+def restore(core: Core, state: dict[str, Any]) -> None:
+    """Give a new core the `fields` of another."""
+    vertices = state["vertices"]
+    ends = np.frombuffer(state["ends"], "<i4").reshape(-1, 2)
+    us, vs = inputs.columns(ends[:, 0], ends[:, 1])
+    keys = inputs.keys(np.frombuffer(state["weights"], "<f8"), len(us), "weight", True)
+    with core:
+        if isinstance(vertices, list):
+            core.table.place_many(list(vertices), True)
+            if core.table.count != len(vertices):
+                raise ValueError("a vertex is repeated")
+        else:
+            core.table.fill(inputs.vertex_count(vertices))
+        count = core.table.count
+        core.link_slots(inputs.ids(us, "u", count), inputs.ids(vs, "v", count), keys)

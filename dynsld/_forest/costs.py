@@ -1,0 +1,89 @@
+"""The rules by which a forest picks an algorithm. `rental` has those for its spine index.
+
+Costs are in *steps*: spine nodes that a batch handles. The figures are about where the measured
+times cross. ``"walk"`` always runs the height-bounded algorithms, and ``"search"`` the
+output-sensitive single updates.
+"""
+
+from __future__ import annotations
+
+import cython
+
+from dynsld._base.constants import AUTO, NONE, SEARCH, WALK
+from dynsld._forest.constants import FEW
+from dynsld._forest.store import ForestStore
+
+if not cython.compiled:
+    from dynsld._base.encodings import node_of
+
+_REBUILD_SHARE = 16  # From this share of the edges on, a rebuild is the cheapest.
+_STEPS_A_CHANGE = 12  # What one pointer change of a single update is worth.
+_SMALL_BUDGET = 256
+_LARGE_BUDGET = 2**15
+
+
+class Costs:
+    """It owns one state, `flooding`: no cut so far has been small enough to earn an index."""
+
+    def __init__(self, store: ForestStore, strategy: int) -> None:
+        self.store, self.strategy = store, strategy
+        self.flooding = strategy != WALK
+
+    # Single unmerges.
+
+    def should_flood(self) -> bool:
+        """No index is built for a first unmerge, or for as long as each one is very large."""
+        return self.flooding and not self.store.index.built
+
+    def flooded(self, smaller: int) -> None:
+        """Hear how many ancestors a flood found on the side that has fewer."""
+        self.flooding = smaller > self.store.nodes.count >> 4
+
+    def worth_searching(self, e: int, top: int, budget: int) -> bool:
+        """Is the spine from `e` to `top` so long that filtering it would cost more?"""
+        if budget <= _SMALL_BUDGET:
+            return True
+        # On a very long spine the filter gains from threads and from streaming through memory.
+        length = 2 * budget if budget <= _LARGE_BUDGET else 32 * budget
+        rental = self.store.rental
+        if rental.wanted and not rental.index.swamped():
+            rental.demand()
+            end = 0 if top == NONE else rental.index.depth(top)
+            return rental.index.depth(e) - end >= length
+        while length and e != top and e != NONE:
+            e, length = node_of(self.store.tree.node[e].up), length - 1
+        return length == 0
+
+    # Batches of `count` edges, where a single update is worth `steps`.
+
+    def is_large(self, count: int) -> bool:
+        """Does a rebuild beat even the batch algorithms?"""
+        return self.rebuild_beats(count, 2 * _REBUILD_SHARE)
+
+    def rebuild_beats(self, count: int, steps: int) -> bool:
+        """Does a rebuild, at two steps a node, beat the single updates?"""
+        nodes = self.store.nodes.count
+        size = nodes + (len(self.store.tree.leaf) >> 3)  # A lone vertex costs little.
+        return count >= FEW and count * steps > 2 * size and (self.strategy == AUTO or nodes == 0)
+
+    def spine_budget(self, count: int, steps: int, sample: int) -> int:
+        """Return how many spine nodes a batch may walk; 0 if it should not try."""
+        nodes, rental = self.store.nodes.count, self.store.rental
+        if self.strategy == WALK:
+            return nodes + 1
+        if self.strategy == SEARCH or count < FEW:
+            return 0
+        budget = min(steps * count, nodes >> 1) + 1
+        # Where the index can tell, one spine of the batch may already show that walking is in vain.
+        if sample != NONE and rental.wanted and budget < nodes >> 3:
+            rental.demand()
+            if 3 * rental.index.depth(sample) > 2 * budget:
+                return 0
+        return budget
+
+    def second_thoughts(self, done: int, count: int, changes: int, steps: int) -> int:
+        """If the updates so far were each worth far more than `steps`, return how much; else 0."""
+        if self.strategy != AUTO or count - done < FEW:
+            return 0
+        worth = (self.store.tree.changes - changes) * _STEPS_A_CHANGE // (done + FEW)
+        return worth if worth >= 3 * steps else 0

@@ -1,0 +1,107 @@
+"""How a new edge enters the dendrogram: a merge of the spines of its two ends."""
+
+from __future__ import annotations
+
+import cython
+
+from dynsld._base.constants import NONE
+from dynsld._dendrogram.divide import DividedMerge
+from dynsld._dendrogram.spines import Spines
+from dynsld._forest.constants import USELESS
+from dynsld._forest.store import ForestStore
+
+if not cython.compiled:
+    from dynsld._base.encodings import leaf_of, node_of, port_of
+
+_DENSE = 64  # Below this mean run length, merging whole spines beats searching for each run.
+
+
+class Linker:
+    """Only `link` can fail. A merge that runs out of memory goes on by walking."""
+
+    def __init__(self, store: ForestStore) -> None:
+        self.store, self.tree = store, store.tree
+
+    def link(self, u: int, v: int, key: int, age: int) -> int:
+        """Add an edge and return it, or return NONE if it would close a cycle."""
+        store = self.store
+        store.reserve(1)
+        store.rental.ready()
+        both_linked = store.lightest(u) != NONE and store.lightest(v) != NONE
+        if u == v or (both_linked and store.crown(u) == store.crown(v)):
+            return NONE
+        e = store.add_edge(u, v, key, age)
+        self.merge_in(e)
+        return e
+
+    def admit(self, u: int, v: int, key: int, age: int) -> int:
+        """Do `Forest.admit` in one edit, which touches only the spines between the two keys.
+
+        A cut and then a link would part the spines up to the root, only to merge them again.
+        """
+        store, tree = self.store, self.tree
+        store.prepare()
+        if store.cluster_before(u, key, age) == store.cluster_before(v, key, age):
+            return USELESS
+        self.seat(store.add_edge(u, v, key, age))
+        while NONE not in (tree.left, tree.right) and node_of(tree.left) != node_of(tree.right):
+            tree.zip(NONE, 1)
+        heaviest = NONE
+        if NONE in (tree.left, tree.right):
+            tree.finish_merge()
+        else:  # The two spines meet in the heaviest edge of the cycle.
+            heaviest = node_of(tree.left)
+            tree.attach(tree.below, tree.node[heaviest].up)
+            store.remove_edge(heaviest)
+            tree.release(heaviest)
+        store.rental.finish(0)
+        return heaviest
+
+    def seat(self, e: int) -> None:
+        """Begin the merge of a new edge, by giving it its children."""
+        u, v = self.store.edges.vertex(port_of(e, 0)), self.store.edges.vertex(port_of(e, 1))
+        self.tree.start_merge(e, self.tree.leaf[u], self.tree.leaf[v])
+        self.tree.seat(e, self.tree.node[e].key, leaf_of(u), leaf_of(v))
+
+    def merge_in(self, e: int) -> None:
+        """Put the node of a new edge between two trees into the dendrogram, which must be ready."""
+        tree = self.tree
+        self.seat(e)
+        left, right, runs = tree.left, tree.right, self.store.index.grain() >> 2
+        changes = tree.changes
+        try:
+            merged = not tree.zip(NONE, runs) and self.merge_long_spines(left, right, runs)
+        except BaseException as error:
+            tree.defer(error)
+            merged = False
+        if not merged:
+            tree.finish_merge()
+        self.store.rental.finish(tree.changes - changes)
+
+    def merge_long_spines(self, left: int, right: int, runs: int) -> bool:
+        """Take over a merge that began at two ports and has made `runs` changes, if that pays."""
+        tree, rental = self.tree, self.store.rental
+        spines = Spines(tree, rental, self.store.workers)
+        if not rental.usable:
+            return self.merge_whole_spines(spines)
+        rest_left, rest_right = spines.height_above(tree.left), spines.height_above(tree.right)
+        rest = rest_left + rest_right
+        passed = spines.height_above(left) + spines.height_above(right) - rest
+        shorter = min(rest_left, rest_right)
+        # The runs to come are taken to be as long as those so far.
+        expected = min(rest * runs // max(passed, 1), 2 * shorter)
+        if expected * _DENSE > rest:
+            return self.merge_whole_spines(spines)
+        lanes = spines.lanes(_DENSE * max(expected, min(runs, shorter)))
+        if lanes == 1:
+            return False
+        merge = DividedMerge(tree, rental.index, lanes, shorter)
+        merge.plan(tree.left, tree.right)
+        merge.commit(tree.below)
+        return True
+
+    def merge_whole_spines(self, spines: Spines) -> bool:
+        left, right = spines.extract_both(self.tree.left, self.tree.right)
+        spines.load(spines.merge(left, right))
+        spines.chain(self.tree.below)
+        return True
