@@ -8,16 +8,16 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Any, Generic, SupportsFloat, SupportsIndex
+from typing import TYPE_CHECKING, Generic, SupportsFloat, SupportsIndex
 
 import cython
 import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import Self
 
-from dynsld._api import inputs, snapshots
+from dynsld._api import inputs, snapshots, tables
 from dynsld._api.core import Core
 from dynsld._api.recorder import Block
 from dynsld._api.records import Change, Edge, V
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Clustering(Generic[V]):
+class Clustering(pickling.Picklable, Generic[V]):
     """A single-linkage clustering. Thresholds are inclusive: ``weight <= threshold`` merges."""
 
     __slots__ = ("__weakref__", "_core")
@@ -76,6 +76,51 @@ class Clustering(Generic[V]):
         """
         core = cls._new_core(strategy_code(strategy))
         snapshots.fill_from_arrays(core, u, v, weight, n)
+        return cls._around(core)
+
+    @classmethod
+    def from_table(
+        cls,
+        table: object,
+        u: Hashable = "u",
+        v: Hashable = "v",
+        weight: Hashable = "weight",
+        *,
+        strategy: str = "auto",
+    ) -> Self:
+        """Build from three named columns of a pandas, polars or Arrow table or a dict. O(m log m).
+
+        A row that pairs an id with itself adds only the vertex. Of the rows for one pair, in
+        either direction, the lightest stays, and of equals the first. A `DynSLD` keeps the
+        minimum spanning forest.
+
+        >>> hits = {"query": ["a", "a", "b"], "hit": ["a", "b", "a"], "distance": [0, 0.03, 0.02]}
+        >>> GraphSLD.from_table(hits, "query", "hit", "distance").edges()
+        [Edge(u='b', v='a', weight=0.02)]
+        """
+        core = cls._new_core(strategy_code(strategy))
+        tables.fill_from_table(core, table, (u, v, weight))
+        return cls._around(core)
+
+    @classmethod
+    def from_distances(
+        cls, distances: object, *, names: Iterable[V] | None = None, strategy: str = "auto"
+    ) -> Self:
+        """Build from a square matrix of distances, or a condensed one as `pdist` gives. O(n²).
+
+        Zeros are edges, ``inf`` is no edge, and the diagonal is ignored. Of ``(i, j)`` and
+        ``(j, i)`` the smaller counts. The vertices are `names`, a frame's labels, or ``0..n-1``.
+        A `DynSLD` keeps the minimum spanning forest, in O(n) memory besides the input.
+
+        >>> DynSLD.from_distances([0, 5, 2], names=["a", "b", "c"]).edges()
+        [Edge(u='a', v='b', weight=0.0), Edge(u='b', v='c', weight=2.0)]
+        """
+        core = cls._new_core(strategy_code(strategy))
+        tables.fill_from_distances(core, distances, names)
+        return cls._around(core)
+
+    @classmethod
+    def _around(cls, core: Core) -> Self:
         container = cls()
         container._core = core
         return container
@@ -169,14 +214,15 @@ class Clustering(Generic[V]):
 
     def link_many(
         self,
-        u: Iterable[V],
-        v: Iterable[V],
+        u: Iterable[V] | V,
+        v: Iterable[V] | V,
         weight: inputs.Weights,
         *,
         workers: SupportsIndex | None = None,
     ) -> None:
-        """`link` each edge in turn, or raise and link none. One weight may stand for all.
+        """`link` each edge in turn, or raise and link none.
 
+        One weight may stand for all, and so may one str or number as `u` or as `v`.
         Under ``"auto"``, about the cost of the single calls or of a rebuild, whichever is less.
 
         >>> forest = DynSLD()
@@ -192,10 +238,11 @@ class Clustering(Generic[V]):
             core.link_columns(us, vs, keys)
 
     def cut_many(
-        self, u: Iterable[V], v: Iterable[V], *, workers: SupportsIndex | None = None
+        self, u: Iterable[V] | V, v: Iterable[V] | V, *, workers: SupportsIndex | None = None
     ) -> None:
         """`cut` each edge, or raise `KeyError` for a missing or repeated one and cut none.
 
+        One str or number may stand for all of `u` or of `v`.
         Under ``"auto"``, about the cost of the single calls or of a rebuild, whichever is less.
 
         >>> forest = DynSLD([(0, 1, 1), (1, 2, 1), (2, 3, 1)])
@@ -409,7 +456,7 @@ class Clustering(Generic[V]):
             core.leave()
 
     def merge_height_many(
-        self, u: Iterable[V], v: Iterable[V], *, workers: SupportsIndex | None = None
+        self, u: Iterable[V] | V, v: Iterable[V] | V, *, workers: SupportsIndex | None = None
     ) -> NDArray[np.float64]:
         """Return `merge_height` of each pair. O(log n) each, on `workers` threads.
 
@@ -508,6 +555,10 @@ class Clustering(Generic[V]):
         """Return SciPy's linkage matrix, in which leaf i is ``vertices[i]``. O(n log n).
 
         Separate trees are joined at the height `join_at`, which no edge may then exceed.
+        SciPy's `dendrogram` needs a finite one, so pass it if there may be several trees.
+
+        SciPy also refuses negative heights. To cluster by a similarity, weigh each edge by
+        ``top - similarity``, where `top` is the greatest there can be, and not by its negative.
 
         >>> DynSLD([(0, 1, 3), (1, 2, 2)]).to_linkage()
         array([[1., 2., 2., 2.],
@@ -518,15 +569,27 @@ class Clustering(Generic[V]):
         with core:
             return readout.linkage(core.forest, core.table.order(), height)
 
-    def to_newick(self) -> str:
+    def to_arrays(self) -> tuple[Int64Array, Int64Array, NDArray[np.float64]]:
+        """Return ``(u, v, weight)`` of the spanning edges, in merge order. O(n log n).
+
+        The ends are positions in `vertices`.
+
+        >>> DynSLD([("a", "b", 3), ("b", "c", 2)]).to_arrays()
+        (array([1, 0]), array([2, 1]), array([2., 3.]))
+        """
+        return snapshots.spanning_arrays(Core.of(self))
+
+    def to_newick(self, *, join_at: SupportsFloat | None = None) -> str:
         """Return Newick text, one line for each tree. O(n log n).
 
-        A branch's length is the difference of two merge heights, with the leaves at 0.
+        A branch's length is the difference of two merge heights, with the leaves at 0. With
+        `join_at`, separate trees are joined into one at that height, as in `to_linkage`.
 
         >>> print(DynSLD([("a", "b", 1), ("b", "c", 3)]).to_newick())
         (c:3.0,(a:1.0,b:1.0):2.0);
         """
-        return newick.to_newick(*snapshots.merges(Core.of(self)))
+        height = None if join_at is None else inputs.real(join_at, "join_at", True)
+        return newick.to_newick(*snapshots.merges(Core.of(self), height))
 
     def to_dot(self) -> str:
         """Return Graphviz source for the whole dendrogram. O(n log n).
@@ -557,9 +620,7 @@ class Clustering(Generic[V]):
         >>> forest.has_edge("a", "b")
         True
         """
-        twin = type(self).__new__(type(self))
-        twin.__setstate__(self.__reduce__()[2])
-        return twin
+        return self._duplicate()
 
     def validate(self) -> None:
         """Check every invariant, and raise `AssertionError` if one fails. O(n log n).
@@ -576,11 +637,10 @@ class Clustering(Generic[V]):
             vertices, edges = core.table.count, core.engine.count()
         return f"<{type(self).__name__}: {vertices} vertices, {edges} edges>"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return pickling.reduce(self, Clustering, snapshots.fields(Core.of(self)))
+    def _pickled_fields(self) -> pickling.State:
+        return snapshots.fields(Core.of(self))
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        with pickling.restoring(self, Clustering, state):
-            core = self._new_core(strategy_code(state["strategy"]))
-            snapshots.restore(core, state)
-            self._core = core
+    def _restore_fields(self, state: pickling.State) -> None:
+        core = self._new_core(strategy_code(state["strategy"]))
+        snapshots.restore(core, state)
+        self._core = core

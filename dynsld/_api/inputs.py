@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 import operator
 import sys
-from collections.abc import Iterable, Mapping, Set, Sized
-from numbers import Integral
+from collections.abc import Iterable, Mapping, Set
+from numbers import Integral, Number
 from typing import Any, SupportsFloat
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dynsld._base import columns as intake
 from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.keys import float_keys
 from dynsld._base.memory import Int32Array, Int64Array
@@ -29,6 +30,8 @@ _NOT_REAL = (complex, np.complexfloating, np.flexible, np.datetime64, np.timedel
 
 def real(value: Any, name: str, exact: bool, position: int = NONE) -> float:
     """Return a float. An int that none equals is refused if `exact`, and else rounded down."""
+    if type(value) is not float and type(value) is not int:
+        value = intake.unwrapped(value)
     if isinstance(value, _NOT_REAL) or not hasattr(value, "__float__") or np.ndim(value):
         raise TypeError(f"{name}{at(position)} must be a real number, not {show(value)}")
     if isinstance(value, Integral):
@@ -48,7 +51,7 @@ def real(value: Any, name: str, exact: bool, position: int = NONE) -> float:
 
 def keys(values: Any, count: int, name: str, exact: bool) -> Int64Array:
     """Return the keys of `count` numbers, each read as by `real`. One number stands for all."""
-    if not _is_collection(values) or getattr(values, "ndim", 1) == 0:
+    if _is_scalar(values):
         return np.repeat(float_keys(np.array([real(values, name, exact)])), count)
     items = _flat(values, name)
     if len(items) != count:
@@ -58,15 +61,12 @@ def keys(values: Any, count: int, name: str, exact: bool) -> Int64Array:
 
 def column(values: object, name: str) -> Column:
     """Return some vertices in a form that no user code can change or fail to iterate."""
-    items = _flat(values, name)
-    if isinstance(items, list):
-        return items
-    if items.dtype.kind == "i":
-        return items.astype(np.int64)
-    if len(items) and not -(2.0**63) <= items.min().item() <= items.max().item() < 2.0**63:
-        return list(items)
-    numbers = items.astype(np.int64)
-    return numbers if items.dtype.kind != "f" or (numbers == items).all() else list(items)
+    return _vertices(_flat(values, name))
+
+
+def vertices_in(source: intake.Column, name: str) -> Column:
+    """Like `column`, for one that has been read already."""
+    return _vertices(_entries(source, name))
 
 
 def unordered_column(values: object, name: str) -> Column:
@@ -75,8 +75,12 @@ def unordered_column(values: object, name: str) -> Column:
 
 
 def columns(u: object, v: object) -> tuple[Column, Column]:
-    """Return the two ends of some edges."""
-    us, vs = column(u, "u"), column(v, "v")
+    """Return the two ends of some edges. One of them may be a single str or number."""
+    if _is_single_vertex(u) and not _is_single_vertex(v):
+        vs = column(v, "v")
+        return _repeated(u, len(vs)), vs
+    us = column(u, "u")
+    vs = _repeated(v, len(us)) if _is_single_vertex(v) else column(v, "v")
     if len(us) != len(vs):
         raise ValueError(f"u has length {len(us)}, but v has length {len(vs)}")
     return us, vs
@@ -86,6 +90,14 @@ def triples(edges: Iterable[Any]) -> tuple[object, object, object]:
     """Return the three columns of some ``(u, v, weight)`` rows."""
     if isinstance(edges, np.ndarray) and edges.ndim == 2 and edges.shape[1] == 3:
         return edges[:, 0], edges[:, 1], edges[:, 2]
+    table = intake.table_columns(edges)
+    if table is not None:
+        if len(table) != 3:
+            raise ValueError(
+                f"edges must be three columns, not {len(table)}; from_table picks three by name, "
+                "and from_distances reads a matrix of distances"
+            )
+        return table[0][1], table[1][1], table[2][1]
     if not isinstance(edges, Iterable):
         raise TypeError(f"edges must be an iterable of (u, v, weight), not {show(edges)}")
     us, vs, weights = [], [], []
@@ -94,7 +106,8 @@ def triples(edges: Iterable[Any]) -> tuple[object, object, object]:
             u, v, weight = edge
         except (TypeError, ValueError) as error:
             kind = TypeError if isinstance(error, TypeError) else ValueError
-            raise kind(f"the edge{at(i)} is not (u, v, weight): {show(edge)}") from error
+            problem = f"the edge{at(i)} is not (u, v, weight): {show(edge)}"
+            raise kind(problem + _other_way(edges)) from error
         us.append(u)
         vs.append(v)
         weights.append(weight)
@@ -114,7 +127,7 @@ def vertex_count(n: Any) -> int:
 def ids(vertices: Column, name: str, limit: int) -> Int32Array:
     """Return vertices that must be whole numbers in ``0:limit``."""
     if isinstance(vertices, list):
-        numbers: NDArray[Any] = _plain_floats(vertices)
+        numbers: NDArray[Any] = plain_floats(vertices)
         sound = (numbers >= 0) & (numbers < limit) & (numbers == np.floor(numbers))
     else:
         numbers = vertices
@@ -128,8 +141,48 @@ def ids(vertices: Column, name: str, limit: int) -> Int32Array:
     return numbers.astype(np.int32)
 
 
-def _is_collection(values: object) -> bool:
-    return hasattr(values, "__iter__") or hasattr(values, "__array__")
+def plain_floats(items: list[Any]) -> NDArray[np.float64]:
+    """Convert floats and small ints, and put NaN for whatever needs a closer look."""
+    plain = [
+        x if isinstance(x, float) or (type(x) is int and abs(x) <= _EXACT) else math.nan
+        for x in items
+    ]
+    return np.array(plain, np.float64)
+
+
+def _vertices(items: NDArray[Any] | list[Any]) -> Column:
+    if isinstance(items, list):
+        return items
+    if items.dtype.kind == "i":
+        return items.astype(np.int64)
+    if len(items) and not -(2.0**63) <= items.min().item() <= items.max().item() < 2.0**63:
+        return list(items)
+    numbers = items.astype(np.int64)
+    return numbers if items.dtype.kind != "f" or (numbers == items).all() else list(items)
+
+
+def _other_way(edges: object) -> str:
+    if isinstance(edges, Mapping):
+        return "; from_table reads a dict of columns"
+    return "; from_distances reads a matrix of distances" if hasattr(edges, "shape") else ""
+
+
+def _is_scalar(values: object) -> bool:
+    if hasattr(values, "__iter__") or hasattr(values, "__array__"):
+        return getattr(values, "ndim", 1) == 0
+    return not (hasattr(values, "__arrow_c_stream__") or hasattr(values, "__arrow_c_array__"))
+
+
+def _is_single_vertex(value: object) -> bool:
+    if type(value) is list or type(value) is np.ndarray:
+        return False
+    return isinstance(intake.unwrapped(value), str | Number | np.bool_)
+
+
+def _repeated(vertex: object, count: int) -> Column:
+    if type(vertex) is int and abs(vertex) <= _EXACT:
+        return np.full(count, vertex, np.int64)
+    return [vertex] * count
 
 
 def _flat(values: Any, name: str) -> NDArray[Any] | list[Any]:
@@ -137,54 +190,37 @@ def _flat(values: Any, name: str) -> NDArray[Any] | list[Any]:
     if type(values) is list:
         return list(values)
     if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "biuf":
-        _check_length(values, name)
-        return values
-    if isinstance(values, str | bytes | Set | Mapping) or not _is_collection(values):
-        raise TypeError(f"{name} must be a sequence or an array, not {show(values)}")
-    if isinstance(values, range):
+        if len(values) <= MAX_VERTICES:
+            return values
+    elif isinstance(values, range):
         return _range(values, name)
-    if not hasattr(values, "__array__"):
-        return list(values)
-    array = np.asarray(values)
-    if array.ndim != 1:
-        raise ValueError(f"{name} must have one dimension, not the shape {array.shape}")
-    _check_length(array, name)
-    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
-        raise ValueError(f"{name}{at(int(np.argmax(values.mask)))} is masked")
-    if array.dtype.kind in "biuf":
-        return array
-    return list(values if isinstance(values, Iterable) else array)
+    elif isinstance(values, str | bytes | Set | Mapping) or _is_scalar(values):
+        raise TypeError(f"{name} must be a sequence or an array, not {show(values)}")
+    source = intake.read_column(values, name)
+    return list(values) if source is None else _entries(source, name)
+
+
+def _entries(source: intake.Column, name: str) -> NDArray[Any] | list[Any]:
+    source = source.whole(name).decoded()
+    values = source.values
+    return values if isinstance(values, list) or values.dtype.kind in "biuf" else source.objects()
 
 
 def _range(values: range, name: str) -> Int64Array | list[int]:
-    _check_length(values[: MAX_VERTICES + 1], name)
+    intake.check_length(values, name)
     if max(abs(values.start), abs(values.stop), abs(values.step)) > _EXACT:
         return list(values)
     return values.start + values.step * np.arange(len(values), dtype=np.int64)
 
 
-def _check_length(values: Sized, name: str) -> None:
-    if len(values) > MAX_VERTICES:
-        raise ValueError(f"{name} is longer than the limit of {MAX_VERTICES}")
-
-
 def _checked_floats(items: NDArray[Any] | list[Any], name: str, exact: bool) -> NDArray[np.float64]:
     whole = not isinstance(items, list) and items.dtype.kind != "f"
-    numbers = _plain_floats(items) if isinstance(items, list) else np.array(items, np.float64)
+    numbers = plain_floats(items) if isinstance(items, list) else np.array(items, np.float64)
     number: Any = numbers.data
     for i in range(len(number)):
         if number[i] != number[i] or (whole and abs(number[i]) >= 2.0**53):
             number[i] = real(items[i], name, exact, i)
     return numbers
-
-
-def _plain_floats(items: list[Any]) -> NDArray[np.float64]:
-    """Convert floats and small ints, and put NaN for whatever needs a closer look."""
-    plain = [
-        x if isinstance(x, float) or (type(x) is int and abs(x) <= _EXACT) else math.nan
-        for x in items
-    ]
-    return np.array(plain, np.float64)
 
 
 def _float_below(whole: int) -> float:

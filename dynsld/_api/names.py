@@ -109,9 +109,12 @@ class Names:
         reason = "they have an edge already"
         if self.engine is self.forest:
             error, reason = CycleError, "they are connected already"
+        way_out = ""
+        if position != NONE and not self.engine.count():
+            way_out = "; from_table reads rows that hold loops, repeats or cycles"
         if loop:
-            return error(f"cannot link {show(u)} to itself{at(position)}")
-        return error(f"cannot link {show(u)} and {show(v)}{at(position)}: {reason}")
+            return error(f"cannot link {show(u)} to itself{at(position)}{way_out}")
+        return error(f"cannot link {show(u)} and {show(v)}{at(position)}: {reason}{way_out}")
 
     def weight(self, engine: Engine, e: int) -> float:
         """Return the weight of an edge."""

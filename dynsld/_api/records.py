@@ -79,6 +79,9 @@ class Vertices(Sequence[V]):
             return NotImplemented
         return len(self) == len(other) and list(self) == list(other)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Vertices, (self._items,)
+
     def __repr__(self) -> str:
         if len(self) <= _SHOWN:
             return repr(self[:])

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from dynsld._api import inputs
 from dynsld._api.core import Core
 from dynsld._base.constants import MAX_VERTICES, STRATEGIES
-from dynsld._base.memory import pick
+from dynsld._base.memory import Int64Array, pick
 from dynsld._forest import readout
 
 
@@ -36,11 +36,21 @@ def fill_from_arrays(core: Core, u: object, v: object, weight: object, n: object
         core.link_slots(a, b, keys)
 
 
-def merges(core: Core) -> tuple[NDArray[np.float64], Sequence[Any]]:
-    """Return the linkage matrix without the rows that join trees, and its leaves."""
+def merges(core: Core, join_at: float | None = None) -> tuple[NDArray[np.float64], Sequence[Any]]:
+    """Return the linkage matrix and its leaves. Without `join_at`, no rows join the trees."""
     with core:
+        if join_at is not None:
+            return readout.linkage(core.forest, core.table.order(), join_at), core.table.vertices()
         matrix = readout.linkage(core.forest, core.table.order(), math.inf)
         return matrix[: core.forest.count()], core.table.vertices()
+
+
+def spanning_arrays(core: Core) -> tuple[Int64Array, Int64Array, NDArray[np.float64]]:
+    """Return the spanning edges in merge order, with ends as positions among the vertices."""
+    with core:
+        edges = readout.merge_sequence(core.forest)
+        ends = pick(core.table.positions(core.table.order()), core.forest.ends(edges))
+        return ends[:, 0].astype(np.int64), ends[:, 1].astype(np.int64), core.forest.weights(edges)
 
 
 def fields(core: Core) -> dict[str, Any]:
@@ -67,9 +77,7 @@ def restore(core: Core, state: dict[str, Any]) -> None:
     keys = inputs.keys(np.frombuffer(state["weights"], "<f8"), len(us), "weight", True)
     with core:
         if isinstance(vertices, list):
-            core.table.place_many(list(vertices), True)
-            if core.table.count != len(vertices):
-                raise ValueError("a vertex is repeated")
+            core.table.restore(list(vertices))
         else:
             core.table.fill(inputs.vertex_count(vertices))
         count = core.table.count

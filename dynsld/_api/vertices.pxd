@@ -23,6 +23,9 @@ cdef class VertexTable:
     cdef bint is_number(self, int slot) noexcept
     @cython.locals(code=int64_t)
     cdef int place(self, object vertex, bint create) except -2
+    cdef int place_unusual(self, int64_t code, object vertex, bint create) except -2
+    cdef int add_named(self, int64_t code, object vertex) except -1
+    cdef int restore(self, list vertices) except -1
     cdef int place_number(self, int64_t number, bint create) except -2
     @cython.locals(number=int64_t[::1], slots=int32_t[::1], i=Py_ssize_t)
     cdef place_many(self, column, bint create)

@@ -15,6 +15,7 @@ import numpy as np
 from dynsld._api.inputs import Column
 from dynsld._api.records import Vertices
 from dynsld._base.checks import require
+from dynsld._base.columns import is_null, unwrapped
 from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.memory import Int32Array, int32s, int64s, resized, roomier
 from dynsld._base.messages import at, show
@@ -43,7 +44,7 @@ class VertexTable:
 
     def find(self, vertex: object) -> int:
         """Return the slot of a vertex, or NONE."""
-        return self.search(hash(vertex), vertex)
+        return self.place(vertex, False)
 
     def search(self, code: int, vertex: object) -> int:
         if 0 <= code < self.used:
@@ -74,11 +75,34 @@ class VertexTable:
         """Return the slot of a vertex. An unknown one is added if `create`, and else is NONE."""
         code = hash(vertex)
         slot = self.search(code, vertex)
-        if slot != NONE or not create:
+        if slot != NONE:
             return slot
         if type(vertex) is not int and type(vertex) is not str:
-            vertex = _plain(vertex)
+            return self.place_unusual(code, vertex, create)
+        return self.add_named(code, vertex) if create else NONE
+
+    def place_unusual(self, code: int, vertex: object, create: bool) -> int:
+        """Go on with a vertex that was not found, and may be a null or an Arrow scalar."""
+        inner = unwrapped(vertex)
+        if create and is_null(inner):
+            word = "NaN" if isinstance(inner, float | np.floating) else show(vertex)
+            raise ValueError(f"{word} cannot be a vertex: it stands for a missing value")
+        if inner is not vertex and not is_null(inner):
+            return self.place(inner, create)
+        return self.add_named(code, _plain(vertex)) if create else NONE
+
+    def add_named(self, code: int, vertex: object) -> int:
         return self.add(code, _NUMBER if type(vertex) is int and vertex == code else vertex)
+
+    def restore(self, vertices: list[Any]) -> int:
+        """Put the vertices of a pickle into a new table, even those that `place` would refuse."""
+        for vertex in vertices:
+            if self.search(hash(vertex), vertex) != NONE:
+                raise ValueError("a vertex is repeated")
+            if isinstance(vertex, float) and vertex != vertex:
+                raise ValueError("NaN cannot be a vertex")
+            self.add_named(hash(vertex), vertex)
+        return 0
 
     def place_number(self, number: int, create: bool) -> int:
         if not 0 <= number < _MODULUS:
@@ -294,8 +318,6 @@ class VertexTable:
 
 def _plain(vertex: Any) -> Any:
     """Return a NumPy number or string as the Python one, and a whole NumPy float as an int."""
-    if isinstance(vertex, float | np.floating) and vertex != vertex:
-        raise ValueError("NaN cannot be a vertex")
     if isinstance(vertex, np.generic) and vertex.dtype.kind in "biufU":
         whole = isinstance(vertex, np.floating) and vertex.is_integer()
         return int(vertex) if whole else vertex.item()

@@ -37,9 +37,14 @@ class Picklable:
         raise NotImplementedError
 
     def _duplicate(self) -> Self:
-        """Return a container with the same content and the same attributes."""
-        twin = type(self).__new__(type(self))
-        _open(twin, _envelope(self._pickled_fields(), Picklable.__getstate__(self)))
+        """Return a shallow copy, made as a pickle would be."""
+        recipe: Any = self.__reduce_ex__(4)
+        create, arguments, state, *_ = [*recipe, None]
+        twin: Self = create(*arguments)
+        if isinstance(state, _HookedState):
+            state = open_then(twin, state.envelope, state.own)
+        if state is not None:
+            twin.__setstate__(state)
         return twin
 
     def __getstate__(self) -> Any:
@@ -61,13 +66,7 @@ class Picklable:
             set_attributes(self, _base_of(self), values or {})
 
     def __copy__(self) -> Self:
-        create, arguments, state = self.__reduce__()[:3]
-        twin: Self = create(*arguments)
-        if isinstance(state, _HookedState):
-            state = open_then(twin, state.envelope, state.own)
-        if state is not None:
-            twin.__setstate__(state)
-        return twin
+        return self._duplicate()
 
 
 class _HookedState:

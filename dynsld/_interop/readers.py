@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from dynsld._base.columns import is_null
 from dynsld._base.memory import Int64Array
 
 _Vertex = TypeVar("_Vertex", bound=Hashable)
@@ -47,7 +48,10 @@ def sparse_edges(matrix: SparseMatrix) -> EdgeArrays:
 
 def _off_diagonal_entries(matrix: SparseMatrix) -> EdgeArrays:
     if not hasattr(matrix, "tocoo"):
-        raise TypeError(f"expected a SciPy sparse matrix or array, not {type(matrix).__name__}")
+        raise TypeError(
+            f"expected a SciPy sparse matrix or array, not {type(matrix).__name__}; "
+            "from_distances reads a dense one"
+        )
     entries = matrix.tocoo()
     if len(entries.shape) != 2 or entries.shape[0] != entries.shape[1]:
         raise ValueError(f"the matrix must be square, not of shape {entries.shape}")
@@ -83,8 +87,8 @@ def networkx_edges(
                 "name the one that holds distances, or pass weight=None to give each edge 1"
             )
         length = 1.0 if weight is None else attributes[weight]
-        if length != length:
-            raise ValueError(f"the {weight!r} of the edge ({u!r}, {v!r}) is NaN")
+        if length is None or is_null(length):
+            raise ValueError(f"the {weight!r} of the edge ({u!r}, {v!r}) is NaN or null")
         ends = (j, i) if (j, i) in lightest else (i, j)
         lightest[ends] = min(lightest[ends], length) if ends in lightest else length
     nodes = list(number)

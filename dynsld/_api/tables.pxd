@@ -1,0 +1,32 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from dynsld._api.core cimport Core
+from dynsld._api.vertices cimport VertexTable
+from dynsld._forest.boruvka cimport Boruvka
+
+cdef int MAX_EDGES, NONE
+
+
+@cython.final
+cdef class _Ends:
+    cdef list objects
+    cdef int64_t[::1] number
+    cdef int32_t[::1] code, known
+    cdef Py_ssize_t count
+    cdef bint is_coded
+
+    cdef int slot(self, VertexTable table, Py_ssize_t row) except -1
+
+
+cpdef fill_from_table(Core core, table, names)
+cpdef fill_from_distances(Core core, source, names)
+@cython.locals(a=int32_t[::1], b=int32_t[::1])
+cdef tuple _place_rows(VertexTable table, _Ends us, _Ends vs)
+cdef _spanning_rows(a, b, keys, int count)
+@cython.locals(low=int32_t[::1], high=int32_t[::1], key=int64_t[::1], rows=int32_t[::1],
+               kept=uint8_t[::1], best=int32_t[::1], is_repeat=bint)
+cdef _lightest_rows(a, b, keys, int count)
+@cython.locals(vertex=int32_t[::1], rows=int32_t[::1], stop=int32_t[::1], row=Py_ssize_t)
+cdef _grouped(vertices, int count)
+cdef _place_names(VertexTable table, names, matrix)

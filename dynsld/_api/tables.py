@@ -1,0 +1,165 @@
+"""Fills a new core from a table of rows or a matrix of distances. Each function is a whole call."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dynsld._api import inputs
+from dynsld._api.core import Core
+from dynsld._api.matrices import Distances
+from dynsld._api.vertices import VertexTable
+from dynsld._base.columns import named_columns, read_column
+from dynsld._base.constants import MAX_EDGES, NONE
+from dynsld._base.keys import float_keys
+from dynsld._base.memory import Int32Array, Int64Array, int32s, uint8s
+from dynsld._base.messages import show
+from dynsld._forest.boruvka import Boruvka
+from dynsld._forest.slink import Slink
+
+
+def fill_from_table(core: Core, table: object, names: tuple[Hashable, ...]) -> None:
+    """Take the rows of three named columns; a forest takes those that span."""
+    u, v, weight = named_columns(table, names)
+    titles = [f"column {show(name)}" for name in names]
+    us, vs = _Ends(u, titles[0]), _Ends(v, titles[1])
+    if us.count != vs.count:
+        raise ValueError(f"{titles[0]} has length {us.count}, but {titles[1]} has {vs.count}")
+    keys = inputs.keys(weight, us.count, titles[2], True)
+    with core:
+        a, b = _place_rows(core.table, us, vs)
+        if core.engine is core.forest:
+            kept = _spanning_rows(a, b, keys, core.table.used)
+        else:
+            kept = _lightest_rows(a, b, keys, core.table.used)
+        if not kept.all():
+            a, b, keys = a[kept], b[kept], keys[kept]
+        core.link_slots(a, b, keys)
+
+
+def fill_from_distances(core: Core, source: object, names: object) -> None:
+    """Take the pairs at a distance below infinity; a forest takes those that span."""
+    matrix = Distances(source)
+    names = matrix.names if names is None else names
+    with core:
+        if names is None:
+            core.table.fill(matrix.size)
+        else:
+            _place_names(core.table, inputs.column(names, "names"), matrix)
+        a, b, weights = _spanning_pairs(matrix) if core.engine is core.forest else _pairs(matrix)
+        core.link_slots(a, b, float_keys(weights))
+
+
+class _Ends:
+    """A column of vertices. If it has categories, each is looked up only once."""
+
+    def __init__(self, source: object, name: str) -> None:
+        column = read_column(source, name, encode=True)
+        categories = None if column is None else column.whole(name).categories
+        self.is_coded = categories is not None
+        if column is None:
+            vertices = inputs.column(source, name)
+        elif categories is None:
+            vertices = inputs.vertices_in(column, name)
+        else:
+            # A null category is in no row, or `whole` would have refused it.
+            vertices = inputs.column(categories.objects(), name)
+            self.code = np.array(column.values, np.int32).data
+            self.known = np.full(len(vertices), NONE, np.int32).data
+            self.count = len(column)
+        if not self.is_coded:
+            self.count = len(vertices)
+        self.objects = vertices if isinstance(vertices, list) else None
+        if not isinstance(vertices, list):
+            self.number = vertices.data
+
+    def slot(self, table: VertexTable, row: int) -> int:
+        if self.objects is None:
+            return table.place_number(self.number[row], True)
+        if not self.is_coded:
+            return table.place_item(self.objects[row], True, row)
+        code = self.code[row]
+        if self.known[code] == NONE:
+            self.known[code] = table.place_item(self.objects[code], True, row)
+        return self.known[code]
+
+
+def _place_rows(table: VertexTable, us: _Ends, vs: _Ends) -> tuple[Int32Array, Int32Array]:
+    a, b = int32s(us.count), int32s(vs.count)
+    for row in range(us.count):
+        a[row] = us.slot(table, row)
+        b[row] = vs.slot(table, row)
+    return np.asarray(a), np.asarray(b)
+
+
+def _spanning_rows(a: Int32Array, b: Int32Array, keys: Int64Array, count: int) -> NDArray[np.bool_]:
+    trees = Boruvka(count)
+    trees.load(a, b, keys, np.arange(len(keys), dtype=np.int64))
+    trees.grow()
+    return trees.chosen()
+
+
+def _lightest_rows(a: Int32Array, b: Int32Array, keys: Int64Array, count: int) -> NDArray[np.bool_]:
+    """Return which rows are the first of the lightest for their two ends, and are no loops."""
+    low, high, key = np.minimum(a, b).data, np.maximum(a, b).data, keys.data
+    rows, kept = _grouped(np.asarray(low), count).data, uint8s(len(keys))
+    best = np.full(count, NONE, np.int32).data  # By higher end: the last row that was kept.
+    for i in range(len(rows)):
+        row = rows[i]
+        rival = best[high[row]]
+        is_repeat = rival != NONE and low[rival] == low[row]
+        if low[row] != high[row] and not (is_repeat and key[rival] <= key[row]):
+            if is_repeat:
+                kept[rival] = 0
+            best[high[row]], kept[row] = row, 1
+    return np.asarray(kept).view(np.bool_)
+
+
+def _grouped(vertices: Int32Array, count: int) -> Int32Array:
+    """Return the positions of some slots, by a stable counting sort."""
+    vertex, rows = vertices.data, int32s(len(vertices))
+    stop = np.bincount(vertices, minlength=count).cumsum(dtype=np.int32).data
+    for row in range(len(vertex) - 1, -1, -1):
+        stop[vertex[row]] -= 1
+        rows[stop[vertex[row]]] = row
+    return np.asarray(rows)
+
+
+def _place_names(table: VertexTable, names: inputs.Column, matrix: Distances) -> None:
+    # An empty condensed matrix stands for one point or for none.
+    if len(names) != matrix.size and (len(names) or matrix.array.shape != (0,)):
+        raise ValueError(f"there are {len(names)} names for {matrix.size} points")
+    slots = table.place_many(names, True)
+    for i in np.flatnonzero(slots != np.arange(len(slots), dtype=np.int32))[:1].tolist():
+        raise ValueError(f"the name {show(names[i])} at position {i} is repeated")
+
+
+def _spanning_pairs(matrix: Distances) -> tuple[Int32Array, Int32Array, NDArray[np.float64]]:
+    tree = Slink(matrix.size)
+    for point, distances in matrix.rows():
+        tree.add(point, distances)
+    return tree.edges()
+
+
+def _pairs(matrix: Distances) -> tuple[Int32Array, Int32Array, NDArray[np.float64]]:
+    """Return all the edges, in the order of their ends."""
+    highs: list[Any] = [np.zeros(0, np.int32)]
+    weights: list[Any] = [np.zeros(0)]
+    counts, total = np.zeros(matrix.size, np.intp), 0
+    for point, distances in matrix.rows():
+        others = np.flatnonzero(distances < math.inf)
+        highs.append((others + (point + 1)).astype(np.int32))
+        weights.append(distances[others])
+        counts[point] = len(others)
+        total += len(others)
+        if total > MAX_EDGES:
+            raise ValueError(
+                f"the matrix has more edges than the limit of {MAX_EDGES}; "
+                "DynSLD.from_distances keeps only those that span"
+            )
+    lows = np.repeat(np.arange(matrix.size, dtype=np.int32), counts)
+    return lows, np.concatenate(highs[::-1]), np.concatenate(weights[::-1])
