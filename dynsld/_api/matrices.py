@@ -17,6 +17,7 @@ from dynsld._base.messages import show
 Floats = NDArray[np.float64]
 
 _BAND = 64  # rows that are read together, so that their mirror image fills cache lines
+_TILE = 512  # columns of a band whose mirror image stays in the cache while it is turned
 
 
 class Distances:
@@ -41,18 +42,26 @@ class Distances:
                 self.array, self.columns = source.to_numpy(), []
 
     def rows(self) -> Iterator[tuple[int, Floats]]:
-        """Yield each `i` with its distances to the later points, from the last `i` to the first."""
+        """Yield each `i` with its distances to the later points, from the last `i` to the first.
+
+        A row is valid only until the next is asked for.
+        """
         n = self.size
         if self.array.ndim == 1:
             for i in reversed(range(n - 1)):
                 start = i * (2 * n - i - 1) // 2
                 yield i, _floats(self.array[None, start : start + n - 1 - i], i, i + 1)[0]
             return
+        lighter = np.empty((_BAND, n))
         for start in reversed(range(0, n - 1, _BAND)):
-            band, rest = slice(start, min(start + _BAND, n)), slice(start, n)
-            lighter = np.minimum(self._part(band, rest), self._part(rest, band).T, order="C")
+            band = slice(start, min(start + _BAND, n))
+            for first in range(start, n, _TILE):
+                tile = slice(first, first + _TILE)
+                result = lighter[: band.stop - start, tile]
+                np.copyto(result, self._part(tile, band).T)
+                np.minimum(result, self._part(band, tile), out=result)
             for i in reversed(range(start, min(band.stop, n - 1))):
-                yield i, lighter[i - start, i - start + 1 :]
+                yield i, lighter[i - start, i + 1 :]
 
     def _part(self, rows: slice, columns: slice) -> Floats:
         if not self.columns:

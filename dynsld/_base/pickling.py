@@ -39,8 +39,8 @@ class Picklable:
     def _duplicate(self) -> Self:
         """Return a shallow copy, made as a pickle would be."""
         recipe: Any = self.__reduce_ex__(4)
-        create, arguments, state, *_ = [*recipe, None]
-        twin: Self = create(*arguments)
+        twin: Self = recipe[0](*recipe[1])
+        state = recipe[2] if len(recipe) > 2 else None
         if isinstance(state, _HookedState):
             state = open_then(twin, state.envelope, state.own)
         if state is not None:
