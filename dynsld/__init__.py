@@ -6,11 +6,23 @@ from typing import TYPE_CHECKING
 from dynsld._base.guard import compiled
 
 __version__ = "0.1.0"
-__all__ = ["Change", "CycleError", "DynSLD", "Edge", "GraphSLD", "__version__", "compiled"]
+__all__ = [
+    "Change",
+    "ClusterEvent",
+    "ClusterTracker",
+    "CycleError",
+    "DynSLD",
+    "Edge",
+    "GraphSLD",
+    "__version__",
+    "compiled",
+]
 
 # `cartesian` imports this package for its lower layers, and should not load the rest.
 _MODULES = {
     "Change": "records",
+    "ClusterEvent": "records",
+    "ClusterTracker": "tracker",
     "CycleError": "records",
     "DynSLD": "forest_sld",
     "Edge": "records",
@@ -20,7 +32,8 @@ _MODULES = {
 if TYPE_CHECKING:
     from dynsld._api.forest_sld import DynSLD
     from dynsld._api.graph_sld import GraphSLD
-    from dynsld._api.records import Change, CycleError, Edge
+    from dynsld._api.records import Change, ClusterEvent, CycleError, Edge
+    from dynsld._api.tracker import ClusterTracker
 else:
 
     def __getattr__(name: str) -> object:

@@ -1,4 +1,4 @@
 from dynsld._api.core cimport Core
 from dynsld._base.encodings cimport node_of, opposite
 
-cdef int NONE
+cdef int MAX_VERTICES, NONE

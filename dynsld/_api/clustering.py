@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Generic, SupportsFloat, SupportsIndex
 
@@ -21,9 +21,10 @@ from dynsld._api import inputs, snapshots, tables
 from dynsld._api.core import Core
 from dynsld._api.recorder import Block
 from dynsld._api.records import Change, Edge, V
+from dynsld._api.tracker import ClusterTracker
 from dynsld._base import pickling
 from dynsld._base.checks import strategy_code
-from dynsld._base.constants import NONE
+from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.memory import Int64Array
 from dynsld._forest import readout
 from dynsld._interop import dot, newick, plot, readers
@@ -37,8 +38,9 @@ if TYPE_CHECKING:
 class Clustering(pickling.Picklable, Generic[V]):
     """A single-linkage clustering. Thresholds are inclusive: ``weight <= threshold`` merges."""
 
-    __slots__ = ("__weakref__", "_core")
+    __slots__ = ("__weakref__", "_core", "_waiting")
     _core: Core  # A new one is built whole before it takes the place of the old.
+    _waiting: list[Callable[[], None]]  # See `_after_restoring`.
 
     @staticmethod
     def _new_core(strategy: int) -> Core:
@@ -297,6 +299,22 @@ class Clustering(pickling.Picklable, Generic[V]):
         with core:
             return Block(core.recorder)
 
+    def track(
+        self, threshold: SupportsFloat, *, ids: Mapping[V, int] | None = None
+    ) -> ClusterTracker[V]:
+        """Return a live mapping from each vertex to a lasting id of its cluster. O(n).
+
+        The ids start as `labels`, or go on from `ids`, the mapping of an earlier run, which may
+        lack vertices or name unknown ones. A tracker stops when closed or no longer referred to.
+
+        >>> forest = DynSLD([("a", "b", 1), ("b", "c", 5)])
+        >>> tracker = forest.track(2, ids={"a": 40, "c": 41})
+        >>> forest.link("c", "d", 1)
+        >>> tracker["b"], tracker.members(41)
+        (40, ['c', 'd'])
+        """
+        return ClusterTracker(self, threshold, ids=ids)
+
     # Vertices and edges.
 
     @property
@@ -524,8 +542,9 @@ class Clustering(pickling.Picklable, Generic[V]):
         """
         core = Core.of(self)
         with core:
-            slots = core.forest.cluster(core.names.slot(v), core.names.threshold(threshold))
-            return [core.table.name(slot) for slot in slots]
+            slot, key = core.names.slot(v), core.names.threshold(threshold)
+            slots = core.forest.cluster(slot, key, MAX_VERTICES)
+            return [core.table.name(member) for member in slots]
 
     def labels(
         self, threshold: SupportsFloat | None = None, *, n_clusters: SupportsIndex | None = None
@@ -644,3 +663,15 @@ class Clustering(pickling.Picklable, Generic[V]):
         core = self._new_core(strategy_code(state["strategy"]))
         snapshots.restore(core, state)
         self._core = core
+        while getattr(self, "_waiting", None):
+            self._waiting.pop()()
+
+    def _after_restoring(self, task: Callable[[], None]) -> bool:
+        """If a pickle has yet to fill this container, keep a task until then and return True.
+
+        That happens to a tracker to which the container's attributes or vertices refer.
+        """
+        if hasattr(self, "_core"):
+            return False
+        self._waiting = [*getattr(self, "_waiting", ()), task]
+        return True

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import SupportsFloat
+from typing import SupportsFloat, SupportsIndex
 
 from numpy.typing import ArrayLike
 from typing_extensions import Self
@@ -11,7 +11,7 @@ from typing_extensions import Self
 from dynsld._api import inputs
 from dynsld._api.clustering import Clustering
 from dynsld._api.core import Core
-from dynsld._api.records import V
+from dynsld._api.records import Edge, V
 from dynsld._forest.forest import Forest
 from dynsld._interop.readers import linkage_edges
 
@@ -54,6 +54,46 @@ class DynSLD(Clustering[V]):
         """
         u, v, weight, n = linkage_edges(Z)
         return cls.from_arrays(u, v, weight, n=n, strategy=strategy)
+
+    def offer(self, u: V, v: V, weight: SupportsFloat) -> Edge[V] | None:
+        """Link an edge. If that closes a cycle, drop the cycle's heaviest edge and return it.
+
+        Of equals the newest goes, so a loop or a useless edge is itself returned. The forest is
+        thus the minimum spanning forest of all edges seen. O((1 + c) log n) for c changed parents.
+
+        >>> forest = DynSLD([("a", "b", 1), ("b", "c", 5)])
+        >>> forest.offer("a", "c", 2)
+        Edge(u='b', v='c', weight=5.0)
+        """
+        core = Core.of(self).enter()
+        try:
+            return core.offer(u, v, core.names.key(weight))
+        finally:
+            core.leave()
+
+    def offer_many(
+        self,
+        u: Iterable[V] | V,
+        v: Iterable[V] | V,
+        weight: inputs.Weights,
+        *,
+        workers: SupportsIndex | None = None,
+    ) -> None:
+        """`offer` each edge in turn, or raise and offer none. It takes what `link_many` takes.
+
+        Costs at most about what the single calls do, and O((n + k) log n) for k edges.
+
+        >>> forest = DynSLD([(0, 1, 4.0)])
+        >>> forest.offer_many(2, [0, 1], [1.0, 3.0])
+        >>> forest.edges()
+        [Edge(u=2, v=0, weight=1.0), Edge(u=2, v=1, weight=3.0)]
+        """
+        us, vs = inputs.columns(u, v)
+        keys = inputs.keys(weight, len(us), "weight", True)
+        core = Core.of(self)
+        with core:
+            core.use_workers(workers)
+            core.offer_columns(us, vs, keys)
 
     def split_vertex(self, v: V, new: V, neighbors: Iterable[V], weight: SupportsFloat) -> None:
         """Add the vertex `new`, move to it the edges from `v` to `neighbors`, and link it to `v`.

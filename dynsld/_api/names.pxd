@@ -33,5 +33,6 @@ cdef class Names:
     cdef refusal(self, u, v, bint loop, int position)
     cdef double weight(self, Engine engine, int e) noexcept
     cdef edge(self, Engine engine, int e)
+    cdef record(self, int u, int v, int64_t key)
     cdef node(self, int e)
     cpdef list list_edges(self, Engine engine)

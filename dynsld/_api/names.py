@@ -122,8 +122,10 @@ class Names:
 
     def edge(self, engine: Engine, e: int) -> Edge[Any]:
         """Return the record of an edge."""
-        u, v = self.table.name(engine.end(e, 0)), self.table.name(engine.end(e, 1))
-        return Edge(u, v, self.weight(engine, e))
+        return self.record(engine.end(e, 0), engine.end(e, 1), engine.key(e))
+
+    def record(self, u: int, v: int, key: int) -> Edge[Any]:
+        return Edge(self.table.name(u), self.table.name(v), self.codec.value(key))
 
     def node(self, e: int) -> Edge[Any] | None:
         """Return the record of a node of the dendrogram; None for NONE."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
-from typing import Any, Generic, overload
+from typing import Any, Generic, Literal, overload
 
 import attrs
 from typing_extensions import TypeVar
@@ -46,6 +46,22 @@ class Change(Generic[V]):
     edge: Edge[V]
     old_parent: Edge[V] | None
     new_parent: Edge[V] | None
+
+
+@attrs.frozen
+class ClusterEvent(Generic[V]):
+    """Old and new clusters that are joined by shared vertices, and what an update did to them.
+
+    `before` and `after` are sorted ids. `moved` holds the vertices that got an id or another one,
+    oldest first, and then those that went.
+    """
+
+    __module__ = "dynsld"
+
+    kind: Literal["birth", "death", "resize", "merge", "split", "regroup"]
+    before: tuple[int, ...]
+    after: tuple[int, ...]
+    moved: tuple[V, ...]
 
 
 class Vertices(Sequence[V]):

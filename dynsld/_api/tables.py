@@ -98,7 +98,7 @@ def _place_rows(table: VertexTable, us: _Ends, vs: _Ends) -> tuple[Int32Array, I
 
 def _spanning_rows(a: Int32Array, b: Int32Array, keys: Int64Array, count: int) -> NDArray[np.bool_]:
     trees = Boruvka(count)
-    trees.load(a, b, keys, np.arange(len(keys), dtype=np.int64))
+    trees.load([(a, b, keys, np.arange(len(keys), dtype=np.int64))])
     trees.grow()
     return trees.chosen()
 

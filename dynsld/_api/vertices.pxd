@@ -47,6 +47,7 @@ cdef class VertexTable:
     cdef list name_many(self, slots)
     @cython.locals(slots=int32_t[::1])
     cdef by_age(self)
+    cdef list newest(self, int count)
     cdef bint is_range(self) noexcept
     @cython.locals(slots=int32_t[::1])
     cdef order(self)

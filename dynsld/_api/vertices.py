@@ -267,6 +267,15 @@ class VertexTable:
             slots[i], slot = slot, self.after[slot]
         return np.asarray(slots)
 
+    def newest(self, count: int) -> list[int]:
+        """Return the last `count` of `by_age`."""
+        slots, slot = [], self.last
+        for _ in range(count):
+            slots.append(slot)
+            slot = self.before[slot]
+        slots.reverse()
+        return slots
+
     def is_range(self) -> bool:
         """Are the vertices exactly the ints ``0:count``?"""
         if self.objects:

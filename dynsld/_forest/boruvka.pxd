@@ -17,7 +17,7 @@ cdef class Boruvka:
 
     cdef bint join(self, int u, int v) noexcept nogil
     cdef bint apart(self, int u, int v) noexcept nogil
-    cdef int load(self, us, vs, keys, ages) except -1
+    cdef int load(self, list batches) except -1
     cdef void grow(self) noexcept nogil
     cdef chosen(self)
     @cython.locals(trees=int32_t)

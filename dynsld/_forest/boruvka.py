@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, uint8s
+from dynsld._base.memory import int32s, int64s, uint8s
+from dynsld._forest.engine import EdgeArrays
 from dynsld._forest.union_find import UnionFind
 
 _HEAVIEST = 2**63 - 1
@@ -36,12 +37,13 @@ class Boruvka:
         """Are two vertices in different trees? Like `join`, this is for use before `grow`."""
         return self.sets.find(u) != self.sets.find(v)
 
-    def load(self, us: Int32Array, vs: Int32Array, keys: Int64Array, ages: Int64Array) -> int:
+    def load(self, batches: list[EdgeArrays]) -> int:
         """Take the edges among which `grow` chooses."""
+        us, vs, keys, ages = [np.concatenate(column) for column in zip(*batches, strict=True)]
         self.count = len(keys)
         self.key, self.age, self.taken = keys.data, ages.data, uint8s(self.count)
         # The edges that are still between two trees: those trees, and the position in the input.
-        self.u, self.v = us.copy().data, vs.copy().data
+        self.u, self.v = us.data, vs.data
         self.position = np.arange(self.count, dtype=np.int32).data
         return 0
 

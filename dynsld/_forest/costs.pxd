@@ -5,7 +5,7 @@ from dynsld._base.encodings cimport node_of
 from dynsld._forest.store cimport ForestStore
 
 cdef int AUTO, NONE, SEARCH, WALK
-cdef int64_t FEW, _REBUILD_SHARE, _STEPS_A_CHANGE, _SMALL_BUDGET, _LARGE_BUDGET
+cdef int64_t FEW, _REBUILD_SHARE, _VERTICES_A_SWAP, _STEPS_A_CHANGE, _SMALL_BUDGET, _LARGE_BUDGET
 
 
 @cython.final
@@ -19,5 +19,6 @@ cdef class Costs:
     cdef bint worth_searching(self, int e, int top, int64_t budget) except -1
     cdef bint is_large(self, int64_t count) noexcept
     cdef bint rebuild_beats(self, int64_t count, int64_t steps) noexcept
+    cdef bint rebuild_beats_swaps(self, int64_t count) noexcept
     cdef int64_t spine_budget(self, int64_t count, int64_t steps, int sample) except -1
     cdef int64_t second_thoughts(self, int done, int count, int64_t changes, int64_t steps) noexcept

@@ -17,6 +17,7 @@ if not cython.compiled:
     from dynsld._base.encodings import node_of
 
 _REBUILD_SHARE = 16  # From this share of the edges on, a rebuild is the cheapest.
+_VERTICES_A_SWAP = 100  # A rebuild handles this many vertices in the time of one swap.
 _STEPS_A_CHANGE = 12  # What one pointer change of a single update is worth.
 _SMALL_BUDGET = 256
 _LARGE_BUDGET = 2**15
@@ -65,6 +66,10 @@ class Costs:
         nodes = self.store.nodes.count
         size = nodes + (len(self.store.tree.leaf) >> 3)  # A lone vertex costs little.
         return count >= FEW and count * steps > 2 * size and (self.strategy == AUTO or nodes == 0)
+
+    def rebuild_beats_swaps(self, count: int) -> bool:
+        """The same for edges that may take the place of others, under any strategy."""
+        return count > FEW + len(self.store.tree.leaf) // _VERTICES_A_SWAP
 
     def spine_budget(self, count: int, steps: int, sample: int) -> int:
         """Return how many spine nodes a batch may walk; 0 if it should not try."""

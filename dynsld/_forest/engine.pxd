@@ -22,6 +22,7 @@ cdef class Engine:
 
     cdef int count(self) noexcept
     cdef int find(self, int u, int v) noexcept
+    cdef int edge_between(self, int u, int v) noexcept
     cdef list ports(self, int v)
     cdef int vertex(self, int port) noexcept
     cdef int end(self, int e, int side) noexcept

@@ -70,6 +70,10 @@ class Engine:
         """Return the port at `u` of the edge between two vertices, or NONE."""
         return self.edges.find(u, v)
 
+    def edge_between(self, u: int, v: int) -> int:
+        """Return the edge between two vertices, or NONE."""
+        return node_of(self.edges.find(u, v))
+
     def ports(self, v: int) -> list[int]:
         """Return the ports at a vertex."""
         return self.edges.ports(v)

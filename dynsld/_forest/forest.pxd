@@ -24,8 +24,10 @@ cdef class Forest(Engine):
     cdef readonly Cutter cutter
 
     cpdef void use_workers(self, int workers) noexcept
+    cdef void defer(self, error) noexcept
     cpdef int resume(self) except -1
-    cdef int make_way(self, int64_t count) except -1
+    cdef int reserve(self, int64_t count) except -1
+    cdef bint prefers_rebuild(self, int64_t count) noexcept
     cdef int admit(self, int u, int v, int64_t key, int64_t age) noexcept
     cdef int replace(self, int e, int u, int v, int64_t key, int64_t age) except -1
     @cython.locals(moved=int32_t[::1])
@@ -40,5 +42,6 @@ cdef class Forest(Engine):
     cpdef bint connected(self, int u, int v) except -1
     cdef int bottleneck(self, int u, int v) except -2
     cdef bint same_cluster(self, int u, int v, int64_t key) except -1
-    cdef list cluster(self, int v, int64_t key)
+    cdef list cluster(self, int v, int64_t key, int64_t limit)
+    cdef int cluster_top(self, int v, int64_t key) except? -1
     cpdef int cluster_size(self, int v, int64_t key) except -1

@@ -40,6 +40,10 @@ class Forest(Engine):
         if workers != self.store.workers:
             self.store.use_workers(workers)
 
+    def defer(self, error: BaseException) -> None:
+        """Keep an exception for `resume`, unless it is a lack of memory."""
+        self.store.tree.defer(error)
+
     def resume(self) -> int:
         """Raise what a signal handler raised too late to stop an update, if anything."""
         return self.store.tree.resume()
@@ -52,10 +56,13 @@ class Forest(Engine):
     def reserve_vertices(self, count: int) -> int:
         return self.store.reserve_vertices(count)
 
-    def make_way(self, count: int) -> int:
-        """Do what may fail or take long before `count` edges are admitted."""
-        self.store.reserve(count)
-        return self.store.rental.ready()
+    def reserve(self, count: int) -> int:
+        """Make room for `count` more edges."""
+        return self.store.reserve(count)
+
+    def prefers_rebuild(self, count: int) -> bool:
+        """Does `exchange` beat so many calls of `admit` or `replace`?"""
+        return self.costs.rebuild_beats_swaps(count)
 
     def link(self, u: int, v: int, key: int, age: int) -> int:
         return self.linker.link(u, v, key, age)
@@ -206,10 +213,14 @@ class Forest(Engine):
         e = self.bottleneck(u, v)
         return e != NONE and self.key(e) <= key
 
-    def cluster(self, v: int, key: int) -> list[int]:
-        """Return the vertices in the cluster of `v`, in leaf order. It walks only the cluster."""
-        self.store.rental.walk()
-        return self.store.leaves(self.store.cluster_before(v, key, ANY_AGE))
+    def cluster(self, v: int, key: int, limit: int) -> list[int]:
+        """Return the cluster of `v` in leaf order, or nothing if it is above `limit`. O(limit)."""
+        return self.store.small_cluster(v, key, limit)
+
+    def cluster_top(self, v: int, key: int) -> int:
+        """Return a number that just the vertices in the cluster of `v` share."""
+        self.store.rental.ready()
+        return self.store.cluster_before(v, key, ANY_AGE)
 
     def cluster_size(self, v: int, key: int) -> int:
         """Return the number of vertices in the cluster of `v`."""

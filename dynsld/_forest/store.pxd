@@ -41,4 +41,5 @@ cdef class ForestStore:
     cdef int crown(self, int v) noexcept nogil
     cdef int cluster_before(self, int v, int64_t key, int64_t age) noexcept nogil
     cdef int cluster_size(self, int v, int64_t key) noexcept nogil
-    cdef list leaves(self, int top)
+    cdef list small_cluster(self, int v, int64_t key, int64_t limit)
+    cdef list leaves(self, int top, int64_t limit)

@@ -151,12 +151,22 @@ class ForestStore:
             return 1
         return self.rental.index.subtree_size(self.rental.index.climb(x, key, ANY_AGE, 0)) + 1
 
-    def leaves(self, top: int) -> list[int]:
-        """Return the vertices under a node or a leaf, left to right."""
-        found, child = [], top
+    def small_cluster(self, v: int, key: int, limit: int) -> list[int]:
+        """Return the cluster of `v`, left to right, or nothing if it has over `limit` vertices."""
+        top, port, nodes = leaf_of(v), self.tree.leaf[v], 0
+        while port != NONE and self.tree.node[node_of(port)].key <= key and nodes < limit:
+            top, port, nodes = node_of(port), self.tree.node[node_of(port)].up, nodes + 1
+        self.tree.steps += nodes
+        return self.leaves(top, limit) if nodes < limit else []
+
+    def leaves(self, top: int, limit: int) -> list[int]:
+        found, child, nodes = [], top, 0
         while True:
             while child >= 0:
-                child = self.tree.child_in(port_of(child, 0))
+                child, nodes = self.tree.child_in(port_of(child, 0)), nodes + 1
+                self.tree.steps += 1
+                if nodes == limit:
+                    return []
             found.append(vertex_of(child))
             port = self.tree.leaf[vertex_of(child)]
             while child != top and side_of(port):

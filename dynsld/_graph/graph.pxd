@@ -9,7 +9,7 @@ from dynsld._graph.replacement cimport ReplacementSearch
 from dynsld._graph.store cimport GraphStore
 
 cdef int DOOMED, NONE, SPANNING, SPARE, UNDECIDED
-cdef int64_t FEW, _REBUILD_SHARE, _STEPS_AN_UPDATE, _SWEPT_A_STEP
+cdef int64_t FEW, _STEPS_AN_UPDATE, _SWEPT_A_STEP
 
 
 cdef class Graph(Engine):
@@ -18,7 +18,6 @@ cdef class Graph(Engine):
     cdef readonly ReplacementSearch search
     cdef readonly int64_t sweeps
 
-    cdef bint prefers_rebuild(self, int64_t count) noexcept
     cdef int successor(self, int e, int role) except -2
     cdef int64_t deadline(self, int64_t gaps) noexcept
     @cython.locals(across=int32_t[::1], count=int32_t)

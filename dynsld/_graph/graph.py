@@ -20,8 +20,7 @@ from dynsld._graph.intake import Intake
 from dynsld._graph.replacement import ReplacementSearch
 from dynsld._graph.store import GraphStore
 
-_REBUILD_SHARE = 100  # A rebuild handles this many vertices in the time of one single update.
-_STEPS_AN_UPDATE = 512  # A search takes this many steps in the same time.
+_STEPS_AN_UPDATE = 512  # A search takes this many steps in the time of one single update.
 _SWEPT_A_STEP = 8  # A sweep passes this many edges in the time of one step.
 
 
@@ -42,23 +41,20 @@ class Graph(Engine):
     def audit(self) -> None:
         audit_graph(self, self.forest)
 
-    def prefers_rebuild(self, count: int) -> bool:
-        return count > FEW + len(self.edges.first) // _REBUILD_SHARE
-
     # Single updates.
 
     def link(self, u: int, v: int, key: int, age: int) -> int:
         if self.store.refuses(u, v):
             return NONE
         self.store.reserve(1)
-        self.forest.make_way(1)
+        self.forest.reserve(1)
         e = self.store.add_edge(u, v, key, age)
         self.store.admit(e)
         return e
 
     def cut(self, e: int) -> int:
         if self.nodes.node[e].tag == SPANNING:
-            self.forest.make_way(1)
+            self.forest.reserve(1)
             try:
                 self.store.replace(e, self.successor(e, DOOMED))
             except BaseException:
@@ -68,7 +64,7 @@ class Graph(Engine):
         return 0
 
     def set_key(self, e: int, key: int) -> int:
-        self.forest.make_way(1)
+        self.forest.reserve(1)
         former = self.nodes.node[e].key
         self.nodes.node[e].key = key
         if self.nodes.node[e].tag == SPARE:
@@ -115,8 +111,7 @@ class Graph(Engine):
                 across[count] = e
                 count += 1
         candidates = np.asarray(across)[:count]
-        us, vs, keys, ages = self.describe(candidates)
-        trees.load(us, vs, keys, ages)
+        trees.load([self.describe(candidates)])
         trees.grow()
         return candidates[trees.chosen()]
 
@@ -125,7 +120,7 @@ class Graph(Engine):
     def link_many(self, us: Int32Array, vs: Int32Array, keys: Int64Array, ages: Int64Array) -> int:
         intake, kept = Intake(self.store, us, vs, keys, ages), False
         try:
-            if self.prefers_rebuild(len(us)):
+            if self.forest.prefers_rebuild(len(us)):
                 self.span_anew(intake, (us, vs, keys, ages))
             else:
                 intake.add()
@@ -140,7 +135,7 @@ class Graph(Engine):
 
     def admit_each(self, edges: Int32Array) -> int:
         edge = edges.data
-        self.forest.make_way(len(edge))
+        self.forest.reserve(len(edge))
         for i in range(len(edge)):
             self.store.admit(edge[i])
         return 0
@@ -148,18 +143,14 @@ class Graph(Engine):
     def span_anew(self, intake: Intake, batch: EdgeArrays) -> int:
         """Take in a batch, and find the minimum spanning forest of its edges and the forest's."""
         forest, trees = self.forest, Boruvka(len(self.edges.first))
-        old, (us, vs, keys, ages) = forest.edges.live_edges(), batch
-        if len(old):
-            known = forest.describe(old)
-            us, vs = np.concatenate([known[0], us]), np.concatenate([known[1], vs])
-            keys, ages = np.concatenate([known[2], keys]), np.concatenate([known[3], ages])
-        trees.load(us, vs, keys, ages)
+        old = forest.edges.live_edges()
+        trees.load([forest.describe(old), batch])
         intake.run_beside(trees)
         if intake.refused != NONE:
             return 0
         stays, enters = np.split(trees.chosen(), [len(old)])
         entering = np.asarray(intake.added)[np.flatnonzero(enters)]
-        if len(old) and not self.prefers_rebuild(len(entering)):
+        if len(old) and not self.forest.prefers_rebuild(len(entering)):
             return self.admit_each(entering)
         return self.store.exchange(old[~stays], entering, self.describe(entering))
 
@@ -192,13 +183,13 @@ class Graph(Engine):
 
     def fill(self, gaps: Int32Array) -> int:
         """Doom some spanning edges and replace them. On failure, there is room to admit them."""
-        if self.prefers_rebuild(len(gaps)):
+        if self.forest.prefers_rebuild(len(gaps)):
             return self.fill_by_sweep(gaps)
         if len(gaps) > FEW:
             # In the caller's order, each search may cross all that the earlier ones have joined.
             np.random.default_rng(0).shuffle(gaps)
         gap, deadline = gaps.data, self.deadline(len(gaps))
-        self.forest.make_way(2 * len(gap))
+        self.forest.reserve(2 * len(gap))
         for i in range(len(gap)):
             self.nodes.node[gap[i]].tag = DOOMED
             found = self.search.run(gap[i], deadline)
@@ -213,7 +204,7 @@ class Graph(Engine):
             self.nodes.node[gap[i]].tag = DOOMED
             going[i] = self.store.in_forest(gap[i])
         entering = self.sweep()
-        if self.prefers_rebuild(len(gap)):
+        if self.forest.prefers_rebuild(len(gap)):
             return self.store.exchange(np.asarray(going), entering, self.describe(entering))
         coming = entering.data
         self.forest.cut_many(np.asarray(going))

@@ -54,7 +54,7 @@ class GraphStore:
 
     def in_forest(self, e: int) -> int:
         """Return the forest's id for an edge of the graph, or NONE."""
-        return node_of(self.forest.find(self.edges.edge[e].end[0], self.edges.edge[e].end[1]))
+        return self.forest.edge_between(self.edges.edge[e].end[0], self.edges.edge[e].end[1])
 
     def in_graph(self, x: int) -> int:
         """Return the graph's id for an edge of the forest."""

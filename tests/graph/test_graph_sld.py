@@ -234,7 +234,7 @@ def test_an_instance_that_was_never_initialised_is_refused():
 def test_the_public_names_are_those_of_a_forest_but_for_four():
     ours, theirs = ({name for name in dir(kind) if name[0] != "_"} for kind in (GraphSLD, DynSLD))
     assert ours - theirs == {"spanning_edges"}
-    assert theirs - ours == {"split_vertex", "contract", "from_linkage"}
+    assert theirs - ours == {"split_vertex", "contract", "from_linkage", "offer", "offer_many"}
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,7 @@ LAYERS = (
     "dynsld._path",
     "dynsld._forest",
     "dynsld._graph",
+    "dynsld._tracking",
     "dynsld._api",
     "dynsld",
     "cartesian._pictures",

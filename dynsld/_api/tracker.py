@@ -1,0 +1,277 @@
+"""`ClusterTracker`: ids for the clusters at one threshold, which outlast updates."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from typing import TYPE_CHECKING, Any, SupportsFloat, SupportsIndex
+
+import numpy as np
+from typing_extensions import Self
+
+from dynsld._api import inputs
+from dynsld._api.core import Core
+from dynsld._api.followers import Follower
+from dynsld._api.records import ClusterEvent, V
+from dynsld._base import pickling
+from dynsld._base.constants import NONE
+from dynsld._base.memory import Int64Array
+from dynsld._base.messages import show
+from dynsld._tracking.partition import Cluster
+
+if TYPE_CHECKING:
+    from dynsld._api.clustering import Clustering
+
+_ID_LIMIT = 2**62  # Ids from an earlier run leave room for any number of new ones.
+
+
+class ClusterTracker(pickling.Picklable, Mapping[V, int]):
+    """A live, read-only mapping from each vertex to the id of its cluster at one threshold.
+
+    `DynSLD.track` and `GraphSLD.track` make one. A cluster that an update leaves alone keeps its
+    id, the larger part of a split keeps it, and a merge takes that of the larger. A retired id
+    never comes back. A lookup takes O(1), and an update O(1) more for each vertex whose id changes.
+
+    >>> forest = DynSLD([("a", "b", 1), ("b", "c", 1), ("x", "y", 1)])
+    >>> tracker = forest.track(2)
+    >>> forest.cut("a", "b")
+    >>> dict(tracker)
+    {'a': 2, 'b': 0, 'c': 0, 'x': 1, 'y': 1}
+    """
+
+    __slots__ = ("__weakref__", "_container", "_core", "_follower", "_opening", "_threshold")
+    __module__ = "dynsld"
+    _container: Clustering[V]
+    _core: Core
+    _threshold: float
+    _follower: Follower | None  # None once closed.
+    _opening: tuple[ClusterEvent[V], ...]
+
+    def __init__(
+        self,
+        container: Clustering[V],
+        threshold: SupportsFloat,
+        *,
+        ids: Mapping[V, int] | None = None,
+    ) -> None:
+        height = inputs.real(threshold, "threshold", False)
+        earlier = None if ids is None else _read_ids(ids)
+        core, opening = _core_of(container), []
+        with core:
+            follower = Follower(core.forest, core.table, core.names.threshold(height))
+            if earlier is None:
+                vertices = core.table.order()
+                follower.partition.assign(vertices, follower.true_labels(vertices))
+            else:
+                opening = follower.start_from(earlier[0], earlier[1])
+            _attach(self, container, height, follower)
+            self._opening = tuple(opening)
+
+    @property
+    def container(self) -> Clustering[V]:
+        """The forest or graph that is tracked. After unpickling, this is the one to update."""
+        return self._container
+
+    @property
+    def threshold(self) -> float:
+        """Edges no heavier than this join clusters."""
+        return self._threshold
+
+    @property
+    def opening_events(self) -> tuple[ClusterEvent[V], ...]:
+        """What changed between the `ids` of an earlier run and the start. It is not pickled.
+
+        >>> DynSLD([("a", "b", 1)]).track(1, ids={"a": 7}).opening_events
+        (ClusterEvent(kind='resize', before=(7,), after=(7,), moved=('b',)),)
+        """
+        return self._opening
+
+    def __getitem__(self, vertex: V) -> int:
+        core = Core.of(self).enter()
+        try:
+            return _follower(self).partition.cluster_of(core.names.slot(vertex)).id
+        finally:
+            core.leave()
+
+    def __contains__(self, vertex: object) -> bool:
+        core = Core.of(self)
+        with core:
+            return _follower(self).table.find(vertex) != NONE
+
+    def __iter__(self) -> Iterator[V]:
+        with Core.of(self):
+            return iter(_follower(self).table.vertices())
+
+    def __len__(self) -> int:
+        with Core.of(self):
+            return _follower(self).table.count
+
+    def size(self, id: SupportsIndex) -> int:
+        """Return the number of vertices that have an id, or raise `KeyError`. O(1).
+
+        >>> DynSLD([("a", "b", 1), ("b", "c", 3)]).track(2).size(0)
+        2
+        """
+        with Core.of(self):
+            return _cluster(_follower(self), id).size
+
+    def members(self, id: SupportsIndex) -> list[V]:
+        """Return the vertices that have an id, oldest first, or raise `KeyError`. O(s log s).
+
+        >>> DynSLD([("a", "b", 1), ("b", "c", 3)]).track(2).members(0)
+        ['a', 'b']
+        """
+        with Core.of(self):
+            follower = _follower(self)
+            return follower.names(follower.partition.members(_cluster(follower, id)))
+
+    def sizes(self) -> dict[int, int]:
+        """Return the size of each cluster by its id, lowest id first. O(k log k) for k clusters.
+
+        >>> DynSLD([("a", "b", 1), ("b", "c", 3)]).track(2).sizes()
+        {0: 2, 1: 1}
+        """
+        with Core.of(self):
+            clusters = _follower(self).partition.clusters
+            return {id: clusters[id].size for id in sorted(clusters)}
+
+    def labels(self) -> Int64Array:
+        """Return the id of each of the container's `vertices`. O(n).
+
+        >>> DynSLD([("a", "b", 1), ("b", "c", 3)]).track(2).labels()
+        array([0, 0, 1])
+        """
+        with Core.of(self):
+            follower = _follower(self)
+            return follower.partition.ids(follower.table.order())
+
+    def record_events(self) -> AbstractContextManager[list[ClusterEvent[V]]]:
+        """Give a ``with`` block a list to which each update adds its events. Blocks may nest.
+
+        >>> forest = DynSLD([("a", "b", 1)], vertices=["c"])
+        >>> with forest.track(2).record_events() as events:
+        ...     forest.link("b", "c", 2)
+        >>> events
+        [ClusterEvent(kind='merge', before=(0, 1), after=(1,), moved=('c',))]
+        """
+        return _recording(self)
+
+    def close(self) -> None:
+        """Stop following the container. Any later question is a `ValueError`."""
+        core = Core.of(self)
+        with core:
+            core.followers.remove(self._follower)
+            self._follower = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def copy(self) -> Self:
+        """Return another tracker of the same container, with the same ids. O(n)."""
+        return self._duplicate()
+
+    def validate(self) -> None:
+        """Check the ids against the edges, and raise `AssertionError` if wrong. O(n log n)."""
+        with Core.of(self):
+            _audit(_follower(self))
+
+    def __repr__(self) -> str:
+        with Core.of(self):
+            is_open = self._follower is not None and self._core is Core.of(self._container)
+            state = f"{len(_follower(self).partition.clusters)} clusters" if is_open else "closed"
+        return f"<{type(self).__name__} at {self._threshold}: {state}>"
+
+    def _pickled_fields(self) -> pickling.State:
+        with Core.of(self):
+            follower = _follower(self)
+            return {
+                "container": self._container,
+                "threshold": self._threshold,
+                # For the vertices in order of creation.
+                "ids": follower.partition.ids(follower.table.by_age()).astype("<i8").tobytes(),
+                "next_id": follower.partition.next_id,
+            }
+
+    def _restore_fields(self, state: pickling.State) -> None:
+        container = state["container"]
+        if container._after_restoring(lambda: self._restore_fields(state)):
+            return
+        height = inputs.real(state["threshold"], "threshold", False)
+        ids, next_id = np.frombuffer(state["ids"], "<i8").astype(np.int64), state["next_id"]
+        core = _core_of(container)
+        with core:
+            if len(ids) != core.table.count or not 0 <= next_id < _ID_LIMIT + (_ID_LIMIT >> 1):
+                raise ValueError("the ids are not those of the vertices")
+            follower = Follower(core.forest, core.table, core.names.threshold(height))
+            follower.partition.assign(core.table.by_age(), ids)
+            follower.partition.next_id = operator.index(next_id)
+            try:
+                _audit(follower)
+            except AssertionError as error:
+                raise ValueError(error) from None
+            _attach(self, container, height, follower)
+            self._opening = ()
+
+
+def _core_of(container: Any) -> Core:
+    if not hasattr(container, "_after_restoring"):
+        raise TypeError(f"can only track a DynSLD or a GraphSLD, not {show(container)}")
+    return Core.of(container)
+
+
+def _attach(tracker: Any, container: Any, threshold: float, follower: Follower) -> None:
+    core = Core.of(container)
+    core.followers.add(follower)
+    tracker._container, tracker._core = container, core
+    tracker._threshold, tracker._follower = threshold, follower
+
+
+def _follower(tracker: ClusterTracker[Any]) -> Follower:
+    follower = tracker._follower
+    if follower is None:
+        raise ValueError("the tracker is closed")
+    if tracker._core is not tracker._container._core:
+        raise ValueError("the tracker is closed: its container was given other content")
+    return follower
+
+
+def _cluster(follower: Follower, id: SupportsIndex) -> Cluster:
+    cluster = follower.partition.clusters.get(operator.index(id))
+    if cluster is None:
+        raise KeyError(f"no cluster has the id {show(id)}")
+    return cluster
+
+
+def _audit(follower: Follower) -> None:
+    vertices = follower.table.by_age()
+    follower.partition.audit(vertices, follower.true_labels(vertices))
+
+
+def _read_ids(ids: Any) -> tuple[list[Any], Int64Array]:
+    if not hasattr(ids, "items"):
+        raise TypeError(f"ids must be a mapping from vertices to ints, not {show(ids)}")
+    items = dict(ids.items())
+    for vertex, id in items.items():
+        if not hasattr(id, "__index__"):
+            raise TypeError(f"the id of {show(vertex)} must be an int, not {show(id)}")
+        if abs(operator.index(id)) >= _ID_LIMIT:
+            raise ValueError(f"the id of {show(vertex)} is {show(id)}, beyond the limit of 2**62")
+    return list(items), np.array([*map(operator.index, items.values())], np.int64)
+
+
+@contextmanager
+def _recording(tracker: ClusterTracker[V]) -> Iterator[list[ClusterEvent[V]]]:
+    log: list[ClusterEvent[V]] = []
+    core = Core.of(tracker)
+    with core:
+        follower = _follower(tracker)
+        follower.logs.append(log)
+    try:
+        yield log
+    finally:
+        with core:
+            follower.logs = [other for other in follower.logs if other is not log]

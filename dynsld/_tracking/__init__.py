@@ -1,0 +1,1 @@
+"""Clusters at one threshold that keep their ids while the forest changes."""

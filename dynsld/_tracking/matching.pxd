@@ -1,0 +1,52 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from dynsld._tracking.partition cimport Cluster, Partition
+
+cdef int NONE
+cdef int64_t _UNLISTED
+
+
+@cython.final
+cdef class Sets:
+    cdef dict above
+
+    cdef find(self, item)
+    cdef int unite(self, a, b) except -1
+
+
+@cython.final
+cdef class Group:
+    cdef Cluster cluster
+    cdef int64_t rank
+
+
+@cython.final
+cdef class Piece:
+    cdef Cluster old
+    cdef Group group
+    cdef int count
+    cdef list listed
+
+
+@cython.final
+cdef class Matching:
+    cdef Partition partition
+    cdef list pieces, departures, moving, born
+    cdef set kept
+    cdef int gone
+
+    cdef int depart(self, int v, name) except -1
+    cdef int remaining(self, Cluster old) noexcept
+    @cython.locals(origins=dict, v=int)
+    cdef int add_listed(self, Group group, list vertices) except -1
+    cdef int add_rest(self, Group group, Cluster old, int count) except -1
+    @cython.locals(piece=Piece)
+    cdef int decide(self) except -1
+    @cython.locals(piece=Piece)
+    cdef list events(self)
+    @cython.locals(piece=Piece, cluster=Cluster, listed=list, v=int)
+    cdef int commit(self) except -1
+
+
+cdef tuple _blank()
