@@ -91,6 +91,7 @@ def tables() -> None:
     pairs = rng.choice(50_000**2, SIZE, replace=False)
     shapes = {
         "`GraphSLD`, 10^5 ids": (GraphSLD, pairs // 50_000, 50_000 + pairs % 50_000),
+        "`GraphSLD`, 1,000 ids against 1,000": (GraphSLD, (later - 1) // 1000, 1000 + later % 1000),
         "`DynSLD`, a tree": (DynSLD, rng.integers(0, later), later),
     }
 

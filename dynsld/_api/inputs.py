@@ -61,12 +61,15 @@ def keys(values: Any, count: int, name: str, exact: bool) -> Int64Array:
 
 def column(values: object, name: str) -> Column:
     """Return some vertices in a form that no user code can change or fail to iterate."""
-    return _vertices(_flat(values, name))
-
-
-def vertices_in(source: intake.Column, name: str) -> Column:
-    """Like `column`, for one that has been read already."""
-    return _vertices(_entries(source, name))
+    items = _flat(values, name)
+    if isinstance(items, list):
+        return items
+    if items.dtype.kind == "i":
+        return items.astype(np.int64)
+    if len(items) and not -(2.0**63) <= items.min().item() <= items.max().item() < 2.0**63:
+        return list(items)
+    numbers = items.astype(np.int64)
+    return numbers if items.dtype.kind != "f" or (numbers == items).all() else list(items)
 
 
 def unordered_column(values: object, name: str) -> Column:
@@ -150,17 +153,6 @@ def plain_floats(items: list[Any]) -> NDArray[np.float64]:
     return np.array(plain, np.float64)
 
 
-def _vertices(items: NDArray[Any] | list[Any]) -> Column:
-    if isinstance(items, list):
-        return items
-    if items.dtype.kind == "i":
-        return items.astype(np.int64)
-    if len(items) and not -(2.0**63) <= items.min().item() <= items.max().item() < 2.0**63:
-        return list(items)
-    numbers = items.astype(np.int64)
-    return numbers if items.dtype.kind != "f" or (numbers == items).all() else list(items)
-
-
 def _other_way(edges: object) -> str:
     if isinstance(edges, Mapping):
         return "; from_table reads a dict of columns"
@@ -192,6 +184,8 @@ def _flat(values: Any, name: str) -> NDArray[Any] | list[Any]:
     if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "biuf":
         if len(values) <= MAX_VERTICES:
             return values
+    elif type(values) is intake.Column:
+        return _entries(values, name)
     elif isinstance(values, range):
         return _range(values, name)
     elif isinstance(values, str | bytes | Set | Mapping) or _is_scalar(values):

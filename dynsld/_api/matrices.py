@@ -16,7 +16,7 @@ from dynsld._base.messages import show
 
 Floats = NDArray[np.float64]
 
-_BAND = 64  # rows that are read together, so that their mirror image fills cache lines
+_BAND = 96  # rows that are read together, so that their mirror image fills cache lines
 _TILE = 512  # columns of a band whose mirror image stays in the cache while it is turned
 
 

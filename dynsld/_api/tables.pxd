@@ -8,21 +8,10 @@ from dynsld._forest.boruvka cimport Boruvka
 cdef int MAX_EDGES, NONE
 
 
-@cython.final
-cdef class _Ends:
-    cdef list objects
-    cdef int64_t[::1] number
-    cdef int32_t[::1] code, known
-    cdef Py_ssize_t count
-    cdef bint is_coded
-
-    cdef int slot(self, VertexTable table, Py_ssize_t row) except -1
-
-
 cpdef fill_from_table(Core core, table, names)
 cpdef fill_from_distances(Core core, source, names)
-@cython.locals(a=int32_t[::1], b=int32_t[::1])
-cdef tuple _place_rows(VertexTable table, _Ends us, _Ends vs)
+@cython.locals(u=int32_t[::1], v=int32_t[::1], seen=uint8_t[::1], code=int32_t, side=int)
+cdef tuple _place_categories(VertexTable table, us, vs)
 cdef _spanning_rows(a, b, keys, int count)
 @cython.locals(low=int32_t[::1], high=int32_t[::1], key=int64_t[::1], rows=int32_t[::1],
                kept=uint8_t[::1], best=int32_t[::1], is_repeat=bint)

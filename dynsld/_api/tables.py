@@ -13,10 +13,10 @@ from dynsld._api import inputs
 from dynsld._api.core import Core
 from dynsld._api.matrices import Distances
 from dynsld._api.vertices import VertexTable
-from dynsld._base.columns import named_columns, read_column
+from dynsld._base.columns import Column, library_of, named_columns, read_column, repeated_text
 from dynsld._base.constants import MAX_EDGES, NONE
 from dynsld._base.keys import float_keys
-from dynsld._base.memory import Int32Array, Int64Array, int32s, uint8s
+from dynsld._base.memory import Int32Array, Int64Array, int32s, pick, uint8s
 from dynsld._base.messages import show
 from dynsld._forest.boruvka import Boruvka
 from dynsld._forest.slink import Slink
@@ -26,12 +26,16 @@ def fill_from_table(core: Core, table: object, names: tuple[Hashable, ...]) -> N
     """Take the rows of three named columns; a forest takes those that span."""
     u, v, weight = named_columns(table, names)
     titles = [f"column {show(name)}" for name in names]
-    us, vs = _Ends(u, titles[0]), _Ends(v, titles[1])
-    if us.count != vs.count:
-        raise ValueError(f"{titles[0]} has length {us.count}, but {titles[1]} has {vs.count}")
-    keys = inputs.keys(weight, us.count, titles[2], True)
+    us, vs = _ends(u, titles[0]), _ends(v, titles[1])
+    if len(us) != len(vs):
+        raise ValueError(f"{titles[0]} has length {len(us)}, but {titles[1]} has {len(vs)}")
+    keys = inputs.keys(weight, len(us), titles[2], True)
     with core:
-        a, b = _place_rows(core.table, us, vs)
+        if isinstance(us, Column) and isinstance(vs, Column):
+            a, b = _place_categories(core.table, us, vs)
+        else:
+            a, b = core.table.place_pairs(_decoded(us), _decoded(vs))
+        del us, vs  # Most of their strings can go now.
         if core.engine is core.forest:
             kept = _spanning_rows(a, b, keys, core.table.used)
         else:
@@ -54,46 +58,37 @@ def fill_from_distances(core: Core, source: object, names: object) -> None:
         core.link_slots(a, b, float_keys(weights))
 
 
-class _Ends:
-    """A column of vertices. If it has categories, each is looked up only once."""
-
-    def __init__(self, source: object, name: str) -> None:
-        column = read_column(source, name, encode=True)
-        categories = None if column is None else column.whole(name).categories
-        self.is_coded = categories is not None
-        if column is None:
-            vertices = inputs.column(source, name)
-        elif categories is None:
-            vertices = inputs.vertices_in(column, name)
-        else:
-            # A null category is in no row, or `whole` would have refused it.
-            vertices = inputs.column(categories.objects(), name)
-            self.code = np.array(column.values, np.int32).data
-            self.known = np.full(len(vertices), NONE, np.int32).data
-            self.count = len(column)
-        if not self.is_coded:
-            self.count = len(vertices)
-        self.objects = vertices if isinstance(vertices, list) else None
-        if not isinstance(vertices, list):
-            self.number = vertices.data
-
-    def slot(self, table: VertexTable, row: int) -> int:
-        if self.objects is None:
-            return table.place_number(self.number[row], True)
-        if not self.is_coded:
-            return table.place_item(self.objects[row], True, row)
-        code = self.code[row]
-        if self.known[code] == NONE:
-            self.known[code] = table.place_item(self.objects[code], True, row)
-        return self.known[code]
+def _ends(source: object, name: str) -> Column | inputs.Column:
+    """Return some vertices, as categories if they have some or can well do with some."""
+    column = repeated_text(source, name)
+    if column is None and library_of(source) is not None:
+        column = read_column(source, name)
+    if column is not None and column.categories is not None:
+        return column.whole(name)
+    return inputs.column(source if column is None else column, name)
 
 
-def _place_rows(table: VertexTable, us: _Ends, vs: _Ends) -> tuple[Int32Array, Int32Array]:
-    a, b = int32s(us.count), int32s(vs.count)
-    for row in range(us.count):
-        a[row] = us.slot(table, row)
-        b[row] = vs.slot(table, row)
-    return np.asarray(a), np.asarray(b)
+def _decoded(ends: Column | inputs.Column) -> inputs.Column:
+    return inputs.column(ends, "") if isinstance(ends, Column) else ends
+
+
+def _place_categories(table: VertexTable, us: Column, vs: Column) -> tuple[Int32Array, Int32Array]:
+    """Do as `place_pairs` does, with one lookup for each category that occurs."""
+    assert us.categories is not None and vs.categories is not None
+    names = us.categories.objects() + vs.categories.objects()
+    a, b = np.array(us.values, np.int32), np.array(vs.values, np.int32)
+    b += len(us.categories)
+    u, v, seen = a.data, b.data, uint8s(len(names))
+    order: list[int] = []  # The categories, as they first appear.
+    for row in range(len(u)):
+        for side in range(2):
+            code = v[row] if side else u[row]
+            if not seen[code]:
+                seen[code] = 1
+                order.append(code)
+    slots = np.zeros(len(names), np.int32)
+    slots[order] = table.place_many([names[i] for i in order], True)
+    return pick(slots, a), pick(slots, b)
 
 
 def _spanning_rows(a: Int32Array, b: Int32Array, keys: Int64Array, count: int) -> NDArray[np.bool_]:

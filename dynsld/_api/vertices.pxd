@@ -1,15 +1,15 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-cdef int MAX_VERTICES, NONE
+cdef int MAX_VERTICES, NONE, _BLOCK, _STEPS, _CACHED
 cdef int64_t _MODULUS, _MIX, _STIR, _LOW_31
 cdef object _NUMBER
 
 
 @cython.final
 cdef class VertexTable:
-    cdef int64_t[::1] code
-    cdef int32_t[::1] before, after, chain, bucket
+    cdef int64_t[::1] code, sought
+    cdef int32_t[::1] before, after, chain, bucket, met
     cdef list names
     cdef readonly int count, used
     cdef int capacity, first, last, spare, filed, objects
@@ -29,12 +29,14 @@ cdef class VertexTable:
     cdef int place_number(self, int64_t number, bint create) except -2
     @cython.locals(number=int64_t[::1], slots=int32_t[::1], i=Py_ssize_t)
     cdef place_many(self, column, bint create)
-    @cython.locals(u=int64_t[::1], v=int64_t[::1], a=int32_t[::1], b=int32_t[::1], i=Py_ssize_t)
+    @cython.locals(u=int64_t[::1], v=int64_t[::1], a=int32_t[::1], b=int32_t[::1], i=Py_ssize_t,
+                   firsts=list, seconds=list)
     cdef tuple place_pairs(self, us, vs)
     cdef int place_item(self, object vertex, bint create, Py_ssize_t position) except -2
+    @cython.locals(count=Py_ssize_t, slot=int, following=int)
+    cdef int warm(self, list vertices, Py_ssize_t start) except -1
     cdef int add(self, int64_t code, object name) except -1
     cdef int grow(self, int capacity) except -1
-    @cython.locals(old=int32_t[::1])
     cdef int grow_buckets(self) except -1
     cdef int fill(self, int count) except -1
     cdef void remove(self, int slot) noexcept

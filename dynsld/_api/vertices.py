@@ -24,6 +24,9 @@ _MODULUS = sys.hash_info.modulus  # Every int from 0 up to this is its own hash.
 _MIX = 0x5851F42D
 _STIR = 0x7FEB352D
 _LOW_31 = 2**31 - 1
+_BLOCK = 64  # lookups whose memory is read ahead together
+_STEPS = 3  # along a chain, when reading ahead
+_CACHED = 4096  # So few names stay in the cache anyway.
 _NUMBER = object()  # In place of a name: the vertex is the int that is its hash.
 
 
@@ -40,6 +43,7 @@ class VertexTable:
         self.first = self.last = self.spare = NONE
         self.count = self.used = self.capacity = self.filed = self.objects = 0
         self.recycling = True
+        self.sought, self.met = int64s(_BLOCK), int32s(_BLOCK)  # Scratch for `warm`.
         self.snapshot: Vertices[Any] | None = None
 
     def find(self, vertex: object) -> int:
@@ -123,6 +127,7 @@ class VertexTable:
         slots = int32s(len(column))
         if isinstance(column, list):
             for i in range(len(slots)):
+                self.warm(column, i)
                 slots[i] = self.place_item(column[i], create, i)
         else:
             number = column.data
@@ -134,13 +139,42 @@ class VertexTable:
         """Return the slots of the ends of some edges, adding vertices edge by edge."""
         a, b = int32s(len(us)), int32s(len(vs))
         if isinstance(us, list) or isinstance(vs, list):
+            firsts = us if isinstance(us, list) else us.tolist()
+            seconds = vs if isinstance(vs, list) else vs.tolist()
             for i in range(len(a)):
-                a[i], b[i] = self.place_item(us[i], True, i), self.place_item(vs[i], True, i)
+                self.warm(firsts, i)
+                self.warm(seconds, i)
+                a[i] = self.place_item(firsts[i], True, i)
+                b[i] = self.place_item(seconds[i], True, i)
         else:
             u, v = us.data, vs.data
             for i in range(len(a)):
                 a[i], b[i] = self.place_number(u[i], True), self.place_number(v[i], True)
         return np.asarray(a), np.asarray(b)
+
+    def warm(self, vertices: list[Any], start: int) -> int:
+        """At the start of each block, read what its lookups will: mere reads overlap their misses.
+
+        Only strings take part, as they remember their hashes and run no user code.
+        """
+        if start % _BLOCK or self.filed < _CACHED:
+            return 0
+        count = min(len(vertices) - start, _BLOCK)
+        for i in range(count):
+            vertex = vertices[start + i]
+            self.sought[i] = hash(vertex) if type(vertex) is str else 0
+        for i in range(count):
+            self.met[i] = self.bucket[self.hash(self.sought[i])]
+        for _ in range(_STEPS):
+            for i in range(count):
+                slot = max(self.met[i], 0)
+                following = self.chain[slot]
+                self.met[i] = slot if self.code[slot] == self.sought[i] else following
+        for i in range(count):
+            slot = max(self.met[i], 0)
+            # Storing the answer keeps the compiler from dropping the read.
+            self.met[i] = slot < len(self.names) and type(self.names[slot]) is str
+        return 0
 
     def add(self, code: int, name: object) -> int:
         """Give a new vertex a slot; on failure nothing changes."""
@@ -181,14 +215,10 @@ class VertexTable:
         return 0
 
     def grow_buckets(self) -> int:
-        old = self.bucket
-        self.bucket = np.full(2 * len(old), NONE, np.int32).data
-        for i in range(len(old)):
-            slot = old[i]
-            while slot != NONE:
-                following = self.chain[slot]
+        self.bucket = np.full(4 * len(self.bucket), NONE, np.int32).data
+        for slot in range(self.used):
+            if self.code[slot] != NONE and self.code[slot] != slot:
                 self.file(slot)
-                slot = following
         return 0
 
     def fill(self, count: int) -> int:

@@ -164,11 +164,27 @@ def test_from_table_keeps_the_lightest_rows(cls, table, name):
             assert built.vertices == list(dict.fromkeys(x for row in rows for x in row[:2]))
 
 
+@every_table
+@pytest.mark.parametrize("ids", [(40, 300), (40, 10**9), (10**9, 10**9)], ids=str)
+def test_long_tables_of_ids_that_repeat_or_not(table, ids):
+    rng = seeded(str(ids))
+    u, v = ([f"s{rng.randrange(count)}" for _ in range(13_000)] for count in ids)
+    columns = {"u": u, "v": v, "weight": [rng.random() for _ in u]}
+    built, plain = GraphSLD.from_table(table(columns)), GraphSLD.from_table(columns)
+    assert built.vertices == list(dict.fromkeys(itertools.chain(*zip(u, v, strict=True))))
+    assert built.__reduce__() == plain.__reduce__()
+    u[7000] = None
+    with pytest.raises(ValueError, match="column 'u' at position 7000"):
+        GraphSLD.from_table(table(columns))
+
+
 @both
 def test_from_table_leaves_out_unused_categories(cls):
     ends = pd.Categorical(["b", "a"], ["z", "a", "b"])
     built = cls.from_table(pd.DataFrame({"u": ends, "v": ["b", 7], "weight": [0, 1]}))
     assert (built.vertices, triples(built)) == (["b", "a", 7], [("a", 7, 1)])
+    built = cls.from_table({"u": ends, "v": ends[::-1], "weight": [1, 0]})
+    assert (built.vertices, triples(built)) == (["b", "a"], [("a", "b", 0)])
     assert not len(cls.from_table({"u": [], "v": [], "weight": []}))
     records = np.array([("a", "b", 1)], [("u", "U1"), ("v", "U1"), ("weight", "f4")])
     assert triples(cls.from_table(records)) == [("a", "b", 1)]

@@ -8,8 +8,8 @@ from samples import KINDS, PARIS, columns_of, every_kind, every_table, pa, pd, p
 from dynsld._base.columns import named_columns, read_column, unwrapped
 
 
-def read(source, encode=False):
-    column = read_column(source, "x", encode=encode)
+def read(source):
+    column = read_column(source, "x")
     missing = column.missing()
     return [
         None if missing is not None and missing[i] else x for i, x in enumerate(column.objects())
@@ -17,12 +17,11 @@ def read(source, encode=False):
 
 
 @every_kind
-@pytest.mark.parametrize("encode", [False, True])
-def test_values_and_nulls_come_out_exactly(kind, encode):
+def test_values_and_nulls_come_out_exactly(kind):
     items = KINDS[kind][0]
     for expected in items, [None, *items, None], [None, None], []:
         for source in columns_of(expected, kind):
-            found = read(source, encode)
+            found = read(source)
             assert found == expected, source
             assert all(isinstance(x, type(y)) for x, y in zip(found, expected, strict=True))
 
@@ -38,7 +37,7 @@ def test_times_keep_their_zone_and_their_nanoseconds():
 
 def test_rarer_columns():
     assert read(pl.Series([2**100, None], dtype=pl.Int128)) == [2**100, None]
-    assert read(pl.Series(["b", None], dtype=pl.Categorical), True) == ["b", None]
+    assert read(pl.Series(["b", None], dtype=pl.Categorical)) == ["b", None]
     assert read(pa.nulls(2)) == read(pl.Series([None, None])) == [None, None]
     assert read(pa.RunEndEncodedArray.from_arrays([2, 3], [7, None])) == [7, 7, None]
     assert read(pa.DictionaryArray.from_arrays([1, 0], ["a", None])) == [None, "a"]
@@ -101,7 +100,7 @@ def test_no_library_needs_another(library, columns):
     import {library}
     from dynsld._base.columns import read_column
     for column in {columns}:
-        first, second = read_column(column, "x", encode=True).objects()
+        first, second = read_column(column, "x").objects()
         assert first and second is None
     print("read")
     """

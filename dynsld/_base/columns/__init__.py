@@ -5,8 +5,15 @@ plain lists and arrays, and none needs another to be installed.
 """
 
 from dynsld._base.columns.column import Column
-from dynsld._base.columns.reading import check_length, named_columns, read_column, table_columns
+from dynsld._base.columns.reading import (
+    check_length,
+    library_of,
+    named_columns,
+    read_column,
+    table_columns,
+)
 from dynsld._base.columns.scalars import is_null, unwrapped
+from dynsld._base.columns.text import repeated_text
 from dynsld._base.columns.times import TimeForm
 
 __all__ = [
@@ -14,8 +21,10 @@ __all__ = [
     "TimeForm",
     "check_length",
     "is_null",
+    "library_of",
     "named_columns",
     "read_column",
+    "repeated_text",
     "table_columns",
     "unwrapped",
 ]

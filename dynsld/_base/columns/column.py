@@ -58,8 +58,11 @@ class Column:
     def take(self, positions: NDArray[np.integer[Any]]) -> Column:
         """Return the entries at some positions."""
         picks = positions.astype(np.intp, copy=False)
-        source = self.values
-        values = [source[i] for i in picks.tolist()] if isinstance(source, list) else source[picks]
+        values = self.values
+        if isinstance(values, list):
+            values = np.fromiter(values, object, len(values))[picks].tolist()
+        else:
+            values = values[picks]
         nulls = None if self.nulls is None else self.nulls[picks]
         return attrs.evolve(self, values=values, nulls=nulls)
 

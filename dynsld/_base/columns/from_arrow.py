@@ -25,22 +25,18 @@ def table(arrow: Any, source: Any) -> list[tuple[Any, Any]] | None:
     return list(zip(source.schema.names, source.columns, strict=True))
 
 
-def column(arrow: Any, source: Any, encode: bool) -> Column:
-    """Read an array. With `encode`, text comes as categories."""
+def column(arrow: Any, source: Any) -> Column:
+    """Read an array."""
     kind, types = source.type, arrow.types
-    if encode and (types.is_string(kind) or types.is_large_string(kind)):
-        return column(arrow, source.dictionary_encode(), False)
     if types.is_dictionary(kind):
         array = _in_one_chunk(arrow, source)
-        codes, categories = (
-            column(arrow, part, False) for part in (array.indices, array.dictionary)
-        )
+        codes, categories = (column(arrow, part) for part in (array.indices, array.dictionary))
         return coded(codes, categories, kind.ordered)
     if types.is_boolean(kind):
         array = _in_one_chunk(arrow, source)
         return Column(_bits(array, 1), _nulls(array))
     if types.is_date64(kind):
-        return column(arrow, source.cast(arrow.date32(), safe=False), False)
+        return column(arrow, source.cast(arrow.date32(), safe=False))
     dtype = _dtype_of(types, kind)
     if dtype is None:
         items = source.to_pylist()

@@ -22,8 +22,8 @@ def table(pandas: Any, source: Any) -> list[tuple[Any, Any]] | None:
     return list(source.items()) if isinstance(source, pandas.DataFrame) else None
 
 
-def column(pandas: Any, source: Any, encode: bool) -> Column:
-    """Read a column by position. With `encode`, text comes as categories."""
+def column(pandas: Any, source: Any) -> Column:
+    """Read a column by position."""
     dtype = source.dtype
     if isinstance(dtype, np.dtype):
         values = np.asarray(source)
@@ -32,15 +32,12 @@ def column(pandas: Any, source: Any, encode: bool) -> Column:
         )
     array = getattr(source, "array", source)
     if isinstance(dtype, pandas.CategoricalDtype):
-        categories = column(pandas, dtype.categories, False)
+        categories = column(pandas, dtype.categories)
         return coded(Column(array.codes, array.codes < 0), categories, bool(dtype.ordered))
     if isinstance(dtype, pandas.DatetimeTZDtype):
         return Column(array.to_numpy(dtype.base), form=TimeForm("pandas", dtype.tz))
     if hasattr(dtype, "pyarrow_dtype"):
-        return from_arrow.column(sys.modules["pyarrow"], array.__arrow_array__(), encode)
-    if encode and isinstance(dtype, pandas.StringDtype):
-        codes, distinct = array.factorize()
-        return coded(Column(codes, codes < 0), Column(np.asarray(distinct).tolist()), False)
+        return from_arrow.column(sys.modules["pyarrow"], array.__arrow_array__())
     return _extension(pandas, array)
 
 

@@ -24,14 +24,12 @@ def table(polars: Any, source: Any) -> list[tuple[Any, Any]] | None:
     return [(series.name, series) for series in source.get_columns()]
 
 
-def column(polars: Any, source: Any, encode: bool) -> Column:
-    """Read a series. With `encode`, text comes as categories."""
+def column(polars: Any, source: Any) -> Column:
+    """Read a series."""
     dtype = source.dtype
-    if encode and dtype in (polars.String, polars.Categorical):
-        text = source.cast(polars.String)
-        return _enum(polars, text.cast(polars.Enum(text.drop_nulls().unique())), False)
     if dtype == polars.Enum:
-        return _enum(polars, source, True)
+        categories = Column(dtype.categories.to_list())
+        return coded(column(polars, source.to_physical()), categories, True)
     nulls = source.is_null().to_numpy() if source.null_count() else None
     if str(dtype) in _NUMBERS or dtype == polars.Boolean:
         # polars' own conversion turns ints with nulls into floats.
@@ -43,8 +41,3 @@ def column(polars: Any, source: Any, encode: bool) -> Column:
     if getattr(dtype, "time_zone", None):
         zone = polars.Series([0]).cast(dtype)[0].tzinfo
     return Column(source.to_numpy(), nulls, TimeForm("python", zone))
-
-
-def _enum(polars: Any, source: Any, ordered: bool) -> Column:
-    categories = Column(source.dtype.categories.to_list())
-    return coded(column(polars, source.to_physical(), False), categories, ordered)

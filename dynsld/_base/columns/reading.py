@@ -20,12 +20,8 @@ _READERS = {"pandas": from_pandas, "polars": from_polars, "pyarrow": from_arrow}
 _PLAIN = frozenset({list, tuple, range, str, bytes, int, float, dict})
 
 
-def read_column(source: Any, name: str, *, encode: bool = False) -> Column | None:
-    """Read an array, a series or a table of one column. Return None for anything else.
-
-    `name` is for messages. With `encode` a library may turn text into categories, which pays
-    where each distinct text is needed only once.
-    """
+def read_column(source: Any, name: str) -> Column | None:
+    """Read an array, a series or a table of one column. Return None for anything else."""
     if type(source) in _PLAIN:
         return None
     if not isinstance(source, np.ndarray):
@@ -33,16 +29,26 @@ def read_column(source: Any, name: str, *, encode: bool = False) -> Column | Non
         columns = table_columns(source)
         if columns is not None:
             source = _only_column(columns, name)
-        for reader, library in _loaded():
-            if reader.is_column(library, source):
-                check_length(source, name)
-                column: Column = reader.column(library, source, encode)
-                return column
+        library = library_of(source)
+        if library is not None:
+            return read_known(library, source, name)
         if not hasattr(source, "__array__"):
             return None
     if getattr(source, "ndim", 0) == 1:
         check_length(source, name)
     return from_numpy.column(source, name)
+
+
+def library_of(source: object) -> Any:
+    """Return the module of pandas, polars or pyarrow if this is a column of it, and else None."""
+    return next((module for reader, module in _loaded() if reader.is_column(module, source)), None)
+
+
+def read_known(library: ModuleType, source: Any, name: str) -> Column:
+    """Read a column whose library is known."""
+    check_length(source, name)
+    column: Column = _READERS[library.__name__].column(library, source)
+    return column
 
 
 def table_columns(source: object) -> list[tuple[Any, Any]] | None:

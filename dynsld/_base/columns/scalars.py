@@ -20,7 +20,7 @@ def unwrapped(value: Any) -> Any:
     if arrow is None or not isinstance(value, arrow.Scalar):
         return value
     if isinstance(value, arrow.TimestampScalar | arrow.DurationScalar) and value.is_valid:
-        return from_arrow.column(arrow, arrow.repeat(value, 1), False).objects()[0]
+        return from_arrow.column(arrow, arrow.repeat(value, 1)).objects()[0]
     return value.as_py() if value.is_valid else np.ma.masked
 
 

@@ -1,0 +1,57 @@
+"""Columns of ids, in which a few texts may fill many rows.
+
+A library numbers such texts in less time than it takes to make a `str` for each row. Where most
+rows differ it is the other way round, so a sample decides.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from dynsld._base.columns.column import Column, coded
+from dynsld._base.columns.reading import library_of, read_known
+
+_SAMPLE = 4096
+_ROWS_A_TEXT = 3  # From here on, numbering pays.
+
+
+def repeated_text(source: Any, name: str) -> Column | None:
+    """Return a long column of text as categories, if that pays."""
+    library = library_of(source)
+    if library is None or len(source) < _ROWS_A_TEXT * _SAMPLE or not _is_text(library, source):
+        return None
+    rows = np.random.default_rng(0).choice(len(source), _SAMPLE, replace=False)
+    sample = source.gather(rows) if library.__name__ == "polars" else source.take(rows)
+    if _ROWS_A_TEXT * _distinct(read_known(library, sample, name).objects()) > len(source):
+        return None
+    if library.__name__ == "polars":
+        return _polars_categories(library, source, name)
+    if library.__name__ == "pyarrow":
+        return read_known(library, source.dictionary_encode(), name)
+    codes, texts = source.factorize()
+    return coded(Column(codes, codes < 0), read_known(library, texts, name), False)
+
+
+def _polars_categories(polars: Any, source: Any, name: str) -> Column | None:
+    """polars may share its numbering with other columns, so the texts are fetched from this one."""
+    if source.null_count():
+        return None
+    codes = source.cast(polars.Categorical).to_physical().to_numpy().astype(np.intp)
+    row_of = np.zeros(codes.max() + 1, np.int64)
+    row_of[codes] = np.arange(len(codes), dtype=np.int64)
+    return coded(Column(codes), read_known(polars, source.gather(row_of), name), False)
+
+
+def _is_text(library: Any, source: Any) -> bool:
+    kind = str(source.type if library.__name__ == "pyarrow" else source.dtype).lower()
+    return kind.startswith(("str", "large_string", "categorical")) and not kind.startswith("struct")
+
+
+def _distinct(sample: list[Any]) -> float:
+    """Estimate how many different texts a whole column has, by Chao's rule."""
+    counts = Counter(sample)
+    seen = Counter(counts.values())
+    return len(counts) + seen[1] * (seen[1] - 1) / (2 * (seen[2] + 1))
