@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
+import operator
 from collections import deque
 from collections.abc import Callable, Iterator
 
 import numpy as np
 import pysegmenttree
+from atcoder.lazysegtree import LazySegTree
 from atcoder.segtree import SegTree
-from timing import at_least, at_most, best_of, bytes_held, duration, main, seconds, table, times
+from shapes import RNG, SHAPES
+from timing import (
+    at_least,
+    at_most,
+    best_of,
+    bytes_held,
+    duration,
+    each,
+    main,
+    seconds,
+    table,
+    times,
+)
 
 from cartesian import CartesianTree
 
 N = 10**6
-RNG = np.random.default_rng(2025)
-SHAPES: dict[str, Callable[[int], np.ndarray]] = {
-    "random": lambda n: RNG.random(n),
-    "four values": lambda n: RNG.integers(4, size=n),
-    "sorted": np.arange,
-    "constant": lambda n: np.zeros(n, np.int64),
-    "zigzag": lambda n: np.concatenate([np.arange(0, n, 2), np.arange(1, n, 2)[::-1]]),
-    "random walk": lambda n: RNG.normal(size=n).cumsum(),
-}
 
 
 def segment_tree(values: list[float]):
@@ -44,39 +49,73 @@ def per_call(call: Callable[..., object], cases: list) -> float:
     return seconds(loop) / len(cases)
 
 
-def per_round(items, argmin, n: int, count: int, uniform: bool) -> float:
-    """Insert, delete and query at random places. A new value is its neighbour's or uniform."""
-    places = RNG.integers(n, size=(count, 2)).tolist()
-    plan = list(zip(places, RNG.random(count).tolist(), random_ranges(n, count), strict=True))
+def plan_edits(values: np.ndarray, count: int, undo: bool = False) -> list[tuple]:
+    """Two places, a value from the whole series and a range, for each round."""
+    n = len(values)
+    puts = RNG.integers(n, size=count).tolist()
+    takes = puts if undo else RNG.integers(n, size=count).tolist()
+    fresh = RNG.choice(values, count).tolist()
+    return list(zip(puts, takes, fresh, *zip(*random_ranges(n, count), strict=True), strict=True))
+
+
+def per_round(items, argmin, plan: list[tuple]) -> float:
+    """Insert, delete and query."""
 
     def loop() -> None:
-        for (put, take), fresh, (start, stop) in plan:
-            items.insert(put, fresh if uniform else items[put])
+        for put, take, fresh, start, stop in plan:
+            items.insert(put, fresh)
             del items[take]
             argmin(start, stop)
+
+    return seconds(loop) / len(plan)
+
+
+def list_round(values: np.ndarray, undo: bool = False) -> float:
+    """The peer is spared keeping its array in step with its list."""
+    plan = plan_edits(values, 600, undo)
+    return per_round(values.tolist(), lambda a, b: values[a:b].argmin(), plan)
+
+
+def per_glitch(assign, query, values: np.ndarray, count: int = 50_000) -> float:
+    """Set an item to a value from the whole series, query, set it back, query."""
+    plan = [(i, values[i].item(), *rest) for i, _, *rest in plan_edits(values, count)]
+
+    def loop() -> None:
+        for i, old, fresh, start, stop in plan:
+            assign(i, fresh)
+            query(start, stop)
+            assign(i, old)
+            query(start, stop)
 
     return seconds(loop) / count
 
 
-def list_round(values: np.ndarray, count: int, uniform: bool) -> float:
-    """The peer is spared keeping its array in step with its list."""
-    return per_round(
-        values.tolist(), lambda a, b: values[a:b].argmin(), len(values), count, uniform
-    )
+def glitches() -> None:
+    def rows() -> Iterator[list[str]]:
+        for name, shape in SHAPES.items():
+            values = shape(N)
+            tree, peer = CartesianTree(values), segment_tree(values.tolist())
+            ours = per_glitch(tree.__setitem__, tree.min, values)
+            theirs = per_glitch(peer.update, peer.query, values)
+            yield [name, duration(ours), duration(theirs), at_most(ours / theirs, 3)]
+
+    header = ["shape", "CartesianTree", "pysegmenttree", "ratio"]
+    table("Set an item, query, set it back, query; n = 10^6", header, rows())
 
 
 def rounds() -> None:
     def rows() -> Iterator[list[str]]:
         for name, shape in SHAPES.items():
-            values, uniform = shape(N), name == "random"
-            tree = CartesianTree(values)
-            first = per_round(tree, tree.argmin, N, 5000, uniform)
-            ours = per_round(tree, tree.argmin, N, 50_000, uniform)
-            peer = list_round(values, 1000, uniform)
-            target = {"random": 50, "random walk": 4}.get(name, 10)
-            yield [name, *map(duration, (first, ours, peer)), at_least(peer / ours, target)]
+            values, row = shape(N), [name]
+            for undo, target in ((False, 60), (True, 40)):
+                tree = CartesianTree(values)
+                ours = per_round(tree, tree.argmin, plan_edits(values, 50_000, undo))
+                peer = list_round(values, undo)
+                row += [duration(ours), duration(peer), at_least(peer / ours, target)]
+            yield row
 
-    header = ["shape", "first 5,000 rounds", "next 50,000", "list + NumPy", "faster by"]
+    header = ["shape", "round", "list + NumPy", "faster by"]
+    header += ["deleting the new item", "list + NumPy", "faster by"]
     table("A round of insert, delete and argmin, n = 10^6", header, rows())
 
 
@@ -85,10 +124,7 @@ def queries() -> None:
         for name, shape in SHAPES.items():
             values, row = shape(N), [name]
             tree, peer = CartesianTree(values), segment_tree(values.tolist())
-            for width, target in (
-                ((None, 0.5), (16, 6)) if name == "random" else ((None, 5), (16, 12))
-            ):
-                per_call(tree.argmin, random_ranges(N, 100_000, width))
+            for width, target in ((None, 1.25), (16, 3)):
                 trials = [random_ranges(N, 100_000, width) for _ in range(3)]
                 ours, theirs = np.min(
                     [
@@ -101,36 +137,65 @@ def queries() -> None:
             yield row
 
     header = ["shape", "uniform", "pysegmenttree", "ratio", "width 16", "pysegmenttree", "ratio"]
-    table("argmin after 100,000 earlier queries, n = 10^6", header, rows())
+    table("argmin, n = 10^6; the best of three runs", header, rows())
+
+
+def additions() -> None:
+    def per_step(add, least, count: int) -> float:
+        deltas = RNG.integers(-1000, 1000, count).tolist()
+        plan = list(zip(random_ranges(N, count), deltas, random_ranges(N, count), strict=True))
+
+        def loop() -> None:
+            for (a, b), delta, (start, stop) in plan:
+                add(a, b, delta)
+                least(start, stop)
+
+        return seconds(loop) / count
+
+    def rows() -> Iterator[list[str]]:
+        lazy = LazySegTree(min, 2**62, operator.add, operator.add, 0, list(range(N)))
+        pure = per_step(lazy.apply, lazy.prod, 5000)
+        for name, shape in SHAPES.items():
+            values = shape(N)
+            ints = values if values.dtype.kind == "i" else (values * 1e6).astype(np.int64)
+            tree = CartesianTree(ints)
+            ours = per_step(tree.add, tree.min, 100_000)
+            peer = per_step(
+                lambda a, b, delta, ints=ints: operator.iadd(ints[a:b], delta),
+                lambda a, b, ints=ints: ints[a:b].min(),
+                1000,
+            )
+            yield [name, *map(duration, (ours, peer)), at_least(peer / ours, 100), duration(pure)]
+
+    header = ["shape", "add + min", "NumPy in place", "faster by", "ac-library-python"]
+    table("Adding to a uniform range of 10^6 ints, then the minimum of another", header, rows())
 
 
 def build() -> None:
-    values = RNG.random(N)
-    items = values.tolist()
-    peer = best_of(lambda: segment_tree(items))
-
-    def slid(strategy: str, steps: int) -> CartesianTree:
-        tree = CartesianTree(values, strategy=strategy)
-        for i in range(steps):
-            tree.append(items[i % N])
-            tree.popleft()
+    def churned(values: np.ndarray) -> CartesianTree:
+        tree = CartesianTree(values)
+        for item in values[: N // 10].tolist():
+            tree.insert(int(RNG.integers(N)), item)
+        per_round(tree, tree.argmin, plan_edits(values, N // 10))
         return tree
 
     def rows() -> Iterator[list[str]]:
-        for strategy, limit in (("auto", 48), ("search", 250)):
-            ours = best_of(lambda strategy=strategy: slid(strategy, 0))
-            ratio = at_most(ours / peer, 4) if strategy == "auto" else times(ours / peer)
-            held = [bytes_held(lambda s=strategy, k=k: slid(s, k)) / N for k in (0, N)]
-            yield [
-                strategy,
-                duration(ours),
-                duration(peer),
-                ratio,
-                *(f"{b:.0f} (≤ {limit})" for b in held),
-            ]
+        for name, limit in (("random", 48), ("sine", 64), ("LCP array", 64)):
+            values = SHAPES[name](N)
+            items, tree = values.tolist(), CartesianTree(values)
+            ours = best_of(lambda values=values: CartesianTree(values))
+            peer = best_of(lambda items=items: segment_tree(items))
+            listed = best_of(lambda tree=tree: list(tree)) / best_of(values.tolist)
+            fresh = bytes_held(lambda values=values: CartesianTree(values)) / N
+            later = bytes_held(lambda values=values: churned(values)) / (1.1 * N)
+            held = [f"{size:.0f} (≤ {limit})" for size in (fresh, later)]
+            yield [name, duration(ours), times(ours / peer), at_most(listed, 3), *held]
 
-    header = ["strategy", "build", "pysegmenttree", "ratio", "bytes an item", "after 10^6 slides"]
-    table("Building from 10^6 random floats; the peer gets a ready list", header, rows())
+    header = ["shape", "build", "against pysegmenttree", "list() against tolist()"]
+    header += ["bytes an item", "after growth and edits"]
+    table("Building from 10^6 items; the peer gets a ready list", header, rows())
+    many = bytes_held(lambda: [CartesianTree([3, 1, 2]) for _ in range(1000)])
+    print(f"\nA tree of three items holds {many / 1000:,.0f} bytes (≤ 4,000).")
 
 
 def small() -> None:
@@ -148,7 +213,7 @@ def small() -> None:
             scan = per_call(lambda a, b, items=items: min(items[a:b]), spans[: 10**7 // n])
             found = [per_call(call, spans) for call in (tree.min, fast.query, pure.prod)]
             yield [f"{n:,}", "range minimum", *map(duration, [*found, scan])]
-            edits = [duration(per_round(s, max, n, 2000, True)) for s in (tree, items)]
+            edits = [duration(per_round(s, max, plan_edits(values, 2000))) for s in (tree, items)]
             yield [f"{n:,}", "insert + delete", edits[0], "cannot", "cannot", edits[1]]
 
     header = ["n", "work", "CartesianTree", "pysegmenttree", "ac-library-python", "list"]
@@ -186,19 +251,26 @@ def window() -> None:
 
 
 def growth() -> None:
+    def slowest(tree: CartesianTree, values: np.ndarray) -> float:
+        """Enough edits for storage to grow and for the pointers to be built anew."""
+        plan = plan_edits(values, min(len(values), N))
+        inserts = each(tree.insert, [(put, fresh) for put, _, fresh, *_ in plan[: len(plan) // 2]])
+        return max(inserts + each(tree.pop, [case[1:2] for case in plan[: len(plan) // 2]]))
+
     def rows() -> Iterator[list[str]]:
-        for name in ("random", "zigzag"):
+        for name in ("random", "parabola"):
             for n in (10**4, 10**5, N, 10**7):
                 values = SHAPES[name](n)
-                strategy = "auto" if name == "random" else "search"
-                made = seconds(lambda values=values, s=strategy: CartesianTree(values, strategy=s))
-                tree = CartesianTree(values, strategy=strategy)
+                made = seconds(lambda values=values: CartesianTree(values))
+                tree = CartesianTree(values)
                 asks = [per_call(tree.argmin, random_ranges(n, 50_000, w)) for w in (None, 16)]
-                edit = per_round(tree, tree.argmin, n, 20_000, name == "random")
-                yield [name, f"{n:,}", *map(duration, [made / n, *asks, edit])]
+                glitch = per_glitch(tree.__setitem__, tree.min, values, 20_000)
+                edit = per_round(tree, tree.argmin, plan_edits(values, 20_000))
+                cells = [made / n, *asks, glitch, edit, slowest(tree, values)]
+                yield [name, f"{n:,}", *map(duration, cells)]
 
-    header = ["shape", "n", "build, an item", "argmin, uniform", "argmin, width 16", "round"]
-    table("Growth; the zigzag has its index from the start", header, rows())
+    header = ["shape", "n", "build, an item", "argmin, uniform", "argmin, width 16"]
+    table("Growth", [*header, "glitch", "round", "slowest call"], rows())
 
 
 def batches() -> None:
@@ -215,31 +287,25 @@ def batches() -> None:
     table("argmin_many, 10^6 ranges of 16", header, query_rows())
 
     def edit_rows() -> Iterator[list[str]]:
-        for name, strategy in (("random", "auto"), ("zigzag", "search")):
+        for name in ("random", "zigzag", "noisy sine"):
             values = SHAPES[name](N)
-            for size in (1, 10, 1000, 10_000, 30_000, 100_000, N):
-                yield [name, f"{size:,}", *insert_batch(values, size, strategy)]
+            for size in (1, 10, 100, 1000, 10_000, 30_000, 100_000, 300_000, N):
+                yield [name, f"{size:,}", *insert_batch(values, size)]
 
     header = ["shape", "k", "insert_many", "loop", "rebuild", "against the better"]
-    table(
-        "Copying k of 10^6 items in place, then one argmin; the zigzag is indexed",
-        header,
-        edit_rows(),
-    )
+    table("Inserting k values of the series into 10^6, then one argmin", header, edit_rows())
 
 
-def insert_batch(values: np.ndarray, size: int, strategy: str) -> list[str]:
-    repeats = max(100 // size, 1)
-    plans = [np.sort(RNG.integers(N, size=size))[::-1] for _ in range(repeats)]
+def insert_batch(values: np.ndarray, size: int) -> list[str]:
+    repeats = max(3000 // size, 1)
+    plans = [(RNG.integers(N, size=size), RNG.choice(values, size)) for _ in range(repeats)]
 
     def timed(edit: Callable[[CartesianTree, np.ndarray, np.ndarray], object]) -> float:
-        tree = CartesianTree(values, strategy=strategy)
-        tree.insert_many(np.arange(0, N, 500), values[::500])  # The first edits touch new memory.
-        items = [tree.min_many(places, places + 1) for places in plans]
+        tree = CartesianTree(values)
 
         def run() -> None:
-            for places, copies in zip(plans, items, strict=True):
-                edit(tree, places, copies)
+            for places, items in plans:
+                edit(tree, places, items)
                 tree.argmin(7, 9)
 
         return seconds(run) / repeats
@@ -248,14 +314,13 @@ def insert_batch(values: np.ndarray, size: int, strategy: str) -> list[str]:
         for place, item in zip(places.tolist(), items.tolist(), strict=True):
             tree.insert(place, item)
 
-    runs = [[timed(CartesianTree.insert_many), timed(loop)] for _ in range(3 if size < N else 1)]
-    ours, looped = np.min(runs, axis=0)
-    places = plans[0]
-    rebuilt = best_of(
-        lambda: CartesianTree(np.insert(values, places, values[places]), strategy=strategy)
-    )
-    return [*map(duration, (ours, looped, rebuilt)), at_most(ours / min(looped, rebuilt), 1.5)]
+    ours = min(timed(CartesianTree.insert_many) for _ in range(3))
+    looped = min(timed(loop) for _ in range(3 if size < 100_000 else 1))
+    rebuilt = best_of(lambda: CartesianTree(np.insert(values, *plans[0])))
+    ratio = ours / min(looped, rebuilt)
+    verdict = at_most(ratio, 2) if size >= 10 else times(ratio)
+    return [*map(duration, (ours, looped, rebuilt)), verdict]
 
 
 if __name__ == "__main__":
-    main(rounds, queries, build, small, window, growth, batches)
+    main(glitches, rounds, queries, additions, build, small, window, growth, batches)

@@ -1,34 +1,208 @@
-"""What min and max trees share beyond the list operations: batches, navigation and pictures."""
+"""What min and max trees share: a list with batches, handles and pictures.
+
+The methods here name and document the calls. `_edits` and `_queries` do the work on a `Store`.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, SupportsIndex, TypeVar, cast
+import operator
+import reprlib
+from collections.abc import Callable, Iterable, Iterator, MutableSequence
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, SupportsIndex, TypeVar, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+from typing_extensions import Self
 
-from cartesian._batch import Batch
-from cartesian._indices import bound, clamp, position, positions, whole, wholes
-from cartesian._iterators import SortedIterator
-from cartesian._node import Node, handle, node_id
+from cartesian import _edits, _queries
+from cartesian._batch import load
+from cartesian._edits import add_to_range, assign_one, insert_one, pop_one
+from cartesian._indices import bound, whole
+from cartesian._iterators import ItemIterator
+from cartesian._node import Node, handle_at, lowest_common, root_handle
 from cartesian._pictures import dot, plot, text
-from cartesian._sequence import TreeSequence
-from cartesian._values.intake import Value, Values
-from dynsld._base.checks import worker_count
+from cartesian._queries import item_at
+from cartesian._store import KeyFunction, Store, store_of
+from cartesian._values.intake import Value, Values, as_list, gather
+from dynsld._base.checks import strategy_code
+from dynsld._base.constants import STRATEGIES
 from dynsld._base.memory import Int64Array
-from dynsld._path.survey import parents
+from dynsld._base.messages import show
+from dynsld._base.pickling import Picklable, State, attributes, set_attributes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 T = TypeVar("T")
+_SHOWN = 8
 
 
-class BaseTree(TreeSequence[T]):
-    """A batch of k edits costs no more than k single ones, or than a rebuild."""
+class BaseTree(Picklable, MutableSequence[T], Generic[T]):
+    """The costs are those of the default strategy, amortized.
 
-    __slots__ = ()
+    An instance whose ``__init__`` never ran is empty, and running it again starts afresh.
+    """
+
+    __slots__ = ("__weakref__", "_store")
+    __hash__: ClassVar[None] = None  # type: ignore[assignment]
+    _FLIP: ClassVar[int] = -1
+    _store: Store
+
+    def __new__(cls, *args: object, **kwargs: object) -> Self:
+        self = super().__new__(cls)
+        self._store = Store(cls._FLIP)
+        return self
+
+    def __init__(
+        self,
+        values: Iterable[T] = (),
+        *,
+        key: Callable[[T], Any] | None = None,
+        strategy: Literal["walk", "search", "auto"] = "auto",
+    ) -> None:
+        if key is not None and not callable(key):
+            raise TypeError(f"key must be callable or None, not {show(key)}")
+        fresh = Store(self._FLIP, key, strategy_code(strategy))
+        self._store.adopt(load(fresh, _gather(values, key)))
+
+    # Reading, as from a list.
+
+    def __len__(self) -> int:
+        store = store_of(self)
+        count = store.enter()
+        store.leave()
+        return count
+
+    def __iter__(self) -> Iterator[T]:
+        return ItemIterator(self._store, 0, 1)
+
+    def __reversed__(self) -> Iterator[T]:
+        return ItemIterator(self._store, len(self) - 1, 0)
+
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> T: ...
+    @overload
+    def __getitem__(self, index: slice) -> Self: ...
+    def __getitem__(self, index: SupportsIndex | slice) -> Any:
+        if isinstance(index, slice):
+            return self._spawn(_queries.items_in(self._store, index))
+        return item_at(store_of(self), index)
+
+    def index(self, value: Any, start: SupportsIndex = 0, stop: SupportsIndex | None = None) -> int:
+        """Return the index of the first item equal to `value`. O(n)."""
+        return _queries.index_of(self._store, value, start, stop)
+
+    def count(self, value: Any) -> int:
+        """Return the number of items equal to `value`. O(n)."""
+        return as_list(self._store.snapshot()).count(value)
+
+    def to_numpy(self) -> NDArray[Any]:
+        """Return the items in a new array. O(n).
+
+        Its dtype is that of machine numbers or times if one holds them all exactly, else object.
+
+        >>> CartesianTree([3, 1.5]).to_numpy()
+        array([3. , 1.5])
+        """
+        with self._store:
+            return self._store.array(self._store.all_nodes())
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        if copy is False:
+            raise ValueError("a tree cannot be seen as an array without a copy")
+        return np.asarray(self.to_numpy(), dtype)
+
+    # Single edits.
+
+    @overload
+    def __setitem__(self, index: SupportsIndex, value: T) -> None: ...
+    @overload
+    def __setitem__(self, index: slice, value: Iterable[T]) -> None: ...
+    def __setitem__(self, index: SupportsIndex | slice, value: Any) -> None:
+        if isinstance(index, slice):
+            _edits.assign_slice(self._store, index, _gather(value, self._store.key))
+        else:
+            assign_one(store_of(self), index, value)
+
+    def __delitem__(self, index: SupportsIndex | slice) -> None:
+        if isinstance(index, slice):
+            _edits.delete_slice(self._store, index)
+        else:
+            pop_one(store_of(self), index)
+
+    def insert(self, index: SupportsIndex, value: T) -> None:
+        """Insert an item before `index`, which is clamped as in a list. O(log n).
+
+        >>> tree = CartesianTree([3, 4])
+        >>> tree.insert(1, 0)
+        >>> tree, tree.argmin()
+        (CartesianTree([3, 0, 4]), 1)
+        """
+        insert_one(store_of(self), whole(index), value)
+
+    def append(self, value: T) -> None:
+        """Add an item at the end. O(log n)."""
+        insert_one(store_of(self), bound(None, 1), value)
+
+    def appendleft(self, value: T) -> None:
+        """Add an item at the front. O(log n)."""
+        insert_one(store_of(self), 0, value)
+
+    def pop(self, index: SupportsIndex = -1) -> T:
+        """Remove and return an item. O(log n)."""
+        item: T = pop_one(store_of(self), index)
+        return item
+
+    def popleft(self) -> T:
+        """Remove and return the first item. O(log n)."""
+        item: T = pop_one(store_of(self), 0)
+        return item
+
+    def remove(self, value: T) -> None:
+        """Remove the first item equal to `value`. O(n)."""
+        _edits.remove_equal(self._store, value)
+
+    # Edits of a range.
+
+    def move(self, start: SupportsIndex, stop: SupportsIndex | None, to: SupportsIndex) -> None:
+        """Move the block ``start:stop`` so that it begins at index `to`. O(log n).
+
+        >>> tree = CartesianTree("abcde")
+        >>> tree.move(0, 2, 3)
+        >>> "".join(tree)
+        'cdeab'
+        """
+        _edits.move(self._store, start, stop, to)
+
+    def add(self, start: SupportsIndex | None, stop: SupportsIndex | None, delta: Any) -> None:
+        """Put ``item + delta`` in the place of each item of ``self[start:stop]``.
+
+        O(log n) for ints that stay within 64 bits, with no `key`. Anything else is one batch.
+
+        >>> tree = CartesianTree([5, 2, 8, 6])
+        >>> tree.add(1, 3, 10)
+        >>> tree, tree.min()
+        (CartesianTree([5, 12, 18, 6]), 5)
+        """
+        add_to_range(store_of(self), start, stop, delta)
+
+    def extend(self, values: Iterable[T]) -> None:
+        """Add k items at the end, as one batch. O(k log n), and never more than O(n + k)."""
+        _edits.extend(self._store, _gather(values, self._store.key))
+
+    def clear(self) -> None:
+        """Remove all items and give their memory back."""
+        self._store.adopt(self._store.twin())
+
+    def reverse(self) -> None:
+        """Reverse the items in place. Handles follow them. O(n)."""
+        _edits.reverse(self._store)
+
+    def sort(self, *, key: Callable[[T], Any] | None = None, reverse: bool = False) -> None:
+        """Sort in place as `list.sort` does, whatever the tree's own key. O(n log n)."""
+        _edits.sort(self._store, key, reverse)
+
+    # Batches. One of k edits costs about as much as k single ones, or a rebuild if that is less.
 
     def insert_many(
         self, indices: ArrayLike, values: Iterable[T] | T, *, workers: int | None = None
@@ -40,13 +214,7 @@ class BaseTree(TreeSequence[T]):
         >>> tree
         CartesianTree([10, 5, 6, 20, 30, 4])
         """
-        where, threads = wholes(indices, "indices"), worker_count(workers)
-        items = self._gather_or_one(values)
-        with self._store as count:
-            places = positions(where, count, 1)
-            if len(places) == 1:
-                places = places.repeat(len(items))
-            Batch(self._store, _one_each(items, places), threads).insert(places)
+        _edits.insert_many(self._store, indices, _gather_or_one(values, self._store.key), workers)
 
     def delete_many(self, indices: ArrayLike, *, workers: int | None = None) -> None:
         """Delete as `numpy.delete` does, by indices or by a mask.
@@ -56,9 +224,7 @@ class BaseTree(TreeSequence[T]):
         >>> tree
         CartesianTree([20])
         """
-        where, threads = wholes(indices, "indices"), worker_count(workers)
-        with self._store as count:
-            Batch(self._store, [], threads).delete(positions(where, count, 0))
+        _edits.delete_many(self._store, indices, workers)
 
     def set_many(
         self, indices: ArrayLike, values: Iterable[T] | T, *, workers: int | None = None
@@ -70,11 +236,9 @@ class BaseTree(TreeSequence[T]):
         >>> tree
         CartesianTree([1, 20, 3])
         """
-        where, threads = wholes(indices, "indices"), worker_count(workers)
-        items = self._gather_or_one(values)
-        with self._store as count:
-            places = positions(where, count, 0)
-            Batch(self._store, _one_each(items, places), threads).replace(places)
+        _edits.set_many(self._store, indices, _gather_or_one(values, self._store.key), workers)
+
+    # The tree.
 
     def iter_sorted(
         self, start: SupportsIndex = 0, stop: SupportsIndex | None = None
@@ -86,21 +250,16 @@ class BaseTree(TreeSequence[T]):
         >>> list(CartesianTree([5, 2, 8, 2]).iter_sorted())
         [(1, 2), (3, 2), (0, 5), (2, 8)]
         """
-        low, high = bound(start, 0), bound(stop, 1)
-        with self._store as count:
-            return SortedIterator(self._store, clamp(low, count), clamp(high, count))
+        return _queries.best_first(self._store, start, stop)
 
     @property
     def root(self) -> Node[T] | None:
-        """The root, or None if the tree is empty. O(1)."""
-        with self._store as count:
-            return handle(self._store, self._path.tree.root) if count else None
+        """The root, or None if the tree is empty. O(log n)."""
+        return root_handle(self._store)
 
     def node(self, i: SupportsIndex) -> Node[T]:
         """Return the node of item `i`. O(log n)."""
-        at = whole(i)
-        with self._store as count:
-            return self._handle(self._path.node_at(position(at, count, i)))
+        return handle_at(self._store, i)
 
     def lca(self, a: Node[T] | SupportsIndex, b: Node[T] | SupportsIndex) -> Node[T]:
         """Return the lowest common ancestor of two nodes, or of two indices. O(log n).
@@ -108,15 +267,7 @@ class BaseTree(TreeSequence[T]):
         >>> CartesianTree([5, 2, 8, 1]).lca(0, 2)
         Node(index=1, value=2)
         """
-        ends = [end if isinstance(end, Node) else whole(end) for end in (a, b)]
-        with self._store as count:
-            first, last = sorted(
-                self._path.position(node_id(end, self._store))
-                if isinstance(end, Node)
-                else position(end, count, end)
-                for end in ends
-            )
-            return self._handle(self._path.heaviest(first, last + 1))
+        return lowest_common(self._store, a, b)
 
     def parents(self) -> Int64Array:
         """Return the index of each item's parent, and -1 at the root. O(n).
@@ -125,51 +276,128 @@ class BaseTree(TreeSequence[T]):
         [1, 3, 1, -1]
         """
         with self._store:
-            return parents(self._path, self._store.all_nodes())
+            return self._store.path.parents()
 
     @property
     def height(self) -> int:
         """The number of nodes on the longest path from the root. O(n)."""
         with self._store:
-            return self._path.nodes.height()
+            return self._store.path.height()
 
     def pretty(self) -> str:
         """Return the tree as text, a large one cut down to its top. O(n)."""
-        items, _, parent = self._drawing()
+        items, _, parent = _queries.drawing(self._store)
         return text.pretty(items, parent)
 
     def to_dot(self) -> str:
         """Return the tree as Graphviz source. O(n)."""
-        items, _, parent = self._drawing()
+        items, _, parent = _queries.drawing(self._store)
         return dot.to_dot(items, parent)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the tree over its values with matplotlib, a large one cut down to its top. O(n)."""
-        items, sort_keys, parent = self._drawing()
+        items, sort_keys, parent = _queries.drawing(self._store)
         return plot.plot(items, parent, ax, sort_keys)
 
-    def _drawing(self) -> tuple[list[Value], list[Value], Int64Array]:
+    def validate(self) -> None:
+        """Check every invariant, and raise `AssertionError` if one is broken. O(n log n)."""
+        with self._store:
+            self._store.audit()
+
+    # Copies and operators.
+
+    def copy(self) -> Self:
+        """Return a tree with the same items, key and strategy. O(n)."""
+        return self._spawn(self._store.snapshot())
+
+    def __add__(self, other: list[T] | tuple[T, ...] | BaseTree[T]) -> Self:
+        if not isinstance(other, list | tuple | BaseTree):
+            return NotImplemented
+        tree = self.copy()
+        tree.extend(other)
+        return tree
+
+    def __radd__(self, other: list[T] | tuple[T, ...]) -> Self:
+        if not isinstance(other, list | tuple):
+            return NotImplemented
+        tree = self.copy()
+        tree[:0] = other
+        return tree
+
+    def __mul__(self, times: SupportsIndex) -> Self:
+        tree = self.copy()
+        tree *= times
+        return tree
+
+    def __rmul__(self, times: SupportsIndex) -> Self:
+        return self * times
+
+    def __imul__(self, times: SupportsIndex) -> Self:
+        _edits.repeat(self._store, operator.index(times))
+        return self
+
+    def __eq__(self, other: object) -> bool:
+        return self._compare(other, operator.eq)
+
+    def __lt__(self, other: list[T] | tuple[T, ...] | BaseTree[T]) -> bool:
+        return self._compare(other, operator.lt)
+
+    def __le__(self, other: list[T] | tuple[T, ...] | BaseTree[T]) -> bool:
+        return self._compare(other, operator.le)
+
+    def __gt__(self, other: list[T] | tuple[T, ...] | BaseTree[T]) -> bool:
+        return self._compare(other, operator.gt)
+
+    def __ge__(self, other: list[T] | tuple[T, ...] | BaseTree[T]) -> bool:
+        return self._compare(other, operator.ge)
+
+    @reprlib.recursive_repr()
+    def __repr__(self) -> str:
         store = self._store
-        with store:
-            nodes = store.all_nodes()
-            items = store.items(nodes)
-            sort_keys = items if store.key is None else store.sort_keys(nodes)
-            return items, sort_keys, parents(store.path, nodes)
+        with store as count:
+            shown = store.items(store.nodes_in(0, min(count, _SHOWN)))
+        parts = [reprlib.repr(item) for item in shown]
+        if count > _SHOWN:
+            parts.append(f"... {count - _SHOWN} more")
+        key = "" if store.key is None else f", key={getattr(store.key, '__name__', store.key)}"
+        return f"{type(self).__name__}([{', '.join(parts)}]{key})"
 
-    def _handle(self, node: int) -> Node[T]:
-        return cast("Node[T]", handle(self._store, node))
+    def _pickled_fields(self) -> State:
+        items = self._store.snapshot()
+        # A list outlives NumPy's own pickle format, but is slow for times.
+        if not isinstance(items, list) and items.dtype.kind not in "mM":
+            items = as_list(items)
+        strategy = STRATEGIES[self._store.path.strategy()]
+        return {"items": items, "key": self._store.key, "strategy": strategy}
 
-    def _gather_or_one(self, values: Value) -> Values:
-        if getattr(values, "ndim", None) == 0:
-            values = [values[()]]
-        elif isinstance(values, str | bytes) or not isinstance(values, Iterable):
-            values = [values]
-        return self._gather(values, self._store.key)
+    def _restore_fields(self, state: State) -> None:
+        BaseTree.__init__(self, state["items"], key=state["key"], strategy=state["strategy"])
+
+    def _spawn(self, items: Values) -> Self:
+        """Return a tree like this one that holds some checked items."""
+        tree = BaseTree.__new__(type(self))
+        tree._store = load(self._store.twin(), items)
+        if type(self).__module__ != "cartesian":
+            set_attributes(tree, BaseTree, attributes(self, BaseTree))
+        return tree
+
+    def _compare(self, other: object, relation: Callable[[Any, Any], bool]) -> bool:
+        if isinstance(other, BaseTree):
+            other = as_list(other._store.snapshot())
+        if not isinstance(other, list | tuple):
+            return NotImplemented  # type: ignore[no-any-return]
+        return relation(as_list(self._store.snapshot()), list(other))
 
 
-def _one_each(items: Values, places: Int64Array) -> Values:
-    if len(items) == len(places):
-        return items
-    if len(items) != 1:
-        raise ValueError(f"there are {len(places)} indices but {len(items)} values")
-    return items * len(places) if isinstance(items, list) else np.repeat(items, len(places))
+def _gather(values: Iterable[Value], key: KeyFunction) -> Values:
+    if BaseTree in type(values).__mro__:  # `isinstance` of an abstract class is slow.
+        values = store_of(values).snapshot()
+    return gather(values, key is not None)
+
+
+def _gather_or_one(values: Value, key: KeyFunction) -> Values:
+    if getattr(values, "ndim", None) == 0:
+        values = [values[()]]
+    elif isinstance(values, (str, bytes)) or not isinstance(values, Iterable):
+        values = [values]
+    return _gather(values, key)

@@ -1,11 +1,13 @@
 cimport cython
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, int64_t
 
 from cartesian._store cimport Store
 from cartesian._values.scale cimport Scale
+from dynsld._base.encodings cimport first_of, pair_of, second_of
 from dynsld._path.batch cimport PathBatch
 
 cdef int NONE
+cdef int64_t[::1] _NOTHING
 
 
 @cython.final
@@ -15,10 +17,15 @@ cdef class Batch:
     cdef PathBatch engine
     cdef object items
     cdef list objects
-    cdef int32_t[::1] picks, tokens
+    cdef int64_t[::1] removed, pairs
+    cdef int32_t[::1] tokens
     cdef bint adding
 
-    cdef run(self, removed, places, picks, bint adding)
+    @cython.locals(in_order=bint)
+    cdef sort_pairs(self, places)
+    cdef void keep_last_of_each(self) noexcept
+    @cython.locals(label=int64_t[::1], both=int64_t[::1])
+    cdef run(self, bint adding)
     cdef stage(self, int survivors)
     cdef void commit(self) noexcept
     cdef void retire(self, Scale old, int node) noexcept

@@ -2,36 +2,48 @@
 
 from __future__ import annotations
 
+import cython
 import numpy as np
-from numpy.typing import NDArray
 
 from cartesian._store import Store
 from cartesian._values.choice import new_scale
 from cartesian._values.intake import Value, Values, as_list, check_all, plain
 from cartesian._values.scale import Scale
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int64Array
+from dynsld._base.memory import Int64Array, int64s
 from dynsld._path.batch import PathBatch
-from dynsld._path.build import fill
 
-_NOTHING = np.zeros(0, np.int64)
+if not cython.compiled:
+    from dynsld._base.encodings import first_of, pair_of, second_of
+
+_NOTHING = int64s(0)
+
+
+def load(store: Store, items: Values) -> Store:
+    """Give a new store its first items, and return it. If this raises, discard the store."""
+    if len(items):
+        Batch(store, items, 0).load()
+    return store
 
 
 class Batch:
-    """`items` come from `gather`. Positions are checked, and refer to the sequence as it is."""
+    """`items` come from `gather`. Positions are checked, and refer to the sequence as it is.
+
+    An array of places is the batch's own, and is overwritten.
+    """
 
     def __init__(self, store: Store, items: Values, workers: int) -> None:
         self.store = store
         self.items = items
         self.engine = PathBatch(store.path, workers)
+        self.removed = self.pairs = _NOTHING  # Each pair is a place and the number of its item.
 
     def load(self) -> None:
-        """Give a new store its first items. If this raises, discard the store."""
         store = self.store
-        store.reserve(len(self.items))
         keys = self.stage(0)
         keys ^= store.flip
-        fill(store.path, keys, np.asarray(self.tokens))
+        store.path.fill(keys, np.asarray(self.tokens))
+        store.make_room_for_objects()
         store.scale = self.scale
         store.objects[: len(self.objects)] = self.objects
         for node in range(len(self.tokens)):
@@ -39,40 +51,59 @@ class Batch:
 
     def splice(self, start: int, stop: int) -> None:
         """Put the items in place of a range."""
-        self.run(np.arange(start, stop), np.full(len(self.items), stop, np.int64), None, True)
+        self.removed = np.arange(start, stop, dtype=np.int64).data
+        self.insert(np.full(len(self.items), stop, np.int64))
 
     def insert(self, places: Int64Array) -> None:
         """Put each item before its place; those with one place keep their order."""
-        ordered, picks = _stable_sort(places)
-        self.run(_NOTHING, ordered, picks, True)
+        self.sort_pairs(places)
+        self.run(True)
 
     def replace(self, places: Int64Array) -> None:
         """Put each item in its place; of those with one place the last stays."""
-        ordered, picks = _stable_sort(places)
-        last = _last_of_each(ordered)
-        self.run(_NOTHING, ordered[last], picks[last], False)
+        self.sort_pairs(places)
+        self.keep_last_of_each()
+        self.run(False)
 
     def delete(self, places: Int64Array) -> None:
         """Remove the items at some places, which may repeat."""
-        ordered = np.sort(places)
-        self.run(ordered[_last_of_each(ordered)], _NOTHING, None, True)
+        self.sort_pairs(places)
+        self.keep_last_of_each()
+        self.removed, self.pairs = self.pairs, _NOTHING
+        for i in range(len(self.removed)):
+            self.removed[i] = first_of(self.removed[i])
+        self.run(True)
 
-    def run(
-        self, removed: Int64Array, places: Int64Array, picks: Int64Array | None, adding: bool
-    ) -> None:
-        if not len(removed) and not len(places):
+    def sort_pairs(self, places: Int64Array) -> None:
+        """Packed into words, the pairs take NumPy's fastest sort, and that is stable for them."""
+        self.pairs, in_order = places.data, True
+        for i in range(len(self.pairs)):
+            self.pairs[i] = pair_of(self.pairs[i], i)
+            in_order = in_order and self.pairs[i] >= self.pairs[max(i - 1, 0)]
+        if not in_order:
+            places.sort()
+
+    def keep_last_of_each(self) -> None:
+        kept = 0
+        for i in range(len(self.pairs)):
+            if i + 1 == len(self.pairs) or first_of(self.pairs[i]) != first_of(self.pairs[i + 1]):
+                self.pairs[kept] = self.pairs[i]
+                kept += 1
+        self.pairs = self.pairs[:kept]
+
+    def run(self, adding: bool) -> None:
+        count = len(self.pairs)
+        if not count and not len(self.removed):
             return
         self.adding = adding
-        self.store.reserve(len(places) if adding else 0)
-        survivors = self.store.path.nodes.count - len(removed) - (0 if adding else len(places))
-        labels = self.stage(survivors)
+        labels = self.stage(self.store.path.size() - len(self.removed) - (0 if adding else count))
         try:
-            keys = (labels if picks is None else labels[picks]) ^ self.store.flip
-            self.picks = (np.arange(len(keys)) if picks is None else picks).astype(np.int32).data
-            if adding:
-                self.engine.plan(removed, _NOTHING, _NOTHING, places, keys)
-            else:
-                self.engine.plan(removed, places, keys, _NOTHING, _NOTHING)
+            label, both = labels.data, np.empty(2 * count, np.int64).data  # Places, then keys.
+            for i in range(count):
+                both[i] = first_of(self.pairs[i])
+                both[count + i] = label[second_of(self.pairs[i])] ^ self.store.flip
+            self.engine.plan(self.removed, both[:count], both[count:], adding)
+            self.store.make_room_for_objects()
         except BaseException:
             self.drop_unused()
             raise
@@ -90,7 +121,7 @@ class Batch:
             labels, tokens = store.scale.stage_many(sort_keys) or store.rescale(sort_keys, 0)
             self.scale = store.scale
         else:  # The new items need not compare with the old ones.
-            self.scale, (labels, tokens) = new_scale(sort_keys, store.path.nodes, store.flip)
+            self.scale, (labels, tokens) = new_scale(sort_keys, store.path, store.flip)
         self.tokens = tokens.data  # Each turns NONE once a node has it.
         return labels
 
@@ -99,37 +130,22 @@ class Batch:
         engine.apply()
         store.version += 1
         old, store.scale = store.scale, self.scale
-        for i in range(len(engine.removed_nodes)):
-            self.retire(old, engine.removed_nodes[i])
-            store.forget(engine.removed_nodes[i])
-        for i in range(len(self.picks)):
-            node = engine.added_nodes[i] if self.adding else engine.changed_nodes[i]
+        for i in range(len(self.pairs), len(engine.nodes)):
+            self.retire(old, engine.nodes[i])
+            store.forget(engine.nodes[i])
+        for i in range(len(self.pairs)):
+            node, pick = engine.nodes[i], second_of(self.pairs[i])
             if not self.adding:
                 self.retire(old, node)
-            pick = self.picks[i]
             store.remember(node, self.tokens[pick], self.objects[pick] if self.objects else None)
             self.tokens[pick] = NONE
         self.drop_unused()
 
     def retire(self, old: Scale, node: int) -> None:
         if old is self.scale:
-            old.drop(self.store.path.tree.node[node].tag)
+            old.drop(self.store.path.tag(node))
 
     def drop_unused(self) -> None:
         for i in range(len(self.tokens)):
             if self.tokens[i] != NONE:
                 self.scale.drop(self.tokens[i])
-
-
-def _stable_sort(places: Int64Array) -> tuple[Int64Array, Int64Array]:
-    """Return the sorted places and where each came from. Packed, they take NumPy's fastest sort."""
-    packed = places << 32 | np.arange(len(places))
-    packed.sort()
-    return packed >> 32, packed & 0xFFFFFFFF
-
-
-def _last_of_each(ordered: Int64Array) -> NDArray[np.bool_]:
-    last = np.ones(len(ordered), bool)
-    pairs = max(len(ordered) - 1, 0)
-    np.not_equal(ordered[:pairs], ordered[1:], out=last[:pairs])
-    return last

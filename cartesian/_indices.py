@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from dynsld._base.memory import Int64Array
 from dynsld._base.messages import show
 
+_INT64 = np.dtype(np.int64)
 _FAR = 2**62  # Any larger index means the same as this one.
 
 
@@ -46,7 +47,9 @@ def position(index: int, count: int, given: object) -> int:
 
 def wholes(indices: ArrayLike, name: str) -> NDArray[np.int64 | np.bool_]:
     """Return one index or many as an int64 array, or a mask as it is."""
-    if np.ma.is_masked(indices):
+    if type(indices) is np.ndarray and indices.dtype is _INT64 and indices.ndim == 1:
+        return indices
+    if not isinstance(indices, list) and np.ma.is_masked(indices):
         raise ValueError(f"{name} has masked entries")
     array = np.asarray(indices)
     if array.ndim > 1:
@@ -75,12 +78,26 @@ def positions(indices: NDArray[np.int64 | np.bool_], count: int, past_end: int) 
         if indices.shape != (count,):
             raise IndexError(f"a mask of shape {indices.shape} does not fit {count} items")
         return np.flatnonzero(indices).astype(np.int64, copy=False)
-    flat = indices.astype(np.int64).ravel()  # A copy, which no other thread can change.
-    outside = np.flatnonzero((flat < -count) | (flat >= count + past_end))
-    if len(outside):
-        at = outside[0]
-        raise IndexError(f"index {flat[at]} at position {at} is out of range for {count} items")
-    return np.where(flat < 0, flat + count, flat)
+    places = indices.astype(np.int64).ravel()  # A copy, which no other thread can change.
+    place = places.data
+    for i in range(len(place)):
+        if not -count <= place[i] < count + past_end:
+            raise IndexError(f"index {place[i]} at position {i} is out of range for {count} items")
+        place[i] += count if place[i] < 0 else 0
+    return places
+
+
+def plain_slice(where: slice) -> slice:
+    """Return a slice whose bounds are ints or None."""
+    parts = where.start, where.stop, where.step
+    return slice(*[None if part is None else operator.index(part) for part in parts])
+
+
+def places_of(span: range) -> Int64Array:
+    """Return a range of positions as an array."""
+    # A step too large for NumPy can only occur in a range of one item or none.
+    step = span.step if len(span) > 1 else 1
+    return span.start + step * np.arange(len(span), dtype=np.int64)
 
 
 def ranges(

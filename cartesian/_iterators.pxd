@@ -1,17 +1,20 @@
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t
 
 from cartesian._store cimport Store
-from dynsld._dendrogram.nodes cimport Nodes
+from dynsld._path.path cimport Path
 
-cdef int NONE
+cdef int NONE, _SINGLES, _CHUNK
 
 
 @cython.final
 cdef class ItemIterator:
     cdef Store store
-    cdef int index, side, node
-    cdef int64_t version
+    cdef int32_t[::1] nodes
+    cdef int index, side, start, stop
+    cdef int64_t version, given
+
+    cdef inline int next_node(self, int count) except -1
 
 
 @cython.final
@@ -20,12 +23,13 @@ cdef class SortedIterator:
     cdef list heap
     cdef int64_t version
 
-    cdef push(self, int start, int stop)
+    cdef _Stretch stretch(self, int start, int stop)
+    cdef push(self, _Stretch stretch)
 
 
 @cython.final
 cdef class _Stretch:
-    cdef Nodes nodes
+    cdef Path path
     cdef readonly int node, start, index, stop
 
     cdef bint precedes(self, _Stretch other) noexcept

@@ -9,7 +9,10 @@ from typing_extensions import Self
 from cartesian._store import Store
 from cartesian._values.intake import Value
 from dynsld._base.constants import NONE
-from dynsld._dendrogram.nodes import Nodes
+from dynsld._path.path import Path
+
+_SINGLES = 8  # So many items after an edit are looked up one by one.
+_CHUNK = 4096  # A listing stays within this or a sixteenth of the tree, whichever is more.
 
 
 class ItemIterator:
@@ -17,7 +20,8 @@ class ItemIterator:
 
     def __init__(self, store: Store, index: int, side: int) -> None:
         self.store, self.index, self.side = store, index, side
-        self.node = self.version = NONE  # The last node given, valid while the version holds.
+        # While the version holds, `nodes` are those at ``start:stop``.
+        self.version, self.start, self.stop, self.given = NONE, 0, 0, 0
 
     def __iter__(self) -> Self:
         return self
@@ -31,14 +35,26 @@ class ItemIterator:
             if not 0 <= self.index < count:
                 self.index = NONE
                 raise StopIteration
-            if self.version == store.version:
-                self.node = store.path.neighbor(self.node, self.side)
-            else:
-                self.node, self.version = store.path.node_at(self.index), store.version
+            item = store.item(self.next_node(count))
             self.index += 2 * self.side - 1
-            return store.item(self.node)
+            return item
         finally:
             store.leave()
+
+    def next_node(self, count: int) -> int:
+        if self.version != self.store.version:
+            self.version, self.stop, self.given = self.store.version, 0, 0
+        self.given += 1
+        if not self.start <= self.index < self.stop:
+            if self.given <= _SINGLES:
+                return self.store.path.node_at(self.index)
+            # What has been read since the last edit pays for reading ahead.
+            size = min(4 * self.given, max(_CHUNK, count // 16))
+            start = self.index if self.side else max(self.index + 1 - size, 0)
+            stop = min(self.index + size, count) if self.side else self.index + 1
+            self.nodes = self.store.nodes_in(start, stop).data
+            self.start, self.stop = start, stop
+        return self.nodes[self.index - self.start]
 
 
 class SortedIterator:
@@ -48,7 +64,7 @@ class SortedIterator:
         self.store = store
         self.version = store.version
         self.heap: list[_Stretch] = []
-        self.push(start, stop)
+        self.push(self.stretch(start, stop))
 
     def __iter__(self) -> Self:
         return self
@@ -61,20 +77,26 @@ class SortedIterator:
         try:
             if self.version != store.version:
                 raise RuntimeError("the tree changed during iter_sorted")
-            store.path.ready()
-            best = heappop(self.heap)
-            self.push(best.start, best.index)
-            self.push(best.index + 1, best.stop)
+            best = self.heap[0]
+            parts = self.stretch(best.start, best.index), self.stretch(best.index + 1, best.stop)
+            heappop(self.heap)
+            for part in parts:
+                self.push(part)
             return best.index, store.item(best.node)
         finally:
             store.leave()
 
-    def push(self, start: int, stop: int) -> None:
-        if start < stop:
-            stretch = _Stretch()
-            stretch.node = self.store.path.heaviest(start, stop)
-            stretch.start, stretch.index, stretch.stop = start, self.store.path.found, stop
-            stretch.nodes = self.store.path.nodes
+    def stretch(self, start: int, stop: int) -> _Stretch | None:
+        if start >= stop:
+            return None
+        stretch = _Stretch()
+        stretch.path, stretch.start, stretch.stop = self.store.path, start, stop
+        stretch.index = stretch.path.heaviest_position(start, stop)
+        stretch.node = stretch.path.heaviest(start, stop)
+        return stretch
+
+    def push(self, stretch: _Stretch | None) -> None:
+        if stretch is not None:
             heappush(self.heap, stretch)
 
 
@@ -82,12 +104,12 @@ class _Stretch:
     """It reads keys from the nodes each time, since a failed edit may have relabelled them."""
 
     def __init__(self) -> None:
-        self.nodes: Nodes
+        self.path: Path
         self.node = self.start = self.index = self.stop = NONE
 
     def __lt__(self, other: _Stretch) -> bool:
         return self.precedes(other)
 
     def precedes(self, other: _Stretch) -> bool:
-        key, rival = self.nodes.node[self.node].key, self.nodes.node[other.node].key
+        key, rival = self.path.key(self.node), self.path.key(other.node)
         return key > rival or (key == rival and self.index < other.index)

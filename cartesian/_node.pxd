@@ -1,7 +1,13 @@
+from cartesian._indices cimport position, whole
 from cartesian._store cimport Store, store_of
 
 cdef int NONE
 
-cpdef handle(Store store, int node)
-cpdef int node_id(node, Store store) except -1
+cpdef root_handle(Store store)
+cpdef handle_at(Store store, index)
+cpdef lowest_common(Store store, a, b)
+cdef int _position(Store store, end, int count) except -1
+cdef _handle(Store store, int node)
+cdef _handle_or_none(Store store, int node)
+cdef int _node_id(node, Store store) except -1
 cdef _child(node, int side)

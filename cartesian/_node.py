@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import reprlib
-from typing import Generic, NoReturn, TypeVar
+from typing import Generic, NoReturn, SupportsIndex, TypeVar
 
+from cartesian._indices import position, whole
 from cartesian._store import Store, store_of
 from dynsld._base.constants import NONE
 
@@ -20,7 +21,8 @@ class StaleNodeError(LookupError):
 class Node(Generic[T]):
     """A node of a tree, which follows its item through edits until that item is deleted.
 
-    Assigning to the item's index keeps the node. Each attribute takes O(log n) at most.
+    Assigning to the item's index keeps the node. Each attribute takes O(log n), and `depth`
+    O(log² n).
 
     >>> tree = CartesianTree([5, 2, 8, 1])
     >>> node = tree.node(1)
@@ -45,14 +47,14 @@ class Node(Generic[T]):
         """The position of the item."""
         store = store_of(self)
         with store:
-            return store.path.position(node_id(self, store))
+            return store.path.position(_node_id(self, store))
 
     @property
     def value(self) -> T:
         """The item."""
         store = store_of(self)
         with store:
-            item: T = store.item(node_id(self, store))
+            item: T = store.item(_node_id(self, store))
             return item
 
     @property
@@ -60,7 +62,7 @@ class Node(Generic[T]):
         """The node above, or None at the root."""
         store = store_of(self)
         with store:
-            return handle(store, store.path.tree.node[node_id(self, store)].up >> 1)
+            return _handle_or_none(store, store.path.parent(_node_id(self, store)))
 
     @property
     def left(self) -> Node[T] | None:
@@ -77,16 +79,14 @@ class Node(Generic[T]):
         """The number of nodes above this one."""
         store = store_of(self)
         with store:
-            return store.path.depth(node_id(self, store))
+            return store.path.depth(_node_id(self, store))
 
     @property
     def span(self) -> range:
         """The indices that the subtree covers."""
         store = store_of(self)
         with store:
-            path, node = store.path, node_id(self, store)
-            start = path.position(node) - path.subtree_size(path.tree.node[node].child[0])
-            return range(start, start + path.subtree_size(node))
+            return range(*store.path.span(_node_id(self, store)))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Node):
@@ -106,16 +106,44 @@ class Node(Generic[T]):
         raise TypeError("a Node cannot be pickled or copied; keep its index instead")
 
 
-def handle(store: Store, node: int) -> Node[T] | None:
-    """Return a handle on a node of an entered store; None for NONE."""
-    if node == NONE:
-        return None
+def root_handle(store: Store) -> Node[T] | None:
+    """Return a handle on the root, if there is one."""
+    with store:
+        return _handle_or_none(store, store.path.root())
+
+
+def handle_at(store: Store, index: SupportsIndex) -> Node[T]:
+    """Return a handle on the node of an item."""
+    at = whole(index)
+    with store as count:
+        return _handle(store, store.path.node_at(position(at, count, index)))
+
+
+def lowest_common(store: Store, a: Node[T] | SupportsIndex, b: Node[T] | SupportsIndex) -> Node[T]:
+    """Return a handle on the lowest common ancestor of two nodes or indices."""
+    ends = [end if isinstance(end, Node) else whole(end) for end in (a, b)]
+    with store as count:
+        first, last = _position(store, ends[0], count), _position(store, ends[1], count)
+        return _handle(store, store.path.heaviest(min(first, last), max(first, last) + 1))
+
+
+def _position(store: Store, end: Node[T] | int, count: int) -> int:
+    if isinstance(end, Node):
+        return store.path.position(_node_id(end, store))
+    return position(end, count, end)
+
+
+def _handle(store: Store, node: int) -> Node[T]:
     made: Node[T] = object.__new__(Node)
     made._store, made._id, made._stamp = store, node, store.stamp(node)
     return made
 
 
-def node_id(node: Node[T], store: Store) -> int:
+def _handle_or_none(store: Store, node: int) -> Node[T] | None:
+    return None if node == NONE else _handle(store, node)
+
+
+def _node_id(node: Node[T], store: Store) -> int:
     """Return the engine's node for a handle on an entered store."""
     if node._store is not store:
         raise ValueError("the node belongs to another tree")
@@ -128,4 +156,4 @@ def node_id(node: Node[T], store: Store) -> int:
 def _child(node: Node[T], side: int) -> Node[T] | None:
     store = store_of(node)
     with store:
-        return handle(store, store.path.tree.node[node_id(node, store)].child[side])
+        return _handle_or_none(store, store.path.child(_node_id(node, store), side))

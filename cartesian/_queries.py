@@ -1,19 +1,21 @@
-"""Range and threshold queries. *Best* is smallest in a min tree and largest in a max tree."""
+"""The queries of a tree. *Best* is smallest in a min tree and largest in a max tree."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cartesian._indices import bound, clamp, position, ranges, whole, wholes
+from cartesian._indices import bound, clamp, places_of, plain_slice, position, ranges, whole, wholes
+from cartesian._iterators import SortedIterator
 from cartesian._store import Store, store_of
-from cartesian._values.intake import Value, describe, plain
+from cartesian._values.intake import Value, Values, plain
 from dynsld._base.checks import worker_count
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int64Array
-from dynsld._path.survey import nearest_heavier
+from dynsld._base.messages import show
 
 
 class _Required:
@@ -24,8 +26,60 @@ class _Required:
 REQUIRED = _Required()
 """As a `default`: an empty range is an error."""
 
-_INT64_MIN = -(2**63)
-_INT64_MAX = 2**63 - 1
+
+def item_at(store: Store, index: SupportsIndex) -> Value:
+    """Return one item."""
+    at = whole(index)
+    count = store.enter()
+    try:
+        return store.item(store.path.node_at(position(at, count, index)))
+    finally:
+        store.leave()
+
+
+def items_in(store: Store, where: slice) -> Values:
+    """Return the items of a slice."""
+    where = plain_slice(where)
+    with store as count:
+        span = range(count)[where]
+        if span.step == 1 and span:
+            return store.values(store.nodes_in(span.start, span.stop))
+        return store.values(store.path.nodes_at(places_of(span)))
+
+
+def index_of(store: Store, value: Value, start: SupportsIndex, stop: SupportsIndex | None) -> int:
+    """Return the index of the first item equal to a value."""
+    low, high = bound(start, 0), bound(stop, 1)
+    with store as count:
+        return find(store, value, clamp(low, count), clamp(high, count))
+
+
+def find(store: Store, value: Value, start: int, stop: int) -> int:
+    """`index_of` for an entered store."""
+    node = store.path.node_at(start) if start < stop else NONE
+    for at in range(start, stop):
+        item = store.item(node)
+        if item is value or item == value:
+            return at
+        node = store.path.neighbor(node, 1)
+    raise ValueError(f"{show(value)} is not in the tree")
+
+
+def drawing(store: Store) -> tuple[list[Value], list[Value], Int64Array]:
+    """Return the items, their sort keys and their parents."""
+    with store:
+        nodes = store.all_nodes()
+        items = store.items(nodes)
+        return items, items if store.key is None else store.sort_keys(nodes), store.path.parents()
+
+
+def best_first(
+    store: Store, start: SupportsIndex, stop: SupportsIndex | None
+) -> Iterator[tuple[int, Value]]:
+    """Return an iterator over the indices and items of a range, best first."""
+    low, high = bound(start, 0), bound(stop, 1)
+    with store as count:
+        return SortedIterator(store, clamp(low, count), clamp(high, count))
 
 
 def best(
@@ -37,8 +91,9 @@ def best(
     try:
         first, end = clamp(low, count), clamp(high, count)
         if first < end:
-            node = store.path.heaviest(first, end)
-            return store.item(node) if item else store.path.found
+            if item:
+                return store.item(store.path.heaviest(first, end))
+            return store.path.heaviest_position(first, end)
     finally:
         store.leave()
     if not item or fallback is REQUIRED:
@@ -54,11 +109,8 @@ def best_many(
     store = store_of(tree)
     with store as count:
         firsts, lasts = ranges(lows, highs, count)
-        found = store.path.locate_many(firsts, lasts, threads)
-        if items:
-            return store.array(found.astype(np.int32))
-        found >>= 32
-        return found
+        found = store.path.heaviest_many(firsts, lasts, items, threads)
+        return store.array(found.astype(np.int32)) if items else found
 
 
 def nearest_better(tree: object, index: SupportsIndex, side: int, strict: bool) -> int | None:
@@ -66,9 +118,7 @@ def nearest_better(tree: object, index: SupportsIndex, side: int, strict: bool) 
     at, store = whole(index), store_of(tree)
     count = store.enter()
     try:
-        at = position(at, count, index)
-        key = store.path.tree.node[store.path.node_at(at)].key
-        found = _first_heavy(store, at + 1 if side else 0, count if side else at, side, key, strict)
+        found = store.nearest_better(position(at, count, index), side, strict)
         return None if found == NONE else found
     finally:
         store.leave()
@@ -78,7 +128,7 @@ def nearest_better_values(tree: object, strict: bool) -> tuple[Int64Array, Int64
     """Return `nearest_better` of every item on both sides, with -1 for none."""
     store = store_of(tree)
     with store:
-        return nearest_heavier(store.path, strict)
+        return store.path.nearest_heavier(strict)
 
 
 def first_better(
@@ -88,30 +138,7 @@ def first_better(
     low, high, item, store = bound(start, 0), bound(stop, 1), plain(value), store_of(tree)
     count = store.enter()
     try:
-        sort_key = store.checked_key(item)
-        if count == 0:
-            return None
-        try:
-            lowest, past = store.scale.equal_range(sort_key, store.label(store.path.tree.root))
-        except TypeError as error:
-            raise TypeError(f"{describe(value, NONE)} cannot be compared with the items") from error
-        limit = -lowest if store.flip else past  # The better items have keys from here up.
-        if limit > _INT64_MAX:
-            return None
-        limit = max(limit, _INT64_MIN)
-        found = _first_heavy(store, clamp(low, count), clamp(high, count), side, limit, False)
+        found = store.first_better(item, clamp(low, count), clamp(high, count), side)
         return None if found == NONE else found
     finally:
         store.leave()
-
-
-def _first_heavy(store: Store, start: int, stop: int, side: int, key: int, strict: bool) -> int:
-    """Go through a range towards `side`, to the first key that reaches, or exceeds, `key`."""
-    if start >= stop:
-        return NONE
-    if side:
-        found = store.path.light_span(start, key, strict)
-        return found if found < stop else NONE
-    light_stop = store.path.light_span(stop - 1, key, strict)
-    found = stop - 1 if light_stop < stop else store.path.found - 1
-    return found if found >= start else NONE

@@ -7,6 +7,7 @@ from dynsld._base.guard cimport Guard
 from dynsld._path.path cimport Path
 
 cdef int NONE
+cdef int64_t[::1] _NO_STAMPS
 
 
 @cython.final
@@ -31,12 +32,16 @@ cdef class Store:
     @cython.locals(node=int32_t[::1])
     cpdef list sort_keys(self, nodes)
     cdef checked_key(self, item)
+    cdef int nearest_better(self, int position, int side, bint strict) except -2
+    cdef int first_better(self, item, int start, int stop, int side) except -2
     cdef int64_t stamp(self, int node) except -1
     cdef bint holds(self, int node, int64_t stamp) noexcept
     cdef insert(self, int position, item)
     cdef replace(self, int position, item)
     cdef pop(self, int position)
-    cdef int reserve(self, int64_t extra) except -1
+    cdef swap_blocks(self, int start, int middle, int stop)
+    cdef bint shift(self, int start, int stop, delta) except -1
+    cdef int make_room_for_objects(self) except -1
     cdef int stage(self, sort_key) except -1
     cdef void remember(self, int node, int token, item) noexcept
     cdef void forget(self, int node) noexcept

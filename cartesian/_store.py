@@ -13,17 +13,17 @@ from typing import Any
 from numpy.typing import NDArray
 
 from cartesian._values.choice import new_scale, to_array
-from cartesian._values.intake import Value, Values, as_list, check, plain
+from cartesian._values.intake import Value, Values, as_list, check, describe, plain
 from cartesian._values.scale import NumberScale, Scale, Staged
 from dynsld._base.checks import require
-from dynsld._base.constants import AUTO, NONE
+from dynsld._base.constants import AUTO, HEAVIEST, LIGHTEST, NONE
 from dynsld._base.guard import Guard
-from dynsld._base.memory import Int32Array, column, int64s, pick, resized
-from dynsld._dendrogram.nodes import NodeRow
+from dynsld._base.memory import Int32Array, int64s, resized
 from dynsld._path.audit import audit_path
 from dynsld._path.batch import PathBatch
-from dynsld._path.lookup import keys_of
 from dynsld._path.path import Path
+
+_NO_STAMPS = int64s(0)
 
 KeyFunction = Callable[[Any], Any] | None
 
@@ -38,19 +38,18 @@ class Store:
         self.path = Path(strategy)
         self.scale: Scale = NumberScale(False)
         self.objects: list[Value] = []  # By node. Without `key`, the scale gives the items back.
-        self.stamps = int64s(0)  # By node: the serial number of its handles, or 0.
+        self.stamps = _NO_STAMPS  # By node: the serial number of its handles, or 0.
         self.serial = self.version = 0
 
     def enter(self) -> int:
         """Wait for other threads, and return the number of items."""
         self.guard.enter()
-        return self.path.nodes.count
+        return self.path.size()
 
     def leave(self) -> int:
         """End a call; raise the Ctrl-C that it held back, if any."""
-        tree = self.path.tree
         self.guard.leave()
-        return 0 if tree.interruption is None else tree.resume()
+        return self.path.resume()
 
     def __enter__(self) -> int:
         return self.enter()
@@ -58,21 +57,33 @@ class Store:
     def __exit__(self, *error: object) -> None:
         self.leave()
 
+    # These three are whole calls, and enter the store if they need to.
+
+    def twin(self) -> Store:
+        """Return an empty store with the same settings."""
+        return Store(self.flip, self.key, self.path.strategy())
+
     def adopt(self, other: Store) -> None:
         """Take over the content of a new store. All handles go stale."""
-        self.key, self.path, self.scale = other.key, other.path, other.scale
-        self.objects, self.stamps = other.objects, other.stamps
-        self.version += 1
+        with self:
+            self.key, self.path, self.scale = other.key, other.path, other.scale
+            self.objects, self.stamps = other.objects, other.stamps
+            self.version += 1
+
+    def snapshot(self) -> Values:
+        """Return all items, as `values` does."""
+        with self:
+            return self.values(self.all_nodes())
 
     # Reading.
 
     def label(self, node: int) -> int:
         """Return the label of a node's sort key."""
-        return self.path.tree.node[node].key ^ self.flip
+        return self.path.key(node) ^ self.flip
 
     def sort_key(self, node: int) -> Value:
         """Return the sort key of a node."""
-        return self.scale.value(self.label(node), self.path.tree.node[node].tag)
+        return self.scale.value(self.label(node), self.path.tag(node))
 
     def item(self, node: int) -> Value:
         """Return the item of a node."""
@@ -80,7 +91,11 @@ class Store:
 
     def all_nodes(self) -> Int32Array:
         """Return the nodes, left to right."""
-        return self.path.order(0, self.path.nodes.count)
+        return self.nodes_in(0, self.path.size())
+
+    def nodes_in(self, start: int, stop: int) -> Int32Array:
+        """Return the nodes of a range."""
+        return self.path.listing(start, stop)[0]
 
     def items(self, nodes: Int32Array) -> list[Value]:
         """Return the items of some nodes."""
@@ -96,8 +111,8 @@ class Store:
         """Like `items`, but as an array where that loses nothing."""
         array = None
         if self.key is None:
-            tokens = pick(column(NodeRow, self.path.nodes.node, "tag"), nodes)
-            array = self.scale.array(keys_of(self.path, nodes) ^ self.flip, tokens)
+            keys, tokens = self.path.keys_and_tags(nodes)
+            array = self.scale.array(keys ^ self.flip, tokens)
         return self.items(nodes) if array is None else array
 
     def array(self, nodes: Int32Array) -> NDArray[Any]:
@@ -111,10 +126,31 @@ class Store:
         check(sort_key, NONE)
         return sort_key
 
+    def nearest_better(self, position: int, side: int, strict: bool) -> int:
+        """Return the nearest position on `side` with a better item (or an equal one), or NONE."""
+        key = self.path.key(self.path.node_at(position))
+        if side:
+            return self.path.first_heavy(position + 1, self.path.size(), 1, key, strict)
+        return self.path.first_heavy(0, position, 0, key, strict)
+
+    def first_better(self, item: Value, start: int, stop: int, side: int) -> int:
+        """Go through a range towards `side`, to an item better than a plain one; else NONE."""
+        sort_key = self.checked_key(item)
+        if not self.path.size():
+            return NONE
+        try:
+            lowest, past = self.scale.equal_range(sort_key, self.label(self.path.root()))
+        except TypeError as error:
+            raise TypeError(f"{describe(item, NONE)} cannot be compared with the items") from error
+        limit = -lowest if self.flip else past  # The better items have keys from here up.
+        if limit > HEAVIEST:
+            return NONE
+        return self.path.first_heavy(start, stop, side, max(limit, LIGHTEST), False)
+
     def stamp(self, node: int) -> int:
         """Return the serial number that a handle on this node carries."""
         if node >= len(self.stamps):
-            self.stamps = resized(self.stamps, self.path.nodes.capacity)
+            self.stamps = resized(self.stamps, self.path.capacity())
         if not self.stamps[node]:
             self.serial += 1
             self.stamps[node] = self.serial
@@ -129,23 +165,19 @@ class Store:
     def insert(self, position: int, item: Value) -> None:
         """Put a plain item at a position."""
         sort_key = self.checked_key(item)
-        self.reserve(1)
+        self.path.reserve(1)
+        self.make_room_for_objects()
         self.stage(sort_key)
-        token = self.scale.token
-        try:
-            node = self.path.insert(position, self.scale.label ^ self.flip)
-        except BaseException:
-            self.scale.drop(token)
-            raise
+        node = self.path.insert(position, self.scale.label ^ self.flip)
         self.version += 1
-        self.remember(node, token, item)
+        self.remember(node, self.scale.token, item)
 
     def replace(self, position: int, item: Value) -> None:
         """Give a position another plain item, which must compare with the old one too."""
         sort_key = self.checked_key(item)
         node = self.path.node_at(position)
         self.stage(sort_key)
-        old = self.path.tree.node[node].tag
+        old = self.path.tag(node)
         self.path.set_key(node, self.scale.label ^ self.flip)
         self.version += 1
         self.remember(node, self.scale.token, item)
@@ -153,21 +185,33 @@ class Store:
 
     def pop(self, position: int) -> Value:
         """Remove an item and return it."""
-        if position == 0 or position == self.path.nodes.count - 1:
-            node = self.path.end(min(position, 1))
-        else:
-            node = self.path.node_at(position)
+        node = self.path.node_at(position)
         item = self.item(node)
         self.path.remove(node)
         self.version += 1
-        self.scale.drop(self.path.tree.node[node].tag)
+        self.scale.drop(self.path.tag(node))
         self.forget(node)
         return item
 
-    def reserve(self, extra: int) -> int:
-        self.path.reserve(extra)
-        if self.key is not None and len(self.objects) < self.path.nodes.capacity:
-            self.objects.extend([None] * (self.path.nodes.capacity - len(self.objects)))
+    def swap_blocks(self, start: int, middle: int, stop: int) -> None:
+        """Exchange two adjacent blocks, neither empty."""
+        self.path.swap_blocks(start, middle, stop)
+        self.version += 1
+
+    def shift(self, start: int, stop: int, delta: Value) -> bool:
+        """Add to a range of ints through their labels alone, or return False."""
+        if self.key is not None or not self.scale.holds_only_ints():
+            return False
+        if (type(delta) is not int and type(delta) is not bool) or abs(delta) > HEAVIEST:
+            return False
+        if not self.path.shift(start, stop, -delta if self.flip else delta):
+            return False
+        self.version += 1
+        return True
+
+    def make_room_for_objects(self) -> int:
+        if self.key is not None and len(self.objects) < self.path.capacity():
+            self.objects.extend([None] * (self.path.capacity() - len(self.objects)))
         return 0
 
     def stage(self, sort_key: Value) -> int:
@@ -177,7 +221,7 @@ class Store:
         return 0
 
     def remember(self, node: int, token: int, item: Value) -> None:
-        self.path.tree.node[node].tag = token
+        self.path.set_tag(node, token)
         self.scale.bind(token, node)
         if self.key is not None:
             self.objects[node] = item
@@ -193,15 +237,13 @@ class Store:
         nodes = self.all_nodes()
         both = self.sort_keys(nodes)
         both.extend(as_list(sort_keys))
-        scale, (labels, tokens) = new_scale(
-            both, self.path.nodes, self.flip, len(nodes) + unnumbered
-        )
+        scale, (labels, tokens) = new_scale(both, self.path, self.flip, len(nodes) + unnumbered)
         node, label, token = nodes.data, labels.data, tokens.data
         staged = labels[len(nodes) :], tokens[len(nodes) :]
         old, self.scale = self.scale, scale
         for i in range(len(node)):
-            self.path.tree.node[node[i]].key = label[i] ^ self.flip
-            self.path.tree.node[node[i]].tag = token[i]
+            self.path.relabel(node[i], label[i] ^ self.flip)
+            self.path.set_tag(node[i], token[i])
             self.scale.bind(token[i], node[i])
         del old  # Only now may the old keys be freed, which can run user code.
         return staged

@@ -1,5 +1,6 @@
 """Plain, slow answers that share no code with the library, and the shapes to try them on."""
 
+import math
 import random
 
 STRATEGIES = ("walk", "search", "auto")
@@ -54,10 +55,11 @@ def sequence(shape, n, rng):
         "reversed": lambda: list(range(n, 0, -1)),
         "constant": lambda: [7] * n,
         "zigzag": lambda: [*range(0, n, 2), *reversed(range(1, n, 2))],
+        "sine": lambda: [round(10 * n * math.sin(20 * i / n)) for i in range(n)],
     }[shape]()
 
 
-SEQUENCE_SHAPES = ("random", "ties", "sorted", "reversed", "constant", "zigzag", "walk")
+SEQUENCE_SHAPES = ("random", "ties", "sorted", "reversed", "constant", "zigzag", "sine", "walk")
 
 
 def tree_edges(shape, n, rng):

@@ -12,10 +12,10 @@ from cartesian._values.intake import Value, Values, as_list
 from cartesian._values.ladder import Ladder
 from cartesian._values.scale import NumberScale, Scale, Staged, TimeScale
 from dynsld._base.memory import pick
-from dynsld._dendrogram.nodes import Nodes
+from dynsld._path.path import Path
 
 
-def new_scale(keys: Values, owners: Nodes, flip: int, old: int = 0) -> tuple[Scale, Staged]:
+def new_scale(keys: Values, owners: Path, flip: int, old: int = 0) -> tuple[Scale, Staged]:
     """Return a scale with all the keys staged. Errors count positions from the `old`-th key."""
     for scale in _machine_scales(keys):
         staged = scale.stage_many(keys)

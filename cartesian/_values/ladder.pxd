@@ -2,7 +2,6 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from cartesian._values.scale cimport Scale
-from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._path.path cimport Path
 
 cdef int NONE
@@ -10,8 +9,7 @@ cdef int64_t _EDGE, _STEP
 
 
 cdef class Ladder(Scale):
-    cdef Nodes owners
-    cdef Path rungs
+    cdef Path owners, rungs
     cdef object random
     cdef list values
     cdef readonly int64_t[::1] labels

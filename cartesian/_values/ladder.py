@@ -17,37 +17,37 @@ from cartesian._values.intake import Value, Values, as_list, describe
 from cartesian._values.scale import Scale, Staged
 from dynsld._base.checks import require
 from dynsld._base.constants import NONE, WALK
-from dynsld._base.memory import Int32Array, column, int32s, int64s, pick, resized
-from dynsld._dendrogram.nodes import NodeRow, Nodes
+from dynsld._base.memory import Int32Array, int32s, int64s, pick, resized
 from dynsld._path.audit import audit_path
-from dynsld._path.build import path_of
+from dynsld._path.path import Path
 
 _EDGE = 2**61  # Labels lie strictly between this and its negative.
 _STEP = 2**32  # The distance between new labels where there is room.
 
 
 class Ladder(Scale):
-    """`owners` is the pool whose nodes hold ``label ^ flip`` as their keys."""
+    """`owners` is the path whose nodes hold ``label ^ flip`` as their keys."""
 
-    def __init__(self, owners: Nodes, flip: int, ordered: list[Value]) -> None:
+    def __init__(self, owners: Path, flip: int, ordered: list[Value]) -> None:
         Scale.__init__(self)
         self.owners, self.flip = owners, flip
         self.random = Random(0)
         bits = np.frombuffer(self.random.randbytes(4 * len(ordered)), np.uint32)
-        self.rungs = path_of(bits.astype(np.int64), WALK)
+        self.rungs = Path(WALK)
+        self.rungs.fill(bits.astype(np.int64), None)
         self.values = ordered
         self.labels, self.owner = int64s(len(ordered)), int32s(0)
         self.relabelled = 0
         self.make_room(0)
-        label = -_STEP * (self.rungs.nodes.count >> 1)
-        for rung in range(self.rungs.nodes.count):
+        label = -_STEP * (self.rungs.size() >> 1)
+        for rung in range(self.rungs.size()):
             if rung and self.values[rung - 1] < self.values[rung]:
                 label += _STEP
             self.labels[rung] = label
 
     def make_room(self, extra: int) -> int:
         self.rungs.reserve(extra)
-        capacity = self.rungs.nodes.capacity
+        capacity = self.rungs.capacity()
         if len(self.owner) < capacity:
             self.values.extend([None] * (capacity - len(self.values)))
             self.labels = resized(self.labels, capacity)
@@ -55,7 +55,7 @@ class Ladder(Scale):
         return 0
 
     def stage(self, value: Value, position: int) -> bool:
-        if self.rungs.nodes.count == 0 and type(value) in (int, float):
+        if self.rungs.size() == 0 and type(value) in (int, float):
             return False  # An emptied tree returns to the fast path.
         self.add(value, position)
         return True
@@ -76,7 +76,7 @@ class Ladder(Scale):
         self.owner[self.token] = NONE
 
     def stage_many(self, values: Values) -> Staged | None:
-        if len(values) > self.rungs.nodes.count:
+        if len(values) > self.rungs.size():
             return None  # Sorting everything is quicker.
         return self.stage_each(as_list(values), 0)
 
@@ -113,12 +113,12 @@ class Ladder(Scale):
     def search(self, value: Value) -> bool:
         """Set the rungs `before` and `after` the first place for a key; is it equal to `after`?"""
         self.before = self.after = NONE
-        rung = self.rungs.tree.root if self.rungs.nodes.count else NONE
+        rung = self.rungs.root()
         while rung != NONE:
             if self.values[rung] < value:
-                self.before, rung = rung, self.rungs.tree.node[rung].child[1]
+                self.before, rung = rung, self.rungs.child(rung, 1)
             else:
-                self.after, rung = rung, self.rungs.tree.node[rung].child[0]
+                self.after, rung = rung, self.rungs.child(rung, 0)
         return self.after != NONE and not value < self.values[self.after]
 
     def fence(self, rung: int, side: int) -> int:
@@ -158,19 +158,18 @@ class Ladder(Scale):
                 old, label = self.labels[rung], label + step
             self.labels[rung] = label
             if self.owner[rung] != NONE:
-                self.owners.node[self.owner[rung]].key = label ^ self.flip
+                self.owners.relabel(self.owner[rung], label ^ self.flip)
             self.relabelled += 1
-            rung = self.rungs.walk_to_neighbor(rung, side, NONE)
+            rung = self.rungs.neighbor(rung, side)
 
     def audit(self, nodes: Int32Array) -> None:
         audit_path(self.rungs)
-        order = self.rungs.order(0, self.rungs.nodes.count)
+        order = self.rungs.listing(0, self.rungs.size())[0]
         owner, labels = np.asarray(self.owner)[order], np.asarray(self.labels)[order]
         require(np.array_equal(np.sort(owner), np.sort(nodes)), "items and sort keys differ")
-        require(column(NodeRow, self.owners.node, "tag")[owner] == order, "a wrong token")
-        require(
-            column(NodeRow, self.owners.node, "key")[owner] == labels ^ self.flip, "a wrong key"
-        )
+        keys, tags = self.owners.keys_and_tags(owner)
+        require(tags == order, "a wrong token")
+        require(keys == labels ^ self.flip, "a wrong key")
         ordered = [self.values[rung] for rung in order.tolist()]
         rises = [int(a < b) - int(b < a) for a, b in pairwise(ordered)]
         require(np.sign(np.diff(labels)) == rises, "labels do not compare as their items do")
@@ -189,7 +188,7 @@ class _Window:
         if self.cursor == NONE:
             return
         label = self.ladder.labels[self.cursor]
-        self.cursor = self.ladder.rungs.walk_to_neighbor(self.cursor, self.side, NONE)
+        self.cursor = self.ladder.rungs.neighbor(self.cursor, self.side)
         if self.cursor == NONE or self.ladder.labels[self.cursor] != label:
             self.fence = self.cursor
             self.labels += 1

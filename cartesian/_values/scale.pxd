@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.keys cimport FloatCodec
 
-cdef int _INT, _FLOAT, _MINUS_ZERO, _BOOL
+cdef int _INT, _FLOAT, _MINUS_ZERO, _BOOL, _FEW
 cdef int64_t _EXACT
 cdef object _ONE, _INT64_MIN, _INT64_MAX
 
@@ -17,13 +17,14 @@ cdef class Scale:
     cdef value(self, int64_t label, int token)
     cdef void bind(self, int token, int node) noexcept
     cdef void drop(self, int token) noexcept
-    @cython.locals(items=list, labels=int64_t[::1], tokens=int32_t[::1])
+    @cython.locals(items=list, label=int64_t[::1], token=int32_t[::1])
     cpdef stage_many(self, values)
+    cdef bint holds_only_ints(self) noexcept
     cpdef probe(self, int64_t label)
 
 
 cdef class NumberScale(Scale):
-    cdef bint floating
+    cdef bint floating, only_ints
     cdef FloatCodec codec
 
     cdef bint stage(self, value, int position) except -1

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from cartesian._values.intake import Value, Values, as_list
 from dynsld._base.keys import FloatCodec, float_keys, key_floats
-from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s
+from dynsld._base.memory import Int32Array, Int64Array
 
 Staged = tuple[Int64Array, Int32Array]
 
@@ -24,6 +24,7 @@ _FLOAT = 1
 _MINUS_ZERO = 2
 _BOOL = 3
 
+_FEW = 128  # So many numbers are staged one by one sooner than by NumPy.
 _ONE = 1  # A Python int, so that a sum with it cannot overflow.
 _EXACT = 2**53  # float64 holds every int up to here.
 _INT64_MIN = -(2**63)
@@ -55,12 +56,17 @@ class Scale:
     def stage_many(self, values: Values) -> Staged | None:
         """Stage all or none."""
         items = as_list(values)
-        labels, tokens = int64s(len(items)), int32s(len(items))
+        labels, tokens = np.empty(len(items), np.int64), np.empty(len(items), np.int32)
+        label, token = labels.data, tokens.data
         for i in range(len(items)):
             if not self.stage(items[i], i):
                 return None
-            labels[i], tokens[i] = self.label, self.token
-        return np.asarray(labels), np.asarray(tokens)
+            label[i], token[i] = self.label, self.token
+        return labels, tokens
+
+    def holds_only_ints(self) -> bool:
+        """Is every key an int that is its own label?"""
+        return False
 
     def array(self, labels: Int64Array, tokens: Int32Array) -> NDArray[Any] | None:
         """Return the keys as an array, if one of machine numbers gives them back exactly."""
@@ -92,6 +98,7 @@ class NumberScale(Scale):
     def __init__(self, floating: bool) -> None:
         Scale.__init__(self)
         self.floating = floating
+        self.only_ints = not floating
         self.codec = FloatCodec()
         if floating:
             self.span = _FLOAT_LABELS
@@ -120,11 +127,17 @@ class NumberScale(Scale):
             return int(self.codec.value(label)) if self.floating else label
         return label != 0 if token == _BOOL else -0.0
 
+    def bind(self, token: int, node: int) -> None:
+        self.only_ints &= token == _INT
+
+    def holds_only_ints(self) -> bool:
+        return self.only_ints
+
     def probe(self, label: int) -> Value:
         return self.value(label, _FLOAT if self.floating else _INT)
 
     def stage_many(self, values: Values) -> Staged | None:
-        if isinstance(values, list) or not len(values):
+        if isinstance(values, list) or len(values) <= _FEW:
             return Scale.stage_many(self, values)
         kind = values.dtype.kind
         if kind == "f" and self.floating:

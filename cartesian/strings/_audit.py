@@ -9,6 +9,7 @@ from cartesian.strings._static import sort_suffixes
 from cartesian.strings._suffixes import Suffixes
 from dynsld._base.checks import require
 from dynsld._base.constants import NONE
+from dynsld._path.audit import audit_path
 
 
 def audit_suffixes(suffixes: Suffixes) -> None:
@@ -16,13 +17,15 @@ def audit_suffixes(suffixes: Suffixes) -> None:
     text, order, count = suffixes.text, suffixes.order, suffixes.text.count
     audit_rope(text)
     audit_rope(order)
-    suffixes.tree.validate()
-    require(order.count == len(suffixes.tree) == count, "text, order and tree differ in length")
+    audit_path(suffixes.path)
+    require(order.count == suffixes.path.size() == count, "text, order and tree differ in length")
     ids = np.concatenate([text.items(0, count), np.asarray(suffixes.ids)[count:]])
     require(np.sort(ids) == np.arange(len(ids)), "an id is lost or used twice")
     starts, lcp = sort_suffixes(text.values(0, count))
     require(order.items(0, count) == ids[starts], "the suffixes are out of order")
-    require(order.values(0, count) == suffixes.path.order(0, count), "a suffix has the wrong node")
+    require(
+        order.values(0, count) == suffixes.path.listing(0, count)[0], "a suffix has the wrong node"
+    )
     require(suffixes.lcp_array() == lcp, "an LCP entry is wrong")
     require(suffixes.lcp_sum == lcp.sum(), "the sum of the LCP entries is wrong")
     require(not count or suffixes.highest_lcp() == lcp.argmax(), "the largest LCP entry is wrong")

@@ -27,7 +27,6 @@ cdef class Edit:
     cpdef plan(self)
     cdef make_room(self)
     cdef match_border(self)
-    @cython.locals(eager=bint)
     cpdef void apply(self) noexcept
     cdef void change_text(self) noexcept
     cdef void withdraw(self, int suffix) noexcept

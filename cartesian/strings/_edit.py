@@ -85,7 +85,7 @@ class Edit:
         ):
             codes, nodes = suffixes.text.values(0, count), suffixes.order.values(0, count)
             suffixes.lay_out(codes, suffixes.starts(0, count), nodes, self.entering)
-        suffixes.path.reserve(growth)
+        suffixes.path.reserve(self.entering)
 
     def match_border(self) -> None:
         """Find how far the window matches itself from the start of each new suffix (Z-function)."""
@@ -100,15 +100,12 @@ class Edit:
                 left, right = i, i + length
 
     def apply(self) -> None:
-        """Make the edit. The tree's index takes all its changes in one batch."""
-        eager, self.path.eager = self.path.eager, False
+        """Make the edit."""
         for start in range(self.first, self.stop):
             self.withdraw(self.text.at(start))
         self.change_text()
         for i in range(self.entering):
             self.enter(self.first + self.entering - 1 - i)
-        self.path.eager = eager
-        self.path.tree.prepare()
 
     def change_text(self) -> None:
         for _ in range(self.start, self.stop):

@@ -59,7 +59,7 @@ class State:
             edit.plan()
             edit.apply()
         self.version += 1
-        self.suffixes.path.tree.resume()
+        self.suffixes.path.resume()
 
     def read(self, start: int, length: int) -> Any:
         """Return a piece of the text."""

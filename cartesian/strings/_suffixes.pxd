@@ -9,7 +9,6 @@ cdef int NONE
 
 @cython.final
 cdef class Suffixes:
-    cdef readonly object tree
     cdef readonly Path path
     cdef readonly Rope text, order
     cdef readonly int32_t[::1] ids

@@ -8,12 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from cartesian._tree import CartesianTree
 from cartesian.strings._rope import Rope
 from cartesian.strings._static import sort_suffixes
-from dynsld._base.constants import NONE
+from dynsld._base.constants import NONE, SEARCH
 from dynsld._base.memory import Int32Array, Int64Array
-from dynsld._path.lookup import keys_of
 from dynsld._path.path import Path
 
 
@@ -23,9 +21,8 @@ class Suffixes:
     def __init__(self, codes: Int32Array) -> None:
         starts, lcp = sort_suffixes(codes)
         # LCP arrays are deep. Left to "auto", some edit would pause to build the tree's index.
-        self.tree: CartesianTree[int] = CartesianTree(lcp, strategy="search")
-        self.path: Path = self.tree._path
-        self.path.ready()
+        self.path = Path(SEARCH)
+        self.path.fill(~lcp, None)
         self.lcp_sum = int(lcp.sum())
         self.lay_out(codes, starts, np.arange(len(codes), dtype=np.int32), 0)
 
@@ -42,7 +39,7 @@ class Suffixes:
 
     def lcp_in(self, slot: int) -> int:
         """Return the LCP entry of a slot of `order`."""
-        return ~self.path.nodes.node[self.order.value[slot]].key
+        return ~self.path.key(self.order.value[slot])
 
     def lcp_at(self, rank: int) -> int:
         """Return an LCP entry, or 0 just past the last."""
@@ -65,14 +62,14 @@ class Suffixes:
 
     def lcp_array(self) -> Int64Array:
         """Return all LCP entries."""
-        return ~keys_of(self.path, self.order.values(0, self.order.count))
+        return ~self.path.listing(0, self.order.count)[1]
 
     def common(self, first: int, last: int) -> int:
         """Return the length of the prefix that the ranks from `first` to `last` share."""
         if first == last:
             return self.text.count - self.start_at(first)
         node = self.path.heaviest(first + 1, last + 1)
-        return ~self.path.nodes.node[node].key
+        return ~self.path.key(node)
 
     def sharing(self, rank: int, length: int) -> tuple[int, int]:
         """Return the range of ranks that begin with the same `length` characters as `rank`."""
@@ -82,8 +79,9 @@ class Suffixes:
         if self.lcp_at(inside) < length:
             return rank, rank + 1
         # The nearest smaller values on both sides.
-        high = self.path.light_span(inside, ~length, 1)
-        return self.path.found - 1, high
+        high = self.path.first_heavy(inside, self.order.count, 1, ~length, True)
+        low = self.path.first_heavy(0, inside, 0, ~length, True)
+        return low, self.order.count if high == NONE else high
 
     def highest_lcp(self) -> int:
         """Return the first rank that has the largest LCP entry. The text must not be empty."""

@@ -14,6 +14,9 @@ FREE: Final = -3
 LIGHTEST: Final = -(2**63)
 """A key below that of every float."""
 
+HEAVIEST: Final = 2**63 - 1
+"""A key above that of every float."""
+
 WALK: Final = 0
 SEARCH: Final = 1
 AUTO: Final = 2

@@ -8,11 +8,12 @@ arrays it calls them through the module, as in ``encodings.node_of(ports)``.
 
 from __future__ import annotations
 
-from typing import Any, TypeVar
+from typing import TypeVar
 
+import numpy as np
 from numpy.typing import NDArray
 
-_Ids = TypeVar("_Ids", int, NDArray[Any])
+_Ids = TypeVar("_Ids", int, NDArray[np.int32], NDArray[np.int64])
 
 WIDTH = 32
 

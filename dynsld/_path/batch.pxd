@@ -4,25 +4,30 @@ from libc.stdint cimport int32_t, int64_t
 from dynsld._path.build cimport PathBuilder
 from dynsld._path.path cimport Path
 
-cdef int NONE, SEARCH
-cdef int64_t _REBUILD_STEPS, _STEPS_A_CHANGE
+cdef int NONE, WALKING
+cdef int64_t _WALKING_SHARE, _INDEXED_SHARE, _REBUILD_STEPS, _STEPS_A_CHANGE
 
 
 @cython.final
 cdef class PathBatch:
     cdef Path path
     cdef PathBuilder builder
-    cdef int workers, tail, added, changed, removed
-    cdef const int64_t[::1] changed_keys, added_keys
-    cdef readonly int32_t[::1] removed_nodes, changed_nodes, added_nodes
-    cdef int32_t[::1] anchors, order
+    cdef int workers, placed, gone
+    cdef bint adding
+    cdef int64_t[::1] removed, places, keys
+    cdef readonly int32_t[::1] nodes
+    cdef int32_t[::1] order
+    cdef object order_array, key_array
 
-    @cython.locals(old=int32_t[::1], place=int64_t[::1], node=int32_t[::1], key=int64_t[::1])
-    cdef interleave(self, order, added, merged, keys)
+    cpdef plan(self, int64_t[::1] removed, int64_t[::1] places, int64_t[::1] keys, bint adding)
+    cdef plan_rebuild(self)
+    cdef void interleave(
+        self, int32_t[::1] old, int64_t[::1] old_key, int32_t[::1] node, int64_t[::1] key
+    ) noexcept
+    cdef plan_build(self, order, keys)
+    cdef inline int place_now(self, int i) noexcept
+    cdef inline int removed_now(self, int i) noexcept
     cpdef void apply(self) noexcept
     cdef int64_t spent(self) noexcept
     cdef bint step(self) noexcept
-    cdef bint rebuild_rest(self) noexcept
-    cdef PathBatch plan_rest(self)
     cdef void rebuild(self, PathBuilder builder) noexcept
-    cdef void finish(self) noexcept

@@ -1,186 +1,142 @@
 """Batches of splits, contractions and key changes on a path.
 
-Threads find the nodes first. The edits then go by node, so they need no positions, and the
-index takes them in one propagation. A batch that is a large share of the path rebuilds it, and so
-does one whose edits prove to cost as much. Nodes keep their ids either way.
-Like single edits, a batch raises only before its first change.
+The edits go from left to right, so that they share cache misses. A batch that is a large share of
+the path rebuilds it, and so does one whose edits prove to cost as much. Nodes keep their ids
+either way.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from dynsld._base.constants import NONE, SEARCH
-from dynsld._base.memory import Int32Array, Int64Array, int32s, pick
+from dynsld._base.constants import NONE
+from dynsld._base.memory import Int32Array, Int64Array, scratch
 from dynsld._path.build import PathBuilder
-from dynsld._path.lookup import keys_of, nodes_at, positions_of
 from dynsld._path.path import Path
+from dynsld._path.states import WALKING
 
-# An edit costs about as much as rebuilding this many items, without the index and with it.
-_REBUILD_SHARE = 36
-_INDEXED_REBUILD_SHARE = 16
+# An edit costs about as much as rebuilding this many items, without a rope and with one.
+_WALKING_SHARE = 16
+_INDEXED_SHARE = 8
 # In steps of a walk: the cost of rebuilding an item, and that of changing a pointer.
 _REBUILD_STEPS = 16
-_STEPS_A_CHANGE = 32
+_STEPS_A_CHANGE = 16
 
 
 class PathBatch:
-    """One batch, planned but not yet applied. Planning may raise; `apply` cannot.
+    """One batch. Planning may raise, and no other call may come before `apply`, which cannot.
 
-    The items at `removed` go, those at `changed` take `changed_keys`, and `added_keys` come in
-    before the items at `added`. All positions refer to the path as it is now. `added` is sorted,
-    and no position occurs twice in `removed` and `changed`.
+    The items at `removed` go. `keys` come in before the items at `places`, or, if not `adding`,
+    replace them. Both arrays are sorted and refer to the path as it is now; only `places` of new
+    items may repeat, and all of `removed` lie before all `places`.
+
+    Afterwards `nodes` holds the node of each key, and then those of the removed items.
     """
 
     def __init__(self, path: Path, workers: int) -> None:
         self.path = path
-        self.workers = path.index.workers = workers
+        self.workers = workers
         self.builder: PathBuilder | None = None
+        self.placed = self.gone = 0  # The edits made so far.
 
-    def plan(
-        self,
-        removed: Int64Array,
-        changed: Int64Array,
-        changed_keys: Int64Array,
-        added: Int64Array,
-        added_keys: Int64Array,
-        rebuild: bool = False,
-    ) -> None:
-        """Find the nodes concerned and set aside all the memory that `apply` needs."""
-        path, count = self.path, self.path.nodes.count
-        path.reserve(len(added))
-        self.changed_keys, self.added_keys = changed_keys.data, added_keys.data
-        self.added_nodes = int32s(len(added))
-        share = _REBUILD_SHARE if path.tree.counted else _INDEXED_REBUILD_SHARE
-        if rebuild or (len(removed) + len(changed) + len(added)) * share > count:
-            self.plan_rebuild(path.order(0, count), removed, changed, added)
-            return
-        self.removed_nodes = nodes_at(path, removed, self.workers).data
-        self.changed_nodes = nodes_at(path, changed, self.workers).data
-        self.anchors = nodes_at(path, added[added < count], self.workers).data
-        self.tail = path.end(1) if len(self.anchors) < len(added) else NONE
-
-    def plan_rebuild(
-        self, order: Int32Array, removed: Int64Array, changed: Int64Array, added: Int64Array
-    ) -> None:
-        self.removed_nodes, self.changed_nodes = order[removed].data, order[changed].data
-        size = len(order) - len(removed) + len(added)
-        merged, keys = np.empty(size, np.int32), np.empty(size, np.int64)
-        order[removed] = NONE
-        self.interleave(order, added, merged, keys)
-        if len(changed):
-            shift = np.searchsorted(added, changed, "right")
-            shift -= np.searchsorted(np.sort(removed), changed)
-            keys[changed + shift] = np.asarray(self.changed_keys)
-        self.plan_build(merged, keys)
-
-    def interleave(
-        self, order: Int32Array, added: Int64Array, merged: Int32Array, keys: Int64Array
-    ) -> None:
-        """List the nodes that stay, with NONE for each one to come, and all their keys."""
-        old, place, node, key = order.data, added.data, merged.data, keys.data
-        at = new = 0
-        for i in range(len(old) + 1):
-            while new < len(place) and place[new] == i:
-                node[at], key[at] = NONE, self.added_keys[new]
-                at, new = at + 1, new + 1
-            if i < len(old) and old[i] != NONE:
-                node[at], key[at] = old[i], self.path.tree.node[old[i]].key
-                at += 1
+    def plan(self, removed: memoryview, places: memoryview, keys: memoryview, adding: bool) -> None:
+        """Set aside all the memory that `apply` needs."""
+        self.removed, self.places, self.keys, self.adding = removed, places, keys, adding
+        self.nodes = scratch(len(places) + len(removed))
+        share = _WALKING_SHARE if self.path.modes.state == WALKING else _INDEXED_SHARE
+        if len(self.nodes) * share > self.path.size() + 256 or not self.path.size():
+            self.path.reserve_nodes(len(places) if adding else 0)
+            self.plan_rebuild()
+        else:
+            self.path.reserve(len(places) if adding else 0)
 
     def plan_order(self, order: Int32Array) -> None:
         """Plan to put all the nodes in another order, and nothing else."""
-        self.removed_nodes = self.changed_nodes = self.added_nodes = int32s(0)
-        self.plan_build(order, keys_of(self.path, order))
+        self.removed = self.places = np.empty(0, np.int64).data
+        self.adding = False
+        self.plan_build(order, self.path.keys_and_tags(order)[0])
+
+    def plan_rebuild(self) -> None:
+        """Plan the edits that are left as a build."""
+        old_order, old_keys = self.path.modes.listing(0, self.path.size())
+        size = self.path.size() - (len(self.removed) - self.gone)
+        size += len(self.places) - self.placed if self.adding else 0
+        order, keys = np.empty(size, np.int32), np.empty(size, np.int64)
+        self.interleave(old_order.data, old_keys.data, order.data, keys.data)
+        self.plan_build(order, keys)
+
+    def interleave(
+        self, old: memoryview, old_key: memoryview, node: memoryview, key: memoryview
+    ) -> None:
+        """List the nodes that stay, with NONE for each one to come, and all their keys."""
+        read = written = 0
+        for k in range(self.gone, len(self.removed) + len(self.places) - self.placed + 1):
+            i = k - len(self.removed) + self.placed  # Removals come first, and the end last.
+            if k < len(self.removed):
+                stop = self.removed_now(k)
+            else:
+                stop = self.place_now(i) if i < len(self.places) else len(old)
+            while read < stop:
+                node[written], key[written] = old[read], old_key[read]
+                read, written = read + 1, written + 1
+            if k < len(self.removed):
+                self.nodes[len(self.places) + k] = old[read]
+                read += 1
+            elif i < len(self.places):
+                node[written] = self.nodes[i] = NONE if self.adding else old[read]
+                key[written] = self.keys[i]
+                read, written = read + (not self.adding), written + 1
 
     def plan_build(self, order: Int32Array, keys: Int64Array) -> None:
-        self.order = order.data
+        self.order, self.order_array, self.key_array = order.data, order, keys
         self.builder = PathBuilder(self.path.tree, order, keys, self.workers)
-        self.path.top = NONE
-        self.path.index.discard()
+
+    def place_now(self, i: int) -> int:
+        return self.places[i] + (self.placed if self.adding else 0)
+
+    def removed_now(self, i: int) -> int:
+        return self.removed[i] - self.gone
 
     def apply(self) -> None:
-        """Edit the path. `added_nodes` then holds the new nodes."""
+        """Edit the path."""
+        limit = self.spent() + _REBUILD_STEPS * (self.path.size() + 64)
+        while self.builder is None and self.step():
+            if self.spent() > limit:
+                limit = 2 * self.spent()
+                try:
+                    self.plan_rebuild()
+                except BaseException as error:
+                    self.path.tree.defer(error)
         if self.builder is not None:
             self.rebuild(self.builder)
-            return
-        self.path.eager = False
-        limit = self.spent() + _REBUILD_STEPS * (self.path.nodes.count + 64)
-        self.added = self.changed = self.removed = 0
-        while self.step():
-            if self.spent() > limit:
-                if self.rebuild_rest():
-                    return
-                limit = self.spent() * 2
-        self.finish()
 
     def spent(self) -> int:
-        return self.path.tree.steps + _STEPS_A_CHANGE * self.path.tree.changes
+        tree = self.path.tree
+        return tree.steps + _STEPS_A_CHANGE * tree.changes + self.path.modes.climber.debt
 
     def step(self) -> bool:
-        """Make the next edit, if one is left. Insertions go first, while their anchors live."""
-        path = self.path
-        if self.added < len(self.anchors):
-            node = path.insert_beside(self.anchors[self.added], 0, self.added_keys[self.added])
-            self.added_nodes[self.added], self.added = node, self.added + 1
-        elif self.added < len(self.added_keys):
-            self.tail = path.insert_beside(self.tail, 1, self.added_keys[self.added])
-            self.added_nodes[self.added], self.added = self.tail, self.added + 1
-        elif self.changed < len(self.changed_nodes):
-            path.set_key(self.changed_nodes[self.changed], self.changed_keys[self.changed])
-            self.changed += 1
-        elif self.removed < len(self.removed_nodes):
-            path.remove(self.removed_nodes[self.removed])
-            self.removed += 1
+        """Make the next edit, if one is left. Removals go last, so that no node is reused."""
+        if self.placed < len(self.places):
+            position, key = self.place_now(self.placed), self.keys[self.placed]
+            if self.adding:
+                x = self.path.insert(position, key)
+            else:
+                x = self.path.editor.node_at(position)
+                self.path.set_key(x, key)
+            self.nodes[self.placed], self.placed = x, self.placed + 1
+        elif self.gone < len(self.removed):
+            x = self.path.editor.node_at(self.removed_now(self.gone))
+            self.path.remove(x)
+            self.nodes[self.placed + self.gone], self.gone = x, self.gone + 1
         else:
             return False
         return True
 
-    def rebuild_rest(self) -> bool:
-        """Make the edits that are left by a rebuild, unless that cannot be planned."""
-        try:
-            rest = self.plan_rest()
-        except BaseException as error:
-            self.path.tree.defer(error)
-            return False
-        rest.apply()
-        for i in range(len(rest.added_nodes)):
-            self.added_nodes[self.added + i] = rest.added_nodes[i]
-        return True
-
-    def plan_rest(self) -> PathBatch:
-        count = self.path.nodes.count
-        position = positions_of(self.path, self.path.order(0, count))
-        added = np.full(len(self.added_keys) - self.added, count, np.int64)
-        anchors = np.asarray(self.anchors)[self.added :]
-        added[: len(anchors)] = pick(position, anchors)
-        rest = PathBatch(self.path, self.workers)
-        rest.plan(
-            pick(position, np.asarray(self.removed_nodes)[self.removed :]),
-            pick(position, np.asarray(self.changed_nodes)[self.changed :]),
-            np.asarray(self.changed_keys)[self.changed :],
-            added,
-            np.asarray(self.added_keys)[self.added :],
-            rebuild=True,
-        )
-        return rest
-
     def rebuild(self, builder: PathBuilder) -> None:
-        path = self.path
-        added = 0
-        for i in range(len(self.order)):
+        for i in range(len(self.order) if self.adding else 0):
             if self.order[i] == NONE:
-                self.order[i] = self.added_nodes[added] = path.nodes.take()
-                added += 1
-        for i in range(len(self.removed_nodes)):
-            path.nodes.release(self.removed_nodes[i])
-        path.first = path.last = NONE
-        builder.build()
-        if path.tree.strategy != SEARCH:
-            path.tree.indexed, path.tree.counted = False, True
-        self.finish()
-
-    def finish(self) -> None:
-        self.path.eager = self.path.tree.strategy == SEARCH
-        if self.path.eager:
-            self.path.tree.prepare()
+                self.order[i] = self.nodes[self.placed] = self.path.nodes.take()
+                self.placed += 1
+        for i in range(self.gone, len(self.removed)):
+            self.path.nodes.release(self.nodes[len(self.places) + i])
+        self.path.modes.rebuild(builder, self.order_array, self.key_array)

@@ -1,11 +1,11 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.parallel cimport Job
-from dynsld._dendrogram.dendrogram cimport Dendrogram
-from dynsld._path.path cimport Path
+from dynsld._base.encodings cimport node_of, port_of
+from dynsld._base.parallel cimport Job, prefetch
+from dynsld._dendrogram.tree cimport Dendrogram
 
-cdef int NONE
+cdef int NONE, _AHEAD
 
 
 @cython.final
@@ -13,11 +13,11 @@ cdef class PathBuilder(Job):
     cdef Dendrogram tree
     cdef const int32_t[::1] order, tags
     cdef const int64_t[::1] keys
+    cdef int64_t[::1] depths
     cdef int pieces
 
-    cdef void build(self) noexcept
-    cdef int close(self, int x, int right, int size) noexcept nogil
-    cdef void link_pieces(self, int64_t count) noexcept nogil
-
-
-cpdef fill(Path path, keys, tags)
+    @cython.locals(count=int64_t, depths=int64_t)
+    cdef int build(self) noexcept
+    @cython.locals(depths=int64_t)
+    cdef int64_t build_piece(self, int64_t start, int64_t stop) noexcept nogil
+    cdef inline int close(self, int x, int right, int size) noexcept nogil

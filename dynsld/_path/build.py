@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-import numpy as np
+import cython
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, Int64Array
+from dynsld._base.memory import Int32Array, Int64Array, int64s
 from dynsld._base.parallel import Job
-from dynsld._dendrogram.dendrogram import Dendrogram
-from dynsld._path.path import Path
+from dynsld._dendrogram.tree import Dendrogram
+
+if not cython.compiled:
+    from dynsld._base.encodings import node_of, port_of
+    from dynsld._base.memory import prefetch
+
+_AHEAD = 16
 
 
 class PathBuilder(Job):
-    """Gives the nodes in `order` their keys, pointers and sizes."""
+    """Gives the nodes in `order` their keys, pointers and sizes. Only the constructor allocates."""
 
     def __init__(self, tree: Dendrogram, order: Int32Array, keys: Int64Array, workers: int) -> None:
         Job.__init__(self, workers)
@@ -21,66 +26,56 @@ class PathBuilder(Job):
         self.keys = keys.data
         self.tags = self.order[:0]  # A first filling may give each node its tag as well.
         self.pieces = self.lanes(len(order) >> 3)
+        self.depths = int64s(self.pieces)  # The sum of all depths within each piece.
 
-    def build(self) -> None:
-        """Build the tree."""
-        self.tree.defer(self.insist(0, len(self.order), self.pieces))
-        self.link_pieces(len(self.order))
+    def build(self) -> int:
+        """Build the tree and return about its mean depth. Several pieces need it counted."""
+        count, depths = len(self.order), 0
+        self.tree.defer(self.insist(0, count, self.pieces))
+        for piece in range(self.pieces):
+            depths += self.depths[piece]
+            if piece:
+                seam = count * piece // self.pieces
+                left, right = self.order[seam - 1], self.order[seam]
+                self.tree.start_merge(NONE, port_of(left, 1), port_of(right, 0))
+                self.tree.finish_merge()
+        x = self.tree.root = self.order[0] if count else NONE
+        while x != NONE:
+            self.tree.root, x = x, node_of(self.tree.node[x].up)
+        return depths // max(count, 1)
 
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        self.depths[lane] = self.build_piece(start, stop)
+
+    def build_piece(self, start: int, stop: int) -> int:
         # The right spine of the piece so far runs from `last` up.
-        last = NONE
+        last, depths = NONE, 0
         for i in range(start, stop):
+            prefetch(self.tree.node[self.order[min(i + _AHEAD, stop - 1)]].key)
             x, key = self.order[i], self.keys[i]
             below, size = NONE, 0
             while last != NONE and self.tree.node[last].key < key:
                 size = self.close(last, below, size)
-                below, last = last, self.tree.node[last].up >> 1
+                depths += size
+                below, last = last, node_of(self.tree.node[last].up)
             self.tree.node[x].key = key
             if i < len(self.tags):
                 self.tree.node[x].tag = self.tags[i]
             self.tree.node[x].child[0] = below
             self.tree.node[x].size[0] = size
-            self.tree.node[x].up = NONE if last == NONE else 2 * last + 1
+            self.tree.node[x].up = NONE if last == NONE else port_of(last, 1)
             if below != NONE:
-                self.tree.node[below].up = 2 * x
+                self.tree.node[below].up = port_of(x, 0)
             last = x
         below, size = NONE, 0
         while last != NONE:
             size = self.close(last, below, size)
-            below, last = last, self.tree.node[last].up >> 1
+            depths += size
+            below, last = last, node_of(self.tree.node[last].up)
+        return depths
 
     def close(self, x: int, right: int, size: int) -> int:
         """Give `x` its final right subtree, and return the size of its own."""
         self.tree.node[x].child[1] = right
         self.tree.node[x].size[1] = size
         return self.tree.node[x].size[0] + 1 + size
-
-    def link_pieces(self, count: int) -> None:
-        counted, debt = self.tree.counted, self.tree.debt
-        self.tree.counted, self.tree.searching = True, False
-        for piece in range(1, self.pieces):
-            seam = count * piece // self.pieces
-            self.tree.start_merge(NONE, 2 * self.order[seam - 1] + 1, 2 * self.order[seam])
-            self.tree.finish_merge()
-        self.tree.root = self.tree.top(self.order[0]) if count else NONE
-        self.tree.counted, self.tree.debt = counted, debt
-
-
-def fill(path: Path, keys: Int64Array, tags: Int32Array | None) -> None:
-    """Give a new path its first items. Item i gets node i. If this raises, discard the path."""
-    path.reserve(len(keys))
-    builder = PathBuilder(path.tree, np.arange(len(keys), dtype=np.int32), keys, 0)
-    if tags is not None:
-        builder.tags = tags.data
-    path.nodes.used = path.nodes.count = len(keys)
-    builder.build()
-    path.tree.resume()
-    path.ready()
-
-
-def path_of(keys: Int64Array, strategy: int) -> Path:
-    """Return a new path with these keys."""
-    path = Path(strategy)
-    fill(path, keys, None)
-    return path

@@ -1,27 +1,63 @@
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t
 
-from dynsld._path.reader cimport PathReader
+from dynsld._base.encodings cimport first_of, node_of, second_of
+from dynsld._dendrogram.nodes cimport Nodes
+from dynsld._dendrogram.tree cimport Dendrogram
+from dynsld._path.build cimport PathBuilder
+from dynsld._path.climber cimport Climber
+from dynsld._path.editor cimport Editor
+from dynsld._path.kin cimport child_of, parent_of, span_of
+from dynsld._path.locator cimport Locator
+from dynsld._path.modes cimport Modes
+from dynsld._rope.rope cimport fits
 
-cdef int AUTO, MAX_ITEMS, NONE, SEARCH, _SHORT_WALK
-cdef int64_t _HEAVIEST
+cdef int AUTO, INDEXED, MAX_ITEMS, NONE, SHIFTED, WALKING, _FEW
+cdef int64_t HEAVIEST
 
 
 @cython.final
-cdef class Path(PathReader):
-    cdef int first, last
-    cdef bint eager
+cdef class Path:
+    cdef readonly Nodes nodes
+    cdef readonly Dendrogram tree
+    cdef readonly Modes modes
+    cdef Editor editor
+
+    cpdef int resume(self) except -1
+    cpdef int size(self) noexcept
+    cpdef int capacity(self) noexcept
+    cpdef int strategy(self) noexcept
+
+    cpdef int64_t key(self, int x) noexcept
+    cpdef int tag(self, int x) noexcept
+    cpdef void set_tag(self, int x, int tag) noexcept
+    cpdef int position(self, int x) except -1
+    cpdef int neighbor(self, int x, int side) noexcept
+    cpdef int root(self) except -2
+    cpdef int parent(self, int x) except -2
+    cpdef int child(self, int x, int side) except -2
+    cdef inline bint pointers_are_current(self) except -1
+    cpdef int depth(self, int x) except -1
+    cpdef tuple span(self, int x)
+
+    cpdef int node_at(self, int position) except -1
+    cpdef int heaviest(self, int start, int stop) except -1
+    cpdef int heaviest_position(self, int start, int stop) except -1
+    cpdef int first_heavy(self, int start, int stop, int side, int64_t key, bint strict) except -2
+
+    cpdef tuple listing(self, int start, int stop)
+    @cython.locals(node=int32_t[::1], key=int64_t[::1], tag=int32_t[::1])
+    cpdef tuple keys_and_tags(self, nodes)
+    cdef int settle(self) except -1
 
     cpdef int reserve(self, int64_t extra) except -1
-    cpdef int end(self, int side) except -1
-    cpdef int insert(self, int position, int64_t key) except -1
+    cdef int reserve_nodes(self, int64_t extra) except -1
+    cpdef int insert(self, int position, int64_t key) noexcept
     cpdef int insert_beside(self, int neighbor, int side, int64_t key) noexcept
     cpdef void remove(self, int x) noexcept
     cpdef void set_key(self, int x, int64_t key) noexcept
+    cpdef void relabel(self, int x, int64_t key) noexcept
     cpdef int swap_blocks(self, int start, int middle, int stop) except -1
-    cdef int root_above(self, int x) noexcept
-    cdef void cut_between(self, int left, int right) noexcept
-    cdef void link(self, int left, int right) noexcept
-    cdef void begin(self) noexcept
-    cdef void prepare_lift(self, int port, int64_t key) noexcept
-    cdef int gap(self, int x, int side) noexcept
+    cpdef bint shift(self, int start, int stop, int64_t amount) except -1
+    @cython.locals(node=int32_t[::1])
+    cdef bint shift_each(self, int start, int stop, int64_t amount) except -1

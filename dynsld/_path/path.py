@@ -1,180 +1,311 @@
-"""Edits of a path: an insertion splits a vertex, and a deletion contracts an edge.
+"""The interface of the path engine: a sequence of int64 keys, and its Cartesian tree.
 
-Both are changes of weight. A new node rises from the bottom to its key and an old one sinks,
-so only the spine between the two weights is touched. An edit whose walks are short does not wait
-for the index: its changes queue up and reach the index with the next query, as one batch.
+The heaviest key is the root, and of equal keys the leftmost. A node keeps its id for as long as
+its item lives, and has a *tag*, a 32-bit word that is the caller's own. A range is ``start:stop``.
+Nothing here checks its arguments.
 
-An edit may raise before it changes anything, and never after. If a signal handler raises
-in between, the edit finishes and `Dendrogram.resume` raises the exception.
+A query, or `reserve`, may raise, and then changes nothing that can be seen. The single edits
+neither allocate nor raise. If a signal handler raises during a build, that finishes, and `resume`
+raises the exception.
 """
 
 from __future__ import annotations
 
-from dynsld._base.constants import AUTO, MAX_ITEMS, NONE, SEARCH
-from dynsld._path.reader import PathReader
+import cython
+import numpy as np
 
-_SHORT_WALK = 48
-_HEAVIEST = 2**63 - 1
+from dynsld._base.constants import AUTO, HEAVIEST, MAX_ITEMS, NONE
+from dynsld._base.memory import Int32Array, Int64Array, scratch
+from dynsld._dendrogram.nodes import Nodes
+from dynsld._dendrogram.tree import Dendrogram
+from dynsld._path.build import PathBuilder
+from dynsld._path.climber import Climber
+from dynsld._path.editor import Editor
+from dynsld._path.kin import child_of, parent_of, span_of
+from dynsld._path.locator import Locator
+from dynsld._path.modes import Modes
+from dynsld._path.states import INDEXED, SHIFTED, WALKING
+from dynsld._path.survey import nearest_heavier, parent_positions
+from dynsld._rope.rope import fits
+
+if not cython.compiled:
+    from dynsld._base.encodings import first_of, node_of, second_of
+
+_FEW = 8  # So many keys are shifted one by one, which keeps the pointers current.
+_SCAN_SHARE = 16  # From this share of the items on, listing them all beats searching for each.
 
 
-class Path(PathReader):
-    """A sequence of int64 keys. A node keeps its id for as long as its item lives."""
+class Path:
+    """Under ``"auto"``, a call that speaks of one item or range takes O(log n) amortized."""
 
     def __init__(self, strategy: int) -> None:
-        PathReader.__init__(self, strategy)
-        self.first = self.last = NONE  # The end nodes, where known.
-        self.eager = strategy == SEARCH  # Whether the index may never lag by more than one edit.
+        self.nodes = Nodes(False)
+        climber = Climber(self.nodes)
+        self.tree = Dendrogram(self.nodes, climber)
+        self.modes = Modes(self.tree, climber, strategy)
+        self.editor = Editor(self.tree, self.modes)
+
+    def fill(self, keys: Int64Array, tags: Int32Array | None) -> None:
+        """Give a new path its first items. Item i gets node i. If this raises, discard the path."""
+        self.reserve_nodes(len(keys))
+        order = np.arange(len(keys), dtype=np.int32)
+        builder = PathBuilder(self.tree, order, keys, 0)
+        if tags is not None:
+            builder.tags = tags.data
+        self.nodes.used = self.nodes.count = len(keys)
+        self.modes.rebuild(builder, order, keys)
+        self.resume()
+
+    def resume(self) -> int:
+        """End a call: raise the exception that an edit held back, if any."""
+        return 0 if self.tree.interruption is None else self.tree.resume()
+
+    def size(self) -> int:
+        """Return the number of items."""
+        return self.nodes.count
+
+    def capacity(self) -> int:
+        """Return a number above every node, those that `reserve` has promised included."""
+        return self.nodes.capacity
+
+    def strategy(self) -> int:
+        """Return WALK, SEARCH or AUTO."""
+        return self.modes.strategy
+
+    # One node.
+
+    def key(self, x: int) -> int:
+        """Return the key of a node."""
+        if self.modes.state == SHIFTED:
+            return self.modes.rope.key_in(self.modes.rope.place(x))
+        return self.tree.node[x].key
+
+    def tag(self, x: int) -> int:
+        """Return the tag of a node. It can be read until a removed node is reused."""
+        return self.tree.node[x].tag
+
+    def set_tag(self, x: int, tag: int) -> None:
+        """Give a node another tag."""
+        self.tree.node[x].tag = tag
+
+    def position(self, x: int) -> int:
+        """Return the number of items before a node."""
+        self.modes.ready()
+        if self.modes.state == WALKING:
+            return first_of(self.modes.walker.position_and_depth(x))
+        return self.modes.rope.position(self.modes.rope.place(x))
+
+    def neighbor(self, x: int, side: int) -> int:
+        """Return the node before (`side` 0) or after (1) `x`, or NONE."""
+        if self.modes.state == WALKING:
+            return self.modes.walker.neighbor(x, side)
+        place = self.modes.rope.beside(self.modes.rope.place(x), side)
+        return NONE if place == NONE else self.modes.rope.item_in(place)
+
+    def root(self) -> int:
+        """Return the root, or NONE."""
+        if self.pointers_are_current():
+            return self.tree.root
+        return self.heaviest(0, self.nodes.count) if self.nodes.count else NONE
+
+    def parent(self, x: int) -> int:
+        """Return the node above `x`, or NONE."""
+        if self.pointers_are_current():
+            return node_of(self.tree.node[x].up)
+        return parent_of(self.modes.rope, self.modes.climber, x)
+
+    def child(self, x: int, side: int) -> int:
+        """Return the node below `x` on one side, or NONE."""
+        if self.pointers_are_current():
+            return self.tree.node[x].child[side]
+        return child_of(self.modes.rope, self.modes.climber, x, side)
+
+    def pointers_are_current(self) -> bool:
+        if self.modes.state > INDEXED:
+            self.modes.read_pointer()
+            self.modes.ready()
+        return self.modes.state <= INDEXED
+
+    def depth(self, x: int) -> int:
+        """Return the number of proper ancestors of a node. O(log² n) amortized."""
+        self.modes.ready()
+        if self.modes.state == WALKING:
+            return second_of(self.modes.walker.position_and_depth(x))
+        return self.modes.rope.ancestors(self.modes.rope.place(x))
+
+    def span(self, x: int) -> tuple[int, int]:
+        """Return the range that the subtree of a node covers."""
+        position = self.position(x)
+        if self.modes.state == WALKING:
+            return position - self.tree.node[x].size[0], position + 1 + self.tree.node[x].size[1]
+        ends = span_of(self.modes.rope, self.modes.climber, x)
+        return first_of(ends), second_of(ends)
+
+    # Searches. A range must not be empty.
+
+    def node_at(self, position: int) -> int:
+        """Return the node of an item."""
+        self.modes.ready()
+        return self.editor.node_at(position)
+
+    def heaviest(self, start: int, stop: int) -> int:
+        """Return the first heaviest node of a range: the lowest common ancestor of its ends."""
+        self.modes.ready()
+        if self.modes.state == WALKING:
+            return second_of(self.modes.walker.heaviest(start, stop - 1))
+        return self.modes.rope.item_in(second_of(self.modes.rope.heaviest(start, stop - 1)))
+
+    def heaviest_position(self, start: int, stop: int) -> int:
+        """Return the position of `heaviest`."""
+        self.modes.ready()
+        if self.modes.state == WALKING:
+            return first_of(self.modes.walker.heaviest(start, stop - 1))
+        return first_of(self.modes.rope.heaviest(start, stop - 1))
+
+    def first_heavy(self, start: int, stop: int, side: int, key: int, strict: bool) -> int:
+        """Go through a range towards `side`, to the first key that reaches, or exceeds, `key`.
+
+        Return its position, or NONE. This range may be empty.
+        """
+        if start >= stop or (strict and key == HEAVIEST):
+            return NONE
+        self.modes.ready()
+        position = start if side else stop - 1
+        if self.modes.state == WALKING:
+            position = self.modes.walker.reaching(position, side, key + strict)
+        else:
+            position = self.modes.rope.reaching(position, side, key + strict)
+        return position if start <= position < stop else NONE
+
+    # Many at once.
+
+    def heaviest_many(
+        self, firsts: Int64Array, lasts: Int64Array, nodes: bool, workers: int
+    ) -> Int64Array:
+        """Return `heaviest`, or if not `nodes` its position, from each first to each last item."""
+        return Locator(self.modes, firsts, lasts, workers).run(nodes)
+
+    def listing(self, start: int, stop: int) -> tuple[Int32Array, Int64Array]:
+        """Return the nodes of a range, which may be empty, and their keys."""
+        self.modes.ready()
+        return self.modes.listing(start, stop)
+
+    def nodes_at(self, positions: Int64Array) -> Int32Array:
+        """Return the nodes of some items."""
+        if len(positions) * _SCAN_SHARE > self.nodes.count:
+            return self.listing(0, self.nodes.count)[0][positions]
+        return self.heaviest_many(positions, positions, True, 0).astype(np.int32)
+
+    def keys_and_tags(self, nodes: Int32Array) -> tuple[Int64Array, Int32Array]:
+        """Return the keys of some nodes, and their tags."""
+        keys, tags = np.empty(len(nodes), np.int64), np.empty(len(nodes), np.int32)
+        node, key, tag = nodes.data, keys.data, tags.data
+        for i in range(len(node)):
+            key[i], tag[i] = self.key(node[i]), self.tag(node[i])
+        return keys, tags
+
+    def parents(self) -> Int64Array:
+        """Return the position of each item's parent, and -1 at the root. O(n)."""
+        self.settle()
+        return parent_positions(self.nodes, self.modes.listing(0, self.nodes.count)[0])
+
+    def nearest_heavier(self, strict: bool) -> tuple[Int64Array, Int64Array]:
+        """Return `first_heavy` on both sides of every item, for its own key. O(n)."""
+        self.settle()
+        order, keys = self.modes.listing(0, self.nodes.count)
+        return nearest_heavier(parent_positions(self.nodes, order), keys, strict)
+
+    def height(self) -> int:
+        """Return the number of nodes on the longest spine. O(n)."""
+        self.settle()
+        return self.nodes.height()
+
+    def settle(self) -> int:
+        return self.modes.settle() if self.modes.state > INDEXED else 0
+
+    # Edits.
 
     def reserve(self, extra: int) -> int:
-        """Make room for `extra` more items."""
+        """Make room for `extra` insertions. It lasts until the next query."""
+        self.modes.ready()
+        self.reserve_nodes(extra)
+        if self.modes.state != WALKING and not self.modes.rope.has_room(extra):
+            self.modes.index(extra)
+        return 0
+
+    def reserve_nodes(self, extra: int) -> int:
         if self.nodes.count + extra > MAX_ITEMS:
             total = self.nodes.count + extra
             raise ValueError(f"{total} items are more than the limit of {MAX_ITEMS}")
         if extra > self.nodes.room():
-            self.top = NONE
-            self.tree.reserve(extra)
+            # A first filling leaves only a little slack; later growth is geometric.
+            needed = self.nodes.count + extra
+            capacity = needed + (needed // 6 + 16 if self.nodes.used else needed // 32 + 4)
+            if self.modes.state != WALKING:
+                self.modes.rope.allow_items(capacity)
+            self.tree.grow(capacity)
+            self.modes.fit_allowance()
         return 0
 
-    def end(self, side: int) -> int:
-        """Return the first (`side` 0) or the last (1) node. The path must not be empty."""
-        if side:
-            if self.last == NONE:
-                self.last = self.node_at(self.nodes.count - 1)
-            return self.last
-        if self.first == NONE:
-            self.first = self.node_at(0)
-        return self.first
-
     def insert(self, position: int, key: int) -> int:
-        """Put a new item at `position` and return its node."""
-        self.reserve(1)
-        if position == self.nodes.count:
-            return self.insert_beside(self.end(1) if position else NONE, 1, key)
-        return self.insert_beside(self.node_at(position) if position else self.end(0), 0, key)
+        """Put a new item at a position, and return its node. There must be room."""
+        return self.editor.insert(position, key)
 
     def insert_beside(self, neighbor: int, side: int, key: int) -> int:
-        """Put a new item before (`side` 0) or after (1) a node, or alone. There must be room."""
-        self.begin()
-        port = NONE if neighbor == NONE else self.gap(neighbor, side)
-        self.prepare_lift(port, key)
-        x = self.nodes.allocate(key)
-        self.tree.lift(x, port, key, 0)
-        self.tree.recount(x, NONE)
-        if side == 0 and neighbor == self.first:
-            self.first = x
-        if side == 1 and neighbor == self.last:
-            self.last = x
-        return x
+        """Like `insert`, before (`side` 0) or after (1) a node; NONE on an empty path."""
+        if neighbor == NONE:
+            return self.editor.insert(0, key)
+        if self.modes.state == WALKING:
+            return self.editor.split(self.modes.walker.port_beside(neighbor, side), key)
+        position = self.modes.rope.position(self.modes.rope.place(neighbor))
+        return self.editor.insert(position + side, key)
 
     def remove(self, x: int) -> None:
         """Delete the item of a node."""
-        self.begin()
-        if x == self.first:
-            self.first = max(self.walk_to_neighbor(x, 1, _SHORT_WALK), NONE)
-        if x == self.last:
-            self.last = max(self.walk_to_neighbor(x, 0, _SHORT_WALK), NONE)
-        row = self.tree.node[x]
-        if row.child[0] != NONE and row.child[1] != NONE:
-            self.tree.contract(x, NONE, self.gap(x, 0), self.gap(x, 1))
-            return
-        self.tree.attach(max(row.child[0], row.child[1]), row.up)
-        above = row.up >> 1
-        self.tree.release(x)
-        if above != NONE:
-            self.tree.recount(above, NONE)
+        self.editor.remove(x)
 
     def set_key(self, x: int, key: int) -> None:
         """Give the item of a node another key."""
-        self.begin()
-        if key < self.tree.node[x].key:
-            self.tree.lower(x, key, self.gap(x, 0), self.gap(x, 1))
-        elif key > self.tree.node[x].key:
-            self.prepare_lift(self.tree.node[x].up, key)
-            self.tree.lift(x, self.tree.node[x].up, key, 0)
+        self.editor.set_key(x, key)
+
+    def relabel(self, x: int, key: int) -> None:
+        """Change a key, as one of several changes that together keep the order of all keys."""
+        self.tree.node[x].key = key
+        if self.modes.state != WALKING:
+            self.modes.rope.set_key(self.modes.rope.place(x), key)
 
     def swap_blocks(self, start: int, middle: int, stop: int) -> int:
-        """Exchange two adjacent blocks, neither empty."""
-        self.top = NONE
-        self.tree.reserve(3)
-        key = self.tree.node[self.heaviest(start, stop)].key
-        left_first, left_last = self.node_at(start), self.node_at(middle - 1)
-        right_first, right_last = self.node_at(middle), self.node_at(stop - 1)
-        if key < _HEAVIEST:
-            # Two passing nodes, just heavier than the blocks, make them one subtree. What is
-            # heavier still is not touched.
-            opening = self.insert_beside(left_first, 0, key + 1)
-            closing = self.insert_beside(right_last, 1, key + 1)
-            root = self.tree.root
-            self.tree.attach(self.tree.node[closing].child[0], NONE)
-            self.tree.attach(NONE, 2 * closing)
-            self.cut_between(left_last, right_first)
-            self.link(right_last, left_first)
-            self.tree.attach(self.root_above(left_last), 2 * closing)
-            self.tree.root = root
-            self.remove(closing)
-            self.remove(opening)
-        else:
-            before, after = self.neighbor(left_first, 0), self.neighbor(right_last, 1)
-            self.begin()
-            self.cut_between(before, left_first)
-            self.cut_between(left_last, right_first)
-            self.cut_between(right_last, after)
-            self.link(before, right_first)
-            self.link(right_last, left_first)
-            self.link(left_last, after)
-            self.tree.root = self.root_above(left_last)
-        self.first = self.last = NONE
+        """Exchange two adjacent blocks, neither empty. It raises only before it changes any."""
+        heaviest = self.key(self.heaviest(start, stop))
+        self.reserve(3)
+        if self.modes.state != WALKING and not self.modes.rope.has_room_to_swap(2):
+            self.modes.index(3)
+        self.editor.swap_blocks(start, middle, stop, heaviest)
         return 0
 
-    def root_above(self, x: int) -> int:
-        self.tree.prepare()
-        return self.tree.top(x)
+    def shift(self, start: int, stop: int, amount: int) -> bool:
+        """Add to the keys of a range in O(log n), or return False and leave them.
 
-    def cut_between(self, left: int, right: int) -> None:
-        """Part two neighbours: raise a passing node between them above all, then drop it."""
-        if left == NONE or right == NONE:
-            return
-        self.tree.prepare()
-        port = 2 * right if self.tree.node[right].child[0] == NONE else 2 * left + 1
-        x = self.nodes.allocate(_HEAVIEST)
-        self.tree.lift(x, port, _HEAVIEST, 1)
-        self.tree.attach(self.tree.node[x].child[0], NONE)
-        self.tree.attach(self.tree.node[x].child[1], NONE)
-        self.tree.release(x)
+        It declines if a key is or would be `LIGHTEST` or would overflow, and a long range under a
+        strategy that keeps every pointer. It raises only before it changes any.
+        """
+        if stop - start <= _FEW:
+            return self.shift_each(start, stop, amount)
+        if self.modes.strategy != AUTO:
+            return False
+        if self.modes.state == WALKING:
+            self.modes.index(0)
+        if not self.modes.rope.shift(start, stop - 1, amount):
+            return False
+        self.modes.postpone(SHIFTED)
+        return True
 
-    def link(self, left: int, right: int) -> None:
-        """Join the piece that ends with `left` to the one that begins with `right`."""
-        if left != NONE and right != NONE:
-            self.tree.prepare()
-            self.tree.start_merge(NONE, 2 * left + 1, 2 * right)
-            self.tree.finish_merge()
-
-    def begin(self) -> None:
-        self.top = NONE
-        self.edits += 1
-        self.tree.searching = False
-        if self.eager or (self.tree.counted and self.tree.strategy == AUTO):
-            self.tree.prepare()
-
-    def prepare_lift(self, port: int, key: int) -> None:
-        if self.tree.counted or self.tree.searching:
-            return
-        for _ in range(_SHORT_WALK):
-            if port == NONE or not self.nodes.lighter(port >> 1, key, 1 - (port & 1)):
-                return
-            port = self.tree.node[port >> 1].up
-        self.tree.prepare()
-
-    def gap(self, x: int, side: int) -> int:
-        """Return the empty port next to `x` on `side`: the vertex at that end of its edge."""
-        if self.tree.counted:
-            return self.walk_to_gap(x, side, NONE)
-        port = self.walk_to_gap(x, side, _SHORT_WALK)
-        if port >= 0:
-            return port
-        self.tree.prepare()
-        if not self.tree.searching:
-            return self.walk_to_gap(x, side, NONE)
-        position = self.index.position(x) + 2 * side - 1
-        neighbor = self.index.locate(self.index.root(x), position, position) & 0x7FFFFFFF
-        return 2 * neighbor + 1 - side
+    def shift_each(self, start: int, stop: int, amount: int) -> bool:
+        node = scratch(stop - start)
+        for i in range(stop - start):
+            node[i] = self.node_at(start + i)
+            if not fits(self.key(node[i]), self.key(node[i]), amount):
+                return False
+        for i in range(stop - start):
+            self.editor.set_key(node[i], self.key(node[i]) + amount)
+        return True

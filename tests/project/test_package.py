@@ -18,6 +18,7 @@ import dynsld
 LAYERS = (
     "dynsld._base",
     "dynsld._interop",
+    "dynsld._rope",
     "dynsld._rc",
     "dynsld._dendrogram",
     "dynsld._path",

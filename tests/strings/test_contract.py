@@ -201,7 +201,7 @@ def test_validate_notices_damage():
         suffixes.text.value[0] = ord("z")
 
     def raise_an_entry(suffixes):
-        suffixes.tree[1] = 2
+        suffixes.path.set_key(suffixes.path.node_at(1), ~2)
 
     def lose_a_slot(suffixes):
         suffixes.order.slot[0] += 1
@@ -244,7 +244,7 @@ def test_a_failure_at_any_allocation_leaves_the_old_text_or_the_new(error, monke
 
 
 @pytest.mark.usefixtures("never_rebuild")
-def test_an_edit_finishes_without_memory_for_the_trees_index(monkeypatch):
+def test_a_planned_edit_needs_no_memory(monkeypatch):
     def refuse(*args, **kwargs):
         raise MemoryError
 
@@ -252,7 +252,6 @@ def test_an_edit_finishes_without_memory_for_the_trees_index(monkeypatch):
     index = SuffixIndex(text)
     edit = Edit(index._state.suffixes, len(text), len(text), encode(ending, str, "new"))
     edit.plan()
-    index._state.suffixes.path.index.discard()
     with monkeypatch.context() as patch:
         patch.setattr(np, "zeros", refuse)
         edit.apply()

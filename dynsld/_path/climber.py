@@ -1,0 +1,81 @@
+"""The spine search of a path. The ancestors of a node are its nearest heavier items.
+
+Merges and unmerges keep the order of the items, so the rope need not hear of them, and it holds
+the keys from before the edit while that runs.
+"""
+
+from __future__ import annotations
+
+import cython
+
+from dynsld._base.constants import HEAVIEST, MAX_ITEMS, NONE
+from dynsld._dendrogram.nodes import Nodes
+from dynsld._dendrogram.search import SpineSearch
+from dynsld._rope.rope import Rope
+
+if not cython.compiled:
+    from dynsld._base.encodings import second_of, side_of
+
+
+class Climber(SpineSearch):
+    """Searches through a rope, if it has been given one, and adds up what walks cost without."""
+
+    def __init__(self, nodes: Nodes) -> None:
+        SpineSearch.__init__(self)
+        self.nodes = nodes
+        self.allowance = MAX_ITEMS  # A walk of this length is as fast as the rope.
+        self.debt = 0  # The steps beyond that.
+        self.metering = False  # Whether `steps` counts all steps.
+        self.steps = 0
+        self.confine(0, MAX_ITEMS)
+
+    def use(self, rope: Rope) -> None:
+        """Search through this rope from now on."""
+        self.rope, self.usable = rope, True
+
+    def walk(self) -> None:
+        """Give up the rope."""
+        self.rope, self.usable = None, False  # type: ignore[assignment]
+
+    def confine(self, start: int, stop: int) -> None:
+        """Search in a range alone, which has been cut off from the other items."""
+        self.start, self.stop = start, stop
+
+    def charge(self, steps: int) -> None:
+        if steps > self.allowance:
+            self.debt += steps - self.allowance
+        if self.metering:
+            self.steps += steps
+
+    def climb(self, x: int, key: int, tie: int, barred: int) -> int:
+        # The run goes towards one side, and its top is the heaviest item of a light stretch.
+        side = 1 - side_of(self.nodes.node[x].up)
+        position = self.rope.position(self.rope.place(x))
+        if barred:
+            turn = self.next_heavy(position, 1 - side, self.nodes.node[x].key, 1 - side)
+            if self.start <= turn < min(self.stop, self.rope.count):
+                # The first ancestor on the other side ends the run too.
+                rival = self.nodes.node[self.rope.item_at(turn)].key
+                if rival <= key:
+                    key, tie = rival, side
+        end = self.next_heavy(position, side, key, tie)
+        if side:
+            return self.heaviest(position, min(end, self.stop) - 1)
+        return self.heaviest(max(end + 1, self.start), position)
+
+    def top(self, x: int) -> int:
+        return self.heaviest(self.start, min(self.stop, self.rope.count) - 1)
+
+    def next_heavy(self, position: int, side: int, key: int, tie: int) -> int:
+        """Return the nearest position past another whose key is not lighter than ``(key, tie)``.
+
+        If there is none, return that just past the end.
+        """
+        position += 2 * side - 1
+        if position == NONE or position == self.rope.count or (tie and key == HEAVIEST):
+            return self.rope.count if side else NONE
+        return self.rope.reaching(position, side, key + tie)
+
+    def heaviest(self, first: int, last: int) -> int:
+        """Return the first heaviest node of a range."""
+        return self.rope.item_in(second_of(self.rope.heaviest(first, last)))

@@ -1,0 +1,40 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from dynsld._dendrogram.tree cimport Dendrogram
+from dynsld._path.build cimport PathBuilder
+from dynsld._path.climber cimport Climber
+from dynsld._path.walker cimport Walker
+from dynsld._rope.rope cimport Rope
+
+cdef int AUTO, NONE, SEARCH, WALK
+cdef int _OVERHEAD, _FORGIVEN, _CHANGES_EARNED, _CHANGES_SAVED
+cdef int _INDEXED_EDIT, _POSTPONED_EDIT, _POSTPONED_READ
+cdef int INDEXED, POSTPONED, WALKING
+
+
+@cython.final
+cdef class Modes:
+    cdef Dendrogram tree
+    cdef readonly Climber climber
+    cdef Walker walker
+    cdef readonly Rope rope
+    cdef readonly int strategy, state
+    cdef readonly int64_t steps
+    cdef int64_t calls, credit, changes
+
+    cdef int ready(self) except -1
+    cdef int try_to_change(self) except -1
+    cdef void fit_allowance(self) noexcept
+    cdef bint wants_rope(self, int mean_depth) noexcept
+    cdef int64_t budget(self) noexcept
+    cdef void edited(self, bint whole) noexcept
+    cdef void read_pointer(self) noexcept
+    cdef void start_walking(self) noexcept
+    cpdef int index(self, int64_t room) except -1
+    cdef int use(self, order, keys, int64_t room) except -1
+    cdef void follow_pointers(self) noexcept
+    cpdef void postpone(self, int state) noexcept
+    cdef int settle(self) except -1
+    cdef void rebuild(self, PathBuilder builder, order, keys) noexcept
+    cdef tuple listing(self, int start, int stop)

@@ -1,0 +1,158 @@
+"""The transitions between the states of a path, and the cost rules of ``"auto"``.
+
+``"walk"`` stays WALKING and ``"search"`` INDEXED. Each O(n) transition of ``"auto"`` has been paid
+for by Ω(n) steps or calls since the last, so every call takes O(log n) amortized.
+"""
+
+from __future__ import annotations
+
+from dynsld._base.constants import AUTO, NONE, SEARCH, WALK
+from dynsld._base.memory import Int32Array, Int64Array
+from dynsld._dendrogram.tree import Dendrogram
+from dynsld._path.build import PathBuilder
+from dynsld._path.climber import Climber
+from dynsld._path.states import INDEXED, POSTPONED, WALKING
+from dynsld._path.walker import Walker
+from dynsld._rope.rope import Rope
+
+# Building a rope costs about a step of a walk for each item, plus this many.
+_OVERHEAD = 256
+# Each call forgives so many steps, so rare long walks build nothing.
+_FORGIVEN = 3
+# An indexed edit earns the right to change so many pointers, and may save up to a limit.
+_CHANGES_EARNED = 8
+_CHANGES_SAVED = 128
+# The pointers are built anew once the calls since the last build weigh as much as the items.
+_INDEXED_EDIT = 1
+_POSTPONED_EDIT = 2
+_POSTPONED_READ = 8
+
+
+class Modes:
+    """Owns `state` and `rope`. A transition that raises leaves both as they were."""
+
+    def __init__(self, tree: Dendrogram, climber: Climber, strategy: int) -> None:
+        self.tree = tree
+        self.climber = climber
+        self.walker = Walker(tree, climber)
+        self.strategy = strategy
+        self.steps = 0  # The items that transitions have gone through.
+        self.calls = 0  # Their weight, since the pointers were built or postponed.
+        self.credit = 0  # The pointers that the next edit may change,
+        self.changes = 0  # and how many had been changed before it.
+        self.start_walking()
+
+    # Cost rules.
+
+    def ready(self) -> int:
+        """Make the transition that is due, if any. Call it before each query and edit."""
+        if self.state != WALKING:
+            if self.calls > self.tree.nodes.count + _OVERHEAD:
+                self.try_to_change()
+        elif self.climber.debt or self.strategy == SEARCH:
+            self.climber.debt = max(self.climber.debt - _FORGIVEN, 0)
+            if self.climber.debt > self.tree.nodes.count + _OVERHEAD or self.strategy == SEARCH:
+                self.try_to_change()
+        return 0
+
+    def try_to_change(self) -> int:
+        self.calls = self.climber.debt = 0
+        try:
+            if self.state == WALKING:
+                self.index(0)
+            else:
+                self.settle()
+        except MemoryError:
+            pass  # The present state gives the same answers.
+        return 0
+
+    def fit_allowance(self) -> None:
+        """Allow walks a little longer than those in a random tree, whose mean is 1.39 log2 n."""
+        if self.strategy != WALK:
+            bits = 1
+            while self.tree.nodes.capacity >> bits:
+                bits += 1
+            self.climber.allowance = max(3 * bits // 2 + 4, 24)
+
+    def wants_rope(self, mean_depth: int) -> bool:
+        if self.strategy != AUTO:
+            return self.strategy == SEARCH
+        return mean_depth > self.climber.allowance and self.tree.nodes.count > _OVERHEAD
+
+    def budget(self) -> int:
+        """Return the runs that the next merge or unmerge may take; NONE for no limit."""
+        return self.credit if self.state == INDEXED and self.strategy == AUTO else NONE
+
+    def edited(self, whole: bool) -> None:
+        """Account for an edit. If its budget ran out and it is not `whole`, postpone the rest."""
+        if self.state == WALKING or self.strategy != AUTO:
+            return
+        self.calls += _INDEXED_EDIT if self.state == INDEXED else _POSTPONED_EDIT
+        spent, self.changes = self.tree.changes - self.changes, self.tree.changes
+        self.credit = min(max(self.credit - spent, 0) + _CHANGES_EARNED, _CHANGES_SAVED)
+        if not whole:
+            self.postpone(POSTPONED)
+
+    def read_pointer(self) -> None:
+        """Account for a pointer that had to be worked out from the rope."""
+        self.calls += _POSTPONED_READ
+
+    # Transitions.
+
+    def start_walking(self) -> None:
+        """To WALKING. The sizes must be current, or about to be built."""
+        self.state, self.tree.counted = WALKING, True
+        self.rope: Rope = None  # type: ignore[assignment]
+        self.climber.walk()
+        self.calls = self.climber.debt = 0
+
+    def index(self, room: int) -> int:
+        """From WALKING to INDEXED; in another state, pack the rope anew. Leave some `room`."""
+        order, keys = self.listing(0, self.tree.nodes.count)
+        return self.use(order, keys, room)
+
+    def use(self, order: Int32Array, keys: Int64Array, room: int) -> int:
+        self.rope = Rope(order, keys, self.tree.nodes.capacity, room)
+        self.climber.use(self.rope)
+        self.steps += len(order)
+        if self.state == WALKING:
+            self.follow_pointers()
+        return 0
+
+    def follow_pointers(self) -> None:
+        self.state, self.tree.counted = INDEXED, False
+        self.calls, self.credit, self.changes = 0, _CHANGES_SAVED, self.tree.changes
+
+    def postpone(self, state: int) -> None:
+        """To POSTPONED or SHIFTED, from a state that has a rope."""
+        if self.state == INDEXED:
+            self.calls = 0
+        self.state = max(self.state, state)
+
+    def settle(self) -> int:
+        """Build the pointers from the rope: to INDEXED, or to WALKING if the tree is shallow."""
+        order, keys = self.rope.listing(0, self.rope.count)
+        builder = PathBuilder(self.tree, order, keys, 1)
+        self.steps += len(order)
+        if self.wants_rope(builder.build()):
+            self.follow_pointers()
+        else:
+            self.start_walking()
+        return 0
+
+    def rebuild(self, builder: PathBuilder, order: Int32Array, keys: Int64Array) -> None:
+        """From any state, build all anew. It cannot fail: without a rope the path still walks."""
+        self.start_walking()
+        wanted = self.wants_rope(builder.build())
+        self.climber.debt = 0
+        try:
+            if wanted:
+                self.use(order, keys, 0)
+        except BaseException as error:
+            self.tree.defer(error)
+
+    def listing(self, start: int, stop: int) -> tuple[Int32Array, Int64Array]:
+        """Return the nodes of a range, left to right, and their keys."""
+        if self.state == WALKING:
+            return self.walker.listing(start, stop)
+        return self.rope.listing(start, stop)

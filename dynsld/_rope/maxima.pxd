@@ -1,0 +1,26 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+from dynsld._base.encodings cimport first_of, page_of, pair_of, place_of, second_of, slot_of
+from dynsld._rope.pages cimport Pages
+
+cdef int NONE
+
+
+@cython.final
+cdef class Maxima:
+    cdef Pages pages
+
+    cdef int64_t heaviest(self, int root, int first, int last) noexcept nogil
+    cdef int64_t heaviest_key(self, int root, int first, int last) noexcept nogil
+    cdef inline int64_t champion(self, int page, int first, int last) noexcept nogil
+    cdef int64_t across(self, int page, int origin, int low, int first, int last) noexcept nogil
+    @cython.locals(leaf=bint)
+    cdef inline int64_t along_edge(
+        self, int page, int slot, int origin, int end, int side, int64_t champion
+    ) noexcept nogil
+    cdef inline bint beats(self, int64_t key, int side, int64_t champion) noexcept nogil
+    cdef inline int64_t best_of(self, int page, int origin, int start, int stop) noexcept nogil
+    cdef inline int64_t key(self, int64_t champion) noexcept nogil
+    cdef inline int start(self, int page, int slot) noexcept nogil
+    cdef int reaching(self, int place, int position, int side, int64_t key) noexcept nogil

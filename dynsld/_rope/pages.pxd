@@ -1,0 +1,64 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint64_t
+
+from dynsld._base.encodings cimport WIDTH, page_of, place_of, slot_of
+
+cdef int NONE
+
+cdef struct Page:
+    int64_t key[WIDTH]
+    int32_t item[WIDTH]
+
+cdef struct Branch:
+    int32_t start[48]
+    int64_t shift[WIDTH]
+
+cdef struct Head:
+    int32_t up
+    int32_t fill
+    int32_t best
+    int32_t known
+    uint64_t spread
+    int32_t records[2]
+
+
+@cython.final
+cdef class Pages:
+    cdef readonly Page[::1] page
+    cdef readonly Head[::1] head
+    cdef readonly Branch[::1] branch
+    cdef readonly int32_t[::1] home
+    cdef readonly int branches
+    cdef readonly int unused[2]
+    cdef readonly int room[2]
+    cdef int spare[2]
+    cdef bint shifted
+    cdef public bint metering
+    cdef readonly int64_t steps
+
+    cdef inline Page* row(self, int page) noexcept nogil
+    cdef inline Branch* branch_row(self, int page) noexcept nogil
+    cdef inline bint is_leaf(self, int page) noexcept nogil
+    cdef inline int size(self, int page) noexcept nogil
+    cdef int take(self, bint leaf) noexcept nogil
+    cdef void release(self, int page) noexcept nogil
+    @cython.locals(passed=int, slot=int)
+    cdef inline int slot_at(self, int page, int position) noexcept nogil
+    cdef inline int enter(self, int page, int slot) noexcept nogil
+    cdef int descend(self, int page, int position) noexcept nogil
+    cdef void expose(self, int page) noexcept nogil
+    cdef int place_of_item(self, int item) noexcept nogil
+    cdef inline int heaviest(self, int page, int start, int stop) noexcept nogil
+    cdef int reaching(self, int page, int slot, int side, int64_t key) noexcept nogil
+    cdef void add(self, int page, int start, int stop, int64_t amount) noexcept nogil
+    cdef inline void put(self, int page, int slot, int item, int64_t key) noexcept nogil
+    cdef inline void copy(self, int source, int slot, int page, int target) noexcept nogil
+    cdef void open(self, int page, int start, int count) noexcept nogil
+    cdef void close(self, int page, int start, int count) noexcept nogil
+    cdef void transfer(self, int source, int start, int count, int page, int target) noexcept nogil
+    cdef void refresh(self, int page) noexcept nogil
+    cdef bint choose_best(self, int page) noexcept nogil
+    @cython.locals(changed=bint)
+    cdef void report(self, int leaf, int gain) noexcept nogil
+    @cython.locals(i=int)
+    cdef inline void count_after(self, int page, int slot, int gain) noexcept nogil

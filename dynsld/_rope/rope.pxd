@@ -1,0 +1,53 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from dynsld._base.encodings cimport WIDTH, page_of, place_of, slot_of
+from dynsld._rope.maxima cimport Maxima
+from dynsld._rope.pages cimport Pages
+from dynsld._rope.shape cimport Shape, pages_for, split_point
+from dynsld._rope.summaries cimport Summaries
+
+cdef int NONE, LEAST
+cdef int64_t HEAVIEST, LIGHTEST, _INSERTIONS_A_SPLIT, _SLACK, _SPARE_SHARE
+
+
+@cython.final
+cdef class Rope:
+    cdef readonly Pages pages
+    cdef readonly Shape shape
+    cdef Maxima maxima
+    cdef Summaries summaries
+    cdef readonly int count
+    cdef readonly int64_t floor
+    cdef int64_t credit
+    cdef int recent
+
+    cdef bint has_room(self, int64_t insertions) noexcept nogil
+    cdef bint has_room_to_swap(self, int64_t insertions) noexcept nogil
+    cdef int allow_items(self, int capacity) except -1
+    cdef int item_at(self, int position) noexcept nogil
+    cdef int item_in(self, int place) noexcept nogil
+    cdef int64_t key_in(self, int place) noexcept nogil
+    cdef int place(self, int item) noexcept nogil
+    cdef int position(self, int place) noexcept nogil
+    cdef int beside(self, int place, int side) noexcept nogil
+    @cython.locals(item=int32_t[::1], key=int64_t[::1])
+    cpdef tuple listing(self, int start, int stop)
+    cdef int64_t heaviest(self, int first, int last) noexcept nogil
+    cdef int reaching(self, int position, int side, int64_t key) noexcept nogil
+    cdef int ancestors(self, int place) noexcept nogil
+    cdef bint share_with_threads(self, int64_t queries) noexcept nogil
+    cdef void bring_down(self, int page) noexcept nogil
+    @cython.locals(past_end=bint)
+    cdef void insert(self, int position, int item, int64_t key) noexcept nogil
+    cdef void remove(self, int place) noexcept nogil
+    cdef void set_key(self, int place, int64_t key) noexcept nogil
+    cdef void swap_blocks(self, int start, int middle, int stop) noexcept nogil
+    cdef bint shift(self, int first, int last, int64_t amount) noexcept nogil
+    cdef void shift_under(self, int page, int first, int last, int64_t amount) noexcept nogil
+    cdef void shift_slot(
+        self, int page, int slot, int first, int last, int64_t amount
+    ) noexcept nogil
+
+
+cpdef bint fits(int64_t low, int64_t high, int64_t amount) noexcept nogil
