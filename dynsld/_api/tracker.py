@@ -55,9 +55,9 @@ class ClusterTracker(pickling.Picklable, Mapping[V, int]):
         *,
         ids: Mapping[V, int] | None = None,
     ) -> None:
+        core, opening = _core_of(container), []
         height = inputs.real(threshold, "threshold", False)
         earlier = None if ids is None else _read_ids(ids)
-        core, opening = _core_of(container), []
         with core:
             follower = Follower(core.forest, core.table, core.names.threshold(height))
             if earlier is None:
