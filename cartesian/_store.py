@@ -204,7 +204,7 @@ class Store:
             return False
         if (type(delta) is not int and type(delta) is not bool) or abs(delta) > HEAVIEST:
             return False
-        if not self.path.shift(start, stop, -delta if self.flip else delta):
+        if not self.path.shift(start, stop, -delta if self.flip else delta, False):
             return False
         self.version += 1
         return True

@@ -62,13 +62,23 @@ def resized(old: memoryview, count: int, fill: int = 0) -> memoryview:
 
 def table(row: type[_Row], count: int, old: Table[_Row] | None = None) -> Table[_Row]:
     """Return `count` zeroed structs on a cache-line boundary, starting with a copy of `old`."""
-    size = count * ctypes.sizeof(row)
-    block = np.zeros(size + _CACHE_LINE, np.uint8)
-    start = -ctypes.addressof(ctypes.c_char.from_buffer(block.data)) % _CACHE_LINE
+    rows: Table[_Row] = tables((row, count))[0]
     if old is not None:
         source = _bytes_of(old)
-        block[start : start + len(source)] = source
-    return (row * count).from_buffer(block.data, start)
+        _bytes_of(rows)[: len(source)] = source
+    return rows
+
+
+def tables(*shapes: tuple[type[ctypes.Structure], int]) -> list[Table[Any]]:
+    """Return a zeroed table for each struct and count, one after another in one block."""
+    kinds = [row * count for row, count in shapes]
+    block = np.zeros(sum(map(ctypes.sizeof, kinds)) + _CACHE_LINE, np.uint8).data
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(block)) % _CACHE_LINE
+    made: list[Table[Any]] = []
+    for kind in kinds:
+        made.append(kind.from_buffer(block, start))
+        start += ctypes.sizeof(kind)
+    return made
 
 
 def overlay(row: type[_Row], rows: Table[object]) -> Table[_Row]:

@@ -55,7 +55,7 @@ class Climber(SpineSearch):
             turn = self.next_heavy(position, 1 - side, self.nodes.node[x].key, 1 - side)
             if self.start <= turn < min(self.stop, self.rope.count):
                 # The first ancestor on the other side ends the run too.
-                rival = self.nodes.node[self.rope.item_at(turn)].key
+                rival = self.rope.key_at(turn)
                 if rival <= key:
                     key, tie = rival, side
         end = self.next_heavy(position, side, key, tie)

@@ -28,11 +28,8 @@ def parent_of(rope: Rope, climber: Climber, x: int) -> int:
     before, after = fence(rope, climber, x, 0), fence(rope, climber, x, 1)
     if before == NONE:
         return NONE if after == rope.count else rope.item_at(after)
-    left = rope.item_at(before)
-    if after == rope.count:
-        return left
-    left_key, right = rope.key_in(rope.place(left)), rope.item_at(after)
-    return left if left_key < rope.key_in(rope.place(right)) else right
+    is_left = after == rope.count or rope.key_at(before) < rope.key_at(after)
+    return rope.item_at(before if is_left else after)
 
 
 def child_of(rope: Rope, climber: Climber, x: int, side: int) -> int:

@@ -13,7 +13,7 @@ from dynsld._path.modes cimport Modes
 from dynsld._rope.rope cimport fits
 
 cdef int AUTO, INDEXED, MAX_ITEMS, NONE, SHIFTED, WALKING, _FEW
-cdef int64_t HEAVIEST
+cdef int64_t HEAVIEST, LIGHTEST
 
 
 @cython.final
@@ -43,6 +43,7 @@ cdef class Path:
     cpdef int node_at(self, int position) except -1
     cpdef int heaviest(self, int start, int stop) except -1
     cpdef int heaviest_position(self, int start, int stop) except -1
+    cpdef int64_t heaviest_key(self, int start, int stop) except? -1
     cpdef int first_heavy(self, int start, int stop, int side, int64_t key, bint strict) except -2
 
     cpdef tuple listing(self, int start, int stop)
@@ -58,6 +59,5 @@ cdef class Path:
     cpdef void set_key(self, int x, int64_t key) noexcept
     cpdef void relabel(self, int x, int64_t key) noexcept
     cpdef int swap_blocks(self, int start, int middle, int stop) except -1
-    cpdef bint shift(self, int start, int stop, int64_t amount) except -1
-    @cython.locals(node=int32_t[::1])
-    cdef bint shift_each(self, int start, int stop, int64_t amount) except -1
+    cpdef bint shift(self, int start, int stop, int64_t amount, bint gaps) except -1
+    cdef bint shift_each(self, int start, int stop, int64_t amount, bint gaps) except -1

@@ -14,8 +14,8 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from dynsld._base.constants import AUTO, HEAVIEST, MAX_ITEMS, NONE
-from dynsld._base.memory import Int32Array, Int64Array, scratch
+from dynsld._base.constants import AUTO, HEAVIEST, LIGHTEST, MAX_ITEMS, NONE
+from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._dendrogram.tree import Dendrogram
 from dynsld._path.build import PathBuilder
@@ -162,6 +162,13 @@ class Path:
             return first_of(self.modes.walker.heaviest(start, stop - 1))
         return first_of(self.modes.rope.heaviest(start, stop - 1))
 
+    def heaviest_key(self, start: int, stop: int) -> int:
+        """Return the key of `heaviest`."""
+        self.modes.ready()
+        if self.modes.state == WALKING:
+            return self.tree.node[second_of(self.modes.walker.heaviest(start, stop - 1))].key
+        return self.modes.rope.heaviest_key(start, stop - 1)
+
     def first_heavy(self, start: int, stop: int, side: int, key: int, strict: bool) -> int:
         """Go through a range towards `side`, to the first key that reaches, or exceeds, `key`.
 
@@ -283,29 +290,32 @@ class Path:
         self.editor.swap_blocks(start, middle, stop, heaviest)
         return 0
 
-    def shift(self, start: int, stop: int, amount: int) -> bool:
+    def shift(self, start: int, stop: int, amount: int, gaps: bool) -> bool:
         """Add to the keys of a range in O(log n), or return False and leave them.
 
-        It declines if a key is or would be `LIGHTEST` or would overflow, and a long range under a
-        strategy that keeps every pointer. It raises only before it changes any.
+        It declines if a key would overflow, or would be `LIGHTEST` and is not one of the `gaps`,
+        which stay as they are. It also declines a long range under a strategy that keeps every
+        pointer. It raises only before it changes any.
         """
         if stop - start <= _FEW:
-            return self.shift_each(start, stop, amount)
+            return self.shift_each(start, stop, amount, gaps)
         if self.modes.strategy != AUTO:
             return False
         if self.modes.state == WALKING:
             self.modes.index(0)
-        if not self.modes.rope.shift(start, stop - 1, amount):
+        if not self.modes.rope.shift(start, stop - 1, amount, gaps):
             return False
         self.modes.postpone(SHIFTED)
         return True
 
-    def shift_each(self, start: int, stop: int, amount: int) -> bool:
-        node = scratch(stop - start)
-        for i in range(stop - start):
-            node[i] = self.node_at(start + i)
-            if not fits(self.key(node[i]), self.key(node[i]), amount):
+    def shift_each(self, start: int, stop: int, amount: int, gaps: bool) -> bool:
+        self.modes.ready()
+        for position in range(start, stop):
+            key = self.key(self.editor.node_at(position))
+            if not (fits(key, key, amount) or (gaps and key == LIGHTEST)):
                 return False
-        for i in range(stop - start):
-            self.editor.set_key(node[i], self.key(node[i]) + amount)
+        for position in range(start, stop):
+            x = self.editor.node_at(position)
+            if self.key(x) != LIGHTEST:
+                self.editor.set_key(x, self.key(x) + amount)
         return True

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from dynsld._base.checks import require
-from dynsld._base.constants import NONE
+from dynsld._base.constants import LIGHTEST, NONE
 from dynsld._base.encodings import WIDTH, page_of, place_of
 from dynsld._base.memory import column
 from dynsld._rope.rope import Rope
@@ -28,13 +28,14 @@ def audit_rope(rope: Rope) -> None:
         require((level >= pages.branches) == (height == 0), "the leaves differ in depth")
         require((fill[level] >= LEAST) | (level == root), "a page is too empty")
         used = np.arange(WIDTH, dtype=np.intp) < fill[level, None]
-        heaviest = np.where(used, key[level], np.iinfo(np.int64).min).argmax(axis=1)
+        heaviest = np.where(used, key[level], LIGHTEST).argmax(axis=1)
         require(best[level] == heaviest, "a page has the wrong best slot")
         places = (place_of(level, 0)[:, None] + np.arange(WIDTH, dtype=np.intp))[used]
         held = item[level][used].astype(np.intp)
         if height:
             require(up[held] == places, "a page does not know its place")
-            under = key[held, best[held].astype(np.intp)] + shift[level][used]
+            under = key[held, best[held].astype(np.intp)]
+            under += np.where(pages.gaps & (under == LIGHTEST), 0, shift[level][used])
             require(key[level][used] == under, "a branch has a wrong key")
             sizes = np.zeros(used.shape, np.int64)
             sizes[used] = size[held]
@@ -43,4 +44,5 @@ def audit_rope(rope: Rope) -> None:
             require(np.asarray(pages.home)[held] == page_of(places), "an item has lost its leaf")
         level = held
     require(reached + sum(pages.room) == len(fill), "pages have leaked")
-    require(rope.listing(0, rope.count)[1] >= rope.floor, "a key is below the floor")
+    keys = rope.listing(0, rope.count)[1]
+    require((keys >= rope.floor) | pages.gaps & (keys == LIGHTEST), "a key is below the floor")

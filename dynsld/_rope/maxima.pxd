@@ -15,11 +15,10 @@ cdef class Maxima:
     cdef int64_t heaviest_key(self, int root, int first, int last) noexcept nogil
     cdef inline int64_t champion(self, int page, int first, int last) noexcept nogil
     cdef int64_t across(self, int page, int origin, int low, int first, int last) noexcept nogil
-    @cython.locals(leaf=bint)
-    cdef inline int64_t along_edge(
-        self, int page, int slot, int origin, int end, int side, int64_t champion
-    ) noexcept nogil
-    cdef inline bint beats(self, int64_t key, int side, int64_t champion) noexcept nogil
+    cdef inline int64_t step(self, int64_t edge, int end, int side, int64_t champion) noexcept nogil
+    @cython.locals(leaf=int)
+    cdef inline int64_t challenge(self, int64_t edge, int side, int64_t champion) noexcept nogil
+    cdef inline bint beats(self, int64_t rival, int side, int64_t champion) noexcept nogil
     cdef inline int64_t best_of(self, int page, int origin, int start, int stop) noexcept nogil
     cdef inline int64_t key(self, int64_t champion) noexcept nogil
     cdef inline int start(self, int page, int slot) noexcept nogil

@@ -38,41 +38,55 @@ class Maxima:
             if last - origin >= self.pages.branch[page].start[slot + 1]:
                 return self.across(page, origin, slot, first, last)
             origin += self.pages.branch[page].start[slot]
+            self.pages.foresee(self.pages.page[page].item[slot])
             page = self.pages.enter(page, slot)
         return self.best_of(page, origin, first - origin, last - origin + 1)
 
     def across(self, page: int, origin: int, low: int, first: int, last: int) -> int:
         """Return the champion of a range that begins under slot `low` and ends under another."""
         high = self.pages.slot_at(page, last - origin)
+        self.pages.foresee(self.pages.page[page].item[low])
+        self.pages.foresee(self.pages.page[page].item[high])
         champion = self.best_of(page, origin, low + 1, high) if low + 1 < high else NONE
-        champion = self.along_edge(page, low, origin, first, 0, champion)
-        return self.along_edge(page, high, origin, last, 1, champion)
-
-    def along_edge(
-        self, page: int, slot: int, origin: int, end: int, side: int, champion: int
-    ) -> int:
-        """Go down to the item at the `end` of a range, and let the slots inside it challenge."""
-        while self.beats(self.pages.page[page].key[slot], side, champion):
-            origin += self.pages.branch[page].start[slot]
-            page = self.pages.enter(page, slot)
-            leaf = page >= self.pages.branches
-            slot = end - origin if leaf else self.pages.slot_at(page, end - origin)
-            start = 0 if side else slot + 1 - leaf
-            stop = slot + leaf if side else self.pages.head[page].fill
-            best = self.pages.head[page].best
-            if start <= best < stop:
-                return pair_of(origin + self.start(page, best), place_of(page, best))
-            if start < stop:
-                rival = self.best_of(page, origin, start, stop)
-                champion = rival if self.beats(self.key(rival), side, champion) else champion
-            if leaf:
-                break
+        # The two edges go down in step, so that their cache misses overlap. An edge is the pair
+        # of the origin of a page and the place in it that leads to an end of the range.
+        left, right = pair_of(origin, place_of(page, low)), pair_of(origin, place_of(page, high))
+        while left != NONE or right != NONE:
+            left, right = self.step(left, first, 0, champion), self.step(right, last, 1, champion)
+            champion = self.challenge(right, 1, self.challenge(left, 0, champion))
         return champion
 
-    def beats(self, key: int, side: int, champion: int) -> bool:
-        """Does a key that lies on `side` of the champion take its place?"""
+    def step(self, edge: int, end: int, side: int, champion: int) -> int:
+        """Take an edge down a level, or return NONE if nothing below it can win."""
+        page, slot = page_of(second_of(edge)), slot_of(second_of(edge))
+        if edge == NONE or page >= self.pages.branches or not self.beats(edge, side, champion):
+            return NONE
+        origin = first_of(edge) + self.pages.branch[page].start[slot]
+        page = self.pages.enter(page, slot)
+        if page >= self.pages.branches:
+            return pair_of(origin, place_of(page, end - origin))
+        slot = self.pages.slot_at(page, end - origin)
+        self.pages.foresee(self.pages.page[page].item[slot])
+        return pair_of(origin, place_of(page, slot))
+
+    def challenge(self, edge: int, side: int, champion: int) -> int:
+        """Let the slots of an edge's page that lie wholly in the range challenge the champion."""
+        if edge == NONE:
+            return champion
+        page, slot = page_of(second_of(edge)), slot_of(second_of(edge))
+        leaf = page >= self.pages.branches
+        start = 0 if side else slot + 1 - leaf
+        stop = slot + leaf if side else self.pages.head[page].fill
+        if start == stop:
+            return champion
+        rival = self.best_of(page, first_of(edge), start, stop)
+        return rival if self.beats(rival, side, champion) else champion
+
+    def beats(self, rival: int, side: int, champion: int) -> bool:
+        """Does a slot that lies on `side` of the champion take its place?"""
         if champion == NONE:
             return True
+        key = self.key(rival)
         return key > self.key(champion) if side else key >= self.key(champion)
 
     def best_of(self, page: int, origin: int, start: int, stop: int) -> int:
@@ -101,6 +115,8 @@ class Maxima:
             slot = self.pages.reaching(page, slot_of(above) + 2 * side - 1, side, key)
         while page < self.pages.branches:
             origin += self.start(page, slot)
+            self.pages.foresee(self.pages.page[page].item[slot])
+            self.pages.foresee_items(self.pages.page[page].item[slot])
             page = self.pages.enter(page, slot)
             slot = self.pages.reaching(
                 page, 0 if side else self.pages.head[page].fill - 1, side, key

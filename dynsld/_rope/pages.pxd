@@ -2,8 +2,10 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
 from dynsld._base.encodings cimport WIDTH, page_of, place_of, slot_of
+from dynsld._base.parallel cimport prefetch
 
 cdef int NONE
+cdef int64_t LIGHTEST
 
 cdef struct Page:
     int64_t key[WIDTH]
@@ -32,7 +34,7 @@ cdef class Pages:
     cdef readonly int unused[2]
     cdef readonly int room[2]
     cdef int spare[2]
-    cdef bint shifted
+    cdef readonly bint shifted, gaps
     cdef public bint metering
     cdef readonly int64_t steps
 
@@ -45,12 +47,16 @@ cdef class Pages:
     @cython.locals(passed=int, slot=int)
     cdef inline int slot_at(self, int page, int position) noexcept nogil
     cdef inline int enter(self, int page, int slot) noexcept nogil
+    cdef inline void foresee(self, int page) noexcept nogil
+    cdef inline void foresee_items(self, int page) noexcept nogil
+    cdef void foresee_ends(self, int root, int first, int last) noexcept nogil
     cdef int descend(self, int page, int position) noexcept nogil
     cdef void expose(self, int page) noexcept nogil
-    cdef int place_of_item(self, int item) noexcept nogil
+    @cython.locals(found=int, slot=int)
+    cdef int find(self, int page, int item) noexcept nogil
     cdef inline int heaviest(self, int page, int start, int stop) noexcept nogil
     cdef int reaching(self, int page, int slot, int side, int64_t key) noexcept nogil
-    cdef void add(self, int page, int start, int stop, int64_t amount) noexcept nogil
+    cdef inline void add(self, int page, int start, int stop, int64_t amount) noexcept nogil
     cdef inline void put(self, int page, int slot, int item, int64_t key) noexcept nogil
     cdef inline void copy(self, int source, int slot, int page, int target) noexcept nogil
     cdef void open(self, int page, int start, int count) noexcept nogil
@@ -59,6 +65,6 @@ cdef class Pages:
     cdef void refresh(self, int page) noexcept nogil
     cdef bint choose_best(self, int page) noexcept nogil
     @cython.locals(changed=bint)
-    cdef void report(self, int leaf, int gain) noexcept nogil
+    cdef void report(self, int page, int gain) noexcept nogil
     @cython.locals(i=int)
     cdef inline void count_after(self, int page, int slot, int gain) noexcept nogil

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 import cython
 
-from dynsld._base.constants import NONE
-from dynsld._base.memory import int32s, table
+from dynsld._base.constants import LIGHTEST, NONE
+from dynsld._base.memory import Table, int32s, tables
 from dynsld._rope.rows import BranchRow, HeadRow, PageRow
 
 if not cython.compiled:
     from dynsld._base.encodings import WIDTH, page_of, place_of, slot_of
+    from dynsld._base.memory import prefetch
 
 
 class Pages:
@@ -21,13 +22,17 @@ class Pages:
 
     def __init__(self, branches: int, leaves: int, items: int) -> None:
         self.branches = branches
-        self.page = table(PageRow, branches + leaves)
-        self.head = table(HeadRow, branches + leaves)
-        self.branch = table(BranchRow, branches)
+        # In one block, the two small tables get huge pages too.
+        pages = branches + leaves
+        branch, page, head = tables((BranchRow, branches), (PageRow, pages), (HeadRow, pages))
+        self.branch: Table[BranchRow] = branch
+        self.page: Table[PageRow] = page
+        self.head: Table[HeadRow] = head
         self.home = int32s(items)  # The leaf of each item.
         # Each of these has an entry for branches, then one for leaves.
         self.unused, self.spare, self.room = [0, branches], [NONE, NONE], [branches, leaves]
         self.shifted = False  # Whether any shift may be pending.
+        self.gaps = False  # Whether shifts pass over the key LIGHTEST.
         self.metering = False  # Whether `steps` counts the pages entered and refreshed.
         self.steps = 0
 
@@ -81,17 +86,49 @@ class Pages:
         """Return the page in a slot of a branch, having given it that slot's shift."""
         child = self.page[page].item[slot]
         if self.shifted and self.branch[page].shift[slot]:
-            self.add(child, 0, self.head[child].fill, self.branch[page].shift[slot])
+            self.add(child, 0, WIDTH, self.branch[page].shift[slot])
             self.branch[page].shift[slot] = 0
         if self.metering:
             self.steps += 1
         return child
+
+    def foresee(self, page: int) -> None:
+        """Ask at once for all that a descent reads of a page, so that a level costs one wait."""
+        row = self.row(page)
+        prefetch(self.head[page].fill)
+        for line in range(WIDTH // 8):
+            prefetch(row.key[8 * line])
+        if not self.is_leaf(page):
+            self.foresee_items(page)
+            branch = self.branch_row(page)
+            for line in range(WIDTH // 16):
+                prefetch(branch.start[16 * line])
+            for line in range(WIDTH // 8 if self.shifted else 0):
+                prefetch(branch.shift[8 * line])
+
+    def foresee_items(self, page: int) -> None:
+        """Ask for the items of a page."""
+        for line in range(WIDTH // 16):
+            prefetch(self.page[page].item[16 * line])
+
+    def foresee_ends(self, root: int, first: int, last: int) -> None:
+        """Ask for the pages on the way to two items, so that their waits overlap."""
+        left = right = root
+        while not self.is_leaf(left):
+            low, high = self.slot_at(left, first), self.slot_at(right, last)
+            first -= self.branch[left].start[low]
+            last -= self.branch[right].start[high]
+            left, right = self.page[left].item[low], self.page[right].item[high]
+            self.foresee(left)
+            self.foresee(right)
 
     def descend(self, page: int, position: int) -> int:
         """Return the place of item number `position` under a page."""
         while not self.is_leaf(page):
             slot = self.slot_at(page, position)
             position -= self.branch[page].start[slot]
+            self.foresee(self.page[page].item[slot])
+            self.foresee_items(self.page[page].item[slot])
             page = self.enter(page, slot)
         return place_of(page, position)
 
@@ -104,13 +141,12 @@ class Pages:
 
     # Reading slots.
 
-    def place_of_item(self, item: int) -> int:
-        """Return the place of an item."""
-        page, slot = self.home[item], 0
-        row = self.row(page)
-        while row.item[slot] != item:
-            slot += 1
-        return place_of(page, slot)
+    def find(self, page: int, item: int) -> int:
+        """Return the place of an item in a leaf, or NONE."""
+        row, fill, found = self.row(page), self.head[page].fill, 0
+        for slot in range(WIDTH):
+            found += slot + 1 if (row.item[slot] == item) & (slot < fill) else 0
+        return place_of(page, found - 1) if found else NONE
 
     def heaviest(self, page: int, start: int, stop: int) -> int:
         """Return the first of the slots ``start:stop`` that has their heaviest key."""
@@ -136,8 +172,12 @@ class Pages:
     def add(self, page: int, start: int, stop: int, amount: int) -> None:
         """Add to every key under the slots ``start:stop``. A shift may wrap round; no key may."""
         row = self.row(page)
-        for slot in range(start, stop):
-            row.key[slot] += amount
+        if self.gaps:
+            for slot in range(start, stop):
+                row.key[slot] += amount if row.key[slot] != LIGHTEST else 0
+        else:
+            for slot in range(start, stop):
+                row.key[slot] += amount
         if not self.is_leaf(page):
             branch = self.branch_row(page)
             for slot in range(start, stop):
@@ -210,10 +250,10 @@ class Pages:
         self.page[page_of(above)].key[slot_of(above)] = key
         return True
 
-    def report(self, leaf: int, gain: int) -> None:
-        """Tell the pages above a leaf that its keys have changed, and it has `gain` more items."""
-        changed = self.choose_best(leaf)
-        above = self.head[leaf].up
+    def report(self, page: int, gain: int) -> None:
+        """Tell the pages above one that its keys have changed, and that it has `gain` more items."""
+        changed = self.choose_best(page)
+        above = self.head[page].up
         while above != NONE:
             page = page_of(above)
             if gain:

@@ -26,6 +26,7 @@ cdef class Rope:
     cdef bint has_room_to_swap(self, int64_t insertions) noexcept nogil
     cdef int allow_items(self, int capacity) except -1
     cdef int item_at(self, int position) noexcept nogil
+    cdef int64_t key_at(self, int position) noexcept nogil
     cdef int item_in(self, int place) noexcept nogil
     cdef int64_t key_in(self, int place) noexcept nogil
     cdef int place(self, int item) noexcept nogil
@@ -34,6 +35,7 @@ cdef class Rope:
     @cython.locals(item=int32_t[::1], key=int64_t[::1])
     cpdef tuple listing(self, int start, int stop)
     cdef int64_t heaviest(self, int first, int last) noexcept nogil
+    cdef int64_t heaviest_key(self, int first, int last) noexcept nogil
     cdef int reaching(self, int position, int side, int64_t key) noexcept nogil
     cdef int ancestors(self, int place) noexcept nogil
     cdef bint share_with_threads(self, int64_t queries) noexcept nogil
@@ -42,12 +44,11 @@ cdef class Rope:
     cdef void insert(self, int position, int item, int64_t key) noexcept nogil
     cdef void remove(self, int place) noexcept nogil
     cdef void set_key(self, int place, int64_t key) noexcept nogil
+    cdef inline void lower_floor(self, int64_t key) noexcept nogil
     cdef void swap_blocks(self, int start, int middle, int stop) noexcept nogil
-    cdef bint shift(self, int first, int last, int64_t amount) noexcept nogil
-    cdef void shift_under(self, int page, int first, int last, int64_t amount) noexcept nogil
-    cdef void shift_slot(
-        self, int page, int slot, int first, int last, int64_t amount
-    ) noexcept nogil
+    cdef bint shift(self, int first, int last, int64_t amount, bint gaps) noexcept nogil
+    cdef bint fits_in_range(self, int first, int last, int64_t amount) noexcept nogil
+    cdef void shift_between(self, int left, int right, int64_t amount) noexcept nogil
 
 
 cpdef bint fits(int64_t low, int64_t high, int64_t amount) noexcept nogil

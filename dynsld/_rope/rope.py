@@ -44,8 +44,8 @@ class Rope:
         self.summaries = Summaries(self.pages)
         self.count = len(items)
         self.credit = spare * _INSERTIONS_A_SPLIT  # Insertions for which the spares surely last.
-        self.floor = LIGHTEST  # No key is below this.
-        self.recent = place_of(branches, 0)  # In a leaf. An edit often wants the item last found.
+        self.floor = LIGHTEST  # No key, gaps aside, is below this.
+        self.recent = branches  # The leaf last searched. The next item is often there too.
 
     def has_room(self, insertions: int) -> bool:
         """Will the spare pages last, wherever the insertions fall?"""
@@ -69,8 +69,13 @@ class Rope:
 
     def item_at(self, position: int) -> int:
         """Return the item at a position."""
-        self.recent = self.pages.descend(self.shape.root, position)
-        return self.item_in(self.recent)
+        place = self.pages.descend(self.shape.root, position)
+        self.recent = page_of(place)
+        return self.item_in(place)
+
+    def key_at(self, position: int) -> int:
+        """Return the key at a position."""
+        return self.key_in(self.pages.descend(self.shape.root, position))
 
     def item_in(self, place: int) -> int:
         """Return the item in a place."""
@@ -83,10 +88,11 @@ class Rope:
 
     def place(self, item: int) -> int:
         """Return the place of an item. It holds until the next edit."""
-        page = page_of(self.recent)
-        if slot_of(self.recent) >= self.pages.head[page].fill or self.item_in(self.recent) != item:
-            self.recent = self.pages.place_of_item(item)
-        return self.recent
+        place = self.pages.find(self.recent, item)
+        if place == NONE:
+            self.recent = self.pages.home[item]
+            place = self.pages.find(self.recent, item)
+        return place
 
     def position(self, place: int) -> int:
         """Return the number of items before a place."""
@@ -121,6 +127,10 @@ class Rope:
     def heaviest(self, first: int, last: int) -> int:
         """Return the position and the place of the first heaviest item in a range, as a pair."""
         return self.maxima.heaviest(self.shape.root, first, last)
+
+    def heaviest_key(self, first: int, last: int) -> int:
+        """Return the key of `heaviest`."""
+        return self.maxima.heaviest_key(self.shape.root, first, last)
 
     def reaching(self, position: int, side: int, key: int) -> int:
         """Go from an item towards `side`, to the first key that is at least `key`.
@@ -164,7 +174,7 @@ class Rope:
         self.pages.report(page, 1)
         self.count += 1
         self.credit = max(self.credit - 1, 0)
-        self.floor = min(self.floor, key)
+        self.lower_floor(key)
 
     def remove(self, place: int) -> None:
         """Delete the item in a place."""
@@ -181,49 +191,61 @@ class Rope:
         self.pages.expose(page_of(place))
         self.pages.page[page_of(place)].key[slot_of(place)] = key
         self.pages.report(page_of(place), 0)
-        self.floor = min(self.floor, key)
+        self.lower_floor(key)
+
+    def lower_floor(self, key: int) -> None:
+        if key != LIGHTEST or not self.pages.gaps:
+            self.floor = min(self.floor, key)
 
     def swap_blocks(self, start: int, middle: int, stop: int) -> None:
         """Exchange two adjacent blocks, neither empty. There must be room."""
         self.shape.swap_blocks(start, middle, stop)
         self.credit = 0
 
-    def shift(self, first: int, last: int, amount: int) -> bool:
-        """Add to the keys of a range, unless one would overflow, or is or would be `LIGHTEST`."""
+    def shift(self, first: int, last: int, amount: int, gaps: bool) -> bool:
+        """Add to the keys of a range, unless one would overflow or become `LIGHTEST`.
+
+        Keys that are `LIGHTEST` stay so if they are `gaps`, and else stop the shift.
+        """
         root = self.shape.root
+        if gaps != self.pages.gaps:
+            self.bring_down(root)
+            self.pages.gaps, self.floor = gaps, LIGHTEST
+            self.summaries.forget()
         ceiling = self.pages.page[root].key[self.pages.head[root].best]
-        if not fits(self.floor, ceiling, amount):
-            # The bounds on all keys are too loose, so ask for those of the range.
-            self.floor = self.summaries.lightest(root, 0, self.count - 1)
-            low = self.summaries.lightest(root, first, last)
-            if not fits(low, self.maxima.heaviest_key(root, first, last), amount):
-                return False
-            self.floor = min(self.floor, low + amount)
-        elif amount < 0:
-            self.floor += amount
+        if fits(self.floor, ceiling, amount):
+            self.floor += min(amount, 0)
+        elif not self.fits_in_range(first, last, amount):
+            return False
         self.pages.shifted = True
-        self.shift_under(root, first, last, amount)
+        self.pages.foresee_ends(root, first, last)
+        self.shift_between(self.pages.descend(root, first), self.pages.descend(root, last), amount)
         return True
 
-    def shift_under(self, page: int, first: int, last: int, amount: int) -> None:
-        """`first` and `last` count from the page's beginning, and one may lie outside the page."""
-        first, last = max(first, 0), min(last, self.pages.size(page) - 1)
-        if self.pages.is_leaf(page):
-            self.pages.add(page, first, last + 1, amount)
-        else:
-            low, high = self.pages.slot_at(page, first), self.pages.slot_at(page, last)
-            self.pages.add(page, low + 1, high, amount)
-            self.shift_slot(page, low, first, last, amount)
-            if high != low:
-                self.shift_slot(page, high, first, last, amount)
-        self.pages.choose_best(page)
+    def fits_in_range(self, first: int, last: int, amount: int) -> bool:
+        """The bounds on all keys are too loose, so tighten them and ask for those of the range."""
+        root = self.shape.root
+        self.floor = self.summaries.lightest(root, 0, self.count - 1)
+        low, high = self.summaries.lightest(root, first, last), self.heaviest_key(first, last)
+        if self.pages.gaps and high == LIGHTEST:
+            return True
+        if not fits(low, high, amount):
+            return False
+        self.floor = min(self.floor, low + amount)
+        return True
 
-    def shift_slot(self, page: int, slot: int, first: int, last: int, amount: int) -> None:
-        start = self.pages.branch[page].start[slot]
-        if first <= start and self.pages.branch[page].start[slot + 1] <= last + 1:
-            self.pages.add(page, slot, slot + 1, amount)
-        else:
-            self.shift_under(self.pages.enter(page, slot), first - start, last - start, amount)
+    def shift_between(self, left: int, right: int, amount: int) -> None:
+        """Go up from two exposed places to where they meet, shifting the slots between them."""
+        done = 0  # Above the leaves, the slots on the way have been dealt with from below.
+        while page_of(left) != page_of(right):
+            self.pages.add(page_of(left), slot_of(left) + done, WIDTH, amount)
+            self.pages.add(page_of(right), 0, slot_of(right) + 1 - done, amount)
+            self.pages.choose_best(page_of(left))
+            self.pages.choose_best(page_of(right))
+            left, right = self.pages.head[page_of(left)].up, self.pages.head[page_of(right)].up
+            done = 1
+        self.pages.add(page_of(left), slot_of(left) + done, slot_of(right) + 1 - done, amount)
+        self.pages.report(page_of(left), 0)
 
 
 def fits(low: int, high: int, amount: int) -> bool:

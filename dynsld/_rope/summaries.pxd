@@ -5,15 +5,16 @@ from dynsld._base.encodings cimport page_of, slot_of
 from dynsld._rope.pages cimport Pages
 
 cdef int NONE, _SPREAD, _RECORDS
-cdef int64_t HEAVIEST
+cdef int64_t HEAVIEST, LIGHTEST
 
 
 @cython.final
 cdef class Summaries:
     cdef Pages pages
 
+    cdef void forget(self) noexcept nogil
     # Unsigned, a difference of two keys cannot overflow.
-    @cython.locals(top=uint64_t, spread=uint64_t, below=uint64_t)
+    @cython.locals(top=int64_t, low=int64_t, spread=uint64_t, below=uint64_t)
     cdef uint64_t spread(self, int page) noexcept nogil
     cdef int64_t lightest_in(self, int page, int slot) noexcept nogil
     cdef int64_t lightest(self, int page, int first, int last) noexcept nogil

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import cython
 
-from dynsld._base.constants import HEAVIEST, NONE
+from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
 from dynsld._rope.pages import Pages
 
 if not cython.compiled:
@@ -20,17 +20,23 @@ _RECORDS = 2
 
 
 class Summaries:
-    """The lightest key of a range, and the depth of an item in the Cartesian tree."""
+    """The lightest key of a range, gaps aside, and the depth of an item in the Cartesian tree."""
 
     def __init__(self, pages: Pages) -> None:
         self.pages = pages
+
+    def forget(self) -> None:
+        """Forget all summaries."""
+        for page in range(len(self.pages.head)):
+            self.pages.head[page].known = 0
 
     def spread(self, page: int) -> int:
         """Return how far the lightest key under a page lies below the heaviest."""
         if not self.pages.head[page].known & _SPREAD:
             top, spread = self.pages.page[page].key[self.pages.head[page].best], 0
             for slot in range(self.pages.head[page].fill):
-                below = top - self.lightest_in(page, slot)
+                low = self.lightest_in(page, slot)
+                below = top - low if low < top else 0
                 spread = max(spread, below)
             self.pages.head[page].spread = spread
             self.pages.head[page].known |= _SPREAD
@@ -38,6 +44,8 @@ class Summaries:
 
     def lightest_in(self, page: int, slot: int) -> int:
         key = self.pages.page[page].key[slot]
+        if self.pages.gaps and key == LIGHTEST:
+            return HEAVIEST
         if self.pages.is_leaf(page):
             return key
         return key - self.spread(self.pages.page[page].item[slot])
@@ -45,11 +53,12 @@ class Summaries:
     def lightest(self, page: int, first: int, last: int) -> int:
         """Return the lightest key of a range. It counts from the page's beginning, and meets it."""
         if first <= 0 and last >= self.pages.size(page) - 1:
-            return self.pages.page[page].key[self.pages.head[page].best] - self.spread(page)
+            top = self.pages.page[page].key[self.pages.head[page].best]
+            return HEAVIEST if self.pages.gaps and top == LIGHTEST else top - self.spread(page)
         low = HEAVIEST
         if self.pages.is_leaf(page):
             for slot in range(max(first, 0), min(last + 1, self.pages.head[page].fill)):
-                low = min(low, self.pages.page[page].key[slot])
+                low = min(low, self.lightest_in(page, slot))
             return low
         for slot in range(self.pages.head[page].fill):
             start = self.pages.branch[page].start[slot]

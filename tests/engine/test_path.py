@@ -52,7 +52,7 @@ def check_queries(path, keys, rng):
     b = rng.choice([b, min(a + 1 + rng.randrange(40), b)])
     best = keys.index(max(keys[a:b]), a)
     assert path.heaviest_position(a, b) == best == path.position(path.heaviest(a, b))
-    assert path.key(path.node_at(a)) == keys[a]
+    assert (path.heaviest_key(a, b), path.key(path.node_at(a))) == (keys[best], keys[a])
     assert path.listing(a, b)[1].tolist() == keys[a:b]
     limit, strict = rng.choice(keys), rng.random() < 0.5
     heavy = [i for i in range(a, b) if keys[i] >= limit + strict] or [-1]
@@ -80,7 +80,7 @@ def random_edit(path, keys, rng, kinds=7):
         keys[a:c] = keys[b:c] + keys[a:b]
     else:
         b, amount = rng.choice([b, min(a + 5, b)]), rng.randint(-50, 50)
-        if path.shift(a, b, amount):
+        if path.shift(a, b, amount, False):
             keys[a:b] = [key + amount for key in keys[a:b]]
         else:
             assert path.strategy() != strategy_code("auto")
@@ -114,7 +114,7 @@ def test_auto_passes_through_every_state():
         path.set_key(path.node_at(300), key)
         states.append(path.modes.state)
     check(path, keys, rng)
-    assert path.shift(0, 600, 5)
+    assert path.shift(0, 600, 5, False)
     states.append(path.modes.state)
     for i in range(600):
         path.set_key(path.node_at(i), rng.randrange(10**6))
@@ -138,20 +138,23 @@ def test_the_most_extreme_keys(strategy, slope):
         check_queries(path, keys, rng)
 
 
-def test_a_shift_is_declined_exactly_when_a_key_would_not_fit():
+@pytest.mark.parametrize("share", [0, 0.002, 0.9])
+@pytest.mark.parametrize("gaps", [False, True])
+def test_a_shift_is_declined_exactly_when_a_key_would_not_fit(gaps, share):
     rng = seeded()
-    keys = [rng.randint(-(2**61), 2**61) for _ in range(1000)]
+    keys = [rng.randint(-(2**61), 2**61) if rng.random() > share else LIGHTEST for _ in range(1000)]
     path, outcomes = make_path(keys, "auto"), set()
     for _ in range(500):
         a = rng.randrange(1000)
-        b = min(a + rng.choice([3, 30, 300]), 1000)
-        low, high = min(keys[a:b]), max(keys[a:b])
+        b = min(a + rng.choice([1, 3, 30, 300]), 1000)
+        moving = [i for i in range(a, b) if not gaps or keys[i] != LIGHTEST]
+        low, high = (pick((keys[i] for i in moving), default=0) for pick in (min, max))
         amounts = [HEAVIEST - high, LIGHTEST + 1 - low, -(low + high) // 2]
         amount = max(min(rng.choice(amounts) + rng.randint(-1, 1), HEAVIEST), -HEAVIEST)
-        fits = low + amount > LIGHTEST and high + amount <= HEAVIEST
-        assert path.shift(a, b, amount) == fits
-        if fits:
-            keys[a:b] = [key + amount for key in keys[a:b]]
+        fits = min(low, low + amount) > LIGHTEST and high + amount <= HEAVIEST
+        assert path.shift(a, b, amount, gaps) == fits
+        for i in moving if fits else ():
+            keys[i] += amount
         outcomes.add(fits)
         check_queries(path, keys, rng)
     assert outcomes == {True, False}
