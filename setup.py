@@ -33,8 +33,9 @@ if SANITIZE:
     DIRECTIVES["show_performance_hints"] = False  # Each bounds check would earn one.
 LINK_FLAGS = ["-fsanitize=address"] if SANITIZE else []
 OPTIMIZATION = ["-O1", "-g1", "-fno-omit-frame-pointer"] if SANITIZE else ["-O3", "-g0"]
-# Keys read the bits of a float through an integer view of the same memory.
-FLAGS = [*OPTIMIZATION, *LINK_FLAGS, "-fno-strict-aliasing"]
+# Keys read the bits of a float through an integer view of the same memory, and the pending
+# sums of range additions wrap round.
+FLAGS = [*OPTIMIZATION, *LINK_FLAGS, "-fno-strict-aliasing", "-fwrapv"]
 # GCC warns of a branch that Cython writes for ``int | None`` and that never runs.
 QUIET = ["-Wno-array-bounds"]
 

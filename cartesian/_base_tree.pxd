@@ -3,5 +3,5 @@ from cartesian._indices cimport bound, whole
 from cartesian._queries cimport item_at
 from cartesian._store cimport Store, store_of
 
-cdef _gather(values, key)
-cdef _gather_or_one(values, key)
+cdef _gather(values, Store store)
+cdef _gather_or_one(values, Store store)

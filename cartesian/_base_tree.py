@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 from typing_extensions import Self
 
-from cartesian import _edits, _queries
+from cartesian import _edits, _numpy, _queries
 from cartesian._batch import load
 from cartesian._edits import add_to_range, assign_one, insert_one, pop_one
 from cartesian._indices import bound, whole
@@ -23,12 +23,21 @@ from cartesian._node import Node, handle_at, lowest_common, root_handle
 from cartesian._pictures import dot, plot, text
 from cartesian._queries import item_at
 from cartesian._store import KeyFunction, Store, store_of
-from cartesian._values.intake import Value, Values, as_list, gather
+from cartesian._values import stored
+from cartesian._values.intake import Value, Values, as_list
 from dynsld._base.checks import strategy_code
+from dynsld._base.columns import Column, is_columnar
 from dynsld._base.constants import STRATEGIES
 from dynsld._base.memory import Int64Array
-from dynsld._base.messages import show
-from dynsld._base.pickling import Picklable, State, attributes, set_attributes
+from dynsld._base.messages import item_repr, show
+from dynsld._base.pickling import (
+    Picklable,
+    State,
+    attributes,
+    may_lead_back,
+    reading_fields,
+    set_attributes,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,6 +55,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
     __slots__ = ("__weakref__", "_store")
     __hash__: ClassVar[None] = None  # type: ignore[assignment]
     _FLIP: ClassVar[int] = -1
+    _NEWEST_FORMAT = 2
     _store: Store
 
     def __new__(cls, *args: object, **kwargs: object) -> Self:
@@ -59,11 +69,10 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         *,
         key: Callable[[T], Any] | None = None,
         strategy: Literal["walk", "search", "auto"] = "auto",
+        skipna: bool = False,
     ) -> None:
-        if key is not None and not callable(key):
-            raise TypeError(f"key must be callable or None, not {show(key)}")
-        fresh = Store(self._FLIP, key, strategy_code(strategy))
-        self._store.adopt(load(fresh, _gather(values, key)))
+        fresh = _new_store(self._FLIP, key, strategy, skipna)
+        self._store.adopt(load(fresh, _gather(values, fresh)))
 
     # Reading, as from a list.
 
@@ -88,13 +97,16 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
             return self._spawn(_queries.items_in(self._store, index))
         return item_at(store_of(self), index)
 
+    def __contains__(self, value: object) -> bool:
+        return _queries.contains(self._store, value)
+
     def index(self, value: Any, start: SupportsIndex = 0, stop: SupportsIndex | None = None) -> int:
         """Return the index of the first item equal to `value`. O(n)."""
         return _queries.index_of(self._store, value, start, stop)
 
     def count(self, value: Any) -> int:
         """Return the number of items equal to `value`. O(n)."""
-        return as_list(self._store.snapshot()).count(value)
+        return _queries.count_of(self._store, value)
 
     def to_numpy(self) -> NDArray[Any]:
         """Return the items in a new array. O(n).
@@ -112,6 +124,11 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
             raise ValueError("a tree cannot be seen as an array without a copy")
         return np.asarray(self.to_numpy(), dtype)
 
+    def __array_function__(
+        self, function: Any, types: Iterable[type], args: tuple[Any, ...], kwargs: dict[str, Any]
+    ) -> Any:
+        return _numpy.call(self, function, types, args, kwargs)
+
     # Single edits.
 
     @overload
@@ -120,7 +137,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
     def __setitem__(self, index: slice, value: Iterable[T]) -> None: ...
     def __setitem__(self, index: SupportsIndex | slice, value: Any) -> None:
         if isinstance(index, slice):
-            _edits.assign_slice(self._store, index, _gather(value, self._store.key))
+            _edits.assign_slice(self._store, index, _gather(value, self._store))
         else:
             assign_one(store_of(self), index, value)
 
@@ -188,7 +205,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
 
     def extend(self, values: Iterable[T]) -> None:
         """Add k items at the end, as one batch. O(k log n), and never more than O(n + k)."""
-        _edits.extend(self._store, _gather(values, self._store.key))
+        _edits.extend(self._store, _gather(values, self._store))
 
     def clear(self) -> None:
         """Remove all items and give their memory back."""
@@ -199,7 +216,10 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         _edits.reverse(self._store)
 
     def sort(self, *, key: Callable[[T], Any] | None = None, reverse: bool = False) -> None:
-        """Sort in place as `list.sort` does, whatever the tree's own key. O(n log n)."""
+        """Sort in place as `list.sort` does, whatever the tree's own key. O(n log n).
+
+        Ordered categories go by their order, and gaps go last.
+        """
         _edits.sort(self._store, key, reverse)
 
     # Batches. One of k edits costs about as much as k single ones, or a rebuild if that is less.
@@ -214,7 +234,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         >>> tree
         CartesianTree([10, 5, 6, 20, 30, 4])
         """
-        _edits.insert_many(self._store, indices, _gather_or_one(values, self._store.key), workers)
+        _edits.insert_many(self._store, indices, _gather_or_one(values, self._store), workers)
 
     def delete_many(self, indices: ArrayLike, *, workers: int | None = None) -> None:
         """Delete as `numpy.delete` does, by indices or by a mask.
@@ -236,7 +256,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         >>> tree
         CartesianTree([1, 20, 3])
         """
-        _edits.set_many(self._store, indices, _gather_or_one(values, self._store.key), workers)
+        _edits.set_many(self._store, indices, _gather_or_one(values, self._store), workers)
 
     # The tree.
 
@@ -297,7 +317,9 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the tree over its values with matplotlib, a large one cut down to its top. O(n)."""
         items, sort_keys, parent = _queries.drawing(self._store)
-        return plot.plot(items, parent, ax, sort_keys)
+        return plot.plot(
+            items, parent, ax, sort_keys, "value" if self._store.key is None else "key"
+        )
 
     def validate(self) -> None:
         """Check every invariant, and raise `AssertionError` if one is broken. O(n log n)."""
@@ -356,22 +378,38 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         store = self._store
         with store as count:
             shown = store.items(store.nodes_in(0, min(count, _SHOWN)))
-        parts = [reprlib.repr(item) for item in shown]
+        parts = [item_repr(item) for item in shown]
         if count > _SHOWN:
             parts.append(f"... {count - _SHOWN} more")
         key = "" if store.key is None else f", key={getattr(store.key, '__name__', store.key)}"
-        return f"{type(self).__name__}([{', '.join(parts)}]{key})"
+        skipna = ", skipna=True" if store.skipna else ""
+        return f"{type(self).__name__}([{', '.join(parts)}]{key}{skipna})"
 
     def _pickled_fields(self) -> State:
-        items = self._store.snapshot()
-        # A list outlives NumPy's own pickle format, but is slow for times.
-        if not isinstance(items, list) and items.dtype.kind not in "mM":
-            items = as_list(items)
-        strategy = STRATEGIES[self._store.path.strategy()]
-        return {"items": items, "key": self._store.key, "strategy": strategy}
+        store, items = self._store, self._store.snapshot()
+        fields = stored.to_fields(items)
+        if store.skipna or len(fields) > 1:
+            fields.update(format=2, skipna=store.skipna)
+        fields.update(key=store.key, strategy=STRATEGIES[store.path.strategy()])
+        entries = items.values if isinstance(items, Column) else items
+        if may_lead_back(self, [store.key, *entries] if isinstance(entries, list) else [store.key]):
+            fields["cyclic"] = True
+        return fields
 
     def _restore_fields(self, state: State) -> None:
-        BaseTree.__init__(self, state["items"], key=state["key"], strategy=state["strategy"])
+        skipna = state["format"] > 1 and state["skipna"]
+        empty = _new_store(self._FLIP, state["key"], state["strategy"], skipna)
+        items = stored.from_fields(state)
+        if not state.get("cyclic"):
+            self._store.adopt(load(empty, empty.gather(items)))
+            return
+        pattern = empty.twin()
+
+        def make() -> Store:
+            with reading_fields(self, state["format"]):
+                return load(pattern.twin(), pattern.gather(items))
+
+        self._store.adopt_later(empty, make)
 
     def _spawn(self, items: Values) -> Self:
         """Return a tree like this one that holds some checked items."""
@@ -382,22 +420,34 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         return tree
 
     def _compare(self, other: object, relation: Callable[[Any, Any], bool]) -> bool:
+        if other is self:  # An item that holds its own tree asks this from inside a call.
+            return relation([], [])
         if isinstance(other, BaseTree):
             other = as_list(other._store.snapshot())
         if not isinstance(other, list | tuple):
             return NotImplemented  # type: ignore[no-any-return]
-        return relation(as_list(self._store.snapshot()), list(other))
+        return relation(*_queries.side_by_side(self._store, list(other)))
 
 
-def _gather(values: Iterable[Value], key: KeyFunction) -> Values:
+def _new_store(flip: int, key: KeyFunction, strategy: str, skipna: bool) -> Store:
+    if key is not None and not callable(key):
+        raise TypeError(f"key must be callable or None, not {show(key)}")
+    return Store(flip, key, strategy_code(strategy), bool(skipna))
+
+
+def _gather(values: Any, store: Store) -> Values:
     if BaseTree in type(values).__mro__:  # `isinstance` of an abstract class is slow.
         values = store_of(values).snapshot()
-    return gather(values, key is not None)
+        if store.key is not None:
+            values = as_list(values)
+    return store.gather(values)
 
 
-def _gather_or_one(values: Value, key: KeyFunction) -> Values:
+def _gather_or_one(values: Value, store: Store) -> Values:
     if getattr(values, "ndim", None) == 0:
         values = [values[()]]
-    elif isinstance(values, (str, bytes)) or not isinstance(values, Iterable):
+    elif isinstance(values, (str, bytes)) or not (
+        isinstance(values, Iterable) or is_columnar(values)
+    ):
         values = [values]
-    return _gather(values, key)
+    return _gather(values, store)

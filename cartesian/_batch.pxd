@@ -2,11 +2,12 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from cartesian._store cimport Store
+from cartesian._values.intake cimport as_list, checked, is_gap, plain
 from cartesian._values.scale cimport Scale
 from dynsld._base.encodings cimport first_of, pair_of, second_of
 from dynsld._path.batch cimport PathBatch
 
-cdef int NONE
+cdef int GAP, NONE
 cdef int64_t[::1] _NOTHING
 
 
@@ -27,6 +28,7 @@ cdef class Batch:
     @cython.locals(label=int64_t[::1], both=int64_t[::1])
     cdef run(self, bint adding)
     cdef stage(self, int survivors)
+    cdef sort_keys(self)
     cdef void commit(self) noexcept
     cdef void retire(self, Scale old, int node) noexcept
     cdef void drop_unused(self) noexcept

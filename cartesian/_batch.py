@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import cython
 import numpy as np
 
 from cartesian._store import Store
 from cartesian._values.choice import new_scale
-from cartesian._values.intake import Value, Values, as_list, check_all, plain
+from cartesian._values.intake import Value, Values, as_gap, as_list, checked, is_gap, plain
 from cartesian._values.scale import Scale
-from dynsld._base.constants import NONE
+from cartesian._values.times import times_in
+from dynsld._base.columns import Column
+from dynsld._base.constants import GAP, NONE
 from dynsld._base.memory import Int64Array, int64s
 from dynsld._path.batch import PathBatch
 
@@ -21,7 +25,7 @@ _NOTHING = int64s(0)
 
 def load(store: Store, items: Values) -> Store:
     """Give a new store its first items, and return it. If this raises, discard the store."""
-    if len(items):
+    if len(items) or isinstance(items, Column) or times_in(items)[0] is not None:  # Or their kind.
         Batch(store, items, 0).load()
     return store
 
@@ -42,12 +46,14 @@ class Batch:
         store = self.store
         keys = self.stage(0)
         keys ^= store.flip
-        store.path.fill(keys, np.asarray(self.tokens))
+        if len(keys):
+            store.path.fill(keys, np.asarray(self.tokens))
         store.make_room_for_objects()
         store.scale = self.scale
         store.objects[: len(self.objects)] = self.objects
         for node in range(len(self.tokens)):
-            self.scale.bind(self.tokens[node], node)
+            if self.tokens[node] != GAP:
+                self.scale.bind(self.tokens[node], node)
 
     def splice(self, start: int, stop: int) -> None:
         """Put the items in place of a range."""
@@ -110,20 +116,27 @@ class Batch:
         self.commit()
 
     def stage(self, survivors: int) -> Int64Array:
-        store, key = self.store, self.store.key
-        sort_keys = self.items
+        store = self.store
         self.objects: list[Value] = []
-        if key is not None:
-            self.objects = as_list(self.items)
-            sort_keys = [plain(key(item)) for item in self.objects]
-            check_all(sort_keys)
+        sort_keys = self.items if store.key is None else self.sort_keys()
         if survivors:
-            labels, tokens = store.scale.stage_many(sort_keys) or store.rescale(sort_keys, 0)
+            labels, tokens = store.stage_many(sort_keys)
             self.scale = store.scale
         else:  # The new items need not compare with the old ones.
-            self.scale, (labels, tokens) = new_scale(sort_keys, store.path, store.flip)
+            self.scale, (labels, tokens) = new_scale(
+                sort_keys, store.scale, store.path, store.flip, store.skipna
+            )
         self.tokens = tokens.data  # Each turns NONE once a node has it.
         return labels
+
+    def sort_keys(self) -> Values:
+        """Note the items as `objects`, and return what the store's key makes of them."""
+        key: Any = self.store.key
+        self.objects = as_list(self.items)
+        if not self.store.skipna:
+            return checked([plain(key(item)) for item in self.objects], False)
+        self.objects = [as_gap(item) if is_gap(item) else item for item in self.objects]
+        return checked([None if is_gap(item) else plain(key(item)) for item in self.objects], True)
 
     def commit(self) -> None:
         store, engine = self.store, self.engine
@@ -143,9 +156,9 @@ class Batch:
 
     def retire(self, old: Scale, node: int) -> None:
         if old is self.scale:
-            old.drop(self.store.path.tag(node))
+            self.store.release(self.store.path.tag(node))
 
     def drop_unused(self) -> None:
         for i in range(len(self.tokens)):
-            if self.tokens[i] != NONE:
+            if self.tokens[i] != NONE and self.tokens[i] != GAP:
                 self.scale.drop(self.tokens[i])

@@ -5,7 +5,8 @@ What runs user code comes before the store is entered, and what needs the length
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from datetime import timedelta
 from typing import Any, SupportsIndex
 
 import numpy as np
@@ -24,8 +25,10 @@ from cartesian._indices import (
 )
 from cartesian._queries import find
 from cartesian._store import Store
-from cartesian._values.intake import Value, Values, as_list, check_count, gather, plain
+from cartesian._values.intake import Value, Values, as_list, check_count, is_gap, plain, repeated
 from dynsld._base.checks import worker_count
+from dynsld._base.columns import Column, as_numpy_time
+from dynsld._base.constants import GAP
 from dynsld._base.memory import Int64Array
 from dynsld._base.messages import show
 
@@ -51,7 +54,7 @@ def assign_one(store: Store, index: SupportsIndex, value: Value) -> None:
         if count > 1:
             store.replace(at, item)
         else:  # A batch lets the only item give way to one that it cannot be compared with.
-            Batch(store, gather([item], store.key is not None), 1).replace(places_of(range(1)))
+            Batch(store, store.gather([item]), 1).replace(places_of(range(1)))
     finally:
         store.leave()
 
@@ -106,20 +109,26 @@ def add_to_range(
 
 def _add_to_each(store: Store, start: int, stop: int, delta: Value) -> None:
     items = store.values(store.nodes_in(start, stop))
-    kind = "O" if isinstance(items, list) else items.dtype.kind
+    entries = items.values if isinstance(items, Column) and items.categories is None else items
+    kind = entries.dtype.kind if isinstance(entries, np.ndarray) else "O"
     is_large = (stop - start) * _LARGE_SHARE > store.path.size()
     if kind == "i" and is_large and not store.scale.holds_only_ints():
         # The items that needed another scale may have gone, and this costs no more than the batch.
         store.rescale([], 0)
         if store.shift(start, stop, delta):
             return
-    sums = gather(_sums(items, delta), store.key is not None)
-    Batch(store, sums, 0).replace(places_of(range(start, stop)))
+    places = places_of(range(start, stop))
+    if store.skipna:  # Gaps stay as they are.
+        nodes = store.nodes_in(start, stop)
+        present = store.path.keys_and_tags(nodes)[1] != GAP
+        items, places = store.values(nodes[present]), places[present]
+    if len(places):
+        Batch(store, store.gather(_sums(items, delta)), 0).replace(places)
 
 
-def _sums(items: Values, delta: Value) -> Values:
+def _sums(items: Values, delta: Value) -> Iterable[Value]:
     """Return each ``item + delta``: by NumPy where that gives what Python does."""
-    if not isinstance(items, list):
+    if isinstance(items, np.ndarray):
         if items.dtype.kind == "i" and type(delta) is int:
             ends = delta, int(items.min()) + delta, int(items.max()) + delta
             if all(-(2**63) <= end < 2**63 for end in ends):
@@ -127,6 +136,8 @@ def _sums(items: Values, delta: Value) -> Values:
         elif items.dtype.kind in "if" and type(delta) in (int, float):
             with np.errstate(over="ignore", invalid="ignore"):
                 return items + float(delta)
+        elif items.dtype in ("M8[ns]", "m8[ns]") and isinstance(delta, timedelta):
+            delta = as_numpy_time(delta)  # NumPy would add Python's own to an int.
     return [item + delta for item in as_list(items)]
 
 
@@ -197,7 +208,7 @@ def _one_each(items: Values, places: Int64Array) -> Values:
         return items
     if len(items) != 1:
         raise ValueError(f"there are {len(places)} indices but {len(items)} values")
-    return items * len(places) if isinstance(items, list) else np.repeat(items, len(places))
+    return repeated(items, len(places))
 
 
 def reverse(store: Store) -> None:
@@ -207,9 +218,16 @@ def reverse(store: Store) -> None:
 
 
 def sort(store: Store, key: Callable[[Any], Any] | None, descending: bool) -> None:
-    """Sort the items as a list does."""
-    with store as count:
+    """Sort the items as a list does. Categories go by their order, and gaps go last."""
+    with store:
         nodes = store.all_nodes()
-        items = store.items(nodes)
-        keys = items if key is None else list(map(key, items))
-        store.reorder(nodes[sorted(range(count), key=keys.__getitem__, reverse=descending)])
+        gaps = np.zeros(len(nodes), bool)
+        if store.skipna:
+            gaps = np.array([is_gap(item) for item in store.items(nodes)], bool)
+        present = nodes[~gaps]
+        if key is None and store.key is None:
+            keys = store.ordered_keys(present)
+        else:
+            keys = store.items(present) if key is None else list(map(key, store.items(present)))
+        order = sorted(range(len(keys)), key=keys.__getitem__, reverse=descending)
+        store.reorder(np.concatenate([present[np.array(order, np.intp)], nodes[gaps]]))

@@ -11,4 +11,4 @@ cpdef int position(int64_t index, int count, given) except -1
 @cython.locals(place=int64_t[::1])
 cpdef positions(indices, int count, int past_end)
 @cython.locals(first=int64_t[::1], last=int64_t[::1])
-cpdef tuple ranges(starts, stops, int count)
+cpdef tuple ranges(starts, stops, int count, bint allow_empty)

@@ -7,11 +7,13 @@ length, so they come after.
 from __future__ import annotations
 
 import operator
-from typing import SupportsIndex
+from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from dynsld._base.columns import check_length, is_null, read_column, unwrapped
+from dynsld._base.constants import MAX_ITEMS
 from dynsld._base.memory import Int64Array
 from dynsld._base.messages import show
 
@@ -45,13 +47,12 @@ def position(index: int, count: int, given: object) -> int:
     return index + count if index < 0 else index
 
 
-def wholes(indices: ArrayLike, name: str) -> NDArray[np.int64 | np.bool_]:
+def wholes(indices: Any, name: str) -> NDArray[np.int64 | np.bool_]:
     """Return one index or many as an int64 array, or a mask as it is."""
     if type(indices) is np.ndarray and indices.dtype is _INT64 and indices.ndim == 1:
-        return indices
-    if not isinstance(indices, list) and np.ma.is_masked(indices):
-        raise ValueError(f"{name} has masked entries")
-    array = np.asarray(indices)
+        if len(indices) <= MAX_ITEMS:
+            return indices
+    array = np.asarray(indices if type(indices) is list else _entries(indices, name))
     if array.ndim > 1:
         raise ValueError(f"{name} must have one dimension, not shape {array.shape}")
     if array.dtype.kind == "b":
@@ -70,6 +71,20 @@ def wholes(indices: ArrayLike, name: str) -> NDArray[np.int64 | np.bool_]:
     elif array.dtype.kind != "i":
         raise TypeError(f"{name} must hold integers, not {array.dtype}")
     return np.asarray(array, np.int64)
+
+
+def _entries(indices: Any, name: str) -> ArrayLike:
+    if isinstance(indices, range):
+        check_length(indices, name)
+        is_small = max(abs(indices.start), abs(indices.stop)) < _FAR
+        return places_of(indices) if is_small else indices
+    column = read_column(indices, name) if getattr(indices, "ndim", 1) else None
+    if column is not None:
+        return column.whole(name).decoded().values
+    entry = unwrapped(indices)
+    if is_null(entry) and not isinstance(entry, float):
+        raise ValueError(f"{name} is masked or null")
+    return entry  # type: ignore[no-any-return]
 
 
 def positions(indices: NDArray[np.int64 | np.bool_], count: int, past_end: int) -> Int64Array:
@@ -101,7 +116,10 @@ def places_of(span: range) -> Int64Array:
 
 
 def ranges(
-    starts: NDArray[np.int64 | np.bool_], stops: NDArray[np.int64 | np.bool_], count: int
+    starts: NDArray[np.int64 | np.bool_],
+    stops: NDArray[np.int64 | np.bool_],
+    count: int,
+    allow_empty: bool,
 ) -> tuple[Int64Array, Int64Array]:
     """Return the first and last item of each range. A single start or stop serves all."""
     if starts.ndim and stops.ndim and len(starts) != len(stops):
@@ -112,6 +130,6 @@ def ranges(
     for i in range(len(first)):
         start, stop = first[i], last[i]
         first[i], last[i] = clamp(start, count), clamp(stop, count) - 1
-        if first[i] > last[i]:
+        if first[i] > last[i] and not allow_empty:
             raise ValueError(f"the range {start}:{stop} at position {i} is empty")
     return np.asarray(first), np.asarray(last)

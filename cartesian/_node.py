@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import reprlib
 from typing import Generic, NoReturn, SupportsIndex, TypeVar
 
 from cartesian._indices import position, whole
 from cartesian._store import Store, store_of
 from dynsld._base.constants import NONE
+from dynsld._base.messages import item_repr
 
 T = TypeVar("T")
 
@@ -98,7 +98,7 @@ class Node(Generic[T]):
 
     def __repr__(self) -> str:
         try:
-            return f"Node(index={self.index}, value={reprlib.repr(self.value)})"
+            return f"Node(index={self.index}, value={item_repr(self.value)})"
         except StaleNodeError:
             return "Node(stale)"
 

@@ -9,10 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cartesian._indices import bound, clamp, places_of, plain_slice, position, ranges, whole, wholes
-from cartesian._iterators import SortedIterator
+from cartesian._iterators import ItemIterator, SortedIterator
 from cartesian._store import Store, store_of
-from cartesian._values.intake import Value, Values, plain
+from cartesian._values.arrays import with_default
+from cartesian._values.intake import Value, Values, as_gap, as_list, is_gap, plain
+from cartesian._values.times import TimeScale
 from dynsld._base.checks import worker_count
+from dynsld._base.columns import unwrapped
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int64Array
 from dynsld._base.messages import show
@@ -56,21 +59,68 @@ def index_of(store: Store, value: Value, start: SupportsIndex, stop: SupportsInd
 
 def find(store: Store, value: Value, start: int, stop: int) -> int:
     """`index_of` for an entered store."""
+    at = search(store, value, start, stop)
+    if at == NONE:
+        raise ValueError(f"{show(value)} is not in the tree")
+    return at
+
+
+def search(store: Store, value: Value, start: int, stop: int) -> int:
+    """Like `find`, but NONE if there is no such item."""
+    value = _sought(store, value)
+    key = store.key_equal_to(value)
     node = store.path.node_at(start) if start < stop else NONE
     for at in range(start, stop):
-        item = store.item(node)
-        if item is value or item == value:
+        if key is None:
+            item = store.item(node)
+            if item is value or item == value:
+                return at
+        elif store.path.key(node) == key:
             return at
         node = store.path.neighbor(node, 1)
-    raise ValueError(f"{show(value)} is not in the tree")
+    return NONE
+
+
+def contains(store: Store, value: Value) -> bool:
+    """Does some item equal a value?"""
+    with store as count:
+        key = store.key_equal_to(_sought(store, value))
+        if key is not None:
+            return search(store, value, 0, count) != NONE
+    return _sought(store, value) in ItemIterator(store, 0, 1)
+
+
+def count_of(store: Store, value: Value) -> int:
+    """Return the number of items equal to a value."""
+    with store as count:
+        value = _sought(store, value)
+        key = store.key_equal_to(value)
+        if key is not None:
+            return int(np.count_nonzero(np.asarray(store.path.listing(0, count)[1]) == key))
+        items = store.values(store.all_nodes())
+    return as_list(items).count(value)
+
+
+def _sought(store: Store, value: Value) -> Value:
+    value = unwrapped(value)
+    return as_gap(value) if store.skipna and is_gap(value) else value
+
+
+def side_by_side(store: Store, others: list[Value]) -> tuple[list[Value], list[Value]]:
+    """Return all items, and some values in such a form that gaps and times equal their like."""
+    with store:
+        nodes = store.all_nodes()
+        if store.skipna or isinstance(store.scale, TimeScale):
+            return store.items(nodes), [store.as_item(value) for value in others]
+        items = store.values(nodes)
+    return as_list(items), others
 
 
 def drawing(store: Store) -> tuple[list[Value], list[Value], Int64Array]:
-    """Return the items, their sort keys and their parents."""
+    """Return the items, their `ordered_keys` and their parents."""
     with store:
         nodes = store.all_nodes()
-        items = store.items(nodes)
-        return items, items if store.key is None else store.sort_keys(nodes), store.path.parents()
+        return store.items(nodes), store.ordered_keys(nodes), store.path.parents()
 
 
 def best_first(
@@ -102,15 +152,25 @@ def best(
 
 
 def best_many(
-    tree: object, starts: ArrayLike, stops: ArrayLike, workers: int | None, items: bool
+    tree: object,
+    starts: ArrayLike,
+    stops: ArrayLike,
+    workers: int | None,
+    items: bool,
+    fallback: object,
 ) -> NDArray[Any]:
     """Return `best` of many ranges: the items, or their indices."""
     lows, highs, threads = wholes(starts, "starts"), wholes(stops, "stops"), worker_count(workers)
     store = store_of(tree)
     with store as count:
-        firsts, lasts = ranges(lows, highs, count)
-        found = store.path.heaviest_many(firsts, lasts, items, threads)
-        return store.array(found.astype(np.int32)) if items else found
+        firsts, lasts = ranges(lows, highs, count, fallback is not REQUIRED)
+        empty = None if fallback is REQUIRED else firsts > lasts
+        if empty is None or not empty.any():
+            found = store.path.heaviest_many(firsts, lasts, items, threads)
+            return store.array(found.astype(np.int32)) if items else found
+        found = store.path.heaviest_many(firsts[~empty], lasts[~empty], True, threads)
+        values = store.values(found.astype(np.int32))
+    return with_default(values, empty, fallback)
 
 
 def nearest_better(tree: object, index: SupportsIndex, side: int, strict: bool) -> int | None:

@@ -3,20 +3,25 @@
 The engine puts the heaviest key at the root, so a min tree stores ``~label``. Every edit runs
 all user code and takes all its memory before the engine changes anything.
 Positions are checked by the caller, who must have entered the store.
+
+With `skipna`, a gap has the sort key None, the tag `GAP` and the engine's lightest key, and the
+scale never hears of it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from numpy.typing import NDArray
 
-from cartesian._values.choice import new_scale, to_array
-from cartesian._values.intake import Value, Values, as_list, check, describe, plain
+from cartesian._values.arrays import to_array
+from cartesian._values.choice import joined, new_scale
+from cartesian._values.intake import Value, Values, as_gap, check, describe, gather, is_gap, plain
 from cartesian._values.scale import NumberScale, Scale, Staged
 from dynsld._base.checks import require
-from dynsld._base.constants import AUTO, HEAVIEST, LIGHTEST, NONE
+from dynsld._base.columns import Column
+from dynsld._base.constants import AUTO, GAP, HEAVIEST, LIGHTEST, NONE
 from dynsld._base.guard import Guard
 from dynsld._base.memory import Int32Array, int64s, resized
 from dynsld._path.audit import audit_path
@@ -31,9 +36,11 @@ KeyFunction = Callable[[Any], Any] | None
 class Store:
     """``with store:`` is `enter` and `leave`, which the hottest calls use directly."""
 
-    def __init__(self, flip: int, key: KeyFunction = None, strategy: int = AUTO) -> None:
+    def __init__(
+        self, flip: int, key: KeyFunction = None, strategy: int = AUTO, skipna: bool = False
+    ) -> None:
         self.flip = flip  # -1 in a min tree, 0 in a max tree
-        self.key = key
+        self.key, self.skipna = key, skipna
         self.guard = Guard()
         self.path = Path(strategy)
         self.scale: Scale = NumberScale(False)
@@ -57,23 +64,43 @@ class Store:
     def __exit__(self, *error: object) -> None:
         self.leave()
 
-    # These three are whole calls, and enter the store if they need to.
+    # These are whole calls, and enter the store if they need to.
 
     def twin(self) -> Store:
         """Return an empty store with the same settings."""
-        return Store(self.flip, self.key, self.path.strategy())
+        with self:
+            twin = Store(self.flip, self.key, self.path.strategy(), self.skipna)
+            twin.scale = self.scale.blank()
+            return twin
+
+    def gather(self, values: Iterable[Value]) -> Values:
+        """Return some items for a batch."""
+        return gather(values, self.key is not None, self.skipna, self.scale.ranked)
 
     def adopt(self, other: Store) -> None:
         """Take over the content of a new store. All handles go stale."""
         with self:
-            self.key, self.path, self.scale = other.key, other.path, other.scale
-            self.objects, self.stamps = other.objects, other.stamps
-            self.version += 1
+            self.take_over(other)
+
+    def adopt_later(self, empty: Store, make: Callable[[], Store]) -> None:
+        """Adopt an empty store now, and at the start of the next call the one that `make` gives."""
+        self.adopt(empty)
+        self.guard.postponed = lambda: self.take_over(make())
 
     def snapshot(self) -> Values:
         """Return all items, as `values` does."""
         with self:
             return self.values(self.all_nodes())
+
+    def take_over(self, other: Store) -> None:
+        self.key, self.skipna, self.path, self.scale = (
+            other.key,
+            other.skipna,
+            other.path,
+            other.scale,
+        )
+        self.objects, self.stamps = other.objects, other.stamps
+        self.version += 1
 
     # Reading.
 
@@ -82,8 +109,9 @@ class Store:
         return self.path.key(node) ^ self.flip
 
     def sort_key(self, node: int) -> Value:
-        """Return the sort key of a node."""
-        return self.scale.value(self.label(node), self.path.tag(node))
+        """Return the sort key of a node, or what a gap comes back as."""
+        token = self.path.tag(node)
+        return self.scale.gap if token == GAP else self.scale.value(self.label(node), token)
 
     def item(self, node: int) -> Value:
         """Return the item of a node."""
@@ -107,24 +135,59 @@ class Store:
         node = nodes.data
         return [self.sort_key(node[i]) for i in range(len(node))]
 
+    def ordered_keys(self, nodes: Int32Array) -> list[Value]:
+        """Return objects that compare as the nodes do, and None for the gaps."""
+        node, keys = nodes.data, []
+        for i in range(len(node)):
+            token = self.path.tag(node[i])
+            keys.append(None if token == GAP else self.scale.ordered(self.label(node[i]), token))
+        return keys
+
     def values(self, nodes: Int32Array) -> Values:
         """Like `items`, but as an array where that loses nothing."""
-        array = None
-        if self.key is None:
-            keys, tokens = self.path.keys_and_tags(nodes)
-            array = self.scale.array(keys ^ self.flip, tokens)
-        return self.items(nodes) if array is None else array
+        return self.key_values(nodes) if self.key is None else self.items(nodes)
+
+    def key_values(self, nodes: Int32Array) -> Values:
+        """Like `sort_keys`, but as an array where that loses nothing."""
+        keys, tokens = self.path.keys_and_tags(nodes)
+        array = self.scale.array(keys ^ self.flip, tokens)
+        gaps = tokens == GAP if self.skipna and (tokens == GAP).any() else None
+        if array is not None:
+            return self.scale.column(array, gaps)
+        return self.sort_keys(nodes) if gaps is None else Column(self.sort_keys(nodes), gaps)
 
     def array(self, nodes: Int32Array) -> NDArray[Any]:
         """Return the items of some nodes as an array."""
-        values = self.values(nodes)
-        return to_array(values) if isinstance(values, list) else values
+        return to_array(self.values(nodes))
 
     def checked_key(self, item: Value) -> Value:
-        """Return the sort key of a plain item."""
+        """Return the sort key of a plain item; None for a gap."""
+        if self.skipna and is_gap(item):
+            return None
         sort_key = item if self.key is None else plain(self.key(item))
-        check(sort_key, NONE)
+        if self.key is not None and self.skipna and is_gap(sort_key):
+            return None
+        if not self.scale.ranked or is_gap(sort_key):
+            check(sort_key, NONE)
         return sort_key
+
+    def key_equal_to(self, value: Value) -> int | None:
+        """Return the engine's key of the items that equal a value, if ``==`` may miss them."""
+        if self.key is not None:
+            return None
+        if is_gap(value):
+            return LIGHTEST if self.skipna else None
+        label = self.scale.label_equal_to(value)
+        if label is None or (self.skipna and label ^ self.flip == LIGHTEST):
+            return None
+        return label ^ self.flip
+
+    def as_item(self, value: Value) -> Value:
+        """Return a plain value in the form of the items that equal it."""
+        if self.skipna and is_gap(value):
+            return self.scale.gap if self.key is None else as_gap(value)
+        key = self.key_equal_to(value)
+        return value if key is None else self.scale.value(key ^ self.flip, 0)
 
     def nearest_better(self, position: int, side: int, strict: bool) -> int:
         """Return the nearest position on `side` with a better item (or an equal one), or NONE."""
@@ -136,8 +199,10 @@ class Store:
     def first_better(self, item: Value, start: int, stop: int, side: int) -> int:
         """Go through a range towards `side`, to an item better than a plain one; else NONE."""
         sort_key = self.checked_key(item)
-        if not self.path.size():
+        if not self.path.size() or self.path.tag(self.path.root()) == GAP:
             return NONE
+        if sort_key is None:
+            return self.path.first_heavy(start, stop, side, LIGHTEST, True)
         try:
             lowest, past = self.scale.equal_range(sort_key, self.label(self.path.root()))
         except TypeError as error:
@@ -145,7 +210,9 @@ class Store:
         limit = -lowest if self.flip else past  # The better items have keys from here up.
         if limit > HEAVIEST:
             return NONE
-        return self.path.first_heavy(start, stop, side, max(limit, LIGHTEST), False)
+        if limit <= LIGHTEST:
+            return self.path.first_heavy(start, stop, side, LIGHTEST, self.skipna)
+        return self.path.first_heavy(start, stop, side, limit, False)
 
     def stamp(self, node: int) -> int:
         """Return the serial number that a handle on this node carries."""
@@ -165,9 +232,11 @@ class Store:
     def insert(self, position: int, item: Value) -> None:
         """Put a plain item at a position."""
         sort_key = self.checked_key(item)
+        if sort_key is None and is_gap(item):
+            item = as_gap(item)
         self.path.reserve(1)
         self.make_room_for_objects()
-        self.stage(sort_key)
+        self.stage(sort_key, item)
         node = self.path.insert(position, self.scale.label ^ self.flip)
         self.version += 1
         self.remember(node, self.scale.token, item)
@@ -175,13 +244,15 @@ class Store:
     def replace(self, position: int, item: Value) -> None:
         """Give a position another plain item, which must compare with the old one too."""
         sort_key = self.checked_key(item)
+        if sort_key is None and is_gap(item):
+            item = as_gap(item)
         node = self.path.node_at(position)
-        self.stage(sort_key)
+        self.stage(sort_key, item)
         old = self.path.tag(node)
         self.path.set_key(node, self.scale.label ^ self.flip)
         self.version += 1
         self.remember(node, self.scale.token, item)
-        self.scale.drop(old)
+        self.release(old)
 
     def pop(self, position: int) -> Value:
         """Remove an item and return it."""
@@ -189,7 +260,7 @@ class Store:
         item = self.item(node)
         self.path.remove(node)
         self.version += 1
-        self.scale.drop(self.path.tag(node))
+        self.release(self.path.tag(node))
         self.forget(node)
         return item
 
@@ -204,7 +275,7 @@ class Store:
             return False
         if (type(delta) is not int and type(delta) is not bool) or abs(delta) > HEAVIEST:
             return False
-        if not self.path.shift(start, stop, -delta if self.flip else delta, False):
+        if not self.path.shift(start, stop, -delta if self.flip else delta, self.skipna):
             return False
         self.version += 1
         return True
@@ -214,17 +285,35 @@ class Store:
             self.objects.extend([None] * (self.path.capacity() - len(self.objects)))
         return 0
 
-    def stage(self, sort_key: Value) -> int:
-        if not self.scale.stage(sort_key, NONE):
+    def stage(self, sort_key: Value, item: Value) -> int:
+        """Set the scale's `label` and `token`, moving to another scale if need be."""
+        if sort_key is None:
+            if not self.path.size() and self.scale.gap is None and self.key is None:
+                self.rescale(gather([item], False, True), 1)  # A first NaN tells of floats to come.
+            self.scale.label, self.scale.token = LIGHTEST ^ self.flip, GAP
+        elif not self.scale.stage(sort_key, NONE) or (
+            self.skipna and self.scale.label ^ self.flip == LIGHTEST
+        ):
             labels, tokens = self.rescale([sort_key], 1)
             self.scale.label, self.scale.token = labels[0], tokens[0]
         return 0
 
+    def stage_many(self, sort_keys: Values) -> Staged:
+        """Return the labels and tokens of some sort keys, moving to another scale if need be."""
+        if self.skipna:
+            return self.scale.stage_around_gaps(sort_keys, self.flip) or self.rescale(sort_keys, 0)
+        return self.scale.stage_many(sort_keys) or self.rescale(sort_keys, 0)
+
     def remember(self, node: int, token: int, item: Value) -> None:
         self.path.set_tag(node, token)
-        self.scale.bind(token, node)
+        if token != GAP:
+            self.scale.bind(token, node)
         if self.key is not None:
             self.objects[node] = item
+
+    def release(self, token: int) -> None:
+        if token != GAP:
+            self.scale.drop(token)
 
     def forget(self, node: int) -> None:
         if node < len(self.stamps):
@@ -235,16 +324,18 @@ class Store:
     def rescale(self, sort_keys: Values, unnumbered: int) -> Staged:
         """Move to a scale that also holds these keys, and stage them."""
         nodes = self.all_nodes()
-        both = self.sort_keys(nodes)
-        both.extend(as_list(sort_keys))
-        scale, (labels, tokens) = new_scale(both, self.path, self.flip, len(nodes) + unnumbered)
+        both = joined(self.scale, self.key_values(nodes), sort_keys) if len(nodes) else sort_keys
+        scale, (labels, tokens) = new_scale(
+            both, self.scale, self.path, self.flip, self.skipna, len(nodes) + unnumbered
+        )
         node, label, token = nodes.data, labels.data, tokens.data
         staged = labels[len(nodes) :], tokens[len(nodes) :]
         old, self.scale = self.scale, scale
         for i in range(len(node)):
             self.path.relabel(node[i], label[i] ^ self.flip)
             self.path.set_tag(node[i], token[i])
-            self.scale.bind(token[i], node[i])
+            if token[i] != GAP:
+                self.scale.bind(token[i], node[i])
         del old  # Only now may the old keys be freed, which can run user code.
         return staged
 
@@ -259,11 +350,17 @@ class Store:
         """Raise `AssertionError` if an invariant is broken."""
         audit_path(self.path)
         nodes = self.all_nodes()
-        self.scale.audit(nodes)
+        keys, tokens = self.path.keys_and_tags(nodes)
+        gaps = tokens == GAP
+        require(gaps == (self.skipna & (keys == LIGHTEST)), "a gap and its key disagree")
+        self.scale.audit(nodes[~gaps])
         if self.key is not None:
-            fresh = [plain(self.key(item)) for item in self.items(nodes)]
-            for now, then in zip(fresh, self.sort_keys(nodes), strict=True):
-                require(not (now < then or then < now), "an item's key has changed")
+            for item, then in zip(self.items(nodes), self.ordered_keys(nodes), strict=True):
+                now = None if self.skipna and is_gap(item) else plain(self.key(item))
+                if then is None or is_gap(now):
+                    require(then is None and is_gap(now), "an item's key has changed")
+                else:
+                    require(not (now < then or then < now), "an item's key has changed")
 
 
 def store_of(tree: Any) -> Store:

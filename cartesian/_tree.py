@@ -30,6 +30,9 @@ class CartesianTree(BaseTree[T]):
     whatever the height, and ``"auto"`` walks until the index would pay. Building takes O(n) for
     numbers and times, and a sort for other items.
 
+    With `skipna`, NaN, NaT, None and nulls are *gaps*. A gap keeps its index and is worse than
+    every item, so a query lands on one only if its whole range is gaps.
+
     >>> tree = CartesianTree([5, 2, 8, 6])
     >>> tree.argmin(2, 4)
     3
@@ -81,13 +84,24 @@ class CartesianTree(BaseTree[T]):
         >>> CartesianTree([1, 5, 2, 2]).argmin_many([0, 1], [2, 4]).tolist()
         [0, 2]
         """
-        return best_many(self, starts, stops, workers, False)
+        return best_many(self, starts, stops, workers, False, REQUIRED)
 
     def min_many(
-        self, starts: ArrayLike, stops: ArrayLike, *, workers: int | None = None
+        self,
+        starts: ArrayLike,
+        stops: ArrayLike,
+        *,
+        default: object = REQUIRED,
+        workers: int | None = None,
     ) -> NDArray[Any]:
-        """Return `min` of each range, in an array like that of `to_numpy`. O(log n) each."""
-        return best_many(self, starts, stops, workers, True)
+        """Return `min` of each range, in an array like that of `to_numpy`. O(log n) each.
+
+        An empty range gives `default`, and without one is a `ValueError`.
+
+        >>> CartesianTree([1, 5, 2, 2]).min_many([1, 3], 3, default=-1).tolist()
+        [2, -1]
+        """
+        return best_many(self, starts, stops, workers, True, default)
 
     def previous_smaller(self, i: SupportsIndex, *, strict: bool = True) -> int | None:
         """Return the nearest index before `i` with a smaller item, or None. O(log n).
@@ -168,13 +182,18 @@ class MaxCartesianTree(BaseTree[T]):
         self, starts: ArrayLike, stops: ArrayLike, *, workers: int | None = None
     ) -> Int64Array:
         """Return `argmax` of each range, on `workers` threads. O(log n) each."""
-        return best_many(self, starts, stops, workers, False)
+        return best_many(self, starts, stops, workers, False, REQUIRED)
 
     def max_many(
-        self, starts: ArrayLike, stops: ArrayLike, *, workers: int | None = None
+        self,
+        starts: ArrayLike,
+        stops: ArrayLike,
+        *,
+        default: object = REQUIRED,
+        workers: int | None = None,
     ) -> NDArray[Any]:
         """Return `max` of each range, in an array like that of `to_numpy`. O(log n) each."""
-        return best_many(self, starts, stops, workers, True)
+        return best_many(self, starts, stops, workers, True, default)
 
     def previous_greater(self, i: SupportsIndex, *, strict: bool = True) -> int | None:
         """Return the nearest index before `i` with a greater item, or None. O(log n)."""

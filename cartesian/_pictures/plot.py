@@ -35,26 +35,36 @@ _ROOT_COLOR = "C1"
 
 
 def plot(
-    values: Sequence[object], parents: Int64Array, ax: Axes | None, heights: Sequence[Any]
+    values: Sequence[object],
+    parents: Int64Array,
+    ax: Axes | None,
+    heights: Sequence[Any],
+    meaning: str,
 ) -> Axes:
-    """Draw each node at its index and its sort key. Keys that are not numbers go by rank."""
+    """Draw each node at its index and its sort key. Keys that are not numbers go by rank.
+
+    A key of None is a gap, which is left out. Below a gap there are only gaps.
+    """
     ax = axes_or_new(ax)
     n = len(values)
-    ys = _y_values(ax, heights)
+    present = np.array([height is not None for height in heights], bool)
+    ys = np.full(n, np.nan)
+    ys[present] = _y_values(ax, [height for height in heights if height is not None])
     nodes = [subtree.root for subtree in cut_top(parents, MAX_NODES, MAX_NODES)[0]]
-    if len(nodes) < n:
+    is_cut, nodes = len(nodes) < n, [node for node in nodes if present[node]]
+    if nodes and is_cut:
         _draw_nearby_items(ax, nodes, ys)
         say_cut(ax, cut_note(len(nodes), n))
-    elif n:
-        floor = level_below(ax, ys)
-        ax.vlines(range(n), floor, ys, color=FAINT_COLOR, linewidth=0.6, zorder=1)
+    elif nodes:
+        floor = level_below(ax, ys[nodes])
+        ax.vlines(nodes, floor, ys[nodes], color=FAINT_COLOR, linewidth=0.6, zorder=1)
     _draw_tree(ax, nodes, parents, ys)
     if n <= _MAX_LABELS:
         _label_nodes(ax, values, ys)
     ax.locator_params(axis="x", integer=True, min_n_ticks=1)
     ax.margins(y=0.1)
     ax.set_xlabel("index")
-    ax.set_ylabel("value" if heights is values else "key")
+    ax.set_ylabel(meaning)
     return ax
 
 

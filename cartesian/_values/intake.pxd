@@ -1,3 +1,10 @@
+cimport cython
+
 cpdef plain(value)
+cpdef bint is_gap(value) except -1
 cpdef check(value, Py_ssize_t position)
-cpdef check_all(list values)
+cpdef gather(values, bint keyed, bint skipna=*, bint ranked=*)
+@cython.locals(gaps=bytearray)
+cpdef checked(list keys, bint skipna, bint ranked=*)
+cpdef list as_list(values)
+cpdef list as_keys(values)

@@ -2,31 +2,78 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Iterable, Sized
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from dynsld._base.columns import NUMPY_TIMES, Column, TimeForm, is_null, read_column, unwrapped
 from dynsld._base.constants import MAX_ITEMS
 from dynsld._base.messages import at, show
 
 Value = Any
 """An item or a sort key: whatever compares with ``<``."""
 
-Values = list[Value] | NDArray[Any]
-"""Many of them: a list, or a flat array of numbers or times."""
+Values = list[Value] | NDArray[Any] | Column
+"""Many of them: a list, a flat array of numbers or NumPy's times, or a `Column`.
+
+Only a `Column` has gaps, ordered categories, or the times of another library. If it holds a
+list, each gap stands there as the object that `as_list` gives.
+"""
+
+FEW = 128  # So many numbers are dealt with one by one sooner than by NumPy.
+_WAY_OUT = "; skipna=True keeps it as a gap"
 
 
 def plain(value: Value) -> Value:
-    """Return a NumPy number as the equal Python number, and anything else as it is."""
-    if type(value) is int or type(value) is float or not isinstance(value, np.generic):
+    """Return a NumPy number or an Arrow scalar as the Python one, and anything else as it is."""
+    if type(value) is int or type(value) is float or type(value) is str or type(value) is tuple:
         return value
+    if not isinstance(value, np.generic):
+        return unwrapped(value) if "pyarrow" in sys.modules else value
     if value.dtype.kind in "biu" or (value.dtype.kind == "f" and float(value) == value):
         return float(value) if value.dtype.kind == "f" else value.item()
     return value
+
+
+def is_gap(value: Value) -> bool:
+    """Does a plain value stand for a missing one?"""
+    if type(value) is int or type(value) is str or type(value) is tuple:
+        return False
+    if type(value) is float:
+        return bool(value != value)
+    return value is None or is_null(value)
+
+
+def as_gap(value: Value) -> Value:
+    """Return what a gap comes back as, where nothing but the gap itself tells."""
+    if isinstance(value, (float, np.floating)):
+        return math.nan
+    return value if isinstance(value, (np.datetime64, np.timedelta64, date)) else None
+
+
+def gap_among(dtype: np.dtype[Any], form: TimeForm) -> Value:
+    """Return what a gap comes back as, among the entries of an array."""
+    if dtype.kind not in "mM":
+        return math.nan if dtype.kind == "f" else None
+    gap: Value = np.array("NaT", dtype)[()]
+    return form.box(gap) if form.library == "pandas" and form.zone is not None else gap
+
+
+def gap_beside(value: Value) -> Value:
+    """Return what a gap comes back as, among objects such as this one."""
+    if isinstance(value, (np.datetime64, np.timedelta64)):
+        return gap_among(value.dtype, NUMPY_TIMES)
+    pandas = sys.modules.get("pandas")
+    if pandas is not None and isinstance(value, (pandas.Timestamp, pandas.Timedelta)):
+        return pandas.NaT
+    return None
 
 
 def check(value: Value, position: int) -> None:
@@ -34,13 +81,15 @@ def check(value: Value, position: int) -> None:
     if type(value) is int or type(value) is str or (type(value) is float and value == value):
         return
     if _is_missing(value):
-        raise ValueError(f"{describe(value, position)} has no place in an order")
+        way_out = _WAY_OUT if is_gap(value) else ""
+        raise ValueError(f"{describe(value, position)} has no place in an order{way_out}")
     try:
         if isinstance(value, np.ndarray | np.complexfloating):
             raise TypeError
         bool(value < value)
     except TypeError as error:
-        raise TypeError(f"{describe(value, position)} cannot be ordered") from error
+        way_out = _WAY_OUT if value is None else ""
+        raise TypeError(f"{describe(value, position)} cannot be ordered{way_out}") from error
 
 
 def describe(value: Value, position: int) -> str:
@@ -48,27 +97,41 @@ def describe(value: Value, position: int) -> str:
     return show(value) + at(position)
 
 
-def gather(values: Iterable[Value], keyed: bool) -> Values:
-    """Return a private copy of some items, or their array. Unless `keyed`, they are checked."""
-    if isinstance(values, range):
-        check_count(max((values.stop - values.start) // values.step, 0))
-    elif isinstance(values, Sized):
+def gather(
+    values: Iterable[Value], keyed: bool, skipna: bool = False, ranked: bool = False
+) -> Values:
+    """Return a private copy of some items, or their array. Unless `keyed`, they are checked.
+
+    Items that are `ranked` as categories need no order of their own.
+    """
+    if type(values) is np.ndarray and not keyed and values.ndim == 1:
+        kind = values.dtype.kind
+        if kind in "biu" and len(values) <= MAX_ITEMS:
+            return values
+        if kind == "f" and len(values) <= FEW:
+            values = values.tolist()
+    if type(values) is list:
         check_count(len(values))
-    if isinstance(getattr(values, "dtype", None), np.dtype) and not keyed:
-        array = _flat_array(values)
-        if array.dtype.kind in "biumM" or (array.dtype.kind == "f" and array.itemsize <= 8):
-            return array
-        values = array.tolist()
+    else:
+        column = _column_of(values, keyed)
+        if column is not None and not keyed:
+            return _checked_column(column, skipna, ranked)
+        if column is not None:
+            values = column.objects(_null_for_key(values, column, skipna))
     items = [plain(value) for value in values]
-    if not keyed:
-        check_all(items)
-    return items
+    return items if keyed else checked(items, skipna, ranked)
 
 
-def check_all(values: list[Value]) -> None:
-    """`check` each of some sort keys."""
-    for position in range(len(values)):
-        check(values[position], position)
+def checked(keys: list[Value], skipna: bool, ranked: bool = False) -> Values:
+    """`check` each of some plain sort keys, and find the gaps among them."""
+    gaps = None
+    for position in range(len(keys)):
+        if skipna and is_gap(keys[position]):
+            gaps = gaps or bytearray(len(keys))
+            gaps[position] = 1
+        elif not ranked or is_gap(keys[position]):
+            check(keys[position], position)
+    return keys if gaps is None else Column(keys, np.frombuffer(gaps, bool))
 
 
 def check_count(count: int) -> None:
@@ -78,23 +141,66 @@ def check_count(count: int) -> None:
 
 
 def as_list(values: Values) -> list[Value]:
-    """Return the values as Python numbers, NumPy times or the objects that they are."""
+    """Return the values as Python numbers, times or the objects that they are."""
     if isinstance(values, list):
         return values
-    return list(values) if values.dtype.kind in "mM" else list(values.tolist())
+    if not isinstance(values, Column):
+        return list(values) if values.dtype.kind in "mM" else list(values.tolist())
+    entries = values.values
+    return (
+        entries
+        if isinstance(entries, list)
+        else values.objects(gap_among(entries.dtype, values.form))
+    )
 
 
-def _flat_array(values: object) -> NDArray[Any]:
-    array = np.asarray(values)
-    if array.ndim != 1:
-        raise ValueError(f"an array of items must have one dimension, not shape {array.shape}")
-    if type(values) is not np.ndarray and np.ma.is_masked(values):
-        position = int(np.ma.getmaskarray(np.asanyarray(values)).argmax())
-        raise ValueError(f"the masked entry at position {position} has no place in an order")
-    if array.dtype.kind in "fmM" and np.isnan(array).any():
-        position = int(np.isnan(array).argmax())
-        check(array[position], position)
-    return array
+def as_keys(values: Values) -> list[Value]:
+    """Like `as_list`, with None for each gap, as the scales take them."""
+    return values.objects() if isinstance(values, Column) else as_list(values)
+
+
+def repeated(values: Values, count: int) -> Values:
+    """Return `count` copies of a single value."""
+    if isinstance(values, Column):
+        return values.take(np.zeros(count, np.intp))
+    return values * count if isinstance(values, list) else np.repeat(values, count)
+
+
+def _column_of(values: Any, keyed: bool) -> Column | None:
+    if isinstance(values, Column):
+        return values
+    if isinstance(values, range):
+        check_count(max((values.stop - values.start) // values.step, 0))
+    elif isinstance(values, Sized):
+        check_count(len(values))
+    # To a key, the items of a NumPy array may be its rows or its records.
+    arrays = not keyed and isinstance(getattr(values, "dtype", None), np.dtype)
+    return read_column(values, "values", arrays=arrays)
+
+
+def _null_for_key(values: object, column: Column, skipna: bool) -> Value:
+    """Return the object that stands for a null: a gap, or what the library would give a key."""
+    if not skipna:
+        return getattr(getattr(values, "dtype", None), "na_value", None)
+    entries = (column.categories or column).values
+    return None if isinstance(entries, list) else gap_among(entries.dtype, column.form)
+
+
+def _checked_column(column: Column, skipna: bool, ranked: bool) -> Values:
+    if not column.ordered:
+        column = column.decoded()
+    entries, gaps = column.values, column.missing()
+    if gaps is not None and not skipna:
+        position = int(gaps.argmax())
+        is_null = column.nulls is not None and column.nulls[position]
+        entry = f"the {column.null_word} entry" if is_null else show(entries[position])
+        raise ValueError(f"{entry}{at(position)} has no place in an order{_WAY_OUT}")
+    if isinstance(entries, list) or entries.itemsize > 8:
+        return checked([plain(value) for value in column.objects()], skipna, ranked)
+    has_form = entries.dtype.kind in "mM" and column.form.library != "numpy"
+    if gaps is None and not has_form and not column.ordered:
+        return entries
+    return attrs.evolve(column, nulls=gaps)
 
 
 def _is_missing(value: Value) -> bool:

@@ -4,8 +4,8 @@ from libc.stdint cimport int32_t, int64_t
 from cartesian._values.scale cimport Scale
 from dynsld._path.path cimport Path
 
-cdef int NONE
-cdef int64_t _EDGE, _STEP
+cdef int GAP, NONE
+cdef int64_t LIGHTEST, _EDGE, _STEP
 
 
 cdef class Ladder(Scale):
@@ -23,8 +23,9 @@ cdef class Ladder(Scale):
     @cython.locals(priority=int64_t)
     cdef add(self, value, int position)
     cpdef stage_many(self, values)
-    @cython.locals(tokens=int32_t[::1])
+    @cython.locals(tokens=int32_t[::1], labels=int64_t[::1])
     cpdef stage_each(self, list values, int first_position)
+    cpdef stage_around_gaps(self, values, int64_t flip)
     cdef value(self, int64_t label, int token)
     cdef void bind(self, int token, int node) noexcept
     cdef void drop(self, int token) noexcept

@@ -13,11 +13,11 @@ from random import Random
 
 import numpy as np
 
-from cartesian._values.intake import Value, Values, as_list, describe
+from cartesian._values.intake import Value, Values, as_keys, describe, gap_beside
 from cartesian._values.scale import Scale, Staged
 from dynsld._base.checks import require
-from dynsld._base.constants import NONE, WALK
-from dynsld._base.memory import Int32Array, int32s, int64s, pick, resized
+from dynsld._base.constants import GAP, LIGHTEST, NONE, WALK
+from dynsld._base.memory import Int32Array, int32s, int64s, resized
 from dynsld._path.audit import audit_path
 from dynsld._path.path import Path
 
@@ -38,6 +38,7 @@ class Ladder(Scale):
         self.values = ordered
         self.labels, self.owner = int64s(len(ordered)), int32s(0)
         self.relabelled = 0
+        self.gap = gap_beside(ordered[0]) if ordered else None
         self.make_room(0)
         label = -_STEP * (self.rungs.size() >> 1)
         for rung in range(self.rungs.size()):
@@ -78,22 +79,28 @@ class Ladder(Scale):
     def stage_many(self, values: Values) -> Staged | None:
         if len(values) > self.rungs.size():
             return None  # Sorting everything is quicker.
-        return self.stage_each(as_list(values), 0)
+        return self.stage_each(as_keys(values), 0)
 
     def stage_each(self, values: list[Value], first_position: int) -> Staged:
-        """Stage keys one by one. If a comparison raises, none stays."""
-        tokens = int32s(len(values))
-        staged = 0
+        """Stage keys one by one; None is a gap. If a comparison raises, none stays."""
+        tokens = np.full(len(values), GAP, np.int32).data
+        labels = int64s(len(values))
         try:
-            for value in values:
-                self.add(value, first_position + staged)
-                tokens[staged] = self.token
-                staged += 1
-            return pick(np.asarray(self.labels), np.asarray(tokens)), np.asarray(tokens)
+            for i in range(len(values)):
+                if values[i] is not None:
+                    self.add(values[i], first_position + i)
+                    tokens[i] = self.token
+            for i in range(len(values)):  # Only now have the labels come to rest.
+                labels[i] = LIGHTEST ^ self.flip if tokens[i] == GAP else self.labels[tokens[i]]
+            return np.asarray(labels), np.asarray(tokens)
         except BaseException:
-            for i in range(staged):
-                self.drop(tokens[i])
+            for i in range(len(values)):
+                if tokens[i] != GAP:
+                    self.drop(tokens[i])
             raise
+
+    def stage_around_gaps(self, values: Values, flip: int) -> Staged | None:
+        return self.stage_many(values)  # It marks the gaps itself, and no label is near theirs.
 
     def value(self, label: int, token: int) -> Value:
         return self.values[token]

@@ -1,17 +1,21 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, int8_t
 
+from cartesian._values.intake cimport as_keys
 from dynsld._base.keys cimport FloatCodec
 
-cdef int _INT, _FLOAT, _MINUS_ZERO, _BOOL, _FEW
-cdef int64_t _EXACT
+cdef int _INT, _FLOAT, _MINUS_ZERO, _BOOL
+cdef int GAP
+cdef int64_t LIGHTEST, _EXACT
 cdef object _ONE, _INT64_MIN, _INT64_MAX
 
 
 cdef class Scale:
     cdef int64_t label
     cdef int token
+    cdef bint ranked
     cdef object span
+    cdef readonly object gap
 
     cdef bint stage(self, value, int position) except -1
     cdef value(self, int64_t label, int token)
@@ -19,7 +23,12 @@ cdef class Scale:
     cdef void drop(self, int token) noexcept
     @cython.locals(items=list, label=int64_t[::1], token=int32_t[::1])
     cpdef stage_many(self, values)
+    cpdef stage_around_gaps(self, values, int64_t flip)
+    @cython.locals(label=int64_t[::1], token=int32_t[::1], is_gap=int8_t[::1],
+                   mask=int64_t, clashes=int64_t, reserved=int64_t)
+    cpdef bint mark_gaps(self, staged, values, int64_t flip) except -1
     cdef bint holds_only_ints(self) noexcept
+    cdef ordered(self, int64_t label, int token)
     cpdef probe(self, int64_t label)
 
 
@@ -32,14 +41,6 @@ cdef class NumberScale(Scale):
     @cython.locals(low=object, high=object)
     cpdef stage_many(self, values)
     cpdef probe(self, int64_t label)
-
-
-cdef class TimeScale(Scale):
-    cdef object dtype, unit
-
-    cdef bint stage(self, value, int position) except -1
-    cdef value(self, int64_t label, int token)
-    cpdef stage_many(self, values)
 
 
 @cython.locals(step=object)

@@ -1,4 +1,4 @@
-"""Scales on which a value is its own label: numbers, and NumPy times.
+"""Scales on which a value is its own label: what all share, and that for numbers.
 
 A scale gives each sort key a *label*, an int64 that compares as the key does, and a *token*, an
 int32 that holds whatever else it takes to give the key back. The engine's node stores both.
@@ -6,13 +6,16 @@ int32 that holds whatever else it takes to give the key back. The engine's node 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cartesian._values.intake import Value, Values, as_list
+from cartesian._values.intake import FEW, Value, Values, as_keys
+from dynsld._base.columns import Column
+from dynsld._base.constants import GAP, LIGHTEST
 from dynsld._base.keys import FloatCodec, float_keys, key_floats
 from dynsld._base.memory import Int32Array, Int64Array
 
@@ -24,7 +27,6 @@ _FLOAT = 1
 _MINUS_ZERO = 2
 _BOOL = 3
 
-_FEW = 128  # So many numbers are staged one by one sooner than by NumPy.
 _ONE = 1  # A Python int, so that a sum with it cannot overflow.
 _EXACT = 2**53  # float64 holds every int up to here.
 _INT64_MIN = -(2**63)
@@ -37,6 +39,8 @@ class Scale:
 
     def __init__(self) -> None:
         self.label = self.token = 0
+        self.ranked = False  # Whether keys have an order here even if they have no ``<``.
+        self.gap: Value = None  # What a gap comes back as.
         self.span = range(_INT64_MIN, _INT64_MAX + 1)  # The labels that stand for a value.
 
     def stage(self, value: Value, position: int) -> bool:
@@ -54,15 +58,35 @@ class Scale:
         """Forget a staged key."""
 
     def stage_many(self, values: Values) -> Staged | None:
-        """Stage all or none."""
-        items = as_list(values)
+        """Stage all or none. The labels and tokens of gaps mean nothing."""
+        items = as_keys(values)
         labels, tokens = np.empty(len(items), np.int64), np.empty(len(items), np.int32)
         label, token = labels.data, tokens.data
         for i in range(len(items)):
-            if not self.stage(items[i], i):
+            if items[i] is not None and not self.stage(items[i], i):
                 return None
             label[i], token[i] = self.label, self.token
         return labels, tokens
+
+    def stage_around_gaps(self, values: Values, flip: int) -> Staged | None:
+        """Like `stage_many`, where gaps are allowed and so no key may have their label."""
+        staged = self.stage_many(values)
+        return staged if staged is not None and self.mark_gaps(staged, values, flip) else None
+
+    def mark_gaps(self, staged: Staged, values: Values, flip: int) -> bool:
+        """Give the gaps their label and token, and say whether they alone have that label."""
+        gaps = values.nulls if isinstance(values, Column) else None
+        reserved = LIGHTEST ^ flip
+        if gaps is None:
+            return not (staged[0] == reserved).any()
+        label, token, clashes = staged[0].data, staged[1].data, 0
+        is_gap = np.negative(gaps, dtype=np.int8).data  # All bits are set at a gap.
+        for i in range(len(label)):
+            mask = is_gap[i]  # Gaps fall at random, and a branch would often be missed.
+            clashes |= (label[i] == reserved) & ~mask
+            label[i] = (label[i] & ~mask) | (reserved & mask)
+            token[i] = (token[i] & ~mask) | (GAP & mask)
+        return not clashes
 
     def holds_only_ints(self) -> bool:
         """Is every key an int that is its own label?"""
@@ -70,6 +94,26 @@ class Scale:
 
     def array(self, labels: Int64Array, tokens: Int32Array) -> NDArray[Any] | None:
         """Return the keys as an array, if one of machine numbers gives them back exactly."""
+        return None
+
+    def column(self, array: NDArray[Any], gaps: NDArray[np.bool_] | None) -> Values:
+        """Return the keys that the result of `array` stands for."""
+        return array if gaps is None else Column(array, gaps)
+
+    def blank(self) -> Scale:
+        """Return the scale with which an empty twin of the store begins."""
+        return NumberScale(False)
+
+    def joined(self, old: Values, new: Values) -> Values | None:
+        """Return its keys and some that it cannot hold in one array, if a like scale can."""
+        return None
+
+    def ordered(self, label: int, token: int) -> Value:
+        """Like `value`, as an object whose ``<`` is the order of the scale."""
+        return self.value(label, token)
+
+    def label_equal_to(self, value: Value) -> int | None:
+        """Return the label of the keys that equal a value, if ``==`` may not find them."""
         return None
 
     def probe(self, label: int) -> Value:
@@ -101,7 +145,7 @@ class NumberScale(Scale):
         self.only_ints = not floating
         self.codec = FloatCodec()
         if floating:
-            self.span = _FLOAT_LABELS
+            self.span, self.gap = _FLOAT_LABELS, math.nan
 
     def stage(self, value: Value, position: int) -> bool:
         if type(value) is float:
@@ -137,7 +181,10 @@ class NumberScale(Scale):
         return self.value(label, _FLOAT if self.floating else _INT)
 
     def stage_many(self, values: Values) -> Staged | None:
-        if isinstance(values, list) or len(values) <= _FEW:
+        if isinstance(values, Column) and values.categories is None and len(values) > FEW:
+            if not isinstance(values.values, list):
+                values = values.values
+        if isinstance(values, (list, Column)) or len(values) <= FEW:
             return Scale.stage_many(self, values)
         kind = values.dtype.kind
         if kind == "f" and self.floating:
@@ -153,45 +200,14 @@ class NumberScale(Scale):
 
     def array(self, labels: Int64Array, tokens: Int32Array) -> NDArray[Any] | None:
         numbers: NDArray[Any] = key_floats(labels) if self.floating else labels
-        if self.floating and ((tokens == _FLOAT) | (tokens == _MINUS_ZERO)).all():
+        gaps = tokens == GAP
+        if self.floating and ((tokens == _FLOAT) | (tokens == _MINUS_ZERO) | gaps).all():
             numbers[tokens == _MINUS_ZERO] = -0.0
             return numbers
-        if (tokens == _INT).all():
+        numbers[gaps] = 0
+        if ((tokens == _INT) | gaps).all():
             return numbers.astype(np.int64, copy=False)
-        return numbers.astype(bool) if (tokens == _BOOL).all() else None
-
-
-class TimeScale(Scale):
-    """``datetime64`` or ``timedelta64`` of one unit, and others that it holds exactly."""
-
-    def __init__(self, dtype: np.dtype[Any]) -> None:
-        Scale.__init__(self)
-        self.dtype = dtype.newbyteorder("=")
-        self.unit = np.datetime_data(dtype)
-        self.span = range(_INT64_MIN + 1, _INT64_MAX + 1)  # The lowest int64 is NaT.
-
-    def stage(self, value: Value, position: int) -> bool:
-        if type(value) is not self.dtype.type:
-            return False
-        if value.dtype != self.dtype:
-            if not np.can_cast(value.dtype, self.dtype, "safe"):
-                return False
-            original, value = value, value.astype(self.dtype)
-            if value.astype(original.dtype) != original:
-                return False
-        self.label = int(value.view(np.int64))
-        return True
-
-    def value(self, label: int, token: int) -> Value:
-        return self.dtype.type(label, self.unit)
-
-    def stage_many(self, values: Values) -> Staged | None:
-        if isinstance(values, list) or values.dtype.newbyteorder("=") != self.dtype:
-            return Scale.stage_many(self, values)
-        return values.astype(self.dtype).view(np.int64), np.zeros(len(values), np.int32)
-
-    def array(self, labels: Int64Array, tokens: Int32Array) -> NDArray[Any] | None:
-        return labels.view(self.dtype)
+        return numbers.astype(bool) if ((tokens == _BOOL) | gaps).all() else None
 
 
 def _first_true(holds: Callable[[int], bool], known: int, span: range) -> int:

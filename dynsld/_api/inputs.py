@@ -162,7 +162,7 @@ def _other_way(edges: object) -> str:
 def _is_scalar(values: object) -> bool:
     if hasattr(values, "__iter__") or hasattr(values, "__array__"):
         return getattr(values, "ndim", 1) == 0
-    return not (hasattr(values, "__arrow_c_stream__") or hasattr(values, "__arrow_c_array__"))
+    return not intake.is_columnar(values)
 
 
 def _is_single_vertex(value: object) -> bool:

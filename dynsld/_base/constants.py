@@ -11,6 +11,9 @@ ANCHOR: Final = -2
 FREE: Final = -3
 """The ``up`` of a node that is not in use."""
 
+GAP: Final = -2
+"""In a sequence, the tag of a missing item. Its key is `LIGHTEST`, which no item then has."""
+
 LIGHTEST: Final = -(2**63)
 """A key below that of every float."""
 

@@ -2,11 +2,25 @@
 
 from __future__ import annotations
 
+import datetime
 import reprlib
 
 import numpy as np
 
-_brief = reprlib.Repr()
+_TIMES = (np.datetime64, np.timedelta64, datetime.date, datetime.time, datetime.timedelta)
+
+
+class _Brief(reprlib.Repr):
+    """Cuts long objects short, but no times: what it would cut from those is the date."""
+
+    def repr1(self, x: object, level: int) -> str:
+        return repr(x) if isinstance(x, _TIMES) else super().repr1(x, level)
+
+
+item_repr = _Brief().repr
+"""The ``repr`` of one item among several."""
+
+_brief = _Brief()
 _brief.maxstring = _brief.maxother = 80
 
 

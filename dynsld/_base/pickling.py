@@ -101,7 +101,7 @@ def restoring(container: object, base: type, state: State, newest: int = 1) -> I
         raise ValueError(f"cannot read a {name} pickle of format {show(found)}, only {known}")
     before = attributes(container, base)
     try:
-        with reading_fields(container):
+        with reading_fields(container, found):
             set_attributes(container, base, state["attributes"])  # A `key` may need them.
             yield
     except BaseException:
@@ -112,13 +112,13 @@ def restoring(container: object, base: type, state: State, newest: int = 1) -> I
 
 
 @contextmanager
-def reading_fields(container: object) -> Iterator[None]:
-    """Word the errors of reading a pickle's fields."""
+def reading_fields(container: object, number: int) -> Iterator[None]:
+    """Word the errors of reading the fields of a pickle, whose format has this number."""
     try:
         yield
     except (AttributeError, KeyError, TypeError, ValueError) as error:
-        name = type(container).__name__
-        raise ValueError(f"this {name} pickle is inconsistent: {error!r}") from error
+        problem = f"this {type(container).__name__} pickle is inconsistent"
+        raise ValueError(f"{problem} with format {number}: {error!r}") from error
 
 
 def may_lead_back(container: object, content: list[Any]) -> bool:

@@ -68,7 +68,7 @@ def _replay_kruskal(forest: ForestStore) -> None:
     key, up, child = (column(NodeRow, forest.nodes.node, f) for f in ("key", "up", "child"))
     live = forest.edges.live_edges()
     order = live[np.lexsort((forest.nodes.ages(live), key[live]))]
-    leaf = np.full(len(forest.tree.leaf), NONE)
+    leaf = np.full(len(forest.tree.leaf), NONE, np.int64)
     above: dict[int, int] = {}  # From a leaf or a node towards the top of its cluster.
     children = []
     for e, ends in zip(order.tolist(), forest.edges.ends()[order].tolist(), strict=True):

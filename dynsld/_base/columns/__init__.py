@@ -7,6 +7,7 @@ plain lists and arrays, and none needs another to be installed.
 from dynsld._base.columns.column import Column
 from dynsld._base.columns.reading import (
     check_length,
+    is_columnar,
     library_of,
     named_columns,
     read_column,
@@ -14,12 +15,16 @@ from dynsld._base.columns.reading import (
 )
 from dynsld._base.columns.scalars import is_null, unwrapped
 from dynsld._base.columns.text import repeated_text
-from dynsld._base.columns.times import TimeForm
+from dynsld._base.columns.times import NUMPY_TIMES, TimeForm, as_numpy_time, has_zone
 
 __all__ = [
+    "NUMPY_TIMES",
     "Column",
     "TimeForm",
+    "as_numpy_time",
     "check_length",
+    "has_zone",
+    "is_columnar",
     "is_null",
     "library_of",
     "named_columns",

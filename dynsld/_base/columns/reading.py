@@ -20,8 +20,11 @@ _READERS = {"pandas": from_pandas, "polars": from_polars, "pyarrow": from_arrow}
 _PLAIN = frozenset({list, tuple, range, str, bytes, int, float, dict})
 
 
-def read_column(source: Any, name: str) -> Column | None:
-    """Read an array, a series or a table of one column. Return None for anything else."""
+def read_column(source: Any, name: str, *, arrays: bool = True) -> Column | None:
+    """Read an array, a series or a table of one column. Return None for anything else.
+
+    Without `arrays`, that goes for NumPy's arrays too, and for what merely converts to them.
+    """
     if type(source) in _PLAIN:
         return None
     if not isinstance(source, np.ndarray):
@@ -32,11 +35,17 @@ def read_column(source: Any, name: str) -> Column | None:
         library = library_of(source)
         if library is not None:
             return read_known(library, source, name)
-        if not hasattr(source, "__array__"):
-            return None
+    if not arrays or not hasattr(source, "__array__"):
+        return None
     if getattr(source, "ndim", 0) == 1:
         check_length(source, name)
     return from_numpy.column(source, name)
+
+
+def is_columnar(source: object) -> bool:
+    """Does an object export Arrow's C interface? Such a one need not be iterable."""
+    kind = type(source)
+    return hasattr(kind, "__arrow_c_stream__") or hasattr(kind, "__arrow_c_array__")
 
 
 def library_of(source: object) -> Any:
@@ -94,7 +103,7 @@ def _loaded() -> Iterator[tuple[ModuleType, ModuleType]]:
 def _native(source: Any) -> Any:
     """Return the data of any other library that exports Arrow's C interface as pyarrow's."""
     kind = type(source)
-    if not (hasattr(kind, "__arrow_c_stream__") or hasattr(kind, "__arrow_c_array__")):
+    if not is_columnar(source):
         return source
     if any(base.__module__.partition(".")[0] in _READERS for base in kind.__mro__):
         return source

@@ -1,0 +1,172 @@
+"""The scale for times and durations, whose labels count ticks of one unit."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cartesian._values.intake import Value, Values, as_keys, gap_among
+from cartesian._values.scale import Scale, Staged
+from dynsld._base.columns import NUMPY_TIMES, Column, TimeForm, as_numpy_time, has_zone
+from dynsld._base.memory import Int32Array, Int64Array
+
+_NAT = -(2**63)
+_BEYOND = 2**64  # No label reaches this, or its negative.
+
+
+class TimeScale(Scale):
+    """It holds any time, date or duration that its unit holds exactly, and gives all in one form.
+
+    Times that have a zone are held in UTC, and never beside times that have none.
+    """
+
+    def __init__(self, dtype: np.dtype[Any], form: TimeForm) -> None:
+        Scale.__init__(self)
+        self.dtype = dtype.newbyteorder("=")
+        self.unit = np.datetime_data(dtype)
+        self.zoned = form.zone is not None
+        # Without a zone, a pandas column is a NumPy array.
+        self.form = NUMPY_TIMES if form.library == "pandas" and not self.zoned else form
+        self.span = range(_NAT + 1, -_NAT)
+        self.gap = gap_among(self.dtype, self.form)
+
+    def stage(self, value: Value, position: int) -> bool:
+        if type(value) is not self.dtype.type or value.dtype != self.dtype or self.zoned:
+            time = self.comparable(value)
+            value = None if time is None else converted(time, self.dtype)
+            if value is None:
+                return False
+        self.label, self.token = int(value.view(np.int64)), 0
+        return True
+
+    def comparable(self, value: Value) -> Value:
+        """Return a value as a NumPy time, if it can be compared with those here; else None."""
+        time = as_numpy_time(value)
+        return time if type(time) is self.dtype.type and has_zone(value) == self.zoned else None
+
+    def value(self, label: int, token: int) -> Value:
+        time = self.dtype.type(label, self.unit)
+        return time if self.form is NUMPY_TIMES else self.form.box(time)
+
+    def stage_many(self, values: Values) -> Staged | None:
+        times, form = times_in(values)
+        if times is None:
+            return Scale.stage_many(self, values)
+        if times.dtype != self.dtype:
+            times = with_nat(values)
+        exact = converted(times, self.dtype) if (form.zone is not None) == self.zoned else None
+        if exact is None:
+            return None
+        return exact.view(np.int64), np.zeros(len(values), np.int32)
+
+    def array(self, labels: Int64Array, tokens: Int32Array) -> NDArray[Any] | None:
+        return labels.view(self.dtype)
+
+    def column(self, array: NDArray[Any], gaps: NDArray[np.bool_] | None) -> Values:
+        return (
+            array if gaps is None and self.form is NUMPY_TIMES else Column(array, gaps, self.form)
+        )
+
+    def equal_range(self, value: Value, known: int) -> tuple[int, int]:
+        time = self.comparable(value)
+        if time is None or self.stage(value, -1):
+            return Scale.equal_range(self, value, known)
+        if np.can_cast(time.dtype, self.dtype, "safe"):  # Its unit fits, so its size does not.
+            above = _BEYOND if time.view(np.int64) > 0 else -_BEYOND
+        elif np.can_cast(self.dtype, time.dtype, "safe"):  # It lies between two ticks.
+            above = _ticks_up_to(time, self.dtype) + 1
+        else:
+            return Scale.equal_range(self, time, known)
+        return above, above
+
+    def label_equal_to(self, value: Value) -> int | None:
+        is_date = not hasattr(value, "hour") and hasattr(value, "isoweekday")
+        if is_date and self.unit[0] != "D":
+            return None  # A date never equals a time of day.
+        return self.label if self.stage(value, -1) else None
+
+    def joined(self, old: Values, new: Values) -> Values | None:
+        times, form = times_in(new)
+        if times is None:
+            parts, order = self.by_unit(as_keys(new))
+        else:
+            parts = [with_nat(new)] if (form.zone is not None) == self.zoned else []
+            order = np.arange(len(new), dtype=np.int64)
+        if not parts or not all(np.can_cast(x.dtype, self.dtype, "same_kind") for x in parts):
+            return None
+        both = _in_one_unit([with_nat(old), *parts])
+        # The objects of other libraries stop at nanoseconds.
+        if self.form is not NUMPY_TIMES and not np.can_cast(both.dtype, f"{self.dtype.kind}8[ns]"):
+            return None
+        both[len(old) + order] = both[len(old) :].copy()
+        return Column(both, np.isnat(both), self.form)
+
+    def by_unit(self, keys: list[Value]) -> tuple[list[NDArray[Any]], Int64Array]:
+        """Return an array for each unit of some keys, and their positions; none for other keys."""
+        gap = self.dtype.type("NaT", self.unit)
+        times = [gap if key is None else self.comparable(key) for key in keys]
+        groups: dict[np.dtype[Any], list[int]] = {}
+        if all(time is not None for time in times):
+            for position, time in enumerate(times):
+                groups.setdefault(time.dtype, []).append(position)
+        parts = [np.array([times[i] for i in group], dtype) for dtype, group in groups.items()]
+        return parts, np.array([i for group in groups.values() for i in group], np.int64)
+
+
+def times_in(values: Values) -> tuple[NDArray[Any] | None, TimeForm]:
+    """Return the array and the form of some times. The array is None for other values."""
+    array, form = (
+        (values.values, values.form) if isinstance(values, Column) else (values, NUMPY_TIMES)
+    )
+    if isinstance(array, list) or array.dtype.kind not in "mM":
+        return None, form
+    return array, form
+
+
+def with_nat(values: Any) -> NDArray[Any]:
+    """Return the array of some times, with NaT for their gaps."""
+    if not isinstance(values, Column):
+        return np.asarray(values)
+    times = np.asarray(values.values)
+    return (
+        times
+        if values.nulls is None
+        else np.where(values.nulls, np.array("NaT", times.dtype), times)
+    )
+
+
+def converted(times: Any, dtype: np.dtype[Any]) -> Any:
+    """Return a time, or a copy of an array of them, in another unit; None if any would change."""
+    if times.dtype == dtype:
+        return times.copy()
+    if not np.can_cast(times.dtype, dtype, "same_kind"):
+        return None
+    try:
+        result = times.astype(dtype)
+        back = result.astype(times.dtype.newbyteorder("="))
+    except OverflowError:  # Older NumPy wraps round instead, which the way back shows.
+        return None
+    is_exact = back.view(np.int64) == times.astype(back.dtype).view(np.int64)
+    return result if result.dtype == dtype and is_exact.all() else None
+
+
+def _ticks_up_to(time: Any, coarser: np.dtype[Any]) -> int:
+    """Round a time down. NumPy's own rounding overflows just after the earliest time."""
+    ticks = int(time.view(np.int64))
+    if ticks > _NAT // 2 or np.datetime_data(coarser)[0] in ("Y", "M"):
+        return int(time.astype(coarser).view(np.int64))
+    return ticks // int(np.ones(1, np.int64).view(coarser).astype(time.dtype).view(np.int64)[0])
+
+
+def _in_one_unit(parts: list[NDArray[Any]]) -> NDArray[Any]:
+    """Join some arrays of times, in the unit of one of them if that holds them all."""
+    units = [part.dtype.newbyteorder("=") for part in parts]
+    units += [np.dtype(f"{units[0].kind}8[{unit}]") for unit in ("s", "ms", "us", "ns")]
+    for dtype in dict.fromkeys(units):
+        exact = [converted(part, dtype) for part in parts]
+        if all(part is not None for part in exact):
+            return np.concatenate(exact)
+    # NumPy's own comparison of such times overflows.
+    raise ValueError("no unit of time is both fine enough and wide enough for all the items")
