@@ -24,8 +24,8 @@ cdef class Scale:
     @cython.locals(items=list, label=int64_t[::1], token=int32_t[::1])
     cpdef stage_many(self, values)
     cpdef stage_around_gaps(self, values, int64_t flip)
-    @cython.locals(label=int64_t[::1], token=int32_t[::1], is_gap=int8_t[::1],
-                   mask=int64_t, clashes=int64_t, reserved=int64_t)
+    @cython.locals(label=int64_t[::1], token=int32_t[::1], mask=int8_t[::1], gap=int32_t,
+                   reserved=int64_t)
     cpdef bint mark_gaps(self, staged, values, int64_t flip) except -1
     cdef bint holds_only_ints(self) noexcept
     cdef ordered(self, int64_t label, int token)

@@ -79,14 +79,14 @@ class Scale:
         reserved = LIGHTEST ^ flip
         if gaps is None:
             return not (staged[0] == reserved).any()
-        label, token, clashes = staged[0].data, staged[1].data, 0
-        is_gap = np.negative(gaps, dtype=np.int8).data  # All bits are set at a gap.
+        label, token, gap = staged[0].data, staged[1].data, GAP
+        # Gaps fall at random, so a branch would often be missed. A gap's mask has all bits set.
+        mask = np.negative(gaps, dtype=np.int8).data
         for i in range(len(label)):
-            mask = is_gap[i]  # Gaps fall at random, and a branch would often be missed.
-            clashes |= (label[i] == reserved) & ~mask
-            label[i] = (label[i] & ~mask) | (reserved & mask)
-            token[i] = (token[i] & ~mask) | (GAP & mask)
-        return not clashes
+            label[i] ^= (label[i] ^ reserved) & mask[i]
+        for i in range(len(token)):
+            token[i] ^= (token[i] ^ gap) & mask[i]
+        return bool(np.count_nonzero(staged[0] == reserved) == np.count_nonzero(gaps))
 
     def holds_only_ints(self) -> bool:
         """Is every key an int that is its own label?"""

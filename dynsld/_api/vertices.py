@@ -81,7 +81,7 @@ class VertexTable:
         slot = self.search(code, vertex)
         if slot != NONE:
             return slot
-        if type(vertex) is not int and type(vertex) is not str:
+        if type(vertex) is not int and type(vertex) is not str and type(vertex) is not tuple:
             return self.place_unusual(code, vertex, create)
         return self.add_named(code, vertex) if create else NONE
 

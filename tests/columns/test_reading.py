@@ -1,5 +1,7 @@
 """Each library's columns come out as the same values and nulls."""
 
+import sys
+
 import numpy as np
 import pytest
 from programs import run_program
@@ -24,6 +26,14 @@ def test_values_and_nulls_come_out_exactly(kind):
             found = read(source)
             assert found == expected, source
             assert all(isinstance(x, type(y)) for x, y in zip(found, expected, strict=True))
+
+
+@every_kind
+def test_polars_nulls_without_pyarrow(kind, monkeypatch):
+    items = [None, *KINDS[kind][0]]
+    series = pl.Series(items, dtype=KINDS[kind][2])
+    monkeypatch.delitem(sys.modules, "pyarrow")
+    assert read(series) == items
 
 
 def test_times_keep_their_zone_and_their_nanoseconds():

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
+from dynsld._base.columns import from_arrow
 from dynsld._base.columns.column import Column, coded
 from dynsld._base.columns.times import TimeForm
 
@@ -30,14 +32,16 @@ def column(polars: Any, source: Any) -> Column:
     if dtype == polars.Enum:
         categories = Column(dtype.categories.to_list())
         return coded(column(polars, source.to_physical()), categories, True)
+    is_time = dtype in (polars.Datetime, polars.Duration, polars.Date)
+    is_flat = is_time or str(dtype) in _NUMBERS or dtype == polars.Boolean
+    arrow = sys.modules.get("pyarrow")
+    if is_flat and source.null_count() and arrow is not None:
+        return from_arrow.column(arrow, source.to_arrow())  # This way copies nothing.
     nulls = source.is_null().to_numpy() if source.null_count() else None
-    if str(dtype) in _NUMBERS or dtype == polars.Boolean:
-        # polars' own conversion turns ints with nulls into floats.
-        filled = source if nulls is None else source.fill_null(strategy="zero")
-        return Column(filled.to_numpy(), nulls)
-    if dtype not in (polars.Datetime, polars.Duration, polars.Date):
+    if not is_flat:
         return Column(source.to_list(), nulls)
-    zone = None
-    if getattr(dtype, "time_zone", None):
-        zone = polars.Series([0]).cast(dtype)[0].tzinfo
+    if nulls is not None:  # polars' own conversion is slow, and turns ints with nulls into floats.
+        physical = source.to_physical()
+        source = physical.fill_null(polars.lit(0, physical.dtype)).cast(dtype)
+    zone = polars.Series([0]).cast(dtype)[0].tzinfo if getattr(dtype, "time_zone", None) else None
     return Column(source.to_numpy(), nulls, TimeForm("python", zone))

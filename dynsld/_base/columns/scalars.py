@@ -10,6 +10,8 @@ import numpy as np
 
 from dynsld._base.columns import from_arrow
 
+_MAY_BE_NAN = (float, np.floating, np.datetime64, np.timedelta64)
+
 
 def unwrapped(value: Any) -> Any:
     """Return the Python object in an Arrow scalar, and anything else as it is.
@@ -26,7 +28,7 @@ def unwrapped(value: Any) -> Any:
 
 def is_null(value: object) -> bool:
     """Is this NaN, NaT, `pandas.NA` or a masked entry? None is left to the caller."""
-    if isinstance(value, float | np.floating | np.datetime64 | np.timedelta64):
+    if isinstance(value, _MAY_BE_NAN):
         return bool(value != value)
     if isinstance(value, Decimal):
         return value.is_nan()  # A signalling NaN raises when it is compared.

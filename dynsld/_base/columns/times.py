@@ -76,10 +76,10 @@ def as_numpy_time(value: object) -> NumpyTime | None:
     """Return a time, date or duration exactly, in UTC if it has a zone; else None."""
     if isinstance(value, NumpyTime):
         return value
-    if not isinstance(value, date | timedelta):
+    if not isinstance(value, (date, timedelta)):
         return None
     pandas = sys.modules.get("pandas")
-    if pandas is not None and isinstance(value, pandas.Timestamp | pandas.Timedelta):
+    if pandas is not None and isinstance(value, (pandas.Timestamp, pandas.Timedelta)):
         exact: NumpyTime = value.asm8
         return exact
     if type(value) is datetime:
