@@ -37,7 +37,7 @@ _LARGE_SHARE = 16  # A batch over this share of the items costs about as much as
 
 def insert_one(store: Store, index: int, value: Value) -> None:
     """Put an item before an index."""
-    item = plain(value)
+    item = plain(value, store.key is not None)
     count = store.enter()
     try:
         store.insert(clamp(index, count), item)
@@ -47,7 +47,7 @@ def insert_one(store: Store, index: int, value: Value) -> None:
 
 def assign_one(store: Store, index: SupportsIndex, value: Value) -> None:
     """Give an index another item."""
-    at, item = whole(index), plain(value)
+    at, item = whole(index), plain(value, store.key is not None)
     count = store.enter()
     try:
         at = position(at, count, index)

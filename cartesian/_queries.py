@@ -102,7 +102,7 @@ def count_of(store: Store, value: Value) -> int:
 
 
 def _sought(store: Store, value: Value) -> Value:
-    value = unwrapped(value)
+    value = unwrapped(value) if store.key is None else value
     return as_gap(value) if store.skipna and is_gap(value) else value
 
 
@@ -195,7 +195,8 @@ def first_better(
     tree: object, value: Value, start: SupportsIndex, stop: SupportsIndex | None, side: int
 ) -> int | None:
     """Return the first (`side` 1) or last (0) index of an item better than `value` in a range."""
-    low, high, item, store = bound(start, 0), bound(stop, 1), plain(value), store_of(tree)
+    low, high, store = bound(start, 0), bound(stop, 1), store_of(tree)
+    item = plain(value, store.key is not None)
     count = store.enter()
     try:
         found = store.first_better(item, clamp(low, count), clamp(high, count), side)

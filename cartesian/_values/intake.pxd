@@ -1,6 +1,6 @@
 cimport cython
 
-cpdef plain(value)
+cpdef plain(value, bint keyed=*)
 cpdef bint is_gap(value) except -1
 cpdef check(value, Py_ssize_t position)
 cpdef gather(values, bint keyed, bint skipna=*, bint ranked=*)

@@ -31,12 +31,15 @@ FEW = 128  # So many numbers are dealt with one by one sooner than by NumPy.
 _WAY_OUT = "; skipna=True keeps it as a gap"
 
 
-def plain(value: Value) -> Value:
-    """Return a NumPy number or an Arrow scalar as the Python one, and anything else as it is."""
+def plain(value: Value, keyed: bool = False) -> Value:
+    """Return a NumPy number as the equal Python number, and anything else as it is.
+
+    An Arrow scalar has no order, so it too gives way to Python's, unless a key is to read it.
+    """
     if type(value) is int or type(value) is float or type(value) is str or type(value) is tuple:
         return value
     if not isinstance(value, np.generic):
-        return unwrapped(value) if "pyarrow" in sys.modules else value
+        return unwrapped(value) if not keyed and "pyarrow" in sys.modules else value
     if value.dtype.kind in "biu" or (value.dtype.kind == "f" and float(value) == value):
         return float(value) if value.dtype.kind == "f" else value.item()
     return value
@@ -118,7 +121,7 @@ def gather(
             return _checked_column(column, skipna, ranked)
         if column is not None:
             values = column.objects(_null_for_key(values, column, skipna))
-    items = [plain(value) for value in values]
+    items = [plain(value, keyed) for value in values]
     return items if keyed else checked(items, skipna, ranked)
 
 

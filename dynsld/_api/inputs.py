@@ -95,6 +95,8 @@ def triples(edges: Iterable[Any]) -> tuple[object, object, object]:
         return edges[:, 0], edges[:, 1], edges[:, 2]
     table = intake.table_columns(edges)
     if table is not None:
+        if not table:
+            return (), (), ()
         if len(table) != 3:
             raise ValueError(
                 f"edges must be three columns, not {len(table)}; from_table picks three by name, "

@@ -97,6 +97,8 @@ def networkx_edges(
 
 def linkage_edges(linkage: ArrayLike) -> EdgeArrays:
     """Return a path, one edge for each row, whose dendrogram is the given linkage matrix."""
+    if isinstance(linkage, np.ma.MaskedArray) and np.ma.is_masked(linkage):
+        raise ValueError("the linkage matrix has masked entries")
     matrix = np.asarray(linkage)
     if matrix.dtype.kind not in "iuf":
         raise TypeError(f"a linkage matrix must hold real numbers, not {matrix.dtype}")

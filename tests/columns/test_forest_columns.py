@@ -101,6 +101,11 @@ def test_single_entries_of_columns():
     assert len(forest) == 5
 
 
+def test_a_masked_linkage_matrix_is_refused():
+    with pytest.raises(ValueError, match="masked"):
+        DynSLD.from_linkage(np.ma.array([[0, 1, 5, 2]], mask=[[0, 0, 1, 0]]))
+
+
 def test_nanoseconds_tell_vertices_apart():
     times = pl.Series(np.array([900, 100], "M8[ns]"))
     assert len(DynSLD(vertices=times)) == 2
@@ -122,6 +127,7 @@ def test_a_single_vertex_stands_for_a_column(hub):
 def test_three_columns_are_read_by_rows(cls, table):
     columns = {"a": [2**60, 1, 2], "b": [1, 2, 2**60 + 1], "c": [0.5, 1.5, 2.5]}
     assert triples(cls(table(columns))) == list(zip(*columns.values(), strict=True))
+    assert not len(cls(pd.DataFrame()))
     with pytest.raises(ValueError, match="three columns, not 4; from_table"):
         cls(table({**columns, "d": [0, 0, 0]}))
 

@@ -1,5 +1,6 @@
 """Each library's columns come out as the same values and nulls."""
 
+import datetime
 import sys
 
 import numpy as np
@@ -79,6 +80,11 @@ def test_tables_give_their_columns_by_name(table):
 def test_what_cannot_be_read_names_the_way_out():
     with pytest.raises(TypeError, match="collect"):
         read(pl.LazyFrame({"a": [1]}))
+    clock = pa.array([900, 100, None, 2100], pa.time64("ns"))
+    for source in clock, pl.Series(clock):
+        assert read(source[1:]) == [datetime.time(), None, datetime.time(microsecond=2)]
+        with pytest.raises(ValueError, match="cast the column to a duration"):
+            read(source)
     with pytest.raises(ValueError, match="limit"):
         read(pd.RangeIndex(10**12))
     with pytest.raises(ValueError, match="2 columns named 'a'"):

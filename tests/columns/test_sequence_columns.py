@@ -4,6 +4,7 @@ import copy
 import datetime
 import enum
 import math
+import operator
 import pickle
 
 import numpy as np
@@ -119,6 +120,7 @@ def test_tables_of_more_columns_are_refused():
         ):
             with pytest.raises(ValueError, match="one column, not a table of 2"):
                 call(wide)
+    tree.extend(pd.DataFrame())
     assert tree == [5, 2, 8]
 
 
@@ -156,6 +158,9 @@ def test_arrow_scalars_are_plain_items():
     tree.append(array[0])
     assert list(tree) == [3, None, 1, 3]
     assert (tree.first_below(array[0]), tree.count(array[0]), tree.index(array[1])) == (2, 2, 1)
+    keyed = CartesianTree([array[0]], key=operator.methodcaller("as_py"))
+    keyed.append(array[2])
+    assert pickle.loads(pickle.dumps(keyed)).min() == array[2]
 
 
 def ordered_columns(items):
@@ -189,6 +194,12 @@ def test_ordered_categories_keep_their_order(column):
 
 class Level(enum.Enum):
     LOW, HIGH = range(2)
+
+
+def test_a_plot_of_categories_follows_their_order():
+    pyplot = pytest.importorskip("matplotlib.pyplot")
+    ax = CartesianTree(ordered_columns(LEVELS[::-1])[0]).plot(pyplot.Figure().add_subplot())
+    assert [label.get_text() for label in ax.get_yticklabels()] == LEVELS
 
 
 def test_categories_of_other_kinds():

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.columns.column import Column, Mask, coded
-from dynsld._base.columns.times import TimeForm
+from dynsld._base.columns.times import TimeForm, check_times_of_day
 
 
 def is_column(arrow: Any, source: object) -> bool:
@@ -37,6 +37,8 @@ def column(arrow: Any, source: Any) -> Column:
         return Column(_bits(array, 1), _nulls(array))
     if types.is_date64(kind):
         return column(arrow, source.cast(arrow.date32(), safe=False))
+    if kind == arrow.time64("ns"):
+        check_times_of_day(np.asarray(source.drop_null().cast(arrow.int64())))
     dtype = _dtype_of(types, kind)
     if dtype is None:
         items = source.to_pylist()

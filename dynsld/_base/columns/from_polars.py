@@ -7,7 +7,7 @@ from typing import Any
 
 from dynsld._base.columns import from_arrow
 from dynsld._base.columns.column import Column, coded
-from dynsld._base.columns.times import TimeForm
+from dynsld._base.columns.times import TimeForm, check_times_of_day
 
 _NUMBERS = {f"{kind}{bits}" for kind in ("Int", "UInt", "Float") for bits in (8, 16, 32, 64)}
 
@@ -32,6 +32,8 @@ def column(polars: Any, source: Any) -> Column:
     if dtype == polars.Enum:
         categories = Column(dtype.categories.to_list())
         return coded(column(polars, source.to_physical()), categories, True)
+    if dtype == polars.Time:
+        check_times_of_day(source.drop_nulls().to_physical().to_numpy())
     is_time = dtype in (polars.Datetime, polars.Duration, polars.Date)
     is_flat = is_time or str(dtype) in _NUMBERS or dtype == polars.Boolean
     arrow = sys.modules.get("pyarrow")

@@ -122,7 +122,9 @@ def _native(source: Any) -> Any:
 
 
 def _only_column(columns: list[tuple[Any, Any]], name: str) -> Any:
-    if len(columns) != 1:
+    if not columns:
+        return np.zeros(0, np.int64)
+    if len(columns) > 1:
         raise ValueError(
             f"{name} must be one column, not a table of {len(columns)} columns "
             f"{show([label for label, _ in columns])}: pick one, as in table[name]"

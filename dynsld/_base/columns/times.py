@@ -98,6 +98,17 @@ def has_zone(value: object) -> bool:
     )
 
 
+def check_times_of_day(nanoseconds: NDArray[np.int64]) -> None:
+    """Refuse times of day that would become equal as Python's, which stop at microseconds."""
+    if (nanoseconds % 1000).any():
+        distinct = np.unique(nanoseconds)
+        if (np.diff(distinct // 1000) == 0).any():
+            raise ValueError(
+                "some times of day differ by less than the microsecond of a datetime.time; "
+                "cast the column to a duration or to int64"
+            )
+
+
 @cache
 def _installed_pandas() -> Any:
     try:
