@@ -71,17 +71,20 @@ def distances() -> None:
         "Hamming, 16 bits": lambda: pdist(rng.integers(0, 2, (POINTS, 16)), "hamming"),
     }
 
+    def by_scipy(matrix: np.ndarray) -> object:
+        return linkage(matrix if matrix.ndim == 1 else squareform(matrix, checks=False), "single")
+
     def rows() -> Iterator[list[str]]:
         for name, make in shapes.items():
             condensed = make()
-            peer = partial(linkage, condensed, "single")
+            square = squareform(condensed)
             results = [
-                race(partial(DynSLD.from_distances, matrix), peer, 2)
-                for matrix in (condensed, squareform(condensed))
+                race(partial(DynSLD.from_distances, matrix), partial(by_scipy, matrix), 3)
+                for matrix in (condensed, square)
             ]
-            yield [name, duration(results[0][1]), *(at_most(a / b, 1.5) for a, b in results)]
+            yield [name, *(x for a, b in results for x in (duration(b), at_most(a / b, 1.5)))]
 
-    header = ["points", "SciPy's `linkage`", "condensed", "square"]
+    header = ["points", "`linkage`", "condensed", "`squareform`, `linkage`", "square"]
     table("`DynSLD.from_distances` on 10,000 points", header, rows())
 
 

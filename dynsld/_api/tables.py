@@ -117,7 +117,7 @@ def _lightest_rows(a: Int32Array, b: Int32Array, keys: Int64Array, count: int) -
 def _grouped(vertices: Int32Array, count: int) -> Int32Array:
     """Return the positions of some slots, by a stable counting sort."""
     vertex, rows = vertices.data, int32s(len(vertices))
-    stop = np.bincount(vertices, minlength=count).cumsum(dtype=np.int32).data
+    stop = np.bincount(vertices.astype(np.intp), minlength=count).cumsum(dtype=np.int32).data
     for row in range(len(vertex) - 1, -1, -1):
         stop[vertex[row]] -= 1
         rows[stop[vertex[row]]] = row

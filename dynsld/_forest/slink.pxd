@@ -13,6 +13,7 @@ cdef class Slink:
 
     @cython.locals(other=int64_t)
     cpdef add(self, int64_t point, distances)
+    cdef inline void correct_leader(self, int64_t other, int64_t previous) noexcept nogil
     cdef inline void pass_on(self, int64_t other, int64_t point) noexcept nogil
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._base.memory import Int32Array, int64s
+from dynsld._base.memory import Int32Array
 
 _NO_PAIR = 2**63 - 1  # With an infinite weight, it comes after every edge.
 
@@ -29,21 +29,23 @@ class Slink:
         self.pair = np.full(size, _NO_PAIR, np.int64).data
         # The lightest edge known to join a point's cluster to the new point.
         self.reach: Any = np.zeros(size).data
-        self.via = int64s(size)
+        self.via = ((size - 2) * size + np.arange(size, dtype=np.int64)).data
 
     def add(self, point: int, distances: NDArray[np.float64]) -> None:
         """Take in a point, given its distances to all the later ones."""
         np.asarray(self.reach)[point + 1 :] = distances
-        for other in range(point + 1, self.size):
-            self.via[other] = point * self.size + other
+        # SLINK's three passes over the points, as one: a point is done with once it is passed.
         for other in range(self.size - 1, point, -1):
+            self.correct_leader(other, point + 1)
             self.pass_on(other, point)
-        for other in range(point + 1, self.size):
-            leader = self.leader[other]
-            if precedes(
-                self.weight[leader], self.pair[leader], self.weight[other], self.pair[other]
-            ):
-                self.leader[other] = point
+            self.via[other] = (point - 1) * self.size + other
+        self.via[point] = (point - 1) * self.size + point
+
+    def correct_leader(self, other: int, previous: int) -> None:
+        """Follow the previous point, if the leader's cluster joined that before ours does."""
+        leader = self.leader[other]
+        if precedes(self.weight[leader], self.pair[leader], self.weight[other], self.pair[other]):
+            self.leader[other] = previous
 
     def pass_on(self, other: int, point: int) -> None:
         """Keep the lighter of a point's two ways out, and offer the heavier one to its leader."""

@@ -129,7 +129,7 @@ def _checked_children(ids: NDArray[Any]) -> Int64Array:
             "which is neither a leaf nor the cluster of an earlier row"
         )
     children = ids.astype(np.int64)
-    for cluster in np.flatnonzero(np.bincount(children.ravel()) > 1)[:1]:
+    for cluster in np.flatnonzero(np.bincount(children.ravel().astype(np.intp)) > 1)[:1]:
         row = np.argwhere(children == cluster)[1, 0]
         raise ValueError(f"row {row} of the linkage matrix merges {cluster} a second time")
     return children
