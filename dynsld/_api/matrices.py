@@ -57,11 +57,18 @@ class Distances:
             band = slice(start, min(start + _BAND, n))
             for first in range(start, n, _TILE):
                 tile = slice(first, first + _TILE)
-                result = lighter[: band.stop - start, tile]
-                np.copyto(result, self._part(tile, band).T)
-                np.minimum(result, self._part(band, tile), out=result)
+                self._fold(band, tile, lighter[: band.stop - start, tile])
             for i in reversed(range(start, min(band.stop, n - 1))):
                 yield i, lighter[i - start, i + 1 :]
+
+    def _fold(self, band: slice, tile: slice, lighter: Floats) -> None:
+        """Write the smaller of each entry and its mirror image."""
+        if type(self.array) is np.ndarray and self.array.dtype.kind == "f" and not self.columns:
+            np.copyto(lighter, self.array[tile, band].T)
+            np.minimum(lighter, self.array[band, tile], out=lighter)
+            if not np.isnan(lighter.min()):  # Both steps hand on any NaN.
+                return
+        np.minimum(self._part(tile, band).T, self._part(band, tile), out=lighter)
 
     def _part(self, rows: slice, columns: slice) -> Floats:
         if not self.columns:

@@ -54,7 +54,9 @@ class Slink:
             weight, self.weight[other] = self.weight[other], weight
             pair, self.pair[other] = self.pair[other], pair
             self.leader[other] = point
-        if precedes(weight, pair, self.reach[leader], self.via[leader]):
+        reach = self.reach[leader]
+        # This is `precedes` in one branch: among ties, each of its three is hard to predict.
+        if (weight < reach) | ((weight <= reach) & (pair < self.via[leader])):
             self.reach[leader], self.via[leader] = weight, pair
 
     def edges(self) -> tuple[Int32Array, Int32Array, NDArray[np.float64]]:
