@@ -105,7 +105,7 @@ def _update_row(tree: Tree, strategy: str, query: bool, rebuild: float, target: 
 
     # The warm-up holds the pauses in which the indexes are built.
     warm_up = run(2 if strategy == "walk" else 1000, 10.0).sum()
-    spent = run(20_000, 1.5)
+    spent = run(20_000, 3.0)
     gain = rebuild / spent.mean()
     figures = (spent.mean(), np.median(spent), np.percentile(spent, 99), warm_up)
     judged = at_least(gain, target) if strategy == "auto" and not query else times(gain)
@@ -128,7 +128,30 @@ def random() -> None:
 
 
 def euclidean() -> None:
-    _updates("Euclidean MST of 200,000 uniform 8-d points", euclidean_tree(), 300)
+    _updates("Euclidean MST of 200,000 uniform 8-d points", euclidean_tree(), 1000)
+
+
+def tracked() -> None:
+    tree = euclidean_tree()
+    rounds = list(tree.rows(np.random.default_rng(3).integers(len(tree.u), size=11_000)).triples())
+
+    def mean(percentile: int | None) -> float:
+        forest = DynSLD.from_arrays(*tree)
+        tracker = percentile and forest.track(np.percentile(tree.weight, percentile))
+        spent = each(lambda u, v, weight: (forest.cut(u, v), forest.link(u, v, weight)), rounds)
+        del tracker
+        return np.mean(spent[1000:])
+
+    bare, low, high = np.min([[mean(p) for p in (None, 30, 95)] for _ in range(2)], axis=0)
+    table(
+        "The same 10,000 rounds of cut and link on the Euclidean MST, with a tracker.",
+        ["threshold", "mean", "vs no tracker"],
+        [
+            ["no tracker", duration(bare), ""],
+            ["30th percentile of the weights", duration(low), at_most(low / bare, 1.5)],
+            ["95th percentile", duration(high), times(high / bare)],
+        ],
+    )
 
 
 def stars() -> None:
@@ -219,4 +242,4 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    main(random, euclidean, stars, build, queries, memory)
+    main(random, euclidean, tracked, stars, build, queries, memory)

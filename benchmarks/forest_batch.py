@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from forest import (
@@ -78,6 +79,24 @@ def batch() -> None:
     )
 
 
+def queried() -> None:
+    """Each thread count has a series of its own, since a batch leaves index work to the next."""
+    tree = random_tree(N)
+    sample, forest = _sampler(tree), refresh(DynSLD.from_arrays(*tree))
+
+    def round_trip(workers: int) -> float:
+        query = partial(forest.cluster_size_many, [0], 0.5, workers=workers)
+        return sum(_batch(forest, sample(20_000), workers)) + seconds(query)
+
+    series = [[[round_trip(workers) for _ in range(5)][1:] for workers in (1, 2)] for _ in range(3)]
+    one, two = np.median(series, axis=(0, 2))
+    table(
+        "The same cuts and links, and then one cluster size: the median of 12.",
+        ["1 thread", "2 threads", "2 threads vs 1"],
+        [[duration(one), duration(two), at_least(one / two, 1.3)]],
+    )
+
+
 def _sizes(title: str, tree: Tree) -> None:
     edges, sample = len(tree.u), _sampler(tree)
     forest = DynSLD.from_arrays(*tree)
@@ -144,4 +163,4 @@ def stars() -> None:
 
 
 if __name__ == "__main__":
-    main(batch, sizes, euclidean_sizes, stars)
+    main(batch, queried, sizes, euclidean_sizes, stars)

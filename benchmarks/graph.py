@@ -140,5 +140,21 @@ def ladder() -> None:
     table(f"The worst case, a ladder of {POINTS:,} vertices", HEADER, [row])
 
 
+def ties() -> None:
+    """Of equal weights the oldest edges span, so cutting those first needs a search each time."""
+    ends = np.sort(np.random.default_rng(0).integers(80_000, size=(160_000, 2)), axis=1)
+    pairs = [*dict.fromkeys((u, v) for u, v in ends.tolist() if u != v)]
+
+    def row(name: str, order: list[tuple[int, int]]) -> tuple[str, str]:
+        graph = GraphSLD.from_arrays(*np.transpose(pairs), 1.0)
+        return name, duration(mean(each(graph.cut, order)))
+
+    table(
+        f"Cutting all {len(pairs):,} edges of a random graph on 80,000 vertices, of equal weights",
+        ("order", "mean cut"),
+        [row("oldest first", pairs), row("newest first", pairs[::-1])],
+    )
+
+
 if __name__ == "__main__":
-    main(dimensions_2, dimensions_8, ladder)
+    main(dimensions_2, dimensions_8, ladder, ties)

@@ -22,7 +22,7 @@ _TASK_LEVELS = 7
 
 
 class DividedMerge(Job):
-    """A piece of a spine is its bottom port and its top node. The index must be usable."""
+    """A piece of a spine is its bottom port and its top node. The index must be exact."""
 
     def __init__(self, tree: Dendrogram, index: SpineIndex, lanes: int, shorter: int) -> None:
         Job.__init__(self, lanes)
@@ -85,7 +85,7 @@ class DividedMerge(Job):
             return NONE
         if self.tree.nodes.precedes(high, rival):
             return high
-        return self.index.climb(low, self.tree.node[rival].key, self.tree.tie(rival, 0), 0)
+        return self.index.climb(low, self.tree.node[rival].key, self.tree.nodes.age[rival])
 
     def port_after(self, x: int, bottom: int) -> int:
         return bottom if x == NONE else self.tree.node[x].up

@@ -1,12 +1,14 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+from dynsld._base.encodings cimport node_of
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._dendrogram.search cimport SpineSearch
 from dynsld._dendrogram.spine_index cimport SpineIndex
 
-cdef int AUTO, SEARCH
-cdef int64_t _LONG_WALK, _FORGIVEN, _BUILD_STEPS
+cdef int AUTO, NONE, SEARCH
+cdef int64_t _LONG_WALK, _FORGIVEN, _BUILD_STEPS, _TOUCH_STEPS, _SEARCH_STEPS, _STEPS_BETWEEN
+cdef int64_t _ORDERED_WALK, _HEAVIEST
 
 
 @cython.final
@@ -15,12 +17,18 @@ cdef class RentedIndex(SpineSearch):
     cdef readonly SpineIndex index
     cdef int strategy
     cdef readonly bint wanted
-    cdef int64_t debt
+    cdef bint sound, exact
+    cdef readonly int64_t debt
 
+    cdef bint is_at_hand(self) noexcept nogil
     cdef int ready(self) except -1
     cpdef int demand(self) except -1
     cdef void walk(self) noexcept nogil
     cdef void use_if_fresh(self) noexcept nogil
-    cdef void finish(self, int64_t changes) noexcept nogil
+    cdef bint walks_after_cut(self, int x) noexcept nogil
+    cdef void evicted(self, int x) noexcept nogil
+    cdef void unmerged(self) noexcept nogil
+    cdef void reordered(self, int x) noexcept nogil
+    cdef void linked(self, int64_t changes) noexcept nogil
     cdef void abandon(self) noexcept nogil
     cdef int discard(self) except -1

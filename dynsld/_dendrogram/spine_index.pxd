@@ -1,5 +1,7 @@
-from libc.stdint cimport int32_t, int64_t
+cimport cython
+from libc.stdint cimport int16_t, int32_t, int64_t
 
+from dynsld._base.encodings cimport node_of
 from dynsld._base.parallel cimport prefetch
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._rc.tree cimport RCTree
@@ -8,29 +10,27 @@ cdef int ANCHOR, NONE
 
 cdef struct Summary:
     int32_t cluster[8]
+    int64_t key
+    int64_t age
     int32_t total
-    int32_t before
-    int32_t above
-    int32_t left
-    int32_t right
+    int32_t under
     int32_t length
-    int32_t sides
-    int32_t hole
+    int16_t hole
+    int16_t gone
 
 
+@cython.final
 cdef class SpineIndex(RCTree):
     cdef Nodes nodes
     cdef Summary[::1] summary
 
-    cdef int allocate(self, int capacity) except -1
-    cdef int neighbor(self, int v, int slot) noexcept nogil
-    cdef void foresee(self, int v) noexcept nogil
-    cdef void summarize(self, int v) noexcept nogil
-    cdef inline void summarize_path(self, int v, int hole, int before) noexcept nogil
+    cdef void copy_order(self, int x) noexcept nogil
+    cdef void forget(self, int x) noexcept nogil
+    cdef bint knows(self, int x) noexcept nogil
+    cdef inline int total(self, int c) noexcept nogil
     cdef inline int length(self, int c) noexcept nogil
-    cdef inline int sides(self, int c) noexcept nogil
-    cdef inline int side_bit(self, int x) noexcept nogil
-    cdef int climb(self, int x, int64_t key, int64_t tie, int barred) noexcept nogil
+    cdef inline bint lighter(self, int x, int64_t key, int64_t age) noexcept nogil
+    cdef int climb(self, int x, int64_t key, int64_t age) noexcept nogil
     cdef int top(self, int x) noexcept nogil
     cdef int depth(self, int x) noexcept nogil
     cdef int ancestor(self, int x, int distance) noexcept nogil

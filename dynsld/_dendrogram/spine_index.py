@@ -6,6 +6,9 @@ so a unary cluster is a whole subtree, and a binary one is a subtree less a smal
 The path decomposition of a spine then needs no search. From `x` it reads: `x`, the path of the
 cluster in slot 2 of `x`, the bound of that slot, the cluster in slot 2 of that bound, and so on.
 Each bound is higher in the RC tree than the one before, so there are O(log n) pieces.
+
+The rows hold copies of the nodes' keys and ages, so a search reads nothing else, and answers for
+the dendrogram as it was at the last `refresh`.
 """
 
 from __future__ import annotations
@@ -21,31 +24,30 @@ from dynsld._dendrogram.nodes import Nodes
 from dynsld._rc.tree import RCTree
 
 if not cython.compiled:
+    from dynsld._base.encodings import node_of
     from dynsld._base.memory import prefetch
 
 
 class SummaryRow(ctypes.Structure):
-    """The aggregates of a cluster. In order it reads: `above`, `left`, its node, `right`, rest."""
+    """A node's place in the order, and the aggregates of its cluster."""
 
     _fields_: ClassVar = [
         ("cluster", ctypes.c_int32 * 8),
+        ("key", ctypes.c_int64),
+        ("age", ctypes.c_int64),
         ("total", ctypes.c_int32),
-        ("before", ctypes.c_int32),
-        ("above", ctypes.c_int32),
-        ("left", ctypes.c_int32),
-        ("right", ctypes.c_int32),
+        ("under", ctypes.c_int32),
         ("length", ctypes.c_int32),
-        ("sides", ctypes.c_int32),
-        ("hole", ctypes.c_int32),
+        ("hole", ctypes.c_int16),
+        ("gone", ctypes.c_int16),
     ]
+    key: int
+    age: int
     total: int  # Nodes in the cluster.
-    before: int  # Those of them that lie left of the hole.
-    above: int  # Those of the child in slot 2 that lie left of this node's subtree.
-    left: int  # Those of the child in slot 0.
-    right: int  # Those of the child in slot 1.
+    under: int  # Those of them in this node's subtree.
     length: int  # Those on the path from the hole to the top bound.
-    sides: int  # Bit s is set if a node of that path hangs from side s of its parent.
     hole: int  # The side of this node on which the hole lies, or NONE.
+    gone: int  # Whether the node has been removed since the last `refresh`.
 
 
 class SpineIndex(RCTree):
@@ -57,85 +59,79 @@ class SpineIndex(RCTree):
 
     def allocate(self, capacity: int) -> int:
         RCTree.allocate(self, capacity)
-        self.capacity = 0
         self.summary = overlay(SummaryRow, self.cluster)
-        self.capacity = capacity
         return 0
 
-    def neighbor(self, v: int, slot: int) -> int:
-        if slot == 2:
-            up = self.nodes.node[v].up
-            return up >> 1 if up >= 0 else ANCHOR
-        return max(self.nodes.node[v].child[slot], NONE)
+    def load(self, v: int) -> bool:
+        self.copy_order(v)
+        self.summary[v].gone = 0
+        row = self.nodes.node[v]
+        above = node_of(row.up) if row.up >= 0 else ANCHOR
+        return self.contraction.place(v, max(row.child[0], NONE), max(row.child[1], NONE), above)
 
     def foresee(self, v: int) -> None:
         prefetch(self.nodes.node[v].up)
+        prefetch(self.nodes.age[v])
+
+    def copy_order(self, x: int) -> None:
+        """Copy the key and age of a node. No aggregate depends on them."""
+        self.summary[x].key, self.summary[x].age = self.nodes.node[x].key, self.nodes.age[x]
+
+    def forget(self, x: int) -> None:
+        """Let no search end at a node that is removed."""
+        self.summary[x].gone = 1
+
+    def knows(self, x: int) -> bool:
+        """Was a node there at the last `refresh`?"""
+        return x < self.contraction.size and not self.summary[x].gone
 
     def summarize(self, v: int) -> None:
-        low, high, top = (
-            self.cluster[v].child[0],
-            self.cluster[v].child[1],
-            self.cluster[v].child[2],
-        )
-        left = 0 if low == NONE else self.summary[low].total
-        right = 0 if high == NONE else self.summary[high].total
-        above = 0 if top == NONE else self.summary[top].before
-        self.summary[v].left = left
-        self.summary[v].right = right
-        self.summary[v].above = above
-        self.summary[v].total = left + 1 + right + (0 if top == NONE else self.summary[top].total)
-        if self.cluster[v].bound[0] != NONE:
-            self.summarize_path(v, 0, above)
-        elif self.cluster[v].bound[1] != NONE:
-            self.summarize_path(v, 1, above + left + 1)
-        else:
-            self.summary[v].hole = NONE
-
-    def summarize_path(self, v: int, hole: int, before: int) -> None:
-        under, top = self.cluster[v].child[hole], self.cluster[v].child[2]
+        under = self.total(self.cluster[v].child[0]) + 1 + self.total(self.cluster[v].child[1])
+        top, hole = self.cluster[v].child[2], NONE
+        self.summary[v].under, self.summary[v].total = under, under + self.total(top)
+        for side in range(2):
+            if self.cluster[v].bound[side] != NONE:
+                hole = side
+                below = self.length(self.cluster[v].child[side])
+                self.summary[v].length = below + 1 + self.length(top)
         self.summary[v].hole = hole
-        self.summary[v].before = before + (0 if under == NONE else self.summary[under].before)
-        self.summary[v].length = self.length(under) + 1 + self.length(top)
-        self.summary[v].sides = self.sides(under) | self.side_bit(v) | self.sides(top)
+
+    def total(self, c: int) -> int:
+        return 0 if c == NONE else self.summary[c].total
 
     def length(self, c: int) -> int:
         return 0 if c == NONE else self.summary[c].length
 
-    def sides(self, c: int) -> int:
-        return 0 if c == NONE else self.summary[c].sides
+    def lighter(self, x: int, key: int, age: int) -> bool:
+        if self.summary[x].key != key:
+            return self.summary[x].key < key
+        return self.summary[x].age < age
 
-    def side_bit(self, x: int) -> int:
-        return 1 << (self.nodes.node[x].up & 1)
-
-    def climb(self, x: int, key: int, tie: int, barred: int) -> int:
+    def climb(self, x: int, key: int, age: int) -> int:
         """Path weight search: the highest node reached from `x` through nodes lighter than `key`.
 
-        The search also stops at a node that hangs from a side whose bit is in `barred`. It starts
-        at `x` and not at the root, so c searches up one spine take O(c log(1 + n/c)) in all.
+        It starts at `x` and not at the root, so c searches up one spine take O(c log(1 + n/c)) in
+        all. In place of a node that is gone it gives the last other one that it passed.
         """
-        steps = 1
+        found, steps = x, 1
         while True:
-            if barred and self.side_bit(x) & barred:
-                return x
-            c, top = self.cluster[x].child[2], self.cluster[x].bound[2]
-            if top == ANCHOR or not self.nodes.lighter(top, key, tie):
+            c, x = self.cluster[x].child[2], self.cluster[x].bound[2]
+            prefetch(self.cluster[max(c, 0)].parent)
+            if x == ANCHOR or not self.lighter(x, key, age):
                 break
-            if barred and self.sides(c) & barred:
-                break
-            x = top
+            found = found if self.summary[x].gone else x
             steps += 1
-        # The answer is x or lies on the path of cluster c, which starts just above x.
+        # The answer is the last bound passed, or lies on the path of cluster c, just above that.
         while c != NONE:
             steps += 1
-            under = self.cluster[c].child[self.summary[c].hole]
-            if not self.nodes.lighter(c, key, tie) or (barred and self.sides(under) & barred):
-                c = under
+            if self.lighter(c, key, age):
+                found = found if self.summary[c].gone else c
+                c = self.cluster[c].child[2]
             else:
-                x = c
-                c = NONE if self.side_bit(x) & barred else self.cluster[x].child[2]
+                c = self.cluster[c].child[self.summary[c].hole]
         if self.metering:
             self.steps += steps
-        return x
+        return found
 
     def top(self, x: int) -> int:
         """Return the root of the dendrogram that holds `x`."""
@@ -177,7 +173,7 @@ class SpineIndex(RCTree):
         """Return the number of nodes under `x`, itself included."""
         size = 0
         while True:
-            size += self.summary[x].left + 1 + self.summary[x].right
+            size += self.summary[x].under
             if self.summary[x].hole == NONE:
                 return size
             x = self.cluster[x].bound[self.summary[x].hole]

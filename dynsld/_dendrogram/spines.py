@@ -37,7 +37,7 @@ class Spines(Job):
 
     def extract(self, port: int, stop: int) -> Int32Array:
         """Return the spine from `port` up to port `stop`, which is left out."""
-        if not self.rental.usable:
+        if not self.rental.exact:
             return self.extract_by_walking(port, stop)
         count = self.height_above(port) - self.height_above(stop)
         self.origin = port
@@ -53,7 +53,7 @@ class Spines(Job):
 
     def extract_both(self, left: int, right: int) -> tuple[Int32Array, Int32Array]:
         """Return the whole spines above two ports. Without the index, each gets one thread."""
-        if self.rental.usable:
+        if self.rental.exact:
             return self.extract(left, NONE), self.extract(right, NONE)
         room = self.tree.nodes.count
         self.tally[0], self.tally[1], self.out = left, right, scratch(2 * room)
@@ -69,7 +69,7 @@ class Spines(Job):
         return at
 
     def height_above(self, port: int) -> int:
-        """Return the number of nodes from a port to the root. The index must be usable."""
+        """Return the number of nodes from a port to the root. The index must be exact."""
         return 0 if port == NONE else self.rental.index.depth(node_of(port)) + 1
 
     def merge(self, first: Int32Array, second: Int32Array) -> Int32Array:

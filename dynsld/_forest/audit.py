@@ -7,19 +7,21 @@ import numpy as np
 from dynsld._base.checks import require
 from dynsld._base.constants import ANCHOR, NONE
 from dynsld._base.encodings import leaf_of, node_of, opposite, port_of
-from dynsld._base.memory import Int32Array, column
+from dynsld._base.memory import Int32Array, column, overlay
 from dynsld._dendrogram.audit import audit_pointers
 from dynsld._dendrogram.nodes import NodeRow
+from dynsld._dendrogram.spine_index import SummaryRow
 from dynsld._forest.adjacency import Adjacency, EdgeRow
 from dynsld._forest.engine import Engine
+from dynsld._forest.index import WeightsRow
 from dynsld._forest.store import ForestStore
 from dynsld._rc.audit import audit_contraction, audit_summaries
 
 
 def audit_forest(forest: ForestStore) -> None:
     """Raise `AssertionError` unless the nodes form the dendrogram of the edges."""
-    live = audit_pointers(forest.nodes)
-    require(np.array_equal(live, forest.edges.live_edges()), "the nodes are not the edges")
+    live, edges = audit_pointers(forest.nodes), forest.edges.live_edges()
+    require(np.array_equal(live, edges), "the nodes are not the edges")
     neighbors = audit_adjacency(forest.edges)
     require(len(forest.tree.leaf) == len(forest.edges.first), "a vertex has no leaf")
     _replay_kruskal(forest)
@@ -31,10 +33,17 @@ def audit_forest(forest: ForestStore) -> None:
         around = np.column_stack([np.maximum(child, NONE), above])
         audit_contraction(forest.rental.index, around[: forest.nodes.used])
         audit_summaries(forest.rental.index)
+        rows = overlay(SummaryRow, forest.rental.index.cluster)
+        key, age = (column(SummaryRow, rows, field)[live] for field in ("key", "age"))
+        same = (key == forest.nodes.keys(edges)) & (age == forest.nodes.ages(edges))
+        require(same, "the spine index has another order")
     if forest.index.built:
         forest.refresh_index()
         audit_contraction(forest.index, neighbors[: 2 * forest.nodes.used])
         audit_summaries(forest.index)
+        key = column(WeightsRow, overlay(WeightsRow, forest.index.cluster), "key")
+        for side in range(2):
+            require(key[port_of(live, side)] == forest.nodes.keys(edges), "a wrong key was copied")
 
 
 def audit_ends_and_ages(engine: Engine, vertices: Int32Array, clock: int) -> None:

@@ -157,3 +157,4 @@ class BatchCut(Job):
                 tree.attach(self.item[i], self.target[i])
         for i in range(len(self.cut)):
             tree.release(self.cut[i])
+        self.store.rental.unmerged()

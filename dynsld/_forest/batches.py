@@ -59,7 +59,6 @@ class Links:
             self.merge_stars(BatchLink(self.store, ends, np.array(trees, np.int32)))
         else:
             self.link_one_by_one(steps)
-        self.store.rental.finish(0)
         return NONE
 
     def link_one_by_one(self, steps: int) -> None:
@@ -92,7 +91,7 @@ class Links:
             spines.unmark()
 
     def crowns_one_by_one(self) -> Int32Array:
-        if self.store.rental.wanted and len(self.u) >= FEW:
+        if self.store.rental.is_at_hand() and len(self.u) >= FEW:
             return Queries(self.store, self.vertices()).crowns()
         found = int32s(2 * len(self.u))
         for i in range(len(self.u)):
@@ -135,9 +134,7 @@ class Cuts:
 
     def apply(self, edges: Int32Array) -> int:
         """Remove some edges, all different."""
-        self.cut_all(edges, _STEPS_AN_UPDATE)
-        self.store.rental.finish(0)
-        return 0
+        return self.cut_all(edges, _STEPS_AN_UPDATE)
 
     def cut_all(self, edges: Int32Array, steps: int) -> int:
         count = len(edges)

@@ -45,9 +45,9 @@ class Costs:
         if budget <= _SMALL_BUDGET:
             return True
         # On a very long spine the filter gains from threads and from streaming through memory.
-        length = 2 * budget if budget <= _LARGE_BUDGET else 32 * budget
+        length = 4 * budget if budget <= _LARGE_BUDGET else 32 * budget
         rental = self.store.rental
-        if rental.wanted and not rental.index.swamped():
+        if rental.is_at_hand():
             rental.demand()
             end = 0 if top == NONE else rental.index.depth(top)
             return rental.index.depth(e) - end >= length
@@ -80,7 +80,7 @@ class Costs:
             return 0
         budget = min(steps * count, nodes >> 1) + 1
         # Where the index can tell, one spine of the batch may already show that walking is in vain.
-        if sample != NONE and rental.wanted and budget < nodes >> 3:
+        if sample != NONE and rental.is_at_hand() and budget < nodes >> 3:
             rental.demand()
             if 3 * rental.index.depth(sample) > 2 * budget:
                 return 0

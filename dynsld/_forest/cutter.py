@@ -38,7 +38,7 @@ class Cutter:
             self.take_found(e, side)
             self.tree.finish_cut(e)
         self.store.remove_edge(e)
-        self.store.rental.finish(0)
+        self.store.rental.unmerged()
         return 0
 
     def raise_key(self, e: int, key: int, age: int) -> int:
@@ -54,6 +54,7 @@ class Cutter:
             self.take_found(e, side)
             tree.finish_raise(e, side, top, above)
         tree.node[e].key, tree.nodes.age[e] = key, age
+        self.store.rental.reordered(e)
         return 0
 
     def find_smaller_side(self, e: int, top: int) -> int:
@@ -72,14 +73,11 @@ class Cutter:
         if self.costs.should_flood():
             return NONE
         self.store.refresh_index()
-        budget = _FIRST_BUDGET
-        while self.costs.worth_searching(e, top, budget):
-            for side in range(2):
-                if self.search.run(port_of(e, side), top, budget):
-                    self.search.sort()
-                    return side
-            budget *= 2
-        return NONE
+        self.search.start(e, top)
+        side, budget = NONE, _FIRST_BUDGET
+        while side == NONE and self.costs.worth_searching(e, top, budget):
+            side, budget = self.search.race(budget), 2 * budget
+        return side
 
     def take_found(self, e: int, side: int) -> None:
         self.tree.start_unmerge(e, side)

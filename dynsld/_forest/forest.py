@@ -93,10 +93,10 @@ class Forest(Engine):
         store.rental.ready()
         if key < self.key(e):
             store.tree.lower(e, key, store.leaf_port(e, 0), store.leaf_port(e, 1), NONE)
+            store.rental.reordered(e)
         elif key > self.key(e):
             self.cutter.raise_key(e, key, self.age(e))
         store.index.touch_ends(e)
-        store.rental.finish(0)
         return 0
 
     def split_vertex(self, v: int, fresh: int, ports: Int32Array, key: int, age: int) -> int:
@@ -123,11 +123,11 @@ class Forest(Engine):
         kept, gone = self.vertex(port), self.vertex(opposite(port))
         store.prepare()
         store.tree.contract(e, leaf_of(kept), store.leaf_port(e, 0), store.leaf_port(e, 1), NONE)
+        store.rental.evicted(e)
         store.tree.leaf[gone] = NONE
         store.remove_edge(e)
         while self.edges.first[gone] != NONE:
             store.move_port(self.edges.first[gone], kept)
-        store.rental.finish(0)
 
     def link_many(self, us: Int32Array, vs: Int32Array, keys: Int64Array, ages: Int64Array) -> int:
         if len(us) == 1:
@@ -191,11 +191,7 @@ class Forest(Engine):
 
     def connected(self, u: int, v: int) -> bool:
         """Are two vertices in one tree?"""
-        a, b = self.edges.first[u], self.edges.first[v]
-        if a == NONE or b == NONE:
-            return u == v
-        self.store.refresh_index()
-        return self.store.index.root(a) == self.store.index.root(b)
+        return self.store.connected(u, v)
 
     def bottleneck(self, u: int, v: int) -> int:
         """Return the heaviest edge on the path between two vertices, or NONE."""

@@ -16,7 +16,7 @@ cdef struct Weights:
     int64_t top_key
     int32_t path
     int32_t top
-    int64_t padding
+    int64_t key
 
 
 @cython.final

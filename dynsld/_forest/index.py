@@ -44,12 +44,13 @@ class WeightsRow(ctypes.Structure):
         ("top_key", ctypes.c_int64),
         ("path", ctypes.c_int32),
         ("top", ctypes.c_int32),
-        ("padding", ctypes.c_int64),  # The row must be as long as a cluster's.
+        ("key", ctypes.c_int64),
     ]
     path_key: int
     top_key: int
     path: int  # Between the two bounds of a binary cluster.
     top: int  # Anywhere in the cluster.
+    key: int  # That of the port's own edge.
 
 
 class ForestIndex(RCTree):
@@ -64,20 +65,20 @@ class ForestIndex(RCTree):
 
     def allocate(self, capacity: int) -> int:
         RCTree.allocate(self, capacity)
-        self.capacity = 0
         self.weights = overlay(WeightsRow, self.cluster)
         self.memo = int64s(capacity)  # Pairs of an epoch and a root, written by `roots`.
-        self.capacity = capacity
         return 0
 
-    def neighbor(self, v: int, slot: int) -> int:
-        if not self.edges.edge[node_of(v)].live:
-            return NONE
-        if slot == 0:
-            return self.edges.edge[node_of(v)].previous[side_of(v)]
-        if slot == 1:
-            return self.edges.edge[node_of(v)].next[side_of(v)]
-        return NONE if node_of(v) == self.hidden else opposite(v)
+    def load(self, v: int) -> bool:
+        e, side = node_of(v), side_of(v)
+        row = self.edges.edge[e]
+        self.weights[v].key = self.nodes.node[e].key
+        if row.live:
+            far = NONE if e == self.hidden else opposite(v)
+            self.contraction.place(v, row.previous[side], row.next[side], far)
+        else:
+            self.contraction.place(v, NONE, NONE, NONE)
+        return True
 
     def foresee(self, v: int) -> None:
         prefetch(self.nodes.node[node_of(v)].up)
@@ -88,7 +89,7 @@ class ForestIndex(RCTree):
         path_key = top_key = LIGHTEST
         if self.owns_edge(v):
             path = top = node_of(v)
-            path_key = top_key = self.nodes.node[top].key
+            path_key = top_key = self.weights[v].key
         for slot in range(3):
             c = self.cluster[v].child[slot]
             if c == NONE:

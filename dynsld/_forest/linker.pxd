@@ -1,13 +1,14 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from dynsld._base.encodings cimport leaf_of, node_of, port_of
+from dynsld._base.encodings cimport leaf_of, node_of, port_of, vertex_of
+from dynsld._base.parallel cimport prefetch
 from dynsld._dendrogram.divide cimport DividedMerge
 from dynsld._dendrogram.spines cimport Spines
 from dynsld._dendrogram.tree cimport Dendrogram
 from dynsld._forest.store cimport ForestStore
 
-cdef int NONE, USELESS
+cdef int NONE, USELESS, _FOOT
 cdef int64_t _DENSE
 
 
@@ -16,10 +17,13 @@ cdef class Linker:
     cdef ForestStore store
     cdef Dendrogram tree
 
-    @cython.locals(both_linked=bint)
     cdef int link(self, int u, int v, int64_t key, int64_t age) except -2
+    @cython.locals(both_linked=bint)
+    cdef bint closes_cycle(self, int u, int v) except -1
     cdef int admit(self, int u, int v, int64_t key, int64_t age) noexcept
-    cdef void seat(self, int e) noexcept nogil
+    cdef void foresee(self, int u, int v, int64_t key) noexcept nogil
+    cdef void seat_on(self, int e, int left, int right) noexcept nogil
+    cdef int port_above(self, int child) noexcept nogil
     @cython.locals(merged=bint)
     cdef void merge_in(self, int e) noexcept
     cdef bint merge_long_spines(self, int left, int right, int64_t runs) except -1

@@ -11,8 +11,10 @@ from dynsld._forest.constants import USELESS
 from dynsld._forest.store import ForestStore
 
 if not cython.compiled:
-    from dynsld._base.encodings import leaf_of, node_of, port_of
+    from dynsld._base.encodings import leaf_of, node_of, port_of, vertex_of
+    from dynsld._base.memory import prefetch
 
+_FOOT = 4  # About as many steps as a climb walks before it searches.
 _DENSE = 64  # Below this mean run length, merging whole spines beats searching for each run.
 
 
@@ -26,13 +28,20 @@ class Linker:
         """Add an edge and return it, or return NONE if it would close a cycle."""
         store = self.store
         store.reserve(1)
-        store.rental.ready()
-        both_linked = store.lightest(u) != NONE and store.lightest(v) != NONE
-        if u == v or (both_linked and store.crown(u) == store.crown(v)):
+        if u == v or self.closes_cycle(u, v):
             return NONE
         e = store.add_edge(u, v, key, age)
         self.merge_in(e)
         return e
+
+    def closes_cycle(self, u: int, v: int) -> bool:
+        """Are two vertices in one tree? This also makes the dendrogram ready for their link."""
+        store = self.store
+        if not store.index.swamped() and store.rental.walks_after_cut(store.lightest(u)):
+            return store.connected(u, v)
+        store.rental.ready()
+        both_linked = store.lightest(u) != NONE and store.lightest(v) != NONE
+        return both_linked and store.crown(u) == store.crown(v)
 
     def admit(self, u: int, v: int, key: int, age: int) -> int:
         """Do `Forest.admit` in one edit, which touches only the spines between the two keys.
@@ -41,9 +50,11 @@ class Linker:
         """
         store, tree = self.store, self.tree
         store.prepare()
-        if store.cluster_before(u, key, age) == store.cluster_before(v, key, age):
+        self.foresee(u, v, key)
+        left, right = store.cluster_before(u, key, age), store.cluster_before(v, key, age)
+        if left == right:
             return USELESS
-        self.seat(store.add_edge(u, v, key, age))
+        self.seat_on(store.add_edge(u, v, key, age), left, right)
         while NONE not in (tree.left, tree.right) and node_of(tree.left) != node_of(tree.right):
             tree.zip(NONE, 1)
         heaviest = NONE
@@ -54,19 +65,34 @@ class Linker:
             tree.attach(tree.below, tree.node[heaviest].up)
             store.remove_edge(heaviest)
             tree.release(heaviest)
-        store.rental.finish(0)
+            store.rental.evicted(heaviest)
         return heaviest
 
-    def seat(self, e: int) -> None:
-        """Begin the merge of a new edge, by giving it its children."""
-        u, v = self.store.edges.vertex(port_of(e, 0)), self.store.edges.vertex(port_of(e, 1))
-        self.tree.start_merge(e, self.tree.leaf[u], self.tree.leaf[v])
-        self.tree.seat(e, self.tree.node[e].key, leaf_of(u), leaf_of(v))
+    def foresee(self, u: int, v: int, key: int) -> None:
+        """Read the feet of two spines in step, so that their cache misses overlap."""
+        self.store.edges.expect(u, v)
+        a, b = self.store.lightest(u), self.store.lightest(v)
+        for _ in range(_FOOT):
+            if a != NONE:
+                a = node_of(self.tree.node[a].up) if self.tree.node[a].key < key else NONE
+            if b != NONE:
+                b = node_of(self.tree.node[b].up) if self.tree.node[b].key < key else NONE
+            prefetch(self.tree.node[max(a, 0)].up)
+            prefetch(self.tree.node[max(b, 0)].up)
+
+    def seat_on(self, e: int, left: int, right: int) -> None:
+        """Begin the merge of a new edge, from a node or a leaf under it on each side."""
+        self.tree.start_merge(e, self.port_above(left), self.port_above(right))
+        self.tree.seat(e, self.tree.node[e].key, left, right)
+
+    def port_above(self, child: int) -> int:
+        return self.tree.node[child].up if child >= 0 else self.tree.leaf[vertex_of(child)]
 
     def merge_in(self, e: int) -> None:
         """Put the node of a new edge between two trees into the dendrogram, which must be ready."""
         tree = self.tree
-        self.seat(e)
+        u, v = self.store.edges.vertex(port_of(e, 0)), self.store.edges.vertex(port_of(e, 1))
+        self.seat_on(e, leaf_of(u), leaf_of(v))
         left, right, runs = tree.left, tree.right, self.store.index.grain() >> 2
         changes = tree.changes
         try:
@@ -76,14 +102,15 @@ class Linker:
             merged = False
         if not merged:
             tree.finish_merge()
-        self.store.rental.finish(tree.changes - changes)
+        self.store.rental.linked(tree.changes - changes)
 
     def merge_long_spines(self, left: int, right: int, runs: int) -> bool:
         """Take over a merge that began at two ports and has made `runs` changes, if that pays."""
         tree, rental = self.tree, self.store.rental
         spines = Spines(tree, rental, self.store.workers)
-        if not rental.usable:
-            return self.merge_whole_spines(spines)
+        if not rental.exact:
+            more = tree.nodes.count // _DENSE if rental.usable else 0
+            return not tree.zip(NONE, more) and self.merge_whole_spines(spines)
         rest_left, rest_right = spines.height_above(tree.left), spines.height_above(tree.right)
         rest = rest_left + rest_right
         passed = spines.height_above(left) + spines.height_above(right) - rest

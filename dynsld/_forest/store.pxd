@@ -36,6 +36,7 @@ cdef class ForestStore:
     cdef void move_port(self, int port, int v) noexcept nogil
     cdef void touch_edge(self, int e) noexcept nogil
     cdef void touch_around(self, int port) noexcept nogil
+    cdef bint connected(self, int u, int v) except -1
     cdef int leaf_port(self, int e, int side) noexcept nogil
     cdef int lightest(self, int v) noexcept nogil
     cdef int crown(self, int v) noexcept nogil

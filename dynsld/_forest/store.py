@@ -122,6 +122,13 @@ class ForestStore:
     def stop_journal(self) -> None:
         self.tree.journal, self.nodes.recycling = None, True
 
+    def connected(self, u: int, v: int) -> bool:
+        a, b = self.edges.first[u], self.edges.first[v]
+        if a == NONE or b == NONE:
+            return u == v
+        self.refresh_index()
+        return self.index.root(a) == self.index.root(b)
+
     # From a vertex into the dendrogram.
 
     def leaf_port(self, e: int, side: int) -> int:
@@ -149,7 +156,7 @@ class ForestStore:
         x = self.lightest(v)
         if x == NONE or self.tree.node[x].key > key:
             return 1
-        return self.rental.index.subtree_size(self.rental.index.climb(x, key, ANY_AGE, 0)) + 1
+        return self.rental.index.subtree_size(self.rental.index.climb(x, key, ANY_AGE)) + 1
 
     def small_cluster(self, v: int, key: int, limit: int) -> list[int]:
         """Return the cluster of `v`, left to right, or nothing if it has over `limit` vertices."""

@@ -13,16 +13,17 @@ from dynsld._rc.tree import RCTree
 
 def audit_contraction(tree: RCTree, neighbors: Int32Array) -> None:
     """Replay every round of a fresh tree; ``neighbors[v, slot]`` is the forest."""
+    pool, size = tree.contraction.pool, tree.contraction.size
     near, via, later, vertex = (
-        column(RecordRow, tree.record, field) for field in ("near", "via", "next", "vertex")
+        column(RecordRow, pool.record, field) for field in ("near", "via", "next", "vertex")
     )
     parent, child, bound, born = (
         column(ClusterRow, tree.cluster, field) for field in ("parent", "child", "bound", "round")
     )
-    live = np.arange(tree.size)
+    live = np.arange(size, dtype=np.intp)
     require(np.array_equal(near[live], neighbors), "round 0 of an RC tree is not its forest")
-    records = tree.capacity
-    for round_ in range(tree.rounds):
+    records = pool.capacity
+    for round_ in range(tree.contraction.rounds):
         around = near[live]
         real = around >= 0
         at = np.where(real, around, 0)
@@ -47,12 +48,12 @@ def audit_contraction(tree: RCTree, neighbors: Int32Array) -> None:
         expected = np.where(target >= 0, later[np.maximum(target, 0)], target)
         require((near[live] == expected) & (via[live] == held), "a round does not follow its last")
     require(len(live) == 0, "the contraction does not finish")
-    require(records + tree.spare_count == tree.unused, "RC records have leaked")
+    require(records + pool.spare_count == pool.unused, "RC records have leaked")
 
 
 def audit_summaries(tree: RCTree) -> None:
     """Check that recomputing each aggregate from its children changes nothing."""
-    summary = column(ClusterRow, tree.cluster, "summary")[: tree.size]
+    summary = column(ClusterRow, tree.cluster, "summary")[: tree.contraction.size]
     before = summary.copy()
     tree.summarize_all()
     require(summary == before, "an RC aggregate is out of date")

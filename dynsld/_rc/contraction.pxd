@@ -1,31 +1,45 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int16_t, int32_t, uint8_t
 
+from dynsld._base.encodings cimport leaf_of, vertex_of
 from dynsld._base.parallel cimport prefetch
-from dynsld._rc.storage cimport Storage
+from dynsld._rc.pool cimport Record, RecordPool
 
-cdef int NONE, _CONTRACTS, _LISTED, _READ, _REWRITE, _STAGGER, _AHEAD
+cdef int NONE, _CONTRACTS, _LISTED, _STAGGER, _AHEAD
+
+cdef struct Cluster:
+    int32_t parent
+    int32_t child[3]
+    int32_t bound[3]
+    int16_t round
+    int16_t stale
+    int32_t summary[8]
 
 
-cdef class Contraction(Storage):
-    cdef readonly bint built
-    cdef bint building, alone
+@cython.final
+cdef class Contraction:
+    cdef readonly RecordPool pool
+    cdef Record[::1] record
+    cdef uint8_t[::1] state
+    cdef readonly Cluster[::1] cluster
+    cdef int32_t[::1] listed, outcome, stale
+    cdef bint building
     cdef readonly int pending, size, rounds
     cdef int count, round
-    cdef public int64_t steps
 
-    cdef int neighbor(self, int v, int slot) noexcept nogil
-    cdef void summarize(self, int v) noexcept nogil
-    cdef void foresee(self, int v) noexcept nogil
+    cdef void restart(self, int size) noexcept
     cdef void touch(self, int v) noexcept nogil
-    cdef void work(self, int phase, int64_t start, int64_t stop, int lane) noexcept nogil
-    cdef int run(self, int phase, int count) except -1 nogil
-    cdef int run_on_threads(self, int phase, int count) except -1 nogil
-    cdef int contract(self, int size) except -1 nogil
+    cdef bint place(self, int v, int first, int second, int third) noexcept nogil
+    cdef void sift(self) noexcept nogil
+    cdef void begin(self, int size) noexcept nogil
+    cdef int plan(self) except -1 nogil
+    cdef void finish(self) noexcept nogil
+    cdef void rewrite(self, int start, int stop) noexcept nogil
+    cdef void advance(self) noexcept nogil
 
     @cython.locals(contracts=bint)
-    cdef inline void look_ahead(self, int i) noexcept nogil
-    cdef inline void read(self, int i) noexcept nogil
+    cdef inline void foresee_neighbors(self, int x) noexcept nogil
+    cdef inline void foresee_beyond(self, int x) noexcept nogil
     cdef inline void choose(self) noexcept nogil
     cdef inline void stagger(self) noexcept nogil
     cdef inline int listed_with_foresight(self, int i) noexcept nogil
@@ -33,8 +47,7 @@ cdef class Contraction(Storage):
     cdef inline bint may_contract(self, int x) noexcept nogil
     cdef inline void list_neighbors(self, int x) noexcept nogil
     cdef inline void settle(self) noexcept nogil
-    cdef inline void rewrite(self, int i) noexcept nogil
+    cdef inline int rewrite_record(self, int x) noexcept nogil
     cdef inline bint carry(self, int x) noexcept nogil
     cdef inline int beyond(self, int x, int source) noexcept nogil
     cdef inline void form_cluster(self, int x, int v) noexcept nogil
-    cdef inline void advance(self) noexcept nogil

@@ -14,118 +14,120 @@ from __future__ import annotations
 import cython
 
 from dynsld._base.constants import NONE
-from dynsld._rc.storage import Storage
+from dynsld._base.memory import int32s, table
+from dynsld._rc.pool import RecordPool
+from dynsld._rc.rows import ClusterRow
 
 if not cython.compiled:
+    from dynsld._base.encodings import leaf_of, vertex_of
     from dynsld._base.memory import prefetch
 
 # Bits of a record's state.
 _CONTRACTS = 1
 _LISTED = 2
 
-# Parallel phases.
-_READ = 0
-_REWRITE = 1
-
 _STAGGER = 61
 _AHEAD = 8  # How many items early a long loop asks for memory; twice that for a chain of two.
 
 
-class Contraction(Storage):
-    """A subclass supplies the forest through `neighbor` and its aggregates through `summarize`."""
+class Contraction:
+    """An update is `touch`, `place`, `sift` and `begin`, and in each round `plan`, `rewrite` and
+    `advance`. It is `building` from `restart` until `finish`.
+    """
 
-    def __init__(self) -> None:
-        Storage.__init__(self)
-        self.built = self.building = self.alone = False
-        self.pending = self.size = self.rounds = self.steps = 0
+    def __init__(self, capacity: int) -> None:
+        self.pool = RecordPool(capacity)
+        self.record, self.state = self.pool.record, self.pool.state
+        self.cluster = table(ClusterRow, capacity)
+        self.listed = int32s(capacity)  # The records that this round must look at.
+        self.outcome = int32s(capacity)  # What became of each.
+        self.stale = int32s(capacity)  # The touched vertices, then all clusters to summarize.
+        self.building = False
+        self.pending = self.size = self.rounds = self.count = self.round = 0
 
-    def neighbor(self, v: int, slot: int) -> int:
-        """Return the vertex in a slot of `v`, or NONE, or ANCHOR."""
-        return NONE
-
-    def summarize(self, v: int) -> None:
-        """Compute the aggregates of cluster `v` from those of its children."""
-
-    def foresee(self, v: int) -> None:
-        """Prefetch what `neighbor` and `summarize` read of `v` outside this tree."""
+    def restart(self, size: int) -> None:
+        """Forget everything, and take the vertices ``0:size`` as touched."""
+        self.pool.clear()
+        self.record, self.state = self.pool.record, self.pool.state
+        self.building, self.pending, self.size, self.rounds = True, size, 0, 0
 
     def touch(self, v: int) -> None:
-        """Note that the neighbours or the weight of `v` have changed."""
-        if self.built and not self.state[v] & _LISTED:
+        if not self.state[v] & _LISTED:
             self.state[v] |= _LISTED
             self.stale[self.pending] = v
             self.pending += 1
 
-    def run(self, phase: int, count: int) -> int:
-        """Run a phase. The GIL is taken only to start threads."""
-        if self.alone or count < 2 * self.grain():
-            self.work(phase, 0, count, 0)
-            return 0
-        return self.run_on_threads(phase, count)
+    def place(self, v: int, first: int, second: int, third: int) -> bool:
+        """Give a touched vertex its neighbours in round 0, and say whether they are others."""
+        if v >= self.size:
+            self.state[v] = _LISTED
+            self.record[v].next, self.record[v].vertex = NONE, v
+            for slot in range(3):
+                self.record[v].via[slot] = NONE
+        elif self.record[v].near[0] == first and self.record[v].near[1] == second:
+            if self.record[v].near[2] == third:
+                return False
+        self.record[v].near[0], self.record[v].near[1] = first, second
+        self.record[v].near[2] = third
+        return True
 
-    def run_on_threads(self, phase: int, count: int) -> int:
-        with cython.gil:
-            return self.spread(phase, count, self.lanes(count))
-
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        for i in range(start, stop):
-            if phase == _READ:
-                if i + _AHEAD < stop and not self.building:
-                    prefetch(self.record[self.stale[i + _AHEAD]].next)
-                    prefetch(self.cluster[self.stale[i + _AHEAD]].parent)
-                    self.foresee(self.stale[i + _AHEAD])
-                self.read(i)
+    def sift(self) -> None:
+        """Forget the touched vertices whose `outcome` says that nothing has changed."""
+        touched, self.pending = self.pending, 0
+        for i in range(touched):
+            if self.outcome[i]:
+                self.stale[self.pending] = self.stale[i]
+                self.pending += 1
             else:
-                if i + 3 * _AHEAD < stop:
-                    self.look_ahead(i)
-                self.rewrite(i)
+                self.state[self.stale[i]] ^= _LISTED
 
-    def look_ahead(self, i: int) -> None:
-        """Ask for what `rewrite` will read, one link of each chain at a time."""
-        prefetch(self.record[self.listed[i + 3 * _AHEAD]].next)
-        row = self.record[self.listed[i + 2 * _AHEAD]]
+    def begin(self, size: int) -> None:
+        """List the touched vertices for round 0."""
+        self.size, self.count, self.round = size, self.pending, 0
+        for i in range(self.count):
+            self.listed[i] = i if self.building else self.stale[i]
+
+    def plan(self) -> int:
+        """Settle which of the listed records contract in this round."""
+        self.choose()
+        if self.pool.room() < self.count:
+            self.pool.grow(self.count)
+            with cython.gil:
+                self.record, self.state = self.pool.record, self.pool.state
+        self.settle()
+        return 0
+
+    def finish(self) -> None:
+        self.rounds = max(self.rounds, self.round)
+        self.pool.recycle_buried()
+        self.building = False
+
+    def rewrite(self, start: int, stop: int) -> None:
+        """Carry some listed records into the next round or into clusters."""
+        for i in range(start, min(start + 2 * _AHEAD, stop)):
+            self.foresee_neighbors(self.listed[i])
+        for i in range(start, stop):
+            if i + 3 * _AHEAD < stop:
+                prefetch(self.record[self.listed[i + 3 * _AHEAD]].next)
+            if i + 2 * _AHEAD < stop:
+                self.foresee_neighbors(self.listed[i + 2 * _AHEAD])
+                self.foresee_beyond(self.listed[i + _AHEAD])
+            self.outcome[i] = self.rewrite_record(self.listed[i])
+
+    def foresee_neighbors(self, x: int) -> None:
+        row = self.record[x]
         contracts = row.next == NONE
         prefetch(self.record[max(row.next, 0)].next)
         prefetch(self.cluster[row.vertex if contracts else 0].parent)
         for slot in range(3):
             prefetch(self.record[max(row.near[slot], 0)].next)
             prefetch(self.cluster[max(row.via[slot], 0) if contracts else 0].parent)
-        if contracts and self.building:
-            self.foresee(row.vertex)
-        x = self.listed[i + _AHEAD]
+
+    def foresee_beyond(self, x: int) -> None:
         for slot in range(3):
             # For a neighbour that does not contract, this is some harmless record.
             far = self.beyond(max(self.record[x].near[slot], 0), x)
-            prefetch(self.record[far if 0 <= far < self.unused else 0].next)
-
-    def read(self, i: int) -> None:
-        """Copy a touched vertex from the forest into round 0."""
-        v = i if self.building else self.stale[i]
-        self.listed[i] = v
-        if v >= self.size:
-            self.state[v] = _LISTED
-            self.record[v].next = NONE
-            self.record[v].vertex = v
-        for slot in range(3):
-            self.record[v].near[slot] = self.neighbor(v, slot)
-            self.record[v].via[slot] = NONE
-        self.cluster[v].stale = not self.building
-
-    def contract(self, size: int) -> int:
-        """Redo the rounds, each on the records that the one before has changed."""
-        self.run(_READ, self.pending)
-        self.size, self.count, self.round = size, self.pending, 0
-        while self.count:
-            self.choose()
-            if self.record_room() < self.count:
-                self.reserve_records(self.count)
-            self.settle()
-            self.run(_REWRITE, self.count)
-            self.steps += self.count
-            self.advance()
-        self.rounds = max(self.rounds, self.round)
-        self.recycle_buried()
-        return 0
+            prefetch(self.record[far if 0 <= far < self.pool.unused else 0].next)
 
     def choose(self) -> None:
         """Make the contracting set independent, then maximal, and list whom that concerns."""
@@ -188,26 +190,21 @@ class Contraction(Storage):
             later = self.record[x].next
             if not self.state[x]:
                 if later == NONE:
-                    self.record[x].next = self.new_record(self.record[x].vertex)
+                    self.record[x].next = self.pool.take(self.record[x].vertex)
             elif later != NONE:
-                self.bury(later)
+                self.pool.bury(later)
                 self.record[x].next = NONE
 
-    def rewrite(self, i: int) -> None:
-        """The outcome is a changed record, ``-2 - v`` for a cluster newly stale, or NONE."""
-        x = self.listed[i]
-        self.outcome[i] = NONE
+    def rewrite_record(self, x: int) -> int:
+        """Return a changed record, or `leaf_of` a cluster that is newly stale, or NONE."""
         if not self.state[x] & _CONTRACTS:
-            if self.carry(x):
-                self.outcome[i] = self.record[x].next
-            return
+            return self.record[x].next if self.carry(x) else NONE
         v = self.record[x].vertex
         self.form_cluster(x, v)
-        if self.building:
-            self.summarize(v)
-        elif not self.cluster[v].stale:
-            self.cluster[v].stale = 1
-            self.outcome[i] = -2 - v
+        if self.cluster[v].stale:
+            return NONE
+        self.cluster[v].stale = not self.building
+        return leaf_of(v)
 
     def carry(self, x: int) -> bool:
         """Write a survivor's next record, and say whether it changed."""
@@ -250,6 +247,7 @@ class Contraction(Storage):
             self.cluster[v].parent = NONE
 
     def advance(self) -> None:
+        """List for the next round the records that this one has changed."""
         count, self.count = self.count, 0
         for i in range(count):
             outcome = self.outcome[i]
@@ -257,7 +255,7 @@ class Contraction(Storage):
                 self.state[outcome] |= _LISTED
                 self.listed[self.count] = outcome
                 self.count += 1
-            elif outcome != NONE:
-                self.stale[self.pending] = -2 - outcome
+            elif outcome != NONE and not self.building:
+                self.stale[self.pending] = vertex_of(outcome)
                 self.pending += 1
         self.round += 1

@@ -7,7 +7,7 @@ import pytest
 from oracles import TREE_SHAPES, seeded, tree_edges
 
 from dynsld._base.checks import strategy_code
-from dynsld._forest.batches import Links, cut_many
+from dynsld._base.encodings import node_of
 from dynsld._forest.forest import Forest
 
 N = 2**15
@@ -19,33 +19,36 @@ def forest_of(edges, strategy):
     forest.reserve_vertices(max(map(max, edges)) + 1)
     us, vs = (np.array(ends, np.int32) for ends in zip(*edges, strict=True))
     keys, ages = np.array([*edges.values()], np.int64), np.arange(len(edges), dtype=np.int64)
-    assert Links(forest, us, vs, keys, ages).apply() == -1
-    forest.refresh_index()
+    assert forest.link_many(us, vs, keys, ages) == -1
+    forest.store.refresh_index()
     return forest
 
 
-def cost(engine, action):
+def cost(forest, action, catch_up=True):
     """The steps of an action and of the index updates that it causes, and the pointers written."""
-    tree = engine.tree
-    tree.index.metering = True
-    counters = [tree, tree.index]
-    if isinstance(engine, Forest):
-        counters += [engine.index, engine.search]
-    steps, changes = sum(counter.steps for counter in counters), tree.changes
+    store = forest.store
+    store.rental.index.metering = True
+    counters = [store.tree, store.rental.index, store.index, forest.cutter.search]
+    steps, changes = sum(counter.steps for counter in counters), store.tree.changes
     action()
-    if tree.indexed:
-        tree.refresh()
-    if isinstance(engine, Forest):
-        engine.refresh_index()
-    return sum(counter.steps for counter in counters) - steps, tree.changes - changes
+    if catch_up:
+        store.refresh_index()
+        if store.rental.wanted:
+            store.rental.demand()
+    return sum(counter.steps for counter in counters) - steps, store.tree.changes - changes
+
+
+def edge(forest, u, v):
+    return node_of(forest.edges.find(u, v))
 
 
 @pytest.mark.parametrize("shape", TREE_SHAPES)
 def test_contraction_takes_logarithmic_rounds_and_linear_work(shape):
     forest = forest_of(tree_edges(shape, N, seeded(shape)), "search")
-    for index in (forest.index, forest.tree.index):
-        assert index.rounds <= log(index.size, 6 / 5)
-        assert index.size <= index.steps <= 3 * index.size
+    for index in (forest.store.index, forest.store.rental.index):
+        size = index.contraction.size
+        assert index.contraction.rounds <= log(size, 6 / 5)
+        assert size <= index.steps <= 3 * size
 
 
 @pytest.mark.parametrize("shape", ["rising", "star", "caterpillar", "random", "ties"])
@@ -54,17 +57,17 @@ def test_a_cut_and_a_link_follow_the_smaller_side_and_not_the_height(shape):
     edges = tree_edges(shape, N, rng)
     forest = forest_of(edges, "search")
     for age, (u, v) in enumerate(rng.sample([*edges], 100), N):
-        before = forest.tree.steps
-        steps, writes = cost(forest, lambda u=u, v=v: forest.cut(forest.edges.find(u, v) >> 1))
+        before = forest.store.tree.steps
+        steps, writes = cost(forest, lambda u=u, v=v: forest.cut(edge(forest, u, v)))
         assert steps <= 60 * writes * LOG
         steps, writes = cost(forest, lambda e=(u, v), a=age: forest.link(*e, edges[e], a))
         assert steps <= 30 * writes * LOG
-        assert forest.tree.steps - before <= 4 * writes + 40
+        assert forest.store.tree.steps - before <= 4 * writes + 40
 
 
 def test_walking_costs_the_height():
     forest = forest_of(tree_edges("rising", N, seeded()), "walk")
-    steps, _ = cost(forest, lambda: forest.cut(forest.edges.find(9, 10) >> 1))
+    steps, _ = cost(forest, lambda: forest.cut(edge(forest, 9, 10)))
     assert N - 20 <= steps <= 2 * N
 
 
@@ -74,5 +77,64 @@ def test_a_batch_handles_shared_spines_once():
     forest, pairs = forest_of(edges, "walk"), rng.sample([*edges], 200)
     us, vs = (np.array(ends, np.int32) for ends in zip(*pairs, strict=True))
     keys, ages = np.array([edges[pair] for pair in pairs], np.int64), np.arange(N, N + 200)
-    assert cost(forest, lambda: cut_many(forest, forest.edges.find_many(us, vs) >> 1))[0] <= 3 * N
-    assert cost(forest, Links(forest, us, vs, keys, ages).apply)[0] <= 3 * N
+    assert (
+        cost(forest, lambda: forest.cut_many(node_of(forest.edges.find_many(us, vs))))[0] <= 3 * N
+    )
+    assert cost(forest, lambda: forest.link_many(us, vs, keys, ages))[0] <= 3 * N
+
+
+@pytest.mark.parametrize("runs", [4, 64, 512])
+def test_the_searches_of_a_merge_share_their_way(runs):
+    """c searches up a spine take O(c log(1 + n/c)), where separate ones would take c log n."""
+    forest = forest_of({(v * runs // N % 2, v): v for v in range(2, N)}, "search")
+    steps, writes = cost(forest, lambda: forest.link(0, 1, 0, N), catch_up=False)
+    assert runs <= writes <= runs + 3
+    assert steps <= 3 * runs * log2(1 + N / runs)
+
+
+@pytest.mark.parametrize("count", [16, 256, 2048])
+def test_one_propagation_of_k_changes_takes_k_log_of_n_over_k(count):
+    forest = forest_of(tree_edges("rising", N, seeded()), "walk")
+    for v in range(1, N, N // count):
+        forest.set_key(edge(forest, v - 1, v), v)
+    assert count <= cost(forest, lambda: None)[0] <= 12 * count * log2(1 + N / count)
+
+
+@pytest.mark.parametrize("shape", ["random", "rising", "falling", "ties"])
+def test_links_let_the_index_lag_and_still_take_logarithmic_time(shape):
+    rng, count = seeded(shape), 4000
+    keys = {"rising": lambda i: N + i, "falling": lambda i: -i, "ties": lambda i: N // 2}
+    key, totals = keys.get(shape, lambda i: rng.randrange(N)), {}
+    for strategy in ("auto", "search"):
+        forest = forest_of({(0, v): v for v in range(1, N)}, strategy)
+        forest.reserve_vertices(N + count)
+        forest.cluster_size(0, 0)
+
+        def grow(forest=forest):
+            for i in range(count):
+                forest.link(rng.choice([0, N + i - 1]), N + i, key(i), N + i)
+                forest.link(N + i, 1, 0, N + i)  # Refused, after a climb to the root.
+
+        totals[strategy] = cost(forest, grow, catch_up=False)[0] + forest.store.rental.debt
+        forest.audit()
+    assert totals["auto"] <= min(2 * totals["search"], 30 * count * LOG)
+
+
+def test_a_link_that_undoes_a_large_cut_spares_the_index_both():
+    edges = {(0, 1): 0} | {(v % 16 == 0, v): v for v in range(2, N)}
+    forest = forest_of(edges, "auto")
+    forest.cluster_size(0, 0)
+    index = forest.store.rental.index
+    forest.cut(edge(forest, 0, 1))
+    steps = index.steps
+    assert forest.link(2, 3, 0, N) == -1
+    forest.store.rental.demand()
+    assert index.steps - steps > N // 16
+    forest.link(0, 1, 0, N)
+    forest.cluster_size(0, 0)
+    forest.cut(edge(forest, 0, 1))
+    steps = index.steps
+    forest.link(0, 1, 1, N + 1)
+    forest.cluster_size(0, 0)
+    assert index.steps - steps <= 20 * LOG
+    forest.audit()

@@ -1,13 +1,12 @@
-"""The arrays of an RC tree. Record v is vertex v in round 0; later rounds share a pool."""
+"""The records of an RC tree. Record v is vertex v in round 0; later rounds share a pool."""
 
 from __future__ import annotations
 
 import cython
 
 from dynsld._base.constants import FREE, NONE
-from dynsld._base.memory import int32s, resized, scratch, table, uint8s
-from dynsld._base.parallel import Job
-from dynsld._rc.rows import ClusterRow, RecordRow
+from dynsld._base.memory import resized, scratch, table, uint8s
+from dynsld._rc.rows import RecordRow
 
 if not cython.compiled:
     from dynsld._base.memory import prefetch
@@ -15,36 +14,25 @@ if not cython.compiled:
 _AHEAD = 12
 
 
-class Storage(Job):
+class RecordPool:
     """Most forests need about two records a vertex. The pool grows for those that need more."""
 
-    def __init__(self) -> None:
-        Job.__init__(self)
-        self.capacity = self.spare_count = self.buried_count = 0
-
-    def allocate(self, capacity: int) -> int:
-        self.capacity = 0
-        self.cluster = table(ClusterRow, capacity)
+    def __init__(self, capacity: int) -> None:
+        self.capacity = capacity  # The records of round 0.
         self.record = table(RecordRow, capacity * 5 // 2)
         self.state = uint8s(capacity * 5 // 2)
         self.spare = scratch(capacity * 5 // 2 - capacity)  # Free records, then retired ones.
-        self.listed = int32s(capacity)  # The records that this round must look at.
-        self.outcome = int32s(capacity)  # What `rewrite` made of each.
-        self.stale = int32s(capacity)  # The touched vertices, then all clusters to summarize.
-        self.capacity = capacity
-        return 0
+        self.clear()
 
-    def restart(self, capacity: int) -> int:
-        if capacity != self.capacity or capacity == 0:
-            self.allocate(capacity)
+    def clear(self) -> None:
+        """Free the records of all later rounds."""
         self.spare_count = self.buried_count = 0
-        self.unused = capacity
-        return 0
+        self.unused = self.capacity
 
-    def record_room(self) -> int:
+    def room(self) -> int:
         return len(self.state) - self.unused + self.spare_count
 
-    def reserve_records(self, count: int) -> int:
+    def grow(self, count: int) -> int:
         size = self.unused + count + (self.capacity >> 2)
         with cython.gil:
             self.record = table(RecordRow, size, self.record)
@@ -52,7 +40,7 @@ class Storage(Job):
             self.state = resized(self.state, size)
         return 0
 
-    def new_record(self, vertex: int) -> int:
+    def take(self, vertex: int) -> int:
         if self.spare_count:
             self.spare_count -= 1
             x = self.spare[self.spare_count]
