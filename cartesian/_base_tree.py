@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 from typing_extensions import Self
 
-from cartesian import _edits, _numpy, _queries
+from cartesian import _edits, _equality, _numpy, _queries
 from cartesian._batch import load
 from cartesian._edits import add_to_range, assign_one, insert_one, pop_one
 from cartesian._indices import bound, whole
@@ -98,15 +98,15 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         return item_at(store_of(self), index)
 
     def __contains__(self, value: object) -> bool:
-        return _queries.contains(self._store, value)
+        return _equality.contains(self._store, value)
 
     def index(self, value: Any, start: SupportsIndex = 0, stop: SupportsIndex | None = None) -> int:
         """Return the index of the first item equal to `value`. O(n)."""
-        return _queries.index_of(self._store, value, start, stop)
+        return _equality.index_of(self._store, value, start, stop)
 
     def count(self, value: Any) -> int:
         """Return the number of items equal to `value`. O(n)."""
-        return _queries.count_of(self._store, value)
+        return _equality.count_of(self._store, value)
 
     def to_numpy(self) -> NDArray[Any]:
         """Return the items in a new array. O(n).
@@ -426,7 +426,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
             other = as_list(other._store.snapshot())
         if not isinstance(other, list | tuple):
             return NotImplemented  # type: ignore[no-any-return]
-        return relation(*_queries.side_by_side(self._store, list(other)))
+        return relation(*_equality.side_by_side(self._store, list(other)))
 
 
 def _new_store(flip: int, key: KeyFunction, strategy: str, skipna: bool) -> Store:

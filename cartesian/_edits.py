@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cartesian._batch import Batch
+from cartesian._equality import find
 from cartesian._indices import (
     bound,
     clamp,
@@ -23,7 +24,6 @@ from cartesian._indices import (
     whole,
     wholes,
 )
-from cartesian._queries import find
 from cartesian._store import Store
 from cartesian._values.intake import Value, Values, as_list, check_count, is_gap, plain, repeated
 from dynsld._base.checks import worker_count

@@ -6,9 +6,6 @@ cdef int NONE
 
 cpdef item_at(Store store, index)
 cpdef items_in(Store store, where)
-cpdef int find(Store store, value, int start, int stop) except -1
-cpdef int search(Store store, value, int start, int stop) except -2
-cpdef bint contains(Store store, value) except -1
 cpdef best(tree, start, stop, bint item, fallback)
 cpdef nearest_better(tree, index, int side, bint strict)
 cpdef first_better(tree, value, start, stop, int side)

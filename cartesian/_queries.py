@@ -9,16 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cartesian._indices import bound, clamp, places_of, plain_slice, position, ranges, whole, wholes
-from cartesian._iterators import ItemIterator, SortedIterator
+from cartesian._iterators import SortedIterator
 from cartesian._store import Store, store_of
 from cartesian._values.arrays import with_default
-from cartesian._values.intake import Value, Values, as_gap, as_list, is_gap, plain
-from cartesian._values.times import TimeScale
+from cartesian._values.intake import Value, Values, plain
 from dynsld._base.checks import worker_count
-from dynsld._base.columns import unwrapped
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int64Array
-from dynsld._base.messages import show
 
 
 class _Required:
@@ -48,72 +45,6 @@ def items_in(store: Store, where: slice) -> Values:
         if span.step == 1 and span:
             return store.values(store.nodes_in(span.start, span.stop))
         return store.values(store.path.nodes_at(places_of(span)))
-
-
-def index_of(store: Store, value: Value, start: SupportsIndex, stop: SupportsIndex | None) -> int:
-    """Return the index of the first item equal to a value."""
-    low, high = bound(start, 0), bound(stop, 1)
-    with store as count:
-        return find(store, value, clamp(low, count), clamp(high, count))
-
-
-def find(store: Store, value: Value, start: int, stop: int) -> int:
-    """`index_of` for an entered store."""
-    at = search(store, value, start, stop)
-    if at == NONE:
-        raise ValueError(f"{show(value)} is not in the tree")
-    return at
-
-
-def search(store: Store, value: Value, start: int, stop: int) -> int:
-    """Like `find`, but NONE if there is no such item."""
-    value = _sought(store, value)
-    key = store.key_equal_to(value)
-    node = store.path.node_at(start) if start < stop else NONE
-    for at in range(start, stop):
-        if key is None:
-            item = store.item(node)
-            if item is value or item == value:
-                return at
-        elif store.path.key(node) == key:
-            return at
-        node = store.path.neighbor(node, 1)
-    return NONE
-
-
-def contains(store: Store, value: Value) -> bool:
-    """Does some item equal a value?"""
-    with store as count:
-        key = store.key_equal_to(_sought(store, value))
-        if key is not None:
-            return search(store, value, 0, count) != NONE
-    return _sought(store, value) in ItemIterator(store, 0, 1)
-
-
-def count_of(store: Store, value: Value) -> int:
-    """Return the number of items equal to a value."""
-    with store as count:
-        value = _sought(store, value)
-        key = store.key_equal_to(value)
-        if key is not None:
-            return int(np.count_nonzero(np.asarray(store.path.listing(0, count)[1]) == key))
-        items = store.values(store.all_nodes())
-    return as_list(items).count(value)
-
-
-def _sought(store: Store, value: Value) -> Value:
-    value = unwrapped(value) if store.key is None else value
-    return as_gap(value) if store.skipna and is_gap(value) else value
-
-
-def side_by_side(store: Store, others: list[Value]) -> tuple[list[Value], list[Value]]:
-    """Return all items, and some values in such a form that gaps and times equal their like."""
-    with store:
-        nodes = store.all_nodes()
-        if store.skipna or isinstance(store.scale, TimeScale):
-            return store.items(nodes), [store.as_item(value) for value in others]
-        items = store.values(nodes)
-    return as_list(items), others
 
 
 def drawing(store: Store) -> tuple[list[Value], list[Value], Int64Array]:

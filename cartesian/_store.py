@@ -171,24 +171,6 @@ class Store:
             check(sort_key, NONE)
         return sort_key
 
-    def key_equal_to(self, value: Value) -> int | None:
-        """Return the engine's key of the items that equal a value, if ``==`` may miss them."""
-        if self.key is not None:
-            return None
-        if is_gap(value):
-            return LIGHTEST if self.skipna else None
-        label = self.scale.label_equal_to(value)
-        if label is None or (self.skipna and label ^ self.flip == LIGHTEST):
-            return None
-        return label ^ self.flip
-
-    def as_item(self, value: Value) -> Value:
-        """Return a plain value in the form of the items that equal it."""
-        if self.skipna and is_gap(value):
-            return self.scale.gap if self.key is None else as_gap(value)
-        key = self.key_equal_to(value)
-        return value if key is None else self.scale.value(key ^ self.flip, 0)
-
     def nearest_better(self, position: int, side: int, strict: bool) -> int:
         """Return the nearest position on `side` with a better item (or an equal one), or NONE."""
         key = self.path.key(self.path.node_at(position))
