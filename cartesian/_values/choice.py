@@ -68,7 +68,7 @@ def machine_scales(keys: Values, former: Scale | None = None) -> Iterator[Scale]
         yield TimeScale(times.dtype, form)
         return
     sample = _sample(keys)
-    if isinstance(sample, np.datetime64 | np.timedelta64):
+    if isinstance(sample, np.datetime64 | np.timedelta64) and _are_like(keys, sample):
         yield TimeScale(sample.dtype, NUMPY_TIMES)
         return
     if isinstance(former, TimeScale):
@@ -85,6 +85,11 @@ def _sample(keys: Values) -> Value:
     if not isinstance(keys, Column):
         return keys[0]
     return keys.values[0 if keys.nulls is None else int(keys.nulls.argmin())]
+
+
+def _are_like(keys: Values, sample: Value) -> bool:
+    """Have all keys one type? A list that mixes types of times keeps them as they are."""
+    return set(map(type, as_keys(keys))) <= {type(sample), type(None)}
 
 
 def _gaps(keys: Values) -> NDArray[np.bool_]:

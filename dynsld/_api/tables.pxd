@@ -12,6 +12,8 @@ cpdef fill_from_table(Core core, table, names)
 cpdef fill_from_distances(Core core, source, names)
 @cython.locals(u=int32_t[::1], v=int32_t[::1], seen=uint8_t[::1], code=int32_t, side=int)
 cdef tuple _place_categories(VertexTable table, us, vs)
+@cython.locals(row=Py_ssize_t)
+cdef _refuse_none(list ids, name)
 cdef _spanning_rows(a, b, keys, int count)
 @cython.locals(low=int32_t[::1], high=int32_t[::1], key=int64_t[::1], rows=int32_t[::1],
                kept=uint8_t[::1], best=int32_t[::1], is_repeat=bint)

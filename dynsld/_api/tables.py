@@ -63,9 +63,18 @@ def _ends(source: object, name: str) -> Column | inputs.Column:
     column = repeated_text(source, name)
     if column is None and library_of(source) is not None:
         column = read_column(source, name)
+        if column is not None and isinstance(column.values, list):
+            _refuse_none(column.whole(name).values, name)
     if column is not None and column.categories is not None:
         return column.whole(name)
     return inputs.column(source if column is None else column, name)
+
+
+def _refuse_none(ids: Any, name: str) -> None:
+    """In a frame None is a missing id: pandas 2 keeps text in columns of any objects."""
+    for row, vertex in enumerate(ids):
+        if vertex is None:
+            raise ValueError(f"{name} at position {row} is null")
 
 
 def _decoded(ends: Column | inputs.Column) -> inputs.Column:

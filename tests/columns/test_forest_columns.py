@@ -101,6 +101,13 @@ def test_single_entries_of_columns():
     assert len(forest) == 5
 
 
+def test_none_is_an_id_in_a_list_but_not_in_a_frame():
+    columns = {"u": ["a", None], "v": ["b", "c"], "weight": [1, 2]}
+    assert DynSLD.from_table(columns).has_edge(None, "c")
+    with pytest.raises(ValueError, match="'u' at position 1 is null"):
+        DynSLD.from_table(pd.DataFrame(columns, dtype=object))
+
+
 def test_a_masked_linkage_matrix_is_refused():
     with pytest.raises(ValueError, match="masked"):
         DynSLD.from_linkage(np.ma.array([[0, 1, 5, 2]], mask=[[0, 0, 1, 0]]))

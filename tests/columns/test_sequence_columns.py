@@ -357,3 +357,9 @@ def test_times_that_no_unit_holds_together_are_refused():
     with pytest.raises(ValueError, match="no unit of time"):
         tree.append(np.datetime64("9000"))
     assert (len(tree), tree.first_below(np.datetime64("9000"))) == (1, 0)
+
+
+def test_a_list_of_times_keeps_their_types():
+    items = [np.datetime64(5, "us"), pd.Timestamp(7000), DAYS[0]]
+    for tree in twins(CartesianTree(items)):
+        assert list(map(repr, tree)) == list(map(repr, items))
