@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport first_of, node_of, second_of
+from dynsld._base.parallel cimport prefetch
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._dendrogram.tree cimport Dendrogram
 from dynsld._path.build cimport PathBuilder
@@ -23,6 +24,7 @@ cdef class Path:
     cdef readonly Modes modes
     cdef Editor editor
 
+    cpdef int index(self) except -1
     cpdef int resume(self) except -1
     cpdef int size(self) noexcept
     cpdef int capacity(self) noexcept
@@ -33,6 +35,8 @@ cdef class Path:
     cpdef void set_tag(self, int x, int tag) noexcept
     cpdef int position(self, int x) except -1
     cpdef int neighbor(self, int x, int side) noexcept
+    cdef void foresee(self, int x) noexcept
+    cdef void foresee_place(self, int x) noexcept
     cpdef int root(self) except -2
     cpdef int parent(self, int x) except -2
     cpdef int child(self, int x, int side) except -2
@@ -44,6 +48,7 @@ cdef class Path:
     cpdef int heaviest(self, int start, int stop) except -1
     cpdef int heaviest_position(self, int start, int stop) except -1
     cpdef int64_t heaviest_key(self, int start, int stop) except? -1
+    cpdef int lightest_position(self) noexcept
     cpdef int first_heavy(self, int start, int stop, int side, int64_t key, bint strict) except -2
 
     cpdef tuple listing(self, int start, int stop)

@@ -30,6 +30,7 @@ from dynsld._rope.rope import fits
 
 if not cython.compiled:
     from dynsld._base.encodings import first_of, node_of, second_of
+    from dynsld._base.memory import prefetch
 
 _FEW = 8  # So many keys are shifted one by one, which keeps the pointers current.
 _SCAN_SHARE = 16  # From this share of the items on, listing them all beats searching for each.
@@ -55,6 +56,13 @@ class Path:
         self.nodes.used = self.nodes.count = len(keys)
         self.modes.rebuild(builder, order, keys)
         self.resume()
+
+    def index(self) -> int:
+        """Make sure that a ``"search"`` path has its rope. Without memory for one, it would walk.
+
+        From then on its queries of one item or range neither allocate nor use up reserved room.
+        """
+        return self.modes.index(0) if self.modes.state == WALKING else 0
 
     def resume(self) -> int:
         """End a call: raise the exception that an edit held back, if any."""
@@ -101,6 +109,20 @@ class Path:
             return self.modes.walker.neighbor(x, side)
         place = self.modes.rope.beside(self.modes.rope.place(x), side)
         return NONE if place == NONE else self.modes.rope.item_in(place)
+
+    def foresee(self, x: int) -> None:
+        """Ask early for the memory of a node, so that the waits for several overlap."""
+        prefetch(self.tree.node[x].key)
+        if self.modes.state != WALKING:
+            self.modes.rope.foresee(x)
+
+    def foresee_place(self, x: int) -> None:
+        """Ask for what else an edit at a node reads first. It is best a while after `foresee`."""
+        if self.modes.state != WALKING:
+            self.modes.rope.foresee_leaf(x)
+        prefetch(self.tree.node[max(node_of(self.tree.node[x].up), 0)].key)
+        for side in range(2):
+            prefetch(self.tree.node[max(self.tree.node[x].child[side], 0)].key)
 
     def root(self) -> int:
         """Return the root, or NONE."""
@@ -168,6 +190,10 @@ class Path:
         if self.modes.state == WALKING:
             return self.tree.node[second_of(self.modes.walker.heaviest(start, stop - 1))].key
         return self.modes.rope.heaviest_key(start, stop - 1)
+
+    def lightest_position(self) -> int:
+        """Return the position of the first lightest item of a path that has had `index`."""
+        return self.modes.rope.lightest_position()
 
     def first_heavy(self, start: int, stop: int, side: int, key: int, strict: bool) -> int:
         """Go through a range towards `side`, to the first key that reaches, or exceeds, `key`.

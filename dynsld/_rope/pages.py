@@ -251,7 +251,7 @@ class Pages:
         return True
 
     def report(self, page: int, gain: int) -> None:
-        """Tell the pages above one that its keys have changed, and that it has `gain` more items."""
+        """Tell the pages above one that its keys have changed, and it has `gain` more items."""
         changed = self.choose_best(page)
         above = self.head[page].up
         while above != NONE:

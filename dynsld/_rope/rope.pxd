@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport WIDTH, page_of, place_of, slot_of
+from dynsld._base.parallel cimport prefetch
 from dynsld._rope.maxima cimport Maxima
 from dynsld._rope.pages cimport Pages
 from dynsld._rope.shape cimport Shape, pages_for, split_point
@@ -30,12 +31,15 @@ cdef class Rope:
     cdef int item_in(self, int place) noexcept nogil
     cdef int64_t key_in(self, int place) noexcept nogil
     cdef int place(self, int item) noexcept nogil
+    cdef void foresee(self, int item) noexcept nogil
+    cdef void foresee_leaf(self, int item) noexcept nogil
     cdef int position(self, int place) noexcept nogil
     cdef int beside(self, int place, int side) noexcept nogil
     @cython.locals(item=int32_t[::1], key=int64_t[::1])
     cpdef tuple listing(self, int start, int stop)
     cdef int64_t heaviest(self, int first, int last) noexcept nogil
     cdef int64_t heaviest_key(self, int first, int last) noexcept nogil
+    cdef int lightest_position(self) noexcept nogil
     cdef int reaching(self, int position, int side, int64_t key) noexcept nogil
     cdef int ancestors(self, int place) noexcept nogil
     cdef bint share_with_threads(self, int64_t queries) noexcept nogil

@@ -19,6 +19,7 @@ from dynsld._rope.summaries import Summaries
 
 if not cython.compiled:
     from dynsld._base.encodings import WIDTH, page_of, place_of, slot_of
+    from dynsld._base.memory import prefetch
 
 _INSERTIONS_A_SPLIT = 5
 _SLACK = 8  # Pages on each level, for a move.
@@ -94,6 +95,15 @@ class Rope:
             place = self.pages.find(self.recent, item)
         return place
 
+    def foresee(self, item: int) -> None:
+        """Ask early for the memory that `foresee_leaf` reads."""
+        prefetch(self.pages.home[item])
+
+    def foresee_leaf(self, item: int) -> None:
+        """Ask at once for all of an item's leaf."""
+        self.pages.foresee(self.pages.home[item])
+        self.pages.foresee_items(self.pages.home[item])
+
     def position(self, place: int) -> int:
         """Return the number of items before a place."""
         position, above = slot_of(place), self.pages.head[page_of(place)].up
@@ -131,6 +141,10 @@ class Rope:
     def heaviest_key(self, first: int, last: int) -> int:
         """Return the key of `heaviest`."""
         return self.maxima.heaviest_key(self.shape.root, first, last)
+
+    def lightest_position(self) -> int:
+        """Return the position of the first lightest item. O(log n) amortized."""
+        return self.summaries.first_lightest(self.shape.root)
 
     def reaching(self, position: int, side: int, key: int) -> int:
         """Go from an item towards `side`, to the first key that is at least `key`.

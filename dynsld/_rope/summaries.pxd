@@ -18,6 +18,7 @@ cdef class Summaries:
     cdef uint64_t spread(self, int page) noexcept nogil
     cdef int64_t lightest_in(self, int page, int slot) noexcept nogil
     cdef int64_t lightest(self, int page, int first, int last) noexcept nogil
+    cdef int first_lightest(self, int page) noexcept nogil
     cdef int records_from(self, int place, int side) noexcept nogil
     cdef int next_record(self, int page, int slot, int side, int64_t key) noexcept nogil
     cdef int records_in(self, int page, int slot, int side, int64_t key) noexcept nogil

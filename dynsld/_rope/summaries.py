@@ -70,6 +70,17 @@ class Summaries:
                 low = min(low, self.lightest(child, first - start, last - start))
         return low
 
+    def first_lightest(self, page: int) -> int:
+        """Return the position under a page of the first item that has its lightest key."""
+        best = 0
+        for slot in range(1, self.pages.head[page].fill):
+            if self.lightest_in(page, slot) < self.lightest_in(page, best):
+                best = slot
+        if self.pages.is_leaf(page):
+            return best
+        child = self.pages.enter(page, best)
+        return self.pages.branch[page].start[best] + self.first_lightest(child)
+
     # Going away from an item, a *record* is heavier than all since that item, the item included;
     # leftward, as heavy will do. The records on both sides are the item's ancestors.
 
