@@ -1,13 +1,19 @@
-"""`SuffixIndex` on the source of Python's own library, against pydivsufsort and `bytes.count`."""
+"""`SuffixIndex` and `SuffixCorpus` on the source of Python's own library.
+
+The peers are pydivsufsort, `bytes.count` and, if it is installed, tokengrams.
+"""
 
 from __future__ import annotations
 
 import random
+import re
 import sysconfig
 from collections.abc import Callable, Iterator
+from importlib.util import find_spec
 from pathlib import Path
 from statistics import mean, median, quantiles
 
+import numpy as np
 from pydivsufsort import divsufsort, kasai
 from timing import (
     at_least,
@@ -22,10 +28,11 @@ from timing import (
     times,
 )
 
-from cartesian.strings import SuffixIndex
+from cartesian.strings import SuffixCorpus, SuffixIndex
 
 MB = 10**6
-HEADER = ["work", "SuffixIndex", "peer", "ratio (target)"]
+DOCUMENT = 4000
+HEADER = ["work", "ours", "peer", "ratio (target)"]
 
 
 def library_text(size: int) -> bytes:
@@ -43,6 +50,16 @@ def library_text(size: int) -> bytes:
 def peer_arrays(text: bytes) -> object:
     starts = divsufsort(text)
     return starts, kasai(text, starts)
+
+
+def faster(name: str, ours: float, peer: float, target: float | None = None) -> list[str]:
+    ratio = at_least(peer / ours, target) if target else times(peer / ours)
+    return [name, duration(ours), duration(peer), f"{ratio} faster"]
+
+
+def slower(name: str, ours: float, peer: float, target: float | None = None) -> list[str]:
+    ratio = at_most(ours / peer, target) if target else times(ours / peer)
+    return [name, duration(ours), duration(peer), f"{ratio} as long"]
 
 
 def patterns(text: bytes, count: int, rng: random.Random) -> list[tuple[bytes]]:
@@ -66,37 +83,110 @@ def keystrokes(index: SuffixIndex[bytes], text: bytes, count: int) -> list[float
     return each(keystroke, cases)
 
 
-def measure(size: int, targets: bool) -> Iterator[list[str]]:
-    def faster(name: str, ours: float, peer: float, target: float | None = None) -> list[str]:
-        ratio = at_least(peer / ours, target) if targets and target else times(peer / ours)
-        return [name, duration(ours), duration(peer), f"{ratio} faster"]
+def memory_after_edits(text: bytes, growth: float) -> str:
+    """Return the bytes a character after 3,000 keystrokes, and pastes that lengthen the text."""
+    rng, pastes = random.Random(4), int(growth * len(text) / 500)
 
+    def edited() -> SuffixIndex[bytes]:
+        index = SuffixIndex(text)
+        keystrokes(index, text, 3000)
+        for start in rng.choices(range(len(text) - 500), k=pastes):
+            index.insert(rng.randrange(len(index)), text[start : start + 500])
+        sizes.append(len(index))
+        return index
+
+    sizes: list[int] = []
+    held = bytes_held(edited) / sizes[0]
+    return f"{held:.1f} (≤ 90{'' if held <= 90 else ', missed'})"
+
+
+def measure(size: int) -> Iterator[list[str]]:
     text = library_text(size)
     rebuild = best_of(lambda: peer_arrays(text))
-    build = best_of(lambda: SuffixIndex(text), 3 if targets else 1)
-    ratio = at_most(build / rebuild, 15) if targets else times(build / rebuild)
-    yield ["build", duration(build), duration(rebuild), f"{ratio} slower"]
+    yield slower("build", best_of(lambda: SuffixIndex(text)), rebuild, 3)
     index = SuffixIndex(text)
     edits = keystrokes(index, text, 3000)
-    yield faster("one-character edit + `count`, median", median(edits), rebuild, 100)
+    target = 500 if size == MB else None
+    yield faster("one-character edit + `count`, median", median(edits), rebuild, target)
     yield faster("the same, mean", mean(edits), rebuild)
     yield faster("the same, 99th percentile", quantiles(edits, n=100)[-1], rebuild)
     yield faster("the same, slowest of 3,000", max(edits), rebuild)
     cases = patterns(text, 5000, random.Random(2))
     ours, peer = mean(each(index.count, cases)), mean(each(index.text.count, cases[:200]))
-    yield faster("`count` of 10 characters (peer: `bytes.count`)", ours, peer, 20)
-    held = bytes_held(lambda: SuffixIndex(text)) / size
-    target = f"(≤ 600{'' if held <= 600 else ', missed'})" if targets else ""
+    yield faster("`count` of 10 characters (peer: `bytes.count`)", ours, peer)
     peer = bytes_held(lambda: peer_arrays(text)) / size
-    yield ["memory, bytes a character", f"{held:.0f}", f"{peer:.0f}", target]
+    yield ["bytes a character after those edits", memory_after_edits(text, 0), f"{peer:.0f}", ""]
+    yield ["the same, once storage has just grown", memory_after_edits(text, 0.035), "", ""]
 
 
 def megabyte() -> None:
-    table("1 MB of source; the peer is `divsufsort` + `kasai`", HEADER, measure(MB, True))
+    table("`SuffixIndex` of 1 MB; the peer is `divsufsort` + `kasai`", HEADER, measure(MB))
 
 
 def ten_megabytes() -> None:
-    table("10 MB of source; the peer is `divsufsort` + `kasai`", HEADER, measure(10 * MB, False))
+    table("`SuffixIndex` of 10 MB; the peer is `divsufsort` + `kasai`", HEADER, measure(10 * MB))
+
+
+def corpus() -> None:
+    """So many documents come and go that the means hold the pauses in which storage grows."""
+    rng, moves = random.Random(5), 150
+    source = library_text(10 * MB + moves * DOCUMENT)
+    pieces = [source[i : i + DOCUMENT] for i in range(0, len(source), DOCUMENT)]
+    rng.shuffle(pieces)
+    new, old = pieces[:moves], pieces[moves:]
+
+    def rows() -> Iterator[list[str]]:
+        joined = b"".join(old)
+        static = best_of(lambda: peer_arrays(joined), 2)
+        rebuild = best_of(lambda: SuffixCorpus(enumerate(old)), 2)
+        yield slower("build (peer: `divsufsort` + `kasai`)", rebuild, static, 3)
+        documents = SuffixCorpus(enumerate(old))
+        added = each(documents.__setitem__, enumerate(new, len(old)))
+        dropped = each(documents.__delitem__, zip(rng.sample(range(len(old)), moves)))
+        originals = [documents[name] for name in rng.sample(list(documents), moves)]
+        copied = each(documents.__setitem__, enumerate(originals, len(pieces)))
+        for name, spent in (("add a document", added), ("drop a document", dropped)):
+            yield faster(f"{name}, mean (peer: our rebuild)", mean(spent), rebuild, 60)
+            yield faster("the same (peer: `divsufsort` + `kasai`)", mean(spent), static, 60)
+        yield faster("slowest of those (peer: our rebuild)", max(added + dropped), rebuild)
+        yield slower("add a copy, median (peer: a new one)", median(copied), median(added), 2)
+
+    table("`SuffixCorpus` of 10 MB, in documents of 4 kB", HEADER, rows())
+
+
+def library_tokens(count: int) -> list[int]:
+    """Number the words and signs of the library in order of first occurrence."""
+    words = re.findall(rb"\w+|\S", library_text(7 * count))[:count]
+    numbers: dict[bytes, int] = {}
+    return [numbers.setdefault(word, len(numbers)) for word in words]
+
+
+def tokens() -> None:
+    if find_spec("tokengrams") is None:
+        print("\nThe section on tokens needs its peer: pip install tokengrams")
+        return
+    from tokengrams import InMemoryIndex
+
+    text, rng = library_tokens(MB), random.Random(6)
+    array, vocabulary = np.array(text, np.int32), max(text) + 1
+    ours, peer = SuffixIndex(array), InMemoryIndex(text, vocabulary)
+
+    def rows() -> Iterator[list[str]]:
+        builds = (lambda: SuffixIndex(array), lambda: InMemoryIndex(text, vocabulary))
+        yield slower("build", *map(best_of, builds))
+        for length in (1, 4, 16):
+            cases = [(text[i : i + length],) for i in rng.choices(range(len(text)), k=2000)]
+            for (pattern,) in cases[:20]:
+                following = {token: n for token, n in enumerate(peer.count_next(pattern)) if n}
+                if ours.next_counts(pattern) != following:
+                    raise SystemExit(f"the two indexes disagree on {pattern}")
+            for name, calls in (
+                ("count", (ours.count, peer.count)),
+                ("next_counts", (ours.next_counts, peer.count_next)),
+            ):
+                yield slower(f"`{name}` of {length}", *(mean(each(call, cases)) for call in calls))
+
+    table(f"{len(text):,} tokens of {vocabulary:,} kinds; the peer is tokengrams", HEADER, rows())
 
 
 def edit_and_build(text: bytes, start: int, stop: int, new: bytes) -> tuple[float, float]:
@@ -115,12 +205,14 @@ def hard_edits() -> None:
     """Edits that touch many suffixes, in sizes on both sides of the switch to a rebuild."""
     source = library_text(2 * MB)
     text, fresh, middle = source[:MB], source[MB:], MB // 2
-    around_switch = [1000, 19_000, 25_000, 100_000]
+    noise = random.Random(7).randbytes(MB)
+    sizes = [1000, 35_000, 50_000, 100_000]
     kinds: list[tuple[str, list[int], Callable[[int], tuple[bytes, int, int, bytes]]]] = [
-        ("paste k characters", around_switch, lambda k: (text, middle, middle, fresh[:k])),
-        ("delete k characters", [1000, 75_000, 100_000], lambda k: (text, 0, k, b"")),
-        ("edit after a repeat of k", around_switch, lambda k: (text[:-k] + text[:k], k, k, b"!")),
-        ("edit after a run of k", around_switch, lambda k: (b"a" * k + text[k:], k, k, b"a")),
+        ("paste k characters", sizes, lambda k: (text, middle, middle, fresh[:k])),
+        ("paste k random bytes", sizes, lambda k: (text, middle, middle, noise[:k])),
+        ("delete k characters", [1000, 130_000, 200_000], lambda k: (text, 0, k, b"")),
+        ("edit after a repeat of k", sizes, lambda k: (text[:-k] + text[:k], k, k, b"!")),
+        ("edit after a run of k", sizes, lambda k: (b"a" * k + text[k:], k, k, b"a")),
         ("edit amid k equal bytes", [MB], lambda k: (b"a" * k, middle, middle + 1, b"b")),
     ]
 
@@ -137,10 +229,27 @@ def hard_edits() -> None:
     table("Hard edits of 1 MB", ["edit", "k", "time", "our build", "ratio (target)"], rows())
 
 
+def retyping() -> None:
+    """A loss: each symbol touches the whole repeat that it lengthens."""
+    source = library_text(2 * MB)
+
+    def typed(passage: bytes) -> float:
+        index = SuffixIndex(source[:MB])
+        return mean(each(index.append, [(bytes([symbol]),) for symbol in passage]))
+
+    rows = (
+        slower(f"{k:,} symbols", typed(source[MB // 2 :][:k]), typed(source[MB:][:k]))
+        for k in (200, 2000)
+    )
+    title = "Appending to 1 MB, mean for one symbol"
+    table(title, ["passage", "a copy of an earlier one", "fresh text", "ratio"], rows)
+
+
 def queries() -> None:
     source, rng = library_text(2 * MB), random.Random(3)
     index = SuffixIndex(source[:MB])
     places = [(rng.randrange(MB), rng.randrange(MB)) for _ in range(5000)]
+    many = np.random.default_rng(3).integers(MB, size=(2, MB))
 
     def after_an_edit(query: Callable[[], object]) -> float:
         index.insert(rng.randrange(MB), b"x")
@@ -148,8 +257,12 @@ def queries() -> None:
 
     def rows() -> Iterator[list[str]]:
         yield ["`lce`", duration(mean(each(index.lce, places)))]
+        yield ["`lce_many`, 1,000,000 pairs", duration(best_of(lambda: index.lce_many(*many)))]
         cases = patterns(source[:MB], 5000, rng)
-        yield ["`locate`, 10 characters", duration(mean(each(index.locate, cases)))]
+        for search in (index.locate, index.next_counts):
+            yield [f"`{search.__name__}`, 10 characters", duration(mean(each(search, cases)))]
+        lines = [(source[i : i + 80],) for i in rng.choices(range(MB, 2 * MB), k=5000)]
+        yield ["`longest_match`, 80 characters", duration(mean(each(index.longest_match, lines)))]
         for query in (index.longest_repeat, index.distinct_substrings):
             time = mean(after_an_edit(query) for _ in range(300))
             yield [f"`{query.__name__}` after an edit", duration(time)]
@@ -163,4 +276,4 @@ def queries() -> None:
 
 
 if __name__ == "__main__":
-    main(megabyte, ten_megabytes, hard_edits, queries)
+    main(megabyte, ten_megabytes, corpus, tokens, hard_edits, retyping, queries)

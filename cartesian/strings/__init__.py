@@ -1,6 +1,7 @@
-"""Suffix arrays and suffix trees of a text that changes."""
+"""Suffix arrays and suffix trees of texts that change."""
 
+from cartesian.strings._corpus import SuffixCorpus
 from cartesian.strings._index import SuffixIndex
 from cartesian.strings._node import SuffixNode
 
-__all__ = ["SuffixIndex", "SuffixNode"]
+__all__ = ["SuffixCorpus", "SuffixIndex", "SuffixNode"]

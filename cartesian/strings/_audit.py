@@ -1,48 +1,44 @@
-"""The invariants of a suffix index."""
+"""The invariants of a suffix index and of a corpus."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from cartesian.strings._rope import Rope
+from cartesian.strings._constants import FIRST_END
+from cartesian.strings._documents import Documents
 from cartesian.strings._static import sort_suffixes
 from cartesian.strings._suffixes import Suffixes
 from dynsld._base.checks import require
 from dynsld._base.constants import NONE
+from dynsld._base.memory import pick
 from dynsld._path.audit import audit_path
+from dynsld._rope.audit import audit_rope
 
 
 def audit_suffixes(suffixes: Suffixes) -> None:
     """Raise `AssertionError` unless the index is what a fresh sort of its text gives."""
-    text, order, count = suffixes.text, suffixes.order, suffixes.text.count
-    audit_rope(text)
-    audit_rope(order)
-    audit_path(suffixes.path)
-    require(order.count == suffixes.path.size() == count, "text, order and tree differ in length")
-    ids = np.concatenate([text.items(0, count), np.asarray(suffixes.ids)[count:]])
-    require(np.sort(ids) == np.arange(len(ids)), "an id is lost or used twice")
-    starts, lcp = sort_suffixes(text.values(0, count))
-    require(order.items(0, count) == ids[starts], "the suffixes are out of order")
-    require(
-        order.values(0, count) == suffixes.path.listing(0, count)[0], "a suffix has the wrong node"
-    )
+    text, order, size = suffixes.text, suffixes.order, suffixes.size()
+    audit_rope(text.rope)
+    audit_path(order)
+    require(order.size() == size, "the text and the order differ in length")
+    codes, ids = text.codes(0, size), text.suffixes()
+    starts, lcp = sort_suffixes(codes)
+    require(order.listing(0, size)[0] == pick(ids, starts), "the suffixes are out of order")
     require(suffixes.lcp_array() == lcp, "an LCP entry is wrong")
     require(suffixes.lcp_sum == lcp.sum(), "the sum of the LCP entries is wrong")
-    require(not count or suffixes.highest_lcp() == lcp.argmax(), "the largest LCP entry is wrong")
+    require(not size or order.lightest_position() == lcp.argmax(), "the largest LCP entry is wrong")
+    leads = np.append(NONE, np.where(codes < FIRST_END, codes, NONE))[:size]
+    require(order.keys_and_tags(ids)[1] == leads, "a suffix has the wrong lead")
 
 
-def audit_rope(rope: Rope) -> None:
-    """Raise `AssertionError` unless the counts and the links back are right."""
-    require(rope.up[rope.root] == NONE, "the root page has a parent")
-    require(_weigh(rope, rope.root, rope.height) == rope.count, "the number of items is wrong")
-
-
-def _weigh(rope: Rope, page: int, level: int) -> int:
-    slots = np.arange(rope.fill[page]) + rope.first_slot(page)
-    items = np.asarray(rope.item)[slots]
-    require(np.asarray(rope.up if level else rope.slot)[items] == slots, "an item lost its slot")
-    if not level:
-        return len(slots)
-    weights = np.cumsum([0, *(_weigh(rope, child, level - 1) for child in items.tolist())])
-    require(np.asarray(rope.value)[slots] == weights[:-1], "a page's count is wrong")
-    return int(weights[-1])
+def audit_documents(documents: Documents) -> None:
+    """Raise `AssertionError` unless the names match the ends in the text, and its index holds."""
+    suffixes, ends = documents.core.suffixes, list(documents.end_of.values())
+    codes = suffixes.text.codes(0, suffixes.size())
+    require(codes[codes >= FIRST_END].tolist() == ends, "the text and the names differ in ends")
+    require(ends == sorted(set(ends)) == list(documents.name_of), "the ends are out of order")
+    require(codes[-1:] >= FIRST_END, "the text runs past the last document")
+    named = all(documents.name_of[end] is name for name, end in documents.end_of.items())
+    require(named, "an end has the wrong name")
+    require((documents.core.kind is None) == (not ends), "only an empty corpus has no kind")
+    audit_suffixes(suffixes)

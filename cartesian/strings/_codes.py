@@ -1,41 +1,126 @@
-"""Between texts and arrays of their character codes."""
+"""Between texts and arrays of *codes*, one for each symbol.
+
+The *kind* of a text is the type in which it comes back: `str`, `bytes`, or `tuple` for tokens.
+"""
 
 from __future__ import annotations
 
-import reprlib
-from typing import AnyStr
+import array
+import operator
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dynsld._base.memory import Int32Array
+from cartesian.strings._constants import FIRST_END
+from dynsld._base.columns import check_length, read_column
+from dynsld._base.memory import Int64Array
+from dynsld._base.messages import at, show
 
 _BYTES_LIKE = (bytes, bytearray, memoryview)
+_TOKEN_LISTS = (list, tuple, range, array.array)
+_KIND_WORDS: dict[type[Any], str] = {
+    str: "str",
+    bytes: "bytes",
+    tuple: "a list, tuple or array of tokens",
+}
 
 
-def kind_of(text: object) -> type[str] | type[bytes]:
-    """Return the type that an index of `text` gives back."""
+class _ArrayLike(Protocol):
+    def __array__(self) -> NDArray[Any]: ...
+
+
+Tokens = list[int] | tuple[int, ...] | range | _ArrayLike
+AnyText = TypeVar("AnyText", str, bytes, tuple[int, ...])
+
+
+def kind_of(text: object, name: str) -> type[Any]:
+    """Return the kind of the argument called `name`."""
     if isinstance(text, str):
         return str
     if isinstance(text, _BYTES_LIKE):
         return bytes
-    raise TypeError(f"text must be str or bytes, not {_describe(text)}")
+    if _holds_tokens(text):
+        return tuple
+    raise TypeError(f"{name} must be str or bytes, or {_KIND_WORDS[tuple]}, not {_describe(text)}")
 
 
-def encode(text: object, kind: type, name: str) -> Int32Array:
-    """Return the codes of the argument called `name`, which must be of the index's `kind`."""
+def encode(text: Any, kind: type[Any], name: str) -> Int64Array:
+    """Return a new array of the codes of the argument called `name`, which must be of a `kind`."""
     if kind is str and isinstance(text, str):
-        return np.frombuffer(str.encode(text, "utf-32-le", "surrogatepass"), "<i4").astype(np.int32)
+        return np.frombuffer(str.encode(text, "utf-32-le", "surrogatepass"), "<i4").astype(np.int64)
     if kind is bytes and isinstance(text, _BYTES_LIKE):
-        return np.frombuffer(memoryview(text).tobytes(), np.uint8).astype(np.int32)
-    raise TypeError(f"{name} must be {kind.__name__} like the text, not {_describe(text)}")
+        return np.frombuffer(memoryview(text).tobytes(), np.uint8).astype(np.int64)
+    if kind is not tuple or not _holds_tokens(text):
+        wanted = _KIND_WORDS[kind]
+        raise TypeError(f"{name} must be {wanted} like the indexed text, not {_describe(text)}")
+    if isinstance(text, _TOKEN_LISTS):
+        check_length(text, name)
+        return _codes_of_objects(text, name)
+    return _codes_of_column(text, name)
 
 
-def decode(codes: Int32Array, kind: type[AnyStr]) -> AnyStr:
+def decode(codes: Int64Array, kind: type[Any]) -> Any:
     """Invert `encode`."""
-    if issubclass(kind, str):
-        return codes.astype("<i4", copy=False).tobytes().decode("utf-32-le", "surrogatepass")
-    return codes.astype(np.uint8).tobytes()
+    if kind is str:
+        return codes.astype("<i4").tobytes().decode("utf-32-le", "surrogatepass")
+    return codes.astype(np.uint8).tobytes() if kind is bytes else tuple(codes.tolist())
+
+
+def _holds_tokens(text: object) -> bool:
+    if isinstance(text, _TOKEN_LISTS):
+        return True
+    exports = ("__array__", "__arrow_c_array__", "__arrow_c_stream__")
+    is_array = any(hasattr(type(text), export) for export in exports)
+    return is_array and not isinstance(text, np.generic)
+
+
+def _codes_of_objects(tokens: Iterable[Any], name: str) -> Int64Array:
+    items = tuple(tokens)  # A token's own `__index__` cannot change this.
+    codes = np.empty(len(items), np.int64)
+    code = codes.data
+    for i in range(len(items)):
+        token = items[i]
+        plain = type(token) is int and 0 <= token < FIRST_END
+        code[i] = token if plain else _checked(token, name, i)
+    return codes
+
+
+def _codes_of_column(source: object, name: str) -> Int64Array:
+    column = read_column(source, name)
+    if column is None:
+        raise TypeError(f"{name} must be {_KIND_WORDS[tuple]}, not {_describe(source)}")
+    values = column.decoded().whole(name).values
+    if isinstance(values, list):
+        return _codes_of_objects(values, name)
+    if values.dtype.kind == "f":
+        return _codes_of_objects(values.tolist(), name)
+    if values.dtype.kind not in "iu":
+        raise TypeError(f"{name} must hold integer tokens, not {values.dtype}")
+    codes = values.astype(np.int64)
+    wrong = codes.view(np.uint64) >= FIRST_END  # Unsigned, a negative token is too large too.
+    if wrong.any():
+        raise _not_a_token(values[wrong.argmax()], name, int(wrong.argmax()))
+    return codes
+
+
+def _checked(token: Any, name: str, position: int) -> int:
+    if hasattr(type(token), "__index__"):
+        token = operator.index(token)
+    elif not isinstance(token, Real):
+        raise TypeError(f"{name}{at(position)} must be an integer token, not {_describe(token)}")
+    if token < 0 or not token < FIRST_END or token != int(token):
+        raise _not_a_token(token, name, position)
+    return int(token)
+
+
+def _not_a_token(token: object, name: str, position: int) -> ValueError:
+    return ValueError(
+        f"{name}{at(position)} is {show(token)}, but a token is a whole number from 0 to 2**31 - 1"
+    )
 
 
 def _describe(value: object) -> str:
-    return f"{type(value).__name__}: {reprlib.repr(value)}"
+    return f"{type(value).__name__}: {show(value)}"

@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-from typing import Any, AnyStr, Generic, SupportsIndex
+from typing import Any, Generic, SupportsIndex, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from typing_extensions import Self
 
-from cartesian._indices import bound, clamp, position, whole
+from cartesian._indices import bound, clamp, position, positions, whole, wholes
 from cartesian.strings._audit import audit_suffixes
+from cartesian.strings._codes import AnyText, Tokens
+from cartesian.strings._core import Core
 from cartesian.strings._node import SuffixNode, make_node, node_over
-from cartesian.strings._state import State
-from dynsld._base import pickling
+from dynsld._base.checks import worker_count
+from dynsld._base.pickling import Picklable, State
 
 _SHOWN = 40
 
 
-class SuffixIndex(Generic[AnyStr]):
-    """An editable `str` or `bytes`, with its suffix array, LCP array and suffix tree.
+class SuffixIndex(Picklable, Generic[AnyText]):
+    """An editable text, with its suffix array, LCP array and suffix tree.
 
-    A `str` is read by code point. Building takes O(n log n) and needs pydivsufsort.
+    The text is a `str`, read by code point; `bytes`; or tokens, which are ints from 0 to 2**31 - 1
+    in a list, tuple or array and come back as tuples. Building takes O(n log n) and needs
+    pydivsufsort.
 
     >>> index = SuffixIndex("banana")
     >>> index.append(" bandana")
@@ -29,33 +33,41 @@ class SuffixIndex(Generic[AnyStr]):
     """
 
     __module__ = "cartesian.strings"
-    __slots__ = ("__weakref__", "_state")
-    _state: State
+    __slots__ = ("__weakref__", "_core")
+    _core: Core
+    _NEWEST_FORMAT = 2
 
     def __new__(cls, *args: object, **kwargs: object) -> Self:
         # An instance whose __init__ never ran is empty.
         self = super().__new__(cls)
-        self._state = State()
+        self._core = Core()
         return self
 
-    def __init__(self, text: AnyStr) -> None:
-        self._state.load(text)
+    @overload
+    def __init__(self, text: AnyText) -> None: ...
+    @overload
+    def __init__(self: SuffixIndex[tuple[int, ...]], text: Tokens) -> None: ...
+    def __init__(self, text: object) -> None:
+        with self._core:
+            self._core.load(text)
 
     @property
-    def text(self) -> AnyStr:
+    def text(self) -> AnyText:
         """The current text. O(n).
 
         >>> SuffixIndex(bytearray(b"abc")).text
         b'abc'
         """
-        with self._state as suffixes:
-            return self._read(0, suffixes.text.count)
+        with self._core as suffixes:
+            return self._read(0, suffixes.size())
 
-    def replace(self, start: SupportsIndex | None, stop: SupportsIndex | None, new: AnyStr) -> None:
+    def replace(
+        self, start: SupportsIndex | None, stop: SupportsIndex | None, new: AnyText | Tokens
+    ) -> None:
         """Put `new` in the place of ``text[start:stop]``.
 
         Amortized O((1 + t) log² n), and never much more than a build. The t touched suffixes are
-        those that start in the old or new piece, and one for each character of the longest repeat
+        those that start in the old or new piece, and one for each symbol of the longest repeat
         that ends at `start`.
 
         >>> index = SuffixIndex("banana")
@@ -64,11 +76,11 @@ class SuffixIndex(Generic[AnyStr]):
         'sanana'
         """
         first, last = bound(start, 0), bound(stop, 1)
-        with self._state as suffixes:
-            first, last = clamp(first, suffixes.text.count), clamp(last, suffixes.text.count)
-            self._state.replace(first, max(first, last), new)
+        with self._core as suffixes:
+            first, last = clamp(first, suffixes.size()), clamp(last, suffixes.size())
+            self._core.replace(first, max(first, last), new)
 
-    def insert(self, i: SupportsIndex, new: AnyStr) -> None:
+    def insert(self, i: SupportsIndex, new: AnyText | Tokens) -> None:
         """Put `new` before index `i`, which is clamped as in `list.insert`. Costs as `replace`.
 
         >>> index = SuffixIndex("banana")
@@ -87,9 +99,10 @@ class SuffixIndex(Generic[AnyStr]):
         >>> index.text
         'ban'
         """
-        self.replace(start, stop, self._state.kind())
+        nothing: Any = (self._core.kind or str)()
+        self.replace(start, stop, nothing)
 
-    def append(self, new: AnyStr) -> None:
+    def append(self, new: AnyText | Tokens) -> None:
         """Put `new` at the end. Costs as `replace`.
 
         >>> index = SuffixIndex("banana")
@@ -97,10 +110,10 @@ class SuffixIndex(Generic[AnyStr]):
         >>> index.text
         'bananas'
         """
-        with self._state as suffixes:
-            self._state.replace(suffixes.text.count, suffixes.text.count, new)
+        with self._core as suffixes:
+            self._core.replace(suffixes.size(), suffixes.size(), new)
 
-    def count(self, pattern: AnyStr) -> int:
+    def count(self, pattern: AnyText | Tokens) -> int:
         """Return the number of occurrences, overlapping ones included.
 
         O(log n) comparisons with the pattern. As in `str`, the empty pattern occurs n + 1 times.
@@ -108,22 +121,53 @@ class SuffixIndex(Generic[AnyStr]):
         >>> SuffixIndex("banana").count("ana")
         2
         """
-        with self._state:
-            low, high, empty = self._state.ranks(pattern)
-        return high - low + empty
+        with self._core:
+            search = self._core.search(pattern)
+            return search.narrow() + (not search.size)
 
-    def find_all(self, pattern: AnyStr) -> list[int]:
+    def find_all(self, pattern: AnyText | Tokens) -> list[int]:
         """Return the start of each occurrence, in order. Costs as `count`, plus O(log n) each.
 
         >>> SuffixIndex("banana").find_all("ana")
         [1, 3]
         """
-        with self._state as suffixes:
-            low, high, empty = self._state.ranks(pattern)
-            if empty:
-                return list(range(high + 1))
-            starts: list[int] = np.sort(suffixes.starts(low, high)).tolist()
+        with self._core as suffixes:
+            search = self._core.search(pattern)
+            if not search.size:
+                return list(range(suffixes.size() + 1))
+            search.narrow()
+            starts: list[int] = np.sort(suffixes.starts(search.low, search.high)).tolist()
         return starts
+
+    @overload
+    def next_counts(self: SuffixIndex[str], pattern: str) -> dict[str, int]: ...
+    @overload
+    def next_counts(self: SuffixIndex[bytes], pattern: bytes) -> dict[int, int]: ...
+    @overload
+    def next_counts(self: SuffixIndex[tuple[int, ...]], pattern: Tokens) -> dict[int, int]: ...
+    def next_counts(self, pattern: object) -> dict[Any, int]:
+        """Return how often each symbol follows the pattern, least symbol first.
+
+        Costs as `count`, plus O(log n) for each different symbol.
+
+        >>> SuffixIndex("banana bandana").next_counts("an")
+        {'a': 3, 'd': 1}
+        >>> SuffixIndex([7, 300, 7, 300, 7, 5]).next_counts([7])
+        {5: 1, 300: 2}
+        """
+        with self._core:
+            return self._core.next_counts(pattern)
+
+    def longest_match(self, query: AnyText | Tokens) -> int:
+        """Return the length k of the longest suffix of `query` that occurs.
+
+        Costs as O(log k) counts of that suffix, plus reading the query.
+
+        >>> SuffixIndex("banana").longest_match("cabana")
+        4
+        """
+        with self._core:
+            return self._core.search(query, "query").longest_suffix()
 
     def lce(self, i: SupportsIndex, j: SupportsIndex) -> int:
         """Return the length of the common prefix of the suffixes at indices `i` and `j`. O(log n).
@@ -132,24 +176,41 @@ class SuffixIndex(Generic[AnyStr]):
         3
         """
         first, second = whole(i), whole(j)
-        with self._state as suffixes:
-            a = suffixes.rank_at(position(first, suffixes.text.count, i))
-            b = suffixes.rank_at(position(second, suffixes.text.count, j))
+        with self._core as suffixes:
+            a = suffixes.rank_at(position(first, suffixes.size(), i))
+            b = suffixes.rank_at(position(second, suffixes.size(), j))
             return suffixes.common(min(a, b), max(a, b))
 
-    def longest_repeat(self) -> AnyStr:
+    def lce_many(
+        self, i: ArrayLike, j: ArrayLike, *, workers: SupportsIndex | None = None
+    ) -> NDArray[np.int64]:
+        """Return `lce` of each pair of indices. A single `i` or `j` serves all. O(log n) each.
+
+        >>> SuffixIndex("banana").lce_many([1, 0, 2], [3, 1, 2])
+        array([3, 0, 4])
+        """
+        firsts, seconds, threads = wholes(i, "i"), wholes(j, "j"), worker_count(workers)
+        with self._core as suffixes:
+            starts, others = (positions(side, suffixes.size(), 0) for side in (firsts, seconds))
+            if not firsts.ndim:
+                starts = starts.repeat(len(others))
+            elif not seconds.ndim:
+                others = others.repeat(len(starts))
+            if len(starts) != len(others):
+                raise ValueError(f"i has {len(starts)} indices but j has {len(others)}")
+            return suffixes.common_many(starts, others, threads)
+
+    def longest_repeat(self) -> AnyText:
         """Return the longest substring that occurs twice, overlaps allowed; of several, the least.
 
-        O(log n) for each of its characters and each suffix touched since the last call.
+        Costs reading it, plus O(log n) for each suffix touched since the last call; O(n) at first.
 
         >>> SuffixIndex("banana").longest_repeat()
         'ana'
         """
-        with self._state as suffixes:
-            if not suffixes.text.count:
-                return self._read(0, 0)
-            rank = suffixes.highest_lcp()
-            return self._read(suffixes.start_at(rank), suffixes.lcp_at(rank))
+        with self._core:
+            repeat: AnyText = self._core.longest_repeat()
+        return repeat
 
     def distinct_substrings(self) -> int:
         """Return the number of different non-empty substrings. O(1).
@@ -157,30 +218,31 @@ class SuffixIndex(Generic[AnyStr]):
         >>> SuffixIndex("banana").distinct_substrings()
         15
         """
-        with self._state as suffixes:
-            count = suffixes.text.count
+        with self._core as suffixes:
+            count = suffixes.size()
             return count * (count + 1) // 2 - suffixes.lcp_sum
 
-    def longest_common_substring(self, other: AnyStr | SuffixIndex[AnyStr]) -> AnyStr:
+    def longest_common_substring(self, other: AnyText | Tokens | SuffixIndex[AnyText]) -> AnyText:
         """Return the longest substring that `other` has too; of several, the least.
 
-        O(m log² n) for m characters, and never much more than sorting both texts.
+        O(m log² n) for m symbols, and never much more than sorting both texts.
 
         >>> SuffixIndex("banana").longest_common_substring("cabana boy")
         'bana'
         """
         text = other.text if isinstance(other, SuffixIndex) else other
-        with self._state:
-            return self._read(*self._state.longest_shared(text))
+        with self._core:
+            shared: AnyText = self._core.longest_shared(text)
+        return shared
 
     def suffix_array(self) -> NDArray[np.int64]:
-        """Return the starts of the non-empty suffixes, least suffix first. O(n log n).
+        """Return the starts of the non-empty suffixes, least suffix first. O(n).
 
         >>> SuffixIndex("banana").suffix_array()
         array([5, 3, 1, 0, 4, 2])
         """
-        with self._state as suffixes:
-            return suffixes.starts(0, suffixes.text.count).astype(np.int64)
+        with self._core as suffixes:
+            return suffixes.starts(0, suffixes.size()).astype(np.int64)
 
     def lcp_array(self) -> NDArray[np.int64]:
         """Return the length that each suffix in that order shares with the one before. O(n).
@@ -188,30 +250,30 @@ class SuffixIndex(Generic[AnyStr]):
         >>> SuffixIndex("banana").lcp_array()
         array([0, 1, 3, 0, 0, 2])
         """
-        with self._state as suffixes:
+        with self._core as suffixes:
             return suffixes.lcp_array()
 
     @property
-    def root(self) -> SuffixNode[AnyStr]:
+    def root(self) -> SuffixNode[AnyText]:
         """The root of the suffix tree, whose label is empty. O(1).
 
         >>> SuffixIndex("banana").root
         SuffixNode('', count=6)
         """
-        with self._state as suffixes:
-            return make_node(self._state, 0, suffixes.text.count, 0)
+        with self._core as suffixes:
+            return make_node(self._core, 0, suffixes.size(), 0)
 
-    def locate(self, pattern: AnyStr) -> SuffixNode[AnyStr] | None:
+    def locate(self, pattern: AnyText | Tokens) -> SuffixNode[AnyText] | None:
         """Return the highest node whose label begins with `pattern`, or None. Costs as `count`.
 
         >>> SuffixIndex("banana").locate("an")
         SuffixNode('ana', count=2)
         """
-        with self._state:
-            low, high, empty = self._state.ranks(pattern)
-            if empty:
-                return make_node(self._state, low, high, 0)
-            return node_over(self._state, low, high) if low < high else None
+        with self._core:
+            search = self._core.search(pattern)
+            if not search.size:
+                return make_node(self._core, search.low, search.high, 0)
+            return node_over(self._core, search.low, search.high) if search.narrow() else None
 
     def copy(self) -> Self:
         """Return an independent index of the same text. Costs a build.
@@ -219,39 +281,41 @@ class SuffixIndex(Generic[AnyStr]):
         >>> SuffixIndex("banana").copy()
         SuffixIndex('banana')
         """
-        twin = SuffixIndex.__new__(type(self))
-        twin.__setstate__(self.__reduce__()[2])
-        return twin
+        return self._duplicate()
 
     def validate(self) -> None:
         """Check every invariant, and raise `AssertionError` if one is broken. O(n log n).
 
         >>> SuffixIndex("banana").validate()
         """
-        with self._state as suffixes:
+        with self._core as suffixes:
             audit_suffixes(suffixes)
 
     def __len__(self) -> int:
-        with self._state as suffixes:
-            return suffixes.text.count
+        with self._core as suffixes:
+            return suffixes.size()
 
-    def __contains__(self, pattern: AnyStr) -> bool:
+    def __contains__(self, pattern: AnyText | Tokens) -> bool:
         return self.count(pattern) > 0
 
     def __repr__(self) -> str:
-        with self._state as suffixes:
-            count = suffixes.text.count
+        with self._core as suffixes:
+            count = suffixes.size()
             shown = self._read(0, min(count, _SHOWN))
         more = f"... {count - _SHOWN} more" if count > _SHOWN else ""
         return f"{type(self).__name__}({shown!r}{more})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return pickling.reduce(self, SuffixIndex, {"text": self.text})
+    def _pickled_fields(self) -> State:
+        text = self.text
+        return {"format": 2, "tokens": text} if isinstance(text, tuple) else {"text": text}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        with pickling.restoring(self, SuffixIndex, state):
-            self._state.load(state["text"])
+    def _restore_fields(self, state: State) -> None:
+        text = state["text"] if state["format"] == 1 else tuple(state["tokens"])
+        if state["format"] == 1 and not isinstance(text, str | bytes):
+            raise TypeError("format 1 holds str or bytes")
+        with self._core:
+            self._core.load(text)
 
-    def _read(self, start: int, length: int) -> AnyStr:
-        piece: AnyStr = self._state.read(start, length)
+    def _read(self, start: int, stop: int) -> AnyText:
+        piece: AnyText = self._core.read(start, stop)
         return piece

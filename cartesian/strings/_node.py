@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from typing import AnyStr, Generic, NoReturn
+from typing import Generic, NoReturn
 
 from cartesian._node import StaleNodeError
-from cartesian.strings._state import State
+from cartesian.strings._codes import AnyText
+from cartesian.strings._core import Core
 from cartesian.strings._suffixes import Suffixes
 
 _SHOWN = 40
 
 
-class SuffixNode(Generic[AnyStr]):
+class SuffixNode(Generic[AnyText]):
     """A node of the suffix tree, valid until the next edit; then it raises `StaleNodeError`.
 
     There is a node for the empty string, for each suffix, and for each substring that continues
@@ -25,8 +26,8 @@ class SuffixNode(Generic[AnyStr]):
     """
 
     __module__ = "cartesian.strings"
-    __slots__ = ("_depth", "_high", "_low", "_state", "_version")
-    _state: State
+    __slots__ = ("_core", "_depth", "_high", "_low", "_version")
+    _core: Core
     _version: int
     _low: int
     _high: int
@@ -36,13 +37,13 @@ class SuffixNode(Generic[AnyStr]):
         raise TypeError("a SuffixNode comes from SuffixIndex.root or SuffixIndex.locate")
 
     @property
-    def label(self) -> AnyStr:
-        """The whole string that the path from the root spells. O(length * log n).
+    def label(self) -> AnyText:
+        """The whole piece that the path from the root spells. O(log n) plus its length.
 
         >>> SuffixIndex("banana").locate("n").label
         'na'
         """
-        with self._state as suffixes:
+        with self._core as suffixes:
             self._check()
             return self._prefix(suffixes, self._depth)
 
@@ -54,42 +55,43 @@ class SuffixNode(Generic[AnyStr]):
         >>> index.locate("a").count, index.root.count
         (3, 6)
         """
-        with self._state:
+        with self._core:
             self._check()
             return self._high - self._low
 
     @property
-    def children(self) -> list[SuffixNode[AnyStr]]:
+    def children(self) -> list[SuffixNode[AnyText]]:
         """The nodes just below, in the order of their labels. O(log n) each.
 
         >>> [child.label for child in SuffixIndex("banana").root.children]
         ['a', 'banana', 'na']
         """
-        with self._state as suffixes:
+        with self._core as suffixes:
             self._check()
             low = self._low
             if self._depth and suffixes.common(low, low) == self._depth:
                 low += 1  # This suffix is the label itself.
-            children: list[SuffixNode[AnyStr]] = []
+            children: list[SuffixNode[AnyText]] = []
             while low < self._high:
-                _, high = suffixes.sharing(low, self._depth + 1)
-                children.append(node_over(self._state, low, high))
+                high = suffixes.run_stop(low, self._depth + 1)
+                children.append(node_over(self._core, low, high))
                 low = high
             return children
 
     @property
-    def parent(self) -> SuffixNode[AnyStr] | None:
+    def parent(self) -> SuffixNode[AnyText] | None:
         """The node just above; None at the root. O(log n).
 
         >>> SuffixIndex("banana").locate("nan").parent.label
         'na'
         """
-        with self._state as suffixes:
+        with self._core as suffixes:
             self._check()
             if not self._depth:
                 return None
             depth = max(suffixes.lcp_at(self._low), suffixes.lcp_at(self._high))
-            return make_node(self._state, *suffixes.sharing(self._low, depth), depth)
+            low, high = suffixes.run_start(self._low, depth), suffixes.run_stop(self._low, depth)
+            return make_node(self._core, low, high, depth)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, SuffixNode):
@@ -100,8 +102,8 @@ class SuffixNode(Generic[AnyStr]):
         return hash(self._identity())
 
     def __repr__(self) -> str:
-        with self._state as suffixes:
-            if self._version != self._state.version:
+        with self._core as suffixes:
+            if self._version != self._core.version:
                 return "SuffixNode(stale)"
             shown = self._prefix(suffixes, min(self._depth, _SHOWN))
         more = "..." if self._depth > _SHOWN else ""
@@ -110,26 +112,27 @@ class SuffixNode(Generic[AnyStr]):
     def __reduce__(self) -> NoReturn:
         raise TypeError("a SuffixNode cannot be pickled or copied; keep its label instead")
 
-    def _identity(self) -> tuple[State, int, int, int]:
-        return self._state, self._version, self._low, self._depth
+    def _identity(self) -> tuple[Core, int, int, int]:
+        return self._core, self._version, self._low, self._depth
 
     def _check(self) -> None:
-        if self._version != self._state.version:
+        if self._version != self._core.version:
             raise StaleNodeError("the text has been edited since this node was found")
 
-    def _prefix(self, suffixes: Suffixes, length: int) -> AnyStr:
-        prefix: AnyStr = self._state.read(suffixes.start_at(self._low) if length else 0, length)
+    def _prefix(self, suffixes: Suffixes, length: int) -> AnyText:
+        start = suffixes.start_at(self._low) if length else 0
+        prefix: AnyText = self._core.read(start, start + length)
         return prefix
 
 
-def make_node(state: State, low: int, high: int, depth: int) -> SuffixNode[AnyStr]:
-    """Return a handle on a node of an entered state."""
-    node: SuffixNode[AnyStr] = object.__new__(SuffixNode)
-    node._state, node._version = state, state.version
+def make_node(core: Core, low: int, high: int, depth: int) -> SuffixNode[AnyText]:
+    """Return a handle on a node of an entered core."""
+    node: SuffixNode[AnyText] = object.__new__(SuffixNode)
+    node._core, node._version = core, core.version
     node._low, node._high, node._depth = low, high, depth
     return node
 
 
-def node_over(state: State, low: int, high: int) -> SuffixNode[AnyStr]:
+def node_over(core: Core, low: int, high: int) -> SuffixNode[AnyText]:
     """Return the lowest node above the ranks ``low:high``, which must be all of its ranks."""
-    return make_node(state, low, high, state.suffixes.common(low, high - 1))
+    return make_node(core, low, high, core.suffixes.common(low, high - 1))

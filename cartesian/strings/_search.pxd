@@ -1,21 +1,27 @@
 cimport cython
-from libc.stdint cimport int32_t
+from libc.stdint cimport int64_t
 
-from cartesian.strings._rope cimport Rope
 from cartesian.strings._suffixes cimport Suffixes
+from cartesian.strings._text cimport Text
 
-cdef int NONE
+cdef int MAX_ITEMS, NEAR, NONE
+cdef int64_t FIRST_END
 
 
 @cython.final
 cdef class Search:
     cdef Suffixes suffixes
-    cdef Rope text, order
-    cdef const int32_t[::1] pattern
-    cdef int low, high
+    cdef Text text
+    cdef const int64_t[::1] pattern
+    cdef readonly int size, low, high
+    cdef int64_t differing
+    cdef readonly int64_t steps
 
-    cpdef tuple ranks(self)
-    cdef bint narrow(self, int depth, int start, int stop) noexcept
-    cdef int bisect(self, int low, int high, int sign, int depth, int start, int stop) noexcept
-    cdef int compare(self, int rank, int depth, int start, int stop) noexcept
+    cpdef int narrow(self) except -1
+    cdef int find(self, int start, int stop, int known) except -2
+    cdef int agreement(self, int suffix, int start, int stop, int known) noexcept
+    cdef int keep_run(self, int rank, int length) except -1
+    cpdef dict next_counts(self)
+    cpdef int longest_suffix(self) except -1
+    cdef bint ends_with_match(self, int length) except -1
     cpdef tuple longest_piece(self)

@@ -1,29 +1,43 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from cartesian.strings._rope cimport Rope
+from cartesian.strings._text cimport Text
 from dynsld._path.path cimport Path
 
-cdef int NONE
+cdef int NONE, SEARCH, _SCAN_SHARE
+cdef int64_t FIRST_END
 
 
 @cython.final
 cdef class Suffixes:
-    cdef readonly Path path
-    cdef readonly Rope text, order
-    cdef readonly int32_t[::1] ids
-    cdef public int64_t lcp_sum
+    cdef readonly Path order
+    cdef readonly Text text
+    cdef readonly int64_t lcp_sum
 
-    cdef lay_out(self, codes, starts, nodes, int extra)
-    cdef int lcp_in(self, int slot) noexcept
-    cpdef int lcp_at(self, int rank) noexcept
-    cpdef int start_at(self, int rank) noexcept
-    cpdef int rank_at(self, int start) noexcept
-    @cython.locals(starts=int32_t[::1])
-    cpdef starts(self, int low, int high)
-    cpdef lcp_array(self)
+    cpdef int size(self) noexcept
+    cdef int lcp_of(self, int suffix) noexcept
+    cdef int lead_of(self, int suffix) noexcept
+    cpdef int lcp_at(self, int rank) except -1
+    cpdef int start_at(self, int rank) except -1
+    cpdef int rank_at(self, int start) except -1
     cpdef int common(self, int first, int last) except -1
-    cpdef tuple sharing(self, int rank, int length)
-    cpdef int highest_lcp(self) noexcept
-    cdef int peak(self, int page, int level) noexcept
-    cdef int peak_in(self, int slot, int level) noexcept
+    cpdef int run_start(self, int rank, int length) except -1
+    cpdef int run_stop(self, int rank, int length) except -1
+
+    @cython.locals(start=int32_t[::1])
+    cpdef starts(self, int low, int high)
+    @cython.locals(start=int64_t[::1], rank=int64_t[::1])
+    cpdef ranks(self, starts)
+
+    cdef void foresee(self, int start, int stop) noexcept
+    cdef int reserve(self, int extra) except -1
+    cdef int add(self, int start, int64_t code, int neighbor, int side, int shared) noexcept
+    cdef void set_lead(self, int suffix, int64_t code) noexcept
+    cdef void remove(self, int start) noexcept
+
+
+cdef int lead_for(int64_t code) noexcept
+@cython.locals(start=int32_t[::1], code=int64_t[::1], lead=int32_t[::1])
+cdef _leads(starts, codes)
+@cython.locals(item=int32_t[::1], position=int32_t[::1])
+cdef _inverse(items, int capacity)

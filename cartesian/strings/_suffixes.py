@@ -1,108 +1,185 @@
 """The suffixes of a text in order, with their LCP array in a Cartesian tree.
 
-A suffix and its first character share an id, which edits elsewhere leave alone. Its *start* is its
-position in `text`, and its *rank* is its position in `order`. Nothing here checks its arguments.
+A suffix is a node of the path `order`, and its position there is its *rank*. The node's key is the
+complement of its LCP entry, the length that it shares with the suffix before, so that the least
+entry is the root. Its tag is its *lead*, the symbol before it in the text. Nothing here checks its
+arguments.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from cartesian.strings._rope import Rope
+from cartesian.strings._constants import FIRST_END
 from cartesian.strings._static import sort_suffixes
+from cartesian.strings._text import Text
 from dynsld._base.constants import NONE, SEARCH
-from dynsld._base.memory import Int32Array, Int64Array
+from dynsld._base.memory import Int32Array, Int64Array, pick
 from dynsld._path.path import Path
+
+_SCAN_SHARE = 32  # From this share of the suffixes on, listing them all beats looking each up.
 
 
 class Suffixes:
-    """The state of an index, and what can be read straight from it."""
+    """The state of an index. A call that speaks of one suffix or range takes O(log n)."""
 
-    def __init__(self, codes: Int32Array) -> None:
+    def __init__(self, codes: Int64Array) -> None:
         starts, lcp = sort_suffixes(codes)
-        # LCP arrays are deep. Left to "auto", some edit would pause to build the tree's index.
-        self.path = Path(SEARCH)
-        self.path.fill(~lcp, None)
         self.lcp_sum = int(lcp.sum())
-        self.lay_out(codes, starts, np.arange(len(codes), dtype=np.int32), 0)
+        # LCP arrays are deep, and an edit must not meet a change of mode halfway.
+        self.order = Path(SEARCH)
+        self.order.fill(np.invert(lcp, out=lcp), _leads(starts, codes))
+        self.order.index()
+        self.text = Text(_inverse(starts, len(starts)), codes, self.order.capacity())
 
-    def lay_out(self, codes: Int32Array, starts: Int32Array, nodes: Int32Array, extra: int) -> None:
-        """Pack both ropes, with room for `extra` insertions and more. All or nothing."""
-        room = extra + len(codes) // 2 + 64
-        ids = np.arange(len(codes) + room, dtype=np.int32)
-        text = Rope(ids[: len(codes)], codes, room)
-        order = Rope(starts, nodes, room)
-        self.ids = ids.data  # Those past the length of the text are free.
-        self.text = text  # Ids with their characters.
-        self.order = order  # Ids with the tree nodes that hold their LCP entries.
-        self.peak(order.root, order.height)
+    def size(self) -> int:
+        """Return the number of non-empty suffixes."""
+        return self.text.size()
 
-    def lcp_in(self, slot: int) -> int:
-        """Return the LCP entry of a slot of `order`."""
-        return ~self.path.key(self.order.value[slot])
+    def lcp_of(self, suffix: int) -> int:
+        """Return the LCP entry of a suffix; 0 for NONE."""
+        return 0 if suffix == NONE else ~self.order.key(suffix)
+
+    def lead_of(self, suffix: int) -> int:
+        """Return the symbol before a suffix; NONE at the start of a text or document."""
+        return self.order.tag(suffix)
 
     def lcp_at(self, rank: int) -> int:
         """Return an LCP entry, or 0 just past the last."""
-        return self.lcp_in(self.order.find(rank)) if rank < self.order.count else 0
+        return self.lcp_of(self.order.node_at(rank)) if rank < self.size() else 0
 
     def start_at(self, rank: int) -> int:
         """Return an entry of the suffix array."""
-        return self.text.position(self.order.at(rank))
+        return self.text.start_of(self.order.node_at(rank))
 
     def rank_at(self, start: int) -> int:
         """Return an entry of the inverse suffix array."""
-        return self.order.position(self.text.at(start))
-
-    def starts(self, low: int, high: int) -> Int32Array:
-        """Return a range of the suffix array."""
-        starts = self.order.items(low, high).data
-        for i in range(high - low):
-            starts[i] = self.text.position(starts[i])
-        return np.asarray(starts)
-
-    def lcp_array(self) -> Int64Array:
-        """Return all LCP entries."""
-        return ~self.path.listing(0, self.order.count)[1]
+        return self.order.position(self.text.suffix_at(start))
 
     def common(self, first: int, last: int) -> int:
         """Return the length of the prefix that the ranks from `first` to `last` share."""
         if first == last:
-            return self.text.count - self.start_at(first)
-        node = self.path.heaviest(first + 1, last + 1)
-        return ~self.path.key(node)
+            return self.size() - self.start_at(first)
+        return ~self.order.heaviest_key(first + 1, last + 1)
 
-    def sharing(self, rank: int, length: int) -> tuple[int, int]:
-        """Return the range of ranks that begin with the same `length` characters as `rank`."""
-        if length == 0:
-            return 0, self.order.count
-        inside = rank if self.lcp_at(rank) >= length else rank + 1
-        if self.lcp_at(inside) < length:
-            return rank, rank + 1
-        # The nearest smaller values on both sides.
-        high = self.path.first_heavy(inside, self.order.count, 1, ~length, True)
-        low = self.path.first_heavy(0, inside, 0, ~length, True)
-        return low, self.order.count if high == NONE else high
+    def run_start(self, rank: int, length: int) -> int:
+        """Return the first rank that begins with the same `length` symbols as `rank`."""
+        return self.order.first_heavy(0, rank + 1, 0, ~length, True) if length else 0
 
-    def highest_lcp(self) -> int:
-        """Return the first rank that has the largest LCP entry. The text must not be empty."""
-        page = self.order.root
-        best = self.peak(page, self.order.height)
-        slot = NONE
-        for level in range(self.order.height, -1, -1):
-            slot = self.order.first_slot(page)
-            while self.peak_in(slot, level) != best:
-                slot += 1
-            page = self.order.item[slot]
-        return self.order.rank(slot)
+    def run_stop(self, rank: int, length: int) -> int:
+        """Return the rank after the last that does."""
+        stop = self.order.first_heavy(rank + 1, self.size(), 1, ~length, True)
+        return self.size() if stop == NONE else stop
 
-    def peak(self, page: int, level: int) -> int:
-        """Return the largest LCP entry under a page of `order`, which keeps it until it changes."""
-        if self.order.memo[page] == NONE:
-            best, first = NONE, self.order.first_slot(page)
-            for slot in range(first, first + self.order.fill[page]):
-                best = max(best, self.peak_in(slot, level))
-            self.order.memo[page] = best
-        return self.order.memo[page]
+    def longest_repeat(self) -> tuple[int, int]:
+        """Return the start and the length of the least of the longest repeats."""
+        if not self.size():
+            return 0, 0
+        rank = self.order.lightest_position()
+        return self.start_at(rank), self.lcp_at(rank)
 
-    def peak_in(self, slot: int, level: int) -> int:
-        return self.peak(self.order.item[slot], level - 1) if level else self.lcp_in(slot)
+    # Many at once.
+
+    def starts(self, low: int, high: int) -> Int32Array:
+        """Return a range of the suffix array."""
+        suffixes = self.order.listing(low, high)[0]
+        if high - low > self.size() // _SCAN_SHARE:
+            return pick(_inverse(self.text.suffixes(), self.order.capacity()), suffixes)
+        start = suffixes.data
+        for i in range(high - low):
+            start[i] = self.text.start_of(start[i])
+        return suffixes
+
+    def ranks(self, starts: Int64Array) -> Int64Array:
+        """Return some entries of the inverse suffix array."""
+        if len(starts) > self.size() // _SCAN_SHARE:
+            rank_of = _inverse(self.order.listing(0, self.size())[0], self.order.capacity())
+            return pick(rank_of, self.text.suffixes()[starts]).astype(np.int64)
+        ranks = np.empty(len(starts), np.int64)
+        start, rank = starts.data, ranks.data
+        for i in range(len(start)):
+            rank[i] = self.rank_at(start[i])
+        return ranks
+
+    def lcp_array(self) -> Int64Array:
+        """Return all LCP entries."""
+        return ~self.order.listing(0, self.size())[1]
+
+    def common_many(self, starts: Int64Array, others: Int64Array, workers: int) -> Int64Array:
+        """Return the length that the suffix at each start shares with that at the other."""
+        lengths, differ = self.size() - starts, np.flatnonzero(starts != others)
+        ranks = self.ranks(np.concatenate([starts[differ], others[differ]])).reshape(2, -1)
+        least = self.order.heaviest_many(ranks.min(axis=0) + 1, ranks.max(axis=0), True, workers)
+        lengths[differ] = ~self.order.keys_and_tags(least.astype(np.int32))[0]
+        return lengths
+
+    # Edits. Each changes O(1) pointers of the tree.
+
+    def foresee(self, start: int, stop: int) -> None:
+        """Ask for the nodes of a short range of the text, so that their cache misses overlap."""
+        for stage in range(2):
+            place = self.text.place_at(start)
+            for _ in range(start, stop):
+                if stage:
+                    self.order.foresee_place(self.text.suffix_in(place))
+                else:
+                    self.order.foresee(self.text.suffix_in(place))
+                place = self.text.after(place)
+
+    def reserve(self, extra: int) -> int:
+        """Make room for `extra` more suffixes."""
+        self.order.reserve(extra)
+        return self.text.reserve(extra, self.order.capacity())
+
+    def add(self, start: int, code: int, neighbor: int, side: int, shared: int) -> int:
+        """Put a code in the text, and its suffix on one `side` of a neighbour. Return the suffix.
+
+        It shares `shared` symbols with that neighbour, and no more with its other one. So the old
+        entry between the two stays true on the other side.
+        """
+        if side:
+            suffix = self.order.insert_beside(neighbor, 1, ~shared)
+        else:
+            suffix = self.order.insert_beside(neighbor, 0, self.order.key(neighbor))
+            self.order.set_key(neighbor, ~shared)
+        self.lcp_sum += shared
+        self.order.set_tag(suffix, NONE)
+        self.text.insert(start, suffix, code)
+        return suffix
+
+    def set_lead(self, suffix: int, code: int) -> None:
+        """Note the code that now stands before a suffix, unless that is the empty one."""
+        if suffix != NONE:
+            self.order.set_tag(suffix, lead_for(code))
+
+    def remove(self, start: int) -> None:
+        """Take out a code and its suffix. Of the entries on its two sides, the smaller stays."""
+        suffix = self.text.suffix_at(start)
+        self.text.remove(suffix)
+        following = self.order.neighbor(suffix, 1)
+        self.lcp_sum -= max(self.lcp_of(suffix), self.lcp_of(following))
+        if self.lcp_of(following) > self.lcp_of(suffix):
+            self.order.set_key(following, self.order.key(suffix))
+        self.order.remove(suffix)
+
+
+def lead_for(code: int) -> int:
+    """An end fits no tag, and needs none: it occurs once."""
+    return code if code < FIRST_END else NONE
+
+
+def _leads(starts: Int32Array, codes: Int64Array) -> Int32Array:
+    leads = np.empty(len(starts), np.int32)
+    start, code, lead = starts.data, codes.data, leads.data
+    for rank in range(len(start)):
+        lead[rank] = lead_for(code[start[rank] - 1]) if start[rank] else NONE
+    return leads
+
+
+def _inverse(items: Int32Array, capacity: int) -> Int32Array:
+    """Return the position of each item. Other entries are not initialized."""
+    positions = np.empty(capacity, np.int32)
+    item, position = items.data, positions.data
+    for i in range(len(item)):
+        position[item[i]] = i
+    return positions

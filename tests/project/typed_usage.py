@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 from typing_extensions import assert_type
 
 from cartesian import CartesianTree, MaxCartesianTree, Node
-from cartesian.strings import SuffixIndex
+from cartesian.strings import SuffixCorpus, SuffixIndex
 from dynsld import DynSLD, Edge, GraphSLD
 
 tree = CartesianTree([3, 1, 2])
@@ -32,3 +32,7 @@ forest.link("a", 3, 1.0)  # type: ignore[arg-type]
 assert_type(SuffixIndex("text").longest_repeat(), str)
 assert_type(SuffixIndex(b"text").text, bytes)
 SuffixIndex("text").count(b"t")  # type: ignore[arg-type]
+assert_type(SuffixIndex([1, 2]).text, tuple[int, ...])
+assert_type(SuffixIndex((1, 2)).next_counts([1]), dict[int, int])
+assert_type(SuffixCorpus({1: "text"}).next_counts("t"), dict[str, int])
+assert_type(SuffixCorpus({"name": [1, 2]}).find_all([1]), list[tuple[str, int]])

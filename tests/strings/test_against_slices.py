@@ -6,7 +6,15 @@ import pytest
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 from oracles import seeded
-from strings.texts import SHAPES, make_text
+from strings.texts import (
+    SHAPES,
+    common_prefix,
+    least_longest,
+    longest_match,
+    make_text,
+    next_counts,
+    occurrences,
+)
 
 from cartesian.strings import SuffixIndex
 
@@ -16,23 +24,8 @@ ALPHABETS = ["a", "ab", "abcdefgh \n", "\0a\xff\u0100\ud800\udc00\uffff😀\U001
 PLACES = st.integers(-70, 70)
 
 
-def occurrences(text, pattern):
-    return [i for i in range(len(text) + 1) if text.startswith(pattern, i)]
-
-
-def common_prefix(a, b):
-    length = 0
-    while length < min(len(a), len(b)) and a[length] == b[length]:
-        length += 1
-    return a[:length]
-
-
 def substrings(text):
     return {text[i:j] for j in range(len(text) + 1) for i in range(j + 1)}
-
-
-def least_longest(pieces):
-    return min(pieces, key=lambda piece: (-len(piece), piece))
 
 
 def check_arrays(index, text):
@@ -68,10 +61,16 @@ def check_tree(index, text):
 
 
 class Editing(RuleBasedStateMachine):
-    @initialize(data=st.data(), alphabet=st.sampled_from(ALPHABETS), binary=st.booleans())
-    def start(self, data, alphabet, binary):
+    @initialize(
+        data=st.data(),
+        alphabet=st.sampled_from(ALPHABETS),
+        kind=st.sampled_from([str, bytes, tuple]),
+    )
+    def start(self, data, alphabet, kind):
         def convert(text):
-            return bytes(ord(c) % 256 for c in text) if binary else text
+            if kind is tuple:
+                return tuple(ord(c) * 1927 for c in text)
+            return bytes(ord(c) % 256 for c in text) if kind is bytes else text
 
         def words(size):
             return st.lists(st.sampled_from(alphabet), max_size=size).map("".join).map(convert)
@@ -116,6 +115,9 @@ class Editing(RuleBasedStateMachine):
         assert self.index.find_all(pattern) == found
         assert self.index.count(pattern) == len(found)
         assert (pattern in self.index) == (self.index.locate(pattern) is not None) == bool(found)
+        assert list(self.index.next_counts(pattern).items()) == next_counts([self.text], pattern)
+        query = self.piece(data) + pattern
+        assert self.index.longest_match(query) == longest_match([self.text], query)
 
     @rule(i=PLACES, j=PLACES)
     def lce(self, i, j):
@@ -162,6 +164,34 @@ def test_random_edits(shape):
         index.validate()
 
 
+@pytest.mark.parametrize("shape", SHAPES)
+def test_long_patterns(shape):
+    rng = seeded(shape)
+    text = make_text(shape, 400, rng)
+    index = SuffixIndex(text)
+    for _ in range(20):
+        pattern, query = (text[rng.randrange(400) :][: rng.randrange(120)] for _ in range(2))
+        for piece in (pattern, pattern + query[:1]):
+            assert index.find_all(piece) == occurrences(text, piece)
+            assert list(index.next_counts(piece).items()) == next_counts([text], piece)
+        assert index.longest_match(query + pattern) == longest_match([text], query + pattern)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("pairs", [0, 4, 300])
+def test_lce_many(shape, pairs, workers):
+    rng = seeded(shape, pairs)
+    text = make_text(shape, 400, rng)
+    index = SuffixIndex(text[:200] + text[205:])
+    index.insert(200, text[200:205])
+    i, j = (rng.choices(range(-400, 400), k=pairs) for _ in range(2))
+    j[:1] = i[:1]
+    expected = [len(common_prefix(text[a:], text[b:])) for a, b in zip(i, j, strict=True)]
+    assert index.lce_many(i, j, workers=workers).tolist() == expected
+    expected = [len(common_prefix(text[7:], text[b:])) for b in j]
+    assert index.lce_many(7, j).tolist() == index.lce_many(j, 7).tolist() == expected
+
+
 @pytest.mark.usefixtures("never_rebuild")
 def test_every_small_edit_of_every_small_binary_text():
     def words(longest):
@@ -176,6 +206,7 @@ def test_every_small_edit_of_every_small_binary_text():
                     index.replace(start, start + len(old), new)
                     check_arrays(index, text[:start] + new + text[start + len(old) :])
                     index.replace(start, start + len(new), old)
+        index.validate()
 
 
 @pytest.mark.usefixtures("route")

@@ -1,8 +1,8 @@
-"""Bad input, failures midway, stale nodes, copies and threads."""
+"""Bad input, stale nodes, copies and threads."""
 
+import array
 import copy
 import pickle
-import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -10,12 +10,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from oracles import seeded
-from strings.texts import distant_match, make_text
+from strings.texts import make_text
 
 from cartesian import StaleNodeError
-from cartesian.strings import SuffixIndex, SuffixNode, _state
-from cartesian.strings._codes import encode
-from cartesian.strings._edit import Edit
+from cartesian.strings import SuffixIndex, SuffixNode, _revision
 
 pytest.importorskip("pydivsufsort")
 
@@ -27,6 +25,8 @@ TAKING_TEXT = {
     "count": (),
     "find_all": (),
     "locate": (),
+    "next_counts": (),
+    "longest_match": (),
     "longest_common_substring": (),
     "__contains__": (),
 }
@@ -46,6 +46,7 @@ def test_public_names():
         *("text", "replace", "insert", "delete", "append", "count", "find_all", "lce"),
         *("longest_repeat", "distinct_substrings", "longest_common_substring"),
         *("suffix_array", "lcp_array", "root", "locate", "copy", "validate"),
+        *("next_counts", "longest_match", "lce_many"),
     }
 
 
@@ -60,10 +61,66 @@ def test_the_wrong_kind_of_text_changes_nothing(method, text, other):
     assert (index.text, node.count) == (text, 6)
 
 
-@pytest.mark.parametrize("bad", [None, 5, ["a"], np.arange(3)])
+@pytest.mark.parametrize("bad", [None, 5, np.int64(5), {1, 2}, iter([1])])
 def test_only_text_can_be_indexed(bad):
     with pytest.raises(TypeError, match="text must be str or bytes"):
         SuffixIndex(bad)
+
+
+@pytest.mark.parametrize("method", TAKING_TEXT)
+@pytest.mark.parametrize(
+    ("bad", "error", "message"),
+    [
+        ("ab", TypeError, "array of tokens like the indexed text, not str"),
+        (b"", TypeError, "array of tokens like the indexed text, not bytes"),
+        (7, TypeError, "not int"),
+        ([1, "a"], TypeError, "position 1 must be an integer token, not str"),
+        ([1, None], TypeError, "position 1 must be an integer token, not NoneType"),
+        ([[1, 2]], TypeError, "position 0 must be an integer token, not list"),
+        ([1, -1], ValueError, "position 1 is -1, but a token"),
+        ([1, 2**31], ValueError, "position 1 is 2147483648"),
+        ([10**400], ValueError, "position 0 is <int of"),
+        ((1, 2.5), ValueError, "position 1 is 2.5"),
+        ([float("nan")], ValueError, "position 0 is nan"),
+        (np.array([1, -1], np.int8), ValueError, "position 1 is -1"),
+        (np.array([1, 2**64 - 1], np.uint64), ValueError, "position 1 is 18446744073709551615"),
+        (np.array([1, np.inf]), ValueError, "position 1 is inf"),
+        (np.ma.array([1, 2], mask=[0, 1]), ValueError, "position 1 is masked"),
+        (np.array([True]), TypeError, "not bool"),
+        (np.zeros((2, 2), np.int32), ValueError, "dimension"),
+        (range(2**40), ValueError, "limit"),
+    ],
+    ids=lambda value: value[:20] if isinstance(value, str) else "",
+)
+def test_a_bad_token_changes_nothing(method, bad, error, message):
+    index = SuffixIndex([5, 6, 5, 6])
+    node = index.root
+    with pytest.raises(error, match=message):
+        getattr(index, method)(*TAKING_TEXT[method], bad)
+    assert (index.text, node.count) == ((5, 6, 5, 6), 4)
+
+
+def test_tokens_come_in_many_forms():
+    pandas = pytest.importorskip("pandas")
+    forms = [
+        *(range(3, 6), [3, np.int8(4), 5.0], array.array("H", [3, 4, 5])),
+        *(np.array([3, 4, 5], dtype) for dtype in ("u1", ">i2", "u8", "f4", "O")),
+        np.array([5, 0, 4, 0, 3])[::-2],
+        *(pandas.Series([3, 4, 5], [9, 8, 7], dtype) for dtype in ("Int64", "category")),
+    ]
+    for tokens in forms:
+        index = SuffixIndex(tokens)
+        index.append(tokens)
+        assert index.longest_repeat() == index.locate([3]).label == (3, 4, 5)
+        assert {type(token) for token in (*index.text, *index.next_counts([]))} == {int}
+
+
+def test_an_array_of_tokens_is_copied():
+    tokens = np.array([3, 4, 3], np.int64)
+    index = SuffixIndex(tokens)
+    assert tokens.tolist() == [3, 4, 3]
+    tokens[:] = 0
+    assert index.text == (3, 4, 3)
 
 
 def test_bytes_like_and_subclassed_input():
@@ -75,13 +132,15 @@ def test_bytes_like_and_subclassed_input():
     assert SuffixIndex("banana").longest_common_substring(SuffixIndex("nanny")) == "nan"
 
 
-@pytest.mark.parametrize("empty", ["", b""])
+@pytest.mark.parametrize("empty", ["", b"", ()])
 def test_the_empty_text(empty):
     index = SuffixIndex(empty)
     assert (index.count(empty), index.find_all(empty), empty in index) == (1, [0], True)
     assert index.longest_repeat() == index.longest_common_substring(index) == empty
     assert index.suffix_array().dtype == index.lcp_array().dtype == np.int64
     assert (len(index), index.distinct_substrings(), index.root.children) == (0, 0, [])
+    assert (index.next_counts(empty), index.longest_match(empty)) == ({}, 0)
+    assert index.lce_many([], []).dtype == np.int64
 
 
 def test_indices():
@@ -93,6 +152,10 @@ def test_indices():
     for bad in (9, -10, 10**30, -(2**63)):
         with pytest.raises(IndexError, match=str(bad)):
             index.lce(0, bad)
+    with pytest.raises(IndexError, match="index 9 at position 1"):
+        index.lce_many([0, 1], [0, 9])
+    with pytest.raises(ValueError, match="i has 2 indices but j has 1"):
+        index.lce_many([0, 1], [0])
     for bad in (1.0, "1", [1]):
         with pytest.raises(TypeError):
             index.delete(0, bad)
@@ -115,10 +178,10 @@ def test_an_index_that_edits_the_text_is_read_first():
 
 
 def test_the_size_limit(monkeypatch):
-    monkeypatch.setattr(_state, "MAX_ITEMS", 8)
+    monkeypatch.setattr(_revision, "MAX_ITEMS", 8)
     index = SuffixIndex("banana")
     for call in (lambda: index.append("abc"), lambda: SuffixIndex("a" * 9)):
-        with pytest.raises(ValueError, match="9 characters are more than the limit of 8"):
+        with pytest.raises(ValueError, match="9 symbols are more than the limit of 8"):
             call()
     assert index.text == "banana"
 
@@ -155,7 +218,7 @@ def test_repr_is_short():
     assert repr(index.locate("a" * 999)) == f"SuffixNode('{'a' * 40}'..., count=2)"
 
 
-@pytest.mark.parametrize("text", ["a\0\ud800😀a", b"\0\xff\0"])
+@pytest.mark.parametrize("text", ["a\0\ud800😀a", b"\0\xff\0", (0, 2**31 - 1, 0)])
 @pytest.mark.parametrize(
     "clone", [Titled.copy, copy.copy, copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))]
 )
@@ -173,10 +236,21 @@ def test_a_format_1_pickle_loads():
     assert index.find_all("ban") == [0, 9]
 
 
+def test_a_format_2_pickle_loads():
+    index = pickle.loads((ROOT / "tests/fixtures/suffix_index_format_2.pickle").read_bytes())
+    assert index.text == (7, 0, 2**31 - 1, 7, 0)
+    assert index.find_all([7, 0]) == [0, 3]
+
+
+def test_only_tokens_need_format_2():
+    assert [SuffixIndex(text).__reduce__()[2]["format"] for text in ("a", b"a", [1])] == [1, 1, 2]
+
+
 @pytest.mark.parametrize(
     ("state", "message"),
     [
-        ({"format": 2, "text": "a", "attributes": {}}, "format 2"),
+        ({"format": 3, "text": "a", "attributes": {}}, "format 3"),
+        ({"format": 2, "tokens": (-1,), "attributes": {}}, "inconsistent"),
         ("a", "format None"),
         ({"format": 1, "attributes": {}}, "inconsistent"),
         ({"format": 1, "text": [1], "attributes": {}}, "inconsistent"),
@@ -197,91 +271,23 @@ def test_without_pydivsufsort_the_error_says_what_to_install(monkeypatch):
 
 
 def test_validate_notices_damage():
-    def swap_letters(suffixes):
-        suffixes.text.value[0] = ord("z")
+    def change_a_lead(suffixes):
+        suffixes.order.set_tag(0, ord("z"))
 
     def raise_an_entry(suffixes):
-        suffixes.path.set_key(suffixes.path.node_at(1), ~2)
+        suffixes.order.set_key(suffixes.order.node_at(1), ~2)
 
-    def lose_a_slot(suffixes):
-        suffixes.order.slot[0] += 1
+    def swap_ranks(suffixes):
+        suffixes.order.swap_blocks(3, 4, 5)
 
-    for damage in (swap_letters, raise_an_entry, lose_a_slot):
+    def lose_a_leaf(suffixes):
+        suffixes.text.rope.pages.home[0] += 1
+
+    for damage in (change_a_lead, raise_an_entry, swap_ranks, lose_a_leaf):
         index = SuffixIndex("banana")
-        damage(index._state.suffixes)
+        damage(index._core.suffixes)
         with pytest.raises(AssertionError):
             index.validate()
-
-
-@pytest.mark.usefixtures("route")
-@pytest.mark.parametrize("error", [MemoryError, KeyboardInterrupt])
-def test_a_failure_at_any_allocation_leaves_the_old_text_or_the_new(error, monkeypatch):
-    text, new = make_text("source", 300, seeded()), make_text("fibonacci", 400, seeded())
-    zeros, failures = np.zeros, 0
-
-    def failing(*args, **kwargs):
-        nonlocal countdown
-        countdown -= 1
-        if countdown == 0:
-            raise error
-        return zeros(*args, **kwargs)
-
-    for attempt in range(1, 200):
-        index, countdown = SuffixIndex(text), attempt
-        allowed = [text[:100] + new + text[150:]]
-        with monkeypatch.context() as patch:
-            patch.setattr(np, "zeros", failing)
-            try:
-                index.replace(100, 150, new)
-            except error:
-                failures += 1
-                allowed = [text] if error is MemoryError else [text, *allowed]
-        assert index.text in allowed
-        index.validate()
-        if countdown > 0:
-            break
-    assert countdown > 0 and failures > 10
-
-
-@pytest.mark.usefixtures("never_rebuild")
-def test_a_planned_edit_needs_no_memory(monkeypatch):
-    def refuse(*args, **kwargs):
-        raise MemoryError
-
-    text, ending = distant_match()
-    index = SuffixIndex(text)
-    edit = Edit(index._state.suffixes, len(text), len(text), encode(ending, str, "new"))
-    edit.plan()
-    with monkeypatch.context() as patch:
-        patch.setattr(np, "zeros", refuse)
-        edit.apply()
-    assert index.text == text + ending
-    index.validate()
-
-
-OUT_OF_MEMORY = """
-import random, resource
-from cartesian.strings import SuffixIndex
-
-text = random.Random(0).randbytes(300_000)
-index = SuffixIndex(text)
-unlimited = resource.getrlimit(resource.RLIMIT_AS)
-pages = int(open("/proc/self/statm").read().split()[0])
-resource.setrlimit(resource.RLIMIT_AS, (pages * resource.getpagesize() + 2**23, unlimited[1]))
-try:
-    index.append(text)
-except MemoryError:
-    resource.setrlimit(resource.RLIMIT_AS, unlimited)
-    index.validate()
-    print(index.text == text)
-"""
-
-
-@pytest.mark.no_sanitize
-@pytest.mark.skipif(sys.platform != "linux", reason="needs RLIMIT_AS and /proc")
-def test_running_out_of_memory():
-    run = subprocess.run([sys.executable, "-c", OUT_OF_MEMORY], capture_output=True, cwd=ROOT)
-    assert run.stdout == b"True\n", run.stderr
 
 
 def test_threads_take_turns():

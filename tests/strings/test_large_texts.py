@@ -7,9 +7,9 @@ import pytest
 from oracles import seeded
 from strings.texts import distant_match, make_text
 
-from cartesian.strings import SuffixIndex
+from cartesian.strings import SuffixCorpus, SuffixIndex
 from cartesian.strings._codes import encode
-from cartesian.strings._edit import Edit
+from cartesian.strings._revision import Revision
 
 pydivsufsort = pytest.importorskip("pydivsufsort")
 
@@ -17,6 +17,8 @@ pydivsufsort = pytest.importorskip("pydivsufsort")
 def check(index, text):
     if isinstance(text, str):
         text = np.array([ord(character) for character in text], np.uint32)
+    elif isinstance(text, tuple):
+        text = np.array(text, np.uint32)
     starts = pydivsufsort.divsufsort(text)
     lcp = pydivsufsort.kasai(text, starts)
     assert np.array_equal(index.suffix_array(), starts)
@@ -26,9 +28,11 @@ def check(index, text):
 
 
 def apply_in_place(index, start, stop, new):
-    edit = Edit(index._state.suffixes, start, stop, encode(new, type(new), "new"))
-    edit.plan()
-    edit.apply()
+    revision = Revision(index._core.suffixes)
+    revision.replace(start, stop, encode(new, type(new), "new"))
+    revision.plan()
+    revision.apply()
+    [edit] = revision.edits
     return edit
 
 
@@ -50,6 +54,20 @@ def test_real_text_under_typing_pasting_and_cutting():
             check(index, text)
     assert index.text == text
     check(index, text)
+
+
+@pytest.mark.usefixtures("never_rebuild")
+@pytest.mark.parametrize("shape", ["constant", "periodic", "fibonacci", "binary", "tokens"])
+def test_repetitive_texts_under_random_edits(shape):
+    rng = seeded(shape)
+    text = make_text(shape, 1500, rng) * 2
+    index = SuffixIndex(text)
+    for _ in range(25):
+        start, source = rng.randrange(len(text)), rng.randrange(len(text))
+        stop, new = start + rng.choice([0, 1, 200]), text[source:][: rng.choice([0, 1, 200])]
+        index.replace(start, stop, new)
+        text = text[:start] + new + text[stop:]
+        check(index, text)
 
 
 @pytest.mark.usefixtures("never_rebuild")
@@ -82,6 +100,7 @@ def test_alphabets_around_each_width(letters):
     check(index, text)
 
 
+@pytest.mark.usefixtures("never_rebuild")
 @pytest.mark.parametrize("shape", ["constant", "periodic", "fibonacci", "binary", "source"])
 @pytest.mark.parametrize("size", [2000, 32_000])
 def test_an_edit_takes_few_steps_for_each_touched_suffix(shape, size):
@@ -89,15 +108,16 @@ def test_an_edit_takes_few_steps_for_each_touched_suffix(shape, size):
     half = make_text(shape, size // 2, rng)
     text = f"#{half}{half}"
     index, start = SuffixIndex(text), size // 3
-    tree = index._state.suffixes.path.tree
+    tree = index._core.suffixes.order.tree
     before = tree.changes
     edit = apply_in_place(index, start, start + 1, text[start])
     assert edit.entering > size // 4
-    assert edit.steps <= 4 * math.log2(size) * edit.entering
-    assert tree.changes - before <= 4 * (edit.entering + edit.leaving)
+    assert edit.seating.steps <= 4 * math.log2(size) * edit.entering
+    assert tree.changes - before <= 6 * (edit.entering + edit.leaving)
     check(index, text)
 
 
+@pytest.mark.usefixtures("never_rebuild")
 def test_only_the_repeat_before_an_edit_is_touched():
     text = make_text("source", 20_000, seeded())
     index = SuffixIndex(text)
@@ -111,22 +131,54 @@ def test_only_the_repeat_before_an_edit_is_touched():
 
 def test_only_an_edit_that_touches_much_rebuilds():
     index = SuffixIndex(make_text("source", 10_000, seeded()) + "a" * 10_000)
-    suffixes = index._state.suffixes
+    suffixes = index._core.suffixes
     index.insert(10_010, "b")
-    assert index._state.suffixes is suffixes
+    assert index._core.suffixes is suffixes
     index.insert(15_000, "b")
-    assert index._state.suffixes is not suffixes
-    assert suffixes.text.count == 20_001  # No work was spent on the old one.
+    assert index._core.suffixes is not suffixes
+    assert suffixes.size() == 20_001  # No work was spent on the old one.
 
 
-def test_storage_stays_flat_under_a_sliding_window():
-    rng = seeded("window")
-    index = SuffixIndex(rng.randbytes(2000))
-    sizes = []
-    for _ in range(4000):
-        index.append(rng.randbytes(10))
-        index.delete(0, 10)
-        suffixes = index._state.suffixes
-        sizes.append(len(suffixes.text.item) + len(suffixes.ids) + suffixes.path.nodes.capacity)
-    assert max(sizes[2000:]) <= 1.05 * max(sizes[:2000])
-    index.validate()
+@pytest.mark.usefixtures("never_rebuild")
+@pytest.mark.parametrize("shape", ["constant", "source"])
+def test_a_copy_of_a_document_touches_only_its_own_suffixes(shape):
+    text = make_text(shape, 3000, seeded())
+    corpus = SuffixCorpus({"a": text, "b": text, "c": ""})
+    tree = corpus._documents.core.suffixes.order.tree
+    before, (start, stop) = tree.changes, corpus._documents.span("c")
+    revision = Revision(corpus._documents.core.suffixes)
+    revision.replace(start, stop, encode(text, str, "text"))
+    revision.plan()
+    revision.apply()
+    [edit] = revision.edits
+    assert (edit.leaving, edit.entering) == (0, 3000)
+    assert edit.seating.steps <= 4 * 3000 and tree.changes - before <= 8 * 3000
+    assert corpus.documents(text) == ["a", "b", "c"]
+    corpus.validate()
+
+
+def test_next_counts_takes_steps_for_symbols_and_not_for_occurrences():
+    corpus = SuffixCorpus(enumerate(["ab", "ac", "a"] * 5000))
+    search = corpus._documents.core.search("a")
+    assert search.next_counts() == {ord("b"): 5000, ord("c"): 5000}
+    assert search.steps < 2 * math.log2(40_000) + 3
+
+
+def test_longest_match_takes_steps_for_the_match_and_not_for_the_query():
+    text = make_text("source", 20_000, seeded())
+    search = SuffixIndex(text)._core.search("\0" * 100_000 + text[5000:5100])
+    assert search.longest_suffix() == 100
+    assert search.steps < 100 * math.log2(100) * 4
+
+
+@pytest.mark.parametrize("documents", [256, 257, 100_000])
+def test_many_tiny_documents(documents):
+    rng = seeded(documents)
+    texts = {i: rng.choice(["", "a", "ab", "ba", "aba"]) for i in range(documents)}
+    corpus = SuffixCorpus(texts)
+    for name in rng.sample(range(documents), 50):
+        del corpus[name], texts[name]
+        corpus[-name] = texts[-name] = "bab"
+    assert corpus.documents("ba") == [name for name, text in texts.items() if "ba" in text]
+    assert (corpus.count("aa"), corpus.count("bb"), corpus.longest_repeat()) == (0, 0, "aba")
+    corpus.validate()

@@ -1,9 +1,10 @@
-"""Texts to test on."""
+"""Texts to test on, and what brute force says of them."""
 
 import inspect
+from collections import Counter
 from pathlib import Path
 
-SHAPES = ["constant", "binary", "periodic", "fibonacci", "wide", "bytes", "source"]
+SHAPES = ["constant", "binary", "periodic", "fibonacci", "wide", "bytes", "tokens", "source"]
 
 
 def distant_match():
@@ -24,6 +25,33 @@ def make_text(shape, size, rng):
         return long[:size]
     if shape == "bytes":
         return bytes(rng.choice([0, 255, rng.randrange(256)]) for _ in range(size))
+    if shape == "tokens":
+        return tuple(rng.choices([0, 255, 256, 70_000, 2**31 - 1], [4, 1, 1, 1, 4], k=size))
     if shape == "source":
         return Path(inspect.__file__).read_text(encoding="utf-8")[-size - 1 : -1]
     return "".join(rng.choices("ab" if shape == "binary" else "\0a\u0100\ud800\udc00😀", k=size))
+
+
+def occurrences(text, pattern):
+    return [i for i in range(len(text) + 1) if text[i : i + len(pattern)] == pattern]
+
+
+def next_counts(texts, pattern):
+    ends = ((text, i + len(pattern)) for text in texts for i in occurrences(text, pattern))
+    return sorted(Counter(text[end] for text, end in ends if end < len(text)).items())
+
+
+def longest_match(texts, query):
+    found = (i for i in range(len(query)) if any(occurrences(text, query[i:]) for text in texts))
+    return len(query) - next(found, len(query))
+
+
+def common_prefix(a, b):
+    length = 0
+    while length < min(len(a), len(b)) and a[length] == b[length]:
+        length += 1
+    return a[:length]
+
+
+def least_longest(pieces):
+    return min(pieces, key=lambda piece: (-len(piece), piece))

@@ -1,0 +1,35 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from cartesian.strings._codes cimport kind_of
+from cartesian.strings._core cimport Core, encode_content
+from cartesian.strings._revision cimport Revision
+from cartesian.strings._search cimport Search
+from cartesian.strings._suffixes cimport Suffixes
+from cartesian.strings._text cimport Text
+
+cdef int64_t FIRST_END
+
+
+@cython.final
+cdef class Documents:
+    cdef readonly Core core
+    cdef readonly dict end_of, name_of
+    cdef int64_t next_end
+
+    cdef (int, int) span_before(self, int64_t end) noexcept
+    cdef text_before(self, int64_t end)
+    @cython.locals(search=Search)
+    cdef sorted_starts(self, pattern)
+    @cython.locals(start=int32_t[::1], text=Text, first=int, stop=int, found=list)
+    cpdef list occurrences(self, pattern)
+    @cython.locals(start=int32_t[::1], text=Text, stop=int, found=list)
+    cpdef list holders(self, pattern)
+    cdef name_ending_at(self, int position)
+    @cython.locals(revision=Revision)
+    cpdef store(self, dict texts)
+    cdef enroll(self, list names)
+    @cython.locals(revision=Revision)
+    cpdef remove(self, name)
+    @cython.locals(other=Documents)
+    cpdef reset(self, dict texts)

@@ -1,0 +1,33 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from dynsld._rope.rope cimport Rope
+
+cdef int NONE
+cdef int64_t FIRST_END
+
+
+@cython.final
+cdef class Text:
+    cdef readonly Rope rope
+
+    cpdef int size(self) noexcept
+    cpdef int suffix_at(self, int start) noexcept
+    cdef int start_of(self, int suffix) noexcept
+    cdef int beside(self, int suffix, int side) noexcept
+    cpdef suffixes(self)
+    cpdef codes(self, int start, int stop)
+    cdef void copy(self, int start, int stop, int64_t[::1] target, int offset) noexcept
+
+    cdef int place(self, int suffix, int depth) noexcept
+    cdef int place_at(self, int start) noexcept
+    cdef int after(self, int place) noexcept
+    cdef int64_t code_in(self, int place) noexcept
+    cdef int suffix_in(self, int place) noexcept
+
+    cdef int find_end(self, int start, int64_t end) noexcept
+    cdef int document_start(self, int position) noexcept
+
+    cdef int reserve(self, int extra, int capacity) except -1
+    cdef void insert(self, int start, int suffix, int64_t code) noexcept
+    cdef void remove(self, int suffix) noexcept
