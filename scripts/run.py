@@ -6,6 +6,7 @@ usage: python scripts/run.py TASK
   test [pytest arguments]     run the tests on freshly compiled modules
   sanitize [pytest arguments] run them for long with bounds checks and AddressSanitizer
   bench [NAME [section ...]]  run benchmarks/NAME.py, or every benchmark
+  docs [serve]                build the manual into build/site, or serve it with its search
 
 All that is needed is Python 3.10 or later and a C compiler (for sanitize, GCC on Linux).
 """
@@ -66,6 +67,11 @@ def bench(arguments: list[str]) -> None:
         python(f"benchmarks/{name}.py", *arguments[1:])
 
 
+def docs(arguments: list[str]) -> None:
+    install("docs")
+    python("-m", "mkdocs", *(arguments or ["build"]), NO_MKDOCS_2_WARNING="1")
+
+
 def is_program(path: Path) -> bool:
     return '__name__ == "__main__"' in path.read_text(encoding="utf-8")
 
@@ -111,7 +117,7 @@ def copy_checkout(target: Path) -> None:
     for name in (*PACKAGES, "benchmarks", "docs", "examples", "scripts", "tests"):
         shutil.rmtree(target / name, ignore_errors=True)
         shutil.copytree(ROOT / name, target / name, ignore=binaries)
-    for name in ("LICENSE", "README.md", "pyproject.toml", "setup.py"):
+    for name in ("CONTRIBUTING.md", "LICENSE", "README.md", "pyproject.toml", "setup.py"):
         shutil.copy2(ROOT / name, target / name)
 
 
@@ -123,7 +129,7 @@ def python(*arguments: str | Path, folder: Path = ROOT, **variables: str) -> Non
 
 
 def main() -> None:
-    tasks = {task.__name__: task for task in (quickstart, test, sanitize, bench)}
+    tasks = {task.__name__: task for task in (quickstart, test, sanitize, bench, docs)}
     name, *arguments = sys.argv[1:] or [""]
     if name in ("-h", "--help"):
         print(__doc__)
