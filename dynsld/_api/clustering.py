@@ -1,7 +1,7 @@
 """The public calls that forests and graphs share. Each hands its work to the container's `Core`.
 
 A call holds the core in a ``with`` block. The quickest calls spell that block out as ``try`` and
-``finally``, since ``with`` would add up to a quarter to their time.
+``finally``, since ``with`` takes about 100 ns, as long as some of them.
 """
 
 from __future__ import annotations
@@ -331,14 +331,18 @@ class Clustering(pickling.Picklable, Generic[V]):
             return core.table.vertices()
 
     def __len__(self) -> int:
-        core = Core.of(self)
-        with core:
+        core = Core.of(self).enter()
+        try:
             return core.table.count
+        finally:
+            core.leave()
 
     def __contains__(self, vertex: object) -> bool:
-        core = Core.of(self)
-        with core:
+        core = Core.of(self).enter()
+        try:
             return core.table.find(vertex) != NONE
+        finally:
+            core.leave()
 
     def __iter__(self) -> Iterator[V]:
         return iter(self.vertices)
@@ -360,9 +364,11 @@ class Clustering(pickling.Picklable, Generic[V]):
         >>> forest.has_edge("b", "a"), forest.has_edge("a", "z")
         (True, False)
         """
-        core = Core.of(self)
-        with core:
+        core = Core.of(self).enter()
+        try:
             return core.names.find_port(u, v) != NONE
+        finally:
+            core.leave()
 
     def weight(self, u: V, v: V) -> float:
         """Return the weight of an edge, or raise `KeyError`. O(1).
@@ -370,9 +376,11 @@ class Clustering(pickling.Picklable, Generic[V]):
         >>> DynSLD([("a", "b", 1)]).weight("b", "a")
         1.0
         """
-        core = Core.of(self)
-        with core:
+        core = Core.of(self).enter()
+        try:
             return core.names.weight(core.engine, node_of(core.names.port(u, v)))
+        finally:
+            core.leave()
 
     # The dendrogram. A node is an edge, and is named by its two ends in either order.
 
@@ -382,9 +390,11 @@ class Clustering(pickling.Picklable, Generic[V]):
         >>> DynSLD([("a", "b", 1), ("b", "c", 2)]).parent("a", "b")
         Edge(u='b', v='c', weight=2.0)
         """
-        core = Core.of(self)
-        with core:
+        core = Core.of(self).enter()
+        try:
             return core.names.node(core.forest.parent(node_of(core.names.spanning_port(u, v))))
+        finally:
+            core.leave()
 
     def children(self, u: V, v: V) -> tuple[Edge[V] | None, Edge[V] | None]:
         """Return the top edges of the clusters that this edge merges: `u`'s, then `v`'s. O(1).

@@ -25,7 +25,7 @@ cdef class RentedIndex(SpineSearch):
     cpdef int demand(self) except -1
     cdef void walk(self) noexcept nogil
     cdef void use_if_fresh(self) noexcept nogil
-    cdef bint walks_after_cut(self, int x) noexcept nogil
+    cdef bint walks_after_cut(self, int a, int b) noexcept nogil
     cdef void evicted(self, int x) noexcept nogil
     cdef void unmerged(self) noexcept nogil
     cdef void reordered(self, int x) noexcept nogil

@@ -114,17 +114,17 @@ class RentedIndex(SpineSearch):
         """It would not wait for the index."""
         self.usable = self.exact = self.index.fresh()
 
-    def walks_after_cut(self, x: int) -> bool:
-        """Begin a link above `x` by walking, if a cut has left the index more than that to do.
+    def walks_after_cut(self, a: int, b: int) -> bool:
+        """Begin a link of two spines by walking, if a cut has left the index more than that to do.
 
         A link across the same gap undoes most of a cut, and the index is then spared both.
         """
-        if self.strategy != AUTO or self.sound or self.debt or not self.index.built or x == NONE:
+        if self.strategy != AUTO or self.sound or self.debt or not self.index.built:
             return False
-        steps = _ORDERED_WALK * self.index.pending()
-        if steps < _ORDERED_WALK * _LONG_WALK or not self.index.knows(x):
+        touched = self.index.pending()
+        if touched < _LONG_WALK or not (self.index.knows(a) and self.index.knows(b)):
             return False
-        if self.index.depth(x) > steps:
+        if max(self.index.depth(a), self.index.depth(b)) > _ORDERED_WALK * touched:
             return False
         self.walk()
         self.debt = 1  # The next edit catches up.

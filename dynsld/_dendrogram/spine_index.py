@@ -83,7 +83,7 @@ class SpineIndex(RCTree):
 
     def knows(self, x: int) -> bool:
         """Was a node there at the last `refresh`?"""
-        return x < self.contraction.size and not self.summary[x].gone
+        return 0 <= x < self.contraction.size and not self.summary[x].gone
 
     def summarize(self, v: int) -> None:
         under = self.total(self.cluster[v].child[0]) + 1 + self.total(self.cluster[v].child[1])

@@ -8,7 +8,7 @@ from dynsld._dendrogram.spines cimport Spines
 from dynsld._dendrogram.tree cimport Dendrogram
 from dynsld._forest.store cimport ForestStore
 
-cdef int NONE, USELESS, _FOOT
+cdef int NONE, USELESS
 cdef int64_t _DENSE
 
 
@@ -18,10 +18,8 @@ cdef class Linker:
     cdef Dendrogram tree
 
     cdef int link(self, int u, int v, int64_t key, int64_t age) except -2
-    @cython.locals(both_linked=bint)
     cdef bint closes_cycle(self, int u, int v) except -1
     cdef int admit(self, int u, int v, int64_t key, int64_t age) noexcept
-    cdef void foresee(self, int u, int v, int64_t key) noexcept nogil
     cdef void seat_on(self, int e, int left, int right) noexcept nogil
     cdef int port_above(self, int child) noexcept nogil
     @cython.locals(merged=bint)

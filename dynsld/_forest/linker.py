@@ -14,7 +14,6 @@ if not cython.compiled:
     from dynsld._base.encodings import leaf_of, node_of, port_of, vertex_of
     from dynsld._base.memory import prefetch
 
-_FOOT = 4  # About as many steps as a climb walks before it searches.
 _DENSE = 64  # Below this mean run length, merging whole spines beats searching for each run.
 
 
@@ -37,11 +36,11 @@ class Linker:
     def closes_cycle(self, u: int, v: int) -> bool:
         """Are two vertices in one tree? This also makes the dendrogram ready for their link."""
         store = self.store
-        if not store.index.swamped() and store.rental.walks_after_cut(store.lightest(u)):
+        a, b = store.lightest(u), store.lightest(v)
+        if not store.index.swamped() and store.rental.walks_after_cut(a, b):
             return store.connected(u, v)
         store.rental.ready()
-        both_linked = store.lightest(u) != NONE and store.lightest(v) != NONE
-        return both_linked and store.crown(u) == store.crown(v)
+        return a != NONE and b != NONE and store.crown(u) == store.crown(v)
 
     def admit(self, u: int, v: int, key: int, age: int) -> int:
         """Do `Forest.admit` in one edit, which touches only the spines between the two keys.
@@ -50,7 +49,8 @@ class Linker:
         """
         store, tree = self.store, self.tree
         store.prepare()
-        self.foresee(u, v, key)
+        store.edges.expect(u, v)
+        prefetch(tree.node[max(store.lightest(v), 0)].up)
         left, right = store.cluster_before(u, key, age), store.cluster_before(v, key, age)
         if left == right:
             return USELESS
@@ -67,18 +67,6 @@ class Linker:
             tree.release(heaviest)
             store.rental.evicted(heaviest)
         return heaviest
-
-    def foresee(self, u: int, v: int, key: int) -> None:
-        """Read the feet of two spines in step, so that their cache misses overlap."""
-        self.store.edges.expect(u, v)
-        a, b = self.store.lightest(u), self.store.lightest(v)
-        for _ in range(_FOOT):
-            if a != NONE:
-                a = node_of(self.tree.node[a].up) if self.tree.node[a].key < key else NONE
-            if b != NONE:
-                b = node_of(self.tree.node[b].up) if self.tree.node[b].key < key else NONE
-            prefetch(self.tree.node[max(a, 0)].up)
-            prefetch(self.tree.node[max(b, 0)].up)
 
     def seat_on(self, e: int, left: int, right: int) -> None:
         """Begin the merge of a new edge, from a node or a leaf under it on each side."""

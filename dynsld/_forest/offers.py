@@ -8,10 +8,12 @@ from dynsld._forest.boruvka import Boruvka
 from dynsld._forest.engine import EdgeArrays
 from dynsld._forest.forest import Forest
 
+_OFFERS_A_SWAP = 4  # So many useless offers take the time of one swap.
+
 
 def offer_many(forest: Forest, batch: EdgeArrays) -> None:
     """Keep the minimum spanning forest of the old edges and some new ones, or fail whole."""
-    if forest.prefers_rebuild(len(batch[0])):
+    if forest.prefers_rebuild(len(batch[0]) // _OFFERS_A_SWAP):
         # Most of a large batch is useless as a rule, which one pass over all edges finds out.
         old, trees = forest.edges.live_edges(), Boruvka(len(forest.edges.first))
         trees.load([forest.describe(old), batch])

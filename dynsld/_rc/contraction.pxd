@@ -38,8 +38,8 @@ cdef class Contraction:
     cdef void advance(self) noexcept nogil
 
     @cython.locals(contracts=bint)
-    cdef inline void foresee_neighbors(self, int x) noexcept nogil
-    cdef inline void foresee_beyond(self, int x) noexcept nogil
+    cdef inline int foresee_neighbors(self, int x) noexcept nogil
+    cdef inline int foresee_beyond(self, int x) noexcept nogil
     cdef inline void choose(self) noexcept nogil
     cdef inline void stagger(self) noexcept nogil
     cdef inline int listed_with_foresight(self, int i) noexcept nogil

@@ -105,16 +105,19 @@ class Contraction:
     def rewrite(self, start: int, stop: int) -> None:
         """Carry some listed records into the next round or into clusters."""
         for i in range(start, min(start + 2 * _AHEAD, stop)):
-            self.foresee_neighbors(self.listed[i])
+            self.outcome[i] = self.foresee_neighbors(self.listed[i])
         for i in range(start, stop):
             if i + 3 * _AHEAD < stop:
                 prefetch(self.record[self.listed[i + 3 * _AHEAD]].next)
             if i + 2 * _AHEAD < stop:
-                self.foresee_neighbors(self.listed[i + 2 * _AHEAD])
-                self.foresee_beyond(self.listed[i + _AHEAD])
-            self.outcome[i] = self.rewrite_record(self.listed[i])
+                self.outcome[i + 2 * _AHEAD] = self.foresee_neighbors(self.listed[i + 2 * _AHEAD])
+            if i + _AHEAD < stop:
+                self.outcome[i + _AHEAD] = self.foresee_beyond(self.outcome[i + _AHEAD])
+            self.outcome[i] = self.rewrite_record(self.outcome[i])
 
-    def foresee_neighbors(self, x: int) -> None:
+    # These two hand their record on, since GCC drops a call that does nothing but prefetch.
+
+    def foresee_neighbors(self, x: int) -> int:
         row = self.record[x]
         contracts = row.next == NONE
         prefetch(self.record[max(row.next, 0)].next)
@@ -122,12 +125,14 @@ class Contraction:
         for slot in range(3):
             prefetch(self.record[max(row.near[slot], 0)].next)
             prefetch(self.cluster[max(row.via[slot], 0) if contracts else 0].parent)
+        return x
 
-    def foresee_beyond(self, x: int) -> None:
+    def foresee_beyond(self, x: int) -> int:
         for slot in range(3):
             # For a neighbour that does not contract, this is some harmless record.
             far = self.beyond(max(self.record[x].near[slot], 0), x)
             prefetch(self.record[far if 0 <= far < self.pool.unused else 0].next)
+        return x
 
     def choose(self) -> None:
         """Make the contracting set independent, then maximal, and list whom that concerns."""

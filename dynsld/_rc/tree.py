@@ -24,7 +24,7 @@ _LOAD = 0
 _REWRITE = 1
 _SUMMARIZE = 2
 
-_BLOCK = 512  # A build summarizes so many records at a time, while they are in the cache.
+_BLOCK = 1024  # A build summarizes so many records at a time, while they are in the cache.
 _MAX_ROUNDS = 128  # (6/5) ** 128 is above any size.
 _REBUILD_SHARE = 4  # Once a quarter of the vertices is touched, building anew is cheaper.
 _AHEAD = 8
