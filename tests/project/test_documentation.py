@@ -12,7 +12,7 @@ from freshness import PACKAGES, ROOT
 
 PUBLIC_MODULES = ("dynsld", "cartesian", "cartesian.strings")
 SOURCES = sorted(path for top in PACKAGES for path in (ROOT / top).rglob("*.py"))
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 CODE_BLOCK = re.compile(r"^```(python|pycon)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -97,6 +97,12 @@ def test_links_between_pages_lead_somewhere():
         prose = re.sub(r"```.*?```|`.*?`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
         for target in re.findall(r"\]\((?!\w+:)([^)#]+)", prose):
             assert (page.parent / target).exists(), f"{relative(page)} links to {target}"
+
+
+def test_the_files_that_pages_name_exist():
+    for page in PAGES:
+        for name in re.findall(r"`(\w+/[a-z_/]+\.p(?:y|xd))`", page.read_text(encoding="utf-8")):
+            assert (ROOT / name).exists() or (ROOT / "dynsld" / name).exists(), (page.name, name)
 
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=relative)
