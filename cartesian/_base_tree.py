@@ -377,7 +377,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
     def __repr__(self) -> str:
         store = self._store
         with store as count:
-            shown = store.items(store.nodes_in(0, min(count, _SHOWN)))
+            shown = store.items_in(0, min(count, _SHOWN))
         parts = [item_repr(item) for item in shown]
         if count > _SHOWN:
             parts.append(f"... {count - _SHOWN} more")

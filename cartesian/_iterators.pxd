@@ -1,25 +1,27 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int64_t
 
 from cartesian._store cimport Store
 from dynsld._path.path cimport Path
 
-cdef int NONE, _SINGLES, _CHUNK
+cdef int NONE, WALK, _SINGLES, _CHUNK
 
 
 @cython.final
 cdef class ItemIterator:
     cdef Store store
-    cdef int32_t[::1] nodes
+    cdef list ahead
     cdef int index, side, start, stop
-    cdef int64_t version, given
+    cdef int64_t version, read
 
-    cdef inline int next_node(self, int count) except -1
+    cdef read_on(self)
+    cdef read_ahead(self, int count)
 
 
 @cython.final
 cdef class SortedIterator:
     cdef Store store
+    cdef object name
     cdef list heap
     cdef int64_t version
 

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from heapq import heappop, heappush
 
 from typing_extensions import Self
 
 from cartesian._store import Store
 from cartesian._values.intake import Value
-from dynsld._base.constants import NONE
+from dynsld._base.constants import NONE, WALK
 from dynsld._path.path import Path
 
 _SINGLES = 8  # So many items after an edit are looked up one by one.
-_CHUNK = 4096  # A listing stays within this or a sixteenth of the tree, whichever is more.
+_CHUNK = 4096  # No more items are read ahead, unless each reading may cost the height of the tree.
 
 
 class ItemIterator:
@@ -20,13 +21,21 @@ class ItemIterator:
 
     def __init__(self, store: Store, index: int, side: int) -> None:
         self.store, self.index, self.side = store, index, side
-        # While the version holds, `nodes` are those at ``start:stop``.
-        self.version, self.start, self.stop, self.given = NONE, 0, 0, 0
+        # While the version holds, `ahead` are the items at ``start:stop``.
+        self.ahead: list[Value] = []
+        self.version, self.start, self.stop, self.read = NONE, 0, 0, 0
 
     def __iter__(self) -> Self:
         return self
 
     def __next__(self) -> Value:
+        if not (self.start <= self.index < self.stop and self.version == self.store.version):
+            return self.read_on()
+        item = self.ahead[self.index - self.start]
+        self.index += 2 * self.side - 1
+        return item
+
+    def read_on(self) -> Value:
         store = self.store
         if store is None:
             raise StopIteration
@@ -35,33 +44,38 @@ class ItemIterator:
             if not 0 <= self.index < count:
                 self.index = NONE
                 raise StopIteration
-            item = store.item(self.next_node(count))
+            if self.version != store.version:
+                self.version, self.stop, self.read = store.version, 0, 0
+            if self.read < _SINGLES:
+                item, self.read = store.item(store.path.node_at(self.index)), self.read + 1
+            else:
+                item = self.read_ahead(count)
             self.index += 2 * self.side - 1
             return item
         finally:
             store.leave()
 
-    def next_node(self, count: int) -> int:
-        if self.version != self.store.version:
-            self.version, self.stop, self.given = self.store.version, 0, 0
-        self.given += 1
-        if not self.start <= self.index < self.stop:
-            if self.given <= _SINGLES:
-                return self.store.path.node_at(self.index)
-            # What has been read since the last edit pays for reading ahead.
-            size = min(4 * self.given, max(_CHUNK, count // 16))
-            start = self.index if self.side else max(self.index + 1 - size, 0)
-            stop = min(self.index + size, count) if self.side else self.index + 1
-            self.nodes = self.store.nodes_in(start, stop).data
-            self.start, self.stop = start, stop
-        return self.nodes[self.index - self.start]
+    def read_ahead(self, count: int) -> Value:
+        """What has been read since the last edit pays for reading more."""
+        size = min(4 * self.read, count if self.store.path.strategy() == WALK else _CHUNK)
+        start = self.index if self.side else max(self.index + 1 - size, 0)
+        stop = min(self.index + size, count) if self.side else self.index + 1
+        items, self.stop = self.store.items_in(start, stop), 0
+        self.ahead = items
+        self.start, self.stop, self.read = start, stop, self.read + size
+        return items[self.index - start]
 
 
 class SortedIterator:
-    """Best first: a heap holds the best item of each stretch between those already given."""
+    """Best first: a heap holds the best item of each stretch between those already given.
 
-    def __init__(self, store: Store, start: int, stop: int) -> None:
-        self.store = store
+    It gives each item with its index, or with what `name` makes of that.
+    """
+
+    def __init__(
+        self, store: Store, start: int, stop: int, name: Callable[[int], Value] | None
+    ) -> None:
+        self.store, self.name = store, name
         self.version = store.version
         self.heap: list[_Stretch] = []
         self.push(self.stretch(start, stop))
@@ -69,7 +83,7 @@ class SortedIterator:
     def __iter__(self) -> Self:
         return self
 
-    def __next__(self) -> tuple[int, Value]:
+    def __next__(self) -> tuple[Value, Value]:
         store = self.store
         if store is None or not self.heap:
             raise StopIteration
@@ -82,7 +96,7 @@ class SortedIterator:
             heappop(self.heap)
             for part in parts:
                 self.push(part)
-            return best.index, store.item(best.node)
+            return best.index if self.name is None else self.name(best.index), store.item(best.node)
         finally:
             store.leave()
 

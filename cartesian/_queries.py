@@ -60,7 +60,7 @@ def best_first(
     """Return an iterator over the indices and items of a range, best first."""
     low, high = bound(start, 0), bound(stop, 1)
     with store as count:
-        return SortedIterator(store, clamp(low, count), clamp(high, count))
+        return SortedIterator(store, clamp(low, count), clamp(high, count), None)
 
 
 def best(
@@ -72,9 +72,7 @@ def best(
     try:
         first, end = clamp(low, count), clamp(high, count)
         if first < end:
-            if item:
-                return store.item(store.path.heaviest(first, end))
-            return store.path.heaviest_position(first, end)
+            return store.best_item(first, end) if item else store.path.heaviest_position(first, end)
     finally:
         store.leave()
     if not item or fallback is REQUIRED:
@@ -95,13 +93,20 @@ def best_many(
     store = store_of(tree)
     with store as count:
         firsts, lasts = ranges(lows, highs, count, fallback is not REQUIRED)
-        empty = None if fallback is REQUIRED else firsts > lasts
-        if empty is None or not empty.any():
-            found = store.path.heaviest_many(firsts, lasts, items, threads)
-            return store.array(found.astype(np.int32)) if items else found
-        found = store.path.heaviest_many(firsts[~empty], lasts[~empty], True, threads)
-        values = store.values(found.astype(np.int32))
-    return with_default(values, empty, fallback)
+        if items:
+            return best_items(store, firsts, lasts, threads, fallback)
+        return store.path.heaviest_many(firsts, lasts, False, threads)
+
+
+def best_items(
+    store: Store, firsts: Int64Array, lasts: Int64Array, workers: int, fallback: object
+) -> NDArray[Any]:
+    """Return the best item from each first to each last. With a fallback, there may be none."""
+    empty = None if fallback is REQUIRED else firsts > lasts
+    if empty is None or not empty.any():
+        return store.array(store.path.heaviest_many(firsts, lasts, True, workers).astype(np.int32))
+    found = store.path.heaviest_many(firsts[~empty], lasts[~empty], True, workers)
+    return with_default(store.values(found.astype(np.int32)), empty, fallback)
 
 
 def nearest_better(tree: object, index: SupportsIndex, side: int, strict: bool) -> int | None:

@@ -7,6 +7,7 @@ from dynsld._base.guard cimport Guard
 from dynsld._path.path cimport Path
 
 cdef int GAP, NONE
+cdef int64_t _GAP_KEY
 cdef int64_t[::1] _NO_STAMPS
 
 
@@ -29,6 +30,11 @@ cdef class Store:
     cdef int64_t label(self, int node) noexcept
     cdef sort_key(self, int node)
     cdef item(self, int node)
+    cdef inline item_of_key(self, int64_t key)
+    cdef inline bint keys_tell_items(self) noexcept
+    cdef best_item(self, int start, int stop)
+    @cython.locals(key=int64_t[::1])
+    cpdef list items_in(self, int start, int stop)
     @cython.locals(node=int32_t[::1])
     cpdef list items(self, nodes)
     @cython.locals(node=int32_t[::1])
@@ -40,10 +46,12 @@ cdef class Store:
     cdef int first_better(self, item, int start, int stop, int side) except -2
     cdef int64_t stamp(self, int node) except -1
     cdef bint holds(self, int node, int64_t stamp) noexcept
-    cdef insert(self, int position, item)
+    cdef int insert(self, int position, item) except -1
     cdef replace(self, int position, item)
     cdef pop(self, int position)
+    cdef void remove(self, int node) noexcept
     cdef swap_blocks(self, int start, int middle, int stop)
+    @cython.locals(amount=int64_t)
     cdef bint shift(self, int start, int stop, delta) except -1
     cdef int make_room_for_objects(self) except -1
     cdef int stage(self, sort_key, item) except -1

@@ -29,6 +29,7 @@ from dynsld._path.batch import PathBatch
 from dynsld._path.path import Path
 
 _NO_STAMPS = int64s(0)
+_GAP_KEY = LIGHTEST  # Compiled, this one is a machine integer.
 
 KeyFunction = Callable[[Any], Any] | None
 
@@ -93,12 +94,8 @@ class Store:
             return self.values(self.all_nodes())
 
     def take_over(self, other: Store) -> None:
-        self.key, self.skipna, self.path, self.scale = (
-            other.key,
-            other.skipna,
-            other.path,
-            other.scale,
-        )
+        self.key, self.skipna = other.key, other.skipna
+        self.path, self.scale = other.path, other.scale
         self.objects, self.stamps = other.objects, other.stamps
         self.version += 1
 
@@ -116,6 +113,29 @@ class Store:
     def item(self, node: int) -> Value:
         """Return the item of a node."""
         return self.sort_key(node) if self.key is None else self.objects[node]
+
+    def item_of_key(self, key: int) -> Value:
+        """Return the item that has an engine's key, where `keys_tell_items`. No node is read."""
+        if self.skipna and key == _GAP_KEY:
+            return self.scale.gap
+        return self.scale.value(key ^ self.flip, self.scale.common)
+
+    def keys_tell_items(self) -> bool:
+        return self.key is None and self.scale.common != NONE
+
+    def best_item(self, start: int, stop: int) -> Value:
+        """Return the first best item of a range that is not empty."""
+        if self.keys_tell_items():
+            return self.item_of_key(self.path.heaviest_key(start, stop))
+        return self.item(self.path.heaviest(start, stop))
+
+    def items_in(self, start: int, stop: int) -> list[Value]:
+        """Return the items of a range."""
+        nodes, keys = self.path.listing(start, stop)
+        if not self.keys_tell_items():
+            return self.items(nodes)
+        key = keys.data
+        return [self.item_of_key(key[i]) for i in range(len(key))]
 
     def all_nodes(self) -> Int32Array:
         """Return the nodes, left to right."""
@@ -211,8 +231,8 @@ class Store:
 
     # Single edits.
 
-    def insert(self, position: int, item: Value) -> None:
-        """Put a plain item at a position."""
+    def insert(self, position: int, item: Value) -> int:
+        """Put a plain item at a position, and return its node."""
         sort_key = self.checked_key(item)
         if sort_key is None and is_gap(item):
             item = as_gap(item)
@@ -222,6 +242,7 @@ class Store:
         node = self.path.insert(position, self.scale.label ^ self.flip)
         self.version += 1
         self.remember(node, self.scale.token, item)
+        return node
 
     def replace(self, position: int, item: Value) -> None:
         """Give a position another plain item, which must compare with the old one too."""
@@ -240,11 +261,15 @@ class Store:
         """Remove an item and return it."""
         node = self.path.node_at(position)
         item = self.item(node)
+        self.remove(node)
+        return item
+
+    def remove(self, node: int) -> None:
+        """Remove the item of a node. It cannot fail."""
         self.path.remove(node)
         self.version += 1
         self.release(self.path.tag(node))
         self.forget(node)
-        return item
 
     def swap_blocks(self, start: int, middle: int, stop: int) -> None:
         """Exchange two adjacent blocks, neither empty."""
@@ -255,9 +280,10 @@ class Store:
         """Add to a range of ints through their labels alone, or return False."""
         if self.key is not None or not self.scale.holds_only_ints():
             return False
-        if (type(delta) is not int and type(delta) is not bool) or abs(delta) > HEAVIEST:
+        if (type(delta) is not int and type(delta) is not bool) or not LIGHTEST < delta <= HEAVIEST:
             return False
-        if not self.path.shift(start, stop, -delta if self.flip else delta, self.skipna):
+        amount = delta
+        if not self.path.shift(start, stop, -amount if self.flip else amount, self.skipna):
             return False
         self.version += 1
         return True

@@ -5,14 +5,15 @@ from cartesian._values.intake cimport as_keys
 from dynsld._base.keys cimport FloatCodec
 
 cdef int _INT, _FLOAT, _MINUS_ZERO, _BOOL
-cdef int GAP
+cdef int GAP, NONE
+cdef FloatCodec _CODEC
 cdef int64_t LIGHTEST, _EXACT
 cdef object _ONE, _INT64_MIN, _INT64_MAX
 
 
 cdef class Scale:
     cdef int64_t label
-    cdef int token
+    cdef int token, common
     cdef bint ranked
     cdef object span
     cdef readonly object gap
@@ -33,7 +34,7 @@ cdef class Scale:
 
 
 cdef class NumberScale(Scale):
-    cdef bint floating, only_ints
+    cdef bint floating
     cdef FloatCodec codec
 
     cdef bint stage(self, value, int position) except -1

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from cartesian._values.intake import FEW, Value, Values, as_keys
 from dynsld._base.columns import Column
-from dynsld._base.constants import GAP, LIGHTEST
+from dynsld._base.constants import GAP, LIGHTEST, NONE
 from dynsld._base.keys import FloatCodec, float_keys, key_floats
 from dynsld._base.memory import Int32Array, Int64Array
 
@@ -27,6 +27,7 @@ _FLOAT = 1
 _MINUS_ZERO = 2
 _BOOL = 3
 
+_CODEC = FloatCodec()  # All scales share it: compiled code keeps the GIL while it uses one.
 _ONE = 1  # A Python int, so that a sum with it cannot overflow.
 _EXACT = 2**53  # float64 holds every int up to here.
 _INT64_MIN = -(2**63)
@@ -40,6 +41,7 @@ class Scale:
     def __init__(self) -> None:
         self.label = self.token = 0
         self.ranked = False  # Whether keys have an order here even if they have no ``<``.
+        self.common = NONE  # The token of all keys so far, if it is known to be one.
         self.gap: Value = None  # What a gap comes back as.
         self.span = range(_INT64_MIN, _INT64_MAX + 1)  # The labels that stand for a value.
 
@@ -142,8 +144,8 @@ class NumberScale(Scale):
     def __init__(self, floating: bool) -> None:
         Scale.__init__(self)
         self.floating = floating
-        self.only_ints = not floating
-        self.codec = FloatCodec()
+        self.common = _FLOAT if floating else _INT
+        self.codec = _CODEC
         if floating:
             self.span, self.gap = _FLOAT_LABELS, math.nan
 
@@ -172,13 +174,19 @@ class NumberScale(Scale):
         return label != 0 if token == _BOOL else -0.0
 
     def bind(self, token: int, node: int) -> None:
-        self.only_ints &= token == _INT
+        if token != self.common:
+            self.common = NONE
 
     def holds_only_ints(self) -> bool:
-        return self.only_ints
+        return self.common == _INT
 
     def probe(self, label: int) -> Value:
         return self.value(label, _FLOAT if self.floating else _INT)
+
+    def equal_range(self, value: Value, known: int) -> tuple[int, int]:
+        if type(value) is float and not self.floating and math.isfinite(value):
+            return math.ceil(value), math.floor(value) + _ONE
+        return Scale.equal_range(self, value, known)
 
     def stage_many(self, values: Values) -> Staged | None:
         if isinstance(values, Column) and values.categories is None and len(values) > FEW:

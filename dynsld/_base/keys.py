@@ -11,7 +11,7 @@ _MAGNITUDE = 2**63 - 1
 
 
 class FloatCodec:
-    """Converts single numbers through one word of memory. Each container keeps its own."""
+    """Converts single numbers through one word of memory."""
 
     def __init__(self) -> None:
         word = np.zeros(1, np.int64)
