@@ -1,6 +1,14 @@
-"""Dynamic Cartesian trees: lists that answer range minima and nearest smaller values."""
+"""Dynamic Cartesian trees: lists and mappings with range minima and nearest smaller values."""
 
+from cartesian._dict.public import CartesianDict, MaxCartesianDict
 from cartesian._node import Node, StaleNodeError
 from cartesian._tree import CartesianTree, MaxCartesianTree
 
-__all__ = ["CartesianTree", "MaxCartesianTree", "Node", "StaleNodeError"]
+__all__ = [
+    "CartesianDict",
+    "CartesianTree",
+    "MaxCartesianDict",
+    "MaxCartesianTree",
+    "Node",
+    "StaleNodeError",
+]

@@ -30,5 +30,6 @@ cdef class Batch:
     cdef stage(self, int survivors)
     cdef sort_keys(self)
     cdef void commit(self) noexcept
+    cdef int node_of(self, int i) noexcept
     cdef void retire(self, Scale old, int node) noexcept
     cdef void drop_unused(self) noexcept

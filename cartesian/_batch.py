@@ -154,6 +154,10 @@ class Batch:
             self.tokens[pick] = NONE
         self.drop_unused()
 
+    def node_of(self, i: int) -> int:
+        """Return the node of the i-th place of a finished batch, or of its i-th removed item."""
+        return self.engine.nodes[i]
+
     def retire(self, old: Scale, node: int) -> None:
         if old is self.scale:
             self.store.release(self.store.path.tag(node))

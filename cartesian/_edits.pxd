@@ -7,6 +7,7 @@ from cartesian._values.intake cimport plain
 
 cpdef insert_one(Store store, int64_t index, value)
 cpdef assign_one(Store store, index, value)
+cpdef assign(Store store, int place, item)
 cpdef pop_one(Store store, index)
 cpdef remove_equal(Store store, value)
 cpdef move(Store store, start, stop, to)

@@ -50,13 +50,17 @@ def assign_one(store: Store, index: SupportsIndex, value: Value) -> None:
     at, item = whole(index), plain(value, store.key is not None)
     count = store.enter()
     try:
-        at = position(at, count, index)
-        if count > 1:
-            store.replace(at, item)
-        else:  # A batch lets the only item give way to one that it cannot be compared with.
-            Batch(store, store.gather([item]), 1).replace(places_of(range(1)))
+        assign(store, position(at, count, index), item)
     finally:
         store.leave()
+
+
+def assign(store: Store, place: int, item: Value) -> None:
+    """Give a position of an entered store another plain item."""
+    if store.path.size() > 1:
+        store.replace(place, item)
+    else:  # A batch lets the only item give way to one that it cannot be compared with.
+        Batch(store, store.gather([item]), 1).replace(places_of(range(1)))
 
 
 def pop_one(store: Store, index: SupportsIndex) -> Value:

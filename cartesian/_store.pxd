@@ -49,6 +49,7 @@ cdef class Store:
     cdef int insert(self, int position, item) except -1
     cdef replace(self, int position, item)
     cdef pop(self, int position)
+    cdef pop_node(self, int node)
     cdef void remove(self, int node) noexcept
     cdef swap_blocks(self, int start, int middle, int stop)
     @cython.locals(amount=int64_t)

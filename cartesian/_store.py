@@ -70,9 +70,7 @@ class Store:
     def twin(self) -> Store:
         """Return an empty store with the same settings."""
         with self:
-            twin = Store(self.flip, self.key, self.path.strategy(), self.skipna)
-            twin.scale = self.scale.blank()
-            return twin
+            return self.blank()
 
     def gather(self, values: Iterable[Value]) -> Values:
         """Return some items for a batch."""
@@ -86,12 +84,21 @@ class Store:
     def adopt_later(self, empty: Store, make: Callable[[], Store]) -> None:
         """Adopt an empty store now, and at the start of the next call the one that `make` gives."""
         self.adopt(empty)
-        self.guard.postponed = lambda: self.take_over(make())
+        self.postpone(lambda: self.take_over(make()))
+
+    def postpone(self, task: Callable[[], object]) -> None:
+        """Run a task at the start of the next call."""
+        self.guard.postponed = task
 
     def snapshot(self) -> Values:
         """Return all items, as `values` does."""
         with self:
             return self.values(self.all_nodes())
+
+    def blank(self) -> Store:
+        twin = Store(self.flip, self.key, self.path.strategy(), self.skipna)
+        twin.scale = self.scale.blank()
+        return twin
 
     def take_over(self, other: Store) -> None:
         self.key, self.skipna = other.key, other.skipna
@@ -259,7 +266,11 @@ class Store:
 
     def pop(self, position: int) -> Value:
         """Remove an item and return it."""
-        node = self.path.node_at(position)
+        return self.pop_node(self.path.node_at(position))
+
+    def pop_node(self, node: int) -> Value:
+        """Like `pop`, given the item's node."""
+        self.path.reserve(0)  # It lets "auto" change its ways, as every query does.
         item = self.item(node)
         self.remove(node)
         return item

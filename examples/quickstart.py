@@ -1,13 +1,16 @@
 """Edit and query the outline of Python's own library, in microseconds.
 
 The tree holds the indentation of every line. A block ends at the next line that is indented
-less, and the outermost line of a selection is its minimum.
+less, and the outermost line of a selection is its minimum. Then comes a smooth signal with
+glitches, each of which gives thousands of nodes another parent.
 """
 
 import random
 import sysconfig
 from pathlib import Path
 from time import perf_counter
+
+import numpy as np
 
 import dynsld
 from cartesian import CartesianTree
@@ -70,16 +73,44 @@ def show_timings(tree):
     timed("the same with a list", edit_and_ask(plain, lambda a, b: min(plain[a:b])), pairs[:100])
 
 
+def show_glitches():
+    count, rng = 10**6, random.Random(2)
+    wave = np.sin(np.linspace(0, 20 * np.pi, count))
+    tree = CartesianTree(wave)
+    print(f"\nA sine wave of {count:,} samples is {tree.height:,} nodes deep.")
+    tree[525_000] = -1.5
+    print(f"  A glitch on a crest becomes the root: {tree.root}.")
+    tree[525_000] = wave[525_000]
+    print(f"  Once it is corrected, nothing lies below -1: {tree.first_below(-1) is None}.")
+
+    def glitch(items, least):
+        def one_round(i, value, start, stop):
+            old, items[i] = items[i], value
+            least(start, stop)
+            items[i] = old
+            least(start, stop)
+
+        return one_round
+
+    cases = [
+        (rng.randrange(count), rng.uniform(-1.5, 1.5), *sorted(rng.sample(range(count), 2)))
+        for _ in range(ROUNDS)
+    ]
+    timed("a glitch and its cure, a minimum after each", glitch(tree, tree.min), cases)
+    timed("the same with NumPy", glitch(wave, lambda a, b: wave[a:b].min()), cases[:500])
+
+
 def main():
     lines = library_lines()
     levels = [indentation(line) for line in lines]
     start = perf_counter()
-    tree = CartesianTree(levels, strategy="search")
+    tree = CartesianTree(levels)
     elapsed = perf_counter() - start
-    print(f"Built the tree of {len(tree):,} lines and its index in {elapsed * 1e3:.0f} ms.")
+    print(f"Built the tree of {len(tree):,} lines in {elapsed * 1e3:.0f} ms.")
     print(f"It is {tree.height:,} nodes deep. Compiled: {dynsld.compiled}.")
     show_block(tree, lines)
     show_timings(tree)
+    show_glitches()
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from dynsld._path.path import Path
 from dynsld._path.states import WALKING
 
 # An edit costs about as much as rebuilding this many items, without a rope and with one.
-_WALKING_SHARE = 16
+_WALKING_SHARE = 24
 _INDEXED_SHARE = 8
 # In steps of a walk: the cost of rebuilding an item, and that of changing a pointer.
 _REBUILD_STEPS = 16
@@ -58,7 +58,7 @@ class PathBatch:
 
     def plan_rebuild(self) -> None:
         """Plan the edits that are left as a build."""
-        old_order, old_keys = self.path.modes.listing(0, self.path.size())
+        old_order, old_keys = self.path.modes.listing(0, self.path.size(), self.workers)
         size = self.path.size() - (len(self.removed) - self.gone)
         size += len(self.places) - self.placed if self.adding else 0
         order, keys = np.empty(size, np.int32), np.empty(size, np.int64)

@@ -4,6 +4,7 @@ from libc.stdint cimport int64_t
 from dynsld._dendrogram.tree cimport Dendrogram
 from dynsld._path.build cimport PathBuilder
 from dynsld._path.climber cimport Climber
+from dynsld._path.lister cimport Lister
 from dynsld._path.walker cimport Walker
 from dynsld._rope.rope cimport Rope
 
@@ -37,4 +38,4 @@ cdef class Modes:
     cpdef void postpone(self, int state) noexcept
     cdef int settle(self) except -1
     cdef void rebuild(self, PathBuilder builder, order, keys) noexcept
-    cdef tuple listing(self, int start, int stop)
+    cdef tuple listing(self, int start, int stop, int workers)

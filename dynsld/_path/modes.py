@@ -11,6 +11,7 @@ from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._dendrogram.tree import Dendrogram
 from dynsld._path.build import PathBuilder
 from dynsld._path.climber import Climber
+from dynsld._path.lister import Lister
 from dynsld._path.states import INDEXED, POSTPONED, WALKING
 from dynsld._path.walker import Walker
 from dynsld._rope.rope import Rope
@@ -108,7 +109,7 @@ class Modes:
 
     def index(self, room: int) -> int:
         """From WALKING to INDEXED; in another state, pack the rope anew. Leave some `room`."""
-        order, keys = self.listing(0, self.tree.nodes.count)
+        order, keys = self.listing(0, self.tree.nodes.count, 1)
         return self.use(order, keys, room)
 
     def use(self, order: Int32Array, keys: Int64Array, room: int) -> int:
@@ -151,8 +152,8 @@ class Modes:
         except BaseException as error:
             self.tree.defer(error)
 
-    def listing(self, start: int, stop: int) -> tuple[Int32Array, Int64Array]:
+    def listing(self, start: int, stop: int, workers: int) -> tuple[Int32Array, Int64Array]:
         """Return the nodes of a range, left to right, and their keys."""
         if self.state == WALKING:
-            return self.walker.listing(start, stop)
+            return Lister(self.tree, self.walker, start, workers).run(stop - start)
         return self.rope.listing(start, stop)

@@ -221,7 +221,7 @@ class Path:
     def listing(self, start: int, stop: int) -> tuple[Int32Array, Int64Array]:
         """Return the nodes of a range, which may be empty, and their keys."""
         self.modes.ready()
-        return self.modes.listing(start, stop)
+        return self.modes.listing(start, stop, 0)
 
     def nodes_at(self, positions: Int64Array) -> Int32Array:
         """Return the nodes of some items."""
@@ -240,12 +240,12 @@ class Path:
     def parents(self) -> Int64Array:
         """Return the position of each item's parent, and -1 at the root. O(n)."""
         self.settle()
-        return parent_positions(self.nodes, self.modes.listing(0, self.nodes.count)[0])
+        return parent_positions(self.nodes, self.modes.listing(0, self.nodes.count, 0)[0])
 
     def nearest_heavier(self, strict: bool) -> tuple[Int64Array, Int64Array]:
         """Return `first_heavy` on both sides of every item, for its own key. O(n)."""
         self.settle()
-        order, keys = self.modes.listing(0, self.nodes.count)
+        order, keys = self.modes.listing(0, self.nodes.count, 0)
         return nearest_heavier(parent_positions(self.nodes, order), keys, strict)
 
     def height(self) -> int:

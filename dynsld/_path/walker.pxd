@@ -1,7 +1,7 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int64_t
 
-from dynsld._base.encodings cimport first_of, node_of, pair_of, port_of, second_of, side_of
+from dynsld._base.encodings cimport node_of, pair_of, port_of, side_of
 from dynsld._dendrogram.tree cimport Dendrogram
 from dynsld._path.climber cimport Climber
 
@@ -22,8 +22,3 @@ cdef class Walker:
     cdef int64_t position_and_depth(self, int x) noexcept nogil
     @cython.locals(right=bint)
     cdef int reaching(self, int position, int side, int64_t key) noexcept nogil
-    cdef tuple listing(self, int start, int stop)
-    @cython.locals(height=int)
-    cdef void list_into(
-        self, int32_t[::1] node, int64_t[::1] key, int32_t[::1] stack, int start
-    ) noexcept nogil

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import cython
-import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, Int64Array, scratch
 from dynsld._dendrogram.tree import Dendrogram
 from dynsld._path.climber import Climber
 
 if not cython.compiled:
-    from dynsld._base.encodings import first_of, node_of, pair_of, port_of, second_of, side_of
+    from dynsld._base.encodings import node_of, pair_of, port_of, side_of
 
 
 class Walker:
@@ -93,31 +91,3 @@ class Walker:
         if self.tree.node[x].key >= key:
             return position
         return start + self.tree.total(x) if side else start - 1
-
-    def listing(self, start: int, stop: int) -> tuple[Int32Array, Int64Array]:
-        """Return the nodes of a range, left to right, and their keys."""
-        nodes, keys = np.empty(stop - start, np.int32), np.empty(stop - start, np.int64)
-        if start < stop:
-            self.list_into(nodes.data, keys.data, scratch(2 * (stop - start) + 4), start)
-        return nodes, keys
-
-    def list_into(self, node: memoryview, key: memoryview, stack: memoryview, start: int) -> None:
-        # The stack holds subtrees that meet the range, each as its root and where it begins. The
-        # sizes say where a node belongs, so no branch depends on the shape of the tree.
-        count = len(node)
-        top = self.heaviest(start, start + count - 1)
-        x = second_of(top)
-        stack[0], stack[1] = x, first_of(top) - self.tree.node[x].size[0] - start
-        height, steps = 2, 0
-        while height:
-            height -= 2
-            row, begin = self.tree.node[stack[height]], stack[height + 1]
-            at = begin + row.size[0]
-            if 0 <= at < count:
-                node[at], key[at] = stack[height], row.key
-            stack[height], stack[height + 1] = row.child[1], at + 1
-            height += 2 * ((row.child[1] != NONE) & (at + 1 < count))
-            stack[height], stack[height + 1] = row.child[0], begin
-            height += 2 * ((row.child[0] != NONE) & (at > 0))
-            steps += 1
-        self.climber.charge(steps - count)

@@ -22,4 +22,5 @@ cdef class Maxima:
     cdef inline int64_t best_of(self, int page, int origin, int start, int stop) noexcept nogil
     cdef inline int64_t key(self, int64_t champion) noexcept nogil
     cdef inline int start(self, int page, int slot) noexcept nogil
+    cdef int reaching_under(self, int page, int slot, int origin, int side, int64_t key) noexcept nogil
     cdef int reaching(self, int place, int position, int side, int64_t key) noexcept nogil

@@ -113,6 +113,10 @@ class Maxima:
             page = page_of(above)
             origin -= self.start(page, slot_of(above))
             slot = self.pages.reaching(page, slot_of(above) + 2 * side - 1, side, key)
+        return self.reaching_under(page, slot, origin, side, key)
+
+    def reaching_under(self, page: int, slot: int, origin: int, side: int, key: int) -> int:
+        """Go down from a slot whose key reaches `key`, to the first such item towards `side`."""
         while page < self.pages.branches:
             origin += self.start(page, slot)
             self.pages.foresee(self.pages.page[page].item[slot])

@@ -155,6 +155,13 @@ class Rope:
         found = self.maxima.reaching(place, position, side, key)
         return self.count if side and found == NONE else found
 
+    def first_reaching(self, key: int) -> int:
+        """Like `reaching` rightward from the first item. Among rising keys, this bisects."""
+        slot = self.pages.reaching(self.shape.root, 0, 1, key)
+        if slot == NONE:
+            return self.count
+        return self.maxima.reaching_under(self.shape.root, slot, 0, 1, key)
+
     def ancestors(self, place: int) -> int:
         """Return the depth of an item in the Cartesian tree. O(log² n) amortized."""
         self.pages.expose(page_of(place))

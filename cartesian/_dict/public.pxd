@@ -1,0 +1,1 @@
+from cartesian._dict.pairs cimport Pairs, pairs_of

@@ -1,0 +1,56 @@
+"""The views of a mapping. Like those of a `SortedDict`, they can be indexed and reversed."""
+
+from __future__ import annotations
+
+from collections.abc import ItemsView, Iterator, KeysView, ValuesView
+from typing import Any, ClassVar, SupportsIndex, TypeVar
+
+from cartesian._dict.pairs import pairs_of
+from cartesian._indices import whole
+
+K = TypeVar("K")
+V = TypeVar("V")
+
+
+class _InOrder:
+    """A view of one part of each pair, numbered as in `Pairs.walk`."""
+
+    __slots__ = ()
+    _PART: ClassVar[int]
+    _mapping: Any
+
+    def __iter__(self) -> Iterator[Any]:
+        return pairs_of(self._mapping).walk(None, None, self._PART, False)
+
+    def __reversed__(self) -> Iterator[Any]:
+        return pairs_of(self._mapping).walk(None, None, self._PART, True)
+
+    def __getitem__(self, index: SupportsIndex | slice) -> Any:
+        if isinstance(index, slice):
+            return [self[i] for i in range(len(self._mapping))[index]]
+        pair = pairs_of(self._mapping).pair_at(whole(index), False)
+        return (*pair, pair)[self._PART]
+
+
+class Keys(_InOrder, KeysView[K]):
+    """The keys, in order."""
+
+    __slots__ = ()
+    _PART = 0
+
+
+class Values(_InOrder, ValuesView[V]):
+    """The values, in the order of their keys."""
+
+    __slots__ = ()
+    _PART = 1
+
+    def __contains__(self, value: object) -> bool:
+        return value in iter(self)
+
+
+class Items(_InOrder, ItemsView[K, V]):
+    """The pairs, in the order of their keys."""
+
+    __slots__ = ()
+    _PART = 2

@@ -1,0 +1,92 @@
+"""Follow a recording whose samples arrive late, are corrected, and leave a time window.
+
+The recording is the membrane potential that matplotlib ships as sample data. Two mappings hold the
+window: one finds the nearest higher samples of a peak, and its mirror the valleys in between.
+Every report is checked against pandas and SciPy.
+
+usage: python examples/late_samples.py [picture.png]
+"""
+
+import sys
+
+import numpy as np
+import pandas as pd
+from matplotlib import cbook
+from matplotlib.figure import Figure
+from scipy.signal import find_peaks, peak_prominences
+
+from cartesian import CartesianDict, MaxCartesianDict
+
+WINDOW = 2500
+REPORT_EVERY = 2400
+
+
+def recording():
+    with cbook.get_sample_data("membrane.dat") as file:
+        return np.frombuffer(file.read(), np.float32).astype(np.float64)
+
+
+def arrivals(signal):
+    """Return ``(time, value)`` in order of arrival. One in fifty first comes with a glitch."""
+    rng = np.random.default_rng(0)
+    times = np.arange(len(signal), dtype=np.int64)
+    faulty = times[rng.random(len(times)) < 0.02]
+    first = signal.copy()
+    first[faulty] += rng.normal(scale=0.3, size=len(faulty))
+    seen = times + rng.exponential(20, len(times))
+    corrected = seen[faulty] + rng.exponential(60, len(faulty))
+    order = np.argsort(np.concatenate([seen, corrected]))
+    times, values = np.concatenate([times, faulty]), np.concatenate([first, signal[faulty]])
+    return list(zip(times[order].tolist(), values[order].tolist(), strict=True))
+
+
+def prominence(time, lows, highs):
+    """Return how far a peak rises above the higher of the valleys that part it from taller ones."""
+    left = lows.min(highs.previous_greater(time), time + 1)
+    right = lows.min(time, highs.next_greater(time))
+    return highs[time] - max(left, right)
+
+
+def report(now, lows, highs, received):
+    """Print the window's minimum and its peaks, and return the peaks with their prominences."""
+    window = pd.Series(received).sort_index().loc[now - WINDOW :]
+    places = find_peaks(window)[0]
+    peaks = pd.Series({time: prominence(time, lows, highs) for time in window.index[places]})
+    assert np.array_equal(peaks, peak_prominences(window, places)[0])
+    assert (lows.argmin(), lows.min()) == (window.idxmin(), window.min())
+    assert lows.min(now - 200) == window.loc[now - 200 :].min()
+    print(
+        f"{now:>6} {len(lows):>8} {lows.min():>8.3f} {lows.min(now - 200):>9.3f}"
+        f" {(peaks > 0.3).sum():>7} {peaks.max():>8.3f}"
+    )
+    return peaks[peaks > 0.3]
+
+
+def draw(lows, spikes, path):
+    figure = Figure(figsize=(10, 3.5), layout="constrained")
+    ax = figure.subplots()
+    ax.plot(list(lows), list(lows.values()), linewidth=0.6, label="the window")
+    tops = np.array([lows[time] for time in spikes.index])
+    ax.vlines(spikes.index, tops - spikes, tops, "C1", linewidth=1, label="prominence over 0.3")
+    ax.plot(lows.argmin(), lows.min(), "C3o", label="minimum")
+    ax.set(xlabel="sample", ylabel="membrane potential")
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    figure.savefig(path, dpi=110)
+    print(f"Drew the last window in {path}.")
+
+
+def main():
+    lows, highs, received, now = CartesianDict(), MaxCartesianDict(), {}, 0
+    print("  time  samples  minimum  last 200  spikes  tallest")
+    events = arrivals(recording())
+    for count, (time, value) in enumerate(events, 1):
+        now = max(now, time)
+        lows[time] = highs[time] = received[time] = value
+        del lows[: now - WINDOW], highs[: now - WINDOW]
+        if (len(events) - count) % REPORT_EVERY == 0 and now > WINDOW:
+            spikes = report(now, lows, highs, received)
+    draw(lows, spikes, sys.argv[1] if sys.argv[1:] else "late_samples.png")
+
+
+if __name__ == "__main__":
+    main()
