@@ -92,7 +92,9 @@ def suit_compiler(extension, compiler_type):
     if compiler_type == "msvc":
         extension.define_macros = [("PREFETCH", "__noop")]
     else:
-        extension.define_macros = [("PREFETCH(field)", "__builtin_prefetch(&(field))")]
+        # The empty assembly keeps GCC from dropping calls of a function that only prefetches.
+        prefetch = '({ __builtin_prefetch(&(field)); __asm__ __volatile__(""); })'
+        extension.define_macros = [("PREFETCH(field)", prefetch)]
         extension.extra_compile_args = FLAGS + QUIET
         extension.extra_link_args = LINK_FLAGS
 

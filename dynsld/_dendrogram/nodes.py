@@ -19,6 +19,8 @@ from dynsld._base.memory import Int32Array, Int64Array, column, int32s, int64s, 
 if not cython.compiled:
     from dynsld._base.encodings import node_of
 
+_NO_AGES = int64s(0)
+
 
 class NodeRow(ctypes.Structure):
     """Half a cache line."""
@@ -43,7 +45,7 @@ class Nodes:
     def __init__(self, aged: bool) -> None:
         self.aged = aged
         self.node = table(NodeRow, 0)
-        self.age = int64s(0)
+        self.age = _NO_AGES
         self.capacity = 0
         self.used = 0  # Every node ever handed out is below this.
         self.count = 0
