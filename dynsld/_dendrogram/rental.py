@@ -22,7 +22,7 @@ if not cython.compiled:
 _LONG_WALK = 128  # A walk above this length would have been cheaper through the index.
 _FORGIVEN = 64  # Each call forgives this many steps, so rare long walks build nothing.
 _BUILD_STEPS = 3  # For each node, to build the index.
-_TOUCH_STEPS = 8  # For each touched node, to catch up.
+_TOUCH_STEPS = 20  # For each touched node, to catch up.
 _SEARCH_STEPS = 6  # For a search that a lagging index has to repeat.
 _STEPS_BETWEEN = 4  # So many steps are walked before a search is repeated.
 _ORDERED_WALK = 32  # A walk up one long spine makes this many steps in the time of a touch.

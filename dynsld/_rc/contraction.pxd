@@ -34,7 +34,8 @@ cdef class Contraction:
     cdef void begin(self, int size) noexcept nogil
     cdef int plan(self) except -1 nogil
     cdef void finish(self) noexcept nogil
-    cdef void rewrite(self, int start, int stop) noexcept nogil
+    cdef void prime(self, int start, int stop) noexcept nogil
+    cdef void rewrite(self, int start, int end, int stop) noexcept nogil
     cdef void advance(self) noexcept nogil
 
     @cython.locals(contracts=bint)

@@ -102,11 +102,14 @@ class Contraction:
         self.pool.recycle_buried()
         self.building = False
 
-    def rewrite(self, start: int, stop: int) -> None:
-        """Carry some listed records into the next round or into clusters."""
+    def prime(self, start: int, stop: int) -> None:
+        """Call before `rewrite` goes through a range of the listed records."""
         for i in range(start, min(start + 2 * _AHEAD, stop)):
             self.outcome[i] = self.foresee_neighbors(self.listed[i])
-        for i in range(start, stop):
+
+    def rewrite(self, start: int, end: int, stop: int) -> None:
+        """Carry the part ``start:end`` of a range into the next round or into clusters."""
+        for i in range(start, end):
             if i + 3 * _AHEAD < stop:
                 prefetch(self.record[self.listed[i + 3 * _AHEAD]].next)
             if i + 2 * _AHEAD < stop:
@@ -206,9 +209,10 @@ class Contraction:
             return self.record[x].next if self.carry(x) else NONE
         v = self.record[x].vertex
         self.form_cluster(x, v)
-        if self.cluster[v].stale:
-            return NONE
-        self.cluster[v].stale = not self.building
+        if not self.building:
+            if self.cluster[v].stale:
+                return NONE
+            self.cluster[v].stale = 1
         return leaf_of(v)
 
     def carry(self, x: int) -> bool:

@@ -24,7 +24,7 @@ _LOAD = 0
 _REWRITE = 1
 _SUMMARIZE = 2
 
-_BLOCK = 1024  # A build summarizes so many records at a time, while they are in the cache.
+_BLOCK = 4  # A build summarizes so many records at a time, while they are in the cache.
 _MAX_ROUNDS = 128  # (6/5) ** 128 is above any size.
 _REBUILD_SHARE = 4  # Once a quarter of the vertices is touched, building anew is cheaper.
 _AHEAD = 8
@@ -166,7 +166,8 @@ class RCTree(Job):
         elif phase == _LOAD:
             self.load_touched(start, stop)
         else:
-            self.contraction.rewrite(start, stop)
+            self.contraction.prime(start, stop)
+            self.contraction.rewrite(start, stop, stop)
 
     def build(self, phase: int, start: int, stop: int) -> None:
         if phase == _LOAD:
@@ -174,9 +175,10 @@ class RCTree(Job):
                 self.load(v)
                 self.cluster[v].stale = 0
             return
+        self.contraction.prime(start, stop)
         while start < stop:
             end = min(start + _BLOCK, stop)
-            self.contraction.rewrite(start, end)
+            self.contraction.rewrite(start, end, stop)
             for i in range(start, end):
                 if self.contraction.outcome[i] < NONE:
                     self.summarize(vertex_of(self.contraction.outcome[i]))
