@@ -28,16 +28,16 @@ HEADER = ("work", "GraphSLD", "rebuild", "faster by")
 Edges = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]
 
 
-def neighbor_edges(dimensions: int) -> tuple[Edges, Edges]:
+def neighbor_edges(dimensions: int, n: int = POINTS) -> tuple[Edges, Edges]:
     """Return the graph of uniform points, each edge once, and one row for each point to come."""
-    points = np.random.default_rng(dimensions).random((POINTS + UPDATES, dimensions))
-    tree = KDTree(points[:POINTS])
+    points = np.random.default_rng(dimensions).random((n + UPDATES, dimensions))
+    tree = KDTree(points[:n])
     weight, v = tree.query(points, NEIGHBORS + 1, workers=-1)
     u = np.repeat(np.arange(len(points)), NEIGHBORS).reshape(-1, NEIGHBORS)
-    known = u[:POINTS].ravel(), v[:POINTS, 1:].ravel(), weight[:POINTS, 1:].ravel()
-    pairs = np.minimum(*known[:2]) * POINTS + np.maximum(*known[:2])
+    known = u[:n].ravel(), v[:n, 1:].ravel(), weight[:n, 1:].ravel()
+    pairs = np.minimum(*known[:2]) * n + np.maximum(*known[:2])
     once = np.sort(np.unique(pairs, return_index=True)[1])
-    coming = u[POINTS:], v[POINTS:, :-1], weight[POINTS:, :-1]
+    coming = u[n:], v[n:, :-1], weight[n:, :-1]
     return (known[0][once], known[1][once], known[2][once]), coming
 
 
@@ -128,14 +128,18 @@ def dimensions_8() -> None:
     compare(8)
 
 
-def ladder() -> None:
-    """The worst case: two light rails, and heavy rungs of which one is spanning."""
-    rng, rails, rungs = np.random.default_rng(0), np.arange(2, POINTS), np.arange(1, POINTS, 2)
+def ladder_cut(n: int) -> tuple[float, float]:
+    """Time a cut and a rebuild of two light rails, with heavy rungs of which one is spanning."""
+    rng, rails, rungs = np.random.default_rng(0), np.arange(2, n), np.arange(1, n, 2)
     weight = np.concatenate([rng.random(len(rails)), 1 + rng.random(len(rungs))])
     edges = np.concatenate([rails - 2, rungs - 1]), np.concatenate([rails, rungs]), weight
-    peer, graph = rebuild_seconds(edges, POINTS), GraphSLD.from_arrays(*edges)
+    peer, graph = rebuild_seconds(edges, n), GraphSLD.from_arrays(*edges)
     lightest = rungs[np.argsort(weight[len(rails) :])[:50]].tolist()
-    spent = mean(each(graph.cut, ((v - 1, v) for v in lightest)))
+    return mean(each(graph.cut, ((v - 1, v) for v in lightest))), peer
+
+
+def ladder() -> None:
+    spent, peer = ladder_cut(POINTS)
     row = "cut the spanning rung, mean", duration(spent), duration(peer), times(peer / spent)
     table(f"The worst case, a ladder of {POINTS:,} vertices", HEADER, [row])
 

@@ -6,7 +6,7 @@ from typing_extensions import assert_type
 
 from cartesian import CartesianTree, MaxCartesianTree, Node
 from cartesian.strings import SuffixCorpus, SuffixIndex
-from dynsld import DynSLD, Edge, GraphSLD
+from dynsld import ClusterTracker, DynSLD, Edge, GraphSLD
 
 tree = CartesianTree([3, 1, 2])
 assert_type(tree, CartesianTree[int])
@@ -27,6 +27,9 @@ assert_type(forest.bottleneck("a", "b"), Edge[str] | None)
 assert_type(DynSLD.from_arrays([0], [1], [1.0]), DynSLD[int])
 assert_type(GraphSLD.from_arrays([0], [1], [1.0]).spanning_edges(), list[Edge[int]])
 assert_type(GraphSLD([("a", "b", 1.0)]).copy(), GraphSLD[str])
+assert_type(forest.offer("a", "c", 1.0), Edge[str] | None)
+assert_type(forest.track(1.0), ClusterTracker[str])
+assert_type(forest.track(1.0).members(0), list[str])
 forest.link("a", 3, 1.0)  # type: ignore[arg-type]
 
 assert_type(SuffixIndex("text").longest_repeat(), str)
