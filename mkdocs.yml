@@ -16,6 +16,7 @@ nav:
   - Home: index.md
   - Guide:
       - sequences.md
+      - dicts.md
       - forests.md
       - graphs.md
       - strings.md
@@ -39,7 +40,8 @@ markdown_extensions:
   - toc: {permalink: true}
 
 plugins:
-  - search
+  - search:
+      separator: '[\s\-,.:=()\[\]"]+'  # So a name is found within a call.
   - mkdocstrings:
       handlers:
         python:
