@@ -52,7 +52,11 @@ class Rope:
         """Will the spare pages last, wherever the insertions fall?"""
         if insertions <= self.credit:
             return True
-        branches = insertions * (self.shape.height + 1)
+        # A branch in use may be about to split. Any further split takes seven new children, and
+        # itself brings one to the level above.
+        in_use = self.pages.branches - self.pages.room[0]
+        splits = (7 * in_use + insertions) // 6
+        branches = min(insertions * (self.shape.height + 1), splits + _SLACK)
         return insertions <= self.pages.room[1] and branches <= self.pages.room[0]
 
     def has_room_to_swap(self, insertions: int) -> bool:
