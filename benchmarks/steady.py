@@ -10,10 +10,11 @@ from pathlib import Path
 from timing import main, table
 
 from cartesian import CartesianTree
-from cartesian.strings import SuffixIndex
+from cartesian.strings import SuffixCorpus, SuffixIndex
 from dynsld import DynSLD, GraphSLD
 
 SIZE = 20_000
+HEADER = ["container", "edits", "after a tenth", "after all"]
 RNG = random.Random(6)
 
 
@@ -73,17 +74,32 @@ def text() -> list[str]:
     return row("SuffixIndex", retype, 10**6)
 
 
+def corpus() -> list[str]:
+    count = SIZE // 10
+    documents = SuffixCorpus((name, RNG.randbytes(10)) for name in range(count))
+
+    def slide(i: int) -> None:
+        documents[count + i] = RNG.randbytes(10)
+        del documents[i]
+
+    return row("SuffixCorpus", slide, 10**6)
+
+
+def strings() -> None:
+    table(
+        "The whole process, with 20,000 symbols in the index", HEADER, (c() for c in (text, corpus))
+    )
+
+
 def memory() -> None:
     cases = (
         lambda: sequence("CartesianTree of ints", int),
         lambda: sequence("CartesianTree of tuples", lambda i: (i,)),
         forest,
         graph,
-        text,
     )
-    header = ["container", "edits", "after a tenth", "after all"]
-    table("The whole process, with 20,000 entries in the container", header, (c() for c in cases))
+    table("The whole process, with 20,000 entries in the container", HEADER, (c() for c in cases))
 
 
 if __name__ == "__main__":
-    main(memory)
+    main(memory, strings)

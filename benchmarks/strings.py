@@ -206,7 +206,7 @@ def hard_edits() -> None:
     source = library_text(2 * MB)
     text, fresh, middle = source[:MB], source[MB:], MB // 2
     noise = random.Random(7).randbytes(MB)
-    sizes = [1000, 35_000, 50_000, 100_000]
+    sizes = [1000, 25_000, 32_000, 100_000]
     kinds: list[tuple[str, list[int], Callable[[int], tuple[bytes, int, int, bytes]]]] = [
         ("paste k characters", sizes, lambda k: (text, middle, middle, fresh[:k])),
         ("paste k random bytes", sizes, lambda k: (text, middle, middle, noise[:k])),

@@ -13,7 +13,7 @@ from cartesian.strings._suffixes import Suffixes
 from dynsld._base.guard import Guard
 from dynsld._base.memory import Int64Array
 
-_SLIDING_COST = 24  # Of matching one symbol against the index, in the units of `_revision`.
+_SLIDING_COST = 32  # Of matching one symbol against the index, in the units of `_revision`.
 
 
 class Core:

@@ -20,7 +20,8 @@ from dynsld._base.pickling import Picklable, State, may_lead_back, reading_field
 _Name = TypeVar("_Name", bound=Hashable)
 _Default = TypeVar("_Default")
 _MISSING = object()
-_SHOWN = 3
+_SHOWN_DOCUMENTS = 3
+_SHOWN_SYMBOLS = 20
 
 
 class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
@@ -276,9 +277,9 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
     def __repr__(self) -> str:
         with self._documents.core:
             count = len(self._documents.end_of)
-            first = [(name, self._text_of(name)) for name in islice(self._documents.end_of, _SHOWN)]
-        shown = ", ".join(f"{show(name)}: {show(text)}" for name, text in first)
-        more = f", ... {count - _SHOWN} more" if count > _SHOWN else ""
+            first = {n: self._excerpt(n) for n in islice(self._documents.end_of, _SHOWN_DOCUMENTS)}
+        shown = ", ".join(f"{show(name)}: {excerpt}" for name, excerpt in first.items())
+        more = f", ... {count - len(first)} more" if count > len(first) else ""
         return f"{type(self).__name__}({{{shown}{more}}})"
 
     def _pickled_fields(self) -> State:
@@ -303,6 +304,11 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
     def _fill_late(self, names: list[_Name], texts: list[AnyText]) -> None:
         with reading_fields(self, 1):
             self._fill(names, texts)
+
+    def _excerpt(self, name: _Name) -> str:
+        start, stop = self._documents.span(name)
+        shown = self._documents.core.read(start, min(stop, start + _SHOWN_SYMBOLS))
+        return f"{shown!r}{'...' if stop - start > _SHOWN_SYMBOLS else ''}"
 
     def _text_of(self, name: _Name) -> AnyText:
         text: AnyText = self._documents.text(name)

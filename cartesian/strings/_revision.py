@@ -12,8 +12,8 @@ from dynsld._base.memory import Int64Array
 # Costs, in units of what a build spends on one symbol.
 BUILD_OVERHEAD = 2048
 _EDIT_COST = 40
-_LEAVING_COST = 6
-_ENTERING_COST = 20
+_LEAVING_COST = 7
+_ENTERING_COST = 32
 
 
 class Revision:

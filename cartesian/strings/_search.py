@@ -71,10 +71,12 @@ class Search:
         counts, rank = {}, self.low
         while rank < self.high:
             self.steps += 1
-            code = self.text.code_in(self.text.place(self.suffixes.order.node_at(rank), self.size))
+            suffix = self.suffixes.order.node_at(rank)
+            self.text.foresee(suffix)
+            stop = self.suffixes.run_stop(rank, self.size + 1)
+            code = self.text.code_in(self.text.place(suffix, self.size))
             if code >= FIRST_END:
                 break  # Ends sort last, however many documents end with the pattern.
-            stop = self.suffixes.run_stop(rank, self.size + 1)
             if code != NONE:
                 counts[code] = stop - rank
             rank = stop

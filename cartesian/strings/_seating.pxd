@@ -23,7 +23,7 @@ cdef class Seating:
     cdef void match_border(self) noexcept
     cdef void find(self, int offset, int tail) noexcept
     cdef bint follow_tail(self) noexcept
-    cdef bint sit_by(self, int tail, int side, int shared) noexcept
+    cdef void sit_by(self, int tail, int side, int shared) noexcept
     cdef void bisect(self) noexcept
     cdef bint comes_before(self, int other) noexcept
     cdef int shared_with(self, int other) noexcept

@@ -56,26 +56,30 @@ class Seating:
             self.steps += 1
             if up > down:
                 if self.suffixes.lead_of(above) == symbol:
-                    return self.sit_by(above, 0, up + 1)
+                    self.sit_by(above, 0, up + 1)
+                    return True
                 above = self.order.neighbor(above, 1)
                 up = min(up, self.suffixes.lcp_of(above))
             elif down:
                 below = self.order.neighbor(below, 0)
                 if self.suffixes.lead_of(below) == symbol:
-                    return self.sit_by(below, 1, down + 1)
+                    self.sit_by(below, 1, down + 1)
+                    return True
                 down = min(down, self.suffixes.lcp_of(below))
             else:
                 break
         return False
 
-    def sit_by(self, tail: int, side: int, shared: int) -> bool:
+    def sit_by(self, tail: int, side: int, shared: int) -> None:
         """Take the seat beside the suffix that has this tail. Only the border can be in the way."""
         self.neighbor, self.side, self.shared = self.text.beside(tail, 0), side, shared
         self.order.foresee(self.neighbor)
         self.order.foresee_place(self.neighbor)
-        if not self.match[self.offset]:
-            return True
-        return self.order.neighbor(self.neighbor, side) != self.border
+        if self.match[self.offset] and self.order.neighbor(self.neighbor, side) == self.border:
+            length = self.read_along(self.border)
+            border_side = 0 if self.lower else 1
+            if border_side == side or length > shared:
+                self.neighbor, self.side, self.shared = self.border, border_side, length
 
     def bisect(self) -> None:
         low, high, below, above = 0, self.order.size(), NONE, NONE

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._rope.rope cimport Rope
 
-cdef int NONE
+cdef int NEAR, NONE
 cdef int64_t FIRST_END
 
 
@@ -21,6 +21,7 @@ cdef class Text:
 
     cdef int place(self, int suffix, int depth) noexcept
     cdef int place_at(self, int start) noexcept
+    cdef void foresee(self, int suffix) noexcept
     cdef int after(self, int place) noexcept
     cdef int64_t code_in(self, int place) noexcept
     cdef int suffix_in(self, int place) noexcept

@@ -6,7 +6,7 @@ end, and the ends rise from left to right. Nothing here checks its arguments.
 
 from __future__ import annotations
 
-from cartesian.strings._constants import FIRST_END
+from cartesian.strings._constants import FIRST_END, NEAR
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._rope.rope import Rope
@@ -53,17 +53,22 @@ class Text:
     # Reading code by code. A place holds until the next edit, and is NONE past the last code.
 
     def place(self, suffix: int, depth: int) -> int:
-        """Return the place that lies `depth` codes into a suffix."""
-        if depth:
-            suffix = self.suffix_at(self.start_of(suffix) + depth)
-        if suffix == NONE:
-            return NONE
+        """Return the place that lies `depth` codes into a suffix, which is at least so long."""
+        if depth > NEAR:
+            return self.place_at(self.start_of(suffix) + depth)
         self.rope.foresee_leaf(suffix)
-        return self.rope.place(suffix)
+        place = self.rope.place(suffix)
+        for _ in range(depth):
+            place = self.after(place)
+        return place
 
     def place_at(self, start: int) -> int:
         """Return the place of a position."""
-        return self.place(self.suffix_at(start), 0)
+        return self.rope.place(self.rope.item_at(start)) if start < self.rope.count else NONE
+
+    def foresee(self, suffix: int) -> None:
+        """Ask early for the memory that `place` reads first."""
+        self.rope.foresee(suffix)
 
     def after(self, place: int) -> int:
         """Return the next place."""

@@ -107,6 +107,7 @@ def test_it_is_a_mapping_like_a_dict():
     corpus.update(corpus, documents="w")
     corpus[1.0] = "r"
     assert repr(corpus) == "SuffixCorpus({'b': 'z', None: '', (1, 2): 'y', ... 2 more})"
+    assert repr(SuffixCorpus({1: "a" * 99})) == f"SuffixCorpus({{1: '{'a' * 20}'...}})"
     assert [corpus.popitem(), corpus.popitem()] == [("documents", "w"), (1, "r")]
     assert corpus.pop("gone", None) is None
     with pytest.raises(RuntimeError, match="changed size"):

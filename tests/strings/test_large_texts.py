@@ -112,7 +112,7 @@ def test_an_edit_takes_few_steps_for_each_touched_suffix(shape, size):
     before = tree.changes
     edit = apply_in_place(index, start, start + 1, text[start])
     assert edit.entering > size // 4
-    assert edit.seating.steps <= 4 * math.log2(size) * edit.entering
+    assert edit.seating.steps <= math.log2(size) * edit.entering
     assert tree.changes - before <= 6 * (edit.entering + edit.leaving)
     check(index, text)
 
@@ -155,6 +155,19 @@ def test_a_copy_of_a_document_touches_only_its_own_suffixes(shape):
     assert edit.seating.steps <= 4 * 3000 and tree.changes - before <= 8 * 3000
     assert corpus.documents(text) == ["a", "b", "c"]
     corpus.validate()
+
+
+def test_retyping_packs_no_rope_anew():
+    text = make_text("source", 100_000, seeded())
+    index = SuffixIndex(text)
+    suffixes = index._core.suffixes
+    ropes = suffixes.text.rope, suffixes.order.modes.rope
+    for start in seeded().sample(range(len(text)), 500):
+        index.replace(start, start + 1, text[start])
+    index.replace(0, 200, text[:200])
+    assert index._core.suffixes is suffixes
+    assert (suffixes.text.rope, suffixes.order.modes.rope) == ropes
+    check(index, text)
 
 
 def test_next_counts_takes_steps_for_symbols_and_not_for_occurrences():
