@@ -305,3 +305,23 @@ def test_a_sliding_window_keeps_memory_flat(kind):
             held.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
     assert held[2] < held[0] + 8192
+
+
+ODD = [None, -1, 2**63, -(10**30), 1.5, np.nan, "a", b"", (), [], [1, None], {1: 2}, object()]
+ODD += [slice(None), np.zeros((2, 2)), np.arange(3, dtype=np.uint8), np.datetime64("NaT", "D"), 1j]
+
+
+@pytest.mark.parametrize("keys", [range(40), "abc", np.arange(3, dtype=np.int64).view("M8[D]"), ()])
+def test_no_odd_argument_breaks_a_mapping(keys):
+    rng = seeded()
+    names = [name for name in dir(CartesianDict) if not name.startswith("_")]
+    names += ["__getitem__", "__setitem__", "__delitem__", "__contains__", "__init__", "__ior__"]
+    for name in [*names, "__setstate__"]:
+        ours = CartesianDict.from_arrays(keys, range(len(keys)), skipna=rng.random() < 0.5)
+        for _ in range(40):
+            before = repr(list(ours.items()))
+            try:
+                getattr(ours, name)(*rng.choices(ODD, k=rng.randrange(4)))
+            except (TypeError, ValueError, LookupError):
+                assert repr(list(ours.items())) == before
+        ours.validate()

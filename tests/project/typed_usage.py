@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import assert_type
 
-from cartesian import CartesianTree, MaxCartesianTree, Node
+from cartesian import CartesianDict, CartesianTree, MaxCartesianTree, Node
 from cartesian.strings import SuffixCorpus, SuffixIndex
 from dynsld import ClusterTracker, DynSLD, Edge, GraphSLD
 
@@ -19,6 +19,15 @@ assert_type(next(tree.iter_sorted()), tuple[int, int])
 assert_type(tree.argmin_many([0], [2]), NDArray[np.int64])
 assert_type(MaxCartesianTree(["a"]).copy().max(), str)
 tree.append("four")  # type: ignore[arg-type]
+
+prices = CartesianDict({"a": 1.5})
+assert_type(prices, CartesianDict[str, float])
+assert_type(prices.argmin("a"), str)
+assert_type(prices.min(default=None), float | None)
+assert_type(prices.get("a"), float | None)
+assert_type(next(iter(prices.items())), tuple[str, float])
+assert_type(next(iter(prices.keys())), str)
+assert_type(CartesianDict.from_arrays([1], [1.5]), CartesianDict[int, float])
 
 forest = DynSLD([("a", "b", 1.0)])
 assert_type(forest, DynSLD[str])

@@ -111,3 +111,43 @@ def test_many_queries_see_pending_additions(workers):
         starts = rng.integers(4900, size=count)
         found = tree.min_many(starts, starts + 99, workers=workers)
         assert found.tolist() == [items[start : start + 99].min() for start in starts]
+
+
+@pytest.mark.parametrize("error", [MemoryError, KeyboardInterrupt])
+@pytest.mark.parametrize("shape", ["random", "zigzag"])
+def test_a_failure_at_any_allocation_loses_nothing(shape, error, monkeypatch):
+    """These calls build the index, grow and pack it, postpone the pointers and catch up."""
+    calls = [lambda t: t.add(9, 250, 5) if isinstance(t, CartesianTree) else add(t, 9, 250, 5)]
+    calls += [lambda t, i=i: t.insert(150, i % 2 * 999) for i in range(400)]
+    calls += [lambda t: t.extend(range(900))]
+
+    def failing(allocate):
+        def call(*args, **kwargs):
+            nonlocal countdown
+            countdown -= 1
+            if countdown == 0:
+                raise error
+            return allocate(*args, **kwargs)
+
+        return call
+
+    for attempt in range(1, 200):
+        items = sequence(shape, 300, seeded())
+        tree, countdown = CartesianTree(items), attempt
+        with monkeypatch.context() as patch:
+            for name in ("zeros", "empty"):
+                patch.setattr(np, name, failing(getattr(np, name)))
+            for call in calls:
+                try:
+                    call(tree)
+                except error:
+                    if len(tree) == len(items):
+                        continue
+                    assert error is KeyboardInterrupt
+                call(items)
+            left, countdown = countdown, -1
+        assert tree == items
+        tree.validate()
+        if left > 0:
+            break
+    assert left > 0 and attempt > 20
