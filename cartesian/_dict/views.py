@@ -47,7 +47,7 @@ class Values(_InOrder[V], ValuesView[V]):
     _PART = 1
 
     def __contains__(self, value: object) -> bool:
-        return value in iter(self)
+        return any(item is value or item == value for item in self)
 
 
 class Items(_InOrder[tuple[K, V]], ItemsView[K, V]):
