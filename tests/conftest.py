@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import subprocess
 import sys
 from importlib.machinery import FileFinder, SourceFileLoader
@@ -90,3 +91,34 @@ def no_collections():
     gc.disable()
     yield
     gc.enable()
+
+
+@pytest.fixture
+def ctrl_c(no_collections):
+    """Call ``ctrl_c(delay, action)``: it runs the action, and says whether Ctrl-C stopped it."""
+    if not hasattr(signal, "setitimer"):
+        pytest.skip("needs interval timers")
+    running = False
+
+    def handle(*_):
+        # A signal that went to an idle thread can arrive after the action has ended.
+        if running:
+            raise KeyboardInterrupt
+
+    def run(delay, action):
+        nonlocal running
+        try:
+            running = True
+            signal.setitimer(signal.ITIMER_REAL, delay)
+            action()
+            running = False
+        except KeyboardInterrupt:
+            running = False
+            return True
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+        return False
+
+    previous = signal.signal(signal.SIGALRM, handle)
+    yield run
+    signal.signal(signal.SIGALRM, previous)

@@ -1,7 +1,6 @@
 """Threads, forks, signals, lack of memory and long use."""
 
 import os
-import signal
 import subprocess
 import sys
 import tracemalloc
@@ -63,33 +62,25 @@ def test_batches_run_in_a_forked_child(workers):
     assert os.waitpid(child, 0)[1] == 0
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
 @pytest.mark.parametrize("strategy", STRATEGIES)
-@pytest.mark.usefixtures("no_collections")
-def test_ctrl_c_leaves_a_batch_done_or_undone(strategy, workers):
+def test_ctrl_c_leaves_a_batch_done_or_undone(strategy, workers, ctrl_c):
     n, rng, interrupted = 1500, seeded(strategy), 0
     u, v, weight = random_arrays(n)
     forest = DynSLD.from_arrays(u, v, weight, strategy=strategy)
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    try:
-        for _ in range(20):
-            chosen = rng.sample(range(n - 1), rng.choice([20, 100, 1000]))
-            try:
-                signal.setitimer(signal.ITIMER_REAL, 10 ** rng.uniform(-4.5, -2.3))
-                forest.cut_many(u[chosen], v[chosen], workers=workers)
-                forest.link_many(u[chosen], v[chosen], weight[chosen], workers=workers)
-                forest.cluster_size_many(v, weight, workers=workers)
-                signal.setitimer(signal.ITIMER_REAL, 0)
-            except KeyboardInterrupt:
-                interrupted += 1
-            present = {forest.has_edge(u[i], v[i]) for i in chosen}
-            assert len(present) == 1
-            forest.validate()
-            if present == {False}:
-                forest.link_many(u[chosen], v[chosen], weight[chosen])
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
+
+    def relink():
+        forest.cut_many(u[chosen], v[chosen], workers=workers)
+        forest.link_many(u[chosen], v[chosen], weight[chosen], workers=workers)
+        forest.cluster_size_many(v, weight, workers=workers)
+
+    for _ in range(20):
+        chosen = rng.sample(range(n - 1), rng.choice([20, 100, 1000]))
+        interrupted += ctrl_c(10 ** rng.uniform(-4.5, -2.3), relink)
+        present = {forest.has_edge(u[i], v[i]) for i in chosen}
+        assert len(present) == 1
+        forest.validate()
+        if present == {False}:
+            forest.link_many(u[chosen], v[chosen], weight[chosen])
     assert interrupted
 
 

@@ -1,11 +1,11 @@
 """Threads, forks, Ctrl-C, lack of memory and long runs."""
 
 import os
-import signal
 import subprocess
 import sys
 import threading
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pytest
@@ -50,31 +50,17 @@ def test_threads_work_after_fork():
     assert os.waitpid(child, 0)[1] == 0
 
 
-@posix
 @pytest.mark.parametrize("strategy", STRATEGIES)
-@pytest.mark.usefixtures("no_collections")
-def test_an_interrupted_batch_is_whole_or_absent(strategy, workers):
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
+def test_an_interrupted_batch_is_whole_or_absent(strategy, workers, ctrl_c):
     rng, interruptions = np.random.default_rng(0), 0
-    previous = signal.signal(signal.SIGALRM, interrupt)
-    try:
-        for attempt in range(30):
-            before = np.arange(4000)
-            tree = CartesianTree(before, strategy=strategy)
-            places = rng.integers(4000, size=(100, 2000)[attempt % 2])
-            try:
-                signal.setitimer(signal.ITIMER_REAL, 2e-5 * 1.2**attempt)
-                tree.insert_many(places, -places, workers=workers)
-                signal.setitimer(signal.ITIMER_REAL, 0)
-            except KeyboardInterrupt:
-                interruptions += 1
-            tree.validate()
-            assert tree in (before.tolist(), np.insert(before, places, -places).tolist())
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
+    for attempt in range(30):
+        before = np.arange(4000)
+        tree = CartesianTree(before, strategy=strategy)
+        places = rng.integers(4000, size=(100, 2000)[attempt % 2])
+        batch = partial(tree.insert_many, places, -places, workers=workers)
+        interruptions += ctrl_c(2e-5 * 1.2**attempt, batch)
+        tree.validate()
+        assert tree in (before.tolist(), np.insert(before, places, -places).tolist())
     assert interruptions
 
 

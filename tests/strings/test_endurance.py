@@ -1,10 +1,10 @@
 """Ctrl-C, lack of memory and endless edits."""
 
 import gc
-import signal
 import sys
 import tracemalloc
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 import pytest
@@ -91,27 +91,17 @@ def test_a_planned_edit_needs_no_memory(monkeypatch):
     index.validate()
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
 @pytest.mark.skipif(not dynsld.compiled, reason="interpreted code can stop anywhere")
-@pytest.mark.usefixtures("route", "no_collections")
+@pytest.mark.usefixtures("route")
 @pytest.mark.parametrize("name", CHANGES)
-def test_ctrl_c_leaves_the_old_content_or_the_new(name):
+def test_ctrl_c_leaves_the_old_content_or_the_new(name, ctrl_c):
     kind, old, change, new = CHANGES[name]
-    previous, interrupted = signal.signal(signal.SIGALRM, signal.default_int_handler), 0
-    try:
-        for attempt in range(40):
-            container = kind(old)
-            try:
-                signal.setitimer(signal.ITIMER_REAL, 5e-6 * 1.17**attempt)
-                change(container)
-                signal.setitimer(signal.ITIMER_REAL, 0)
-            except KeyboardInterrupt:
-                interrupted += 1
-            assert content(container) in (old, new)
-            container.validate()
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
+    interrupted = 0
+    for attempt in range(40):
+        container = kind(old)
+        interrupted += ctrl_c(5e-6 * 1.17**attempt, partial(change, container))
+        assert content(container) in (old, new)
+        container.validate()
     assert interrupted
 
 
