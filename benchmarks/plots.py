@@ -165,7 +165,7 @@ def keystrokes(n: int) -> Point:
             lambda: (run.insert(n // 2, b"b"), run.count(b"a"))
         ),
     }
-    peers = {"pydivsufsort, source code": text, "pydivsufsort, one repeated byte": run.text}
+    peers = {"pydivsufsort, source code": text, "pydivsufsort, one repeated byte": b"a" * n}
     return found, {name: best_of(lambda t=t: strings.peer_arrays(t)) for name, t in peers.items()}
 
 
