@@ -217,9 +217,13 @@ class SortedKeys:
                 self.objects.extend([None] * (capacity - len(self.objects)))
             self.capacity = capacity
         if not self.rope.has_room(extra):
-            nodes, labels = self.rope.listing(0, self.rope.count)
-            self.rope = Rope(nodes, labels, self.capacity, extra)
+            self.pack(extra)
         return 0
+
+    def pack(self, room: int) -> None:
+        """Move to a new rope with so much room."""
+        nodes, labels = self.rope.listing(0, self.rope.count)
+        self.rope = Rope(nodes, labels, self.capacity, room)
 
     def insert(self, position: int, node: int, key: Value, label: int, token: int) -> None:
         """Put a staged key at a position."""

@@ -8,6 +8,7 @@ still fail, and then the keys.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,8 @@ from dynsld._base.columns import is_columnar
 from dynsld._base.constants import AUTO, NONE
 from dynsld._base.memory import Int64Array
 from dynsld._base.messages import at, show
+
+_LARGE_SHARE = 8  # An update of this share of the keys costs more than packing them all.
 
 MISSING = object()
 """What `get` and `pop` give for a key that is not there."""
@@ -184,6 +187,9 @@ class Pairs:
                 self.keys.remove(old[i])
                 self.store.remove(old[i])
         self.keys.version = version
+        if len(keys) * _LARGE_SHARE > self.keys.size():
+            with suppress(MemoryError):  # The update is whole; this only gives spare room back.
+                self.keys.pack(0)
 
     def delete(self, start: Value, stop: Value) -> None:
         """Remove a range of keys."""

@@ -307,6 +307,16 @@ def test_a_sliding_window_keeps_memory_flat(kind):
     assert held[2] < held[0] + 8192
 
 
+def test_a_large_update_leaves_no_more_memory_held_than_a_build():
+    more, held = dict(enumerate(range(50_000))), []
+    for build in (lambda: CartesianDict(more), lambda: CartesianDict({-1: 0, -2: 0}) | more):
+        tracemalloc.start()
+        ours = build()
+        held.append(tracemalloc.get_traced_memory()[0] / len(ours))
+        tracemalloc.stop()
+    assert held[1] < 1.25 * held[0]
+
+
 ODD = [None, -1, 2**63, -(10**30), 1.5, np.nan, "a", b"", (), [], [1, None], {1: 2}, object()]
 ODD += [slice(None), np.zeros((2, 2)), np.arange(3, dtype=np.uint8), np.datetime64("NaT", "D"), 1j]
 
