@@ -9,7 +9,7 @@ from pathlib import Path
 
 from timing import main, table
 
-from cartesian import CartesianTree
+from cartesian import CartesianDict, CartesianTree
 from cartesian.strings import SuffixCorpus, SuffixIndex
 from dynsld import DynSLD, GraphSLD
 
@@ -64,6 +64,26 @@ def graph() -> list[str]:
     return row("GraphSLD", slide)
 
 
+def mapping() -> list[str]:
+    window = CartesianDict(enumerate(range(SIZE)))
+
+    def slide(i: int) -> None:
+        window[SIZE + i] = RNG.randrange(i + 1) if i % 64 == 0 else i
+        del window[i]
+
+    return row("CartesianDict", slide)
+
+
+def tracked() -> list[str]:
+    edges = [(RNG.randrange(v), v, RNG.random()) for v in range(1, SIZE)]
+    tracker = DynSLD(edges).track(0.5)
+
+    def reweigh(i: int) -> None:
+        tracker.container.set_weight(*edges[i % len(edges)][:2], RNG.random())
+
+    return row("DynSLD with a ClusterTracker", reweigh, 10**6)
+
+
 def text() -> list[str]:
     index = SuffixIndex(RNG.randbytes(SIZE))
 
@@ -95,7 +115,9 @@ def memory() -> None:
     cases = (
         lambda: sequence("CartesianTree of ints", int),
         lambda: sequence("CartesianTree of tuples", lambda i: (i,)),
+        mapping,
         forest,
+        tracked,
         graph,
     )
     table("The whole process, with 20,000 entries in the container", HEADER, (c() for c in cases))
