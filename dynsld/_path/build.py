@@ -51,7 +51,6 @@ class PathBuilder(Job):
         # The right spine of the piece so far runs from `last` up.
         last, depths = NONE, 0
         for i in range(start, stop):
-            prefetch(self.tree.node[self.order[min(i + _AHEAD, stop - 1)]].key)
             x, key = self.order[i], self.keys[i]
             below, size = NONE, 0
             while last != NONE and self.tree.node[last].key < key:
@@ -61,6 +60,8 @@ class PathBuilder(Job):
             self.tree.node[x].key = key
             if i < len(self.tags):
                 self.tree.node[x].tag = self.tags[i]
+            elif i + _AHEAD < stop:  # After edits the nodes are no longer in order in memory.
+                prefetch(self.tree.node[self.order[i + _AHEAD]].key)
             self.tree.node[x].child[0] = below
             self.tree.node[x].size[0] = size
             self.tree.node[x].up = NONE if last == NONE else port_of(last, 1)
