@@ -12,6 +12,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+from allocations import failing_allocation
 from oracles import SEQUENCE_SHAPES, seeded, sequence
 from sortedcontainers import SortedDict
 
@@ -263,34 +264,22 @@ def test_pickles():
 
 @pytest.mark.parametrize("error", [MemoryError, KeyboardInterrupt])
 @pytest.mark.parametrize("size", [1, 30, 900])
-def test_a_failure_at_any_allocation_leaves_the_old_pairs_or_the_new(error, size, monkeypatch):
+def test_a_failure_at_any_allocation_leaves_the_old_pairs_or_the_new(error, size):
     before = dict(enumerate(sequence("sine", 400, None)))
     more = {3 * i + 0.5 * (i % 2 == 0): i for i in range(size)}
 
-    def failing(allocate):
-        def call(*args, **kwargs):
-            nonlocal countdown
-            countdown -= 1
-            if countdown == 0:
-                raise error
-            return allocate(*args, **kwargs)
-
-        return call
-
     for attempt in range(1, 300):
-        ours, countdown, allowed = CartesianDict(before), attempt, [before | more]
-        with monkeypatch.context() as patch:
-            for name in ("zeros", "empty", "full"):
-                patch.setattr(np, name, failing(getattr(np, name)))
+        ours, allowed = CartesianDict(before), [before | more]
+        with failing_allocation(attempt, error, ("zeros", "empty", "full")) as countdown:
             try:
                 ours.update(more) if size > 1 else ours.__setitem__(0.5, 0)
             except error:
                 allowed = [before] if error is MemoryError else [before, *allowed]
         assert ours in allowed
         ours.validate()
-        if countdown > 0:
+        if countdown.left > 0:
             break
-    assert countdown > 0 and attempt > 3
+    assert countdown.left > 0 and attempt > 3
 
 
 @pytest.mark.parametrize("kind", [int, "{:09}".format])

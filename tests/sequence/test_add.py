@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from allocations import failing_allocation
 from oracles import SEQUENCE_SHAPES, STRATEGIES, cartesian_parents, seeded, sequence
 
 from cartesian import CartesianTree, MaxCartesianTree
@@ -115,28 +116,16 @@ def test_many_queries_see_pending_additions(workers):
 
 @pytest.mark.parametrize("error", [MemoryError, KeyboardInterrupt])
 @pytest.mark.parametrize("shape", ["random", "zigzag"])
-def test_a_failure_at_any_allocation_loses_nothing(shape, error, monkeypatch):
+def test_a_failure_at_any_allocation_loses_nothing(shape, error):
     """These calls build the index, grow and pack it, postpone the pointers and catch up."""
     calls = [lambda t: t.add(9, 250, 5) if isinstance(t, CartesianTree) else add(t, 9, 250, 5)]
     calls += [lambda t, i=i: t.insert(150, i % 2 * 999) for i in range(400)]
     calls += [lambda t: t.extend(range(900))]
 
-    def failing(allocate):
-        def call(*args, **kwargs):
-            nonlocal countdown
-            countdown -= 1
-            if countdown == 0:
-                raise error
-            return allocate(*args, **kwargs)
-
-        return call
-
     for attempt in range(1, 200):
         items = sequence(shape, 300, seeded())
-        tree, countdown = CartesianTree(items), attempt
-        with monkeypatch.context() as patch:
-            for name in ("zeros", "empty"):
-                patch.setattr(np, name, failing(getattr(np, name)))
+        tree = CartesianTree(items)
+        with failing_allocation(attempt, error, ("zeros", "empty")) as countdown:
             for call in calls:
                 try:
                     call(tree)
@@ -145,9 +134,8 @@ def test_a_failure_at_any_allocation_loses_nothing(shape, error, monkeypatch):
                         continue
                     assert error is KeyboardInterrupt
                 call(items)
-            left, countdown = countdown, -1
         assert tree == items
         tree.validate()
-        if left > 0:
+        if countdown.left > 0:
             break
-    assert left > 0 and attempt > 20
+    assert countdown.left > 0 and attempt > 20
