@@ -7,7 +7,7 @@ from dynsld._api.recorder cimport Recorder
 from dynsld._api.vertices cimport VertexTable
 from dynsld._base.encodings cimport node_of, opposite
 from dynsld._base.guard cimport Guard
-from dynsld._forest.engine cimport Engine
+from dynsld._edges.engine cimport Engine
 from dynsld._forest.forest cimport Forest
 
 cdef int NONE, USELESS

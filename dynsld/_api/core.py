@@ -19,9 +19,9 @@ from dynsld._base.constants import LIGHTEST, NONE
 from dynsld._base.guard import Guard
 from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._base.messages import show
-from dynsld._forest.audit import audit_ends_and_ages
+from dynsld._edges.audit import audit_ends_and_ages
+from dynsld._edges.engine import Engine
 from dynsld._forest.constants import USELESS
-from dynsld._forest.engine import Engine
 from dynsld._forest.forest import Forest
 from dynsld._forest.offers import offer_many
 

@@ -8,7 +8,7 @@ from dynsld._tracking.partition cimport Partition
 from dynsld._tracking.pieces cimport Parting
 
 cdef int NONE
-cdef int64_t LIGHTEST, _NO_KEY
+cdef int64_t LIGHTEST, HEAVIEST
 
 
 @cython.final

@@ -14,7 +14,7 @@ import numpy as np
 
 from dynsld._api.records import ClusterEvent
 from dynsld._api.vertices import VertexTable
-from dynsld._base.constants import LIGHTEST, NONE
+from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._forest import readout
 from dynsld._forest.forest import Forest
@@ -24,15 +24,13 @@ from dynsld._tracking.pieces import Parting, add_joined, add_labelled
 
 Events = list[ClusterEvent[Any]]
 
-_NO_KEY = 2**63 - 1
-
 
 class News:
     """What one update does to the clusters at every threshold."""
 
     def __init__(self) -> None:
         self.parts = self.sure = False  # As in `Parting`. If it does not part, it joins.
-        self.ceiling = _NO_KEY  # At thresholds from this key up, nothing changes.
+        self.ceiling = HEAVIEST  # At thresholds from this key up, nothing changes.
         self.pairs: list[tuple[int, int, int]] = []  # Each counts at thresholds from its key up.
         self.gone, self.name = NONE, None  # A vertex that is removed.
         self.fresh = 0  # How many vertices are new.

@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 from typing_extensions import Self
 
 from dynsld._api import inputs
-from dynsld._api.clustering import Clustering
 from dynsld._api.core import Core
+from dynsld._api.edge_clustering import EdgeClustering
 from dynsld._api.records import Edge, V
 from dynsld._forest.forest import Forest
 from dynsld._interop.readers import linkage_edges
 
 
-class DynSLD(Clustering[V]):
+class DynSLD(EdgeClustering[V]):
     """The single-linkage dendrogram of a weighted forest, kept exact while the forest changes.
 
     `edges` are ``(u, v, weight)`` triples over any hashable vertices, and `vertices` may name

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dynsld._api.clustering import Clustering
 from dynsld._api.core import Core
+from dynsld._api.edge_clustering import EdgeClustering
 from dynsld._api.records import Edge, V
 from dynsld._graph.graph import Graph
 
 
-class GraphSLD(Clustering[V]):
+class GraphSLD(EdgeClustering[V]):
     """The single-linkage dendrogram of a weighted graph, kept exact while the graph changes.
 
     It takes the arguments of `DynSLD`, and the edges may close cycles. The dendrogram is that of

@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, int64_t
 from dynsld._api.vertices cimport VertexTable
 from dynsld._base.encodings cimport opposite
 from dynsld._base.keys cimport FloatCodec
-from dynsld._forest.engine cimport Engine
+from dynsld._edges.engine cimport Engine
 from dynsld._forest.forest cimport Forest
 
 cdef int NONE

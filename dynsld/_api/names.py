@@ -13,7 +13,7 @@ from dynsld._base.constants import NONE
 from dynsld._base.keys import FloatCodec
 from dynsld._base.memory import Int32Array
 from dynsld._base.messages import at, show
-from dynsld._forest.engine import Engine
+from dynsld._edges.engine import Engine
 from dynsld._forest.forest import Forest
 
 if not cython.compiled:

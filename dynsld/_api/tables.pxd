@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from dynsld._api.core cimport Core
 from dynsld._api.vertices cimport VertexTable
-from dynsld._forest.boruvka cimport Boruvka
+from dynsld._spanning.boruvka cimport Boruvka
 
 cdef int MAX_EDGES, NONE
 

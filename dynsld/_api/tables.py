@@ -18,8 +18,8 @@ from dynsld._base.constants import MAX_EDGES, NONE
 from dynsld._base.keys import float_keys
 from dynsld._base.memory import Int32Array, Int64Array, int32s, pick, uint8s
 from dynsld._base.messages import show
-from dynsld._forest.boruvka import Boruvka
-from dynsld._forest.slink import Slink
+from dynsld._spanning.boruvka import Boruvka
+from dynsld._spanning.slink import Slink
 
 
 def fill_from_table(core: Core, table: object, names: tuple[Hashable, ...]) -> None:

@@ -1,8 +1,10 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from dynsld._base.encodings cimport blended, scrambled
+
 cdef int MAX_VERTICES, NONE, _BLOCK, _STEPS, _CACHED
-cdef int64_t _MODULUS, _MIX, _STIR, _LOW_31
+cdef int64_t _MODULUS, _LOW_31
 cdef object _NUMBER
 
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 import sys
 from typing import Any
 
+import cython
 import numpy as np
 
 from dynsld._api.inputs import Column
@@ -20,9 +21,10 @@ from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.memory import Int32Array, int32s, int64s, resized, roomier
 from dynsld._base.messages import at, show
 
+if not cython.compiled:
+    from dynsld._base.encodings import blended, scrambled
+
 _MODULUS = sys.hash_info.modulus  # Every int from 0 up to this is its own hash.
-_MIX = 0x5851F42D
-_STIR = 0x7FEB352D
 _LOW_31 = 2**31 - 1
 _BLOCK = 64  # lookups whose memory is read ahead together
 _STEPS = 3  # along a chain, when reading ahead
@@ -262,9 +264,7 @@ class VertexTable:
             self.remove(self.last)
 
     def hash(self, code: int) -> int:
-        mixed = (code & _LOW_31) * _MIX + (code >> 31 & _LOW_31) * _STIR
-        mixed = ((mixed ^ mixed >> 29) & _LOW_31) * _STIR
-        return (mixed ^ mixed >> 31) & (len(self.bucket) - 1)
+        return scrambled(blended(code & _LOW_31, code >> 31 & _LOW_31)) & (len(self.bucket) - 1)
 
     def file(self, slot: int) -> None:
         bucket = self.hash(self.code[slot])

@@ -39,3 +39,12 @@ cdef inline int page_of(int place) noexcept nogil:
 
 cdef inline int slot_of(int place) noexcept nogil:
     return place & (WIDTH - 1)
+
+cdef inline int64_t blended(int64_t first, int64_t second) noexcept nogil:
+    return first * 0x5851F42D + second * 0x7FEB352D
+
+cdef inline int64_t scrambled(int64_t word) noexcept nogil:
+    return folded(((word ^ word >> 29) & 0x7FFFFFFF) * 0x7FEB352D)
+
+cdef inline int64_t folded(int64_t word) noexcept nogil:
+    return word ^ word >> 31

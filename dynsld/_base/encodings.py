@@ -76,3 +76,18 @@ def page_of(place: _Ids) -> _Ids:
 def slot_of(place: _Ids) -> _Ids:
     """Return which slot of its page a place is."""
     return place & (WIDTH - 1)
+
+
+def blended(first: int, second: int) -> int:
+    """Return one number for two of 31 bits, to be `scrambled`. The products fit in 63 bits."""
+    return first * 0x5851F42D + second * 0x7FEB352D
+
+
+def scrambled(word: int) -> int:
+    """Return a hash of a `blended` word, whose low 31 bits depend on all of its bits."""
+    return folded(((word ^ word >> 29) & 0x7FFFFFFF) * 0x7FEB352D)
+
+
+def folded(word: int) -> int:
+    """Return a word with its high half mixed into the low one."""
+    return word ^ word >> 31

@@ -8,7 +8,7 @@ from dynsld._dendrogram.spine_index cimport SpineIndex
 
 cdef int AUTO, NONE, SEARCH
 cdef int64_t _LONG_WALK, _FORGIVEN, _BUILD_STEPS, _TOUCH_STEPS, _SEARCH_STEPS, _STEPS_BETWEEN
-cdef int64_t _ORDERED_WALK, _HEAVIEST
+cdef int64_t _ORDERED_WALK, HEAVIEST
 
 
 @cython.final

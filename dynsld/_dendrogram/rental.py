@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import cython
 
-from dynsld._base.constants import AUTO, NONE, SEARCH
+from dynsld._base.constants import AUTO, HEAVIEST, NONE, SEARCH
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._dendrogram.search import SpineSearch
 from dynsld._dendrogram.spine_index import SpineIndex
@@ -26,7 +26,6 @@ _TOUCH_STEPS = 20  # For each touched node, to catch up.
 _SEARCH_STEPS = 6  # For a search that a lagging index has to repeat.
 _STEPS_BETWEEN = 4  # So many steps are walked before a search is repeated.
 _ORDERED_WALK = 32  # A walk up one long spine makes this many steps in the time of a touch.
-_HEAVIEST = 2**63 - 1
 
 
 class RentedIndex(SpineSearch):
@@ -75,7 +74,7 @@ class RentedIndex(SpineSearch):
             self.debt += _SEARCH_STEPS
 
     def top(self, x: int) -> int:
-        return self.index.top(x) if self.exact else self.climb(x, _HEAVIEST, _HEAVIEST, 0)
+        return self.index.top(x) if self.exact else self.climb(x, HEAVIEST, HEAVIEST, 0)
 
     # How an edit or a query begins.
 

@@ -6,13 +6,12 @@ import numpy as np
 
 from dynsld._base.checks import require
 from dynsld._base.constants import ANCHOR, NONE
-from dynsld._base.encodings import leaf_of, node_of, opposite, port_of
-from dynsld._base.memory import Int32Array, column, overlay
+from dynsld._base.encodings import leaf_of, node_of, port_of
+from dynsld._base.memory import column, overlay
 from dynsld._dendrogram.audit import audit_pointers
 from dynsld._dendrogram.nodes import NodeRow
 from dynsld._dendrogram.spine_index import SummaryRow
-from dynsld._forest.adjacency import Adjacency, EdgeRow
-from dynsld._forest.engine import Engine
+from dynsld._edges.audit import audit_adjacency
 from dynsld._forest.index import WeightsRow
 from dynsld._forest.store import ForestStore
 from dynsld._rc.audit import audit_contraction, audit_summaries
@@ -44,33 +43,6 @@ def audit_forest(forest: ForestStore) -> None:
         key = column(WeightsRow, overlay(WeightsRow, forest.index.cluster), "key")
         for side in range(2):
             require(key[port_of(live, side)] == forest.nodes.keys(edges), "a wrong key was copied")
-
-
-def audit_ends_and_ages(engine: Engine, vertices: Int32Array, clock: int) -> None:
-    """Check an engine against its owner's vertices, and the age of the next edge."""
-    first = np.asarray(engine.edges.first)
-    require(vertices < len(first), "a vertex has no storage")
-    require(np.delete(first, vertices) == NONE, "an edge ends at a removed vertex")
-    ages = engine.nodes.ages(engine.oldest_first())
-    require(np.diff(ages, append=clock) > 0, "an age is not unique or not past")
-
-
-def audit_adjacency(edges: Adjacency) -> Int32Array:
-    """Check the lists and the hash table; return each port's previous, next and opposite port."""
-    end, before, after = (
-        column(EdgeRow, edges.edge, field).ravel() for field in ("end", "previous", "next")
-    )
-    live = edges.live_edges()
-    ports = np.column_stack([port_of(live, 0), port_of(live, 1)]).ravel()
-    require(edges.find_many(end[ports], end[opposite(ports)]) == ports, "an edge cannot be found")
-    inner, heads = ports[after[ports] != NONE], ports[before[ports] == NONE]
-    require((before[after[inner]] == inner) & (end[after[inner]] == end[inner]), "a broken list")
-    first = np.asarray(edges.first)
-    require(first[end[heads]] == heads, "a vertex does not know its list")
-    require((first != NONE).sum() == len(heads) == len(ports) - len(inner), "a stray list")
-    neighbors = np.full((len(end), 3), NONE, np.int32)
-    neighbors[ports] = np.column_stack([before[ports], after[ports], opposite(ports)])
-    return neighbors
 
 
 def _replay_kruskal(forest: ForestStore) -> None:

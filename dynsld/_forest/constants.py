@@ -2,10 +2,12 @@
 
 from typing import Final
 
+from dynsld._base.constants import HEAVIEST
+
 USELESS: Final = -2
 """In place of a dropped edge or NONE: the offered edge is itself the heaviest of its cycle."""
 
-ANY_AGE: Final = 2**63 - 1
+ANY_AGE: Final = HEAVIEST
 """An age above all others. With it, a key stands for an inclusive threshold."""
 
 FEW: Final = 32

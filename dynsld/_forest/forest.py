@@ -9,15 +9,15 @@ import cython
 
 from dynsld._base.constants import LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array
+from dynsld._edges.engine import EdgeArrays, Engine
 from dynsld._forest.audit import audit_forest
-from dynsld._forest.batches import Cuts, Links
+from dynsld._forest.batch.rebuild import Rebuild
+from dynsld._forest.batch.routes import Cuts, Links
 from dynsld._forest.constants import ANY_AGE
 from dynsld._forest.costs import Costs
 from dynsld._forest.cutter import Cutter
-from dynsld._forest.engine import EdgeArrays, Engine
 from dynsld._forest.linker import Linker
 from dynsld._forest.queries import Queries
-from dynsld._forest.rebuild import Rebuild
 from dynsld._forest.store import ForestStore
 
 if not cython.compiled:

@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, int64_t
 from dynsld._base.encodings cimport first_of, node_of, opposite, pair_of, port_of, second_of, side_of
 from dynsld._base.parallel cimport Job, prefetch
 from dynsld._dendrogram.nodes cimport Nodes
-from dynsld._forest.adjacency cimport Adjacency
+from dynsld._edges.adjacency cimport Adjacency
 from dynsld._rc.tree cimport RCTree
 
 cdef int NONE, _LEVELS, _AHEAD

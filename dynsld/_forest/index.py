@@ -16,7 +16,7 @@ from dynsld._base.constants import LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, int64s, overlay, scratch
 from dynsld._base.parallel import Job
 from dynsld._dendrogram.nodes import Nodes
-from dynsld._forest.adjacency import Adjacency
+from dynsld._edges.adjacency import Adjacency
 from dynsld._rc.tree import RCTree
 
 if not cython.compiled:

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._forest.boruvka cimport Boruvka
+from dynsld._spanning.boruvka cimport Boruvka
 from dynsld._forest.forest cimport Forest
 
 

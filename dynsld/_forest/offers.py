@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from dynsld._forest.boruvka import Boruvka
-from dynsld._forest.engine import EdgeArrays
+from dynsld._edges.engine import EdgeArrays
 from dynsld._forest.forest import Forest
+from dynsld._spanning.boruvka import Boruvka
 
 _OFFERS_A_SWAP = 4  # So many useless offers take the time of one swap.
 

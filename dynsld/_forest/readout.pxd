@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport port_of, vertex_of
 from dynsld._forest.forest cimport Forest
-from dynsld._forest.union_find cimport UnionFind
+from dynsld._spanning.union_find cimport UnionFind
 
 cdef int NONE
 

@@ -11,7 +11,7 @@ from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s
 from dynsld._base.messages import show
 from dynsld._dendrogram.order import node_order
 from dynsld._forest.forest import Forest
-from dynsld._forest.union_find import UnionFind
+from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
     from dynsld._base.encodings import port_of, vertex_of

@@ -6,7 +6,7 @@ from dynsld._dendrogram.journal cimport Journal
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._dendrogram.rental cimport RentedIndex
 from dynsld._dendrogram.tree cimport Dendrogram
-from dynsld._forest.adjacency cimport Adjacency
+from dynsld._edges.adjacency cimport Adjacency
 from dynsld._forest.index cimport ForestIndex
 
 cdef int MAX_EDGES, MAX_VERTICES, NONE

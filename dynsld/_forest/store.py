@@ -13,7 +13,7 @@ from dynsld._dendrogram.journal import Journal
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._dendrogram.rental import RentedIndex
 from dynsld._dendrogram.tree import Dendrogram
-from dynsld._forest.adjacency import Adjacency
+from dynsld._edges.adjacency import Adjacency
 from dynsld._forest.constants import ANY_AGE
 from dynsld._forest.index import ForestIndex
 

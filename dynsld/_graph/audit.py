@@ -9,8 +9,8 @@ from dynsld._base.constants import NONE
 from dynsld._base.encodings import side_of
 from dynsld._base.memory import column
 from dynsld._dendrogram.nodes import NodeRow
-from dynsld._forest.audit import audit_adjacency
-from dynsld._forest.engine import Engine
+from dynsld._edges.audit import audit_adjacency
+from dynsld._edges.engine import Engine
 from dynsld._forest.forest import Forest
 from dynsld._graph.constants import SPANNING, SPARE
 

@@ -1,8 +1,8 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._forest.boruvka cimport Boruvka
-from dynsld._forest.engine cimport Engine
+from dynsld._spanning.boruvka cimport Boruvka
+from dynsld._edges.engine cimport Engine
 from dynsld._forest.forest cimport Forest
 from dynsld._graph.intake cimport Intake
 from dynsld._graph.replacement cimport ReplacementSearch

@@ -10,15 +10,15 @@ import numpy as np
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s
 from dynsld._dendrogram.order import merge_order
-from dynsld._forest.boruvka import Boruvka
+from dynsld._edges.engine import EdgeArrays, Engine
 from dynsld._forest.constants import FEW
-from dynsld._forest.engine import EdgeArrays, Engine
 from dynsld._forest.forest import Forest
 from dynsld._graph.audit import audit_graph
 from dynsld._graph.constants import DOOMED, SPANNING, SPARE, UNDECIDED
 from dynsld._graph.intake import Intake
 from dynsld._graph.replacement import ReplacementSearch
 from dynsld._graph.store import GraphStore
+from dynsld._spanning.boruvka import Boruvka
 
 _STEPS_AN_UPDATE = 512  # A search takes this many steps in the time of one single update.
 _SWEPT_A_STEP = 8  # A sweep passes this many edges in the time of one step.

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport node_of
 from dynsld._base.parallel cimport Job
-from dynsld._forest.boruvka cimport Boruvka
+from dynsld._spanning.boruvka cimport Boruvka
 from dynsld._graph.store cimport GraphStore
 
 cdef int NONE, _BLOCK

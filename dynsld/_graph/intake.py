@@ -7,8 +7,8 @@ import cython
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s
 from dynsld._base.parallel import Job
-from dynsld._forest.boruvka import Boruvka
 from dynsld._graph.store import GraphStore
+from dynsld._spanning.boruvka import Boruvka
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of

@@ -13,7 +13,7 @@ import cython
 from dynsld._base.constants import NONE
 from dynsld._base.memory import int32s, int64s, resized
 from dynsld._dendrogram.nodes import Nodes
-from dynsld._forest.adjacency import Adjacency
+from dynsld._edges.adjacency import Adjacency
 from dynsld._graph.constants import DOOMED, SPARE, UNDECIDED
 
 if not cython.compiled:

@@ -12,9 +12,9 @@ import cython
 from dynsld._base.constants import MAX_EDGES, NONE
 from dynsld._base.memory import Int32Array, int32s, roomier
 from dynsld._dendrogram.nodes import Nodes
-from dynsld._forest.adjacency import Adjacency
+from dynsld._edges.adjacency import Adjacency
+from dynsld._edges.engine import EdgeArrays
 from dynsld._forest.constants import USELESS
-from dynsld._forest.engine import EdgeArrays
 from dynsld._forest.forest import Forest
 from dynsld._graph.constants import SPANNING, SPARE
 

@@ -15,7 +15,7 @@ _Vertex = TypeVar("_Vertex", bound=Hashable)
 _Vertex_co = TypeVar("_Vertex_co", covariant=True)
 
 # u, v, weight and the number of vertices.
-EdgeArrays = tuple[Int64Array, Int64Array, NDArray[Any], int]
+NumberedEdges = tuple[Int64Array, Int64Array, NDArray[Any], int]
 
 
 class SparseMatrix(Protocol):
@@ -33,7 +33,7 @@ class NetworkGraph(Protocol[_Vertex_co]):
     def edges(self) -> Any: ...
 
 
-def sparse_edges(matrix: SparseMatrix) -> EdgeArrays:
+def sparse_edges(matrix: SparseMatrix) -> NumberedEdges:
     """Return the lighter of ``(i, j)`` and ``(j, i)`` for each ``i < j``, in row-major order."""
     rows, columns, weights, n = _off_diagonal_entries(matrix)
     for at in np.flatnonzero(np.isnan(weights))[:1]:
@@ -46,7 +46,7 @@ def sparse_edges(matrix: SparseMatrix) -> EdgeArrays:
     return u, v, np.minimum.reduceat(weights[order], firsts), n
 
 
-def _off_diagonal_entries(matrix: SparseMatrix) -> EdgeArrays:
+def _off_diagonal_entries(matrix: SparseMatrix) -> NumberedEdges:
     if not hasattr(matrix, "tocoo"):
         raise TypeError(
             f"expected a SciPy sparse matrix or array, not {type(matrix).__name__}; "
@@ -95,7 +95,7 @@ def networkx_edges(
     return [(nodes[i], nodes[j], length) for (i, j), length in lightest.items()], nodes
 
 
-def linkage_edges(linkage: ArrayLike) -> EdgeArrays:
+def linkage_edges(linkage: ArrayLike) -> NumberedEdges:
     """Return a path, one edge for each row, whose dendrogram is the given linkage matrix."""
     if isinstance(linkage, np.ma.MaskedArray) and np.ma.is_masked(linkage):
         raise ValueError("the linkage matrix has masked entries")

@@ -9,8 +9,8 @@ from oracles import STRATEGIES, TREE_SHAPES, kruskal_parents, seeded, tree_edges
 
 from dynsld._base import memory
 from dynsld._base.checks import strategy_code
-from dynsld._forest import union_find
 from dynsld._forest.forest import Forest
+from dynsld._spanning import union_find
 
 
 class Pair:

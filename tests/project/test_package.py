@@ -22,6 +22,8 @@ LAYERS = (
     "dynsld._rc",
     "dynsld._dendrogram",
     "dynsld._path",
+    "dynsld._edges",
+    "dynsld._spanning",
     "dynsld._forest",
     "dynsld._graph",
     "dynsld._tracking",

@@ -1,10 +1,10 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from dynsld._forest.union_find cimport UnionFind
+from dynsld._spanning.union_find cimport UnionFind
 
 cdef int NONE
-cdef int64_t _HEAVIEST
+cdef int64_t HEAVIEST
 
 
 @cython.final

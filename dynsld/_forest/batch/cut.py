@@ -13,7 +13,7 @@ import numpy as np
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, scratch
 from dynsld._base.parallel import Job, overlap
-from dynsld._forest.spine_union import SpineUnion
+from dynsld._forest.batch.spine_union import SpineUnion
 from dynsld._forest.store import ForestStore
 
 if not cython.compiled:

@@ -2,16 +2,16 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport port_of
-from dynsld._forest.batch_cut cimport BatchCut
-from dynsld._forest.batch_link cimport BatchLink
+from dynsld._forest.batch.cut cimport BatchCut
+from dynsld._forest.batch.link cimport BatchLink
 from dynsld._forest.costs cimport Costs
 from dynsld._forest.cutter cimport Cutter
 from dynsld._forest.linker cimport Linker
 from dynsld._forest.queries cimport Queries
-from dynsld._forest.rebuild cimport Rebuild
-from dynsld._forest.spine_union cimport SpineUnion
+from dynsld._forest.batch.rebuild cimport Rebuild
+from dynsld._forest.batch.spine_union cimport SpineUnion
 from dynsld._forest.store cimport ForestStore
-from dynsld._forest.union_find cimport UnionFind
+from dynsld._spanning.union_find cimport UnionFind
 
 cdef int NONE
 cdef int64_t FEW, _STEPS_AN_UPDATE

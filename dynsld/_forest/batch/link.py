@@ -20,7 +20,7 @@ from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, int32s, resized, uint8s
 from dynsld._base.parallel import Job, overlap
 from dynsld._dendrogram.order import node_order
-from dynsld._forest.spine_union import SpineUnion
+from dynsld._forest.batch.spine_union import SpineUnion
 from dynsld._forest.store import ForestStore
 
 if not cython.compiled:

@@ -15,7 +15,7 @@ from dynsld._base.constants import NONE
 from dynsld._base.keys import key_floats
 from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, pick, uint8s
 from dynsld._dendrogram.nodes import Nodes
-from dynsld._forest.adjacency import Adjacency
+from dynsld._edges.adjacency import Adjacency
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of, port_of

@@ -8,12 +8,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._base.constants import NONE
+from dynsld._base.constants import HEAVIEST, NONE
 from dynsld._base.memory import int32s, int64s, uint8s
-from dynsld._forest.engine import EdgeArrays
-from dynsld._forest.union_find import UnionFind
-
-_HEAVIEST = 2**63 - 1
+from dynsld._edges.engine import EdgeArrays
+from dynsld._spanning.union_find import UnionFind
 
 
 class Boruvka:
@@ -69,7 +67,7 @@ class Boruvka:
         self.trees = trees
         for t in range(trees):
             self.sets.above[t] = self.best[t] = NONE
-            self.best_key[t] = _HEAVIEST
+            self.best_key[t] = HEAVIEST
 
     def drop_inner_edges(self) -> None:
         count = 0

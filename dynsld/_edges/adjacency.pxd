@@ -1,11 +1,10 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t
 
-from dynsld._base.encodings cimport node_of, port_of, side_of
+from dynsld._base.encodings cimport blended, node_of, port_of, scrambled, side_of
 from dynsld._base.parallel cimport prefetch
 
 cdef int NONE
-cdef int64_t _MIX, _STIR, _LOW_31
 
 cdef struct Edge:
     int32_t end[2]

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from dynsld._base.encodings cimport leaf_of, node_of, opposite, port_of, side_of
 from dynsld._base.parallel cimport Job, prefetch
-from dynsld._forest.spine_union cimport SpineUnion
+from dynsld._forest.batch.spine_union cimport SpineUnion
 from dynsld._forest.store cimport ForestStore
 
 cdef int NONE, _LEAF, _CENTRE, _AHEAD, _MOST_LANES

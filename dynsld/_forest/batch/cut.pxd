@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport node_of, port_of, side_of, vertex_of
 from dynsld._base.parallel cimport Job
-from dynsld._forest.spine_union cimport SpineUnion
+from dynsld._forest.batch.spine_union cimport SpineUnion
 from dynsld._forest.store cimport ForestStore
 
 cdef int NONE, _ENTER, _LEAVE

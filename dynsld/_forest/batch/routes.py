@@ -12,17 +12,17 @@ import numpy as np
 
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, int32s
-from dynsld._forest.batch_cut import BatchCut
-from dynsld._forest.batch_link import BatchLink
+from dynsld._edges.engine import EdgeArrays
+from dynsld._forest.batch.cut import BatchCut
+from dynsld._forest.batch.link import BatchLink
+from dynsld._forest.batch.rebuild import Rebuild
+from dynsld._forest.batch.spine_union import SpineUnion
 from dynsld._forest.constants import FEW
 from dynsld._forest.costs import Costs
 from dynsld._forest.cutter import Cutter
-from dynsld._forest.engine import EdgeArrays
 from dynsld._forest.linker import Linker
 from dynsld._forest.queries import Queries
-from dynsld._forest.rebuild import Rebuild
-from dynsld._forest.spine_union import SpineUnion
-from dynsld._forest.union_find import UnionFind
+from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
     from dynsld._base.encodings import port_of

@@ -15,12 +15,8 @@ from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, column, int32s, resized, roomier, table
 
 if not cython.compiled:
-    from dynsld._base.encodings import node_of, port_of, side_of
+    from dynsld._base.encodings import blended, node_of, port_of, scrambled, side_of
     from dynsld._base.memory import prefetch
-
-_MIX = 0x5851F42D  # Products of these with 28-bit and 31-bit numbers fit in 63 bits.
-_STIR = 0x7FEB352D
-_LOW_31 = 2**31 - 1
 
 
 class EdgeRow(ctypes.Structure):
@@ -167,9 +163,7 @@ class Adjacency:
             self.edge[node_of(after)].previous[side_of(after)] = before
 
     def hash(self, u: int, v: int) -> int:
-        mixed = min(u, v) * _MIX + max(u, v) * _STIR
-        mixed = ((mixed ^ mixed >> 29) & _LOW_31) * _STIR
-        return (mixed ^ mixed >> 31) & (len(self.bucket) - 1)
+        return scrambled(blended(min(u, v), max(u, v))) & (len(self.bucket) - 1)
 
     def file(self, e: int) -> None:
         bucket = self.hash(self.edge[e].end[0], self.edge[e].end[1])

@@ -9,9 +9,9 @@ from dynsld._base import encodings
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, pick
 from dynsld._dendrogram.order import merge_order
-from dynsld._forest.engine import EdgeArrays
+from dynsld._edges.engine import EdgeArrays
 from dynsld._forest.store import ForestStore
-from dynsld._forest.union_find import UnionFind
+from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
     from dynsld._base.encodings import port_of

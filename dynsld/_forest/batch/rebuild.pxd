@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, int64_t
 from dynsld._base.encodings cimport port_of
 from dynsld._base.parallel cimport prefetch
 from dynsld._forest.store cimport ForestStore
-from dynsld._forest.union_find cimport UnionFind
+from dynsld._spanning.union_find cimport UnionFind
 
 cdef int NONE, _AHEAD, _TOUCHES
 

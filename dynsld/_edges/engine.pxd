@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from dynsld._base.encodings cimport node_of, port_of
 from dynsld._dendrogram.nodes cimport Nodes
-from dynsld._forest.adjacency cimport Adjacency
+from dynsld._edges.adjacency cimport Adjacency
 
 cdef int NONE
 

@@ -1,0 +1,1 @@
+from dynsld._api.core cimport Core

@@ -1,0 +1,257 @@
+"""The public calls of the containers whose edges the user gives: forests and graphs."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import SupportsFloat, SupportsIndex
+
+from typing_extensions import Self
+
+from dynsld._api import inputs, snapshots, tables
+from dynsld._api.clustering import Clustering
+from dynsld._api.core import Core
+from dynsld._api.records import Edge, V
+from dynsld._base.checks import strategy_code
+from dynsld._interop import readers
+
+
+class EdgeClustering(Clustering[V]):
+    """A clustering that is built from edges, and updated by them."""
+
+    __slots__ = ()
+
+    # Construction.
+
+    def __init__(
+        self,
+        edges: Iterable[tuple[V, V, SupportsFloat] | Edge[V]] = (),
+        *,
+        vertices: Iterable[V] = (),
+        strategy: str = "auto",
+    ) -> None:
+        core = self._new_core(strategy_code(strategy))
+        snapshots.fill_from_triples(core, edges, vertices)
+        self._core = core
+
+    @classmethod
+    def from_arrays(
+        cls,
+        u: Iterable[SupportsFloat],
+        v: Iterable[SupportsFloat],
+        weight: inputs.Weights,
+        *,
+        n: SupportsIndex | None = None,
+        strategy: str = "auto",
+    ) -> Self:
+        """Build on the vertices ``0..n-1``, with no Python object for each. O(n log n).
+
+        By default `n` is one more than the largest vertex.
+
+        >>> DynSLD.from_arrays([0, 1], [1, 2], [0.5, 2.0], n=4).labels(1.0)
+        array([0, 0, 1, 2])
+        """
+        core = cls._new_core(strategy_code(strategy))
+        snapshots.fill_from_arrays(core, u, v, weight, n)
+        return cls._around(core)
+
+    @classmethod
+    def from_table(
+        cls,
+        table: object,
+        u: Hashable = "u",
+        v: Hashable = "v",
+        weight: Hashable = "weight",
+        *,
+        strategy: str = "auto",
+    ) -> Self:
+        """Build from three named columns of a pandas, polars or Arrow table or a dict. O(m log m).
+
+        A row that pairs an id with itself adds only the vertex. Of the rows for one pair, in
+        either direction, the lightest stays, and of equals the first. A `DynSLD` keeps the
+        minimum spanning forest.
+
+        >>> hits = {"query": ["a", "a", "b"], "hit": ["a", "b", "a"], "distance": [0, 0.03, 0.02]}
+        >>> GraphSLD.from_table(hits, "query", "hit", "distance").edges()
+        [Edge(u='b', v='a', weight=0.02)]
+        """
+        core = cls._new_core(strategy_code(strategy))
+        tables.fill_from_table(core, table, (u, v, weight))
+        return cls._around(core)
+
+    @classmethod
+    def from_distances(
+        cls, distances: object, *, names: Iterable[V] | None = None, strategy: str = "auto"
+    ) -> Self:
+        """Build from a square matrix of distances, or a condensed one as `pdist` gives. O(n²).
+
+        Zeros are edges, ``inf`` is no edge, and the diagonal is ignored. Of ``(i, j)`` and
+        ``(j, i)`` the smaller counts. The vertices are `names`, a frame's labels, or ``0..n-1``.
+        A `DynSLD` keeps the minimum spanning forest, in O(n) memory besides the input.
+
+        >>> DynSLD.from_distances([0, 5, 2], names=["a", "b", "c"]).edges()
+        [Edge(u='a', v='b', weight=0.0), Edge(u='b', v='c', weight=2.0)]
+        """
+        core = cls._new_core(strategy_code(strategy))
+        tables.fill_from_distances(core, distances, names)
+        return cls._around(core)
+
+    @classmethod
+    def _around(cls, core: Core) -> Self:
+        container = cls()
+        container._core = core
+        return container
+
+    @classmethod
+    def from_sparse(cls, matrix: readers.SparseMatrix, *, strategy: str = "auto") -> Self:
+        """Build on the vertices ``0..n-1`` from a square SciPy sparse matrix. O(m log m).
+
+        Stored zeros are edges and the diagonal is ignored. ``(i, j)`` and ``(j, i)`` are one
+        edge with the smaller weight. Repeated COO entries add up, as they do in SciPy.
+
+        >>> from scipy.sparse import csr_array
+        >>> DynSLD.from_sparse(csr_array([[0, 2], [3, 0]])).edges()
+        [Edge(u=0, v=1, weight=2.0)]
+        """
+        u, v, weight, n = readers.sparse_edges(matrix)
+        return cls.from_arrays(u, v, weight, n=n, strategy=strategy)
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: readers.NetworkGraph[V],
+        weight: str | None = "weight",
+        *,
+        strategy: str = "auto",
+    ) -> Self:
+        """Build from a NetworkX graph, reading the edge attribute `weight`. O(m log m).
+
+        Loops are dropped, and of parallel or opposite edges the lightest stays. With
+        ``weight=None`` every edge weighs 1.
+
+        >>> import networkx
+        >>> DynSLD.from_networkx(networkx.Graph([("a", "b", {"weight": 2})])).edges()
+        [Edge(u='a', v='b', weight=2.0)]
+        """
+        edges, vertices = readers.networkx_edges(graph, weight)
+        return cls(edges, vertices=vertices, strategy=strategy)
+
+    # Updates. Each checks everything first, and raises a Ctrl-C that comes late only once whole.
+
+    def link(self, u: V, v: V, weight: SupportsFloat) -> None:
+        """Add an edge, and those of its ends that are new. It merges after others of its weight.
+
+        A forest raises `CycleError` if the ends are connected already; a graph raises
+        `ValueError` for a loop or an edge that exists. O((1 + c) log n) for c changed parents.
+
+        >>> forest = DynSLD()
+        >>> forest.link("a", "b", 1.5)
+        >>> forest.merge_height("a", "b")
+        1.5
+        """
+        core = Core.of(self).enter()
+        try:
+            core.link(u, v, core.names.key(weight))
+        finally:
+            core.leave()
+
+    def cut(self, u: V, v: V) -> None:
+        """Remove an edge, or raise `KeyError`. Its ends stay.
+
+        O((1 + k) log n), where k counts its ancestors on the side that has fewer. A graph also
+        searches for the edge that replaces it.
+
+        >>> forest = DynSLD([("a", "b", 1)])
+        >>> forest.cut("b", "a")
+        >>> forest.connected("a", "b")
+        False
+        """
+        core = Core.of(self).enter()
+        try:
+            core.cut(u, v)
+        finally:
+            core.leave()
+
+    def set_weight(self, u: V, v: V, weight: SupportsFloat) -> None:
+        """Give an edge another weight, or raise `KeyError`. It keeps its age.
+
+        Lowering costs as `link` does and raising as `cut` does, counting only the nodes between
+        the two weights.
+
+        >>> forest = DynSLD([("a", "b", 1), ("b", "c", 2)])
+        >>> forest.set_weight("a", "b", 3)
+        >>> forest.root("c")
+        Edge(u='a', v='b', weight=3.0)
+        """
+        core = Core.of(self).enter()
+        try:
+            core.set_key(u, v, core.names.key(weight))
+        finally:
+            core.leave()
+
+    def link_many(
+        self,
+        u: Iterable[V] | V,
+        v: Iterable[V] | V,
+        weight: inputs.Weights,
+        *,
+        workers: SupportsIndex | None = None,
+    ) -> None:
+        """`link` each edge in turn, or raise and link none.
+
+        One weight may stand for all, and so may one str or number as `u` or as `v`.
+        Under ``"auto"``, about the cost of the single calls or of a rebuild, whichever is less.
+
+        >>> forest = DynSLD()
+        >>> forest.link_many([0, 1], [1, 2], [2.0, 1.0])
+        >>> forest.labels(1.0)
+        array([0, 1, 1])
+        """
+        us, vs = inputs.columns(u, v)
+        keys = inputs.keys(weight, len(us), "weight", True)
+        core = Core.of(self)
+        with core:
+            core.use_workers(workers)
+            core.link_columns(us, vs, keys)
+
+    def cut_many(
+        self, u: Iterable[V] | V, v: Iterable[V] | V, *, workers: SupportsIndex | None = None
+    ) -> None:
+        """`cut` each edge, or raise `KeyError` for a missing or repeated one and cut none.
+
+        One str or number may stand for all of `u` or of `v`.
+        Under ``"auto"``, about the cost of the single calls or of a rebuild, whichever is less.
+
+        >>> forest = DynSLD([(0, 1, 1), (1, 2, 1), (2, 3, 1)])
+        >>> forest.cut_many([0, 2], [1, 3])
+        >>> forest.labels(1)
+        array([0, 1, 1, 2])
+        """
+        us, vs = inputs.columns(u, v)
+        core = Core.of(self)
+        with core:
+            core.use_workers(workers)
+            core.cut_columns(us, vs)
+
+    def add_vertex(self, v: V) -> None:
+        """Add a vertex with no edges, unless it exists. O(1) amortised.
+
+        >>> forest = DynSLD()
+        >>> forest.add_vertex("a")
+        >>> "a" in forest
+        True
+        """
+        core = Core.of(self)
+        with core:
+            core.add_vertex(v)
+
+    def remove_vertex(self, v: V) -> None:
+        """Remove a vertex and its edges, or raise `KeyError`. Costs as `cut_many` of those edges.
+
+        >>> forest = DynSLD([("a", "b", 1), ("b", "c", 2)])
+        >>> forest.remove_vertex("b")
+        >>> forest.vertices, forest.edges()
+        (['a', 'c'], [])
+        """
+        core = Core.of(self)
+        with core:
+            core.remove_vertex(v)

@@ -1,0 +1,1 @@
+"""What forests and graphs share: their edges, and the interface of an engine."""

@@ -1,0 +1,1 @@
+"""Batch updates of a forest, and its static build."""

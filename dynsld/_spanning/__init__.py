@@ -1,0 +1,1 @@
+"""Static minimum spanning forests, and disjoint sets."""
