@@ -1,8 +1,8 @@
 """Dynamic Cartesian trees: lists and mappings with range minima and nearest smaller values."""
 
 from cartesian._dict.public import CartesianDict, MaxCartesianDict
-from cartesian._node import Node, StaleNodeError
-from cartesian._tree import CartesianTree, MaxCartesianTree
+from cartesian._tree.node import Node, StaleNodeError
+from cartesian._tree.public import CartesianTree, MaxCartesianTree
 
 __all__ = [
     "CartesianDict",

@@ -13,7 +13,7 @@ from cartesian._dict.intake import columns_of
 from cartesian._dict.pairs import MISSING, Pairs, new_pairs, pairs_of
 from cartesian._dict.views import Items, Keys, Values
 from cartesian._indices import whole
-from cartesian._queries import REQUIRED
+from cartesian._tree.queries import REQUIRED
 from cartesian._values import stored
 from dynsld._base.columns import Column
 from dynsld._base.constants import NONE

@@ -1,11 +1,11 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from cartesian._batch cimport Batch
+from cartesian._tree.batch cimport Batch
 from cartesian._dict.keys cimport SortedKeys, position_in
-from cartesian._edits cimport assign
+from cartesian._tree.edits cimport assign
 from cartesian._indices cimport position
-from cartesian._store cimport Store
+from cartesian._tree.store cimport Store
 from cartesian._values.intake cimport as_list, plain
 
 cdef int NONE

@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cartesian._batch import Batch, load
 from cartesian._dict.intake import gather_keys, in_order
 from cartesian._dict.keys import SortedKeys, position_in
-from cartesian._edits import assign
 from cartesian._indices import position
-from cartesian._iterators import SortedIterator
-from cartesian._queries import REQUIRED, best_items
-from cartesian._store import Store
+from cartesian._tree.batch import Batch, load
+from cartesian._tree.edits import assign
+from cartesian._tree.iterators import SortedIterator
+from cartesian._tree.queries import REQUIRED, best_items
+from cartesian._tree.store import Store
 from cartesian._values.arrays import to_array
 from cartesian._values.intake import Value, Values, as_list, plain
 from cartesian._values.scale import Scale

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cartesian._dict.base import BaseDict
 from cartesian._dict.pairs import pairs_of
-from cartesian._queries import REQUIRED
+from cartesian._tree.queries import REQUIRED
 from dynsld._base.checks import worker_count
 
 K = TypeVar("K")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Generic, NoReturn
 
-from cartesian._node import StaleNodeError
+from cartesian._tree.node import StaleNodeError
 from cartesian.strings._codes import AnyText
 from cartesian.strings._core import Core
 from cartesian.strings._suffixes import Suffixes

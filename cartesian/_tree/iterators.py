@@ -7,7 +7,7 @@ from heapq import heappop, heappush
 
 from typing_extensions import Self
 
-from cartesian._store import Store
+from cartesian._tree.store import Store
 from cartesian._values.intake import Value
 from dynsld._base.constants import NONE, WALK
 from dynsld._path.path import Path

@@ -7,7 +7,7 @@ from typing import Any
 import cython
 import numpy as np
 
-from cartesian._store import Store
+from cartesian._tree.store import Store
 from cartesian._values.choice import new_scale
 from cartesian._values.intake import Value, Values, as_gap, as_list, checked, is_gap, plain
 from cartesian._values.scale import Scale

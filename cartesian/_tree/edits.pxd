@@ -1,8 +1,8 @@
 from libc.stdint cimport int64_t
 
-from cartesian._batch cimport Batch
+from cartesian._tree.batch cimport Batch
 from cartesian._indices cimport bound, clamp, position, whole
-from cartesian._store cimport Store
+from cartesian._tree.store cimport Store
 from cartesian._values.intake cimport plain
 
 cpdef insert_one(Store store, int64_t index, value)

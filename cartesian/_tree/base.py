@@ -1,6 +1,6 @@
 """What min and max trees share: a list with batches, handles and pictures.
 
-The methods here name and document the calls. `_edits` and `_queries` do the work on a `Store`.
+The methods here name and document the calls. `edits` and `queries` do the work on a `Store`.
 """
 
 from __future__ import annotations
@@ -14,15 +14,15 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 from typing_extensions import Self
 
-from cartesian import _edits, _equality, _numpy, _queries
-from cartesian._batch import load
-from cartesian._edits import add_to_range, assign_one, insert_one, pop_one
 from cartesian._indices import bound, whole
-from cartesian._iterators import ItemIterator
-from cartesian._node import Node, handle_at, lowest_common, root_handle
 from cartesian._pictures import dot, plot, text
-from cartesian._queries import item_at
-from cartesian._store import KeyFunction, Store, store_of
+from cartesian._tree import edits, equality, functions, queries
+from cartesian._tree.batch import load
+from cartesian._tree.edits import add_to_range, assign_one, insert_one, pop_one
+from cartesian._tree.iterators import ItemIterator
+from cartesian._tree.node import Node, handle_at, lowest_common, root_handle
+from cartesian._tree.queries import item_at
+from cartesian._tree.store import KeyFunction, Store, store_of
 from cartesian._values import stored
 from cartesian._values.intake import Value, Values, as_list
 from dynsld._base.checks import strategy_code
@@ -94,19 +94,19 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
     def __getitem__(self, index: slice) -> Self: ...
     def __getitem__(self, index: SupportsIndex | slice) -> Any:
         if isinstance(index, slice):
-            return self._spawn(_queries.items_in(self._store, index))
+            return self._spawn(queries.items_in(self._store, index))
         return item_at(store_of(self), index)
 
     def __contains__(self, value: object) -> bool:
-        return _equality.contains(self._store, value)
+        return equality.contains(self._store, value)
 
     def index(self, value: Any, start: SupportsIndex = 0, stop: SupportsIndex | None = None) -> int:
         """Return the index of the first item equal to `value`. O(n)."""
-        return _equality.index_of(self._store, value, start, stop)
+        return equality.index_of(self._store, value, start, stop)
 
     def count(self, value: Any) -> int:
         """Return the number of items equal to `value`. O(n)."""
-        return _equality.count_of(self._store, value)
+        return equality.count_of(self._store, value)
 
     def to_numpy(self) -> NDArray[Any]:
         """Return the items in a new array. O(n).
@@ -127,7 +127,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
     def __array_function__(
         self, function: Any, types: Iterable[type], args: tuple[Any, ...], kwargs: dict[str, Any]
     ) -> Any:
-        return _numpy.call(self, function, types, args, kwargs)
+        return functions.call(self, function, types, args, kwargs)
 
     # Single edits.
 
@@ -137,13 +137,13 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
     def __setitem__(self, index: slice, value: Iterable[T]) -> None: ...
     def __setitem__(self, index: SupportsIndex | slice, value: Any) -> None:
         if isinstance(index, slice):
-            _edits.assign_slice(self._store, index, _gather(value, self._store))
+            edits.assign_slice(self._store, index, _gather(value, self._store))
         else:
             assign_one(store_of(self), index, value)
 
     def __delitem__(self, index: SupportsIndex | slice) -> None:
         if isinstance(index, slice):
-            _edits.delete_slice(self._store, index)
+            edits.delete_slice(self._store, index)
         else:
             pop_one(store_of(self), index)
 
@@ -177,7 +177,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
 
     def remove(self, value: T) -> None:
         """Remove the first item equal to `value`. O(n)."""
-        _edits.remove_equal(self._store, value)
+        edits.remove_equal(self._store, value)
 
     # Edits of a range.
 
@@ -189,7 +189,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         >>> "".join(tree)
         'cdeab'
         """
-        _edits.move(self._store, start, stop, to)
+        edits.move(self._store, start, stop, to)
 
     def add(self, start: SupportsIndex | None, stop: SupportsIndex | None, delta: Any) -> None:
         """Put ``item + delta`` in the place of each item of ``self[start:stop]``.
@@ -205,7 +205,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
 
     def extend(self, values: Iterable[T]) -> None:
         """Add k items at the end, as one batch. O(k log n), and never more than O(n + k)."""
-        _edits.extend(self._store, _gather(values, self._store))
+        edits.extend(self._store, _gather(values, self._store))
 
     def clear(self) -> None:
         """Remove all items and give their memory back."""
@@ -213,14 +213,14 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
 
     def reverse(self) -> None:
         """Reverse the items in place. Handles follow them. O(n)."""
-        _edits.reverse(self._store)
+        edits.reverse(self._store)
 
     def sort(self, *, key: Callable[[T], Any] | None = None, reverse: bool = False) -> None:
         """Sort in place as `list.sort` does, whatever the tree's own key. O(n log n).
 
         Ordered categories go by their order, and gaps go last.
         """
-        _edits.sort(self._store, key, reverse)
+        edits.sort(self._store, key, reverse)
 
     # Batches. One of k edits costs about as much as k single ones, or a rebuild if that is less.
 
@@ -234,7 +234,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         >>> tree
         CartesianTree([10, 5, 6, 20, 30, 4])
         """
-        _edits.insert_many(self._store, indices, _gather_or_one(values, self._store), workers)
+        edits.insert_many(self._store, indices, _gather_or_one(values, self._store), workers)
 
     def delete_many(self, indices: ArrayLike, *, workers: int | None = None) -> None:
         """Delete as `numpy.delete` does, by indices or by a mask.
@@ -244,7 +244,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         >>> tree
         CartesianTree([20])
         """
-        _edits.delete_many(self._store, indices, workers)
+        edits.delete_many(self._store, indices, workers)
 
     def set_many(
         self, indices: ArrayLike, values: Iterable[T] | T, *, workers: int | None = None
@@ -256,7 +256,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         >>> tree
         CartesianTree([1, 20, 3])
         """
-        _edits.set_many(self._store, indices, _gather_or_one(values, self._store), workers)
+        edits.set_many(self._store, indices, _gather_or_one(values, self._store), workers)
 
     # The tree.
 
@@ -270,7 +270,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         >>> list(CartesianTree([5, 2, 8, 2]).iter_sorted())
         [(1, 2), (3, 2), (0, 5), (2, 8)]
         """
-        return _queries.best_first(self._store, start, stop)
+        return queries.best_first(self._store, start, stop)
 
     @property
     def root(self) -> Node[T] | None:
@@ -306,17 +306,17 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
 
     def pretty(self) -> str:
         """Return the tree as text, a large one cut down to its top. O(n)."""
-        items, _, parent = _queries.drawing(self._store)
+        items, _, parent = queries.drawing(self._store)
         return text.pretty(items, parent)
 
     def to_dot(self) -> str:
         """Return the tree as Graphviz source. O(n)."""
-        items, _, parent = _queries.drawing(self._store)
+        items, _, parent = queries.drawing(self._store)
         return dot.to_dot(items, parent)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the tree over its values with matplotlib, a large one cut down to its top. O(n)."""
-        items, sort_keys, parent = _queries.drawing(self._store)
+        items, sort_keys, parent = queries.drawing(self._store)
         return plot.plot(
             items, parent, ax, sort_keys, "value" if self._store.key is None else "key"
         )
@@ -355,7 +355,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         return self * times
 
     def __imul__(self, times: SupportsIndex) -> Self:
-        _edits.repeat(self._store, operator.index(times))
+        edits.repeat(self._store, operator.index(times))
         return self
 
     def __eq__(self, other: object) -> bool:
@@ -426,7 +426,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
             other = as_list(other._store.snapshot())
         if not isinstance(other, list | tuple):
             return NotImplemented  # type: ignore[no-any-return]
-        return relation(*_equality.side_by_side(self._store, list(other)))
+        return relation(*equality.side_by_side(self._store, list(other)))
 
 
 def _new_store(flip: int, key: KeyFunction, strategy: str, skipna: bool) -> Store:

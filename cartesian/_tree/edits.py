@@ -12,8 +12,6 @@ from typing import Any, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cartesian._batch import Batch
-from cartesian._equality import find
 from cartesian._indices import (
     bound,
     clamp,
@@ -24,7 +22,9 @@ from cartesian._indices import (
     whole,
     wholes,
 )
-from cartesian._store import Store
+from cartesian._tree.batch import Batch
+from cartesian._tree.equality import find
+from cartesian._tree.store import Store
 from cartesian._values.intake import Value, Values, as_list, check_count, is_gap, plain, repeated
 from dynsld._base.checks import worker_count
 from dynsld._base.columns import Column, as_numpy_time

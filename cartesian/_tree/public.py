@@ -1,4 +1,4 @@
-"""The public trees. They differ in their names alone; `_queries` does the work."""
+"""The public trees. They differ in their names alone; `queries` does the work."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from typing import Any, SupportsIndex, TypeVar, overload
 
 from numpy.typing import ArrayLike, NDArray
 
-from cartesian._base_tree import BaseTree
-from cartesian._queries import (
+from cartesian._tree.base import BaseTree
+from cartesian._tree.queries import (
     REQUIRED,
     best,
     best_many,

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cartesian._indices import bound, clamp, places_of, plain_slice, position, ranges, whole, wholes
-from cartesian._iterators import SortedIterator
-from cartesian._store import Store, store_of
+from cartesian._tree.iterators import SortedIterator
+from cartesian._tree.store import Store, store_of
 from cartesian._values.arrays import with_default
 from cartesian._values.intake import Value, Values, plain
 from dynsld._base.checks import worker_count

@@ -1,5 +1,5 @@
 from cartesian._indices cimport bound, clamp, position, whole
-from cartesian._store cimport Store, store_of
+from cartesian._tree.store cimport Store, store_of
 from cartesian._values.intake cimport plain
 
 cdef int NONE

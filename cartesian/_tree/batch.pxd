@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from cartesian._store cimport Store
+from cartesian._tree.store cimport Store
 from cartesian._values.intake cimport as_list, checked, is_gap, plain
 from cartesian._values.scale cimport Scale
 from dynsld._base.encodings cimport first_of, pair_of, second_of

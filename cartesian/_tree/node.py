@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Generic, NoReturn, SupportsIndex, TypeVar
 
 from cartesian._indices import position, whole
-from cartesian._store import Store, store_of
+from cartesian._tree.store import Store, store_of
 from dynsld._base.constants import NONE
 from dynsld._base.messages import item_repr
 

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from cartesian._store cimport Store
+from cartesian._tree.store cimport Store
 from dynsld._path.path cimport Path
 
 cdef int NONE, WALK, _SINGLES, _CHUNK

@@ -7,8 +7,8 @@ from typing import SupportsIndex
 import numpy as np
 
 from cartesian._indices import bound, clamp
-from cartesian._iterators import ItemIterator
-from cartesian._store import Store
+from cartesian._tree.iterators import ItemIterator
+from cartesian._tree.store import Store
 from cartesian._values.intake import Value, as_gap, as_list, is_gap
 from cartesian._values.times import TimeScale
 from dynsld._base.columns import unwrapped

@@ -1,5 +1,5 @@
 from cartesian._indices cimport bound, clamp
-from cartesian._store cimport Store
+from cartesian._tree.store cimport Store
 from cartesian._values.intake cimport is_gap
 
 cdef int NONE

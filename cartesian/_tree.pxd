@@ -1,1 +1,0 @@
-from cartesian._queries cimport best, first_better, nearest_better

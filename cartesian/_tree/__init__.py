@@ -1,0 +1,1 @@
+"""`CartesianTree`, and the store of values on which `CartesianDict` builds too."""
