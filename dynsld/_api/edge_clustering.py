@@ -7,12 +7,12 @@ from typing import SupportsFloat, SupportsIndex
 
 from typing_extensions import Self
 
-from dynsld._api import inputs, snapshots, tables
+from dynsld._api import snapshots, tables
 from dynsld._api.clustering import Clustering
 from dynsld._api.core import Core
 from dynsld._api.records import Edge, V
 from dynsld._base.checks import strategy_code
-from dynsld._interop import readers
+from dynsld._data import graphs, inputs
 
 
 class EdgeClustering(Clustering[V]):
@@ -102,7 +102,7 @@ class EdgeClustering(Clustering[V]):
         return container
 
     @classmethod
-    def from_sparse(cls, matrix: readers.SparseMatrix, *, strategy: str = "auto") -> Self:
+    def from_sparse(cls, matrix: graphs.SparseMatrix, *, strategy: str = "auto") -> Self:
         """Build on the vertices ``0..n-1`` from a square SciPy sparse matrix. O(m log m).
 
         Stored zeros are edges and the diagonal is ignored. ``(i, j)`` and ``(j, i)`` are one
@@ -112,13 +112,13 @@ class EdgeClustering(Clustering[V]):
         >>> DynSLD.from_sparse(csr_array([[0, 2], [3, 0]])).edges()
         [Edge(u=0, v=1, weight=2.0)]
         """
-        u, v, weight, n = readers.sparse_edges(matrix)
+        u, v, weight, n = graphs.sparse_edges(matrix)
         return cls.from_arrays(u, v, weight, n=n, strategy=strategy)
 
     @classmethod
     def from_networkx(
         cls,
-        graph: readers.NetworkGraph[V],
+        graph: graphs.NetworkGraph[V],
         weight: str | None = "weight",
         *,
         strategy: str = "auto",
@@ -132,7 +132,7 @@ class EdgeClustering(Clustering[V]):
         >>> DynSLD.from_networkx(networkx.Graph([("a", "b", {"weight": 2})])).edges()
         [Edge(u='a', v='b', weight=2.0)]
         """
-        edges, vertices = readers.networkx_edges(graph, weight)
+        edges, vertices = graphs.networkx_edges(graph, weight)
         return cls(edges, vertices=vertices, strategy=strategy)
 
     # Updates. Each checks everything first, and raises a Ctrl-C that comes late only once whole.

@@ -8,12 +8,12 @@ from typing import SupportsFloat, SupportsIndex
 from numpy.typing import ArrayLike
 from typing_extensions import Self
 
-from dynsld._api import inputs
 from dynsld._api.core import Core
 from dynsld._api.edge_clustering import EdgeClustering
 from dynsld._api.records import Edge, V
+from dynsld._data import inputs
+from dynsld._data.graphs import linkage_edges
 from dynsld._forest.forest import Forest
-from dynsld._interop.readers import linkage_edges
 
 
 class DynSLD(EdgeClustering[V]):

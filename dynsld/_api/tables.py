@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._api import inputs
 from dynsld._api.core import Core
-from dynsld._api.matrices import Distances
 from dynsld._api.vertices import VertexTable
-from dynsld._base.columns import Column, library_of, named_columns, read_column, repeated_text
 from dynsld._base.constants import MAX_EDGES, NONE
 from dynsld._base.keys import float_keys
 from dynsld._base.memory import Int32Array, Int64Array, int32s, pick, uint8s
 from dynsld._base.messages import show
+from dynsld._data import Column, inputs, library_of, named_columns, read_column, repeated_text
+from dynsld._data.matrices import Distances
 from dynsld._spanning.boruvka import Boruvka
 from dynsld._spanning.slink import Slink
 

@@ -8,7 +8,7 @@ import pytest
 from programs import run_program
 from samples import KINDS, PARIS, columns_of, every_kind, every_table, pa, pd, pl
 
-from dynsld._base.columns import named_columns, read_column, unwrapped
+from dynsld._data import named_columns, read_column, unwrapped
 
 
 def read(source):
@@ -114,7 +114,7 @@ def test_no_library_needs_another(library, columns):
 
     sys.meta_path.insert(0, Absent)
     import {library}
-    from dynsld._base.columns import read_column
+    from dynsld._data import read_column
     for column in {columns}:
         first, second = read_column(column, "x").objects()
         assert first and second is None

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import sys
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from dynsld._base.columns import from_arrow
+from dynsld._data import from_arrow
+from dynsld._data.libraries import imported
 
 _MAY_BE_NAN = (float, np.floating, np.datetime64, np.timedelta64)
 
@@ -18,7 +18,7 @@ def unwrapped(value: Any) -> Any:
 
     A null gives `numpy.ma.masked`, since None can be a value in its own right.
     """
-    arrow = sys.modules.get("pyarrow")
+    arrow = imported("pyarrow")
     if arrow is None or not isinstance(value, arrow.Scalar):
         return value
     if isinstance(value, arrow.TimestampScalar | arrow.DurationScalar) and value.is_valid:
@@ -34,5 +34,5 @@ def is_null(value: object) -> bool:
         return value.is_nan()  # A signalling NaN raises when it is compared.
     if isinstance(value, np.ndarray):
         return value.ndim == 0 and bool(np.ma.is_masked(value))
-    pandas = sys.modules.get("pandas")
+    pandas = imported("pandas")
     return pandas is not None and (value is pandas.NA or value is pandas.NaT)

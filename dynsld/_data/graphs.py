@@ -8,8 +8,8 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dynsld._base.columns import is_null
 from dynsld._base.memory import Int64Array
+from dynsld._data import is_null
 
 _Vertex = TypeVar("_Vertex", bound=Hashable)
 _Vertex_co = TypeVar("_Vertex_co", covariant=True)

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from dynsld._base.columns import from_arrow
-from dynsld._base.columns.column import Column, coded
-from dynsld._base.columns.times import TimeForm
+from dynsld._data import from_arrow
+from dynsld._data.column import Column, coded
+from dynsld._data.times import TimeForm
 
 
 def is_column(pandas: Any, source: object) -> bool:

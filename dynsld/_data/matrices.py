@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._api.inputs import plain_floats, real
-from dynsld._base.columns import Column, is_null, read_column, table_columns
 from dynsld._base.constants import MAX_VERTICES
 from dynsld._base.messages import show
+from dynsld._data import Column, is_null, read_column, table_columns
+from dynsld._data.inputs import plain_floats, real
 
 Floats = NDArray[np.float64]
 

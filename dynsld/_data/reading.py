@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Hashable, Iterator, Mapping, Sized
 from importlib import import_module
 from importlib.util import find_spec
@@ -11,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from dynsld._base.columns import from_arrow, from_numpy, from_pandas, from_polars
-from dynsld._base.columns.column import Column
 from dynsld._base.constants import MAX_ITEMS
 from dynsld._base.messages import show
+from dynsld._data import from_arrow, from_numpy, from_pandas, from_polars
+from dynsld._data.column import Column
+from dynsld._data.libraries import imported
 
 _READERS = {"pandas": from_pandas, "polars": from_polars, "pyarrow": from_arrow}
 _PLAIN = frozenset({list, tuple, range, str, bytes, int, float, dict})
@@ -28,7 +28,7 @@ def read_column(source: Any, name: str, *, arrays: bool = True) -> Column | None
     if type(source) in _PLAIN:
         return None
     if not isinstance(source, np.ndarray):
-        source = _native(source)
+        source = native(source)
         columns = table_columns(source)
         if columns is not None:
             source = _only_column(columns, name)
@@ -48,6 +48,13 @@ def is_columnar(source: object) -> bool:
     return hasattr(kind, "__arrow_c_stream__") or hasattr(kind, "__arrow_c_array__")
 
 
+def is_array(source: object) -> bool:
+    """Is this an array, a series or a table of any library, as opposed to one value or a list?"""
+    if isinstance(source, np.generic) or getattr(source, "ndim", None) == 0:
+        return False
+    return hasattr(type(source), "__array__") or is_columnar(source)
+
+
 def library_of(source: object) -> Any:
     """Return the module of pandas, polars or pyarrow if this is a column of it, and else None."""
     return next((module for reader, module in _loaded() if reader.is_column(module, source)), None)
@@ -64,7 +71,7 @@ def table_columns(source: object) -> list[tuple[Any, Any]] | None:
     """Return the names and the unread columns of a frame or table; None for anything else."""
     if type(source) in _PLAIN or isinstance(source, np.ndarray):
         return None
-    source = _native(source)
+    source = native(source)
     for reader, library in _loaded():
         columns: list[tuple[Any, Any]] | None = reader.table(library, source)
         if columns is not None:
@@ -95,12 +102,12 @@ def check_length(source: Sized, name: str) -> None:
 
 def _loaded() -> Iterator[tuple[ModuleType, ModuleType]]:
     for name, reader in _READERS.items():
-        library = sys.modules.get(name)
+        library = imported(name)
         if library is not None:
             yield reader, library
 
 
-def _native(source: Any) -> Any:
+def native(source: Any) -> Any:
     """Return the data of any other library that exports Arrow's C interface as pyarrow's."""
     kind = type(source)
     if not is_columnar(source):

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import sys
 from typing import Any
 
-from dynsld._base.columns import from_arrow
-from dynsld._base.columns.column import Column, coded
-from dynsld._base.columns.times import TimeForm, check_times_of_day
+from dynsld._data import from_arrow
+from dynsld._data.column import Column, coded
+from dynsld._data.libraries import imported
+from dynsld._data.times import TimeForm, check_times_of_day
 
 _NUMBERS = {f"{kind}{bits}" for kind in ("Int", "UInt", "Float") for bits in (8, 16, 32, 64)}
 
@@ -36,7 +36,7 @@ def column(polars: Any, source: Any) -> Column:
         check_times_of_day(source.drop_nulls().to_physical().to_numpy())
     is_time = dtype in (polars.Datetime, polars.Duration, polars.Date)
     is_flat = is_time or str(dtype) in _NUMBERS or dtype == polars.Boolean
-    arrow = sys.modules.get("pyarrow")
+    arrow = imported("pyarrow")
     if is_flat and source.null_count() and arrow is not None:
         return from_arrow.column(arrow, source.to_arrow())  # This way copies nothing.
     nulls = source.is_null().to_numpy() if source.null_count() else None

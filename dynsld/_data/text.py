@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from dynsld._base.columns.column import Column, coded
-from dynsld._base.columns.reading import library_of, read_known
+from dynsld._data.column import Column, coded
+from dynsld._data.reading import library_of, read_known
 
 _SAMPLE = 4096
 _ROWS_A_TEXT = 3  # From here on, numbering pays.

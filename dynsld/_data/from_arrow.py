@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._base.columns.column import Column, Mask, coded
-from dynsld._base.columns.times import TimeForm, check_times_of_day
+from dynsld._data.column import Column, Mask, coded
+from dynsld._data.times import TimeForm, check_times_of_day
 
 
 def is_column(arrow: Any, source: object) -> bool:

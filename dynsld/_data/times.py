@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from datetime import date, datetime, timedelta, timezone, tzinfo
 from functools import cache
 from importlib import import_module
@@ -12,10 +11,13 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from dynsld._data.libraries import imported
+
 NumpyTime = np.datetime64 | np.timedelta64
 
 _UTC = timezone.utc
-_EPOCH = datetime(1970, 1, 1, tzinfo=_UTC)
+_EPOCH = datetime(1970, 1, 1)
+_NO_TIME = timedelta()
 _MICROSECOND = timedelta(microseconds=1)
 _DAY = 86_400 * 10**6  # in microseconds
 
@@ -78,17 +80,21 @@ def as_numpy_time(value: object) -> NumpyTime | None:
         return value
     if not isinstance(value, (date, timedelta)):
         return None
-    pandas = sys.modules.get("pandas")
+    pandas = imported("pandas")
     if pandas is not None and isinstance(value, (pandas.Timestamp, pandas.Timedelta)):
         exact: NumpyTime = value.asm8
         return exact
-    if type(value) is datetime:
-        if has_zone(value):
-            return np.datetime64((value - _EPOCH) // _MICROSECOND, "us")
-        return np.datetime64(value.replace(tzinfo=None), "us")
-    if type(value) is timedelta and abs(value.days) + 1 < 2**63 // _DAY:
-        return np.timedelta64(value // _MICROSECOND, "us")
-    return np.datetime64(value, "D") if type(value) is date else None
+    if pandas is not None and value is pandas.NaT:
+        return None
+    # A subclass may have arithmetic of its own, so the base classes do the sums.
+    if isinstance(value, datetime):
+        clock = datetime.combine(datetime.date(value), datetime.time(value))
+        since = clock - _EPOCH - (value.utcoffset() or _NO_TIME)
+        return np.datetime64(timedelta.__floordiv__(since, _MICROSECOND), "us")
+    if isinstance(value, date):
+        return np.datetime64(value.toordinal() - _EPOCH.toordinal(), "D")
+    microseconds = timedelta.__floordiv__(value, _MICROSECOND)
+    return np.timedelta64(microseconds, "us") if abs(microseconds) < 2**63 - _DAY else None
 
 
 def has_zone(value: object) -> bool:

@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._base.columns.times import NUMPY_TIMES, TimeForm
 from dynsld._base.messages import at
+from dynsld._data.times import NUMPY_TIMES, TimeForm
 
 Mask = NDArray[np.bool_]
 

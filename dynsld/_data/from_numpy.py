@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from dynsld._base.columns.column import Column
+from dynsld._data.column import Column
 
 
 def column(source: Any, name: str) -> Column:

@@ -1,0 +1,227 @@
+"""Turns what users pass in into floats, flat arrays and lists, or refuses it."""
+
+from __future__ import annotations
+
+import math
+import operator
+import sys
+from collections.abc import Iterable, Mapping, Set
+from numbers import Integral, Number
+from typing import Any, SupportsFloat
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dynsld import _data as intake
+from dynsld._base.constants import MAX_VERTICES, NONE
+from dynsld._base.keys import float_keys
+from dynsld._base.memory import Int32Array, Int64Array
+from dynsld._base.messages import at, show
+
+Column = Int64Array | list[Any]
+"""Vertices: a contiguous array where they came as an array of whole numbers, else a list."""
+
+Weights = SupportsFloat | Iterable[SupportsFloat]
+"""One number for each item of a batch, or one for all."""
+
+_EXACT = 2**53  # float64 holds every int up to this size.
+_NOT_REAL = (complex, np.complexfloating, np.flexible, np.datetime64, np.timedelta64)
+
+
+def real(value: Any, name: str, exact: bool, position: int = NONE) -> float:
+    """Return a float. An int that none equals is refused if `exact`, and else rounded down."""
+    if type(value) is not float and type(value) is not int:
+        value = intake.unwrapped(value)
+    if isinstance(value, _NOT_REAL) or not hasattr(value, "__float__") or np.ndim(value):
+        raise TypeError(f"{name}{at(position)} must be a real number, not {show(value)}")
+    if isinstance(value, Integral):
+        whole = int(value)
+        number = _float_below(whole)
+        if exact and number != whole:
+            raise ValueError(f"{name} {show(whole)}{at(position)} is not exact as a float64")
+        return number
+    try:
+        number = math.nan if value is np.ma.masked else float(value)
+    except OverflowError:
+        raise ValueError(f"{name} {show(value)}{at(position)} overflows a float64") from None
+    if number != number:
+        raise ValueError(f"{name}{at(position)} is NaN")
+    return number
+
+
+def keys(values: Any, count: int, name: str, exact: bool) -> Int64Array:
+    """Return the keys of `count` numbers, each read as by `real`. One number stands for all."""
+    if _is_scalar(values):
+        return np.repeat(float_keys(np.array([real(values, name, exact)])), count)
+    items = _flat(values, name)
+    if len(items) != count:
+        raise ValueError(f"{name} has length {len(items)}, but the vertices have length {count}")
+    return float_keys(_checked_floats(items, name, exact))
+
+
+def column(values: object, name: str) -> Column:
+    """Return some vertices in a form that no user code can change or fail to iterate."""
+    items = _flat(values, name)
+    if isinstance(items, list):
+        return items
+    if items.dtype.kind == "i":
+        return items.astype(np.int64)
+    if len(items) and not -(2.0**63) <= items.min().item() <= items.max().item() < 2.0**63:
+        return list(items)
+    numbers = items.astype(np.int64)
+    return numbers if items.dtype.kind != "f" or (numbers == items).all() else list(items)
+
+
+def unordered_column(values: object, name: str) -> Column:
+    """Like `column`, for an argument that may also be a set, a mapping or a string."""
+    return column(list(values) if isinstance(values, (Set, Mapping, str)) else values, name)
+
+
+def columns(u: object, v: object) -> tuple[Column, Column]:
+    """Return the two ends of some edges. One of them may be a single str or number."""
+    if _is_single_vertex(u) and not _is_single_vertex(v):
+        vs = column(v, "v")
+        return _repeated(u, len(vs)), vs
+    us = column(u, "u")
+    vs = _repeated(v, len(us)) if _is_single_vertex(v) else column(v, "v")
+    if len(us) != len(vs):
+        raise ValueError(f"u has length {len(us)}, but v has length {len(vs)}")
+    return us, vs
+
+
+def triples(edges: Iterable[Any]) -> tuple[object, object, object]:
+    """Return the three columns of some ``(u, v, weight)`` rows."""
+    if isinstance(edges, np.ndarray) and edges.ndim == 2 and edges.shape[1] == 3:
+        return edges[:, 0], edges[:, 1], edges[:, 2]
+    table = intake.table_columns(edges)
+    if table is not None:
+        if not table:
+            return (), (), ()
+        if len(table) != 3:
+            raise ValueError(
+                f"edges must be three columns, not {len(table)}; from_table picks three by name, "
+                "and from_distances reads a matrix of distances"
+            )
+        return table[0][1], table[1][1], table[2][1]
+    if not isinstance(edges, Iterable):
+        raise TypeError(f"edges must be an iterable of (u, v, weight), not {show(edges)}")
+    us, vs, weights = [], [], []
+    for i, edge in enumerate(edges):
+        try:
+            u, v, weight = edge
+        except (TypeError, ValueError) as error:
+            kind = TypeError if isinstance(error, TypeError) else ValueError
+            problem = f"the edge{at(i)} is not (u, v, weight): {show(edge)}"
+            raise kind(problem + _other_way(edges)) from error
+        us.append(u)
+        vs.append(v)
+        weights.append(weight)
+    return us, vs, weights
+
+
+def vertex_count(n: Any) -> int:
+    """Return a number of vertices that is within the limit."""
+    if not hasattr(n, "__index__"):
+        raise TypeError(f"n must be an int, not {show(n)}")
+    count = operator.index(n)
+    if not 0 <= count <= MAX_VERTICES:
+        raise ValueError(f"n must be from 0 to {MAX_VERTICES}, not {show(count)}")
+    return count
+
+
+def ids(vertices: Column, name: str, limit: int) -> Int32Array:
+    """Return vertices that must be whole numbers in ``0:limit``."""
+    if isinstance(vertices, list):
+        numbers: NDArray[Any] = plain_floats(vertices)
+        sound = (numbers >= 0) & (numbers < limit) & (numbers == np.floor(numbers))
+    else:
+        numbers = vertices
+        sound = (numbers >= 0) & (numbers < limit)
+    for i in np.flatnonzero(~sound).tolist():
+        number = real(vertices[i], name, False, i)
+        if not (0 <= number < limit and number.is_integer()):
+            wrong = show(vertices[i])
+            raise ValueError(f"{name}{at(i)} is {wrong}, not a whole number in range({limit})")
+        numbers[i] = number
+    return numbers.astype(np.int32)
+
+
+def plain_floats(items: list[Any]) -> NDArray[np.float64]:
+    """Convert floats and small ints, and put NaN for whatever needs a closer look."""
+    plain = [
+        x if isinstance(x, float) or (type(x) is int and abs(x) <= _EXACT) else math.nan
+        for x in items
+    ]
+    return np.array(plain, np.float64)
+
+
+def _other_way(edges: object) -> str:
+    if isinstance(edges, Mapping):
+        return "; from_table reads a dict of columns"
+    return "; from_distances reads a matrix of distances" if hasattr(edges, "shape") else ""
+
+
+def _is_scalar(values: object) -> bool:
+    if hasattr(values, "__iter__") or hasattr(values, "__array__"):
+        return getattr(values, "ndim", 1) == 0
+    return not intake.is_columnar(values)
+
+
+def _is_single_vertex(value: object) -> bool:
+    if type(value) is list or type(value) is np.ndarray:
+        return False
+    return isinstance(intake.unwrapped(value), (str, Number, np.bool_))
+
+
+def _repeated(vertex: object, count: int) -> Column:
+    if type(vertex) is int and abs(vertex) <= _EXACT:
+        return np.full(count, vertex, np.int64)
+    return [vertex] * count
+
+
+def _flat(values: Any, name: str) -> NDArray[Any] | list[Any]:
+    """Return a 1-d array of real numbers, or else a new list."""
+    if type(values) is list:
+        return list(values)
+    if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "biuf":
+        if len(values) <= MAX_VERTICES:
+            return values
+    elif type(values) is intake.Column:
+        return _entries(values, name)
+    elif isinstance(values, range):
+        return _range(values, name)
+    elif isinstance(values, (str, bytes, Set, Mapping)) or _is_scalar(values):
+        raise TypeError(f"{name} must be a sequence or an array, not {show(values)}")
+    source = intake.read_column(values, name)
+    return list(values) if source is None else _entries(source, name)
+
+
+def _entries(source: intake.Column, name: str) -> NDArray[Any] | list[Any]:
+    source = source.whole(name).decoded()
+    values = source.values
+    return values if isinstance(values, list) or values.dtype.kind in "biuf" else source.objects()
+
+
+def _range(values: range, name: str) -> Int64Array | list[int]:
+    intake.check_length(values, name)
+    if max(abs(values.start), abs(values.stop), abs(values.step)) > _EXACT:
+        return list(values)
+    return values.start + values.step * np.arange(len(values), dtype=np.int64)
+
+
+def _checked_floats(items: NDArray[Any] | list[Any], name: str, exact: bool) -> NDArray[np.float64]:
+    whole = not isinstance(items, list) and items.dtype.kind != "f"
+    numbers = plain_floats(items) if isinstance(items, list) else np.array(items, np.float64)
+    number: Any = numbers.data
+    for i in range(len(number)):
+        if number[i] != number[i] or (whole and abs(number[i]) >= 2.0**53):
+            number[i] = real(items[i], name, exact, i)
+    return numbers
+
+
+def _float_below(whole: int) -> float:
+    try:
+        number = float(whole)
+    except OverflowError:
+        return sys.float_info.max if whole > 0 else -math.inf
+    return number if number <= whole else math.nextafter(number, -math.inf)
