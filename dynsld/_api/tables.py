@@ -61,7 +61,7 @@ def _ends(source: object, name: str) -> Column | inputs.Column:
     """Return some vertices, as categories if they have some or can well do with some."""
     column = repeated_text(source, name)
     if column is None and library_of(source) is not None:
-        column = read_column(source, name)
+        column = read_column(source, name, ranked=False)
         if column is not None and isinstance(column.values, list):
             _refuse_none(column.whole(name).values, name)
     if column is not None and column.categories is not None:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import operator
-from typing import Any, SupportsIndex
+from typing import Any, Literal, SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.constants import STRATEGIES
+
+Strategy = Literal["walk", "search", "auto"]
 
 
 def require(condition: bool | np.bool_ | NDArray[Any], message: str) -> None:

@@ -39,6 +39,9 @@ class Column:
 
     null_word: str = "null"
 
+    disputed: bool = False
+    """Do its chunks claim an order for the categories, but not settle on one?"""
+
     def __len__(self) -> int:
         return len(self.values)
 

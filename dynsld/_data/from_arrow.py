@@ -7,20 +7,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dynsld._data.chunks import joined
 from dynsld._data.column import Column, Mask, coded
 from dynsld._data.times import TimeForm, check_times_of_day
 
 
 def is_column(arrow: Any, source: object) -> bool:
     """Is this an array, in one chunk or in many?"""
-    return isinstance(source, arrow.Array | arrow.ChunkedArray)
+    return isinstance(source, (arrow.Array, arrow.ChunkedArray))
 
 
 def table(arrow: Any, source: Any) -> list[tuple[Any, Any]] | None:
     """Return the names and columns of a table, or None for anything else."""
     if isinstance(source, arrow.RecordBatchReader):
         raise TypeError("a RecordBatchReader can be read only once: pass its read_all()")
-    if not isinstance(source, arrow.Table | arrow.RecordBatch):
+    if not isinstance(source, (arrow.Table, arrow.RecordBatch)):
         return None
     return list(zip(source.schema.names, source.columns, strict=True))
 
@@ -29,9 +30,7 @@ def column(arrow: Any, source: Any) -> Column:
     """Read an array."""
     kind, types = source.type, arrow.types
     if types.is_dictionary(kind):
-        array = _in_one_chunk(arrow, source)
-        codes, categories = (column(arrow, part) for part in (array.indices, array.dictionary))
-        return coded(codes, categories, kind.ordered)
+        return _dictionary(arrow, source)
     if types.is_boolean(kind):
         array = _in_one_chunk(arrow, source)
         return Column(_bits(array, 1), _nulls(array))
@@ -52,6 +51,19 @@ def column(arrow: Any, source: Any) -> Column:
     if getattr(kind, "tz", None):
         zone = arrow.scalar(0, arrow.timestamp("s", kind.tz)).as_py().tzinfo
     return Column(values, _nulls(array), TimeForm("python", zone))
+
+
+def _dictionary(arrow: Any, source: Any) -> Column:
+    """pyarrow's own way to join chunks can overflow their codes, and disregards their order."""
+    chunks = [chunk for chunk in getattr(source, "chunks", ()) if len(chunk)]
+    if all(chunk.dictionary.equals(chunks[0].dictionary) for chunk in chunks[1:]):
+        array = _in_one_chunk(arrow, source)
+        codes, categories = (column(arrow, part) for part in (array.indices, array.dictionary))
+        return coded(codes, categories, source.type.ordered)
+    categories = column(arrow, arrow.concat_arrays([chunk.dictionary for chunk in chunks]))
+    parts = [column(arrow, chunk.indices) for chunk in chunks]
+    sizes = [len(chunk.dictionary) for chunk in chunks]
+    return joined(parts, categories, sizes, source.type.ordered)
 
 
 def _dtype_of(types: Any, kind: Any) -> str | None:

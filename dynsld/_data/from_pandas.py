@@ -14,7 +14,7 @@ from dynsld._data.times import TimeForm
 
 def is_column(pandas: Any, source: object) -> bool:
     """Is this a series, an index or one of the arrays behind them?"""
-    return isinstance(source, pandas.Series | pandas.Index | pandas.api.extensions.ExtensionArray)
+    return isinstance(source, (pandas.Series, pandas.Index, pandas.api.extensions.ExtensionArray))
 
 
 def table(pandas: Any, source: Any) -> list[tuple[Any, Any]] | None:
@@ -44,7 +44,7 @@ def column(pandas: Any, source: Any) -> Column:
 def _extension(pandas: Any, array: Any) -> Column:
     nulls = np.asarray(array.isna(), bool)
     kinds = pandas.arrays
-    if isinstance(array, kinds.IntegerArray | kinds.FloatingArray | kinds.BooleanArray):
+    if isinstance(array, (kinds.IntegerArray, kinds.FloatingArray, kinds.BooleanArray)):
         values = getattr(array, "_data", None)  # The public way copies, and fills in the nulls.
         if values is None:
             values = array.to_numpy(array.dtype.numpy_dtype, na_value=0)

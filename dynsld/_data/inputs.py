@@ -192,7 +192,7 @@ def _flat(values: Any, name: str) -> NDArray[Any] | list[Any]:
         return _range(values, name)
     elif isinstance(values, (str, bytes, Set, Mapping)) or _is_scalar(values):
         raise TypeError(f"{name} must be a sequence or an array, not {show(values)}")
-    source = intake.read_column(values, name)
+    source = intake.read_column(values, name, ranked=False)
     return list(values) if source is None else _entries(source, name)
 
 

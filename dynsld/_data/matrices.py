@@ -87,7 +87,7 @@ def _as_array(source: Any) -> NDArray[Any]:
     array = source if isinstance(source, np.ma.MaskedArray) else np.asarray(source)
     if array.dtype.kind not in "biufO" or array.ndim == 0:
         raise TypeError(f"distances must be a matrix of real numbers, not {show(source)}")
-    if isinstance(source, list | tuple) and array.dtype.kind == "f" and _is_large(array).any():
+    if isinstance(source, (list, tuple)) and array.dtype.kind == "f" and _is_large(array).any():
         return np.array(source, object)  # NumPy may have rounded an int.
     return array
 

@@ -20,10 +20,13 @@ _READERS = {"pandas": from_pandas, "polars": from_polars, "pyarrow": from_arrow}
 _PLAIN = frozenset({list, tuple, range, str, bytes, int, float, dict})
 
 
-def read_column(source: Any, name: str, *, arrays: bool = True) -> Column | None:
+def read_column(
+    source: Any, name: str, *, arrays: bool = True, ranked: bool = True
+) -> Column | None:
     """Read an array, a series or a table of one column. Return None for anything else.
 
     Without `arrays`, that goes for NumPy's arrays too, and for what merely converts to them.
+    Unless the entries are to be `ranked`, the order of their categories may be in dispute.
     """
     if type(source) in _PLAIN:
         return None
@@ -34,7 +37,13 @@ def read_column(source: Any, name: str, *, arrays: bool = True) -> Column | None
             source = _only_column(columns, name)
         library = library_of(source)
         if library is not None:
-            return read_known(library, source, name)
+            column = read_known(library, source, name)
+            if ranked and column.disputed:
+                raise ValueError(
+                    f"the chunks of {name} do not settle the order of their categories; "
+                    "give them all one dictionary, which lists every category in order"
+                )
+            return column
     if not arrays or not hasattr(source, "__array__"):
         return None
     if getattr(source, "ndim", 0) == 1:
@@ -108,14 +117,14 @@ def _loaded() -> Iterator[tuple[ModuleType, ModuleType]]:
 
 
 def native(source: Any) -> Any:
-    """Return the data of any other library that exports Arrow's C interface as pyarrow's."""
+    """Return what narwhals wraps, and what else exports Arrow's C interface as pyarrow's."""
     kind = type(source)
+    if kind.__module__.partition(".")[0] == "narwhals" and hasattr(kind, "to_native"):
+        return native(source.to_native())
     if not is_columnar(source):
         return source
     if any(base.__module__.partition(".")[0] in _READERS for base in kind.__mro__):
         return source
-    if kind.__module__.partition(".")[0] == "narwhals":
-        return source.to_native()
     if find_spec("pyarrow") is None:
         if hasattr(kind, "__array__") and not hasattr(kind, "columns"):
             return source

@@ -14,16 +14,25 @@ _MAY_BE_NAN = (float, np.floating, np.datetime64, np.timedelta64)
 
 
 def unwrapped(value: Any) -> Any:
-    """Return the Python object in an Arrow scalar, and anything else as it is.
+    """Return the Python object in an Arrow scalar or a 0-d tensor, and anything else as it is.
 
     A null gives `numpy.ma.masked`, since None can be a value in its own right.
     """
+    if hasattr(type(value), "__array__") and _is_tensor_entry(value):
+        return np.asarray(value).item()
     arrow = imported("pyarrow")
     if arrow is None or not isinstance(value, arrow.Scalar):
         return value
-    if isinstance(value, arrow.TimestampScalar | arrow.DurationScalar) and value.is_valid:
+    if isinstance(value, (arrow.TimestampScalar, arrow.DurationScalar)) and value.is_valid:
         return from_arrow.column(arrow, arrow.repeat(value, 1)).objects()[0]
     return value.as_py() if value.is_valid else np.ma.masked
+
+
+def _is_tensor_entry(value: Any) -> bool:
+    """Such a one shares its tensor's memory, and hashes by identity. Units would be lost."""
+    if isinstance(value, (np.ndarray, np.generic)) or getattr(value, "ndim", None) != 0:
+        return False
+    return not hasattr(value, "units") and np.asarray(value).dtype.kind in "biuf"
 
 
 def is_null(value: object) -> bool:

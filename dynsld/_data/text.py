@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from dynsld._data.column import Column, coded
+from dynsld._data.libraries import imported
 from dynsld._data.reading import library_of, read_known
 
 _SAMPLE = 4096
@@ -23,16 +24,21 @@ def repeated_text(source: Any, name: str) -> Column | None:
     library = library_of(source)
     if library is None or len(source) < _ROWS_A_TEXT * _SAMPLE or not _is_text(library, source):
         return None
+    if library.__name__ == "pandas":
+        # Where pandas itself numbers texts, it may take two that differ after a NUL for one.
+        array = getattr(source, "array", source)
+        if getattr(source.dtype, "storage", None) not in ("pyarrow", "pyarrow_numpy"):
+            return None
+        library, source = imported("pyarrow"), array.__arrow_array__()
+    if library.__name__ == "pyarrow" and str(source.type) == "string_view":
+        source = source.cast(library.large_string())  # Views have no `take`.
     rows = np.random.default_rng(0).choice(len(source), _SAMPLE, replace=False)
     sample = source.gather(rows) if library.__name__ == "polars" else source.take(rows)
     if _ROWS_A_TEXT * _distinct(read_known(library, sample, name).objects()) > len(source):
         return None
     if library.__name__ == "polars":
         return _polars_categories(library, source, name)
-    if library.__name__ == "pyarrow":
-        return read_known(library, source.dictionary_encode(), name)
-    codes, texts = source.factorize()
-    return coded(Column(codes, codes < 0), read_known(library, texts, name), False)
+    return read_known(library, source.dictionary_encode(), name)
 
 
 def _polars_categories(polars: Any, source: Any, name: str) -> Column | None:

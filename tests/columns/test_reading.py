@@ -1,6 +1,8 @@
 """Each library's columns come out as the same values and nulls."""
 
 import datetime
+import importlib.machinery
+import importlib.util
 import sys
 
 import numpy as np
@@ -8,7 +10,7 @@ import pytest
 from programs import run_program
 from samples import KINDS, PARIS, columns_of, every_kind, every_table, pa, pd, pl
 
-from dynsld._data import named_columns, read_column, unwrapped
+from dynsld._data import as_numpy_time, is_null, labelled, named_columns, read_column, unwrapped
 
 
 def read(source):
@@ -121,3 +123,55 @@ def test_no_library_needs_another(library, columns):
     print("read")
     """
     assert run_program(program) == "read"
+
+
+def chunks_of(*lists, ordered=True):
+    """A column in which each chunk holds its own categories backwards, and then a null."""
+    codes = [pa.array([*reversed(range(len(items))), None], pa.int8()) for items in lists]
+    return pa.chunked_array(
+        pa.DictionaryArray.from_arrays(part, list(items), ordered=ordered)
+        for part, items in zip(codes, lists, strict=True)
+    )
+
+
+def test_chunks_may_have_more_categories_than_their_codes_hold():
+    lists = [[f"{k}{i}" for i in range(100)] for k in "aba"]
+    column = chunks_of(*lists, ordered=False)
+    assert read(column) == read(pd.arrays.ArrowExtensionArray(column)) == column.to_pylist()
+
+
+@pytest.mark.parametrize("lists", [("lh", "lmh"), ("mh", "lm"), ("m", "lh", "lm", "mh")])
+def test_ordered_chunks_give_the_one_order_that_fits_all(lists):
+    source = chunks_of(*lists)
+    column = read_column(source, "x")
+    assert column.ordered and column.categories.objects() == ["l", "m", "h"]
+    assert column.objects() == source.to_pylist()
+
+
+@pytest.mark.parametrize("lists", [("lh", "hl"), ("lh", "mh"), ("l", "h")])
+def test_ordered_chunks_that_leave_the_order_open_are_not_ranked(lists):
+    source = chunks_of(*lists)
+    with pytest.raises(ValueError, match="do not settle the order"):
+        read(source)
+    assert read_column(source, "x", ranked=False).objects() == source.to_pylist()
+
+
+def test_a_library_that_is_still_being_imported_is_left_alone(monkeypatch):
+    for name in "pandas", "polars", "pyarrow":
+        half = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
+        half.__spec__._initializing = True
+        monkeypatch.setitem(sys.modules, name, half)
+    assert read_column({1}, "x") is None and labelled({1}) is None
+    assert unwrapped(b"") == b"" and not is_null(b"")
+    assert as_numpy_time(datetime.date(1970, 1, 2)) == np.datetime64(1, "D")
+
+
+def test_subclasses_of_times_are_times():
+    for base, fields, expected in [
+        (datetime.datetime, (1970, 1, 1, 3, 0, 0, 0, PARIS), np.datetime64(2, "h")),
+        (datetime.datetime, (1970, 1, 1, 3), np.datetime64(3, "h")),
+        (datetime.date, (1969, 12, 31), np.datetime64(-1, "D")),
+        (datetime.timedelta, (1,), np.timedelta64(24, "h")),
+    ]:
+        odd = type("Odd", (base,), {"__sub__": None, "__floordiv__": None})
+        assert as_numpy_time(odd(*fields)) == as_numpy_time(base(*fields)) == expected
