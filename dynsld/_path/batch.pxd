@@ -3,31 +3,40 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._path.build cimport PathBuilder
 from dynsld._path.path cimport Path
+from dynsld._path.splice cimport Splice
 
 cdef int NONE, WALKING
 cdef int64_t _WALKING_SHARE, _INDEXED_SHARE, _REBUILD_STEPS, _STEPS_A_CHANGE
+cdef int32_t[::1] _NO_NODES
+cdef int64_t[::1] _NO_PLACES
 
 
 @cython.final
 cdef class PathBatch:
     cdef Path path
+    cdef Splice splice
     cdef PathBuilder builder
-    cdef int workers, placed, gone
-    cdef bint adding
-    cdef int64_t[::1] removed, places, keys
-    cdef readonly int32_t[::1] nodes
-    cdef int32_t[::1] order
+    cdef int workers, done, drift
+    cdef const int64_t[::1] places, keys
+    cdef readonly int32_t[::1] nodes, removed
+    cdef int32_t[::1] order, both
     cdef object order_array, key_array
 
     cpdef plan(self, int64_t[::1] removed, int64_t[::1] places, int64_t[::1] keys, bint adding)
-    cdef plan_rebuild(self)
+    cpdef plan_splice(self, int start, int stop, keys)
+    cpdef plan_put(self, places, keys)
+    cpdef plan_delete(self, places)
+    cdef plan_edits(self)
+    @cython.locals(count=int)
+    cdef int insertions_left(self) noexcept
+    cdef inline int position(self, int i) noexcept
+    cdef plan_rest_as_build(self)
+    @cython.locals(read=int, written=int, stop=int)
     cdef void interleave(
         self, int32_t[::1] old, int64_t[::1] old_key, int32_t[::1] node, int64_t[::1] key
     ) noexcept
     cdef plan_build(self, order, keys)
-    cdef inline int place_now(self, int i) noexcept
-    cdef inline int removed_now(self, int i) noexcept
     cpdef void apply(self) noexcept
     cdef int64_t spent(self) noexcept
-    cdef bint step(self) noexcept
+    cdef void edit_next(self) noexcept
     cdef void rebuild(self, PathBuilder builder) noexcept

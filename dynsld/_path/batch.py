@@ -1,8 +1,7 @@
-"""Batches of splits, contractions and key changes on a path.
+"""Many edits of a path at once. Nodes keep their ids whichever way a batch takes.
 
-The edits go from left to right, so that they share cache misses. A batch that is a large share of
-the path rebuilds it, and so does one whose edits prove to cost as much. Nodes keep their ids
-either way.
+A block is spliced in. Scattered edits go from left to right, so that they share cache misses. A
+batch that is a large share of the path rebuilds it, and so does one whose edits prove as dear.
 """
 
 from __future__ import annotations
@@ -10,9 +9,10 @@ from __future__ import annotations
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, Int64Array, scratch
+from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, scratch
 from dynsld._path.build import PathBuilder
 from dynsld._path.path import Path
+from dynsld._path.splice import Splice
 from dynsld._path.states import WALKING
 
 # An edit costs about as much as rebuilding this many items, without a rope and with one.
@@ -22,121 +22,162 @@ _INDEXED_SHARE = 8
 _REBUILD_STEPS = 16
 _STEPS_A_CHANGE = 16
 
+_NO_NODES = int32s(0)
+_NO_PLACES = int64s(0)
+
 
 class PathBatch:
-    """One batch. Planning may raise, and no other call may come before `apply`, which cannot.
+    """One plan, which may raise, and then `apply`, which cannot. No other call may come between.
 
-    The items at `removed` go. `keys` come in before the items at `places`, or, if not `adding`,
-    replace them. Both arrays are sorted and refer to the path as it is now; only `places` of new
-    items may repeat, and all of `removed` lie before all `places`.
-
-    Afterwards `nodes` holds the node of each key, and then those of the removed items.
+    Positions refer to the path as it is before. Afterwards `nodes` holds the node of each key, and
+    `removed` those of the items that went. No node is in both.
     """
 
     def __init__(self, path: Path, workers: int) -> None:
         self.path = path
         self.workers = workers
+        self.nodes = self.removed = _NO_NODES
+        self.places = self.keys = _NO_PLACES
+        self.done = self.drift = 0  # The edits made so far, and how far they have moved the rest.
+        self.both: memoryview | None = None
+        self.splice: Splice | None = None
         self.builder: PathBuilder | None = None
-        self.placed = self.gone = 0  # The edits made so far.
 
     def plan(self, removed: memoryview, places: memoryview, keys: memoryview, adding: bool) -> None:
-        """Set aside all the memory that `apply` needs."""
-        self.removed, self.places, self.keys, self.adding = removed, places, keys, adding
-        self.nodes = scratch(len(places) + len(removed))
-        share = _WALKING_SHARE if self.path.modes.state == WALKING else _INDEXED_SHARE
-        if len(self.nodes) * share > self.path.size() + 256 or not self.path.size():
-            self.path.reserve_nodes(len(places) if adding else 0)
-            self.plan_rebuild()
+        """Plan a batch whose removed items are scattered, or else lie just before its place."""
+        if len(removed) and len(places):
+            self.plan_splice(removed[0], removed[0] + len(removed), np.asarray(keys))
+        elif len(removed):
+            self.plan_delete(np.asarray(removed))
         else:
-            self.path.reserve(len(places) if adding else 0)
+            self.plan_put(~np.asarray(places) if adding else np.asarray(places), np.asarray(keys))
+        self.both = scratch(len(removed) + len(places))
+
+    def plan_splice(self, start: int, stop: int, keys: Int64Array) -> None:
+        """Plan to put some keys in place of a range. Either may be empty."""
+        if self.path.size() - (stop - start) > len(keys):
+            splice = self.splice = Splice(self.path, start, stop, keys)
+            self.nodes, self.removed = splice.nodes, splice.removed
+            return
+        self.path.reserve_nodes(len(keys))
+        old, old_keys = self.path.modes.listing(0, self.path.size(), self.workers)
+        new = np.full(len(keys), NONE, np.int32)
+        self.nodes, self.removed = new.data, old[start:stop].data
+        order = np.concatenate([old[:start], new, old[stop:]])
+        self.plan_build(order, np.concatenate([old_keys[:start], keys, old_keys[stop:]]))
+
+    def plan_put(self, places: Int64Array, keys: Int64Array) -> None:
+        """Plan that each key replaces the item at its place p, or if that is ``~p`` goes before it.
+
+        The places are in the order of the result, and only those of insertions may repeat.
+        """
+        self.places, self.keys, self.nodes = places.data, keys.data, scratch(len(places))
+        self.plan_edits()
+
+    def plan_delete(self, places: Int64Array) -> None:
+        """Plan to remove the items at some rising positions."""
+        self.places, self.removed = places.data, scratch(len(places))
+        self.plan_edits()
 
     def plan_order(self, order: Int32Array) -> None:
-        """Plan to put all the nodes in another order, and nothing else."""
-        self.removed = self.places = np.empty(0, np.int64).data
-        self.adding = False
+        """Plan to put all the nodes in another order."""
         self.plan_build(order, self.path.keys_and_tags(order)[0])
 
-    def plan_rebuild(self) -> None:
-        """Plan the edits that are left as a build."""
-        old_order, old_keys = self.path.modes.listing(0, self.path.size(), self.workers)
-        size = self.path.size() - (len(self.removed) - self.gone)
-        size += len(self.places) - self.placed if self.adding else 0
+    def plan_edits(self) -> None:
+        share = _WALKING_SHARE if self.path.modes.state == WALKING else _INDEXED_SHARE
+        if len(self.places) * share > self.path.size() + 256 or not self.path.size():
+            self.path.reserve_nodes(self.insertions_left())
+            self.plan_rest_as_build()
+        else:
+            self.path.reserve(self.insertions_left())
+
+    def insertions_left(self) -> int:
+        count = 0
+        for i in range(self.done, len(self.places)):
+            count += self.places[i] < 0
+        return count
+
+    def position(self, i: int) -> int:
+        """Return where an edit that is left falls in the path as it is now."""
+        return max(self.places[i], ~self.places[i]) + self.drift
+
+    def plan_rest_as_build(self) -> None:
+        old, old_keys = self.path.modes.listing(0, self.path.size(), self.workers)
+        size = len(old) + self.insertions_left() - max(len(self.removed) - self.done, 0)
         order, keys = np.empty(size, np.int32), np.empty(size, np.int64)
-        self.interleave(old_order.data, old_keys.data, order.data, keys.data)
+        self.interleave(old.data, old_keys.data, order.data, keys.data)
         self.plan_build(order, keys)
 
     def interleave(
         self, old: memoryview, old_key: memoryview, node: memoryview, key: memoryview
     ) -> None:
-        """List the nodes that stay, with NONE for each one to come, and all their keys."""
+        """List the nodes as the edits will leave them, with NONE for a new one, and their keys."""
         read = written = 0
-        for k in range(self.gone, len(self.removed) + len(self.places) - self.placed + 1):
-            i = k - len(self.removed) + self.placed  # Removals come first, and the end last.
-            if k < len(self.removed):
-                stop = self.removed_now(k)
-            else:
-                stop = self.place_now(i) if i < len(self.places) else len(old)
+        for i in range(self.done, len(self.places) + 1):
+            stop = self.position(i) if i < len(self.places) else len(old)
             while read < stop:
                 node[written], key[written] = old[read], old_key[read]
                 read, written = read + 1, written + 1
-            if k < len(self.removed):
-                self.nodes[len(self.places) + k] = old[read]
+            if i < len(self.removed):
+                self.removed[i] = old[read]
                 read += 1
-            elif i < len(self.places):
-                node[written] = self.nodes[i] = NONE if self.adding else old[read]
+            elif i < len(self.nodes):
+                node[written] = self.nodes[i] = NONE if self.places[i] < 0 else old[read]
                 key[written] = self.keys[i]
-                read, written = read + (not self.adding), written + 1
+                read, written = read + (self.places[i] >= 0), written + 1
 
     def plan_build(self, order: Int32Array, keys: Int64Array) -> None:
         self.order, self.order_array, self.key_array = order.data, order, keys
         self.builder = PathBuilder(self.path.tree, order, keys, self.workers)
 
-    def place_now(self, i: int) -> int:
-        return self.places[i] + (self.placed if self.adding else 0)
-
-    def removed_now(self, i: int) -> int:
-        return self.removed[i] - self.gone
-
     def apply(self) -> None:
         """Edit the path."""
+        if self.splice is not None:
+            self.splice.apply()
         limit = self.spent() + _REBUILD_STEPS * (self.path.size() + 64)
-        while self.builder is None and self.step():
+        while self.builder is None and self.done < len(self.places):
+            self.edit_next()
             if self.spent() > limit:
                 limit = 2 * self.spent()
                 try:
-                    self.plan_rebuild()
+                    self.plan_rest_as_build()
                 except BaseException as error:
                     self.path.tree.defer(error)
         if self.builder is not None:
             self.rebuild(self.builder)
+        if self.both is not None:
+            for i in range(len(self.both)):
+                self.both[i] = (
+                    self.nodes[i] if i < len(self.nodes) else self.removed[i - len(self.nodes)]
+                )
+            self.nodes = self.both
 
     def spent(self) -> int:
         tree = self.path.tree
         return tree.steps + _STEPS_A_CHANGE * tree.changes + self.path.modes.climber.debt
 
-    def step(self) -> bool:
-        """Make the next edit, if one is left. Removals go last, so that no node is reused."""
-        if self.placed < len(self.places):
-            position, key = self.place_now(self.placed), self.keys[self.placed]
-            if self.adding:
-                x = self.path.insert(position, key)
-            else:
-                x = self.path.editor.node_at(position)
-                self.path.set_key(x, key)
-            self.nodes[self.placed], self.placed = x, self.placed + 1
-        elif self.gone < len(self.removed):
-            x = self.path.editor.node_at(self.removed_now(self.gone))
-            self.path.remove(x)
-            self.nodes[self.placed + self.gone], self.gone = x, self.gone + 1
+    def edit_next(self) -> None:
+        editor, i = self.path.editor, self.done
+        if len(self.removed):
+            self.removed[i] = editor.node_at(self.position(i))
+            editor.remove(self.removed[i])
+            self.drift -= 1
+        elif self.places[i] < 0:
+            self.nodes[i] = editor.insert(self.position(i), self.keys[i])
+            self.drift += 1
         else:
-            return False
-        return True
+            self.nodes[i] = editor.node_at(self.position(i))
+            editor.set_key(self.nodes[i], self.keys[i])
+        self.done += 1
 
     def rebuild(self, builder: PathBuilder) -> None:
-        for i in range(len(self.order) if self.adding else 0):
-            if self.order[i] == NONE:
-                self.order[i] = self.nodes[self.placed] = self.path.nodes.take()
-                self.placed += 1
-        for i in range(self.gone, len(self.removed)):
-            self.path.nodes.release(self.nodes[len(self.places) + i])
+        self.path.feed.note_all()
+        slot = 0  # The gaps in `order` and those in `nodes` come in the same order.
+        for i in range(self.done, len(self.nodes)):
+            if self.nodes[i] == NONE:
+                while self.order[slot] != NONE:
+                    slot += 1
+                self.order[slot] = self.nodes[i] = self.path.editor.allocate(0)
+        for i in range(self.done, len(self.removed)):
+            self.path.nodes.release(self.removed[i])
         self.path.modes.rebuild(builder, self.order_array, self.key_array)

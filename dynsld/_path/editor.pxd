@@ -3,6 +3,7 @@ from libc.stdint cimport int64_t
 
 from dynsld._base.encodings cimport node_of, port_of, second_of
 from dynsld._dendrogram.tree cimport Dendrogram
+from dynsld._path.feed cimport Feed
 from dynsld._path.modes cimport Modes
 
 cdef int INDEXED, MAX_ITEMS, NONE, WALKING
@@ -13,7 +14,9 @@ cdef int64_t HEAVIEST
 cdef class Editor:
     cdef Dendrogram tree
     cdef Modes modes
+    cdef Feed feed
 
+    cdef int allocate(self, int64_t key) noexcept
     cdef int insert(self, int position, int64_t key) noexcept
     cdef int split(self, int port, int64_t key) noexcept
     cdef void remove(self, int x) noexcept

@@ -11,6 +11,7 @@ import cython
 
 from dynsld._base.constants import HEAVIEST, MAX_ITEMS, NONE
 from dynsld._dendrogram.tree import Dendrogram
+from dynsld._path.feed import Feed
 from dynsld._path.modes import Modes
 from dynsld._path.states import INDEXED, WALKING
 
@@ -21,9 +22,16 @@ if not cython.compiled:
 class Editor:
     """Changes the pointers, unless they are postponed, and the rope, if there is one."""
 
-    def __init__(self, tree: Dendrogram, modes: Modes) -> None:
+    def __init__(self, tree: Dendrogram, modes: Modes, feed: Feed) -> None:
         self.tree = tree
         self.modes = modes
+        self.feed = feed
+
+    def allocate(self, key: int) -> int:
+        """Return the node of a new item, which is not in the tree yet."""
+        x = self.tree.nodes.allocate(key)
+        self.feed.note_birth(x)
+        return x
 
     def insert(self, position: int, key: int) -> int:
         """Put a new item at a position, and return its node."""
@@ -32,14 +40,14 @@ class Editor:
         if self.modes.state == INDEXED:
             x = self.split(self.port_at(position), key)
         else:
-            x = self.tree.nodes.allocate(key)
+            x = self.allocate(key)
             self.modes.edited(True)
         self.modes.rope.insert(position, x, key)
         return x
 
     def split(self, port: int, key: int) -> int:
         """Split the vertex that is an empty port by a new edge. The caller tells the rope."""
-        x = self.tree.nodes.allocate(key)
+        x = self.allocate(key)
         self.modes.edited(self.tree.lift(x, port, key, 0, self.modes.budget()))
         self.tree.recount(x, NONE)
         return x

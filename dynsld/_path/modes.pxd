@@ -28,6 +28,7 @@ cdef class Modes:
     cdef int try_to_change(self) except -1
     cdef void fit_allowance(self) noexcept
     cdef bint wants_rope(self, int mean_depth) noexcept
+    cdef bint may_postpone(self) noexcept
     cdef int64_t budget(self) noexcept
     cdef void edited(self, bint whole) noexcept
     cdef void read_pointer(self) noexcept

@@ -80,13 +80,17 @@ class Modes:
             return self.strategy == SEARCH
         return mean_depth > self.climber.allowance and self.tree.nodes.count > _OVERHEAD
 
+    def may_postpone(self) -> bool:
+        """Only ``"auto"`` lets the pointers go stale, and not while their changes are recorded."""
+        return self.strategy == AUTO and self.tree.journal is None
+
     def budget(self) -> int:
         """Return the runs that the next merge or unmerge may take; NONE for no limit."""
-        return self.credit if self.state == INDEXED and self.strategy == AUTO else NONE
+        return self.credit if self.state == INDEXED and self.may_postpone() else NONE
 
     def edited(self, whole: bool) -> None:
         """Account for an edit. If its budget ran out and it is not `whole`, postpone the rest."""
-        if self.state == WALKING or self.strategy != AUTO:
+        if self.state == WALKING or not self.may_postpone():
             return
         self.calls += _INDEXED_EDIT if self.state == INDEXED else _POSTPONED_EDIT
         spent, self.changes = self.tree.changes - self.changes, self.tree.changes

@@ -8,12 +8,13 @@ from dynsld._dendrogram.tree cimport Dendrogram
 from dynsld._path.build cimport PathBuilder
 from dynsld._path.climber cimport Climber
 from dynsld._path.editor cimport Editor
+from dynsld._path.feed cimport Feed, Recording
 from dynsld._path.kin cimport child_of, parent_of, span_of
 from dynsld._path.locator cimport Locator
 from dynsld._path.modes cimport Modes
 from dynsld._rope.rope cimport fits
 
-cdef int AUTO, INDEXED, MAX_ITEMS, NONE, SHIFTED, WALKING, _FEW
+cdef int INDEXED, MAX_ITEMS, NONE, SHIFTED, WALKING, _FEW, _SEAM_NODES
 cdef int64_t HEAVIEST, LIGHTEST
 
 
@@ -23,6 +24,7 @@ cdef class Path:
     cdef readonly Dendrogram tree
     cdef readonly Modes modes
     cdef Editor editor
+    cdef Feed feed
 
     cpdef int index(self) except -1
     cpdef int resume(self) except -1
@@ -38,6 +40,7 @@ cdef class Path:
     cdef void foresee(self, int x) noexcept
     cdef void foresee_place(self, int x) noexcept
     cpdef int root(self) except -2
+    cpdef int64_t root_key(self) noexcept
     cpdef int parent(self, int x) except -2
     cpdef int child(self, int x, int side) except -2
     cdef inline bint pointers_are_current(self) except -1
@@ -57,6 +60,7 @@ cdef class Path:
     cdef int settle(self) except -1
 
     cpdef int reserve(self, int64_t extra) except -1
+    cdef int reserve_block(self, int count) except -1
     cdef int reserve_nodes(self, int64_t extra) except -1
     cpdef int insert(self, int position, int64_t key) noexcept
     cpdef int insert_beside(self, int neighbor, int side, int64_t key) noexcept
@@ -65,4 +69,6 @@ cdef class Path:
     cpdef void relabel(self, int x, int64_t key) noexcept
     cpdef int swap_blocks(self, int start, int middle, int stop) except -1
     cpdef bint shift(self, int start, int stop, int64_t amount, bint gaps) except -1
+    cpdef bint add_float(self, int start, int stop, double amount, int64_t flip) except -1
+    cdef bint may_shift_rope(self) except -1
     cdef bint shift_each(self, int start, int stop, int64_t amount, bint gaps) except -1

@@ -11,16 +11,19 @@ raises the exception.
 
 from __future__ import annotations
 
+import math
+
 import cython
 import numpy as np
 
-from dynsld._base.constants import AUTO, HEAVIEST, LIGHTEST, MAX_ITEMS, NONE
+from dynsld._base.constants import HEAVIEST, LIGHTEST, MAX_ITEMS, NONE
 from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._dendrogram.tree import Dendrogram
 from dynsld._path.build import PathBuilder
 from dynsld._path.climber import Climber
 from dynsld._path.editor import Editor
+from dynsld._path.feed import Feed, Recording
 from dynsld._path.kin import child_of, parent_of, span_of
 from dynsld._path.locator import Locator
 from dynsld._path.modes import Modes
@@ -33,6 +36,7 @@ if not cython.compiled:
     from dynsld._base.memory import prefetch
 
 _FEW = 8  # So many keys are shifted one by one, which keeps the pointers current.
+_SEAM_NODES = 3  # The edit of a block borrows so many nodes.
 _SCAN_SHARE = 16  # From this share of the items on, listing them all beats searching for each.
 
 
@@ -44,7 +48,8 @@ class Path:
         climber = Climber(self.nodes)
         self.tree = Dendrogram(self.nodes, climber)
         self.modes = Modes(self.tree, climber, strategy)
-        self.editor = Editor(self.tree, self.modes)
+        self.feed = Feed(self.tree)
+        self.editor = Editor(self.tree, self.modes, self.feed)
 
     def fill(self, keys: Int64Array, tags: Int32Array | None) -> None:
         """Give a new path its first items. Item i gets node i. If this raises, discard the path."""
@@ -129,6 +134,12 @@ class Path:
         if self.pointers_are_current():
             return self.tree.root
         return self.heaviest(0, self.nodes.count) if self.nodes.count else NONE
+
+    def root_key(self) -> int:
+        """Return the key of the root, which must exist. It never settles the pointers."""
+        if self.modes.state > INDEXED:
+            return self.modes.rope.top_key()
+        return self.tree.node[self.tree.root].key
 
     def parent(self, x: int) -> int:
         """Return the node above `x`, or NONE."""
@@ -256,6 +267,21 @@ class Path:
     def settle(self) -> int:
         return self.modes.settle() if self.modes.state > INDEXED else 0
 
+    # The feed.
+
+    def record(self) -> Recording:
+        """Begin to record which nodes move. Until the last recording stops, no pointer is stale."""
+        self.settle()
+        return self.feed.start()
+
+    def stop_recording(self, recording: Recording) -> Int32Array:
+        """Return, left to right, the nodes that are new or have another parent than at `record`."""
+        nodes = np.array(self.feed.stop(recording), np.int32)
+        if len(nodes) * _SCAN_SHARE > self.nodes.count:
+            order = self.listing(0, self.nodes.count)[0]
+            return order[np.isin(order, nodes)]
+        return np.array(sorted(nodes.tolist(), key=self.position), np.int32)
+
     # Edits.
 
     def reserve(self, extra: int) -> int:
@@ -264,6 +290,14 @@ class Path:
         self.reserve_nodes(extra)
         if self.modes.state != WALKING and not self.modes.rope.has_room(extra):
             self.modes.index(extra)
+        return 0
+
+    def reserve_block(self, count: int) -> int:
+        """Like `reserve`, for a block that moves or has `count` new items, and its seams."""
+        self.modes.ready()
+        self.reserve_nodes(count + _SEAM_NODES)
+        if self.modes.state != WALKING and not self.modes.rope.has_room_for_block(count):
+            self.modes.index(count + _SEAM_NODES)
         return 0
 
     def reserve_nodes(self, extra: int) -> int:
@@ -276,6 +310,7 @@ class Path:
             capacity = needed + (needed // 6 + 16 if self.nodes.used else needed // 32 + 4)
             if self.modes.state != WALKING:
                 self.modes.rope.allow_items(capacity)
+            self.feed.grow(capacity)
             self.tree.grow(capacity)
             self.modes.fit_allowance()
         return 0
@@ -310,9 +345,7 @@ class Path:
     def swap_blocks(self, start: int, middle: int, stop: int) -> int:
         """Exchange two adjacent blocks, neither empty. It raises only before it changes any."""
         heaviest = self.key(self.heaviest(start, stop))
-        self.reserve(3)
-        if self.modes.state != WALKING and not self.modes.rope.has_room_to_swap(2):
-            self.modes.index(3)
+        self.reserve_block(0)
         self.editor.swap_blocks(start, middle, stop, heaviest)
         return 0
 
@@ -320,19 +353,32 @@ class Path:
         """Add to the keys of a range in O(log n), or return False and leave them.
 
         It declines if a key would overflow, or would be `LIGHTEST` and is not one of the `gaps`,
-        which stay as they are. It also declines a long range under a strategy that keeps every
-        pointer. It raises only before it changes any.
+        which stay as they are. It also declines a long range if every pointer must be kept
+        current. It raises only before it changes any.
         """
         if stop - start <= _FEW:
             return self.shift_each(start, stop, amount, gaps)
-        if self.modes.strategy != AUTO:
-            return False
-        if self.modes.state == WALKING:
-            self.modes.index(0)
-        if not self.modes.rope.shift(start, stop - 1, amount, gaps):
+        if not self.may_shift_rope() or not self.modes.rope.shift(start, stop - 1, amount, gaps):
             return False
         self.modes.postpone(SHIFTED)
         return True
+
+    def add_float(self, start: int, stop: int, amount: float, flip: int) -> bool:
+        """Like `shift`, in O(log n) plus the length, where each key is a float's ``key ^ flip``.
+
+        Gaps stay. It declines a short range, and an amount that could make a NaN.
+        """
+        if stop - start <= _FEW or not math.isfinite(amount) or not self.may_shift_rope():
+            return False
+        self.modes.rope.add_float(start, stop - 1, amount, flip)
+        self.modes.postpone(SHIFTED)
+        return True
+
+    def may_shift_rope(self) -> bool:
+        """May the keys change in the rope alone? If so, see that there is one."""
+        if self.modes.may_postpone():
+            self.index()
+        return self.modes.may_postpone()
 
     def shift_each(self, start: int, stop: int, amount: int, gaps: bool) -> bool:
         self.modes.ready()

@@ -3,6 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport WIDTH, page_of, place_of, slot_of
 from dynsld._base.parallel cimport prefetch
+from dynsld._rope.floats cimport FloatAdder
 from dynsld._rope.maxima cimport Maxima
 from dynsld._rope.pages cimport Pages
 from dynsld._rope.shape cimport Shape, pages_for, split_point
@@ -24,7 +25,7 @@ cdef class Rope:
     cdef int recent
 
     cdef bint has_room(self, int64_t insertions) noexcept nogil
-    cdef bint has_room_to_swap(self, int64_t insertions) noexcept nogil
+    cdef bint has_room_for_block(self, int count) noexcept nogil
     cdef int allow_items(self, int capacity) except -1
     cdef int item_at(self, int position) noexcept nogil
     cdef int64_t key_at(self, int position) noexcept nogil
@@ -37,6 +38,7 @@ cdef class Rope:
     cdef int beside(self, int place, int side) noexcept nogil
     @cython.locals(item=int32_t[::1], key=int64_t[::1])
     cpdef tuple listing(self, int start, int stop)
+    cdef int64_t top_key(self) noexcept nogil
     cdef int64_t heaviest(self, int first, int last) noexcept nogil
     cdef int64_t heaviest_key(self, int first, int last) noexcept nogil
     cdef int lightest_position(self) noexcept nogil
@@ -51,6 +53,10 @@ cdef class Rope:
     cdef void set_key(self, int place, int64_t key) noexcept nogil
     cdef inline void lower_floor(self, int64_t key) noexcept nogil
     cdef void swap_blocks(self, int start, int middle, int stop) noexcept nogil
+    cdef void splice(
+        self, int start, int stop, const int32_t[::1] items, const int64_t[::1] keys
+    ) noexcept nogil
+    cdef int add_float(self, int first, int last, double amount, int64_t flip) except -1
     cdef bint shift(self, int first, int last, int64_t amount, bint gaps) noexcept nogil
     cdef bint fits_in_range(self, int first, int last, int64_t amount) noexcept nogil
     cdef void shift_between(self, int left, int right, int64_t amount) noexcept nogil

@@ -11,6 +11,7 @@ import numpy as np
 
 from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array, resized
+from dynsld._rope.floats import FloatAdder
 from dynsld._rope.maxima import Maxima
 from dynsld._rope.pages import Pages
 from dynsld._rope.rows import LEAST
@@ -59,10 +60,9 @@ class Rope:
         branches = min(insertions * (self.shape.height + 1), splits + _SLACK)
         return insertions <= self.pages.room[1] and branches <= self.pages.room[0]
 
-    def has_room_to_swap(self, insertions: int) -> bool:
-        """Will they last for some insertions and one `swap_blocks`?"""
-        branches = insertions * (self.shape.height + 1) + self.shape.pages_to_swap()
-        return insertions + 3 <= self.pages.room[1] and branches <= self.pages.room[0]
+    def has_room_for_block(self, count: int) -> bool:
+        """Will they last for two insertions, and a `swap_blocks` or a `splice` of so many items?"""
+        return self.shape.has_room_for_block(2, count)
 
     def allow_items(self, capacity: int) -> int:
         """Let the numbers of items go up to a larger `capacity`."""
@@ -137,6 +137,10 @@ class Rope:
                 key[done + i] = self.pages.page[page].key[slot + i]
             done += count
         return items, keys
+
+    def top_key(self) -> int:
+        """Return the heaviest key of all."""
+        return self.pages.page[self.shape.root].key[self.pages.head[self.shape.root].best]
 
     def heaviest(self, first: int, last: int) -> int:
         """Return the position and the place of the first heaviest item in a range, as a pair."""
@@ -227,6 +231,18 @@ class Rope:
         self.shape.swap_blocks(start, middle, stop)
         self.credit = 0
 
+    def splice(self, start: int, stop: int, items: memoryview, keys: memoryview) -> None:
+        """Put some items in place of a range, in O(log n) plus both lengths. There must be room."""
+        self.shape.splice(start, stop, items, keys)
+        self.count += len(items) - (stop - start)
+        self.credit, self.floor = 0, LIGHTEST
+
+    def add_float(self, first: int, last: int, amount: float, flip: int) -> int:
+        """Add to a range of keys as a `FloatAdder` does. It raises only before it changes any."""
+        FloatAdder(self.pages, amount, flip).add_under(self.shape.root, first, last)
+        self.floor = LIGHTEST
+        return 0
+
     def shift(self, first: int, last: int, amount: int, gaps: bool) -> bool:
         """Add to the keys of a range, unless one would overflow or become `LIGHTEST`.
 
@@ -237,8 +253,7 @@ class Rope:
             self.bring_down(root)
             self.pages.gaps, self.floor = gaps, LIGHTEST
             self.summaries.forget()
-        ceiling = self.pages.page[root].key[self.pages.head[root].best]
-        if fits(self.floor, ceiling, amount):
+        if fits(self.floor, self.top_key(), amount):
             self.floor += min(amount, 0)
         elif not self.fits_in_range(first, last, amount):
             return False

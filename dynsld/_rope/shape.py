@@ -20,16 +20,19 @@ class Shape:
 
     def __init__(self, pages: Pages, items: Int32Array, keys: Int64Array) -> None:
         self.pages = pages
-        self.height = 0
-        first, count = self.pack_leaves(items.data, keys.data), pages_for(len(items))
-        while count > 1:
-            first, count = self.pack_branches(first, count), pages_for(count)
-            self.height += 1
-        self.root = first
+        self.height = height_for(len(items))
+        self.root = self.pack(items.data, keys.data, self.height)
+
+    def pack(self, item: memoryview, key: memoryview, height: int) -> int:
+        """Return a new page that holds some items `height` levels below it."""
+        page, count = self.pack_leaves(item, key), pages_for(len(item))
+        for _ in range(height):
+            page, count = self.pack_branches(page, count), pages_for(count)
+        return page
 
     def pack_leaves(self, item: memoryview, key: memoryview) -> int:
-        """Deal the items evenly to new leaves, which have consecutive ids. Return the first."""
-        count = len(item)
+        """Deal the items evenly to new leaves. Return the first; each has the next as its `up`."""
+        count, first, last = len(item), NONE, NONE
         pages = pages_for(count)
         for i in range(pages):
             start, stop, page = count * i // pages, count * (i + 1) // pages, self.pages.take(True)
@@ -38,17 +41,28 @@ class Shape:
                 self.pages.page[page].item[slot] = item[start + slot]
                 self.pages.home[item[start + slot]] = page
             self.pages.head[page].fill = stop - start
-            self.pages.refresh(page)
-        return self.pages.branches
+            first, last = self.chain(first, last, page), page
+        return first
 
-    def pack_branches(self, first: int, count: int) -> int:
-        pages = pages_for(count)
+    def pack_branches(self, child: int, count: int) -> int:
+        """Like `pack_leaves`, for a chain of pages."""
+        pages, first, last = pages_for(count), NONE, NONE
         for i in range(pages):
             page = self.pages.take(False)
-            for child in range(first + count * i // pages, first + count * (i + 1) // pages):
-                self.adopt(page, self.pages.head[page].fill, child)
-            self.pages.refresh(page)
-        return self.pages.unused[0] - pages
+            for slot in range(count * (i + 1) // pages - count * i // pages):
+                following = self.pages.head[child].up
+                self.adopt(page, slot, child)
+                child = following
+            first, last = self.chain(first, last, page), page
+        return first
+
+    def chain(self, first: int, last: int, page: int) -> int:
+        """Finish a page, put it at the end of a chain, and return the first page of that."""
+        self.pages.refresh(page)
+        if first == NONE:
+            return page
+        self.pages.head[last].up = page
+        return first
 
     def adopt(self, page: int, slot: int, child: int) -> None:
         self.pages.open(page, slot, 1)
@@ -121,9 +135,7 @@ class Shape:
 
     def swap_blocks(self, start: int, middle: int, stop: int) -> None:
         """Part the pages at three seams, exchange slots of the root, and mend the new seams."""
-        # Each seam can give the root two more slots.
-        if self.height == 0 or self.pages.head[self.root].fill > WIDTH - 2 * _SEAMS:
-            self.add_root()
+        self.make_headroom(0)
         self.part(start)
         self.part(middle)
         self.part(stop)
@@ -137,9 +149,37 @@ class Shape:
         self.mend_seam(start + stop - middle)
         self.mend_seam(stop)
 
-    def pages_to_swap(self) -> int:
-        """Return how many spare branches `swap_blocks` can need; it can need three leaves."""
-        return 2 * _SEAMS * self.height + 2
+    def splice(self, start: int, stop: int, item: memoryview, key: memoryview) -> None:
+        """Part the pages at two seams, put one new page between them, and mend the new seams."""
+        self.make_headroom(height_for(len(item)))
+        self.part(start)
+        self.part(stop)
+        first, end = self.root_slot(start) if start else 0, self.root_slot(stop)
+        for slot in range(first, end):
+            self.discard(self.pages.page[self.root].item[slot])
+        self.pages.close(self.root, first, end - first)
+        if len(item) or not self.pages.head[self.root].fill:
+            self.adopt(self.root, first, self.pack(item, key, self.height - 1))
+        self.pages.refresh(self.root)
+        self.mend_seam(start)
+        self.mend_seam(start + len(item))
+
+    def make_headroom(self, height: int) -> None:
+        """Have a root above `height`, with the two free slots that each seam can take."""
+        while self.height <= height or self.pages.head[self.root].fill > WIDTH - 2 * _SEAMS:
+            self.add_root()
+
+    def discard(self, page: int) -> None:
+        for slot in range(0 if self.pages.is_leaf(page) else self.pages.head[page].fill):
+            self.discard(self.pages.page[page].item[slot])
+        self.pages.release(page)
+
+    def has_room_for_block(self, insertions: int, count: int) -> bool:
+        """Will the pages last for some insertions, and a swap or a splice of `count` new items?"""
+        leaves = insertions + _SEAMS + pages_for(count)
+        seams = insertions * (self.height + 1) + 2 * _SEAMS * self.height + 2
+        block = 4 * height_for(count) + leaves // (PACKED - 1)
+        return leaves <= self.pages.room[1] and seams + block <= self.pages.room[0]
 
     def part(self, position: int) -> None:
         """Make a page begin at `position` on every level below the root."""
@@ -163,6 +203,11 @@ class Shape:
 def pages_for(slots: int) -> int:
     """Return the number of pages into which so many slots are packed."""
     return max((slots + PACKED - 1) // PACKED, 1)
+
+
+def height_for(items: int) -> int:
+    """Return the levels of branches above so many packed items."""
+    return 0 if items <= PACKED else 1 + height_for(pages_for(items))
 
 
 def split_point(slot: int) -> int:

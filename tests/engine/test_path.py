@@ -1,28 +1,72 @@
 """The path engine against a list, in each of its states."""
 
+import itertools
+
 import numpy as np
 import pytest
 from oracles import SEQUENCE_SHAPES, STRATEGIES, cartesian_parents, seeded, sequence
 
 from dynsld._base.checks import strategy_code
 from dynsld._base.constants import HEAVIEST, LIGHTEST
+from dynsld._base.keys import float_keys
 from dynsld._path.audit import audit_path
 from dynsld._path.batch import PathBatch
 from dynsld._path.path import Path
 from dynsld._path.states import INDEXED, POSTPONED, SHIFTED, WALKING
 
 
-def edit_batch(path, workers, removed, places, keys, adding):
+def run_batch(path, workers, plan, *arguments):
     batch = PathBatch(path, workers)
-    batch.plan(*(np.array(array, np.int64).data for array in (removed, places, keys)), adding)
+    getattr(batch, plan)(*(x if type(x) is int else np.array(x, np.int64) for x in arguments))
     batch.apply()
-    return list(batch.nodes)
+    return list(batch.nodes), list(batch.removed)
 
 
 def make_path(keys, strategy, workers=1):
     path = Path(strategy_code(strategy))
-    edit_batch(path, workers, [], [0] * len(keys), keys, True)
+    run_batch(path, workers, "plan_splice", 0, 0, keys)
     return path
+
+
+def nodes_of(path):
+    return path.listing(0, path.size())[0].tolist()
+
+
+def splice(path, keys, start, stop, new, workers=1):
+    order = nodes_of(path)
+    nodes, removed = run_batch(path, workers, "plan_splice", start, stop, new)
+    assert removed == order[start:stop] and not set(nodes) & set(order)
+    keys[start:stop], order[start:stop] = new, nodes
+    assert nodes_of(path) == order
+
+
+def random_splice(path, keys, rng):
+    sizes = [0, 1, 2, 9, 40, len(keys) // 4]
+    start = rng.choice([0, len(keys), *rng.sample(range(len(keys)), 3)])
+    stop, source = min(start + rng.choice(sizes), len(keys)), rng.randrange(len(keys))
+    new = keys[source : source + rng.choice(sizes)]
+    stop = stop if len(keys) > 200 else start
+    splice(path, keys, start, stop, rng.choice([new, new[::-1], sorted(new)]))
+
+
+def put(path, keys, rng, size, workers=1):
+    order = nodes_of(path)
+    spots = [(i, 0) for i in rng.choices(range(len(keys) + 1), k=rng.choice([0, size]))]
+    spots = sorted(spots + [(i, 1) for i in rng.sample(range(len(keys)), rng.choice([0, size]))])
+    new = rng.choices(keys, k=len(spots))
+    nodes, _ = run_batch(path, workers, "plan_put", [i if old else ~i for i, old in spots], new)
+    for (i, old), key, node in reversed([*zip(spots, new, nodes, strict=True)]):
+        assert not old or order[i] == node
+        keys[i : i + old], order[i : i + old] = [key], [node]
+    assert nodes_of(path) == order
+
+
+def delete(path, keys, rng, size, workers=1):
+    order, places = nodes_of(path), sorted(rng.sample(range(len(keys)), size))
+    assert run_batch(path, workers, "plan_delete", places)[1] == [order[i] for i in places]
+    for i in reversed(places):
+        del keys[i], order[i]
+    assert nodes_of(path) == order
 
 
 def check(path, keys, rng):
@@ -134,6 +178,7 @@ def test_the_most_extreme_keys(strategy, slope):
         a, b, c = sorted(rng.sample(range(301), 3))
         path.swap_blocks(a, b, c)
         keys[a:c] = keys[b:c] + keys[a:b]
+        splice(path, keys, a, b, keys[c - (b - a) : c])
         check(path, keys, rng)
         check_queries(path, keys, rng)
 
@@ -196,17 +241,95 @@ def test_batches(strategy, shape, workers):
     keys = sequence(shape, 600, rng)
     path = make_path(keys, strategy, workers)
     for size in (1, 7, 150, 5):
-        for adding in (True, False):
-            order, middle = path.listing(0, len(keys))[0].tolist(), len(keys) // 3
-            removed = sorted(rng.sample(range(middle), size // 2))
-            draw = rng.choices if adding else rng.sample
-            places = sorted(draw(range(middle, len(keys) + adding), k=size))
-            new = rng.choices(keys, k=size)
-            nodes = edit_batch(path, workers, removed, places, new, adding)
-            assert nodes[size:] == [order[i] for i in removed]
-            for i, key, node in reversed([*zip(places, new, nodes, strict=False)]):
-                keys[i : i + (not adding)], order[i : i + (not adding)] = [key], [node]
-            for i in reversed(removed):
-                del keys[i], order[i]
-            assert path.listing(0, len(keys))[0].tolist() == order
+        for edit in (put, put, delete):
+            edit(path, keys, rng, size, workers)
             check(path, keys, rng)
+    splice(path, keys, 100, len(keys) - 50, keys[:400], workers)
+    check(path, keys, rng)
+
+
+@pytest.mark.parametrize("shape", SEQUENCE_SHAPES)
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_blocks(strategy, shape):
+    rng = seeded(strategy, shape)
+    keys = sequence(shape, 1000, rng)
+    path = make_path(keys, strategy)
+    for step in range(80):
+        random_splice(path, keys, rng)
+        random_edit(path, keys, rng, 6 + step // 30)
+        check_queries(path, keys, rng)
+        if step % 8 == 0:
+            check(path, keys, rng)
+    check(path, keys, rng)
+
+
+def test_blocks_take_a_rope_through_several_heights():
+    rng, keys, heights = seeded(), [0, 1, 2], set()
+    path = make_path(keys, "search")
+    for growing in (True, False):
+        while len(keys) < 25000 if growing else len(keys) > 3:
+            size = len(keys) - 1 if growing else rng.randrange(len(keys) // 2, len(keys) - 2)
+            start = rng.randrange(len(keys) - size + 1)
+            new = [rng.randrange(99) for _ in range(size)] if growing else []
+            splice(path, keys, start, start if growing else start + size, new)
+            audit_path(path)
+            heights.add(path.modes.rope.shape.height)
+    assert heights == {0, 1, 2, 3}
+
+
+@pytest.mark.parametrize("flip", [0, -1])
+def test_a_float_is_added_with_the_bits_of_numpy(flip):
+    rng = seeded(flip)
+    values = np.array([rng.gauss(0, 1) * 10 ** rng.randint(-20, 20) for _ in range(2000)])
+    values[::50], values[1::50], values[2::50], values[3::50] = np.nan, np.inf, -1.7e308, 0.5
+
+    def keys():
+        return np.where(np.isnan(values), LIGHTEST, float_keys(values) ^ flip).tolist()
+
+    path = make_path(keys(), "auto")
+    assert not path.add_float(0, 100, -np.inf, flip)
+    for amount in (-0.5, 0.1, 5e-324, 1e15, -1e15, -1e308) * 5:
+        start = rng.randrange(1990)
+        stop = rng.randrange(start + 9, 2001)
+        assert path.add_float(start, stop, amount, flip)
+        with np.errstate(over="ignore"):
+            values[start:stop] += amount
+        assert path.root_key() == max(keys()) and path.modes.state == SHIFTED
+        check(path, keys(), rng)
+
+
+@pytest.mark.parametrize("shape", SEQUENCE_SHAPES)
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_overlapping_recordings_list_the_items_that_moved(strategy, shape):
+    rng = seeded(strategy, shape)
+    keys = sequence(shape, 500, rng)
+    path, serials, recordings = make_path(keys, strategy), itertools.count(1), []
+
+    def parents():
+        """Go by serial numbers, kept in the tags, since nodes are reused."""
+        order = nodes_of(path)
+        for x in order:
+            path.set_tag(x, path.tag(x) or next(serials))
+        for x in set(range(path.capacity())) - set(order):
+            path.set_tag(x, 0)
+        above = cartesian_parents(keys, lambda a, b: a > b)
+        return {
+            path.tag(x): i >= 0 and path.tag(order[i]) for x, i in zip(order, above, strict=True)
+        }
+
+    path.shift(0, 500, 0, False)
+    for step in range(60):
+        recordings.append((parents(), path.record()))
+        for _ in range(rng.choice([1, 3])):
+            kind = rng.randrange(8)
+            if kind < 2:
+                (put, delete)[kind](path, keys, rng, rng.choice([3, len(keys) // 5]))
+            else:
+                (random_splice if kind == 2 else random_edit)(path, keys, rng)
+            now = parents()
+        assert path.modes.state <= INDEXED and not path.shift(0, 50, 1, False)
+        while len(recordings) > step % 3:
+            then, recording = recordings.pop(rng.randrange(len(recordings)))
+            moved = [path.tag(x) for x in path.stop_recording(recording).tolist()]
+            assert moved == [item for item, parent in now.items() if then.get(item) != parent]
+    check(path, keys, rng)
