@@ -1,9 +1,13 @@
 """Compile every module that has a ``.pxd`` header beside it.
 
-``python setup.py build_ext -i`` builds in place, and only what changed. With DYNSLD_SANITIZE=1
-the build has bounds checks and AddressSanitizer.
+``python setup.py build_ext -i`` builds in place, and only what changed. With
+DYNSLD_SANITIZE=address the build has bounds checks and AddressSanitizer, and with
+DYNSLD_SANITIZE=thread it has ThreadSanitizer.
 """
 
+import gc
+import itertools
+import logging
 import os
 import shutil
 import sys
@@ -19,25 +23,37 @@ from freshness import SANITIZE
 # One copy of Cython's memoryview support serves all modules.
 SHARED = "dynsld._base._cython"
 C_FOLDER = Path("build/cython")
+CHECKED = SANITIZE == "address"
 DIRECTIVES = {
     "language_level": 3,
     "infer_types": True,
     "annotation_typing": False,
-    "boundscheck": SANITIZE,
+    "boundscheck": CHECKED,
     "wraparound": False,
-    "initializedcheck": SANITIZE,
+    "initializedcheck": CHECKED,
     "cdivision": True,
     "auto_pickle": False,
 }
-if SANITIZE:
+if CHECKED:
     DIRECTIVES["show_performance_hints"] = False  # Each bounds check would earn one.
-LINK_FLAGS = ["-fsanitize=address"] if SANITIZE else []
+LINK_FLAGS = [f"-fsanitize={SANITIZE}"] if SANITIZE else []
 OPTIMIZATION = ["-O1", "-g1", "-fno-omit-frame-pointer"] if SANITIZE else ["-O3", "-g0"]
 # Keys read the bits of a float through an integer view of the same memory, and the pending
 # sums of range additions wrap round.
-FLAGS = [*OPTIMIZATION, *LINK_FLAGS, "-fno-strict-aliasing", "-fwrapv"]
-# GCC warns of a branch that Cython writes for ``int | None`` and that never runs.
-QUIET = ["-Wno-array-bounds"]
+FLAGS = [*OPTIMIZATION, *LINK_FLAGS, "-fno-strict-aliasing", "-fwrapv", "-fno-plt"]
+# The facades spend their time in the interpreter's functions. They run no faster at a higher level,
+# and take twice as long to compile.
+FACADES = ("dynsld._api.", "cartesian._")
+MACROS = {
+    # The empty assembly keeps GCC from dropping calls of a function that only prefetches.
+    "PREFETCH(field)": '({ __builtin_prefetch(&(field)); __asm__ __volatile__(""); })',
+    # This marks what runs once, at import. GCC knows one way to say so, and Clang the other.
+    "CYTHON_SMALL_CODE": '__attribute__((cold, optimize("O0"), optnone))',
+    # The compiler chooses what to inline. Cython's hints on its helpers cost a fifth of the build.
+    "CYTHON_INLINE": "__attribute__((unused))",
+}
+# GCC also warns of branches that Cython writes for ``None`` and that never run.
+QUIET = ["attributes", "array-bounds", "stringop-overread", "unknown-warning-option"]
 
 
 class BuildExtensions(build_ext):
@@ -62,12 +78,13 @@ class BuildExtensions(build_ext):
         from Cython.Build import cythonize
 
         forget_other_settings()
+        gc.set_threshold(1_000_000)  # Collections would take a third of Cython's time.
         translated = cythonize(
             self.extensions,
             build_dir=str(C_FOLDER),
             compiler_directives=DIRECTIVES,
             shared_utility_qualified_name=SHARED,
-            emit_linenums=SANITIZE,
+            emit_linenums=bool(SANITIZE),
             force=self.force,
             nthreads=min(int(self.parallel), 32),
             quiet=not self.verbose,
@@ -76,9 +93,17 @@ class BuildExtensions(build_ext):
         for extension in self.extensions:
             extension.sources = c_files[extension.name]
             suit_compiler(extension, self.compiler.compiler_type)
-            if SANITIZE:
+            if CHECKED:
                 abort_on_bad_index(Path(extension.sources[0]))
+        # The largest go first, so that the cores finish together.
+        self.extensions.sort(key=lambda extension: -os.path.getsize(extension.sources[0]))
+        self.started = itertools.count(1)
         super().build_extensions()
+
+    def build_extension(self, extension):
+        progress = f"[{next(self.started)}/{len(self.extensions)}] Compiling {extension.name}"
+        self.announce(progress, logging.INFO)
+        super().build_extension(extension)
 
     def copy_extensions_to_source(self):
         # A binary whose header is gone would hide its module's source.
@@ -92,16 +117,15 @@ def suit_compiler(extension, compiler_type):
     if compiler_type == "msvc":
         extension.define_macros = [("PREFETCH", "__noop")]
     else:
-        # The empty assembly keeps GCC from dropping calls of a function that only prefetches.
-        prefetch = '({ __builtin_prefetch(&(field)); __asm__ __volatile__(""); })'
-        extension.define_macros = [("PREFETCH(field)", prefetch)]
-        extension.extra_compile_args = FLAGS + QUIET
+        extension.define_macros = list(MACROS.items())
+        level = ["-O1"] if extension.name.startswith(FACADES) else []
+        extension.extra_compile_args = FLAGS + level + [f"-Wno-{name}" for name in QUIET]
         extension.extra_link_args = LINK_FLAGS
 
 
 def forget_other_settings():
     """Remove C files made under other directives or flags, which no time stamp shows."""
-    settings, note = repr((DIRECTIVES, FLAGS)), C_FOLDER / "settings"
+    settings, note = repr((DIRECTIVES, FLAGS, FACADES, MACROS)), C_FOLDER / "settings"
     if not note.exists() or note.read_text() != settings:
         shutil.rmtree(C_FOLDER, ignore_errors=True)
         C_FOLDER.mkdir(parents=True)

@@ -14,7 +14,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGES = ("dynsld", "cartesian")
-SANITIZE = os.environ.get("DYNSLD_SANITIZE") == "1"
+SANITIZE = os.environ.get("DYNSLD_SANITIZE", "")  # "address", "thread" or nothing.
 INLINE_HEADER = Path("dynsld/_base/encodings.pxd")  # It holds code, and its module stays Python.
 _SUFFIX = EXTENSION_SUFFIXES[0]  # It names the interpreter, so several can share a checkout.
 _RECORD = ROOT / "build" / f"inplace{_SUFFIX}.json"
@@ -56,7 +56,7 @@ def backdated(sources: Digests) -> list[Path]:
 
 
 def _state(sources: Digests) -> Digests:
-    return {"sanitize": str(SANITIZE), **sources, **_digests(binaries())}
+    return {"sanitize": SANITIZE, **sources, **_digests(binaries())}
 
 
 def _recorded() -> Digests:

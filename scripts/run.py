@@ -44,7 +44,7 @@ def sanitize(arguments: list[str]) -> None:
     runtime = sanitizer_runtime()
     install("test")
     copy_checkout(SANITIZED_COPY)
-    build = {"DYNSLD_SANITIZE": "1", "PYTHONPATH": str(SANITIZED_COPY)}
+    build = {"DYNSLD_SANITIZE": "address", "PYTHONPATH": str(SANITIZED_COPY)}
     print("Compiling with bounds checks and AddressSanitizer.", flush=True)
     python("setup.py", "--quiet", "build_ext", "--inplace", folder=SANITIZED_COPY, **build)
     python(

@@ -52,7 +52,7 @@ FILES = {
     "dynsld/probe.py": PROBE,
     "dynsld/probe.pxd": PROBE_HEADER,
 }
-sanitized = pytest.mark.skipif(not freshness.SANITIZE, reason="needs the sanitized build")
+sanitized = pytest.mark.skipif(freshness.SANITIZE != "address", reason="needs the sanitized build")
 
 
 @pytest.fixture(scope="module")
