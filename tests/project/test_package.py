@@ -17,6 +17,8 @@ import dynsld
 # Lowest first. A module imports from its own layer and from those before it.
 LAYERS = (
     "dynsld._base",
+    "dynsld._data",
+    "dynsld._base.columns",
     "dynsld._interop",
     "dynsld._rope",
     "dynsld._rc",
