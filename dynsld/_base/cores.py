@@ -4,22 +4,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator
-from functools import cache
 from pathlib import Path, PurePosixPath
 
 _SYSTEM = Path("/")
 
 
-def available_cores() -> int:
-    """Return the number of cores on which this process may run, within its CPU quota."""
-    if hasattr(os, "sched_getaffinity"):
-        cores = len(os.sched_getaffinity(0))
-    else:
-        cores = os.cpu_count() or 1
+def core_limit() -> int:
+    """Return the number of cores in the machine, within the CPU quota of this process."""
+    cores = os.cpu_count() or 1
     return min(cores, cpu_quota(_SYSTEM) or cores)
 
 
-@cache
 def cpu_quota(system: Path) -> int | None:
     """Return the tightest quota of our cgroups and their ancestors, rounded up to whole cores."""
     return min(filter(None, map(_quota_in, _cgroup_folders(system))), default=None)

@@ -1,12 +1,72 @@
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t
 
-# setup.py defines the macro. It takes the address of its argument and does not read it.
+# What differs between processors and compilers. `atomics.py` documents it.
 cdef extern from *:
-    void prefetch "PREFETCH"(int64_t field) noexcept nogil
+    """
+    #include <stdint.h>
+    #if defined(_MSC_VER) && !defined(__clang__)
+      #include <intrin.h>
+      #if defined(_M_ARM64) || defined(_M_ARM64EC)
+        #define sld_load(p) ((int32_t)__ldar32((volatile unsigned __int32 *)(p)))
+        #define sld_store(p, x) __stlr32((volatile unsigned __int32 *)(p), (unsigned __int32)(x))
+        #define sld_pause() __yield()
+        #define sld_prefetch(field) __prefetch(&(field))
+      #else
+        static CYTHON_INLINE int32_t sld_load(volatile int32_t *p) {
+            int32_t x = *p;
+            _ReadWriteBarrier();
+            return x;
+        }
+        static CYTHON_INLINE void sld_store(volatile int32_t *p, int32_t x) {
+            _ReadWriteBarrier();
+            *p = x;
+        }
+        #define sld_pause() _mm_pause()
+        #define sld_prefetch(field) _mm_prefetch((const char *)&(field), _MM_HINT_T0)
+      #endif
+      #define sld_exchange(p, x) _InterlockedExchange((volatile long *)(p), x)
+      #define sld_add(p, x) _InterlockedExchangeAdd((volatile long *)(p), x)
+      static CYTHON_INLINE int sld_replace(int32_t *p, int32_t old, int32_t x) {
+          return _InterlockedCompareExchange((volatile long *)p, x, old) == old;
+      }
+    #else
+      #define sld_load(p) __atomic_load_n(p, __ATOMIC_ACQUIRE)
+      #define sld_store(p, x) __atomic_store_n(p, x, __ATOMIC_RELEASE)
+      #define sld_exchange(p, x) __atomic_exchange_n(p, x, __ATOMIC_ACQ_REL)
+      #define sld_add(p, x) __atomic_fetch_add(p, x, __ATOMIC_ACQ_REL)
+      static CYTHON_INLINE int sld_replace(int32_t *p, int32_t old, int32_t x) {
+          return __atomic_compare_exchange_n(p, &old, x, 0, __ATOMIC_ACQ_REL, __ATOMIC_ACQUIRE);
+      }
+      #if defined(__x86_64__) || defined(__i386__)
+        #define sld_pause() __builtin_ia32_pause()
+      #elif defined(__aarch64__)
+        #define sld_pause() __asm__ __volatile__("isb")
+      #else
+        #define sld_pause() ((void)0)
+      #endif
+      /* The empty assembly keeps GCC from dropping calls of a function that only prefetches. */
+      #define sld_prefetch(field) ({ __builtin_prefetch(&(field)); __asm__ __volatile__(""); })
+    #endif
+    #define sld_word(words, i) ((int32_t *)(words).data + (i))
+    #define sld_load_at(words, i) sld_load(sld_word(words, i))
+    #define sld_store_at(words, i, x) sld_store(sld_word(words, i), x)
+    #define sld_exchange_at(words, i, x) sld_exchange(sld_word(words, i), x)
+    #define sld_add_at(words, i, x) sld_add(sld_word(words, i), x)
+    #define sld_replace_at(words, i, old, x) sld_replace(sld_word(words, i), old, x)
+    """
+    void prefetch "sld_prefetch"(int64_t field) noexcept nogil
+    int atomic_load "sld_load_at"(int32_t[::1] words, int64_t i) noexcept nogil
+    void atomic_store "sld_store_at"(int32_t[::1] words, int64_t i, int x) noexcept nogil
+    int atomic_exchange "sld_exchange_at"(int32_t[::1] words, int64_t i, int x) noexcept nogil
+    int atomic_add "sld_add_at"(int32_t[::1] words, int64_t i, int x) noexcept nogil
+    bint atomic_replace "sld_replace_at"(
+        int32_t[::1] words, int64_t i, int old, int x) noexcept nogil
 
 cdef int MAX_LANES
 cdef int64_t _grain
+cdef int _core_limit
+cdef object _scheduler
 
 
 cdef class Job:
@@ -14,22 +74,147 @@ cdef class Job:
 
     cdef void work(self, int phase, int64_t start, int64_t stop, int lane) noexcept nogil
     cdef int64_t grain(self) noexcept nogil
-    @cython.locals(workers=int64_t)
-    cpdef int lanes(self, int64_t steps) except -1
-    cdef int spread(self, int phase, int64_t count, int lanes) except -1
+    cdef int threads(self) noexcept nogil
+    cdef int lanes(self, int64_t steps) noexcept nogil
+    cdef void fork(self, int phase, int64_t count, int lanes) noexcept nogil
+    cdef int spread(self, int phase, int64_t count, int lanes) noexcept
     cdef object insist(self, int phase, int64_t count, int lanes)
+    cdef int prefix_sums(self, int32_t[::1] tallies, int64_t count) noexcept nogil
 
 
-@cython.final
-cdef class _Phase:
-    cdef Job job
-    cdef int phase, lanes
-    cdef int64_t count
+cdef void _run_lane(Job job, int phase, int64_t count, int lane, int lanes) noexcept nogil
+cdef void _schedule(Job job, int phase, int64_t count, int lanes) noexcept with gil
 
-    cpdef run(self, int lane)
+ctypedef void (*Lane)(Job job, int phase, int64_t count, int lane, int lanes) noexcept nogil
 
+# The threads. `pool.py` documents them, and only this module calls them.
+cdef extern from *:
+    """
+    #include "pythread.h"
+    #ifdef _WIN32
+      #include <process.h>
+    #else
+      #include <pthread.h>
+      #include <sched.h>
+      #include <signal.h>
+    #endif
 
-@cython.final
-cdef class _Fork:
-    cdef int lanes, started, unfinished
-    cdef object task, done, wake, error
+    enum { SLD_SEATS = 64, SLD_SPINS = 4096, SLD_LINGER_MICROSECONDS = 10000 };
+    enum { SLD_ABSENT, SLD_AWAKE, SLD_ASLEEP, SLD_CALLED };
+    typedef void (*sld_lane)(void *, int, int64_t, int, int);
+    typedef struct { int32_t state; PyThread_type_lock bell; char apart[112]; } sld_seat;
+
+    static struct {
+        sld_seat seat[SLD_SEATS];  /* Seat 0 is that of the thread that forks. */
+        int32_t taken, unclaimed, unfinished;
+        /* Only a thread that has claimed a lane, and not finished it, reads these. */
+        sld_lane run; void *job; int phase, lanes; int64_t count;
+    } sld_pool;
+
+    /* Wake the thread of a seat, and return whether there is one. */
+    static CYTHON_INLINE int sld_call(sld_seat *seat) {
+        int32_t state = sld_exchange(&seat->state, SLD_CALLED);
+        if (state == SLD_ASLEEP) PyThread_release_lock(seat->bell);
+        return state != SLD_ABSENT;
+    }
+
+    /* Spin and then sleep until a call comes. Return 0, and leave the seat, if none does. */
+    static CYTHON_INLINE int sld_wait(sld_seat *seat, PY_TIMEOUT_T patience) {
+        int spins = SLD_SPINS;
+        while (spins-- && sld_load(&seat->state) != SLD_CALLED) sld_pause();
+        if (sld_replace(&seat->state, SLD_AWAKE, SLD_ASLEEP)
+                && PyThread_acquire_lock_timed(seat->bell, patience, 0) != PY_LOCK_ACQUIRED) {
+            if (sld_replace(&seat->state, SLD_ASLEEP, SLD_ABSENT)) return 0;
+            PyThread_acquire_lock(seat->bell, WAIT_LOCK);  /* It is just being rung. */
+        }
+        sld_exchange(&seat->state, SLD_AWAKE);
+        return 1;
+    }
+
+    static CYTHON_INLINE void sld_drain(void) {
+        int32_t left;
+        while ((left = sld_load(&sld_pool.unclaimed)) > 0) {
+            if (!sld_replace(&sld_pool.unclaimed, left, left - 1)) continue;
+            sld_pool.run(sld_pool.job, sld_pool.phase, sld_pool.count, sld_pool.lanes - left,
+                         sld_pool.lanes);
+            if (sld_add(&sld_pool.unfinished, -1) == 1) sld_call(sld_pool.seat);
+        }
+    }
+
+    static CYTHON_INLINE void sld_serve(void *seat) {
+        while (sld_wait((sld_seat *)seat, SLD_LINGER_MICROSECONDS)) sld_drain();
+    }
+
+    #ifdef _WIN32
+    static CYTHON_INLINE int sld_start(sld_seat *seat) {
+        return _beginthread(sld_serve, 0, seat) != (uintptr_t)-1;
+    }
+    #else
+    static CYTHON_INLINE void *sld_thread(void *seat) { sld_serve(seat); return NULL; }
+
+    /* The thread blocks all signals, so that they go to one that Python knows. */
+    static CYTHON_INLINE int sld_start(sld_seat *seat) {
+        pthread_t thread;
+        sigset_t all, before;
+        int failed;
+        sigfillset(&all);
+        pthread_sigmask(SIG_SETMASK, &all, &before);
+        failed = pthread_create(&thread, NULL, sld_thread, seat);
+        pthread_sigmask(SIG_SETMASK, &before, NULL);
+        if (!failed) pthread_detach(thread);
+        return !failed;
+    }
+    #endif
+
+    static CYTHON_INLINE void sld_fork(
+            sld_lane run, void *job, int phase, int64_t count, int lanes, int threads) {
+        int i;
+        if (threads < 2 || !sld_replace(&sld_pool.taken, 0, 1)) {
+            for (i = 0; i < lanes; i++) run(job, phase, count, i, lanes);
+            return;
+        }
+        sld_pool.run = run, sld_pool.job = job, sld_pool.phase = phase;
+        sld_pool.count = count, sld_pool.lanes = lanes;
+        sld_store(&sld_pool.unfinished, lanes);
+        sld_store(&sld_pool.unclaimed, lanes);
+        for (i = 1; i < threads && i < SLD_SEATS; i++) {
+            sld_seat *seat = sld_pool.seat + i;
+            if (!sld_call(seat) && !sld_start(seat)) sld_store(&seat->state, SLD_ABSENT);
+        }
+        sld_drain();
+        sld_wait(sld_pool.seat, -1);
+        sld_store(&sld_pool.taken, 0);
+    }
+    #define sld_run_lanes(run, ...) sld_fork((sld_lane)(run), __VA_ARGS__)
+
+    /* Begin with no helper. If memory lacks, the pool stays taken, and so unused. */
+    static CYTHON_INLINE void sld_reset(void) {
+        int i;
+        sld_pool.taken = 1, sld_pool.unclaimed = 0;
+        for (i = 0; i < SLD_SEATS; i++) {
+            sld_pool.seat[i].state = i ? SLD_ABSENT : SLD_AWAKE;
+            if (!(sld_pool.seat[i].bell = PyThread_allocate_lock())) return;
+            PyThread_acquire_lock(sld_pool.seat[i].bell, WAIT_LOCK);
+        }
+        sld_pool.taken = 0;
+    }
+
+    static CYTHON_INLINE int sld_helpers(void) {
+        int i, count = 0;
+        for (i = 1; i < SLD_SEATS; i++) count += sld_load(&sld_pool.seat[i].state) != SLD_ABSENT;
+        return count;
+    }
+
+    static CYTHON_INLINE int sld_allowed_cores(void) {
+    #if defined(__linux__) && defined(CPU_COUNT)
+        cpu_set_t allowed;
+        if (!sched_getaffinity(0, sizeof allowed, &allowed)) return CPU_COUNT(&allowed);
+    #endif
+        return SLD_SEATS;
+    }
+    """
+    void run_lanes "sld_run_lanes"(
+        Lane run, Job job, int phase, int64_t count, int lanes, int threads) noexcept nogil
+    void reset_pool "sld_reset"() noexcept
+    int helpers "sld_helpers"() noexcept nogil
+    int allowed_cores "sld_allowed_cores"() noexcept nogil

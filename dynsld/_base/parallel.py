@@ -1,26 +1,38 @@
-"""Fork-join on plain threads.
-
-Threads live for one join, so none is left to miss after ``os.fork`` and none idles.
-"""
+"""Fork-join: a phase of a job is cut into *lanes*, which threads run at once."""
 
 from __future__ import annotations
 
-from _thread import allocate_lock, start_new_thread
+import os
+import time
 from collections.abc import Callable
+from functools import partial
 
 import cython
 
 from dynsld._base.constants import MAX_LANES
-from dynsld._base.cores import available_cores
+from dynsld._base.cores import core_limit
 
-_grain = 4096
+if not cython.compiled:
+    from dynsld._base.pool import allowed_cores, helpers, reset_pool, run_lanes
+
+Scheduler = Callable[[Callable[[int], None], int, int], None]
+
+_grain = 2048
+_core_limit = core_limit()
+_scheduler: Scheduler | None = None
 
 
 def set_grain(grain: int) -> int:
-    """Set the least number of steps that earns a thread, and return the previous one."""
+    """Set the least number of steps that earns a lane, and return the previous one."""
     global _grain
     previous, _grain = _grain, grain
     return previous
+
+
+def set_scheduler(scheduler: Scheduler | None) -> None:
+    """Let ``scheduler(run, lanes, threads)`` replace the threads. It must `run` each lane once."""
+    global _scheduler
+    _scheduler = scheduler
 
 
 class Job:
@@ -30,103 +42,85 @@ class Job:
         self.workers = workers  # 0 stands for every available core
 
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        """Do the items ``start:stop`` of a phase. No two lanes may write to one place."""
+        """Do the items ``start:stop`` of a phase. A lane must never wait for another."""
 
     def grain(self) -> int:
-        """Return the least number of steps that earns a thread."""
+        """Return the least number of steps that earns a lane."""
         return _grain
+
+    def threads(self) -> int:
+        """Return how many threads the job may use."""
+        return min(self.workers or min(_core_limit, allowed_cores()), MAX_LANES)
 
     def lanes(self, steps: int) -> int:
         """Return how many threads to use for about `steps` cache misses of work."""
-        if steps < 2 * _grain:
-            return 1
-        workers = self.workers
-        if workers == 0:
-            workers = available_cores()
-        return min(workers, steps // _grain, MAX_LANES)
+        return 1 if steps < 2 * _grain else min(self.threads(), steps // _grain)
 
-    def spread(self, phase: int, count: int, lanes: int) -> int:
+    def fork(self, phase: int, count: int, lanes: int) -> None:
         """Run a phase over `count` items, cut into `lanes` ranges that depend on nothing else.
 
-        If a signal handler raises, the exception arrives once no thread is working any more.
+        This cannot fail or be interrupted. Lanes beyond `threads` go to whichever is free first.
         """
         if lanes == 1:
             self.work(phase, 0, count, 0)
+        elif _scheduler is not None:
+            _schedule(self, phase, count, lanes)
         else:
-            fork_join(_Phase(self, phase, count, lanes).run, lanes)
+            run_lanes(_run_lane, self, phase, count, lanes, min(lanes, self.threads()))
+
+    def spread(self, phase: int, count: int, lanes: int) -> int:
+        """`fork` for a caller that has the GIL. Other Python threads may run meanwhile."""
+        if lanes == 1:
+            self.work(phase, 0, count, 0)
+            return 0
+        with cython.nogil:
+            self.fork(phase, count, lanes)
         return 0
 
     def insist(self, phase: int, count: int, lanes: int) -> BaseException | None:
-        """Like `spread`, for a repeatable phase that must finish. Return what interrupted it."""
-        try:
-            self.spread(phase, count, lanes)
-        except BaseException as error:
-            for lane in range(lanes):
-                self.work(phase, count * lane // lanes, count * (lane + 1) // lanes, lane)
-            return error
+        """`spread`, and return None, since nothing interrupts it."""
+        self.spread(phase, count, lanes)
         return None
 
-
-class _Phase:
-    def __init__(self, job: Job, phase: int, count: int, lanes: int) -> None:
-        self.job = job
-        self.phase = phase
-        self.count = count
-        self.lanes = lanes
-
-    def run(self, lane: int) -> None:
-        start = self.count * lane // self.lanes
-        stop = self.count * (lane + 1) // self.lanes
-        with cython.nogil:
-            self.job.work(self.phase, start, stop, lane)
+    def prefix_sums(self, tallies: memoryview, count: int) -> int:
+        """Replace each of `count` tallies by the sum of those before it, and return the total."""
+        total = 0
+        for i in range(count):
+            tallies[i], total = total, total + tallies[i]
+        return total
 
 
-def fork_join(task: Callable[[int], object], lanes: int) -> None:
-    """Call ``task(lane)`` for each lane, on as many threads, and wait for all of them."""
-    _Fork(task, lanes).join()
+def thread_count(workers: int) -> int:
+    """`Job.threads`, for code that is not compiled."""
+    job = Job(workers)
+    return job.threads()
 
 
-def overlap(without_gil: Callable[[], object], other: Callable[[], object]) -> None:
-    """Run two tasks at once. The first must release the GIL, so the second may keep it."""
-    tasks = without_gil, other
-    fork_join(lambda lane: tasks[lane](), 2)
+def _run_lane(job: Job, phase: int, count: int, lane: int, lanes: int) -> None:
+    job.work(phase, count * lane // lanes, count * (lane + 1) // lanes, lane)
 
 
-class _Fork:
-    """Any thread takes any lane, so a thread that fails to start is not missed."""
+def _schedule(job: Job, phase: int, count: int, lanes: int) -> None:
+    if _scheduler is not None:
+        _scheduler(partial(_run_scheduled, job, phase, count, lanes), lanes, job.threads())
 
-    def __init__(self, task: Callable[[int], object], lanes: int) -> None:
-        self.task = task
-        self.lanes = self.unfinished = lanes
-        self.started = 0
-        self.done = allocate_lock()
-        self.wake = self.done.release
-        self.error: BaseException | None = None
 
-    def drain(self) -> None:
-        """Run lanes until none waits. Between two lanes nothing here can fail or drop the GIL."""
-        while self.started < self.lanes:
-            lane, self.started = self.started, self.started + 1
-            try:
-                self.task(lane)
-            except BaseException as error:
-                self.error = error
-            self.unfinished -= 1
-            if not self.unfinished:
-                self.wake()
+def _run_scheduled(job: Job, phase: int, count: int, lanes: int, lane: int) -> None:
+    _run_lane(job, phase, count, lane, lanes)
 
-    def join(self) -> None:
-        self.done.acquire()
-        try:
-            for _ in range(self.lanes - 1):
-                start_new_thread(self.drain, ())
-        except (RuntimeError, MemoryError):
-            pass  # This thread does the lanes of those that could not start.
-        self.drain()
-        while self.unfinished:
-            try:
-                self.done.acquire()
-            except BaseException as error:
-                self.error = error
-        if self.error is not None:
-            raise self.error
+
+def _let_helpers_end() -> None:
+    """Python warns of a fork in a process that has threads, so wait a moment for idle ones."""
+    for _ in range(10):
+        if not helpers():
+            return
+        time.sleep(0.004)
+
+
+def _start_afresh() -> None:
+    reset_pool()
+
+
+_start_afresh()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_let_helpers_end, after_in_child=_start_afresh)

@@ -1,5 +1,6 @@
 """CPU quotas and compilers other than those at hand."""
 
+import os
 import runpy
 import sys
 from types import SimpleNamespace
@@ -7,8 +8,10 @@ from types import SimpleNamespace
 import freshness
 import pytest
 
+from dynsld import compiled
 from dynsld._base import cores
-from dynsld._base.parallel import Job
+from dynsld._base.constants import MAX_LANES
+from dynsld._base.parallel import thread_count
 
 V1 = {"cpu.cfs_quota_us": "250000\n", "cpu.cfs_period_us": "100000\n"}
 
@@ -38,13 +41,24 @@ def test_cpu_quota(tmp_path, membership, files, quota):
     assert cores.cpu_quota(system_with(tmp_path, membership, files)) == quota
 
 
-def test_the_default_thread_count_keeps_within_the_quota(tmp_path, monkeypatch):
-    monkeypatch.setattr(cores.os, "sched_getaffinity", lambda _: range(16), raising=False)
+def test_the_core_limit_keeps_within_the_quota(tmp_path, monkeypatch):
+    monkeypatch.setattr(cores.os, "cpu_count", lambda: 16)
     monkeypatch.setattr(cores, "_SYSTEM", tmp_path / "no cgroups")
-    assert Job().lanes(10**9) == 16
+    assert cores.core_limit() == 16
     limited = system_with(tmp_path, "0::/", {"cpu.max": "300000 100000"})
     monkeypatch.setattr(cores, "_SYSTEM", limited)
-    assert (Job().lanes(10**9), Job(5).lanes(10**9)) == (3, 5)
+    assert cores.core_limit() == 3
+
+
+@pytest.mark.skipif(not (compiled and sys.platform == "linux"), reason="needs affinities")
+def test_the_default_thread_count_follows_the_limit_and_the_affinity():
+    allowed = os.sched_getaffinity(0)
+    assert thread_count(0) == min(len(allowed), cores.core_limit(), MAX_LANES)
+    os.sched_setaffinity(0, [min(allowed)])
+    try:
+        assert (thread_count(0), thread_count(5)) == (1, 5)
+    finally:
+        os.sched_setaffinity(0, allowed)
 
 
 @pytest.mark.parametrize("compiler", ["msvc", "mingw32", "unix"])
@@ -53,5 +67,4 @@ def test_flags_follow_the_compiler(compiler, monkeypatch):
     monkeypatch.setattr(sys, "path", sys.path[:])
     extension = SimpleNamespace(extra_compile_args=[])
     runpy.run_path(str(freshness.ROOT / "setup.py"))["suit_compiler"](extension, compiler)
-    assert ("__noop" in str(extension.define_macros)) == (compiler == "msvc")
     assert ("-fno-strict-aliasing" in extension.extra_compile_args) == (compiler != "msvc")

@@ -12,7 +12,7 @@ import numpy as np
 
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, scratch
-from dynsld._base.parallel import Job, overlap
+from dynsld._base.parallel import Job
 from dynsld._forest.batch.spine_union import SpineUnion
 from dynsld._forest.store import ForestStore
 
@@ -45,11 +45,8 @@ class BatchCut(Job):
             for removed in range(1, len(self.cut) + 1):
                 self.store.remove_edge(self.cut[removed - 1])
             self.make_room(spines)
-            if self.lanes(spines.count) > 1:
-                overlap(self.tour, self.catch_up)
-            else:
-                self.tour()
-                self.catch_up()
+            self.tour()
+            self.catch_up()
             self.label = self.store.index.roots(np.asarray(self.probe)[: self.items]).data
         except BaseException:
             self.restore(removed)
@@ -57,7 +54,7 @@ class BatchCut(Job):
         finally:
             spines.unmark()
         self.unmerge_lanes = self.lanes(self.events >> 2)
-        self.store.tree.defer(self.insist(0, self.unmerge_lanes, self.unmerge_lanes))
+        self.spread(0, self.unmerge_lanes, self.unmerge_lanes)
         self.commit()
         return True
 

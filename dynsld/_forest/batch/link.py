@@ -18,7 +18,7 @@ import numpy as np
 from dynsld._base import encodings
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, int32s, resized, uint8s
-from dynsld._base.parallel import Job, overlap
+from dynsld._base.parallel import Job
 from dynsld._dendrogram.order import node_order
 from dynsld._forest.batch.spine_union import SpineUnion
 from dynsld._forest.store import ForestStore
@@ -56,18 +56,6 @@ class BatchLink(Job):
 
     def merge(self) -> None:
         """Merge the edges in. If this raises, those that are `waiting` are still unmerged."""
-        lanes = self.lanes(8 * self.waiting)
-        if lanes == 1 or self.store.index.swamped():
-            self.merge_rounds()
-            return
-        # The forest's index reads no pointer of the dendrogram, so it can catch up meanwhile.
-        self.workers = lanes - 1
-        overlap(self.catch_up, self.merge_rounds)
-
-    def catch_up(self) -> None:
-        self.store.index.refresh_alone(2 * self.store.nodes.used)
-
-    def merge_rounds(self) -> None:
         while self.waiting:
             self.merge_round()
 

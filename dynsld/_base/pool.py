@@ -1,0 +1,44 @@
+"""The interpreted stand-in for the threads, which ``parallel.pxd`` writes in C.
+
+Any thread claims any lane, so a *helper* that starts late, or cannot start, is not missed. A helper
+never enters Python, so the interpreter can exit under it. Without work it spins for some 100 µs,
+sleeps for 10 ms, and ends. One fork has the helpers at a time; another runs its lanes in turn.
+
+Interpreted there are no helpers, as they could only wait for the GIL.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from dynsld._base.constants import MAX_LANES
+
+_Job = TypeVar("_Job")
+
+
+def run_lanes(
+    run: Callable[[_Job, int, int, int, int], None],
+    job: _Job,
+    phase: int,
+    count: int,
+    lanes: int,
+    threads: int,
+) -> None:
+    """Run each lane once, on up to so many threads, and return when all have ended."""
+    for lane in range(lanes):
+        run(job, phase, count, lane, lanes)
+
+
+def reset_pool() -> None:
+    """Begin with no helper, as a new process must."""
+
+
+def helpers() -> int:
+    """Return the number of helpers that live."""
+    return 0
+
+
+def allowed_cores() -> int:
+    """Return how many cores the affinity of this thread allows now, where the system tells."""
+    return MAX_LANES
