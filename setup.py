@@ -45,8 +45,6 @@ FLAGS = [*OPTIMIZATION, *LINK_FLAGS, "-fno-strict-aliasing", "-fwrapv", "-fno-pl
 # and take twice as long to compile.
 FACADES = ("dynsld._api.", "cartesian._")
 MACROS = {
-    # The empty assembly keeps GCC from dropping calls of a function that only prefetches.
-    "PREFETCH(field)": '({ __builtin_prefetch(&(field)); __asm__ __volatile__(""); })',
     # This marks what runs once, at import. GCC knows one way to say so, and Clang the other.
     "CYTHON_SMALL_CODE": '__attribute__((cold, optimize("O0"), optnone))',
     # The compiler chooses what to inline. Cython's hints on its helpers cost a fifth of the build.
@@ -114,9 +112,7 @@ class BuildExtensions(build_ext):
 
 def suit_compiler(extension, compiler_type):
     """Set the flags and macros by compiler: Windows also has MinGW, which takes those of GCC."""
-    if compiler_type == "msvc":
-        extension.define_macros = [("PREFETCH", "__noop")]
-    else:
+    if compiler_type != "msvc":
         extension.define_macros = list(MACROS.items())
         level = ["-O1"] if extension.name.startswith(FACADES) else []
         extension.extra_compile_args = FLAGS + level + [f"-Wno-{name}" for name in QUIET]
