@@ -91,6 +91,8 @@ class BuildExtensions(build_ext):
         for extension in self.extensions:
             extension.sources = c_files[extension.name]
             suit_compiler(extension, self.compiler.compiler_type)
+            if "-O3" in extension.extra_compile_args and extension.name.startswith(FACADES):
+                extension.extra_compile_args.append("-O1")
             if CHECKED:
                 abort_on_bad_index(Path(extension.sources[0]))
         # The largest go first, so that the cores finish together.
@@ -114,8 +116,7 @@ def suit_compiler(extension, compiler_type):
     """Set the flags and macros by compiler: Windows also has MinGW, which takes those of GCC."""
     if compiler_type != "msvc":
         extension.define_macros = list(MACROS.items())
-        level = ["-O1"] if extension.name.startswith(FACADES) else []
-        extension.extra_compile_args = FLAGS + level + [f"-Wno-{name}" for name in QUIET]
+        extension.extra_compile_args = FLAGS + [f"-Wno-{name}" for name in QUIET]
         extension.extra_link_args = LINK_FLAGS
 
 
