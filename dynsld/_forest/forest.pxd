@@ -6,6 +6,7 @@ from dynsld._forest.batch.routes cimport Cuts, Links
 from dynsld._forest.costs cimport Costs
 from dynsld._forest.cutter cimport Cutter
 from dynsld._edges.engine cimport Engine
+from dynsld._forest.ledger cimport Ledger
 from dynsld._forest.linker cimport Linker
 from dynsld._forest.queries cimport Queries
 from dynsld._forest.batch.rebuild cimport Rebuild
@@ -19,6 +20,7 @@ cdef int64_t ANY_AGE, LIGHTEST
 cdef class Forest(Engine):
     cdef int strategy
     cdef readonly ForestStore store
+    cdef Ledger ledger
     cdef Costs costs
     cdef Linker linker
     cdef readonly Cutter cutter

@@ -31,6 +31,7 @@ class Forest(Engine):
         Engine.__init__(self)
         self.strategy = strategy
         self.store = ForestStore(self.nodes, self.edges, strategy)
+        self.ledger = self.store.ledger
         self.costs = Costs(self.store, strategy)
         self.linker = Linker(self.store)
         self.cutter = Cutter(self.store, self.costs)
@@ -82,6 +83,7 @@ class Forest(Engine):
         # Once it is as heavy as its replacement, the edge has the same place in the dendrogram.
         old_key, old_age = self.key(e), self.age(e)
         self.store.rental.ready()
+        self.ledger.keep(e)
         self.cutter.raise_key(e, key, age)
         self.linker.admit(u, v, key, age)
         self.nodes.node[e].key, self.nodes.age[e] = old_key, old_age
@@ -91,6 +93,7 @@ class Forest(Engine):
         """Only the spine between the two keys is touched."""
         store = self.store
         store.rental.ready()
+        self.ledger.keep(e)
         if key < self.key(e):
             store.tree.lower(e, key, store.leaf_port(e, 0), store.leaf_port(e, 1), NONE)
             store.rental.reordered(e)

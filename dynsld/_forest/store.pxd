@@ -8,6 +8,7 @@ from dynsld._dendrogram.rental cimport RentedIndex
 from dynsld._dendrogram.tree cimport Dendrogram
 from dynsld._edges.adjacency cimport Adjacency
 from dynsld._forest.index cimport ForestIndex
+from dynsld._forest.ledger cimport Ledger
 
 cdef int MAX_EDGES, MAX_VERTICES, NONE
 cdef int64_t ANY_AGE
@@ -21,6 +22,7 @@ cdef class ForestStore:
     cdef readonly Dendrogram tree
     cdef readonly ForestIndex index
     cdef Journal journal
+    cdef Ledger ledger
     cdef readonly int workers
     cdef readonly int32_t[::1] marks
 

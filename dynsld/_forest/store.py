@@ -16,6 +16,7 @@ from dynsld._dendrogram.tree import Dendrogram
 from dynsld._edges.adjacency import Adjacency
 from dynsld._forest.constants import ANY_AGE
 from dynsld._forest.index import ForestIndex
+from dynsld._forest.ledger import Ledger
 
 if not cython.compiled:
     from dynsld._base.encodings import leaf_of, node_of, opposite, port_of, side_of, vertex_of
@@ -29,6 +30,7 @@ class ForestStore:
         self.rental = RentedIndex(nodes, strategy)
         self.tree = Dendrogram(nodes, self.rental)
         self.index = ForestIndex(nodes, edges)
+        self.ledger = Ledger(self.tree, edges)
         self.workers = 0
         self.marks = int32s(0)
         self.journal = Journal()  # Kept between uses, since filling one takes O(n).
@@ -56,6 +58,8 @@ class ForestStore:
             self.rental.discard()
             # A first filling leaves only a little slack; later growth is geometric.
             self.tree.grow(roomier(needed) if self.nodes.used else needed + (needed >> 5) + 4)
+        if self.ledger.open:
+            self.ledger.make_room()
         return self.edges.grow(self.nodes.capacity)
 
     def refresh_index(self) -> int:
@@ -87,16 +91,19 @@ class ForestStore:
         return e
 
     def restore_edge(self, e: int, u: int, v: int) -> None:
+        self.ledger.keep(e)
         self.edges.add(e, u, v)
         self.touch_edge(e)
 
     def remove_edge(self, e: int) -> None:
         """Take an edge out of the forest, and leave its node to the caller."""
+        self.ledger.keep(e)
         self.touch_edge(e)
         self.edges.remove(e)
 
     def move_port(self, port: int, v: int) -> None:
         """Move one end of an edge to another vertex."""
+        self.ledger.keep(node_of(port))
         self.touch_around(port)
         self.edges.move(port, v)
         self.touch_around(port)
