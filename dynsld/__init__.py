@@ -11,6 +11,7 @@ __all__ = [
     "ClusterEvent",
     "ClusterTracker",
     "CycleError",
+    "DataWarning",
     "DynSLD",
     "Edge",
     "GraphSLD",
@@ -20,13 +21,14 @@ __all__ = [
 
 # `cartesian` imports this package for its lower layers, and should not load the rest.
 _MODULES = {
-    "Change": "records",
-    "ClusterEvent": "records",
-    "ClusterTracker": "tracker",
-    "CycleError": "records",
-    "DynSLD": "forest_sld",
-    "Edge": "records",
-    "GraphSLD": "graph_sld",
+    "Change": "_api.records",
+    "ClusterEvent": "_api.records",
+    "ClusterTracker": "_api.tracker",
+    "CycleError": "_api.records",
+    "DataWarning": "_data",
+    "DynSLD": "_api.forest_sld",
+    "Edge": "_api.records",
+    "GraphSLD": "_api.graph_sld",
 }
 
 if TYPE_CHECKING:
@@ -34,12 +36,13 @@ if TYPE_CHECKING:
     from dynsld._api.graph_sld import GraphSLD
     from dynsld._api.records import Change, ClusterEvent, CycleError, Edge
     from dynsld._api.tracker import ClusterTracker
+    from dynsld._data import DataWarning
 else:
 
     def __getattr__(name: str) -> object:
         if name not in _MODULES:
             raise AttributeError(f"module 'dynsld' has no attribute {name!r}")
-        value = globals()[name] = getattr(import_module(f"dynsld._api.{_MODULES[name]}"), name)
+        value = globals()[name] = getattr(import_module(f"dynsld.{_MODULES[name]}"), name)
         return value
 
     def __dir__() -> list[str]:

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import Self
 
-from dynsld._api import inputs, snapshots
+from dynsld._api import snapshots
 from dynsld._api.core import Core
 from dynsld._api.recorder import Block
 from dynsld._api.records import Change, Edge, V
@@ -26,7 +26,9 @@ from dynsld._base import pickling
 from dynsld._base.checks import strategy_code
 from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.memory import Int64Array
-from dynsld._forest import readout
+from dynsld._base.messages import show
+from dynsld._data import inputs
+from dynsld._forest import choice, readout
 from dynsld._interop import dot, newick, plot
 
 if not cython.compiled:
@@ -323,19 +325,39 @@ class Clustering(pickling.Picklable, Generic[V]):
             return [core.table.name(member) for member in slots]
 
     def labels(
-        self, threshold: SupportsFloat | None = None, *, n_clusters: SupportsIndex | None = None
+        self,
+        threshold: SupportsFloat | None = None,
+        *,
+        n_clusters: SupportsIndex | None = None,
+        min_size: SupportsIndex = 1,
+        max_size: SupportsIndex | None = None,
     ) -> Int64Array:
         """Return the cluster of each of `vertices`, numbered from 0 by first appearance.
 
-        Give either a `threshold`, for O(n), or `n_clusters`, for O(n log n). The second yields
-        exactly that many clusters, ties or not, so it cannot be below the number of trees.
+        A `threshold` alone takes O(n), and the other ways O(n log n). `n_clusters` yields exactly
+        that many clusters, ties or not, so it cannot be below the number of trees. `max_size`
+        yields the largest clusters that have at most so many vertices, and are no higher than
+        `threshold` if there is one. Last, clusters below `min_size` become noise, which is -1.
 
         >>> forest = DynSLD([("a", "b", 3), ("b", "c", 2)])
         >>> forest.labels(2), forest.labels(n_clusters=1)
         (array([0, 1, 1]), array([0, 0, 0]))
+        >>> forest.labels(min_size=2, max_size=2)
+        array([-1,  0,  0])
         """
-        if (threshold is None) == (n_clusters is None):
-            raise ValueError("give either a threshold or n_clusters, and not both")
+        if (threshold is None and max_size is None) == (n_clusters is None):
+            raise ValueError("give either n_clusters, or a threshold or max_size, and not both")
+        least = checked_size(min_size, "min_size", 1)
+        if max_size is None:
+            labels = self._level_labels(threshold, n_clusters)
+        else:
+            most = checked_size(max_size, "max_size", least)
+            top = math.inf if threshold is None else inputs.real(threshold, "threshold", False)
+            matrix, leaves = snapshots.merges(Core.of(self))
+            labels = choice.bounded_labels(matrix, len(leaves), top, most)
+        return labels if least == 1 else choice.without_small(labels, least)
+
+    def _level_labels(self, threshold: object, n_clusters: SupportsIndex | None) -> Int64Array:
         core = Core.of(self)
         with core:
             if n_clusters is None:
@@ -343,6 +365,19 @@ class Clustering(pickling.Picklable, Generic[V]):
             else:
                 edges = readout.edges_for(core.forest, core.table.count, operator.index(n_clusters))
             return readout.flat_labels(core.forest, edges, core.table.order())
+
+    def stable_labels(self, min_size: SupportsIndex = 5) -> Int64Array:
+        """Return HDBSCAN's clusters, each from the heights at which it lasts best. O(n log n).
+
+        This is scikit-learn's default choice, by excess of mass. Noise is -1, and so is a tree
+        below `min_size`. If only one tree is that large, it is never chosen whole.
+
+        >>> weights = [1, 1, 4, 1, 1, 9]
+        >>> DynSLD.from_arrays(range(6), range(1, 7), weights).stable_labels(3)
+        array([ 0,  0,  0,  1,  1,  1, -1])
+        """
+        matrix, leaves = snapshots.merges(Core.of(self))
+        return choice.stable_labels(matrix, len(leaves), checked_size(min_size, "min_size", 2))
 
     # Exports. Each takes a snapshot first, so that labels are made outside the call's guard.
 
@@ -451,3 +486,13 @@ class Clustering(pickling.Picklable, Generic[V]):
             return False
         self._waiting = [*getattr(self, "_waiting", ()), task]
         return True
+
+
+def checked_size(value: SupportsIndex, name: str, least: int) -> int:
+    """Return a number of vertices, which is cut down to one more than any container holds."""
+    if not hasattr(value, "__index__"):
+        raise TypeError(f"{name} must be an int, not {show(value)}")
+    size = operator.index(value)
+    if size < least:
+        raise ValueError(f"{name} must be at least {least}, not {show(size)}")
+    return min(size, MAX_VERTICES + 1)
