@@ -15,7 +15,6 @@ from cartesian._dict.views import Items, Keys, Values
 from cartesian._indices import whole
 from cartesian._tree.queries import REQUIRED
 from cartesian._values import stored
-from dynsld._base.columns import Column
 from dynsld._base.constants import NONE
 from dynsld._base.messages import item_repr, show
 from dynsld._base.pickling import Picklable, State, may_lead_back, reading_fields
@@ -232,7 +231,7 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
 
     def _pickled_fields(self) -> State:
         keys, values = self._pairs.snapshot()
-        parts = [part.values if isinstance(part, Column) else part for part in (keys, values)]
+        parts = [keys.values, values.values]
         objects = [entry for part in parts if isinstance(part, list) for entry in part]
         return {
             "keys": stored.to_fields(keys),

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cartesian._dict.keys import machine_scale
-from cartesian._values.intake import Value, Values, as_list, gather
+from cartesian._values.choice import machine_staged
+from cartesian._values.intake import Value, as_list, gather
 from cartesian._values.scale import Scale
-from dynsld._base.columns import Column
 from dynsld._base.messages import at, show
+from dynsld._data import Column
 
 Picks = NDArray[np.intp]
 
@@ -46,27 +46,27 @@ def _unzipped(pairs: Iterable[Any]) -> tuple[list[Value], list[Value]]:
     return keys, values
 
 
-def gather_keys(keys: Any, ranked: bool) -> Values:
+def gather_keys(keys: Any, ranked: bool) -> Column:
     """Return a private copy of some keys, checked. No key may be missing."""
     gathered = gather(keys, False, True, ranked)
-    if isinstance(gathered, Column) and gathered.nulls is not None:
+    if gathered.nulls is not None:
         position = int(gathered.nulls.argmax())
         raise ValueError(f"the key{at(position)} is missing, and has no place in an order")
     return gathered
 
 
-def in_order(keys: Values, values: Values, former: Scale) -> tuple[Values, Values]:
+def in_order(keys: Column, values: Column, former: Scale) -> tuple[Column, Column]:
     """Sort some pairs by key. As in a dict, equal keys leave the first key and the last value."""
     if len(keys) != len(values):
         raise ValueError(f"there are {len(keys)} keys but {len(values)} values")
-    scale, (labels, _) = machine_scale(keys, former)
-    if scale is None:
+    staged = machine_staged(keys, former)
+    if staged is None:
         firsts, lasts = _sort_objects(as_list(keys))
-    elif (labels[1:] > labels[:-1]).all():
+    elif (staged.labels[1:] > staged.labels[:-1]).all():
         return keys, values
     else:
-        firsts, lasts = _sort_labels(labels)
-    return taken(keys, firsts), taken(values, lasts)
+        firsts, lasts = _sort_labels(staged.labels)
+    return keys.take(firsts), values.take(lasts)
 
 
 def _sort_labels(labels: NDArray[np.int64]) -> tuple[Picks, Picks]:
@@ -106,8 +106,3 @@ def _sort_objects(keys: list[Value]) -> tuple[Picks, Picks]:
         else:
             raise TypeError(f"the key {show(key)}{at(i)} cannot be compared with {show(before)}")
     return np.array(firsts, np.intp), np.array(lasts, np.intp)
-
-
-def taken(values: Values, picks: Picks) -> Values:
-    """Return the values at some positions."""
-    return [values[i] for i in picks.tolist()] if isinstance(values, list) else values.take(picks)

@@ -6,18 +6,17 @@ descent. Any others stand in a list, and a search bisects the rope's positions.
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
-from cartesian._values.choice import joined, machine_scales
-from cartesian._values.intake import Value, Values, as_list, check, is_gap
-from cartesian._values.scale import NumberScale, Scale, Staged
+from cartesian._values.choice import joined, machine_staged
+from cartesian._values.intake import Value, as_list, check, is_gap
+from cartesian._values.scale import NumberScale, Scale
 from dynsld._base.checks import require
 from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s, pick, resized
 from dynsld._base.messages import show
+from dynsld._data import Column
 from dynsld._rope.audit import audit_rope
 from dynsld._rope.rope import Rope
 
@@ -30,15 +29,17 @@ class SortedKeys:
     `ordered` are distinct keys in order, and `nodes` theirs, all below `capacity`.
     """
 
-    def __init__(self, ordered: Values, nodes: Int32Array, capacity: int, former: Scale) -> None:
+    def __init__(self, ordered: Column, nodes: Int32Array, capacity: int, former: Scale) -> None:
         self.version = 0  # Counts the keys that came and went.
         self.hold(ordered, nodes, capacity, former, len(nodes))
 
     def hold(
-        self, keys: Values, nodes: Int32Array, capacity: int, former: Scale, count: int
-    ) -> Staged:
+        self, keys: Column, nodes: Int32Array, capacity: int, former: Scale, count: int
+    ) -> tuple[Int64Array, Int32Array]:
         """Take on the first `count` keys under a scale that holds the rest too; stage those."""
-        scale, (labels, tokens) = machine_scale(keys, former)
+        machine = machine_staged(keys, former)
+        scale = machine.scale if machine else None
+        labels, tokens = (machine.labels, machine.tokens) if machine else _unlabelled(len(keys))
         objects: list[Value] = []
         by_node = _NO_TOKENS
         if scale is None:
@@ -74,11 +75,11 @@ class SortedKeys:
         token = self.tokens[node] if len(self.tokens) else self.token
         return self.scale.value(self.rope.key_in(self.rope.place(node)), token)
 
-    def all_keys(self) -> Values:
+    def all_keys(self) -> Column:
         """Return the keys in order, as an array where that loses nothing."""
         return self.keys_of(*self.rope.listing(0, self.rope.count))
 
-    def keys_at(self, positions: Int64Array) -> Values:
+    def keys_at(self, positions: Int64Array) -> Column:
         """Like `all_keys`, for some positions."""
         nodes, labels = np.empty(len(positions), np.int32), np.empty(len(positions), np.int64)
         position, node, label = positions.data, nodes.data, labels.data
@@ -87,16 +88,13 @@ class SortedKeys:
             label[i] = self.rope.key_in(self.rope.place(node[i]))
         return self.keys_of(nodes, labels)
 
-    def keys_of(self, nodes: Int32Array, labels: Int64Array) -> Values:
+    def keys_of(self, nodes: Int32Array, labels: Int64Array) -> Column:
         if not self.in_labels:
-            return [self.objects[node] for node in nodes.tolist()]
+            return Column([self.objects[node] for node in nodes.tolist()])
         tokens = np.full(len(nodes), self.token, np.int32)
         if len(self.tokens):
             tokens = pick(np.asarray(self.tokens), nodes)
-        array = self.scale.array(labels.copy(), tokens)
-        if array is not None:
-            return self.scale.column(array, None)
-        return [self.scale.value(labels[i], tokens[i]) for i in range(len(nodes))]
+        return self.scale.column(labels, tokens)
 
     # Searching. The keys sought are plain.
 
@@ -165,7 +163,7 @@ class SortedKeys:
             raise TypeError(f"it is neither below, above nor equal to {show(other)}")
         return low
 
-    def bisect_many(self, keys: Values) -> Int64Array:
+    def bisect_many(self, keys: Column) -> Int64Array:
         """Return `bisect` of each of some checked keys."""
         positions = np.empty(len(keys), np.int64)
         position = positions.data
@@ -174,7 +172,7 @@ class SortedKeys:
             for i, key in enumerate(as_list(keys)):
                 position[i] = self.bisect(key)
             return positions
-        label = staged[0].data
+        label = staged.labels.data
         for i in range(len(position)):
             position[i] = position_in(self.search_label(label[i]))
         return positions
@@ -192,14 +190,17 @@ class SortedKeys:
         self.allow_token(self.scale.token)
         return self.reserve(1, capacity)
 
-    def stage_many(self, keys: list[Value], capacity: int) -> Staged:
+    def stage_many(self, keys: list[Value], capacity: int) -> tuple[Int64Array, Int32Array]:
         """Return the labels and tokens of some new keys, moving to another scale if need be."""
-        staged = self.scale.stage_many(keys) if self.in_labels else None
-        if staged is None and (self.in_labels or not self.rope.count):
-            nodes = self.rope.listing(0, self.rope.count)[0]
-            both = joined(self.scale, self.all_keys(), keys) if len(nodes) else keys
-            staged = self.hold(both, nodes, max(capacity, self.capacity), self.scale, len(nodes))
-        return staged or _unlabelled(len(keys))
+        new = Column(keys)
+        staged = self.scale.stage_many(new) if self.in_labels else None
+        if staged is not None:
+            return staged.labels, staged.tokens
+        if self.rope.count and not self.in_labels:
+            return _unlabelled(len(keys))
+        nodes = self.rope.listing(0, self.rope.count)[0]
+        both = joined(self.scale, self.all_keys(), new) if len(nodes) else new
+        return self.hold(both, nodes, max(capacity, self.capacity), self.scale, len(nodes))
 
     def allow_token(self, token: int) -> int:
         """Make sure that a key with this token can be inserted."""
@@ -281,15 +282,6 @@ def check_key(key: Value, ranked: bool) -> None:
         raise IncomparableKey(f"the key {show(key)} cannot be ordered") from None
     except ValueError:
         raise UnorderedKey(f"the key {show(key)} has no place in an order") from None
-
-
-def machine_scale(keys: Values, former: Scale) -> tuple[Any, Staged]:
-    """Return a scale that holds some keys in their labels alone, or None, and the keys staged."""
-    for scale in machine_scales(keys, former):
-        staged = scale.stage_many(keys)
-        if staged is not None:
-            return scale, staged
-    return None, _unlabelled(len(keys))
 
 
 def _unlabelled(count: int) -> tuple[NDArray[np.int64], NDArray[np.int32]]:

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from cartesian._tree.batch cimport Batch
-from cartesian._dict.keys cimport SortedKeys, position_in
+from cartesian._dict.keys cimport SortedKeys
 from cartesian._tree.edits cimport assign
 from cartesian._indices cimport position
 from cartesian._tree.store cimport Store
@@ -24,8 +24,7 @@ cdef class Pairs:
     cpdef pop(self, key)
     cdef pop_at(self, int place)
     cpdef tuple pair_at(self, int64_t index, bint popping)
-    @cython.locals(outcome=int64_t[::1], old=int32_t[::1], label=int64_t[::1], token=int32_t[::1],
-                   version=int64_t)
+    @cython.locals(outcome=int64_t[::1], label=int64_t[::1], token=int32_t[::1])
     cdef merge(self, list keys, values, found)
     cdef int end(self, key, int side) except -1
     cpdef best(self, start, stop, bint item, fallback)

@@ -15,20 +15,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cartesian._dict.intake import gather_keys, in_order
-from cartesian._dict.keys import SortedKeys, position_in
+from cartesian._dict.keys import SortedKeys
 from cartesian._indices import position
+from cartesian._tree.audit import audit_store
 from cartesian._tree.batch import Batch, load
 from cartesian._tree.edits import assign
 from cartesian._tree.iterators import SortedIterator
 from cartesian._tree.queries import REQUIRED, best_items
 from cartesian._tree.store import Store
 from cartesian._values.arrays import to_array
-from cartesian._values.intake import Value, Values, as_list, plain
+from cartesian._values.intake import NO_VALUES, Value, as_list, plain
 from cartesian._values.scale import Scale
-from dynsld._base.columns import is_columnar
 from dynsld._base.constants import AUTO, NONE
 from dynsld._base.memory import Int64Array
 from dynsld._base.messages import at, show
+from dynsld._data import Column, is_columnar
 
 _LARGE_SHARE = 8  # An update of this share of the keys costs more than packing them all.
 
@@ -47,9 +48,9 @@ class Pairs:
     def clear(self) -> None:
         """Remove all pairs. Times and categories keep their kind."""
         with self.store:
-            self.refill([], [])
+            self.refill(NO_VALUES, NO_VALUES)
 
-    def refill(self, keys: Values, values: Values) -> None:
+    def refill(self, keys: Column, values: Column) -> None:
         self.take_over(_pairs_in_order(self.store.blank(), self.keys.scale, keys, values))
 
     def adopt(self, other: Pairs) -> None:
@@ -67,7 +68,7 @@ class Pairs:
         self.store.take_over(other.store)
         del old  # Only now may the old keys be freed, which can run user code.
 
-    def snapshot(self) -> tuple[Values, Values]:
+    def snapshot(self) -> tuple[Column, Column]:
         """Return the keys and the values, in order."""
         with self.store:
             return self.keys.all_keys(), self.store.values(self.store.all_nodes())
@@ -75,7 +76,7 @@ class Pairs:
     def audit(self) -> None:
         """Raise `AssertionError` if an invariant is broken."""
         with self.store:
-            self.store.audit()
+            audit_store(self.store)
             self.keys.audit(self.store.all_nodes())
 
     # One key.
@@ -160,33 +161,26 @@ class Pairs:
             for i in np.flatnonzero(found >= 0).tolist():
                 listed[i] = self.keys.key_at(found[i])  # As in a dict, the first key stays.
             if np.count_nonzero(found >= 0) == count:  # The old values need not compare.
-                self.refill(listed, new_values)
+                self.refill(Column(listed), new_values)
                 self.keys.version -= len(listed) == count
             else:
                 self.merge(listed, new_values, found)
 
-    def merge(self, keys: list[Value], values: Values, found: Int64Array) -> None:
-        """Insert all the pairs, each beside the old one that it replaces, and then drop those."""
-        outcome, old = found.data, np.empty(len(keys), np.int32).data
-        for i in range(len(keys)):
-            old[i] = self.keys.node_at(outcome[i]) if outcome[i] >= 0 else NONE
+    def merge(self, keys: list[Value], values: Column, found: Int64Array) -> None:
+        """Replace the values of the keys that were found, and insert the other pairs."""
+        outcome = found.data
         self.store.path.reserve(len(keys))
         labels, tokens = self.keys.stage_many(keys, self.store.path.capacity())
         label, token = labels.data, tokens.data
         for i in range(len(keys)):
             self.keys.allow_token(token[i])
         self.keys.reserve(len(keys), self.store.path.capacity())
-        version = self.keys.version + int((found < 0).any())  # New values alone stop no iterator.
-        batch = Batch(self.store, values, 0)
-        batch.insert(np.where(found < 0, ~found, found))
+        batch, added = Batch(self.store, values, 0), 0
+        batch.put(found)
         for i in range(len(keys)):
-            place = position_in(outcome[i]) + i
-            self.keys.insert(place, batch.node_of(i), keys[i], label[i], token[i])
-        for i in range(len(keys)):
-            if old[i] != NONE:
-                self.keys.remove(old[i])
-                self.store.remove(old[i])
-        self.keys.version = version
+            if outcome[i] < 0:
+                place, added = ~outcome[i] + added, added + 1
+                self.keys.insert(place, batch.engine.nodes[i], keys[i], label[i], token[i])
         if len(keys) * _LARGE_SHARE > self.keys.size():
             with suppress(MemoryError):  # The update is whole; this only gives spare room back.
                 self.keys.pack(0)
@@ -196,10 +190,10 @@ class Pairs:
         start, stop = plain(start), plain(stop)
         with self.store:
             low, high = self.end(start, 0), self.end(stop, 1)
-            batch = Batch(self.store, [], 0)
+            batch = Batch(self.store, NO_VALUES, 0)
             batch.splice(low, max(low, high))
             for i in range(high - low):
-                self.keys.remove(batch.node_of(i))
+                self.keys.remove(batch.engine.removed[i])
 
     # Queries. A range is ``start <= key < stop``, and None leaves an end open.
 
@@ -240,16 +234,16 @@ class Pairs:
             found = self.store.path.heaviest_many(firsts, lasts, False, workers)
             return to_array(self.keys.keys_at(found))
 
-    def gather_ends(self, ends: Any) -> Values:
+    def gather_ends(self, ends: Any) -> Column:
         if not _is_many(ends):
-            return [plain(ends)]
+            return Column([plain(ends)])
         if is_columnar(ends):
             return gather_keys(ends, self.keys.scale.ranked)
-        return [plain(end) for end in ends]
+        return Column([plain(end) for end in ends])
 
-    def ends(self, keys: Values, side: int) -> Int64Array:
-        if isinstance(keys, list):
-            return np.array([self.end(key, side) for key in keys], np.int64)
+    def ends(self, keys: Column, side: int) -> Int64Array:
+        if isinstance(keys.values, list):
+            return np.array([self.end(key, side) for key in keys.values], np.int64)
         return self.keys.bisect_many(keys)
 
     def nearest_better(self, key: Value, side: int, strict: bool) -> Value:
@@ -266,7 +260,7 @@ class Pairs:
         value, start, stop = plain(value), plain(start), plain(stop)
         with self.store:
             low, high = self.end(start, 0), self.end(stop, 1)
-            return self.key_or_none(self.store.first_better(value, low, high, side))
+            return self.key_or_none(self.store.first_better(value, low, high, side, True))
 
     def key_or_none(self, place: int) -> Value:
         return None if place == NONE else self.keys.key_at(place)
@@ -323,7 +317,7 @@ def new_pairs(flip: int, skipna: bool, keys: Any = (), values: Any = ()) -> Pair
     return _pairs_in_order(store, store.scale, ordered, items)
 
 
-def _pairs_in_order(empty: Store, key_scale: Scale, keys: Values, values: Values) -> Pairs:
+def _pairs_in_order(empty: Store, key_scale: Scale, keys: Column, values: Column) -> Pairs:
     nodes, capacity = np.arange(len(keys), dtype=np.int32), load(empty, values).path.capacity()
     return Pairs(empty, SortedKeys(keys, nodes, capacity, key_scale))
 

@@ -8,7 +8,8 @@ from __future__ import annotations
 import operator
 import reprlib
 from collections.abc import Callable, Iterable, Iterator, MutableSequence
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, SupportsIndex, TypeVar, overload
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, SupportsIndex, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -17,16 +18,18 @@ from typing_extensions import Self
 from cartesian._indices import bound, whole
 from cartesian._pictures import dot, plot, text
 from cartesian._tree import edits, equality, functions, queries
+from cartesian._tree.addition import add_to_range
+from cartesian._tree.audit import audit_store
 from cartesian._tree.batch import load
-from cartesian._tree.edits import add_to_range, assign_one, insert_one, pop_one
+from cartesian._tree.edits import assign_one, insert_one, pop_one
 from cartesian._tree.iterators import ItemIterator
-from cartesian._tree.node import Node, handle_at, lowest_common, root_handle
+from cartesian._tree.node import ChangeBlock, Node, handle_at, lowest_common, root_handle
 from cartesian._tree.queries import item_at
 from cartesian._tree.store import KeyFunction, Store, store_of
 from cartesian._values import stored
-from cartesian._values.intake import Value, Values, as_list
-from dynsld._base.checks import strategy_code
-from dynsld._base.columns import Column, is_columnar
+from cartesian._values.arrays import to_array
+from cartesian._values.intake import Value, as_list
+from dynsld._base.checks import Strategy, strategy_code
 from dynsld._base.constants import STRATEGIES
 from dynsld._base.memory import Int64Array
 from dynsld._base.messages import item_repr, show
@@ -38,6 +41,7 @@ from dynsld._base.pickling import (
     reading_fields,
     set_attributes,
 )
+from dynsld._data import Column, is_array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,7 +72,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         values: Iterable[T] = (),
         *,
         key: Callable[[T], Any] | None = None,
-        strategy: Literal["walk", "search", "auto"] = "auto",
+        strategy: Strategy = "auto",
         skipna: bool = False,
     ) -> None:
         fresh = _new_store(self._FLIP, key, strategy, skipna)
@@ -116,8 +120,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         >>> CartesianTree([3, 1.5]).to_numpy()
         array([3. , 1.5])
         """
-        with self._store:
-            return self._store.array(self._store.all_nodes())
+        return to_array(self._store.snapshot())
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is False:
@@ -194,7 +197,8 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
     def add(self, start: SupportsIndex | None, stop: SupportsIndex | None, delta: Any) -> None:
         """Put ``item + delta`` in the place of each item of ``self[start:stop]``.
 
-        O(log n) for ints that stay within 64 bits, with no `key`. Anything else is one batch.
+        With no `key`, O(log n) for ints that stay within 64 bits, and one quick pass over the
+        range for floats. Anything else is one batch.
 
         >>> tree = CartesianTree([5, 2, 8, 6])
         >>> tree.add(1, 3, 10)
@@ -204,7 +208,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         add_to_range(store_of(self), start, stop, delta)
 
     def extend(self, values: Iterable[T]) -> None:
-        """Add k items at the end, as one batch. O(k log n), and never more than O(n + k)."""
+        """Add k items at the end, as one block. O(k + log n) for numbers and times."""
         edits.extend(self._store, _gather(values, self._store))
 
     def clear(self) -> None:
@@ -218,9 +222,9 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
     def sort(self, *, key: Callable[[T], Any] | None = None, reverse: bool = False) -> None:
         """Sort in place as `list.sort` does, whatever the tree's own key. O(n log n).
 
-        Ordered categories go by their order, and gaps go last.
+        Ordered categories go by their order, a column of times by instant, and gaps go last.
         """
-        edits.sort(self._store, key, reverse)
+        edits.sort(self._store, key, bool(reverse))
 
     # Batches. One of k edits costs about as much as k single ones, or a rebuild if that is less.
 
@@ -289,6 +293,21 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         """
         return lowest_common(self._store, a, b)
 
+    def record_changes(self) -> AbstractContextManager[list[Node[T]], None]:
+        """Give a ``with`` block a list that, once it ends, holds its net parent changes.
+
+        They are the nodes, left to right, that are new or have another parent than when the block
+        began. Meanwhile every pointer is kept current, in O((1 + c) log n) for an edit that
+        changes c. Blocks may nest.
+
+        >>> tree = CartesianTree([5, 2, 8, 6])
+        >>> with tree.record_changes() as changes:
+        ...     tree.append(4)
+        >>> [(node.value, node.parent.value) for node in changes]
+        [(6, 4), (4, 2)]
+        """
+        return ChangeBlock(self._store)
+
     def parents(self) -> Int64Array:
         """Return the index of each item's parent, and -1 at the root. O(n).
 
@@ -324,7 +343,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
     def validate(self) -> None:
         """Check every invariant, and raise `AssertionError` if one is broken. O(n log n)."""
         with self._store:
-            self._store.audit()
+            audit_store(self._store)
 
     # Copies and operators.
 
@@ -333,14 +352,14 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         return self._spawn(self._store.snapshot())
 
     def __add__(self, other: list[T] | tuple[T, ...] | BaseTree[T]) -> Self:
-        if not isinstance(other, list | tuple | BaseTree):
+        if not isinstance(other, (list, tuple, BaseTree)):
             return NotImplemented
         tree = self.copy()
         tree.extend(other)
         return tree
 
     def __radd__(self, other: list[T] | tuple[T, ...]) -> Self:
-        if not isinstance(other, list | tuple):
+        if not isinstance(other, (list, tuple)):
             return NotImplemented
         tree = self.copy()
         tree[:0] = other
@@ -391,7 +410,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         if store.skipna or len(fields) > 1:
             fields.update(format=2, skipna=store.skipna)
         fields.update(key=store.key, strategy=STRATEGIES[store.path.strategy()])
-        entries = items.values if isinstance(items, Column) else items
+        entries = items.values
         if may_lead_back(self, [store.key, *entries] if isinstance(entries, list) else [store.key]):
             fields["cyclic"] = True
         return fields
@@ -403,15 +422,16 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         if not state.get("cyclic"):
             self._store.adopt(load(empty, empty.gather(items)))
             return
-        pattern = empty.twin()
+        store, pattern = self._store, empty.twin()
 
-        def make() -> Store:
+        def fill() -> None:
             with reading_fields(self, state["format"]):
-                return load(pattern.twin(), pattern.gather(items))
+                store.take_over(load(pattern.twin(), pattern.gather(items)))
 
-        self._store.adopt_later(empty, make)
+        store.adopt(empty)
+        store.postpone(fill)
 
-    def _spawn(self, items: Values) -> Self:
+    def _spawn(self, items: Column) -> Self:
         """Return a tree like this one that holds some checked items."""
         tree = BaseTree.__new__(type(self))
         tree._store = load(self._store.twin(), items)
@@ -422,11 +442,16 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
     def _compare(self, other: object, relation: Callable[[Any, Any], bool]) -> bool:
         if other is self:  # An item that holds its own tree asks this from inside a call.
             return relation([], [])
+        by_instant = isinstance(other, BaseTree) and equality.holds_instants(other._store)
         if isinstance(other, BaseTree):
             other = as_list(other._store.snapshot())
-        if not isinstance(other, list | tuple):
+        if not isinstance(other, (list, tuple)):
             return NotImplemented  # type: ignore[no-any-return]
-        return relation(*equality.side_by_side(self._store, list(other)))
+        return relation(*equality.side_by_side(self._store, list(other), by_instant))
+
+
+# `inspect.signature` of a class looks at `__new__` first, and follows this.
+BaseTree.__new__.__wrapped__ = BaseTree.__init__  # type: ignore[attr-defined]
 
 
 def _new_store(flip: int, key: KeyFunction, strategy: str, skipna: bool) -> Store:
@@ -435,7 +460,7 @@ def _new_store(flip: int, key: KeyFunction, strategy: str, skipna: bool) -> Stor
     return Store(flip, key, strategy_code(strategy), bool(skipna))
 
 
-def _gather(values: Any, store: Store) -> Values:
+def _gather(values: Any, store: Store) -> Column:
     if BaseTree in type(values).__mro__:  # `isinstance` of an abstract class is slow.
         values = store_of(values).snapshot()
         if store.key is not None:
@@ -443,11 +468,9 @@ def _gather(values: Any, store: Store) -> Values:
     return store.gather(values)
 
 
-def _gather_or_one(values: Value, store: Store) -> Values:
+def _gather_or_one(values: Value, store: Store) -> Column:
     if getattr(values, "ndim", None) == 0:
         values = [values[()]]
-    elif isinstance(values, (str, bytes)) or not (
-        isinstance(values, Iterable) or is_columnar(values)
-    ):
+    elif isinstance(values, (str, bytes)) or not (isinstance(values, Iterable) or is_array(values)):
         values = [values]
     return _gather(values, store)

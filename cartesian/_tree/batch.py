@@ -1,168 +1,135 @@
-"""One batch edit of a store. All that can fail comes before the first change."""
+"""One batch edit of a store: the scale plans, the engine plans, and only then both change."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
-import cython
 import numpy as np
 
 from cartesian._tree.store import Store
-from cartesian._values.choice import new_scale
-from cartesian._values.intake import Value, Values, as_gap, as_list, checked, is_gap, plain
-from cartesian._values.scale import Scale
-from cartesian._values.times import times_in
-from dynsld._base.columns import Column
+from cartesian._values.intake import Value, array_in, as_gap, as_list, checked, is_gap, plain
 from dynsld._base.constants import GAP, NONE
-from dynsld._base.memory import Int64Array, int64s
+from dynsld._base.memory import Int64Array
+from dynsld._data import Column
 from dynsld._path.batch import PathBatch
 
-if not cython.compiled:
-    from dynsld._base.encodings import first_of, pair_of, second_of
 
-_NOTHING = int64s(0)
-
-
-def load(store: Store, items: Values) -> Store:
+def load(store: Store, items: Column) -> Store:
     """Give a new store its first items, and return it. If this raises, discard the store."""
-    if len(items) or isinstance(items, Column) or times_in(items)[0] is not None:  # Or their kind.
-        Batch(store, items, 0).load()
+    if len(items) or items.categories is not None or array_in(items, "mM") is not None:
+        Batch(store, items, 0).load()  # Even an empty column may tell what is to come.
     return store
 
 
 class Batch:
     """`items` come from `gather`. Positions are checked, and refer to the sequence as it is.
 
-    An array of places is the batch's own, and is overwritten.
+    Afterwards `engine` has the nodes that came and went.
     """
 
-    def __init__(self, store: Store, items: Values, workers: int) -> None:
-        self.store = store
-        self.items = items
-        self.engine = PathBatch(store.path, workers)
-        self.removed = self.pairs = _NOTHING  # Each pair is a place and the number of its item.
+    def __init__(self, store: Store, items: Column, workers: int) -> None:
+        self.store, self.items = store, items
+        self.objects: list[Value] = []  # The items, if the store has a key.
+        self.plan, self.engine = self.store.new_plan(), PathBatch(store.path, workers)
+        self.converting = False  # Choose the scale anew, though the present one would do.
+        self.places: memoryview | None = None
+        self.picks: memoryview | None = None
 
     def load(self) -> None:
-        store = self.store
-        keys = self.stage(0)
-        keys ^= store.flip
+        """Fill a new store."""
+        store, plan = self.store, self.plan
+        plan.start_afresh(self.sort_keys())
+        keys = self.keys()
         if len(keys):
-            store.path.fill(keys, np.asarray(self.tokens))
+            store.path.fill(keys, plan.staged.tokens)
         store.make_room_for_objects()
-        store.scale = self.scale
+        store.scale = plan.staged.scale
         store.objects[: len(self.objects)] = self.objects
-        for node in range(len(self.tokens)):
-            if self.tokens[node] != GAP:
-                self.scale.bind(self.tokens[node], node)
+        for node in range(len(plan.tokens)):
+            if plan.tokens[node] != GAP:
+                store.scale.bind(plan.tokens[node], node)
 
     def splice(self, start: int, stop: int) -> None:
         """Put the items in place of a range."""
-        self.removed = np.arange(start, stop, dtype=np.int64).data
-        self.insert(np.full(len(self.items), stop, np.int64))
+        if start < stop or len(self.items):
+            self.run(stop - start, lambda keys: self.engine.plan_splice(start, stop, keys))
 
-    def insert(self, places: Int64Array) -> None:
-        """Put each item before its place; those with one place keep their order."""
-        self.sort_pairs(places)
-        self.run(True)
+    def put(self, places: Int64Array, picks: Int64Array | None = None) -> None:
+        """Let each item replace that at its place p, or if the place is ``~p`` go before it.
 
-    def replace(self, places: Int64Array) -> None:
-        """Put each item in its place; of those with one place the last stays."""
-        self.sort_pairs(places)
-        self.keep_last_of_each()
-        self.run(False)
+        The places are in the order of the result. If the items are not, `picks` numbers them.
+        """
+        self.places, replaced = places.data, 0
+        if picks is not None:
+            self.picks = picks.data
+        for i in range(len(self.places)):
+            replaced += self.places[i] >= 0
+        if len(self.places):
+            self.run(replaced, lambda keys: self.engine.plan_put(places, _picked(keys, picks)))
 
     def delete(self, places: Int64Array) -> None:
-        """Remove the items at some places, which may repeat."""
-        self.sort_pairs(places)
-        self.keep_last_of_each()
-        self.removed, self.pairs = self.pairs, _NOTHING
-        for i in range(len(self.removed)):
-            self.removed[i] = first_of(self.removed[i])
-        self.run(True)
+        """Remove the items at some rising places."""
+        if len(places):
+            self.run(len(places), lambda _: self.engine.plan_delete(places))
 
-    def sort_pairs(self, places: Int64Array) -> None:
-        """Packed into words, the pairs take NumPy's fastest sort, and that is stable for them."""
-        self.pairs, in_order = places.data, True
-        for i in range(len(self.pairs)):
-            self.pairs[i] = pair_of(self.pairs[i], i)
-            in_order = in_order and self.pairs[i] >= self.pairs[max(i - 1, 0)]
-        if not in_order:
-            places.sort()
-
-    def keep_last_of_each(self) -> None:
-        kept = 0
-        for i in range(len(self.pairs)):
-            if i + 1 == len(self.pairs) or first_of(self.pairs[i]) != first_of(self.pairs[i + 1]):
-                self.pairs[kept] = self.pairs[i]
-                kept += 1
-        self.pairs = self.pairs[:kept]
-
-    def run(self, adding: bool) -> None:
-        count = len(self.pairs)
-        if not count and not len(self.removed):
-            return
-        self.adding = adding
-        labels = self.stage(self.store.path.size() - len(self.removed) - (0 if adding else count))
+    def run(self, leaving: int, plan_engine: Callable[[Int64Array], object]) -> None:
+        afresh, exchanged = leaving == self.store.path.size(), False
         try:
-            label, both = labels.data, np.empty(2 * count, np.int64).data  # Places, then keys.
-            for i in range(count):
-                both[i] = first_of(self.pairs[i])
-                both[count + i] = label[second_of(self.pairs[i])] ^ self.store.flip
-            self.engine.plan(self.removed, both[:count], both[count:], adding)
+            if afresh:
+                self.plan.start_afresh(self.sort_keys())
+            elif self.converting:
+                self.plan.convert(self.sort_keys(), True)
+            else:
+                self.plan.add(self.sort_keys())
+            keys = self.keys()
+            self.plan.exchange()  # The engine plans with the keys that the nodes will have.
+            exchanged = True
+            plan_engine(keys)
             self.store.make_room_for_objects()
         except BaseException:
-            self.drop_unused()
+            if exchanged:
+                self.plan.exchange()
+            self.plan.drop_unused()
             raise
-        self.commit()
+        self.commit(afresh)
 
-    def stage(self, survivors: int) -> Int64Array:
-        store = self.store
-        self.objects: list[Value] = []
-        sort_keys = self.items if store.key is None else self.sort_keys()
-        if survivors:
-            labels, tokens = store.stage_many(sort_keys)
-            self.scale = store.scale
-        else:  # The new items need not compare with the old ones.
-            self.scale, (labels, tokens) = new_scale(
-                sort_keys, store.scale, store.path, store.flip, store.skipna
-            )
-        self.tokens = tokens.data  # Each turns NONE once a node has it.
-        return labels
-
-    def sort_keys(self) -> Values:
-        """Note the items as `objects`, and return what the store's key makes of them."""
+    def sort_keys(self) -> Column:
+        """Return the items, or note them as `objects` and return what the key makes of them."""
         key: Any = self.store.key
+        if key is None:
+            return self.items
         self.objects = as_list(self.items)
         if not self.store.skipna:
             return checked([plain(key(item)) for item in self.objects], False)
         self.objects = [as_gap(item) if is_gap(item) else item for item in self.objects]
         return checked([None if is_gap(item) else plain(key(item)) for item in self.objects], True)
 
-    def commit(self) -> None:
-        store, engine = self.store, self.engine
+    def keys(self) -> Int64Array:
+        """Turn the staged labels into the engine's keys."""
+        keys = self.plan.staged.labels
+        if self.store.flip:
+            np.invert(keys, keys)
+        return keys
+
+    def commit(self, afresh: bool) -> None:
+        """If `afresh`, the tokens of the items that go are those of a scale that goes too."""
+        store, engine, plan = self.store, self.engine, self.plan
         engine.apply()
         store.version += 1
-        old, store.scale = store.scale, self.scale
-        for i in range(len(self.pairs), len(engine.nodes)):
-            self.retire(old, engine.nodes[i])
-            store.forget(engine.nodes[i])
-        for i in range(len(self.pairs)):
-            node, pick = engine.nodes[i], second_of(self.pairs[i])
-            if not self.adding:
-                self.retire(old, node)
-            store.remember(node, self.tokens[pick], self.objects[pick] if self.objects else None)
-            self.tokens[pick] = NONE
-        self.drop_unused()
+        store.scale = plan.staged.scale
+        for i in range(len(engine.removed)):
+            if not afresh:
+                store.release(store.path.tag(engine.removed[i]))
+            store.forget(engine.removed[i])
+        for i in range(len(engine.nodes)):
+            node, pick = engine.nodes[i], i if self.picks is None else self.picks[i]
+            if not afresh and self.places is not None and self.places[i] >= 0:
+                store.release(store.path.tag(node))
+            store.remember(node, plan.tokens[pick], self.objects[pick] if self.objects else None)
+            plan.tokens[pick] = NONE
+        plan.drop_unused()
 
-    def node_of(self, i: int) -> int:
-        """Return the node of the i-th place of a finished batch, or of its i-th removed item."""
-        return self.engine.nodes[i]
 
-    def retire(self, old: Scale, node: int) -> None:
-        if old is self.scale:
-            self.store.release(self.store.path.tag(node))
-
-    def drop_unused(self) -> None:
-        for i in range(len(self.tokens)):
-            if self.tokens[i] != NONE and self.tokens[i] != GAP:
-                self.scale.drop(self.tokens[i])
+def _picked(keys: Int64Array, picks: Int64Array | None) -> Int64Array:
+    return keys if picks is None else keys[picks]

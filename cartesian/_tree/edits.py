@@ -5,8 +5,7 @@ What runs user code comes before the store is entered, and what needs the length
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from datetime import timedelta
+from collections.abc import Callable
 from typing import Any, SupportsIndex
 
 import numpy as np
@@ -19,20 +18,20 @@ from cartesian._indices import (
     plain_slice,
     position,
     positions,
+    sort_places,
     whole,
     wholes,
 )
 from cartesian._tree.batch import Batch
 from cartesian._tree.equality import find
 from cartesian._tree.store import Store
-from cartesian._values.intake import Value, Values, as_list, check_count, is_gap, plain, repeated
+from cartesian._values.intake import NO_VALUES, Value, check_count, is_gap, plain
 from dynsld._base.checks import worker_count
-from dynsld._base.columns import Column, as_numpy_time
-from dynsld._base.constants import GAP
-from dynsld._base.memory import Int64Array
+from dynsld._base.constants import LIGHTEST
+from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._base.messages import show
-
-_LARGE_SHARE = 16  # A batch over this share of the items costs about as much as a build.
+from dynsld._data import Column
+from dynsld._path.batch import PathBatch
 
 
 def insert_one(store: Store, index: int, value: Value) -> None:
@@ -60,7 +59,7 @@ def assign(store: Store, place: int, item: Value) -> None:
     if store.path.size() > 1:
         store.replace(place, item)
     else:  # A batch lets the only item give way to one that it cannot be compared with.
-        Batch(store, store.gather([item]), 1).replace(places_of(range(1)))
+        Batch(store, store.gather([item]), 1).put(places_of(range(1)))
 
 
 def pop_one(store: Store, index: SupportsIndex) -> Value:
@@ -68,7 +67,7 @@ def pop_one(store: Store, index: SupportsIndex) -> Value:
     at = whole(index)
     count = store.enter()
     try:
-        return store.pop(position(at, count, index))
+        return store.pop_node(store.path.node_at(position(at, count, index)))
     finally:
         store.leave()
 
@@ -76,7 +75,7 @@ def pop_one(store: Store, index: SupportsIndex) -> Value:
 def remove_equal(store: Store, value: Value) -> None:
     """Remove the first item equal to a value."""
     with store as count:
-        store.pop(find(store, value, 0, count))
+        store.pop_node(store.path.node_at(find(store, value, 0, count)))
 
 
 def move(store: Store, start: SupportsIndex, stop: SupportsIndex | None, to: SupportsIndex) -> None:
@@ -89,63 +88,15 @@ def move(store: Store, start: SupportsIndex, stop: SupportsIndex | None, to: Sup
         target += count if target < 0 else 0
         if not 0 <= target <= count - size:
             raise IndexError(f"{size} of {count} items cannot begin at {show(to)}")
-        if size and target < low:
-            store.swap_blocks(target, low, low + size)
-        elif size and target > low:
-            store.swap_blocks(low, low + size, target + size)
+        if size and target != low:
+            middle = low if target < low else low + size
+            store.path.swap_blocks(min(low, target), middle, max(low, target) + size)
+            store.version += 1
     finally:
         store.leave()
 
 
-def add_to_range(
-    store: Store, start: SupportsIndex | None, stop: SupportsIndex | None, delta: Value
-) -> None:
-    """Add to each item of a range."""
-    low, high, amount = bound(start, 0), bound(stop, 1), plain(delta)
-    count = store.enter()
-    try:
-        first, end = clamp(low, count), clamp(high, count)
-        if first < end and not store.shift(first, end, amount):
-            _add_to_each(store, first, end, amount)
-    finally:
-        store.leave()
-
-
-def _add_to_each(store: Store, start: int, stop: int, delta: Value) -> None:
-    items = store.values(store.nodes_in(start, stop))
-    entries = items.values if isinstance(items, Column) and items.categories is None else items
-    kind = entries.dtype.kind if isinstance(entries, np.ndarray) else "O"
-    is_large = (stop - start) * _LARGE_SHARE > store.path.size()
-    if kind == "i" and is_large and not store.scale.holds_only_ints():
-        # The items that needed another scale may have gone, and this costs no more than the batch.
-        store.rescale([], 0)
-        if store.shift(start, stop, delta):
-            return
-    places = places_of(range(start, stop))
-    if store.skipna:  # Gaps stay as they are.
-        nodes = store.nodes_in(start, stop)
-        present = store.path.keys_and_tags(nodes)[1] != GAP
-        items, places = store.values(nodes[present]), places[present]
-    if len(places):
-        Batch(store, store.gather(_sums(items, delta)), 0).replace(places)
-
-
-def _sums(items: Values, delta: Value) -> Iterable[Value]:
-    """Return each ``item + delta``: by NumPy where that gives what Python does."""
-    if isinstance(items, np.ndarray):
-        if items.dtype.kind == "i" and type(delta) is int:
-            ends = delta, int(items.min()) + delta, int(items.max()) + delta
-            if all(-(2**63) <= end < 2**63 for end in ends):
-                return items + np.int64(delta)
-        elif items.dtype.kind in "if" and type(delta) in (int, float):
-            with np.errstate(over="ignore", invalid="ignore"):
-                return items + float(delta)
-        elif items.dtype in ("M8[ns]", "m8[ns]") and isinstance(delta, timedelta):
-            delta = as_numpy_time(delta)  # NumPy would add Python's own to an int.
-    return [item + delta for item in as_list(items)]
-
-
-def extend(store: Store, items: Values) -> None:
+def extend(store: Store, items: Column) -> None:
     """Put some items at the end."""
     with store as count:
         Batch(store, items, 0).splice(count, count)
@@ -156,13 +107,13 @@ def repeat(store: Store, copies: int) -> None:
     with store as count:
         check_count(count * copies)
         if copies <= 0:
-            Batch(store, [], 0).splice(0, count)
+            Batch(store, NO_VALUES, 0).splice(0, count)
         elif count:
             items = store.values(np.tile(store.all_nodes(), copies - 1))
             Batch(store, items, 0).splice(count, count)
 
 
-def assign_slice(store: Store, where: slice, items: Values) -> None:
+def assign_slice(store: Store, where: slice, items: Column) -> None:
     """Put some items in the place of a slice."""
     where = plain_slice(where)
     with store as count:
@@ -170,7 +121,7 @@ def assign_slice(store: Store, where: slice, items: Values) -> None:
         if span.step == 1:
             Batch(store, items, 0).splice(span.start, span.start + len(span))
         elif len(span) == len(items):
-            Batch(store, items, 0).replace(places_of(span))
+            Batch(store, items, 0).put(*sort_places(places_of(span), True))
         else:
             raise ValueError(f"cannot assign {len(items)} items to a slice of {len(span)}")
 
@@ -179,59 +130,75 @@ def delete_slice(store: Store, where: slice) -> None:
     """Remove a slice."""
     where = plain_slice(where)
     with store as count:
-        Batch(store, [], 0).delete(places_of(range(count)[where]))
+        span = range(count)[where]
+        span = span if span.step > 0 else span[::-1]
+        if span.step == 1:
+            Batch(store, NO_VALUES, 0).splice(span.start, span.start + len(span))
+        else:
+            Batch(store, NO_VALUES, 0).delete(places_of(span))
 
 
-def insert_many(store: Store, indices: ArrayLike, items: Values, workers: int | None) -> None:
+def insert_many(store: Store, indices: ArrayLike, items: Column, workers: int | None) -> None:
     """Put each item before its index. One index, or one item, serves all."""
     where, threads = wholes(indices, "indices"), worker_count(workers)
     with store as count:
         places = positions(where, count, 1)
         if len(places) == 1:
-            places = places.repeat(len(items))
-        Batch(store, _one_each(items, places), threads).insert(places)
+            Batch(store, items, threads).splice(places[0], places[0])
+        else:
+            batch = Batch(store, _one_each(items, places), threads)
+            places, picks = sort_places(places, False)
+            batch.put(~places, picks)
 
 
-def set_many(store: Store, indices: ArrayLike, items: Values, workers: int | None) -> None:
+def set_many(store: Store, indices: ArrayLike, items: Column, workers: int | None) -> None:
     """Put each item at its index. One item serves all."""
     where, threads = wholes(indices, "indices"), worker_count(workers)
     with store as count:
         places = positions(where, count, 0)
-        Batch(store, _one_each(items, places), threads).replace(places)
+        Batch(store, _one_each(items, places), threads).put(*sort_places(places, True))
 
 
 def delete_many(store: Store, indices: ArrayLike, workers: int | None) -> None:
     """Remove the items at some indices."""
     where, threads = wholes(indices, "indices"), worker_count(workers)
     with store as count:
-        Batch(store, [], threads).delete(positions(where, count, 0))
+        Batch(store, NO_VALUES, threads).delete(sort_places(positions(where, count, 0), True)[0])
 
 
-def _one_each(items: Values, places: Int64Array) -> Values:
+def _one_each(items: Column, places: Int64Array) -> Column:
     if len(items) == len(places):
         return items
     if len(items) != 1:
         raise ValueError(f"there are {len(places)} indices but {len(items)} values")
-    return repeated(items, len(places))
+    return items.take(np.zeros(len(places), np.intp))
 
 
 def reverse(store: Store) -> None:
     """Reverse the items."""
     with store:
-        store.reorder(store.all_nodes()[::-1].copy())
+        _reorder(store, store.all_nodes()[::-1].copy())
 
 
 def sort(store: Store, key: Callable[[Any], Any] | None, descending: bool) -> None:
-    """Sort the items as a list does. Categories go by their order, and gaps go last."""
-    with store:
-        nodes = store.all_nodes()
-        gaps = np.zeros(len(nodes), bool)
-        if store.skipna:
-            gaps = np.array([is_gap(item) for item in store.items(nodes)], bool)
-        present = nodes[~gaps]
+    """Sort the items as a list does, or with no key at all as the scale does. Gaps go last."""
+    with store as count:
+        nodes, keys = store.path.listing(0, count)
         if key is None and store.key is None:
-            keys = store.ordered_keys(present)
+            gaps = store.skipna & (keys == LIGHTEST)
+            labels = keys[~gaps] ^ store.flip
+            order = np.argsort(~labels if descending else labels, kind="stable")
         else:
-            keys = store.items(present) if key is None else list(map(key, store.items(present)))
-        order = sorted(range(len(keys)), key=keys.__getitem__, reverse=descending)
-        store.reorder(np.concatenate([present[np.array(order, np.intp)], nodes[gaps]]))
+            gaps = np.array([store.skipna and is_gap(item) for item in store.items(nodes)], bool)
+            items = store.items(nodes[~gaps])
+            items = items if key is None else list(map(key, items))
+            ranking = sorted(range(len(items)), key=items.__getitem__, reverse=descending)
+            order = np.array(ranking, np.intp)
+        _reorder(store, np.concatenate([nodes[~gaps][order], nodes[gaps]]))
+
+
+def _reorder(store: Store, nodes: Int32Array) -> None:
+    engine = PathBatch(store.path, 0)
+    engine.plan_order(nodes)
+    engine.apply()
+    store.version += 1

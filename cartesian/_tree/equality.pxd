@@ -8,7 +8,7 @@ cpdef index_of(Store store, value, start, stop)
 cpdef int find(Store store, value, int start, int stop) except -1
 cpdef bint contains(Store store, value) except -1
 cpdef count_of(Store store, value)
-cpdef tuple side_by_side(Store store, list others)
+cpdef tuple side_by_side(Store store, list others, bint by_instant=*)
 cdef int _search(Store store, value, int start, int stop) except -2
 cdef _sought(Store store, value)
 cdef _key_equal_to(Store store, value)

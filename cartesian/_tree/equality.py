@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from typing import SupportsIndex
 
-import numpy as np
-
 from cartesian._indices import bound, clamp
 from cartesian._tree.iterators import ItemIterator
 from cartesian._tree.store import Store
-from cartesian._values.intake import Value, as_gap, as_list, is_gap
-from cartesian._values.times import TimeScale
-from dynsld._base.columns import unwrapped
+from cartesian._values.intake import Value, as_list, is_gap
+from cartesian._values.times import TimeScale, pinned
 from dynsld._base.constants import LIGHTEST, NONE
 from dynsld._base.messages import show
+from dynsld._data import unwrapped
 
 
 def index_of(store: Store, value: Value, start: SupportsIndex, stop: SupportsIndex | None) -> int:
@@ -34,8 +32,7 @@ def find(store: Store, value: Value, start: int, stop: int) -> int:
 def contains(store: Store, value: Value) -> bool:
     """Does some item equal a value?"""
     with store as count:
-        key = _key_equal_to(store, _sought(store, value))
-        if key is not None:
+        if _key_equal_to(store, _sought(store, value)) is not None:
             return _search(store, value, 0, count) != NONE
     return _sought(store, value) in ItemIterator(store, 0, 1)
 
@@ -45,20 +42,37 @@ def count_of(store: Store, value: Value) -> int:
     with store as count:
         value = _sought(store, value)
         key = _key_equal_to(store, value)
+        nodes, keys = store.path.listing(0, count)
         if key is not None:
-            return int(np.count_nonzero(np.asarray(store.path.listing(0, count)[1]) == key))
-        items = store.values(store.all_nodes())
+            found = nodes[keys == key]
+            return len(found) if store.key is None else sum(map(is_gap, store.items(found)))
+        items = store.values(nodes)
     return as_list(items).count(value)
 
 
-def side_by_side(store: Store, others: list[Value]) -> tuple[list[Value], list[Value]]:
-    """Return all items, and some values in such a form that gaps and times equal their like."""
+def holds_instants(store: Store) -> bool:
+    """Are the items times with a zone, which go by instant?"""
+    return store.key is None and isinstance(store.scale, TimeScale) and store.scale.zoned
+
+
+def side_by_side(
+    store: Store, others: list[Value], by_instant: bool = False
+) -> tuple[list[Value], list[Value]]:
+    """Return all items and some values, in such a form that Python compares them as the store does.
+
+    Times with a zone go by instant if the store holds them so, or if asked to.
+    """
     with store:
-        nodes = store.all_nodes()
-        if store.skipna or isinstance(store.scale, TimeScale):
-            return store.items(nodes), [_as_item(store, value) for value in others]
-        items = store.values(nodes)
-    return as_list(items), others
+        items, gap = as_list(store.values(store.all_nodes())), store.scale.gap
+        by_instant = by_instant or holds_instants(store)
+        if store.key is None and isinstance(store.scale, TimeScale):
+            others = [_as_item(store, value) for value in others]
+        if store.skipna:
+            items = [gap if is_gap(item) else item for item in items]
+            others = [gap if is_gap(value) else value for value in others]
+    if by_instant:
+        return list(map(pinned, items)), list(map(pinned, others))
+    return items, others
 
 
 def _search(store: Store, value: Value, start: int, stop: int) -> int:
@@ -71,32 +85,27 @@ def _search(store: Store, value: Value, start: int, stop: int) -> int:
             item = store.item(node)
             if item is value or item == value:
                 return at
-        elif store.path.key(node) == key:
+        elif store.path.key(node) == key and (store.key is None or is_gap(store.item(node))):
             return at
         node = store.path.neighbor(node, 1)
     return NONE
 
 
 def _sought(store: Store, value: Value) -> Value:
-    value = unwrapped(value) if store.key is None else value
-    return as_gap(value) if store.skipna and is_gap(value) else value
+    return unwrapped(value) if store.key is None else value
 
 
 def _key_equal_to(store: Store, value: Value) -> int | None:
     """Return the engine's key of the items that equal a value, if ``==`` may miss them."""
-    if store.key is not None:
-        return None
     if is_gap(value):
         return LIGHTEST if store.skipna else None
-    label = store.scale.label_equal_to(value)
+    label = store.scale.label_equal_to(value) if store.key is None else None
     if label is None or (store.skipna and label ^ store.flip == LIGHTEST):
         return None
     return label ^ store.flip
 
 
 def _as_item(store: Store, value: Value) -> Value:
-    """Return a value in the form of the items that equal it."""
-    if store.skipna and is_gap(value):
-        return store.scale.gap if store.key is None else as_gap(value)
-    key = _key_equal_to(store, value)
-    return value if key is None else store.scale.value(key ^ store.flip, 0)
+    """Return a time in the form of the items that equal it, and anything else as it is."""
+    label = None if is_gap(value) else store.scale.label_equal_to(value)
+    return value if label is None else store.scale.value(label, 0)

@@ -7,7 +7,10 @@ from typing import Generic, NoReturn, SupportsIndex, TypeVar
 from cartesian._indices import position, whole
 from cartesian._tree.store import Store, store_of
 from dynsld._base.constants import NONE
+from dynsld._base.memory import resized
 from dynsld._base.messages import item_repr
+from dynsld._path.feed import Recording
+from dynsld._path.path import Path
 
 T = TypeVar("T")
 
@@ -106,6 +109,30 @@ class Node(Generic[T]):
         raise TypeError("a Node cannot be pickled or copied; keep its index instead")
 
 
+class ChangeBlock(Generic[T]):
+    """The context manager that `record_changes` returns."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._open: list[tuple[Path, Recording, list[Node[T]]]] = []
+
+    def __enter__(self) -> list[Node[T]]:
+        store = store_of(self)
+        changes: list[Node[T]] = []
+        with store:
+            self._open.append((store.path, store.path.record(), changes))
+        return changes
+
+    def __exit__(self, *error: object) -> None:
+        store = store_of(self)
+        with store:
+            path, recording, changes = self._open.pop()
+            nodes = path.stop_recording(recording)
+            if path is not store.path:  # It has been cleared, so all its items are new.
+                nodes = store.all_nodes()
+            changes[:] = [_handle(store, node) for node in nodes.tolist()]
+
+
 def root_handle(store: Store) -> Node[T] | None:
     """Return a handle on the root, if there is one."""
     with store:
@@ -134,8 +161,13 @@ def _position(store: Store, end: Node[T] | int, count: int) -> int:
 
 
 def _handle(store: Store, node: int) -> Node[T]:
+    if node >= len(store.stamps):
+        store.stamps = resized(store.stamps, store.path.capacity())
+    if not store.stamps[node]:
+        store.serial += 1
+        store.stamps[node] = store.serial
     made: Node[T] = object.__new__(Node)
-    made._store, made._id, made._stamp = store, node, store.stamp(node)
+    made._store, made._id, made._stamp = store, node, store.stamps[node]
     return made
 
 
@@ -147,8 +179,8 @@ def _node_id(node: Node[T], store: Store) -> int:
     """Return the engine's node for a handle on an entered store."""
     if node._store is not store:
         raise ValueError("the node belongs to another tree")
-    found = node._id
-    if not store.holds(found, node._stamp):
+    found, stamp = node._id, node._stamp
+    if not (0 <= found < len(store.stamps) and stamp and store.stamps[found] == stamp):
         raise StaleNodeError("the node's item has been deleted")
     return found
 

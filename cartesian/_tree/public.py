@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any, SupportsIndex, TypeVar, overload
+from typing import Any, SupportsIndex, overload
 
 from numpy.typing import ArrayLike, NDArray
+from typing_extensions import TypeVar
 
 from cartesian._tree.base import BaseTree
 from cartesian._tree.queries import (
@@ -17,7 +18,7 @@ from cartesian._tree.queries import (
 )
 from dynsld._base.memory import Int64Array
 
-T = TypeVar("T")
+T = TypeVar("T", default=Any)
 D = TypeVar("D")
 
 
@@ -127,22 +128,34 @@ class CartesianTree(BaseTree[T]):
         return nearest_better_values(self, bool(strict))
 
     def first_below(
-        self, value: Any, start: SupportsIndex = 0, stop: SupportsIndex | None = None
+        self,
+        value: Any,
+        start: SupportsIndex = 0,
+        stop: SupportsIndex | None = None,
+        *,
+        strict: bool = True,
     ) -> int | None:
         """Return the first index in a range whose item is below `value`, or None. O(log n).
 
-        `value` is compared as an item is: the tree's key, if any, applies to it.
+        `value` is compared as an item is: the tree's key, if any, applies to it. If not `strict`,
+        an equal item counts too.
 
-        >>> CartesianTree([1, 5, 2, 2]).first_below(2.5, 1)
-        2
+        >>> tree = CartesianTree([1, 5, 2, 2])
+        >>> tree.first_below(5, 1), tree.first_below(5, 1, strict=False)
+        (2, 1)
         """
-        return first_better(self, value, start, stop, 1)
+        return first_better(self, value, start, stop, 1, strict)
 
     def last_below(
-        self, value: Any, start: SupportsIndex = 0, stop: SupportsIndex | None = None
+        self,
+        value: Any,
+        start: SupportsIndex = 0,
+        stop: SupportsIndex | None = None,
+        *,
+        strict: bool = True,
     ) -> int | None:
         """Like `first_below`, for the last such index. O(log n)."""
-        return first_better(self, value, start, stop, 0)
+        return first_better(self, value, start, stop, 0, strict)
 
 
 class MaxCartesianTree(BaseTree[T]):
@@ -208,13 +221,23 @@ class MaxCartesianTree(BaseTree[T]):
         return nearest_better_values(self, bool(strict))
 
     def first_above(
-        self, value: Any, start: SupportsIndex = 0, stop: SupportsIndex | None = None
+        self,
+        value: Any,
+        start: SupportsIndex = 0,
+        stop: SupportsIndex | None = None,
+        *,
+        strict: bool = True,
     ) -> int | None:
         """Return the first index in a range whose item is above `value`, or None. O(log n)."""
-        return first_better(self, value, start, stop, 1)
+        return first_better(self, value, start, stop, 1, strict)
 
     def last_above(
-        self, value: Any, start: SupportsIndex = 0, stop: SupportsIndex | None = None
+        self,
+        value: Any,
+        start: SupportsIndex = 0,
+        stop: SupportsIndex | None = None,
+        *,
+        strict: bool = True,
     ) -> int | None:
         """Like `first_above`, for the last such index. O(log n)."""
-        return first_better(self, value, start, stop, 0)
+        return first_better(self, value, start, stop, 0, strict)

@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 from cartesian._indices import bound, clamp, places_of, plain_slice, position, ranges, whole, wholes
 from cartesian._tree.iterators import SortedIterator
 from cartesian._tree.store import Store, store_of
-from cartesian._values.arrays import with_default
-from cartesian._values.intake import Value, Values, plain
+from cartesian._values.arrays import to_array, with_default
+from cartesian._values.intake import Value, plain
 from dynsld._base.checks import worker_count
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int64Array
+from dynsld._data import Column
 
 
 class _Required:
@@ -37,7 +38,7 @@ def item_at(store: Store, index: SupportsIndex) -> Value:
         store.leave()
 
 
-def items_in(store: Store, where: slice) -> Values:
+def items_in(store: Store, where: slice) -> Column:
     """Return the items of a slice."""
     where = plain_slice(where)
     with store as count:
@@ -104,7 +105,8 @@ def best_items(
     """Return the best item from each first to each last. With a fallback, there may be none."""
     empty = None if fallback is REQUIRED else firsts > lasts
     if empty is None or not empty.any():
-        return store.array(store.path.heaviest_many(firsts, lasts, True, workers).astype(np.int32))
+        found = store.path.heaviest_many(firsts, lasts, True, workers)
+        return to_array(store.values(found.astype(np.int32)))
     found = store.path.heaviest_many(firsts[~empty], lasts[~empty], True, workers)
     return with_default(store.values(found.astype(np.int32)), empty, fallback)
 
@@ -128,14 +130,19 @@ def nearest_better_values(tree: object, strict: bool) -> tuple[Int64Array, Int64
 
 
 def first_better(
-    tree: object, value: Value, start: SupportsIndex, stop: SupportsIndex | None, side: int
+    tree: object,
+    value: Value,
+    start: SupportsIndex,
+    stop: SupportsIndex | None,
+    side: int,
+    strict: bool,
 ) -> int | None:
-    """Return the first (`side` 1) or last (0) index of an item better than `value` in a range."""
+    """Return the first (`side` 1) or last (0) index of a better (or equal) item in a range."""
     low, high, store = bound(start, 0), bound(stop, 1), store_of(tree)
     item = plain(value, store.key is not None)
     count = store.enter()
     try:
-        found = store.first_better(item, clamp(low, count), clamp(high, count), side)
+        found = store.first_better(item, clamp(low, count), clamp(high, count), side, strict)
         return None if found == NONE else found
     finally:
         store.leave()

@@ -3,41 +3,41 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cartesian._values.choice import machine_scales
-from cartesian._values.intake import Value, Values, as_list, is_gap, plain
+from cartesian._values.choice import machine_staged
+from cartesian._values.intake import Value, array_in, as_list, is_gap, plain
 from cartesian._values.times import converted
-from dynsld._base.columns import Column, as_numpy_time, has_zone
+from dynsld._data import Column, as_numpy_time, has_zone
 
 _EXACT = 2**53  # float64 holds every int up to here.
 
 
-def to_array(values: Values) -> NDArray[Any]:
+def to_array(values: Column) -> NDArray[Any]:
     """Return an array of machine numbers or times if one holds them all, else one of objects."""
-    if isinstance(values, np.ndarray):
-        return values
-    if isinstance(values, Column) and not isinstance(values.values, list):
-        array, gaps = values.values, values.nulls
-        if array.dtype.kind in "fmM" and values.form.zone is None:
-            gap = np.array(math.nan if array.dtype.kind == "f" else "NaT", array.dtype)
-            return array if gaps is None else np.where(gaps, gap, array)
-    items = as_list(values)
+    array = array_in(values, "biu" if values.nulls is None else "")
+    if array is not None:
+        return array
+    array = array_in(values, "fmM")
+    if array is not None and values.form.zone is None:
+        gap = np.array(math.nan if array.dtype.kind == "f" else "NaT", array.dtype)
+        return array if values.nulls is None else np.where(values.nulls, gap, array)
+    items, staged = as_list(values), None
     if not any(item is None for item in items):
-        for scale in machine_scales(items):
-            staged = scale.stage_many(items)
-            if staged is not None:
-                exact = scale.array(*staged)
-                return np.array(items) if exact is None else exact
+        with suppress(ValueError):  # Under a key, items may be times that no one unit holds.
+            staged = machine_staged(Column(items))
+    if staged is not None:
+        return np.asarray(staged.scale.column(staged.labels, staged.tokens).values)
     if all(type(item) is int and 0 <= item < 2**64 for item in items):
         return np.array(items, np.uint64)
     return np.fromiter(items, object, len(items))
 
 
-def with_default(values: Values, absent: NDArray[np.bool_], default: Value) -> NDArray[Any]:
+def with_default(values: Column, absent: NDArray[np.bool_], default: Value) -> NDArray[Any]:
     """Return an array with `default` where `absent`, and the values in the other places."""
     found, filler = to_array(values), plain(default)
     pair = _in_one_dtype(found, filler)
@@ -61,7 +61,7 @@ def _in_one_dtype(found: NDArray[Any], filler: Value) -> tuple[NDArray[Any], Any
     if kind in "iu" and type(filler) is int:
         limits = np.iinfo(found.dtype)
         return (found, filler) if limits.min <= filler <= limits.max else None
-    is_float = isinstance(filler, float | np.float32 | np.float16)
+    is_float = isinstance(filler, (float, np.float32, np.float16))
     if kind in "iuf" and (is_float or (type(filler) is int and abs(filler) <= _EXACT)):
         is_exact = kind == "f" or bool(((found >= -_EXACT) & (found <= _EXACT)).all())
         return (found.astype(np.float64), filler) if is_exact else None

@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t
 
-from cartesian._values.scale cimport Scale
+from cartesian._values.scale cimport Scale, Staged
 
 cdef int NONE
 
@@ -13,4 +13,5 @@ cdef class CategoryScale(Scale):
     cdef bint stage(self, value, int position) except -1
     cdef value(self, int64_t label, int token)
     cdef ordered(self, int64_t label, int token)
-    cpdef stage_many(self, values)
+    cpdef stage_many(self, keys)
+    cpdef column(self, labels, tokens)

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
-from cartesian._values.intake import Value, Values, describe
+from cartesian._values.intake import Value, describe
 from cartesian._values.scale import Scale, Staged
-from dynsld._base.columns import Column
-from dynsld._base.constants import NONE
+from dynsld._base.constants import GAP, NONE
 from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._base.messages import show
+from dynsld._data import Column
 
 
 class CategoryScale(Scale):
@@ -20,7 +17,7 @@ class CategoryScale(Scale):
 
     def __init__(self, categories: list[Value]) -> None:
         Scale.__init__(self)
-        self.categories, self.ranked = categories, True
+        self.categories, self.ranked, self.common = categories, True, 0
         self.ranks: dict[Value, int] = {
             category: rank for rank, category in reversed(list(enumerate(categories)))
         }
@@ -41,25 +38,18 @@ class CategoryScale(Scale):
     def value(self, label: int, token: int) -> Value:
         return self.categories[label]
 
-    def stage_many(self, values: Values) -> Staged | None:
-        if (
-            isinstance(values, Column)
-            and values.categories
-            and len(values.categories) < len(values)
-        ):
-            ranks = np.array([self.rank(value) for value in values.categories.objects()], np.int64)
-            labels = ranks.take(np.asarray(values.values, np.intp), mode="clip")
-            if values.nulls is not None:
-                labels[values.nulls] = 0
+    def stage_many(self, keys: Column) -> Staged | None:
+        if keys.categories and len(keys.categories) < len(keys):
+            ranks = np.array([self.rank(value) for value in keys.categories.objects()], np.int64)
+            labels = ranks.take(np.asarray(keys.values, np.intp), mode="clip")
+            if keys.nulls is not None:
+                labels[keys.nulls] = 0
             if labels.min() != NONE:
-                return labels, np.zeros(len(values), np.int32)
-        return Scale.stage_many(self, values)
+                return Staged(self, labels, np.zeros(len(keys), np.int32))
+        return Scale.stage_many(self, keys)
 
-    def array(self, labels: Int64Array, tokens: Int32Array) -> NDArray[Any] | None:
-        return labels
-
-    def column(self, array: NDArray[Any], gaps: NDArray[np.bool_] | None) -> Values:
-        return Column(array, gaps, categories=Column(self.categories), ordered=True)
+    def column(self, labels: Int64Array, tokens: Int32Array) -> Column:
+        return Column(labels, tokens == GAP, categories=Column(self.categories), ordered=True)
 
     def blank(self) -> Scale:
         return CategoryScale(self.categories)

@@ -1,9 +1,12 @@
-"""Turns what users pass into plain values, and refuses those that have no place in an order."""
+"""Turns what users pass into plain values, and refuses those that have no place in an order.
+
+Many values are always a `Column`. If it holds a list, each gap stands there as an object that
+`is_gap`. If it holds an array, the entries at its gaps mean nothing.
+"""
 
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Iterable, Sized
 from datetime import date
 from decimal import Decimal
@@ -13,20 +16,14 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._base.columns import NUMPY_TIMES, Column, TimeForm, is_null, read_column, unwrapped
 from dynsld._base.constants import MAX_ITEMS
 from dynsld._base.messages import at, show
+from dynsld._data import NUMPY_TIMES, Column, TimeForm, imported, is_null, read_column, unwrapped
 
 Value = Any
 """An item or a sort key: whatever compares with ``<``."""
 
-Values = list[Value] | NDArray[Any] | Column
-"""Many of them: a list, a flat array of numbers or NumPy's times, or a `Column`.
-
-Only a `Column` has gaps, ordered categories, or the times of another library. If it holds a
-list, each gap stands there as the object that `as_list` gives.
-"""
-
+NO_VALUES = Column([])
 FEW = 128  # So many numbers are dealt with one by one sooner than by NumPy.
 _WAY_OUT = "; skipna=True keeps it as a gap"
 
@@ -34,12 +31,13 @@ _WAY_OUT = "; skipna=True keeps it as a gap"
 def plain(value: Value, keyed: bool = False) -> Value:
     """Return a NumPy number as the equal Python number, and anything else as it is.
 
-    An Arrow scalar has no order, so it too gives way to Python's, unless a key is to read it.
+    So too an Arrow scalar, which has no order, or a tensor's entry, unless a key is to read it.
     """
     if type(value) is int or type(value) is float or type(value) is str or type(value) is tuple:
         return value
     if not isinstance(value, np.generic):
-        return unwrapped(value) if not keyed and "pyarrow" in sys.modules else value
+        may_be_wrapped = hasattr(value, "ndim") or hasattr(value, "as_py")
+        return unwrapped(value) if may_be_wrapped and not keyed else value
     if value.dtype.kind in "biu" or (value.dtype.kind == "f" and float(value) == value):
         return float(value) if value.dtype.kind == "f" else value.item()
     return value
@@ -73,7 +71,7 @@ def gap_beside(value: Value) -> Value:
     """Return what a gap comes back as, among objects such as this one."""
     if isinstance(value, (np.datetime64, np.timedelta64)):
         return gap_among(value.dtype, NUMPY_TIMES)
-    pandas = sys.modules.get("pandas")
+    pandas = imported("pandas")
     if pandas is not None and isinstance(value, (pandas.Timestamp, pandas.Timedelta)):
         return pandas.NaT
     return None
@@ -87,7 +85,7 @@ def check(value: Value, position: int) -> None:
         way_out = _WAY_OUT if is_gap(value) else ""
         raise ValueError(f"{describe(value, position)} has no place in an order{way_out}")
     try:
-        if isinstance(value, np.ndarray | np.complexfloating):
+        if isinstance(value, (np.ndarray, np.complexfloating)):
             raise TypeError
         bool(value < value)
     except TypeError as error:
@@ -100,9 +98,13 @@ def describe(value: Value, position: int) -> str:
     return show(value) + at(position)
 
 
-def gather(
-    values: Iterable[Value], keyed: bool, skipna: bool = False, ranked: bool = False
-) -> Values:
+def incomparable(value: Value, position: int, error: TypeError) -> TypeError:
+    """Return the error for a value whose comparison with another item has failed."""
+    problem = f"{describe(value, position)} cannot be compared with the other items"
+    return TypeError(f"{problem}: {error}")
+
+
+def gather(values: Any, keyed: bool, skipna: bool = False, ranked: bool = False) -> Column:
     """Return a private copy of some items, or their array. Unless `keyed`, they are checked.
 
     Items that are `ranked` as categories need no order of their own.
@@ -110,7 +112,7 @@ def gather(
     if type(values) is np.ndarray and not keyed and values.ndim == 1:
         kind = values.dtype.kind
         if kind in "biu" and len(values) <= MAX_ITEMS:
-            return values
+            return Column(values)
         if kind == "f" and len(values) <= FEW:
             values = values.tolist()
     if type(values) is list:
@@ -122,10 +124,10 @@ def gather(
         if column is not None:
             values = column.objects(_null_for_key(values, column, skipna))
     items = [plain(value, keyed) for value in values]
-    return items if keyed else checked(items, skipna, ranked)
+    return Column(items) if keyed else checked(items, skipna, ranked)
 
 
-def checked(keys: list[Value], skipna: bool, ranked: bool = False) -> Values:
+def checked(keys: list[Value], skipna: bool, ranked: bool = False) -> Column:
     """`check` each of some plain sort keys, and find the gaps among them."""
     gaps = None
     for position in range(len(keys)):
@@ -134,7 +136,7 @@ def checked(keys: list[Value], skipna: bool, ranked: bool = False) -> Values:
             gaps[position] = 1
         elif not ranked or is_gap(keys[position]):
             check(keys[position], position)
-    return keys if gaps is None else Column(keys, np.frombuffer(gaps, bool))
+    return Column(keys) if gaps is None else Column(keys, np.frombuffer(gaps, bool))
 
 
 def check_count(count: int) -> None:
@@ -143,30 +145,25 @@ def check_count(count: int) -> None:
         raise ValueError(f"{show(count)} items are more than the limit of {MAX_ITEMS}")
 
 
-def as_list(values: Values) -> list[Value]:
+def as_list(values: Column) -> list[Value]:
     """Return the values as Python numbers, times or the objects that they are."""
-    if isinstance(values, list):
-        return values
-    if not isinstance(values, Column):
-        return list(values) if values.dtype.kind in "mM" else list(values.tolist())
     entries = values.values
-    return (
-        entries
-        if isinstance(entries, list)
-        else values.objects(gap_among(entries.dtype, values.form))
-    )
+    if isinstance(entries, list):
+        return entries
+    return values.objects(gap_among(entries.dtype, values.form))
 
 
-def as_keys(values: Values) -> list[Value]:
+def as_keys(values: Column) -> list[Value]:
     """Like `as_list`, with None for each gap, as the scales take them."""
-    return values.objects() if isinstance(values, Column) else as_list(values)
+    return as_list(values) if values.nulls is None else values.objects()
 
 
-def repeated(values: Values, count: int) -> Values:
-    """Return `count` copies of a single value."""
-    if isinstance(values, Column):
-        return values.take(np.zeros(count, np.intp))
-    return values * count if isinstance(values, list) else np.repeat(values, count)
+def array_in(values: Column, kinds: str) -> NDArray[Any] | None:
+    """Return the entries, if they are an array of one of some kinds of dtype."""
+    entries = values.values
+    if isinstance(entries, list) or values.categories is not None:
+        return None
+    return entries if entries.dtype.kind in kinds else None
 
 
 def _column_of(values: Any, keyed: bool) -> Column | None:
@@ -176,9 +173,10 @@ def _column_of(values: Any, keyed: bool) -> Column | None:
         check_count(max((values.stop - values.start) // values.step, 0))
     elif isinstance(values, Sized):
         check_count(len(values))
-    # To a key, the items of a NumPy array may be its rows or its records.
-    arrays = not keyed and isinstance(getattr(values, "dtype", None), np.dtype)
-    return read_column(values, "values", arrays=arrays)
+    # To a key, the items of an array may be its rows or its records.
+    is_flat = getattr(values, "ndim", None) == 1 and not isinstance(values, np.ndarray)
+    arrays = not keyed or is_flat or not isinstance(values, Iterable)
+    return read_column(values, "values", arrays=arrays, ranked=not keyed)
 
 
 def _null_for_key(values: object, column: Column, skipna: bool) -> Value:
@@ -189,7 +187,7 @@ def _null_for_key(values: object, column: Column, skipna: bool) -> Value:
     return None if isinstance(entries, list) else gap_among(entries.dtype, column.form)
 
 
-def _checked_column(column: Column, skipna: bool, ranked: bool) -> Values:
+def _checked_column(column: Column, skipna: bool, ranked: bool) -> Column:
     if not column.ordered:
         column = column.decoded()
     entries, gaps = column.values, column.missing()
@@ -200,10 +198,7 @@ def _checked_column(column: Column, skipna: bool, ranked: bool) -> Values:
         raise ValueError(f"{entry}{at(position)} has no place in an order{_WAY_OUT}")
     if isinstance(entries, list) or entries.itemsize > 8:
         return checked([plain(value) for value in column.objects()], skipna, ranked)
-    has_form = entries.dtype.kind in "mM" and column.form.library != "numpy"
-    if gaps is None and not has_form and not column.ordered:
-        return entries
-    return attrs.evolve(column, nulls=gaps)
+    return column if gaps is None else attrs.evolve(column, nulls=gaps)
 
 
 def _is_missing(value: Value) -> bool:
@@ -211,7 +206,7 @@ def _is_missing(value: Value) -> bool:
         return any(map(_is_missing, value))
     if isinstance(value, np.ndarray):
         return bool(np.ma.is_masked(value))
-    if value is getattr(sys.modules.get("pandas"), "NA", sys):
+    if value is getattr(imported("pandas"), "NA", math):
         return True
     if isinstance(value, Decimal):
         return value.is_nan()  # A signalling NaN raises when it is compared.

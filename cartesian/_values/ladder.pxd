@@ -1,11 +1,11 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from cartesian._values.scale cimport Scale
+from cartesian._values.scale cimport Scale, Staged
 from dynsld._path.path cimport Path
 
 cdef int GAP, NONE
-cdef int64_t LIGHTEST, _EDGE, _STEP
+cdef int64_t _EDGE, _STEP
 
 
 cdef class Ladder(Scale):
@@ -16,16 +16,16 @@ cdef class Ladder(Scale):
     cdef int32_t[::1] owner
     cdef int64_t flip
     cdef readonly int64_t relabelled
-    cdef int before, after
+    cdef int before, after, non_ints, non_floats
 
     cdef int make_room(self, int extra) except -1
     cdef bint stage(self, value, int position) except -1
     @cython.locals(priority=int64_t)
     cdef add(self, value, int position)
-    cpdef stage_many(self, values)
-    @cython.locals(tokens=int32_t[::1], labels=int64_t[::1])
-    cpdef stage_each(self, list values, int first_position)
-    cpdef stage_around_gaps(self, values, int64_t flip)
+    @cython.locals(is_int=bint, is_float=bint)
+    cdef void tally(self, value, int step) noexcept
+    @cython.locals(values=list, tokens=int32_t[::1], labels=int64_t[::1])
+    cpdef stage_many(self, keys)
     cdef value(self, int64_t label, int token)
     cdef void bind(self, int token, int node) noexcept
     cdef void drop(self, int token) noexcept

@@ -13,11 +13,12 @@ from random import Random
 
 import numpy as np
 
-from cartesian._values.intake import Value, Values, as_keys, describe, gap_beside
+from cartesian._values.intake import Value, as_keys, gap_beside, incomparable
 from cartesian._values.scale import Scale, Staged
 from dynsld._base.checks import require
-from dynsld._base.constants import GAP, LIGHTEST, NONE, WALK
+from dynsld._base.constants import GAP, NONE, WALK
 from dynsld._base.memory import Int32Array, int32s, int64s, resized
+from dynsld._data import Column
 from dynsld._path.audit import audit_path
 from dynsld._path.path import Path
 
@@ -38,6 +39,7 @@ class Ladder(Scale):
         self.values = ordered
         self.labels, self.owner = int64s(len(ordered)), int32s(0)
         self.relabelled = 0
+        self.non_ints = self.non_floats = 0  # The keys that those scales could not hold.
         self.gap = gap_beside(ordered[0]) if ordered else None
         self.make_room(0)
         label = -_STEP * (self.rungs.size() >> 1)
@@ -45,6 +47,7 @@ class Ladder(Scale):
             if rung and self.values[rung - 1] < self.values[rung]:
                 label += _STEP
             self.labels[rung] = label
+            self.tally(self.values[rung], 1)
 
     def make_room(self, extra: int) -> int:
         self.rungs.reserve(extra)
@@ -66,8 +69,7 @@ class Ladder(Scale):
         try:
             equal = self.search(value)
         except TypeError as error:
-            message = f"{describe(value, position)} cannot be compared with the other items"
-            raise TypeError(f"{message}: {error}") from error
+            raise incomparable(value, position, error) from error
         priority = self.random.getrandbits(32)
         self.label = self.labels[self.after] if equal else self.label_between()
         beside, side = (self.before, 1) if self.after == NONE else (self.after, 0)
@@ -75,32 +77,36 @@ class Ladder(Scale):
         self.values[self.token] = value
         self.labels[self.token] = self.label
         self.owner[self.token] = NONE
+        self.tally(value, 1)
 
-    def stage_many(self, values: Values) -> Staged | None:
-        if len(values) > self.rungs.size():
+    def tally(self, value: Value, step: int) -> None:
+        is_int = type(value) is int and -(2**63) < value < 2**63 - 1
+        is_float = type(value) is float or (is_int and -(2**53) <= value <= 2**53)
+        self.non_ints += step * (not is_int)
+        self.non_floats += step * (not is_float)
+
+    def is_outgrown(self) -> bool:
+        return not self.non_ints or not self.non_floats
+
+    def stage_many(self, keys: Column) -> Staged | None:
+        if len(keys) > self.rungs.size():
             return None  # Sorting everything is quicker.
-        return self.stage_each(as_keys(values), 0)
-
-    def stage_each(self, values: list[Value], first_position: int) -> Staged:
-        """Stage keys one by one; None is a gap. If a comparison raises, none stays."""
+        values = as_keys(keys)
         tokens = np.full(len(values), GAP, np.int32).data
         labels = int64s(len(values))
         try:
             for i in range(len(values)):
                 if values[i] is not None:
-                    self.add(values[i], first_position + i)
+                    self.add(values[i], i)
                     tokens[i] = self.token
             for i in range(len(values)):  # Only now have the labels come to rest.
-                labels[i] = LIGHTEST ^ self.flip if tokens[i] == GAP else self.labels[tokens[i]]
-            return np.asarray(labels), np.asarray(tokens)
+                labels[i] = 0 if tokens[i] == GAP else self.labels[tokens[i]]
+            return Staged(self, np.asarray(labels), np.asarray(tokens))
         except BaseException:
             for i in range(len(values)):
                 if tokens[i] != GAP:
                     self.drop(tokens[i])
             raise
-
-    def stage_around_gaps(self, values: Values, flip: int) -> Staged | None:
-        return self.stage_many(values)  # It marks the gaps itself, and no label is near theirs.
 
     def value(self, label: int, token: int) -> Value:
         return self.values[token]
@@ -110,6 +116,7 @@ class Ladder(Scale):
 
     def drop(self, token: int) -> None:
         self.rungs.remove(token)
+        self.tally(self.values[token], -1)
         self.values[token] = None
 
     def equal_range(self, value: Value, known: int) -> tuple[int, int]:
@@ -169,7 +176,7 @@ class Ladder(Scale):
             self.relabelled += 1
             rung = self.rungs.neighbor(rung, side)
 
-    def audit(self, nodes: Int32Array) -> None:
+    def audit(self, nodes: Int32Array, tokens: Int32Array) -> None:
         audit_path(self.rungs)
         order = self.rungs.listing(0, self.rungs.size())[0]
         owner, labels = np.asarray(self.owner)[order], np.asarray(self.labels)[order]

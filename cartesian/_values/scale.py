@@ -13,13 +13,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cartesian._values.intake import FEW, Value, Values, as_keys
-from dynsld._base.columns import Column
-from dynsld._base.constants import GAP, LIGHTEST, NONE
+from cartesian._values.intake import FEW, Value, array_in, as_keys
+from dynsld._base.checks import require
+from dynsld._base.constants import GAP, NONE
 from dynsld._base.keys import FloatCodec, float_keys, key_floats
 from dynsld._base.memory import Int32Array, Int64Array
-
-Staged = tuple[Int64Array, Int32Array]
+from dynsld._data import Column
 
 # Tokens of numbers.
 _INT = 0
@@ -32,16 +31,40 @@ _ONE = 1  # A Python int, so that a sum with it cannot overflow.
 _EXACT = 2**53  # float64 holds every int up to here.
 _INT64_MIN = -(2**63)
 _INT64_MAX = 2**63 - 1
+BEYOND = 2**64  # No label reaches this, or its negative.
 _FLOAT_LABELS = range(-0x7FF << 52, (0x7FF << 52) + 1)  # From -inf to inf.
 
 
+class Staged:
+    """The labels and tokens that a scale has given some keys."""
+
+    def __init__(self, scale: Scale, labels: Int64Array, tokens: Int32Array) -> None:
+        self.scale, self.labels, self.tokens = scale, labels, tokens
+
+    def mark_gaps(self, keys: Column, gap_label: int | None) -> bool:
+        """Give the gaps their label, if a store keeps one, and say whether they alone have it."""
+        if gap_label is None:
+            return True
+        gaps, reserved = keys.nulls, gap_label
+        if gaps is None:
+            return not (self.labels == gap_label).any()
+        label, token, gap = self.labels.data, self.tokens.data, GAP
+        # Gaps fall at random, so a branch would often be missed. A gap's mask has all bits set.
+        mask = np.negative(gaps, dtype=np.int8).data
+        for i in range(len(label)):
+            label[i] ^= (label[i] ^ reserved) & mask[i]
+        for i in range(len(token)):
+            token[i] ^= (token[i] ^ gap) & mask[i]
+        return bool(np.count_nonzero(self.labels == gap_label) == np.count_nonzero(gaps))
+
+
 class Scale:
-    """Staging a key changes nothing that a user can see, and `drop` undoes it."""
+    """A key is staged, which no user can see, and then either dropped or bound to a node."""
 
     def __init__(self) -> None:
         self.label = self.token = 0
         self.ranked = False  # Whether keys have an order here even if they have no ``<``.
-        self.common = NONE  # The token of all keys so far, if it is known to be one.
+        self.common = NONE  # The token of all bound keys, if it is known to be one.
         self.gap: Value = None  # What a gap comes back as.
         self.span = range(_INT64_MIN, _INT64_MAX + 1)  # The labels that stand for a value.
 
@@ -56,57 +79,47 @@ class Scale:
     def bind(self, token: int, node: int) -> None:
         """Learn which node holds a staged key."""
 
+    def release(self, token: int) -> None:
+        """Forget a bound key."""
+        self.drop(token)
+
     def drop(self, token: int) -> None:
         """Forget a staged key."""
 
-    def stage_many(self, values: Values) -> Staged | None:
+    def stage_many(self, keys: Column) -> Staged | None:
         """Stage all or none. The labels and tokens of gaps mean nothing."""
-        items = as_keys(values)
+        items = as_keys(keys)
         labels, tokens = np.empty(len(items), np.int64), np.empty(len(items), np.int32)
         label, token = labels.data, tokens.data
         for i in range(len(items)):
             if items[i] is not None and not self.stage(items[i], i):
                 return None
             label[i], token[i] = self.label, self.token
-        return labels, tokens
+        return Staged(self, labels, tokens)
 
-    def stage_around_gaps(self, values: Values, flip: int) -> Staged | None:
-        """Like `stage_many`, where gaps are allowed and so no key may have their label."""
-        staged = self.stage_many(values)
-        return staged if staged is not None and self.mark_gaps(staged, values, flip) else None
+    def column(self, labels: Int64Array, tokens: Int32Array) -> Column:
+        """Return the keys that were staged, as an array where that loses nothing.
 
-    def mark_gaps(self, staged: Staged, values: Values, flip: int) -> bool:
-        """Give the gaps their label and token, and say whether they alone have that label."""
-        gaps = values.nulls if isinstance(values, Column) else None
-        reserved = LIGHTEST ^ flip
-        if gaps is None:
-            return not (staged[0] == reserved).any()
-        label, token, gap = staged[0].data, staged[1].data, GAP
-        # Gaps fall at random, so a branch would often be missed. A gap's mask has all bits set.
-        mask = np.negative(gaps, dtype=np.int8).data
+        It may keep or overwrite `labels`.
+        """
+        label, token, keys = labels.data, tokens.data, []
         for i in range(len(label)):
-            label[i] ^= (label[i] ^ reserved) & mask[i]
-        for i in range(len(token)):
-            token[i] ^= (token[i] ^ gap) & mask[i]
-        return bool(np.count_nonzero(staged[0] == reserved) == np.count_nonzero(gaps))
+            keys.append(self.gap if token[i] == GAP else self.value(label[i], token[i]))
+        return Column(keys, tokens == GAP)
 
-    def holds_only_ints(self) -> bool:
-        """Is every key an int that is its own label?"""
+    def is_outgrown(self) -> bool:
+        """Have all the keys gone that kept a plainer scale from holding the rest?"""
         return False
 
-    def array(self, labels: Int64Array, tokens: Int32Array) -> NDArray[Any] | None:
-        """Return the keys as an array, if one of machine numbers gives them back exactly."""
+    def sums(self, keys: Column, delta: Value) -> Column | None:
+        """Add to each of some of its keys, none a gap; None leaves that to Python's ``+``."""
         return None
-
-    def column(self, array: NDArray[Any], gaps: NDArray[np.bool_] | None) -> Values:
-        """Return the keys that the result of `array` stands for."""
-        return array if gaps is None else Column(array, gaps)
 
     def blank(self) -> Scale:
         """Return the scale with which an empty twin of the store begins."""
         return NumberScale(False)
 
-    def joined(self, old: Values, new: Values) -> Values | None:
+    def joined(self, old: Column, new: Column) -> Column | None:
         """Return its keys and some that it cannot hold in one array, if a like scale can."""
         return None
 
@@ -134,7 +147,7 @@ class Scale:
             _first_true(lambda label: value < self.probe(label), known, self.span),
         )
 
-    def audit(self, nodes: Int32Array) -> None:
+    def audit(self, nodes: Int32Array, tokens: Int32Array) -> None:
         """Raise `AssertionError` unless the scale agrees with the nodes in use."""
 
 
@@ -146,6 +159,7 @@ class NumberScale(Scale):
         self.floating = floating
         self.common = _FLOAT if floating else _INT
         self.codec = _CODEC
+        self.non_ints = self.non_floats = 0  # The bound keys with another token than that.
         if floating:
             self.span, self.gap = _FLOAT_LABELS, math.nan
 
@@ -174,48 +188,84 @@ class NumberScale(Scale):
         return label != 0 if token == _BOOL else -0.0
 
     def bind(self, token: int, node: int) -> None:
-        if token != self.common:
-            self.common = NONE
+        self.tally(token, 1)
 
-    def holds_only_ints(self) -> bool:
-        return self.common == _INT
+    def release(self, token: int) -> None:
+        self.tally(token, -1)
+
+    def tally(self, token: int, step: int) -> None:
+        self.non_ints += step * (token != _INT)
+        self.non_floats += step * (token != _FLOAT)
+        if self.floating:
+            self.common = NONE if self.non_floats else _FLOAT
+        else:
+            self.common = NONE if self.non_ints else _INT
+
+    def is_outgrown(self) -> bool:
+        return self.floating and not self.non_ints
+
+    def as_float(self, token: int) -> int:
+        """Take note that a bound key has become a float other than -0.0, and return its token."""
+        self.tally(token, -1)
+        self.tally(_FLOAT, 1)
+        return _FLOAT
 
     def probe(self, label: int) -> Value:
         return self.value(label, _FLOAT if self.floating else _INT)
 
     def equal_range(self, value: Value, known: int) -> tuple[int, int]:
-        if type(value) is float and not self.floating and math.isfinite(value):
-            return math.ceil(value), math.floor(value) + _ONE
-        return Scale.equal_range(self, value, known)
+        if self.floating or (type(value) is not float and type(value) is not int):
+            return Scale.equal_range(self, value, known)
+        value = min(max(value, -BEYOND), BEYOND)
+        return math.ceil(value), math.floor(value) + _ONE
 
-    def stage_many(self, values: Values) -> Staged | None:
-        if isinstance(values, Column) and values.categories is None and len(values) > FEW:
-            if not isinstance(values.values, list):
-                values = values.values
-        if isinstance(values, (list, Column)) or len(values) <= FEW:
-            return Scale.stage_many(self, values)
-        kind = values.dtype.kind
+    def stage_many(self, keys: Column) -> Staged | None:
+        numbers = array_in(keys, "biuf") if len(keys) > FEW else None
+        if numbers is None:
+            return Scale.stage_many(self, keys)
+        kind = numbers.dtype.kind
         if kind == "f" and self.floating:
-            floats = values.astype(np.float64, copy=False)
-            tokens = np.full(len(values), _FLOAT, np.int32)
+            floats = numbers.astype(np.float64, copy=False)
+            tokens = np.full(len(floats), _FLOAT, np.int32)
             tokens[floats.view(np.int64) == _INT64_MIN] = _MINUS_ZERO
-            return float_keys(floats), tokens
+            return Staged(self, float_keys(floats), tokens)
         low, high = (-_EXACT, _EXACT) if self.floating else (_INT64_MIN, _INT64_MAX)
-        if kind not in "biu" or int(values.min()) < low or int(values.max()) > high:
+        if kind == "f" or int(numbers.min()) < low or int(numbers.max()) > high:
             return None
-        labels = float_keys(values.astype(np.float64)) if self.floating else values.astype(np.int64)
-        return labels, np.full(len(values), _BOOL if kind == "b" else _INT, np.int32)
+        labels = float_keys(numbers.astype(float)) if self.floating else numbers.astype(np.int64)
+        return Staged(self, labels, np.full(len(labels), _BOOL if kind == "b" else _INT, np.int32))
 
-    def array(self, labels: Int64Array, tokens: Int32Array) -> NDArray[Any] | None:
+    def column(self, labels: Int64Array, tokens: Int32Array) -> Column:
         numbers: NDArray[Any] = key_floats(labels) if self.floating else labels
         gaps = tokens == GAP
         if self.floating and ((tokens == _FLOAT) | (tokens == _MINUS_ZERO) | gaps).all():
             numbers[tokens == _MINUS_ZERO] = -0.0
-            return numbers
+            return Column(numbers, gaps)
         numbers[gaps] = 0
         if ((tokens == _INT) | gaps).all():
-            return numbers.astype(np.int64, copy=False)
-        return numbers.astype(bool) if ((tokens == _BOOL) | gaps).all() else None
+            return Column(numbers.astype(np.int64, copy=False), gaps)
+        if ((tokens == _BOOL) | gaps).all():
+            return Column(numbers.astype(bool), gaps)
+        return Scale.column(self, labels, tokens)
+
+    def sums(self, keys: Column, delta: Value) -> Column | None:
+        numbers = array_in(keys, "if")
+        if numbers is None or type(delta) not in (int, float):
+            return None
+        if numbers.dtype.kind == "i" and type(delta) is int:
+            return Column(numbers + np.int64(delta)) if sums_fit(numbers, delta) else None
+        with np.errstate(over="ignore", invalid="ignore"):
+            return Column(numbers + float(delta))
+
+    def audit(self, nodes: Int32Array, tokens: Int32Array) -> None:
+        counts = int((tokens != _INT).sum()), int((tokens != _FLOAT).sum())
+        require(counts == (self.non_ints, self.non_floats), "a wrong count of ints or floats")
+
+
+def sums_fit(numbers: Int64Array, delta: Value) -> bool:
+    """Are an int, and its sums with some others, all int64 that do not stand for NaT?"""
+    ends = delta, int(numbers.min()) + delta, int(numbers.max()) + delta
+    return all(_INT64_MIN < end <= _INT64_MAX for end in ends)
 
 
 def _first_true(holds: Callable[[int], bool], known: int, span: range) -> int:

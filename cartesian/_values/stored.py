@@ -11,21 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from cartesian._values.intake import Values, as_list, is_gap
-from cartesian._values.times import times_in, with_nat
-from dynsld._base.columns import NUMPY_TIMES, Column, TimeForm
+from cartesian._values.intake import array_in, as_list, is_gap
+from cartesian._values.times import with_nat
+from dynsld._data import NUMPY_TIMES, Column, TimeForm
 
 
-def to_fields(values: Values) -> dict[str, Any]:
+def to_fields(values: Column) -> dict[str, Any]:
     """Return the fields for some items. Format 1 holds them if ``items`` is the only one."""
-    times, form = times_in(values)
     # A list outlives NumPy's own pickle format, but is slow for times.
-    if times is not None:
-        items = with_nat(values)
-        if form == NUMPY_TIMES:
-            return {"items": items}
-        return {"items": items, "times": (form.library, form.zone)}
-    if isinstance(values, Column) and values.categories is not None:
+    if array_in(values, "mM") is not None:
+        if values.form == NUMPY_TIMES:
+            return {"items": with_nat(values)}
+        return {"items": with_nat(values), "times": (values.form.library, values.form.zone)}
+    if values.categories is not None:
         return {"items": as_list(values), "categories": values.categories.objects()}
     return {"items": as_list(values)}
 

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+from datetime import timedelta, timezone
 from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from cartesian._values.intake import Value, Values, as_keys, gap_among
-from cartesian._values.scale import Scale, Staged
-from dynsld._base.columns import NUMPY_TIMES, Column, TimeForm, as_numpy_time, has_zone
+from cartesian._values.intake import Value, array_in, as_keys, gap_among
+from cartesian._values.scale import BEYOND, Scale, Staged, sums_fit
+from dynsld._base.constants import GAP
 from dynsld._base.memory import Int32Array, Int64Array
+from dynsld._base.messages import show
+from dynsld._data import NUMPY_TIMES, Column, TimeForm, as_numpy_time, has_zone
 
 _NAT = -(2**63)
-_BEYOND = 2**64  # No label reaches this, or its negative.
+_USUAL_UNITS = ("s", "ms", "us", "ns")
 
 
 class TimeScale(Scale):
     """It holds any time, date or duration that its unit holds exactly, and gives all in one form.
 
-    Times that have a zone are held in UTC, and never beside times that have none.
+    Times that have a zone are held in UTC, and never beside anything else: another scale would
+    order them by their clocks, which repeat an hour each year.
     """
 
     def __init__(self, dtype: np.dtype[Any], form: TimeForm) -> None:
@@ -29,7 +34,7 @@ class TimeScale(Scale):
         self.zoned = form.zone is not None
         # Without a zone, a pandas column is a NumPy array.
         self.form = NUMPY_TIMES if form.library == "pandas" and not self.zoned else form
-        self.span = range(_NAT + 1, -_NAT)
+        self.common, self.span = 0, range(_NAT + 1, -_NAT)
         self.gap = gap_among(self.dtype, self.form)
 
     def stage(self, value: Value, position: int) -> bool:
@@ -50,31 +55,48 @@ class TimeScale(Scale):
         time = self.dtype.type(label, self.unit)
         return time if self.form is NUMPY_TIMES else self.form.box(time)
 
-    def stage_many(self, values: Values) -> Staged | None:
-        times, form = times_in(values)
+    def stage_many(self, keys: Column) -> Staged | None:
+        times = array_in(keys, "mM")
         if times is None:
-            return Scale.stage_many(self, values)
-        if times.dtype != self.dtype:
-            times = with_nat(values)
-        exact = converted(times, self.dtype) if (form.zone is not None) == self.zoned else None
+            return Scale.stage_many(self, keys)
+        if (keys.form.zone is not None) != self.zoned:
+            return None
+        exact = converted(times if times.dtype == self.dtype else with_nat(keys), self.dtype)
         if exact is None:
             return None
-        return exact.view(np.int64), np.zeros(len(values), np.int32)
+        return Staged(self, exact.view(np.int64), np.zeros(len(keys), np.int32))
 
-    def array(self, labels: Int64Array, tokens: Int32Array) -> NDArray[Any] | None:
-        return labels.view(self.dtype)
+    def column(self, labels: Int64Array, tokens: Int32Array) -> Column:
+        return Column(labels.view(self.dtype), tokens == GAP, self.form)
 
-    def column(self, array: NDArray[Any], gaps: NDArray[np.bool_] | None) -> Values:
-        return (
-            array if gaps is None and self.form is NUMPY_TIMES else Column(array, gaps, self.form)
-        )
+    def sums(self, keys: Column, delta: Value) -> Column | None:
+        """A duration is time that passes, whatever the clocks of the zone do meanwhile."""
+        duration = as_numpy_time(delta)
+        if not isinstance(duration, np.timedelta64) or np.isnat(duration):
+            return None
+        unit = np.datetime_data(duration.dtype)[0]
+        is_date = self.form is not NUMPY_TIMES and self.unit[0] == "D"
+        if is_date or unit in ("Y", "M", "generic"):
+            return None
+        if self.form.library == "python" and isinstance(delta, timedelta):
+            for end in np.min(keys.values), np.max(keys.values):
+                self.form.box(end) + delta  # Python's own times end in the years 1 and 9999.
+        for name in (self.unit[0], unit, *_USUAL_UNITS):
+            step = converted(duration, np.dtype(f"m8[{name}]"))
+            times = None if step is None else converted(keys.values, self.dtype_in(name))
+            if times is not None and sums_fit(times.view(np.int64), int(step.view(np.int64))):
+                return attrs.evolve(keys, values=times + step)
+        raise OverflowError("no unit of time is both fine enough and wide enough for the sums")
+
+    def dtype_in(self, unit: str) -> np.dtype[Any]:
+        return np.dtype(f"{self.dtype.kind}8[{unit}]")
 
     def equal_range(self, value: Value, known: int) -> tuple[int, int]:
         time = self.comparable(value)
         if time is None or self.stage(value, -1):
             return Scale.equal_range(self, value, known)
         if np.can_cast(time.dtype, self.dtype, "safe"):  # Its unit fits, so its size does not.
-            above = _BEYOND if time.view(np.int64) > 0 else -_BEYOND
+            above = BEYOND if time.view(np.int64) > 0 else -BEYOND
         elif np.can_cast(self.dtype, time.dtype, "safe"):  # It lies between two ticks.
             above = _ticks_up_to(time, self.dtype) + 1
         else:
@@ -87,18 +109,16 @@ class TimeScale(Scale):
             return None  # A date never equals a time of day.
         return self.label if self.stage(value, -1) else None
 
-    def joined(self, old: Values, new: Values) -> Values | None:
-        times, form = times_in(new)
-        if times is None:
-            parts, order = self.by_unit(as_keys(new))
+    def joined(self, old: Column, new: Column) -> Column | None:
+        if array_in(new, self.dtype.kind) is not None and (new.form.zone is not None) == self.zoned:
+            parts, order = [with_nat(new)], np.arange(len(new), dtype=np.int64)
         else:
-            parts = [with_nat(new)] if (form.zone is not None) == self.zoned else []
-            order = np.arange(len(new), dtype=np.int64)
+            parts, order = self.by_unit(as_keys(new))
         if not parts or not all(np.can_cast(x.dtype, self.dtype, "same_kind") for x in parts):
             return None
         both = _in_one_unit([with_nat(old), *parts])
         # The objects of other libraries stop at nanoseconds.
-        if self.form is not NUMPY_TIMES and not np.can_cast(both.dtype, f"{self.dtype.kind}8[ns]"):
+        if self.form is not NUMPY_TIMES and not np.can_cast(both.dtype, self.dtype_in("ns")):
             return None
         both[len(old) + order] = both[len(old) :].copy()
         return Column(both, np.isnat(both), self.form)
@@ -108,33 +128,34 @@ class TimeScale(Scale):
         gap = self.dtype.type("NaT", self.unit)
         times = [gap if key is None else self.comparable(key) for key in keys]
         groups: dict[np.dtype[Any], list[int]] = {}
-        if all(time is not None for time in times):
-            for position, time in enumerate(times):
-                groups.setdefault(time.dtype, []).append(position)
+        for position, time in enumerate(times):
+            if time is None and self.zoned:
+                raise TypeError(f"{show(keys[position])} cannot be compared with times in a zone")
+            if time is None:
+                return [], np.zeros(0, np.int64)
+            groups.setdefault(time.dtype, []).append(position)
         parts = [np.array([times[i] for i in group], dtype) for dtype, group in groups.items()]
         return parts, np.array([i for group in groups.values() for i in group], np.int64)
 
 
-def times_in(values: Values) -> tuple[NDArray[Any] | None, TimeForm]:
-    """Return the array and the form of some times. The array is None for other values."""
-    array, form = (
-        (values.values, values.form) if isinstance(values, Column) else (values, NUMPY_TIMES)
-    )
-    if isinstance(array, list) or array.dtype.kind not in "mM":
-        return None, form
-    return array, form
+def scale_for(times: list[Value], dtype: np.dtype[Any]) -> TimeScale:
+    """Return the scale for some of NumPy's times, whose units may differ from that of `dtype`."""
+    first = TimeScale(dtype, NUMPY_TIMES)
+    both = first.joined(Column(np.zeros(0, dtype)), Column(times))
+    return first if both is None else TimeScale(np.asarray(both.values).dtype, NUMPY_TIMES)
 
 
-def with_nat(values: Any) -> NDArray[Any]:
+def pinned(value: Value) -> Value:
+    """Return a time that has a zone with its fixed offset, so that it compares by instant."""
+    return value.replace(tzinfo=timezone(value.utcoffset())) if has_zone(value) else value
+
+
+def with_nat(values: Column) -> NDArray[Any]:
     """Return the array of some times, with NaT for their gaps."""
-    if not isinstance(values, Column):
-        return np.asarray(values)
     times = np.asarray(values.values)
-    return (
-        times
-        if values.nulls is None
-        else np.where(values.nulls, np.array("NaT", times.dtype), times)
-    )
+    if values.nulls is None:
+        return times
+    return np.where(values.nulls, np.array("NaT", times.dtype), times)
 
 
 def converted(times: Any, dtype: np.dtype[Any]) -> Any:
@@ -163,7 +184,7 @@ def _ticks_up_to(time: Any, coarser: np.dtype[Any]) -> int:
 def _in_one_unit(parts: list[NDArray[Any]]) -> NDArray[Any]:
     """Join some arrays of times, in the unit of one of them if that holds them all."""
     units = [part.dtype.newbyteorder("=") for part in parts]
-    units += [np.dtype(f"{units[0].kind}8[{unit}]") for unit in ("s", "ms", "us", "ns")]
+    units += [np.dtype(f"{units[0].kind}8[{unit}]") for unit in _USUAL_UNITS]
     for dtype in dict.fromkeys(units):
         exact = [converted(part, dtype) for part in parts]
         if all(part is not None for part in exact):

@@ -90,7 +90,8 @@ def test_a_tree_that_is_ints_again_returns_to_the_fast_path():
     tree = CartesianTree([*range(100), 0.5])
     tree.pop()
     tree.add(0, 50, 1)
-    assert tree._store.path.modes.state == SHIFTED and tree[49] == 50
+    tree.add(0, 50, 1)
+    assert tree._store.path.modes.state == SHIFTED and tree[49] == 51
 
 
 @pytest.mark.parametrize(
