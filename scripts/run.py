@@ -5,16 +5,19 @@ usage: python scripts/run.py TASK
   quickstart                  build the library and run examples/quickstart.py
   test [pytest arguments]     run the tests on freshly compiled modules
   sanitize [pytest arguments] run them for long with bounds checks and AddressSanitizer
+  races [pytest arguments]    run those that use threads with ThreadSanitizer
+  oldest [pytest arguments]   run them on the least declared versions, in build/oldest
   bench [NAME [section ...]]  run benchmarks/NAME.py, or every benchmark
   docs [serve]                build the manual into build/site, or serve it with its search
 
-All that is needed is Python 3.10 or later and a C compiler (for sanitize, GCC on Linux).
+All that is needed is Python 3.10 or later and a C compiler (for the sanitizers, GCC on Linux).
 """
 
 from __future__ import annotations
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -25,9 +28,11 @@ if sys.version_info < (3, 10):  # noqa: UP036
 
 from freshness import PACKAGES, ROOT, is_fresh
 
-ENVIRONMENT = ROOT / ".venv"
+ENVIRONMENT = ROOT / ("build/oldest" if sys.argv[1:2] == ["oldest"] else ".venv")
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-SANITIZED_COPY = ROOT / "build" / "sanitize"
+# ThreadSanitizer cannot follow a child that is forked while threads exist.
+THREADED_TESTS = ["-k", "threads and not fork", "tests/base", "tests/engine", "tests/forest"]
+BUILD_STEP = re.compile(r"\[ *(\d+)/(\d+)] (Cythonizing|Compiling) ")
 
 
 def quickstart(arguments: list[str]) -> None:
@@ -41,21 +46,36 @@ def test(arguments: list[str]) -> None:
 
 
 def sanitize(arguments: list[str]) -> None:
-    runtime = sanitizer_runtime()
-    install("test")
-    copy_checkout(SANITIZED_COPY)
-    build = {"DYNSLD_SANITIZE": "address", "PYTHONPATH": str(SANITIZED_COPY)}
-    print("Compiling with bounds checks and AddressSanitizer.", flush=True)
-    python("setup.py", "--quiet", "build_ext", "--inplace", folder=SANITIZED_COPY, **build)
-    python(
-        # The sanitizer writes to the descriptor as the process dies: leave that uncaptured.
-        *("-m", "pytest", "--capture=sys", "--hypothesis-profile=long", *arguments),
-        folder=SANITIZED_COPY,
-        LD_PRELOAD=runtime,
+    # The C++ library is for SciPy and matplotlib, whose exceptions the sanitizer intercepts.
+    test_sanitized(
+        "address",
+        ["--hypothesis-profile=long", *arguments],
+        LD_PRELOAD=compiler_libraries("libasan.so", "libstdc++.so.6"),
         ASAN_OPTIONS="detect_leaks=0:allocator_may_return_null=1:handle_abort=1",
         PYTHONMALLOC="malloc",
-        **build,
     )
+
+
+def races(arguments: list[str]) -> None:
+    test_sanitized(
+        "thread",
+        arguments or THREADED_TESTS,
+        LD_PRELOAD=compiler_libraries("libtsan.so", "libstdc++.so.6"),
+        TSAN_OPTIONS="halt_on_error=1:allocator_may_return_null=1",
+        OPENBLAS_NUM_THREADS="1",
+    )
+
+
+def oldest(arguments: list[str]) -> None:
+    if sys.version_info >= (3, 13):
+        sys.exit(f"The oldest NumPy needs Python 3.10 to 3.12. Remove {ENVIRONMENT}, and use one.")
+    project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
+    bounds = re.findall(r'"([\w-]+)>=([\d.]+)(;[^"]+)?"', project)
+    pins = ENVIRONMENT / "pins.txt"
+    pins.write_text("".join(f"{name}=={least}{marker}\n" for name, least, marker in bounds))
+    # As a URI, since pip splits these at spaces.
+    install("test", PIP_CONSTRAINT=pins.as_uri(), PIP_BUILD_CONSTRAINT=pins.as_uri())
+    python("-m", "pytest", *arguments)
 
 
 def bench(arguments: list[str]) -> None:
@@ -82,32 +102,45 @@ def create_environment() -> None:
         sys.exit(f"Could not create {ENVIRONMENT}.")
 
 
-def install(extra: str = "") -> None:
+def install(extra: str = "", **variables: str) -> None:
     """Install this checkout in the environment, editable, unless that is up to date."""
     digest = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
     note = ENVIRONMENT / f"installed-{extra or 'library'}"
     if note.exists() and note.read_text() == digest and is_fresh():
         return
-    print("Installing into .venv. The first build takes a minute or two.", flush=True)
+    print(f"Installing into {ENVIRONMENT}. The first build takes a minute or two.", flush=True)
     if subprocess.run([PYTHON, "-m", "pip", "--version"], capture_output=True).returncode:
         python("-m", "ensurepip")  # Other tools make environments without it.
     target = f".[{extra}]" if extra else "."
-    python("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", target)
+    # Only when it is verbose does pip pass on what the build prints.
+    options = ["--verbose", "--disable-pip-version-check", "--no-compile", "--editable"]
+    python_with_progress("-m", "pip", "install", *options, target, folder=ROOT, **variables)
     note.write_text(digest)
 
 
-def sanitizer_runtime() -> str:
-    """Return the libraries to load before an interpreter that was built without the sanitizer."""
+def test_sanitized(sanitizer: str, arguments: list[str], **variables: str) -> None:
+    """Build a copy of the checkout with a sanitizer, and run its tests."""
+    install("test")
+    copy = ROOT / "build" / f"sanitize-{sanitizer}"
+    copy_checkout(copy)
+    build = {"DYNSLD_SANITIZE": sanitizer, "PYTHONPATH": str(copy)}
+    print(f"Building {copy}.", flush=True)
+    python_with_progress("setup.py", "build_ext", "--inplace", folder=copy, **build)
+    # The sanitizer writes to the descriptor as the process dies: leave that uncaptured.
+    python("-m", "pytest", "--capture=sys", *arguments, folder=copy, **build, **variables)
+
+
+def compiler_libraries(*names: str) -> str:
+    """Return the libraries to load before an interpreter that was built without a sanitizer."""
     compiler = os.environ.get("CC", "gcc").split()
     if sys.platform != "linux" or not shutil.which(compiler[0]):
-        sys.exit("sanitize needs GCC on Linux.")
-    # The C++ library is for SciPy and matplotlib, whose exceptions the sanitizer intercepts.
+        sys.exit("The sanitizers need GCC on Linux.")
     libraries = [
         subprocess.check_output([*compiler, f"-print-file-name={name}"], text=True).strip()
-        for name in ("libasan.so", "libstdc++.so.6")
+        for name in names
     ]
     if not Path(libraries[0]).is_absolute():
-        sys.exit(f"{compiler[0]} has no libasan.so, which sanitize needs.")
+        sys.exit(f"{compiler[0]} has no {names[0]}, which this task needs.")
     return " ".join(libraries)
 
 
@@ -123,13 +156,39 @@ def copy_checkout(target: Path) -> None:
 
 def python(*arguments: str | Path, folder: Path = ROOT, **variables: str) -> None:
     """Run the environment's interpreter, and exit if it fails."""
-    status = subprocess.call([PYTHON, *arguments], cwd=folder, env=os.environ | variables)
+    check(subprocess.call([PYTHON, *arguments], cwd=folder, env=os.environ | variables))
+
+
+def python_with_progress(*arguments: str, folder: Path = ROOT, **variables: str) -> None:
+    """Like `python`, but show only the steps of the build, and the whole output if it fails."""
+    lines = []
+    with subprocess.Popen(
+        [PYTHON, *arguments],
+        cwd=folder,
+        env=os.environ | variables | {"PYTHONUNBUFFERED": "1"},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        errors="replace",
+    ) as process:
+        for line in process.stdout or ():
+            lines.append(line)
+            for step, steps, phase in BUILD_STEP.findall(line):
+                if int(step) % 10 == 0 or step == steps:
+                    print(f"  {phase} module {step} of {steps}", flush=True)
+    if process.returncode:
+        sys.stderr.writelines(lines)
+    check(process.returncode)
+
+
+def check(status: int) -> None:
     if status:
         sys.exit(status if status > 0 else f"Python was ended by signal {-status}.")
 
 
 def main() -> None:
-    tasks = {task.__name__: task for task in (quickstart, test, sanitize, bench, docs)}
+    tasks = {
+        task.__name__: task for task in (quickstart, test, sanitize, races, oldest, bench, docs)
+    }
     name, *arguments = sys.argv[1:] or [""]
     if name in ("-h", "--help"):
         print(__doc__)

@@ -29,6 +29,7 @@ LAYERS = (
     "dynsld._forest",
     "dynsld._graph",
     "dynsld._tracking",
+    "dynsld._points",
     "dynsld._api",
     "dynsld",
     "cartesian._pictures",
