@@ -171,6 +171,64 @@ def additions() -> None:
     table("Adding to a uniform range of 10^6 ints, then the minimum of another", header, rows())
 
 
+def float_additions() -> None:
+    def per_step(add, least, plan: list[tuple]) -> float:
+        def loop() -> None:
+            for start, delta, (a, b) in plan:
+                add(start, start + N // 4, delta)
+                least(a, b)
+
+        return seconds(loop) / len(plan)
+
+    def rows() -> Iterator[list[str]]:
+        for name, shape in SHAPES.items():
+            values = shape(N).astype(float)
+            starts, deltas = RNG.integers(N - N // 4, size=100), RNG.normal(size=100)
+            plan = list(zip(starts.tolist(), deltas.tolist(), random_ranges(N, 100), strict=True))
+            tree = CartesianTree(values)
+            ours = per_step(tree.add, tree.min, plan)
+            peer = per_step(
+                lambda a, b, delta, values=values: operator.iadd(values[a:b], delta),
+                lambda a, b, values=values: values[a:b].min(),
+                plan,
+            )
+            assert tree.to_numpy().tobytes() == values.tobytes()
+            yield [name, duration(ours), duration(peer), at_most(ours / peer, 10)]
+
+    header = ["shape", "add + min", "NumPy in place", "ratio"]
+    table(
+        "Adding a float to a quarter of 10^6, then the minimum of a uniform range", header, rows()
+    )
+
+
+def blocks() -> None:
+    def cells(values: np.ndarray, size: int, count: int) -> list[str]:
+        tree, places = CartesianTree(values), RNG.integers(N - size, size=(count, 3)).tolist()
+        plan = [(cut, to, values[source : source + size]) for cut, to, source in places]
+        ranges = random_ranges(N, count)
+
+        def loop() -> None:
+            for (cut, to, block), (start, stop) in zip(plan, ranges, strict=True):
+                del tree[cut : cut + size]
+                tree[to:to] = block
+                tree.min(start, stop)
+
+        def builds() -> None:
+            for _, _, block in plan:
+                CartesianTree(block)
+
+        ours, built = seconds(loop) / count, seconds(builds) / count
+        return [duration(ours), duration(built), at_most(ours / built, 6)]
+
+    def rows() -> Iterator[list[str]]:
+        for name, shape in SHAPES.items():
+            values = shape(N)
+            yield [name, *cells(values, 1000, 2000), *cells(values, 100_000, 30)]
+
+    header = ["shape", "1,000 items", "their build", "ratio", "100,000", "their build", "ratio"]
+    table("Delete a block of 10^6, insert one from an array elsewhere, then a min", header, rows())
+
+
 def build() -> None:
     def churned(values: np.ndarray) -> CartesianTree:
         tree = CartesianTree(values)
@@ -323,4 +381,16 @@ def insert_batch(values: np.ndarray, size: int) -> list[str]:
 
 
 if __name__ == "__main__":
-    main(glitches, rounds, queries, additions, build, small, window, growth, batches)
+    main(
+        glitches,
+        rounds,
+        queries,
+        additions,
+        float_additions,
+        blocks,
+        build,
+        small,
+        window,
+        growth,
+        batches,
+    )

@@ -275,6 +275,66 @@ def test_durations_and_sums_of_times():
     assert list(zoned) == [DAYS[0].replace(hour=2, tzinfo=PARIS), pd.NaT]
 
 
+# On the clocks of Paris these read 02:15, 02:45, and then 02:15 and 02:45 again.
+FOLD = [datetime.datetime(2024, 10, 27, h, m, tzinfo=UTC) for h in (0, 1) for m in (15, 45)]
+
+
+def in_paris(times):
+    series = pl.Series(times).dt.convert_time_zone("Europe/Paris")
+    return series, series.to_arrow(), series.to_pandas()
+
+
+def in_utc(times):
+    return [time.astimezone(UTC) for time in times]
+
+
+@pytest.mark.parametrize("library", range(3))
+def test_a_repeated_hour_goes_by_instant_in_every_call(library):
+    tree = CartesianTree(in_paris([FOLD[i] for i in (2, 1, 3, 0)])[library])
+    tree.sort(reverse=True)
+    assert in_utc(tree) == FOLD[::-1]
+    tree.sort()
+    assert tree == FOLD and tree[:2] != tree[2:] and tree[1:2] < tree[2:3]
+    listed = CartesianTree(list(tree))
+    assert listed == tree == listed and listed[:2] != tree[2:] != list(tree[:2])
+    assert [FOLD[1].astimezone(PARIS)] < tree[2:3]
+    tree.add(0, 2, datetime.timedelta(hours=1))
+    assert in_utc(tree) == FOLD[2:] * 2
+
+
+def test_times_in_a_zone_take_a_subclass_and_nothing_else():
+    class Moment(datetime.datetime):
+        pass
+
+    class Never:
+        def __lt__(self, other):
+            return False
+
+        def __gt__(self, other):
+            return True
+
+    tree = CartesianTree(in_paris(FOLD)[0])
+    tree.append(Moment(2024, 10, 27, 1, tzinfo=UTC))
+    with pytest.raises(TypeError, match="times in a zone"):
+        tree.append(Never())
+    assert [i for i, _ in tree.iter_sorted()] == [0, 1, 4, 2, 3]
+    tree.validate()
+
+
+def test_sums_of_times_take_the_unit_that_they_need():
+    days = CartesianTree(np.array(["2024-01-01", "9000-01-01"], "M8[D]"))
+    days.add(0, 2, datetime.timedelta(1))
+    assert days.to_numpy().dtype == "M8[D]"
+    days.add(0, 1, datetime.timedelta(hours=1))
+    assert days == [np.datetime64("2024-01-02T01"), np.datetime64("9000-01-02")]
+    with pytest.raises(OverflowError, match="no unit of time"):
+        days.add(0, 2, np.timedelta64(1, "ns"))
+    zoned = CartesianTree(in_paris(FOLD)[0])
+    with pytest.raises(OverflowError):
+        zoned.add(0, 1, datetime.timedelta(8000 * 366))
+    assert zoned == FOLD
+
+
 def test_an_empty_column_still_says_what_is_to_come():
     tree = CartesianTree(pd.Series([], dtype="M8[ns]"))
     tree.append(pd.Timestamp(5))

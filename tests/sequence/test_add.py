@@ -55,6 +55,7 @@ def test_additions_among_other_edits(strategy, shape, kind):
         ([True, False, 2], 1),
         ([0.1, 1e308, -0.0], 1e308),
         ([0.1, 0.2, 1], 2**60 + 1),
+        ([1.5, 0, -0.0], -0.0),
         ([1, 2, 3], Fraction(1, 3)),
         (["a", "c", "b"], "x"),
         ([date(2020, 1, 1)] * 3, timedelta(1)),
@@ -86,12 +87,21 @@ def test_gaps_stay_and_do_not_force_a_batch():
     assert list(tree) == items and tree._store.path.modes.state == SHIFTED
 
 
-def test_a_tree_that_is_ints_again_returns_to_the_fast_path():
-    tree = CartesianTree([*range(100), 0.5])
-    tree.pop()
-    tree.add(0, 50, 1)
-    tree.add(0, 50, 1)
-    assert tree._store.path.modes.state == SHIFTED and tree[49] == 51
+@pytest.mark.parametrize("kind", [CartesianTree, MaxCartesianTree])
+@pytest.mark.parametrize("odd", [[], [0, 3, True, -0.0]])
+def test_floats_get_the_bits_that_python_gives(kind, odd):
+    rng = seeded(len(odd))
+    pool = [0.0, 0.1, -0.1, 5e-324, 1e16, -1e308, np.inf, None, *odd]
+    items = [0.5, *rng.choices(pool, k=400)]
+    tree = kind(items, skipna=True)
+    for _ in range(40):
+        start, stop = sorted(rng.sample(range(401), 2))
+        delta = rng.choice([0.1, -0.1, 1e16, -1e308, 0.0, -0.0, 3, 0])
+        tree.add(start, stop, delta)
+        add(items, start, stop, delta)
+        assert repr([None if item != item else item for item in tree]) == repr(items)
+        tree[start] = items[start] = rng.choice(pool)
+    tree.validate()
 
 
 @pytest.mark.parametrize(

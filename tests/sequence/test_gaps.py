@@ -83,9 +83,13 @@ def test_gaps_are_worse_than_every_item(cls, key, pool, strategy):
         assert first_better(given) == next(
             (i for i, rank in enumerate(ranks) if rank < limit), None
         )
+        assert first_better(given, strict=False) == next(
+            (i for i, rank in enumerate(ranks) if rank <= limit), None
+        )
+        assert (given in tree, tree.count(given)) == (meant in model, model.count(meant))
+        assert tree == model
         if key is None:
-            assert (given in tree, tree.count(given)) == (meant in model, model.count(meant))
-            assert tree == model == pickle.loads(pickle.dumps(tree))
+            assert tree == pickle.loads(pickle.dumps(tree))
 
 
 def test_a_key_may_make_gaps_and_is_not_asked_about_them():
@@ -93,6 +97,7 @@ def test_a_key_may_make_gaps_and_is_not_asked_about_them():
     tree.append({"x": math.nan})
     assert [i for i, _ in tree.iter_sorted()] == [2, 0, 1, 3]
     assert tree[:2] == [{"x": None}, None]
+    assert (tree.index(math.nan), tree.count(None)) == (1, 1)
     tree.validate()
 
 

@@ -165,6 +165,9 @@ class TreeMachine(RuleBasedStateMachine):
         hits = [i for i in span if self.better(self.model[i], value)] or [None]
         assert self.method("first_below")(value, start, stop) == hits[0]
         assert self.method("last_below")(value, start, stop) == hits[-1]
+        hits = [i for i in span if not self.better(value, self.model[i])] or [None]
+        assert self.method("first_below")(value, start, stop, strict=False) == hits[0]
+        assert self.method("last_below")(value, start, stop, strict=False) == hits[-1]
 
     @rule(strict=st.booleans())
     def nearest_values(self, strict):

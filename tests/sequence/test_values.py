@@ -1,6 +1,7 @@
 """Every kind of value goes in, compares as in Python, and comes back."""
 
 import datetime
+import inspect
 from decimal import Decimal
 from fractions import Fraction
 
@@ -58,6 +59,17 @@ def test_times_of_other_units():
         tree.append(1.5)
 
 
+def test_a_list_of_times_in_two_units():
+    """NumPy's own comparison of these two overflows."""
+    late, early = np.datetime64("9999-12-31"), np.datetime64("2024-01-01T12:00", "ns")
+    for items in [late, early], [early, late], [late, None, early]:
+        assert CartesianTree(items, skipna=True).argmin() == items.index(early)
+    items = [late, early + 1]
+    with pytest.raises(ValueError, match="no unit of time"):
+        CartesianTree(items)
+    assert CartesianTree(items, key=str).to_numpy().dtype == object
+
+
 def test_pandas_series_go_by_position():
     pandas = pytest.importorskip("pandas")
     tree = CartesianTree(pandas.Series([3.0, 1.0, 2.0], index=[9, 8, 7]))
@@ -92,6 +104,10 @@ def test_thresholds_compare_exactly(items):
         below = [i for i, item in enumerate(items) if item < value] or [None]
         above = [i for i, item in enumerate(items) if item > value] or [None]
         assert (low.first_below(value), high.last_above(value)) == (below[0], above[-1]), value
+        below = [i for i, item in enumerate(items) if item <= value] or [None]
+        above = [i for i, item in enumerate(items) if item >= value] or [None]
+        assert low.first_below(value, strict=False) == below[0], value
+        assert high.last_above(value, strict=False) == above[-1], value
 
 
 def test_to_numpy_picks_the_plainest_exact_dtype():
@@ -113,6 +129,21 @@ def test_labels_of_objects_change_rarely(pattern):
     tree.validate()
     assert tree._store.scale.relabelled < 25 * count
     assert [item for _, item in tree.iter_sorted()] == sorted(tree)
+
+
+def test_whatever_converts_to_an_array_is_read_as_one():
+    class Numbers:
+        def __array__(self, dtype=None, copy=None):
+            return np.array([3, 1, 2])
+
+    tree = CartesianTree(Numbers())
+    tree.set_many([2, 1, 0], Numbers())
+    assert (tree, CartesianTree(Numbers(), key=str)) == ([2, 1, 3], [3, 1, 2])
+
+
+def test_the_signature_is_the_constructors():
+    for kind in CartesianTree, MaxCartesianTree:
+        assert [*inspect.signature(kind).parameters] == ["values", "key", "strategy", "skipna"]
 
 
 def test_replacing_everything_may_change_the_kind():
