@@ -10,8 +10,10 @@ import re
 import sysconfig
 from collections.abc import Callable, Iterator
 from importlib.util import find_spec
+from operator import attrgetter
 from pathlib import Path
 from statistics import mean, median, quantiles
+from typing import Any
 
 import numpy as np
 from pydivsufsort import divsufsort, kasai
@@ -33,6 +35,8 @@ from cartesian.strings import SuffixCorpus, SuffixIndex
 MB = 10**6
 DOCUMENT = 4000
 HEADER = ["work", "ours", "peer", "ratio (target)"]
+Tokens = tuple[int, ...]
+Ask = Callable[[Any, list[int]], object]
 
 
 def library_text(size: int) -> bytes:
@@ -229,51 +233,121 @@ def hard_edits() -> None:
     table("Hard edits of 1 MB", ["edit", "k", "time", "our build", "ratio (target)"], rows())
 
 
-def retyping() -> None:
-    """A loss: each symbol touches the whole repeat that it lengthens."""
-    source = library_text(2 * MB)
+def typing_step(
+    container: SuffixIndex[Tokens] | SuffixCorpus[int, Tokens], streams: list[list[int]], ask: Ask
+) -> float:
+    """Return the mean time to append a token and ask about the last eight, pauses included."""
 
-    def typed(passage: bytes) -> float:
-        index = SuffixIndex(source[:MB])
-        return mean(each(index.append, [(bytes([symbol]),) for symbol in passage]))
+    def step(name: int, last: list[int]) -> None:
+        if isinstance(container, SuffixCorpus):
+            container.append(name, last[-1:])
+        else:
+            container.append(last[-1:])
+        ask(container, last)
+
+    cases = (
+        (-1 - name, stream[max(i - 7, 0) : i + 1])
+        for i in range(len(streams[0]))
+        for name, stream in enumerate(streams)
+    )
+    return mean(each(step, cases))
+
+
+def counting(container: Any, last: list[int]) -> object:
+    return container.count(last)
+
+
+def predicting(container: Any, last: list[int]) -> object:
+    return container.next_counts(last[len(last) - container.longest_match(last, followed=True) :])
+
+
+def typing_rows(writers: int | None, ask: Ask, steps: int = 20_000) -> Iterator[list[str]]:
+    """Grow so many new documents of a corpus in turn, or with None a `SuffixIndex`."""
+    size, share = 500_000, steps // (writers or 1)
+    source = library_tokens(size + steps)
+    text = source[:size]
+
+    def typed(tokens: list[int]) -> float:
+        streams = [tokens[i : i + share] for i in range(0, steps, share)]
+        if writers is None:
+            return typing_step(SuffixIndex(text), streams, ask)
+        documents = {i: text[i : i + steps] for i in range(0, size, steps)}
+        new = dict.fromkeys(range(-writers, 0), ())
+        return typing_step(SuffixCorpus(documents | new), streams, ask)
+
+    fresh = typed(source[size:])
+    where = "`SuffixIndex`" if writers is None else f"corpus, {writers} growing"
+    for name, tokens in (
+        ("random tokens", random.Random(8).choices(text, k=steps)),
+        ("a copy", text[10 * steps : 11 * steps]),
+        ("a run of one", text[:1] * steps),
+    ):
+        yield slower(f"{where}, {ask.__name__}: {name}", typed(tokens), fresh, 3)
+
+
+def growing() -> None:
+    cases = ((None, counting), (1, counting), (100, counting), (1, predicting))
+    title = "Append a token to 500,000 and look up the last eight; the peer is fresh source text"
+    table(title, HEADER, (row for case in cases for row in typing_rows(*case)))
+
+
+def both_ends() -> None:
+    """A loss: an append is dear forwards, and a deletion at the front is dear backwards."""
+    source = library_text(MB)
+
+    def slid(text: bytes, size: int) -> float:
+        index = SuffixIndex(text[:size])
+
+        def step(i: int) -> None:
+            index.append(text[i : i + 1])
+            index.delete(0, 1)
+
+        return mean(each(step, zip(range(size, size + 200))))
 
     rows = (
-        slower(f"{k:,} symbols", typed(source[MB // 2 :][:k]), typed(source[MB:][:k]))
-        for k in (200, 2000)
+        slower(f"{size:,} bytes", slid(source[:100] * 2000, size), slid(source, size))
+        for size in (1000, 100_000)
     )
-    title = "Appending to 1 MB, mean for one symbol"
-    table(title, ["passage", "a copy of an earlier one", "fresh text", "ratio"], rows)
+    table("A window slides by one byte over a period of 100; the peer is source text", HEADER, rows)
 
 
-def queries() -> None:
+def query_times(backward: bool) -> Iterator[tuple[str, float]]:
     source, rng = library_text(2 * MB), random.Random(3)
     index = SuffixIndex(source[:MB])
     places = [(rng.randrange(MB), rng.randrange(MB)) for _ in range(5000)]
     many = np.random.default_rng(3).integers(MB, size=(2, MB))
+    if backward:
+        each(index.append, [(source[i : i + 1],) for i in range(1000)])
+        index.next_counts(b"e")  # The first call builds an index.
 
     def after_an_edit(query: Callable[[], object]) -> float:
         index.insert(rng.randrange(MB), b"x")
         return seconds(query)
 
-    def rows() -> Iterator[list[str]]:
-        yield ["`lce`", duration(mean(each(index.lce, places)))]
-        yield ["`lce_many`, 1,000,000 pairs", duration(best_of(lambda: index.lce_many(*many)))]
-        cases = patterns(source[:MB], 5000, rng)
-        for search in (index.locate, index.next_counts):
-            yield [f"`{search.__name__}`, 10 characters", duration(mean(each(search, cases)))]
-        lines = [(source[i : i + 80],) for i in rng.choices(range(MB, 2 * MB), k=5000)]
-        yield ["`longest_match`, 80 characters", duration(mean(each(index.longest_match, lines)))]
-        for query in (index.longest_repeat, index.distinct_substrings):
-            time = mean(after_an_edit(query) for _ in range(300))
-            yield [f"`{query.__name__}` after an edit", duration(time)]
-        for size in (1000, 30_000, MB):
-            [time] = each(index.longest_common_substring, [(source[MB : MB + size],)])
-            yield [f"`longest_common_substring`, {size:,} characters", duration(time)]
-        yield ["`suffix_array`", duration(best_of(index.suffix_array))]
-        yield ["`text`", duration(best_of(lambda: index.text))]
+    yield "`lce`", mean(each(index.lce, places))
+    cases = patterns(source[:MB], 5000, rng)
+    for search in (index.count, index.locate, index.next_counts):
+        yield f"`{search.__name__}`, 10 characters", mean(each(search, cases))
+    nodes = [(index.locate(pattern),) for (pattern,) in cases]
+    yield "a node's `parent`", mean(each(attrgetter("parent"), nodes))
+    yield "20 characters by a slice", mean(each(lambda i, _: index[i : i + 20], places))
+    lines = [(source[i : i + 80],) for i in rng.choices(range(MB, 2 * MB), k=5000)]
+    yield "`longest_match`, 80 characters", mean(each(index.longest_match, lines))
+    for query in (index.longest_repeat, index.distinct_substrings):
+        yield f"`{query.__name__}` after an edit", mean(after_an_edit(query) for _ in range(300))
+    for size in (1000, 30_000, MB):
+        [time] = each(index.longest_common_substring, [(source[MB : MB + size],)])
+        yield f"`longest_common_substring`, {size:,} characters", time
+    yield "`text`", best_of(lambda: index.text)
+    yield "`suffix_array`, the first call", seconds(index.suffix_array)
+    yield "`lce_many`, 1,000,000 pairs", best_of(lambda: index.lce_many(*many))
 
-    table("Other queries on 1 MB of source", ["query", "time"], rows())
+
+def queries() -> None:
+    both = zip(query_times(False), query_times(True), strict=True)
+    rows = ([name, duration(time), duration(other)] for (name, time), (_, other) in both)
+    table("Other queries on 1 MB of source", ["query", "as built", "after appending a copy"], rows)
 
 
 if __name__ == "__main__":
-    main(megabyte, ten_megabytes, corpus, tokens, hard_edits, retyping, queries)
+    main(megabyte, ten_megabytes, corpus, tokens, hard_edits, growing, both_ends, queries)

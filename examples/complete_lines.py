@@ -90,10 +90,10 @@ class Folder:
 
 
 def complete(corpus: SuffixCorpus[str, str], line: str) -> str:
-    """Take the longest ending of the line that is known, and add the likeliest characters."""
+    """Take the longest ending of the line that has gone on, and add the likeliest characters."""
     line = unicodedata.normalize("NFC", line)
     typed = "\n" + line  # Each document begins with a line end too, so first lines match alike.
-    known = corpus.longest_match(typed)
+    known = corpus.longest_match(typed, followed=True)
     if known < min(CONTEXT, len(typed)):
         return f"{line}    (nothing like it)"
     context, added = typed[-known:], ""

@@ -6,6 +6,7 @@ import numpy as np
 
 from cartesian.strings._constants import FIRST_END
 from cartesian.strings._documents import Documents
+from cartesian.strings._leads import Leads
 from cartesian.strings._static import sort_suffixes
 from cartesian.strings._suffixes import Suffixes
 from dynsld._base.checks import require
@@ -29,6 +30,10 @@ def audit_suffixes(suffixes: Suffixes) -> None:
     require(not size or order.lightest_position() == lcp.argmax(), "the largest LCP entry is wrong")
     leads = np.append(NONE, np.where(codes < FIRST_END, codes, NONE))[:size]
     require(order.keys_and_tags(ids)[1] == leads, "a suffix has the wrong lead")
+    if suffixes.leads is not None:
+        audit_rope(suffixes.leads.rope)
+        kept, fresh = suffixes.leads.rope.listing(0, size), Leads(order, text).rope.listing(0, size)
+        require((kept[0] == fresh[0]) & (kept[1] == fresh[1]), "the index of leads is stale")
 
 
 def audit_documents(documents: Documents) -> None:

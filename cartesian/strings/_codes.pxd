@@ -3,6 +3,7 @@ from libc.stdint cimport int64_t
 
 cdef int64_t FIRST_END
 
+cpdef unboxed(value)
 cpdef kind_of(text, name)
 cpdef encode(text, kind, name)
 cpdef decode(codes, kind)

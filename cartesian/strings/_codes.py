@@ -9,18 +9,19 @@ import array
 import operator
 from collections.abc import Iterable
 from numbers import Real
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cartesian.strings._constants import FIRST_END
-from dynsld._base.columns import check_length, read_column
 from dynsld._base.memory import Int64Array
 from dynsld._base.messages import at, show
+from dynsld._data import check_length, is_array, read_column, unwrapped
 
 _BYTES_LIKE = (bytes, bytearray, memoryview)
 _TOKEN_LISTS = (list, tuple, range, array.array)
+_PLAIN = frozenset({str, bytes, int, list, tuple, np.ndarray})
 _KIND_WORDS: dict[type[Any], str] = {
     str: "str",
     bytes: "bytes",
@@ -32,12 +33,29 @@ class _ArrayLike(Protocol):
     def __array__(self) -> NDArray[Any]: ...
 
 
-Tokens = list[int] | tuple[int, ...] | range | _ArrayLike
+Tokens: TypeAlias = "list[int] | tuple[int, ...] | range | array.array[int] | _ArrayLike"
+Buffer: TypeAlias = bytearray | memoryview
+Symbols: TypeAlias = "Tokens | Buffer"
+"""The other forms of a text, besides that in which it comes back."""
 AnyText = TypeVar("AnyText", str, bytes, tuple[int, ...])
+
+
+def unboxed(value: Any) -> Any:
+    """Return the Python object in an Arrow scalar that is not null, and anything else as it is."""
+    if type(value) in _PLAIN:
+        return value
+    inner = unwrapped(value)
+    return value if inner is np.ma.masked else inner
+
+
+def is_text(value: object) -> bool:
+    """Has a value the type of a text of some kind?"""
+    return isinstance(value, (str, *_BYTES_LIKE)) or _holds_tokens(value)
 
 
 def kind_of(text: object, name: str) -> type[Any]:
     """Return the kind of the argument called `name`."""
+    text = unboxed(text)
     if isinstance(text, str):
         return str
     if isinstance(text, _BYTES_LIKE):
@@ -49,6 +67,7 @@ def kind_of(text: object, name: str) -> type[Any]:
 
 def encode(text: Any, kind: type[Any], name: str) -> Int64Array:
     """Return a new array of the codes of the argument called `name`, which must be of a `kind`."""
+    text = unboxed(text)
     if kind is str and isinstance(text, str):
         return np.frombuffer(str.encode(text, "utf-32-le", "surrogatepass"), "<i4").astype(np.int64)
     if kind is bytes and isinstance(text, _BYTES_LIKE):
@@ -70,11 +89,7 @@ def decode(codes: Int64Array, kind: type[Any]) -> Any:
 
 
 def _holds_tokens(text: object) -> bool:
-    if isinstance(text, _TOKEN_LISTS):
-        return True
-    exports = ("__array__", "__arrow_c_array__", "__arrow_c_stream__")
-    is_array = any(hasattr(type(text), export) for export in exports)
-    return is_array and not isinstance(text, np.generic)
+    return isinstance(text, _TOKEN_LISTS) or is_array(text)
 
 
 def _codes_of_objects(tokens: Iterable[Any], name: str) -> Int64Array:
@@ -89,7 +104,7 @@ def _codes_of_objects(tokens: Iterable[Any], name: str) -> Int64Array:
 
 
 def _codes_of_column(source: object, name: str) -> Int64Array:
-    column = read_column(source, name)
+    column = read_column(source, name, ranked=False)
     if column is None:
         raise TypeError(f"{name} must be {_KIND_WORDS[tuple]}, not {_describe(source)}")
     values = column.decoded().whole(name).values
@@ -107,6 +122,7 @@ def _codes_of_column(source: object, name: str) -> Int64Array:
 
 
 def _checked(token: Any, name: str, position: int) -> int:
+    token = unboxed(token)
     if hasattr(type(token), "__index__"):
         token = operator.index(token)
     elif not isinstance(token, Real):

@@ -1,13 +1,16 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+from cartesian.strings._backward cimport Backward
 from cartesian.strings._codes cimport decode, encode, kind_of
+from cartesian.strings._forward cimport Forward
+from cartesian.strings._regret cimport Regret
 from cartesian.strings._revision cimport Revision, check_size
 from cartesian.strings._search cimport Search
 from cartesian.strings._suffixes cimport Suffixes
 from dynsld._base.guard cimport Guard
 
-cdef int64_t _SLIDING_COST
+cdef int64_t _SLIDING_COST, _BACKWARD_LCE_COST
 
 
 @cython.final
@@ -16,11 +19,22 @@ cdef class Core:
     cdef readonly object kind
     cdef readonly Suffixes suffixes
     cdef readonly int64_t version
+    cdef int64_t lent
+    cdef readonly Regret regret
 
     cpdef int replace(self, int start, int stop, new) except -1
     cdef void adopt(self, Suffixes suffixes, kind) noexcept
+
+    cdef Suffixes turned(self)
+    @cython.locals(may_turn=bint)
+    cpdef view(self)
+    cpdef Suffixes forward(self)
+
+    cpdef int size(self) noexcept
     cpdef read(self, int start, int stop)
+    cpdef int start_of(self, int rank, int length) except -1
     cpdef Search search(self, pattern, name=*)
+    cpdef starts(self, Search search)
 
 
 cpdef encode_content(text, kind, name)

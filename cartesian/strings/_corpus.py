@@ -12,8 +12,9 @@ from typing_extensions import Self
 
 from cartesian._indices import bound, clamp
 from cartesian.strings._audit import audit_documents
-from cartesian.strings._codes import AnyText, Tokens
+from cartesian.strings._codes import AnyText, Buffer, Symbols, Tokens, unboxed
 from cartesian.strings._documents import Documents
+from cartesian.strings._pairs import Table, as_dict
 from dynsld._base.messages import show
 from dynsld._base.pickling import Picklable, State, may_lead_back, reading_fields
 
@@ -27,9 +28,9 @@ _SHOWN_SYMBOLS = 20
 class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
     """A mapping from names to texts of one kind, in order of insertion, with one suffix index.
 
-    It takes what `dict` takes, and the texts that `SuffixIndex` takes. No match crosses the end of
-    a document. Storing or deleting a document of m symbols takes O(m log² n) amortized, where n is
-    the length of all, and never much more than a build.
+    It takes what `dict` takes, or a table of names and texts, and the texts that `SuffixIndex`
+    takes. No match crosses the end of a document. Storing or deleting a document of m symbols takes
+    O(m log² n) amortized, where n is the length of all, and never much more than a build.
 
     >>> corpus = SuffixCorpus({"a": "banana", "b": "bandana"})
     >>> corpus["c"] = "cabana"
@@ -49,16 +50,25 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         return self
 
     @overload
+    def __init__(self: SuffixCorpus[Any, Any]) -> None: ...
+    @overload
     def __init__(
-        self, documents: Mapping[_Name, AnyText] | Iterable[tuple[_Name, AnyText]] = ()
+        self, documents: Mapping[_Name, AnyText] | Iterable[tuple[_Name, AnyText]]
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: SuffixCorpus[_Name, bytes],
+        documents: Mapping[_Name, Buffer] | Iterable[tuple[_Name, Buffer]],
     ) -> None: ...
     @overload
     def __init__(
         self: SuffixCorpus[_Name, tuple[int, ...]],
         documents: Mapping[_Name, Tokens] | Iterable[tuple[_Name, Tokens]],
     ) -> None: ...
+    @overload
+    def __init__(self: SuffixCorpus[Any, Any], documents: Table) -> None: ...
     def __init__(self, documents: Any = ()) -> None:
-        texts = _as_dict(documents)
+        texts = as_dict(documents)
         with self._documents.core:
             self._documents.reset(texts)
 
@@ -70,7 +80,7 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
 
     def __contains__(self, name: object) -> bool:
         with self._documents.core:
-            return name in self._documents.end_of
+            return self._documents.has(name)
 
     def __iter__(self) -> Iterator[_Name]:
         with self._documents.core:
@@ -84,8 +94,8 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         with self._documents.core:
             return self._text_of(name)
 
-    def __setitem__(self, name: _Name, text: AnyText | Tokens) -> None:
-        texts = {name: text}
+    def __setitem__(self, name: _Name, text: AnyText | Symbols) -> None:
+        texts = {unboxed(name): text}
         with self._documents.core:
             self._documents.store(texts)
 
@@ -93,7 +103,7 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         with self._documents.core:
             self._documents.remove(name)
 
-    def update(self, documents: Any = (), /, **named: AnyText | Tokens) -> None:
+    def update(self, documents: Any = (), /, **named: AnyText | Symbols) -> None:
         """Store many documents, given as to `dict.update`: all of them, or after an error none.
 
         >>> corpus = SuffixCorpus({"a": "banana"})
@@ -101,7 +111,7 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         >>> corpus
         SuffixCorpus({'a': 'ban', 'b': 'nab'})
         """
-        texts = _as_dict(documents) | named
+        texts = as_dict(documents) | named
         with self._documents.core:
             self._documents.store(texts)
 
@@ -116,7 +126,7 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         'banana'
         """
         with self._documents.core:
-            if default is not _MISSING and name not in self._documents.end_of:
+            if default is not _MISSING and not self._documents.has(name):
                 return default
             text = self._text_of(name)
             self._documents.remove(name)
@@ -153,7 +163,7 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         name: _Name,
         start: SupportsIndex | None,
         stop: SupportsIndex | None,
-        new: AnyText | Tokens,
+        new: AnyText | Symbols,
     ) -> None:
         """Put `new` in the place of ``corpus[name][start:stop]``. Costs as `SuffixIndex.replace`.
 
@@ -168,8 +178,8 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
             first, last = clamp(first, end - origin), clamp(last, end - origin)
             self._documents.core.replace(origin + first, origin + max(first, last), new)
 
-    def append(self, name: _Name, new: AnyText | Tokens) -> None:
-        """Put `new` at the end of a document. Costs as `replace`.
+    def append(self, name: _Name, new: AnyText | Symbols) -> None:
+        """Put `new` at the end of a document. Amortized O(log² n) a symbol, whatever it repeats.
 
         >>> corpus = SuffixCorpus({"a": "banana"})
         >>> corpus.append("a", "s")
@@ -182,7 +192,7 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
 
     # Searches.
 
-    def count(self, pattern: AnyText | Tokens) -> int:
+    def count(self, pattern: AnyText | Symbols) -> int:
         """Return the number of occurrences in all documents, overlapping ones included.
 
         O(log n) comparisons with the pattern. The empty one occurs m + 1 times in m symbols.
@@ -193,7 +203,7 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         with self._documents.core:
             return self._documents.core.search(pattern).narrow()
 
-    def find_all(self, pattern: AnyText | Tokens) -> list[tuple[_Name, int]]:
+    def find_all(self, pattern: AnyText | Symbols) -> list[tuple[_Name, int]]:
         """Return the name and start of each occurrence, by document and then by start.
 
         Costs as `count`, plus O(log n) each.
@@ -204,8 +214,10 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         with self._documents.core:
             return self._documents.occurrences(pattern)
 
-    def documents(self, pattern: AnyText | Tokens) -> list[_Name]:
-        """Return the names of the documents that hold the pattern, in order. Costs as `find_all`.
+    def documents(self, pattern: AnyText | Symbols) -> list[_Name]:
+        """Return the names of the documents that hold the pattern, in order.
+
+        Costs as `find_all`, but stops early once it has met every document.
 
         >>> SuffixCorpus({"a": "banana", "b": "nab", "c": "ban"}).documents("ban")
         ['a', 'c']
@@ -216,7 +228,9 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
     @overload
     def next_counts(self: SuffixCorpus[_Name, str], pattern: str) -> dict[str, int]: ...
     @overload
-    def next_counts(self: SuffixCorpus[_Name, bytes], pattern: bytes) -> dict[int, int]: ...
+    def next_counts(
+        self: SuffixCorpus[_Name, bytes], pattern: bytes | Buffer
+    ) -> dict[int, int]: ...
     @overload
     def next_counts(
         self: SuffixCorpus[_Name, tuple[int, ...]], pattern: Tokens
@@ -232,16 +246,19 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         with self._documents.core:
             return self._documents.core.next_counts(pattern)
 
-    def longest_match(self, query: AnyText | Tokens) -> int:
+    def longest_match(self, query: AnyText | Symbols, *, followed: bool = False) -> int:
         """Return the length k of the longest suffix of `query` that some document holds.
 
-        Costs as O(log k) counts of that suffix, plus reading the query.
+        With `followed`, only occurrences that have a next symbol count, so `next_counts` of that
+        suffix is empty only if all documents are. Costs as O(log k) counts, plus reading the query.
 
-        >>> SuffixCorpus({"a": "banana", "b": "nab"}).longest_match("ananab")
-        3
+        >>> corpus = SuffixCorpus({"a": "banana", "b": "nab"})
+        >>> corpus.longest_match("ananab"), corpus.longest_match("ananab", followed=True)
+        (3, 1)
         """
+        must_go_on = bool(followed)
         with self._documents.core:
-            return self._documents.core.search(query, "query").longest_suffix()
+            return self._documents.core.longest_match(query, must_go_on)
 
     def longest_repeat(self) -> AnyText:
         """Return the longest piece that occurs twice, in one document or in two.
@@ -313,19 +330,3 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
     def _text_of(self, name: _Name) -> AnyText:
         text: AnyText = self._documents.text(name)
         return text
-
-
-def _as_dict(documents: Any) -> dict[Any, Any]:
-    """Like `dict`, which would take a list of two-letter texts for pairs."""
-    if hasattr(documents, "keys"):
-        return dict(documents.items() if hasattr(documents, "items") else documents)
-    texts = {}
-    for position, pair in enumerate(documents):
-        items = () if isinstance(pair, str | bytes) or not isinstance(pair, Iterable) else (*pair,)
-        if len(items) != 2:
-            raise TypeError(
-                f"expected a (name, text) pair at position {position}, not {show(pair)}; "
-                "enumerate(texts) names texts by number"
-            )
-        texts[items[0]] = items[1]
-    return texts

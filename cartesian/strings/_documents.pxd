@@ -1,13 +1,14 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from cartesian.strings._codes cimport kind_of
+from cartesian.strings._codes cimport kind_of, unboxed
 from cartesian.strings._core cimport Core, encode_content
 from cartesian.strings._revision cimport Revision
 from cartesian.strings._search cimport Search
 from cartesian.strings._suffixes cimport Suffixes
 from cartesian.strings._text cimport Text
 
+cdef int _DENSEST
 cdef int64_t FIRST_END
 
 
@@ -19,12 +20,12 @@ cdef class Documents:
 
     cdef (int, int) span_before(self, int64_t end) noexcept
     cdef text_before(self, int64_t end)
-    @cython.locals(search=Search)
-    cdef sorted_starts(self, pattern)
-    @cython.locals(start=int32_t[::1], text=Text, first=int, stop=int, found=list)
+    @cython.locals(search=Search, start=int32_t[::1], text=Text, first=int, stop=int, found=list)
     cpdef list occurrences(self, pattern)
-    @cython.locals(start=int32_t[::1], text=Text, stop=int, found=list)
+    @cython.locals(search=Search, start=int32_t[::1], text=Text, stop=int, found=list)
     cpdef list holders(self, pattern)
+    @cython.locals(suffixes=Suffixes, met=set, stride=int, rank=int)
+    cpdef bint sample_meets_all(self, Search search) except -1
     cdef name_ending_at(self, int position)
     @cython.locals(revision=Revision)
     cpdef store(self, dict texts)

@@ -15,12 +15,15 @@ from typing import Any
 
 import numpy as np
 
-from cartesian.strings._codes import kind_of
+from cartesian.strings._codes import kind_of, unboxed
 from cartesian.strings._constants import FIRST_END
 from cartesian.strings._core import Core, encode_content
 from cartesian.strings._revision import Revision
-from dynsld._base.memory import Int32Array, Int64Array
+from cartesian.strings._search import Search
+from dynsld._base.memory import Int64Array
 from dynsld._base.messages import show
+
+_DENSEST = 16  # Looking up one in so many occurrences costs less than listing them all.
 
 
 class Documents:
@@ -34,9 +37,13 @@ class Documents:
 
     # Reading.
 
+    def has(self, name: object) -> bool:
+        """Is there a document of this name?"""
+        return unboxed(name) in self.end_of
+
     def span(self, name: Hashable) -> tuple[int, int]:
         """Return the range of a document's symbols."""
-        return self.span_before(self.end_of[name])
+        return self.span_before(self.end_of[unboxed(name)])
 
     def span_before(self, end: int) -> tuple[int, int]:
         stop = self.core.suffixes.text.find_end(0, end)
@@ -44,7 +51,7 @@ class Documents:
 
     def text(self, name: Hashable) -> Any:
         """Return a document."""
-        return self.text_before(self.end_of[name])
+        return self.text_before(self.end_of[unboxed(name)])
 
     def texts(self) -> list[Any]:
         """Return all documents, in order."""
@@ -56,7 +63,9 @@ class Documents:
 
     def occurrences(self, pattern: object) -> list[tuple[Any, int]]:
         """Return the name and the start of each occurrence, in order."""
-        text, start = self.core.suffixes.text, self.sorted_starts(pattern).data
+        search = self.core.search(pattern)
+        search.narrow()
+        text, start = self.core.suffixes.text, self.core.starts(search).data
         found, name, first, stop = [], None, 0, -1
         for i in range(len(start)):
             if start[i] > stop:
@@ -67,7 +76,10 @@ class Documents:
 
     def holders(self, pattern: object) -> list[Any]:
         """Return the names of the documents that hold a pattern, in order."""
-        text, start = self.core.suffixes.text, self.sorted_starts(pattern).data
+        search = self.core.search(pattern)
+        if search.narrow() and self.sample_meets_all(search):
+            return list(self.end_of)
+        text, start = self.core.suffixes.text, self.core.starts(search).data
         found, stop = [], -1
         for i in range(len(start)):
             if start[i] > stop:
@@ -75,14 +87,23 @@ class Documents:
                 found.append(self.name_ending_at(stop))
         return found
 
-    def sorted_starts(self, pattern: object) -> Int32Array:
-        search = self.core.search(pattern)
-        search.narrow()
-        return np.sort(self.core.suffixes.starts(search.low, search.high))
+    def sample_meets_all(self, search: Search) -> bool:
+        """Look at ever denser samples of the occurrences, until each document has had one."""
+        suffixes, met = self.core.suffixes, set()
+        stride = (search.high - search.low) // len(self.end_of)
+        while stride >= _DENSEST:
+            rank = search.low
+            while rank < search.high:
+                search.steps += 1
+                met.add(suffixes.text.find_end(suffixes.start_at(rank), FIRST_END))
+                if len(met) == len(self.end_of):
+                    return True
+                rank += stride
+            stride //= 4
+        return False
 
     def name_ending_at(self, position: int) -> Any:
-        text = self.core.suffixes.text
-        return self.name_of[text.code_in(text.place_at(position))]
+        return self.name_of[self.core.suffixes.text.code_at(position)]
 
     # Changes. Each is whole or absent.
 
@@ -103,7 +124,7 @@ class Documents:
             start, stop = self.span_before(end)
             revision.replace(start, stop, known[end])
         if added:
-            size = self.core.suffixes.size()
+            size = self.core.size()
             revision.replace(size, size, _joined(added, self.next_end))
         revision.plan()
         self.enroll(names)
@@ -127,13 +148,17 @@ class Documents:
 
     def remove(self, name: Hashable) -> None:
         """Drop a document."""
-        end = self.end_of[name]
+        end = self.end_of[unboxed(name)]
         start, stop = self.span_before(end)
         revision = Revision(self.core.suffixes)
         revision.replace(start, stop + 1, np.empty(0, np.int64))
         revision.plan()
         kept = self.name_of[end]  # Its finalizer must not run halfway.
-        del self.end_of[kept], self.name_of[end]
+        if stop + 1 == self.core.size():
+            self.end_of.popitem()  # `del` would leave a hole that each search for the last skips.
+        else:
+            del self.end_of[kept]
+        del self.name_of[end]
         self.core.adopt(revision.apply(), self.core.kind if self.end_of else None)
 
     def reset(self, texts: dict[Any, Any]) -> None:
@@ -145,6 +170,7 @@ class Documents:
         # The old names go last, with `other`.
         self.end_of, other.end_of = other.end_of, self.end_of
         self.name_of, other.name_of = other.name_of, self.name_of
+        other.end_of.clear()  # Iterators over them must notice.
 
 
 def _joined(documents: list[Int64Array], first_end: int) -> Int64Array:

@@ -41,10 +41,7 @@ class Edit:
         return unsafe
 
     def is_safe(self, start: int) -> bool:
-        suffix = self.suffixes.text.suffix_at(start)
-        following = self.suffixes.order.neighbor(suffix, 1)
-        repeated = max(self.suffixes.lcp_of(suffix), self.suffixes.lcp_of(following))
-        return repeated < self.start - start
+        return self.suffixes.repeat_from(start) < self.start - start
 
     def plan(self) -> int:
         """Copy out the edited text from the last safe suffix on; NONE stands in if none is."""
@@ -73,6 +70,7 @@ class Edit:
         for offset in range(self.entering, 0, -1):
             code = seating.window[offset]
             seating.find(offset, tail)
+            suffix = suffixes.add(self.first, code, seating.neighbor, seating.side, seating.shared)
             suffixes.set_lead(tail, code)
-            tail = suffixes.add(self.first, code, seating.neighbor, seating.side, seating.shared)
+            tail = suffix
         suffixes.set_lead(tail, seating.window[0])

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from typing_extensions import Self
 
-from cartesian._indices import bound, clamp, position, positions, whole, wholes
+from cartesian._indices import bound, clamp, plain_slice, position, positions, whole, wholes
 from cartesian.strings._audit import audit_suffixes
-from cartesian.strings._codes import AnyText, Tokens
+from cartesian.strings._codes import AnyText, Buffer, Symbols, Tokens
 from cartesian.strings._core import Core
-from cartesian.strings._node import SuffixNode, make_node, node_over
+from cartesian.strings._node import SuffixNode, make_node
 from dynsld._base.checks import worker_count
 from dynsld._base.pickling import Picklable, State
 
@@ -46,6 +46,8 @@ class SuffixIndex(Picklable, Generic[AnyText]):
     @overload
     def __init__(self, text: AnyText) -> None: ...
     @overload
+    def __init__(self: SuffixIndex[bytes], text: Buffer) -> None: ...
+    @overload
     def __init__(self: SuffixIndex[tuple[int, ...]], text: Tokens) -> None: ...
     def __init__(self, text: object) -> None:
         with self._core:
@@ -58,11 +60,11 @@ class SuffixIndex(Picklable, Generic[AnyText]):
         >>> SuffixIndex(bytearray(b"abc")).text
         b'abc'
         """
-        with self._core as suffixes:
-            return self._read(0, suffixes.size())
+        with self._core:
+            return self._read(0, self._core.size())
 
     def replace(
-        self, start: SupportsIndex | None, stop: SupportsIndex | None, new: AnyText | Tokens
+        self, start: SupportsIndex | None, stop: SupportsIndex | None, new: AnyText | Symbols
     ) -> None:
         """Put `new` in the place of ``text[start:stop]``.
 
@@ -76,11 +78,11 @@ class SuffixIndex(Picklable, Generic[AnyText]):
         'sanana'
         """
         first, last = bound(start, 0), bound(stop, 1)
-        with self._core as suffixes:
-            first, last = clamp(first, suffixes.size()), clamp(last, suffixes.size())
+        with self._core:
+            first, last = clamp(first, self._core.size()), clamp(last, self._core.size())
             self._core.replace(first, max(first, last), new)
 
-    def insert(self, i: SupportsIndex, new: AnyText | Tokens) -> None:
+    def insert(self, i: SupportsIndex, new: AnyText | Symbols) -> None:
         """Put `new` before index `i`, which is clamped as in `list.insert`. Costs as `replace`.
 
         >>> index = SuffixIndex("banana")
@@ -102,18 +104,18 @@ class SuffixIndex(Picklable, Generic[AnyText]):
         nothing: Any = (self._core.kind or str)()
         self.replace(start, stop, nothing)
 
-    def append(self, new: AnyText | Tokens) -> None:
-        """Put `new` at the end. Costs as `replace`.
+    def append(self, new: AnyText | Symbols) -> None:
+        """Put `new` at the end. Amortized O(log² n) a symbol, whatever it repeats.
 
         >>> index = SuffixIndex("banana")
         >>> index.append("s")
         >>> index.text
         'bananas'
         """
-        with self._core as suffixes:
-            self._core.replace(suffixes.size(), suffixes.size(), new)
+        with self._core:
+            self._core.replace(self._core.size(), self._core.size(), new)
 
-    def count(self, pattern: AnyText | Tokens) -> int:
+    def count(self, pattern: AnyText | Symbols) -> int:
         """Return the number of occurrences, overlapping ones included.
 
         O(log n) comparisons with the pattern. As in `str`, the empty pattern occurs n + 1 times.
@@ -125,24 +127,24 @@ class SuffixIndex(Picklable, Generic[AnyText]):
             search = self._core.search(pattern)
             return search.narrow() + (not search.size)
 
-    def find_all(self, pattern: AnyText | Tokens) -> list[int]:
+    def find_all(self, pattern: AnyText | Symbols) -> list[int]:
         """Return the start of each occurrence, in order. Costs as `count`, plus O(log n) each.
 
         >>> SuffixIndex("banana").find_all("ana")
         [1, 3]
         """
-        with self._core as suffixes:
+        with self._core:
             search = self._core.search(pattern)
             if not search.size:
-                return list(range(suffixes.size() + 1))
+                return list(range(self._core.size() + 1))
             search.narrow()
-            starts: list[int] = np.sort(suffixes.starts(search.low, search.high)).tolist()
+            starts: list[int] = self._core.starts(search).tolist()
         return starts
 
     @overload
     def next_counts(self: SuffixIndex[str], pattern: str) -> dict[str, int]: ...
     @overload
-    def next_counts(self: SuffixIndex[bytes], pattern: bytes) -> dict[int, int]: ...
+    def next_counts(self: SuffixIndex[bytes], pattern: bytes | Buffer) -> dict[int, int]: ...
     @overload
     def next_counts(self: SuffixIndex[tuple[int, ...]], pattern: Tokens) -> dict[int, int]: ...
     def next_counts(self, pattern: object) -> dict[Any, int]:
@@ -158,16 +160,19 @@ class SuffixIndex(Picklable, Generic[AnyText]):
         with self._core:
             return self._core.next_counts(pattern)
 
-    def longest_match(self, query: AnyText | Tokens) -> int:
+    def longest_match(self, query: AnyText | Symbols, *, followed: bool = False) -> int:
         """Return the length k of the longest suffix of `query` that occurs.
 
-        Costs as O(log k) counts of that suffix, plus reading the query.
+        With `followed`, only occurrences that have a next symbol count, so `next_counts` of that
+        suffix is empty only if the text is. Costs as O(log k) counts, plus reading the query.
 
-        >>> SuffixIndex("banana").longest_match("cabana")
-        4
+        >>> index = SuffixIndex("banana")
+        >>> index.longest_match("cabana"), index.longest_match("nana", followed=True)
+        (4, 3)
         """
+        must_go_on = bool(followed)
         with self._core:
-            return self._core.search(query, "query").longest_suffix()
+            return self._core.longest_match(query, must_go_on)
 
     def lce(self, i: SupportsIndex, j: SupportsIndex) -> int:
         """Return the length of the common prefix of the suffixes at indices `i` and `j`. O(log n).
@@ -176,10 +181,9 @@ class SuffixIndex(Picklable, Generic[AnyText]):
         3
         """
         first, second = whole(i), whole(j)
-        with self._core as suffixes:
-            a = suffixes.rank_at(position(first, suffixes.size(), i))
-            b = suffixes.rank_at(position(second, suffixes.size(), j))
-            return suffixes.common(min(a, b), max(a, b))
+        with self._core:
+            size = self._core.size()
+            return self._core.view().lce(position(first, size, i), position(second, size, j))
 
     def lce_many(
         self, i: ArrayLike, j: ArrayLike, *, workers: SupportsIndex | None = None
@@ -190,15 +194,15 @@ class SuffixIndex(Picklable, Generic[AnyText]):
         array([3, 0, 4])
         """
         firsts, seconds, threads = wholes(i, "i"), wholes(j, "j"), worker_count(workers)
-        with self._core as suffixes:
-            starts, others = (positions(side, suffixes.size(), 0) for side in (firsts, seconds))
+        with self._core:
+            starts, others = (positions(side, self._core.size(), 0) for side in (firsts, seconds))
             if not firsts.ndim:
                 starts = starts.repeat(len(others))
             elif not seconds.ndim:
                 others = others.repeat(len(starts))
             if len(starts) != len(others):
                 raise ValueError(f"i has {len(starts)} indices but j has {len(others)}")
-            return suffixes.common_many(starts, others, threads)
+            return self._core.lce_many(starts, others, threads)
 
     def longest_repeat(self) -> AnyText:
         """Return the longest substring that occurs twice, overlaps allowed; of several, the least.
@@ -218,11 +222,11 @@ class SuffixIndex(Picklable, Generic[AnyText]):
         >>> SuffixIndex("banana").distinct_substrings()
         15
         """
-        with self._core as suffixes:
-            count = suffixes.size()
-            return count * (count + 1) // 2 - suffixes.lcp_sum
+        with self._core:
+            count = self._core.size()
+            return count * (count + 1) // 2 - self._core.suffixes.lcp_sum
 
-    def longest_common_substring(self, other: AnyText | Tokens | SuffixIndex[AnyText]) -> AnyText:
+    def longest_common_substring(self, other: AnyText | Symbols | SuffixIndex[AnyText]) -> AnyText:
         """Return the longest substring that `other` has too; of several, the least.
 
         O(m log² n) for m symbols, and never much more than sorting both texts.
@@ -241,8 +245,8 @@ class SuffixIndex(Picklable, Generic[AnyText]):
         >>> SuffixIndex("banana").suffix_array()
         array([5, 3, 1, 0, 4, 2])
         """
-        with self._core as suffixes:
-            return suffixes.starts(0, suffixes.size()).astype(np.int64)
+        with self._core:
+            return self._core.forward().starts(0, self._core.size()).astype(np.int64)
 
     def lcp_array(self) -> NDArray[np.int64]:
         """Return the length that each suffix in that order shares with the one before. O(n).
@@ -250,8 +254,8 @@ class SuffixIndex(Picklable, Generic[AnyText]):
         >>> SuffixIndex("banana").lcp_array()
         array([0, 1, 3, 0, 0, 2])
         """
-        with self._core as suffixes:
-            return suffixes.lcp_array()
+        with self._core:
+            return self._core.forward().lcp_array()
 
     @property
     def root(self) -> SuffixNode[AnyText]:
@@ -260,20 +264,22 @@ class SuffixIndex(Picklable, Generic[AnyText]):
         >>> SuffixIndex("banana").root
         SuffixNode('', count=6)
         """
-        with self._core as suffixes:
-            return make_node(self._core, 0, suffixes.size(), 0)
+        with self._core:
+            return make_node(self._core, (0, self._core.size(), 0))
 
-    def locate(self, pattern: AnyText | Tokens) -> SuffixNode[AnyText] | None:
+    def locate(self, pattern: AnyText | Symbols) -> SuffixNode[AnyText] | None:
         """Return the highest node whose label begins with `pattern`, or None. Costs as `count`.
 
         >>> SuffixIndex("banana").locate("an")
         SuffixNode('ana', count=2)
         """
         with self._core:
-            search = self._core.search(pattern)
+            view, search = self._core.view(), self._core.search(pattern)
             if not search.size:
-                return make_node(self._core, search.low, search.high, 0)
-            return node_over(self._core, search.low, search.high) if search.narrow() else None
+                return make_node(self._core, (search.low, search.high, 0))
+            if not search.narrow():
+                return None
+            return make_node(self._core, view.branch_over(search.low, search.high, search.size))
 
     def copy(self) -> Self:
         """Return an independent index of the same text. Costs a build.
@@ -288,19 +294,45 @@ class SuffixIndex(Picklable, Generic[AnyText]):
 
         >>> SuffixIndex("banana").validate()
         """
-        with self._core as suffixes:
-            audit_suffixes(suffixes)
+        with self._core:
+            audit_suffixes(self._core.suffixes)
 
     def __len__(self) -> int:
-        with self._core as suffixes:
-            return suffixes.size()
+        with self._core:
+            return self._core.size()
 
-    def __contains__(self, pattern: AnyText | Tokens) -> bool:
+    @overload
+    def __getitem__(self, where: slice) -> AnyText: ...
+    @overload
+    def __getitem__(self: SuffixIndex[str], where: SupportsIndex) -> str: ...
+    @overload
+    def __getitem__(self: SuffixIndex[bytes], where: SupportsIndex) -> int: ...
+    @overload
+    def __getitem__(self: SuffixIndex[tuple[int, ...]], where: SupportsIndex) -> int: ...
+    def __getitem__(self, where: slice | SupportsIndex) -> object:
+        """Return ``text[where]``. O(log n), plus reading from its first symbol to its last.
+
+        >>> index = SuffixIndex("banana")
+        >>> index[1:4], index[-1]
+        ('ana', 'a')
+        """
+        if not isinstance(where, slice):
+            i = whole(where)
+            with self._core:
+                start = position(i, self._core.size(), where)
+                return self._read(start, start + 1)[0]
+        where = plain_slice(where)
+        with self._core:
+            span = range(self._core.size())[where]
+            first, last = sorted((span[0], span[-1])) if span else (0, -1)
+            return self._read(first, last + 1)[:: span.step]
+
+    def __contains__(self, pattern: AnyText | Symbols) -> bool:
         return self.count(pattern) > 0
 
     def __repr__(self) -> str:
-        with self._core as suffixes:
-            count = suffixes.size()
+        with self._core:
+            count = self._core.size()
             shown = self._read(0, min(count, _SHOWN))
         more = f"... {count - _SHOWN} more" if count > _SHOWN else ""
         return f"{type(self).__name__}({shown!r}{more})"

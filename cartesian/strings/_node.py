@@ -1,4 +1,4 @@
-"""Suffix-tree nodes. Each is a range of ranks, and a run of equal minima in the LCP array."""
+"""Handles on the nodes of the suffix tree."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Generic, NoReturn
 from cartesian._tree.node import StaleNodeError
 from cartesian.strings._codes import AnyText
 from cartesian.strings._core import Core
-from cartesian.strings._suffixes import Suffixes
+from cartesian.strings._forward import Branch
 
 _SHOWN = 40
 
@@ -43,9 +43,9 @@ class SuffixNode(Generic[AnyText]):
         >>> SuffixIndex("banana").locate("n").label
         'na'
         """
-        with self._core as suffixes:
+        with self._core:
             self._check()
-            return self._prefix(suffixes, self._depth)
+            return self._prefix(self._depth)
 
     @property
     def count(self) -> int:
@@ -66,17 +66,10 @@ class SuffixNode(Generic[AnyText]):
         >>> [child.label for child in SuffixIndex("banana").root.children]
         ['a', 'banana', 'na']
         """
-        with self._core as suffixes:
+        with self._core:
             self._check()
-            low = self._low
-            if self._depth and suffixes.common(low, low) == self._depth:
-                low += 1  # This suffix is the label itself.
-            children: list[SuffixNode[AnyText]] = []
-            while low < self._high:
-                high = suffixes.run_stop(low, self._depth + 1)
-                children.append(node_over(self._core, low, high))
-                low = high
-            return children
+            branches = self._core.view().children(self._low, self._high, self._depth)
+            return [make_node(self._core, branch) for branch in branches]
 
     @property
     def parent(self) -> SuffixNode[AnyText] | None:
@@ -85,13 +78,12 @@ class SuffixNode(Generic[AnyText]):
         >>> SuffixIndex("banana").locate("nan").parent.label
         'na'
         """
-        with self._core as suffixes:
+        with self._core:
             self._check()
             if not self._depth:
                 return None
-            depth = max(suffixes.lcp_at(self._low), suffixes.lcp_at(self._high))
-            low, high = suffixes.run_start(self._low, depth), suffixes.run_stop(self._low, depth)
-            return make_node(self._core, low, high, depth)
+            branch = self._core.view().parent(self._low, self._high, self._depth)
+            return make_node(self._core, branch)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, SuffixNode):
@@ -102,10 +94,10 @@ class SuffixNode(Generic[AnyText]):
         return hash(self._identity())
 
     def __repr__(self) -> str:
-        with self._core as suffixes:
+        with self._core:
             if self._version != self._core.version:
                 return "SuffixNode(stale)"
-            shown = self._prefix(suffixes, min(self._depth, _SHOWN))
+            shown = self._prefix(min(self._depth, _SHOWN))
         more = "..." if self._depth > _SHOWN else ""
         return f"SuffixNode({shown!r}{more}, count={self._high - self._low})"
 
@@ -119,20 +111,15 @@ class SuffixNode(Generic[AnyText]):
         if self._version != self._core.version:
             raise StaleNodeError("the text has been edited since this node was found")
 
-    def _prefix(self, suffixes: Suffixes, length: int) -> AnyText:
-        start = suffixes.start_at(self._low) if length else 0
+    def _prefix(self, length: int) -> AnyText:
+        start = self._core.start_of(self._low, self._depth)
         prefix: AnyText = self._core.read(start, start + length)
         return prefix
 
 
-def make_node(core: Core, low: int, high: int, depth: int) -> SuffixNode[AnyText]:
+def make_node(core: Core, branch: Branch) -> SuffixNode[AnyText]:
     """Return a handle on a node of an entered core."""
     node: SuffixNode[AnyText] = object.__new__(SuffixNode)
-    node._core, node._version = core, core.version
-    node._low, node._high, node._depth = low, high, depth
+    node._core, node._version = core, core.lend()
+    node._low, node._high, node._depth = branch
     return node
-
-
-def node_over(core: Core, low: int, high: int) -> SuffixNode[AnyText]:
-    """Return the lowest node above the ranks ``low:high``, which must be all of its ranks."""
-    return make_node(core, low, high, core.suffixes.common(low, high - 1))

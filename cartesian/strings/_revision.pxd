@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t
 from cartesian.strings._edit cimport Edit
 from cartesian.strings._suffixes cimport Suffixes
 
-cdef int64_t _EDIT_COST, _LEAVING_COST, _ENTERING_COST
+cdef int64_t _EDIT_COST
 
 
 @cython.final
@@ -14,7 +14,7 @@ cdef class Revision:
     cdef int64_t size, cost, entering
 
     @cython.locals(edit=Edit)
-    cpdef int replace(self, int start, int stop, new) except -1
+    cpdef Edit replace(self, int start, int stop, new)
     @cython.locals(edit=Edit)
     cpdef int plan(self) except -1
     cdef bint prefers_build(self) except -1

@@ -12,8 +12,8 @@ from dynsld._base.memory import Int64Array
 # Costs, in units of what a build spends on one symbol.
 BUILD_OVERHEAD = 2048
 _EDIT_COST = 40
-_LEAVING_COST = 7
-_ENTERING_COST = 32
+LEAVING_COST = 7
+ENTERING_COST = 32
 
 
 class Revision:
@@ -29,20 +29,21 @@ class Revision:
         self.size = suffixes.size()
         self.cost = self.entering = 0
 
-    def replace(self, start: int, stop: int, new: Int64Array) -> int:
-        """Note that some codes take the place of a range of the text as it is now."""
-        edit = Edit(self.suffixes, start, stop, new)
+    def replace(self, start: int, stop: int, new: Int64Array) -> Edit:
+        """Note that some codes take the place of a range of the text, as it now reads forwards."""
+        first = self.suffixes.stored_start(start, stop)
+        edit = Edit(self.suffixes, first, first + stop - start, self.suffixes.stored(new))
         self.edits.append(edit)
         self.size += edit.entering - edit.leaving
         self.entering += edit.entering
-        self.cost += _EDIT_COST + _LEAVING_COST * edit.leaving + _ENTERING_COST * edit.entering
-        return 0
+        self.cost += _EDIT_COST + LEAVING_COST * edit.leaving + ENTERING_COST * edit.entering
+        return edit
 
     def plan(self) -> int:
         """Build the new index, or set aside all the memory that editing the old one needs."""
         check_size(self.size)
         if self.prefers_build():
-            self.suffixes, self.edits = Suffixes(self.edited_text()), []
+            self.suffixes, self.edits = Suffixes(self.edited_text(), self.suffixes.backward), []
             return 0
         for edit in self.edits:
             edit.plan()

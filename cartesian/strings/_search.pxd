@@ -5,7 +5,6 @@ from cartesian.strings._suffixes cimport Suffixes
 from cartesian.strings._text cimport Text
 
 cdef int MAX_ITEMS, NEAR, NONE
-cdef int64_t FIRST_END
 
 
 @cython.final
@@ -14,6 +13,7 @@ cdef class Search:
     cdef Text text
     cdef const int64_t[::1] pattern
     cdef readonly int size, low, high
+    cdef int closest, matched
     cdef int64_t differing
     cdef readonly int64_t steps
 
@@ -21,7 +21,4 @@ cdef class Search:
     cdef int find(self, int start, int stop, int known) except -2
     cdef int agreement(self, int suffix, int start, int stop, int known) noexcept
     cdef int keep_run(self, int rank, int length) except -1
-    cpdef dict next_counts(self)
-    cpdef int longest_suffix(self) except -1
-    cdef bint ends_with_match(self, int length) except -1
-    cpdef tuple longest_piece(self)
+    cpdef tuple longest_pieces(self)

@@ -1,10 +1,11 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from cartesian.strings._text cimport Text
+from cartesian.strings._leads cimport Leads
+from cartesian.strings._text cimport Text, mirrored
 from dynsld._path.path cimport Path
 
-cdef int NONE, SEARCH, _SCAN_SHARE
+cdef int MAX_ITEMS, NONE, SEARCH, _SCAN_SHARE
 cdef int64_t FIRST_END
 
 
@@ -12,7 +13,10 @@ cdef int64_t FIRST_END
 cdef class Suffixes:
     cdef readonly Path order
     cdef readonly Text text
+    cdef readonly Leads leads
     cdef readonly int64_t lcp_sum
+    cdef readonly bint backward
+    cdef int repeat, disturbed
 
     cpdef int size(self) noexcept
     cdef int lcp_of(self, int suffix) noexcept
@@ -21,8 +25,16 @@ cdef class Suffixes:
     cpdef int start_at(self, int rank) except -1
     cpdef int rank_at(self, int start) except -1
     cpdef int common(self, int first, int last) except -1
+    cdef int common_at(self, int start, int other) except -1
+    cdef int repeat_from(self, int start) noexcept
     cpdef int run_start(self, int rank, int length) except -1
     cpdef int run_stop(self, int rank, int length) except -1
+    cdef int note_repeat(self, int rank) except -1
+    cdef Leads indexed_leads(self)
+
+    cdef int stored_start(self, int start, int stop) noexcept
+    cdef stored(self, codes)
+    cpdef Suffixes turned(self)
 
     @cython.locals(start=int32_t[::1])
     cpdef starts(self, int low, int high)
@@ -34,6 +46,7 @@ cdef class Suffixes:
     cdef int add(self, int start, int64_t code, int neighbor, int side, int shared) noexcept
     cdef void set_lead(self, int suffix, int64_t code) noexcept
     cdef void remove(self, int start) noexcept
+    cdef void pass_on_entry(self, int suffix) noexcept
 
 
 cdef int lead_for(int64_t code) noexcept

@@ -4,6 +4,9 @@ A suffix is a node of the path `order`, and its position there is its *rank*. Th
 complement of its LCP entry, the length that it shares with the suffix before, so that the least
 entry is the root. Its tag is its *lead*, the symbol before it in the text. Nothing here checks its
 arguments.
+
+The text is stored forwards, or *backwards* with each document reversed. Positions, suffixes and
+leads are those of the stored text; `stored_start` and `stored` translate a caller's.
 """
 
 from __future__ import annotations
@@ -11,9 +14,10 @@ from __future__ import annotations
 import numpy as np
 
 from cartesian.strings._constants import FIRST_END
+from cartesian.strings._leads import Leads
 from cartesian.strings._static import sort_suffixes
-from cartesian.strings._text import Text
-from dynsld._base.constants import NONE, SEARCH
+from cartesian.strings._text import Text, mirrored
+from dynsld._base.constants import MAX_ITEMS, NONE, SEARCH
 from dynsld._base.memory import Int32Array, Int64Array, pick
 from dynsld._path.path import Path
 
@@ -23,7 +27,8 @@ _SCAN_SHARE = 32  # From this share of the suffixes on, listing them all beats l
 class Suffixes:
     """The state of an index. A call that speaks of one suffix or range takes O(log n)."""
 
-    def __init__(self, codes: Int64Array) -> None:
+    def __init__(self, codes: Int64Array, backward: bool = False) -> None:
+        self.backward = backward
         starts, lcp = sort_suffixes(codes)
         self.lcp_sum = int(lcp.sum())
         # LCP arrays are deep, and an edit must not meet a change of mode halfway.
@@ -31,6 +36,9 @@ class Suffixes:
         self.order.fill(np.invert(lcp, out=lcp), _leads(starts, codes))
         self.order.index()
         self.text = Text(_inverse(starts, len(starts)), codes, self.order.capacity())
+        self.leads: Leads | None = None
+        # A suffix that begins with a repeat, and the longest LCP entry to come or go since then.
+        self.repeat, self.disturbed = NONE, MAX_ITEMS
 
     def size(self) -> int:
         """Return the number of non-empty suffixes."""
@@ -62,6 +70,18 @@ class Suffixes:
             return self.size() - self.start_at(first)
         return ~self.order.heaviest_key(first + 1, last + 1)
 
+    def common_at(self, start: int, other: int) -> int:
+        """Return the length of the prefix that the suffixes at two positions share."""
+        a, b = self.rank_at(start), self.rank_at(other)
+        return self.common(min(a, b), max(a, b))
+
+    def repeat_from(self, start: int) -> int:
+        """Return the length of the longest piece that starts at a position and occurs twice."""
+        suffix = self.text.suffix_at(start)
+        if suffix == NONE:
+            return 0
+        return max(self.lcp_of(suffix), self.lcp_of(self.order.neighbor(suffix, 1)))
+
     def run_start(self, rank: int, length: int) -> int:
         """Return the first rank that begins with the same `length` symbols as `rank`."""
         return self.order.first_heavy(0, rank + 1, 0, ~length, True) if length else 0
@@ -71,12 +91,30 @@ class Suffixes:
         stop = self.order.first_heavy(rank + 1, self.size(), 1, ~length, True)
         return self.size() if stop == NONE else stop
 
-    def longest_repeat(self) -> tuple[int, int]:
-        """Return the start and the length of the least of the longest repeats."""
-        if not self.size():
-            return 0, 0
-        rank = self.order.lightest_position()
-        return self.start_at(rank), self.lcp_at(rank)
+    def note_repeat(self, rank: int) -> int:
+        """Keep the suffix of a rank as `repeat`, and watch the edits from now on."""
+        self.repeat, self.disturbed = self.order.node_at(rank), NONE
+        return 0
+
+    def indexed_leads(self) -> Leads:
+        """Return the index of leads. Making it takes O(n), and edits then keep it current."""
+        if self.leads is None:
+            self.leads = Leads(self.order, self.text)
+        return self.leads
+
+    # The two directions.
+
+    def stored_start(self, start: int, stop: int) -> int:
+        """Return where a range of one document starts in the stored text, or the reverse."""
+        return self.text.mirror(start, stop) if self.backward else start
+
+    def stored(self, codes: Int64Array) -> Int64Array:
+        """Return some codes as they would be stored, or stored ones as they were given."""
+        return mirrored(codes) if self.backward else codes
+
+    def turned(self) -> Suffixes:
+        """Build the index of the same text in the other direction."""
+        return Suffixes(mirrored(self.text.codes(0, self.size())), not self.backward)
 
     # Many at once.
 
@@ -129,6 +167,8 @@ class Suffixes:
     def reserve(self, extra: int) -> int:
         """Make room for `extra` more suffixes."""
         self.order.reserve(extra)
+        if self.leads is not None and not self.leads.make_room(extra):
+            self.leads = None
         return self.text.reserve(extra, self.order.capacity())
 
     def add(self, start: int, code: int, neighbor: int, side: int, shared: int) -> int:
@@ -143,24 +183,41 @@ class Suffixes:
             suffix = self.order.insert_beside(neighbor, 0, self.order.key(neighbor))
             self.order.set_key(neighbor, ~shared)
         self.lcp_sum += shared
+        self.disturbed = max(self.disturbed, shared)
         self.order.set_tag(suffix, NONE)
         self.text.insert(start, suffix, code)
+        if self.leads is not None:
+            self.leads.add(suffix)
+        if not side:
+            self.pass_on_entry(neighbor)
         return suffix
 
     def set_lead(self, suffix: int, code: int) -> None:
         """Note the code that now stands before a suffix, unless that is the empty one."""
         if suffix != NONE:
             self.order.set_tag(suffix, lead_for(code))
+            if self.leads is not None:
+                self.leads.refresh(suffix)
 
     def remove(self, start: int) -> None:
         """Take out a code and its suffix. Of the entries on its two sides, the smaller stays."""
         suffix = self.text.suffix_at(start)
         self.text.remove(suffix)
         following = self.order.neighbor(suffix, 1)
-        self.lcp_sum -= max(self.lcp_of(suffix), self.lcp_of(following))
-        if self.lcp_of(following) > self.lcp_of(suffix):
+        lost = max(self.lcp_of(suffix), self.lcp_of(following))
+        self.lcp_sum -= lost
+        self.disturbed = max(self.disturbed, lost)
+        if lost > self.lcp_of(suffix):
             self.order.set_key(following, self.order.key(suffix))
+            self.pass_on_entry(following)
         self.order.remove(suffix)
+        if self.leads is not None:
+            self.leads.remove(suffix)
+
+    def pass_on_entry(self, suffix: int) -> None:
+        """The LCP entry of a suffix has changed, and the index of leads holds a copy."""
+        if self.leads is not None:
+            self.leads.refresh(self.text.beside(suffix, 1))
 
 
 def lead_for(code: int) -> int:

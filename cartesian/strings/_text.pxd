@@ -16,6 +16,7 @@ cdef class Text:
     cdef int start_of(self, int suffix) noexcept
     cdef int beside(self, int suffix, int side) noexcept
     cpdef suffixes(self)
+    cdef int64_t code_at(self, int start) noexcept
     cpdef codes(self, int start, int stop)
     cdef void copy(self, int start, int stop, int64_t[::1] target, int offset) noexcept
 
@@ -28,7 +29,14 @@ cdef class Text:
 
     cdef int find_end(self, int start, int64_t end) noexcept
     cdef int document_start(self, int position) noexcept
+    cdef int mirror(self, int start, int stop) noexcept
+    @cython.locals(start=int32_t[::1], origin=int, end=int)
+    cdef int mirror_each(self, starts, int length) except -1
 
     cdef int reserve(self, int extra, int capacity) except -1
     cdef void insert(self, int start, int suffix, int64_t code) noexcept
     cdef void remove(self, int suffix) noexcept
+
+
+@cython.locals(code=int64_t[::1], image=int64_t[::1], origin=Py_ssize_t, end=Py_ssize_t, i=Py_ssize_t)
+cpdef mirrored(codes)

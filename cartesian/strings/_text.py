@@ -6,6 +6,8 @@ end, and the ends rise from left to right. Nothing here checks its arguments.
 
 from __future__ import annotations
 
+import numpy as np
+
 from cartesian.strings._constants import FIRST_END, NEAR
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array
@@ -38,6 +40,10 @@ class Text:
     def suffixes(self) -> Int32Array:
         """Return all suffixes, longest first. O(n)."""
         return self.rope.listing(0, self.rope.count)[0]
+
+    def code_at(self, start: int) -> int:
+        """Return the code at a position."""
+        return self.rope.key_at(start)
 
     def codes(self, start: int, stop: int) -> Int64Array:
         """Return the codes of a range. O(log n) plus their number."""
@@ -85,12 +91,25 @@ class Text:
     # Documents.
 
     def find_end(self, start: int, end: int) -> int:
-        """Return the first position from `start` on that holds `end` or a later one."""
-        return self.rope.reaching(start, 1, end)
+        """Return the next position from `start` on with `end` or a later one, or else the size."""
+        return self.rope.reaching(start, 1, end) if start < self.rope.count else start
 
     def document_start(self, position: int) -> int:
         """Return the start of the document to which a symbol or an end belongs."""
         return self.rope.reaching(position - 1, 0, FIRST_END) + 1 if position else 0
+
+    def mirror(self, start: int, stop: int) -> int:
+        """Return where a range starts in the `mirrored` text. It may hold its whole document."""
+        return self.document_start(start) + max(self.find_end(start, FIRST_END) - stop, 0)
+
+    def mirror_each(self, starts: Int32Array, length: int) -> int:
+        """Overwrite each of some rising starts with the `mirror` of its piece."""
+        start, origin, end = starts.data, 0, NONE
+        for i in range(len(start)):
+            if start[i] > end:
+                origin, end = self.document_start(start[i]), self.find_end(start[i], FIRST_END)
+            start[i] = origin + end - start[i] - length
+        return 0
 
     # Edits.
 
@@ -109,3 +128,19 @@ class Text:
     def remove(self, suffix: int) -> None:
         """Delete the first code of a suffix."""
         self.rope.remove(self.rope.place(suffix))
+
+
+def mirrored(codes: Int64Array) -> Int64Array:
+    """Return some codes with each document reversed. The ends stay where they are."""
+    if len(codes) < 2:
+        return codes
+    result = np.empty(len(codes), np.int64)
+    code, image, origin = codes.data, result.data, 0
+    for end in range(len(code) + 1):
+        if end == len(code) or code[end] >= FIRST_END:
+            for i in range(origin, end):
+                image[i] = code[origin + end - 1 - i]
+            if end < len(code):
+                image[end] = code[end]
+            origin = end + 1
+    return result

@@ -8,12 +8,14 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 from oracles import seeded
 from strings.texts import (
     SHAPES,
+    check_longest_match,
+    check_tree,
     common_prefix,
     least_longest,
-    longest_match,
     make_text,
     next_counts,
     occurrences,
+    substrings,
 )
 
 from cartesian.strings import SuffixIndex
@@ -24,10 +26,6 @@ ALPHABETS = ["a", "ab", "abcdefgh \n", "\0a\xff\u0100\ud800\udc00\uffff😀\U001
 PLACES = st.integers(-70, 70)
 
 
-def substrings(text):
-    return {text[i:j] for j in range(len(text) + 1) for i in range(j + 1)}
-
-
 def check_arrays(index, text):
     starts = sorted(range(len(text)), key=lambda i: text[i:])
     shared = [common_prefix(text[i:], text[j:]) for i, j in pairwise(starts)]
@@ -35,29 +33,6 @@ def check_arrays(index, text):
     assert index.suffix_array().tolist() == starts
     assert index.lcp_array().tolist() == [0, *map(len, shared)][: len(text)]
     assert index.longest_repeat() == least_longest([text[:0], *shared])
-
-
-def check_tree(index, text):
-    pieces = substrings(text)
-    branching = {
-        piece
-        for piece in pieces
-        if len({text[i + len(piece) :][:1] for i in occurrences(text, piece)}) > 1
-    }
-    labels = branching | {text[i:] for i in range(len(text) + 1)}
-    seen, stack = [], [index.root]
-    while stack:
-        node = stack.pop()
-        seen.append(node.label)
-        assert node.count == len(occurrences(text, node.label)) - (not node.label)
-        assert index.locate(node.label) == node
-        for child in reversed(node.children):
-            assert child.parent == node
-            assert index.locate(child.label[: len(node.label) + 1]) == child
-            stack.append(child)
-    assert seen == sorted(labels)
-    assert index.root.parent is None
-    assert index.distinct_substrings() == len(pieces) - 1
 
 
 class Editing(RuleBasedStateMachine):
@@ -117,7 +92,7 @@ class Editing(RuleBasedStateMachine):
         assert (pattern in self.index) == (self.index.locate(pattern) is not None) == bool(found)
         assert list(self.index.next_counts(pattern).items()) == next_counts([self.text], pattern)
         query = self.piece(data) + pattern
-        assert self.index.longest_match(query) == longest_match([self.text], query)
+        check_longest_match(self.index, [self.text], query)
 
     @rule(i=PLACES, j=PLACES)
     def lce(self, i, j):
@@ -174,7 +149,7 @@ def test_long_patterns(shape):
         for piece in (pattern, pattern + query[:1]):
             assert index.find_all(piece) == occurrences(text, piece)
             assert list(index.next_counts(piece).items()) == next_counts([text], piece)
-        assert index.longest_match(query + pattern) == longest_match([text], query + pattern)
+        check_longest_match(index, [text], query + pattern)
 
 
 @pytest.mark.parametrize("shape", SHAPES)

@@ -2,6 +2,7 @@
 
 import array
 import copy
+import itertools
 import pickle
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -162,6 +163,22 @@ def test_indices():
     with pytest.raises(TypeError):
         index.insert(None, "x")
     assert index.text == "(ba-nanas"
+
+
+@pytest.mark.usefixtures("direction")
+@pytest.mark.parametrize("text", ["banana😀", b"bananas", (5, 1, 7, 1, 7, 1, 2**31 - 1)])
+def test_subscripts_read_as_on_the_text(text):
+    index = SuffixIndex(text[:3])
+    index.append(text[3:])
+    bounds = [None, -(10**30), -8, -3, 0, np.int8(2), 6, 7, 10**30]
+    for where in itertools.product(bounds, bounds, [None, 2, -1, -3, 10**30]):
+        assert index[slice(*where)] == text[slice(*where)]
+    assert [index[i] for i in range(-7, 7)] == [*text, *text]
+    for bad, error in [(7, IndexError), (-8, IndexError), (1.0, TypeError), (text, TypeError)]:
+        with pytest.raises(error):
+            index[bad]
+    with pytest.raises(ValueError, match="step cannot be zero"):
+        index[::0]
 
 
 def test_an_index_that_edits_the_text_is_read_first():

@@ -11,9 +11,9 @@ import pytest
 from oracles import seeded
 from strings.texts import (
     SHAPES,
+    check_longest_match,
     common_prefix,
     least_longest,
-    longest_match,
     make_text,
     next_counts,
     occurrences,
@@ -46,13 +46,13 @@ def check(corpus, texts, pattern, query):
     assert (corpus.find_all(pattern), corpus.count(pattern)) == (found, len(found))
     assert corpus.documents(pattern) == list(dict(found))
     assert list(corpus.next_counts(pattern).items()) == next_counts(texts.values(), pattern)
-    assert corpus.longest_match(query) == longest_match(texts.values(), query)
+    check_longest_match(corpus, texts.values(), query)
     suffixes = sorted(text[i:] for text in texts.values() for i in range(len(text)))
     repeats = [pattern[:0] if texts else "", *(common_prefix(*pair) for pair in pairwise(suffixes))]
     assert corpus.longest_repeat() == least_longest(repeats)
 
 
-@pytest.mark.usefixtures("route")
+@pytest.mark.usefixtures("route", "direction")
 @pytest.mark.parametrize("shape", SHAPES)
 def test_random_changes(shape):
     rng = seeded(shape)
@@ -115,6 +115,29 @@ def test_it_is_a_mapping_like_a_dict():
             del corpus[name]
     with pytest.raises(TypeError, match="unhashable"):
         hash(corpus)
+
+
+@pytest.mark.parametrize("start", [iter, reversed, lambda corpus: iter(corpus.items())])
+@pytest.mark.parametrize("reset", [SuffixCorpus.clear, lambda c: c.__init__({3: "a", 4: "b"})])
+def test_an_iterator_notices_that_all_names_have_gone(start, reset):
+    corpus = SuffixCorpus({1: "a", 2: "b"})
+    names = start(corpus)
+    next(names)
+    reset(corpus)
+    with pytest.raises(RuntimeError, match="changed size"):
+        next(names)
+
+
+def test_popitem_leaves_no_holes_for_the_next_to_skip():
+    """An iterator keeps its slot of a dict, and so shows which slots new names get."""
+    corpus = SuffixCorpus(enumerate("a" * 40))
+    names = corpus._documents.end_of
+    last = iter(names)
+    for _ in range(39):
+        next(last)
+    assert [corpus.popitem()[0] for _ in range(2)] == [39, 38]
+    corpus.update(x="a", y="a")
+    assert list(last) == ["y"]
 
 
 def test_an_empty_corpus_takes_any_kind():

@@ -3,14 +3,14 @@
 import gc
 import sys
 import tracemalloc
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 
 import numpy as np
 import pytest
 from oracles import seeded
 from programs import run_program
-from strings.texts import distant_match, make_text
+from strings.texts import distant_match, make_text, next_counts
 
 import dynsld
 from cartesian.strings import SuffixCorpus, SuffixIndex
@@ -52,7 +52,7 @@ def allocating(monkeypatch, check):
         yield
 
 
-@pytest.mark.usefixtures("route")
+@pytest.mark.usefixtures("route", "direction")
 @pytest.mark.parametrize("name", CHANGES)
 @pytest.mark.parametrize("error", [MemoryError, KeyboardInterrupt])
 def test_a_failure_at_any_allocation_changes_nothing(name, error, monkeypatch):
@@ -78,6 +78,30 @@ def test_a_failure_at_any_allocation_changes_nothing(name, error, monkeypatch):
     assert countdown > 0 and attempt > 3
 
 
+@pytest.mark.usefixtures("backward", "never_rebuild")
+def test_a_failure_after_a_turn_or_amid_the_index_of_leads_changes_nothing(monkeypatch):
+    def fail_in_time():
+        nonlocal countdown
+        countdown -= 1
+        if countdown == 0:
+            raise KeyboardInterrupt
+
+    for attempt in range(1, 200):
+        index, text, countdown = SuffixIndex(OLD), OLD, attempt
+        node = index.locate(OLD[:30])
+        with allocating(monkeypatch, fail_in_time), suppress(KeyboardInterrupt):
+            for piece in ("a", NEW):
+                index.append(piece)
+                text += piece
+                index.next_counts("a")
+        assert index.text == text and (text != OLD or node.label == OLD)
+        assert list(index.next_counts("a").items()) == next_counts([text], "a")
+        index.validate()
+        if countdown > 0:
+            break
+    assert countdown > 0
+
+
 @pytest.mark.usefixtures("never_rebuild")
 def test_a_planned_edit_needs_no_memory(monkeypatch):
     text, ending = distant_match()
@@ -92,7 +116,7 @@ def test_a_planned_edit_needs_no_memory(monkeypatch):
 
 
 @pytest.mark.skipif(not dynsld.compiled, reason="interpreted code can stop anywhere")
-@pytest.mark.usefixtures("route")
+@pytest.mark.usefixtures("route", "direction")
 @pytest.mark.parametrize("name", CHANGES)
 def test_ctrl_c_leaves_the_old_content_or_the_new(name, ctrl_c):
     kind, old, change, new = CHANGES[name]

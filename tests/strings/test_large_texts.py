@@ -173,15 +173,27 @@ def test_retyping_packs_no_rope_anew():
 def test_next_counts_takes_steps_for_symbols_and_not_for_occurrences():
     corpus = SuffixCorpus(enumerate(["ab", "ac", "a"] * 5000))
     search = corpus._documents.core.search("a")
-    assert search.next_counts() == {ord("b"): 5000, ord("c"): 5000}
+    assert corpus._documents.core.view().next_counts(search) == {ord("b"): 5000, ord("c"): 5000}
     assert search.steps < 2 * math.log2(40_000) + 3
 
 
 def test_longest_match_takes_steps_for_the_match_and_not_for_the_query():
     text = make_text("source", 20_000, seeded())
-    search = SuffixIndex(text)._core.search("\0" * 100_000 + text[5000:5100])
-    assert search.longest_suffix() == 100
+    core = SuffixIndex(text)._core
+    search = core.search("\0" * 100_000 + text[5000:5100])
+    assert core.view().longest_match(search, True) == 100
     assert search.steps < 100 * math.log2(100) * 4
+
+
+def test_documents_stops_once_it_has_met_them_all():
+    text = make_text("source", 8000, seeded())
+    corpus = SuffixCorpus({i: text[i * 100 :] for i in range(10)})
+    search = corpus._documents.core.search(" ")
+    assert search.narrow() > 10_000
+    assert corpus._documents.sample_meets_all(search) and search.steps < 200
+    assert corpus.documents(" ") == list(range(10))
+    corpus.update(rare="x x", none="x")
+    assert corpus.documents(" ") == [*range(10), "rare"]
 
 
 @pytest.mark.parametrize("documents", [256, 257, 100_000])

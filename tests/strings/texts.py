@@ -41,9 +41,17 @@ def next_counts(texts, pattern):
     return sorted(Counter(text[end] for text, end in ends if end < len(text)).items())
 
 
-def longest_match(texts, query):
+def longest_match(texts, query, followed=False):
+    texts = [text[:-1] if followed else text for text in texts]
     found = (i for i in range(len(query)) if any(occurrences(text, query[i:]) for text in texts))
     return len(query) - next(found, len(query))
+
+
+def check_longest_match(container, texts, query):
+    for followed in (False, True):
+        length = container.longest_match(query, followed=followed)
+        assert length == longest_match(texts, query, followed)
+    assert bool(container.next_counts(query[len(query) - length :])) == any(texts)
 
 
 def common_prefix(a, b):
@@ -55,3 +63,30 @@ def common_prefix(a, b):
 
 def least_longest(pieces):
     return min(pieces, key=lambda piece: (-len(piece), piece))
+
+
+def substrings(text):
+    return {text[i:j] for j in range(len(text) + 1) for i in range(j + 1)}
+
+
+def check_tree(index, text):
+    pieces = substrings(text)
+    branching = {
+        piece
+        for piece in pieces
+        if len({text[i + len(piece) :][:1] for i in occurrences(text, piece)}) > 1
+    }
+    labels = branching | {text[i:] for i in range(len(text) + 1)}
+    seen, stack = [], [index.root]
+    while stack:
+        node = stack.pop()
+        seen.append(node.label)
+        assert node.count == len(occurrences(text, node.label)) - (not node.label)
+        assert index.locate(node.label) == node
+        for child in reversed(node.children):
+            assert child.parent == node
+            assert index.locate(child.label[: len(node.label) + 1]) == child
+            stack.append(child)
+    assert seen == sorted(labels)
+    assert index.root.parent is None
+    assert index.distinct_substrings() == len(pieces) - 1

@@ -1,0 +1,237 @@
+"""Texts that grow symbol by symbol: every query between the appends, and the cost in steps."""
+
+import math
+from itertools import pairwise
+
+import pytest
+from oracles import seeded
+from strings.texts import (
+    SHAPES,
+    check_longest_match,
+    check_tree,
+    common_prefix,
+    least_longest,
+    make_text,
+    next_counts,
+    occurrences,
+    substrings,
+)
+
+from cartesian.strings import SuffixCorpus, SuffixIndex
+
+pytest.importorskip("pydivsufsort")
+
+
+def check_index(index, text, rng):
+    """Ask all that leaves the direction as it is."""
+    ending, piece = text[-rng.choice([1, 2, 9]) :], text[rng.randint(0, len(text)) :][:5]
+    for pattern in (ending, piece):
+        assert index.find_all(pattern) == occurrences(text, pattern)
+        assert list(index.next_counts(pattern).items()) == next_counts([text], pattern)
+    check_longest_match(index, [text], rng.choice([text, piece + ending, ending + piece]))
+    suffixes = sorted(text[i:] for i in range(len(text)))
+    repeats = [text[:0], *(common_prefix(*pair) for pair in pairwise(suffixes))]
+    assert index.longest_repeat() == least_longest(repeats)
+    assert index.distinct_substrings() == sum(map(len, suffixes)) - sum(map(len, repeats))
+    other = piece + ending[::-1] + piece[::-1]
+    shared = [part for part in substrings(other) if occurrences(text, part)]
+    assert index.longest_common_substring(other) == least_longest(shared)
+    pairs = [rng.choices(range(len(text)), k=2) for _ in text[:3]]
+    lengths = [len(common_prefix(text[i:], text[j:])) for i, j in pairs]
+    assert [index.lce(*pair) for pair in pairs] == lengths
+    assert index.lce_many([i for i, _ in pairs], [j for _, j in pairs]).tolist() == lengths
+    assert index.text == text
+
+
+@pytest.mark.usefixtures("direction")
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_text_that_copies_itself_while_it_is_edited(shape):
+    rng = seeded(shape)
+    text = make_text(shape, 20, rng)
+    index, source = SuffixIndex(text), 0
+    for step in range(150):
+        start = stop = len(text)
+        new, source = text[source : source + 1], source + 1
+        if rng.random() < 0.2:
+            start, source = rng.choice([0, source - 1, start - 1]), rng.randint(0, len(text))
+            start = min(max(start, 0), len(text))
+            stop, new = start + rng.choice([0, 1, 8]), make_text(shape, rng.randrange(3), rng)
+        index.replace(start, stop, new)
+        text = text[:start] + new + text[stop:]
+        check_index(index, text, rng)
+        if step % 30 == 0:
+            index.validate()
+            check_tree(index, text)
+    assert index.suffix_array().tolist() == sorted(range(len(text)), key=lambda i: text[i:])
+
+
+@pytest.mark.usefixtures("backward", "never_rebuild")
+def test_every_small_edit_keeps_the_index_of_leads():
+    words = [f"{number:b}"[1:] for number in range(1, 64)]
+    index = SuffixIndex("")
+    for text in words:
+        index.replace(None, None, text)
+        for start in range(len(text) + 1):
+            for old, new in [(text[start:][:k], new) for k in range(3) for new in words[:5]]:
+                index.replace(start, start + len(old), new)
+                edited = text[:start] + new + text[start + len(old) :]
+                for pattern in words[1:7]:
+                    assert list(index.next_counts(pattern).items()) == next_counts(
+                        [edited], pattern
+                    )
+                index.replace(start, start + len(new), old)
+        index.validate()
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_documents_that_copy_each_other_in_turn(shape):
+    rng = seeded(shape)
+    texts = {0: make_text(shape, 150, rng)}
+    texts |= dict.fromkeys(range(1, 5), texts[0][:0])
+    corpus = SuffixCorpus(texts)
+    for step in range(150):
+        for name in range(1, 5):
+            symbol = texts[name - 1][step : step + 1]
+            corpus.append(name, symbol)
+            texts[name] += symbol
+        name = rng.randrange(5)
+        ending = texts[name][-rng.choice([1, 3, 40]) :]
+        found = [(n, i) for n, text in texts.items() for i in occurrences(text, ending)]
+        assert (corpus.find_all(ending), corpus.documents(ending)) == (found, list(dict(found)))
+        assert list(corpus.next_counts(ending).items()) == next_counts(texts.values(), ending)
+        check_longest_match(corpus, texts.values(), ending)
+        if step in (60, 90):
+            corpus.replace(0, step - 9, step - 8, texts[0][:1])
+            texts[0] = texts[0][: step - 9] + texts[0][:1] + texts[0][step - 8 :]
+        if step == 120:
+            del corpus[2], texts[2]
+            corpus[2] = texts[2] = texts[0][:120]
+    assert corpus == texts and corpus._documents.core.suffixes.backward
+    corpus.validate()
+
+
+def test_what_comes_next_in_a_document_that_ends_with_the_prompt():
+    model, prompt = SuffixCorpus(enumerate([[5, 8, 2, 9], [4, 8, 2]])), [4, 8, 2]
+    known = model.longest_match(prompt, followed=True)
+    assert (model.longest_match(prompt), known, model.next_counts(prompt[-known:])) == (
+        3,
+        2,
+        {9: 1},
+    )
+
+
+class Meter:
+    """Adds up the pointers that edits change in a core, and the symbols of its builds."""
+
+    def __init__(self, core):
+        self.core, self.changes, self.built = core, 0, 0
+        self.suffixes, self.seen = core.suffixes, core.suffixes.order.tree.changes
+
+    def read(self):
+        if self.suffixes is not self.core.suffixes:
+            self.suffixes = self.core.suffixes
+            self.built += self.suffixes.size()
+        else:
+            self.changes += self.suffixes.order.tree.changes - self.seen
+        self.seen = self.suffixes.order.tree.changes
+
+
+@pytest.mark.parametrize("shape", ["constant", "periodic", "fibonacci", "binary", "source"])
+@pytest.mark.parametrize("size", [1000, 8000])
+def test_appending_a_copy_takes_constant_steps_a_symbol_with_all_queries_between(shape, size):
+    text = make_text(shape, size, seeded(shape))
+    index = SuffixIndex(text)
+    meter = Meter(index._core)
+    for step, symbol in enumerate(text):
+        index.append(symbol)
+        meter.read()
+        ending = index[-8:]
+        assert index.next_counts(ending[8 - index.longest_match(ending, followed=True) :])
+        if step % 16 == 0:
+            assert index.lce(0, size) > step and index.locate(ending).parent.count
+        meter.read()
+    assert meter.changes <= 20 * size and meter.built <= 12 * size
+    assert index.text == text + text
+
+
+@pytest.mark.parametrize("writers", [3, 60])
+def test_many_documents_grow_in_turn_in_constant_steps_a_symbol(writers):
+    text = make_text("source", 6000 // writers, seeded())
+    corpus = SuffixCorpus({-1: text} | dict.fromkeys(range(writers), ""))
+    meter = Meter(corpus._documents.core)
+    for step, symbol in enumerate(text):
+        for name in range(writers):
+            corpus.append(name, symbol)
+            meter.read()
+        if step == len(text) // 2:
+            del corpus[-1]
+    assert meter.changes <= 8 * 6000 and meter.built <= 6000
+    assert corpus.documents(text) == list(range(writers))
+
+
+def grown(size=3000):
+    text = make_text("source", size, seeded())
+    index = SuffixIndex(text)
+    for symbol in text[:300]:
+        index.append(symbol)
+    assert index._core.suffixes.backward
+    return index, text + text[:300]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda index: index.insert(0, index[-1 - len(index) % 300]),
+        lambda index: index.lce(0, 3000),
+        lambda index: index.lce_many(0, range(3000)),
+        lambda index: index.lcp_array(),
+    ],
+)
+def test_calls_that_are_cheaper_forwards_turn_the_text_back(call):
+    index, _ = grown()
+    for _ in range(300):
+        call(index)
+    assert not index._core.suffixes.backward
+    index.validate()
+
+
+def test_fresh_text_and_one_dear_edit_leave_a_text_forwards():
+    rng = seeded()
+    index = SuffixIndex(rng.randbytes(1000) + b"a" * 1000)
+    index.append(b"a")
+    for _ in range(3000):
+        index.append(rng.randbytes(1))
+    assert not index._core.suffixes.backward
+
+
+def test_nodes_outlast_the_queries_that_would_turn_a_text():
+    index, text = grown()
+    node = index.locate(text[:20])
+    for _ in range(300):
+        index.lce(0, 3000)
+    assert index.suffix_array()[0] == min(range(len(text)), key=lambda i: text[i:])
+    assert node.label == text[:300] and {node} == {index.locate(text[:200])}
+
+
+@pytest.mark.usefixtures("backward")
+def test_backward_queries_take_few_probes():
+    rng = seeded()
+    index = SuffixIndex(
+        b"".join((bytes([i]) + rng.randbytes(18) + bytes([i])) * 2 for i in range(200))
+        + b"a" * 4000
+    )
+    index.delete(-3990, None)
+    regret = index._core.regret
+
+    def probes(call):
+        before = regret.amount
+        call()
+        return (regret.amount - before) // 4
+
+    assert probes(index.longest_repeat) >= 150
+    index.append(b"a")
+    assert probes(index.longest_repeat) == 0
+    index.append(b"a" * 4000)
+    assert probes(lambda: index.lce(-4000, -3000)) <= 2 * math.log2(3000)
+    assert probes(lambda: index.next_counts(b"aaa")) == len(index.next_counts(b"aaa"))
+    assert probes(lambda: index.locate(index[5:9]).parent) <= 4 * math.log2(len(index))
