@@ -25,7 +25,7 @@ SEARCH: Final = 1
 AUTO: Final = 2
 STRATEGIES: Final = ("walk", "search", "auto")
 
-# Ids have 32 bits, and an RC tree can need six records for each item, or twelve for each edge.
+# Ids have 32 bits, and an RC tree has eight joints for each edge.
 MAX_ITEMS: Final = 2**28
 MAX_EDGES: Final = 2**27
 MAX_VERTICES: Final = 2**28

@@ -16,6 +16,15 @@ cdef inline int side_of(int port) noexcept nogil:
 cdef inline int opposite(int port) noexcept nogil:
     return port ^ 1
 
+cdef inline int joint_of(int vertex, int slot) noexcept nogil:
+    return 4 * vertex + slot
+
+cdef inline int holder_of(int joint) noexcept nogil:
+    return joint >> 2
+
+cdef inline int way_of(int joint) noexcept nogil:
+    return joint & 3
+
 cdef inline int leaf_of(int vertex) noexcept nogil:
     return -2 - vertex
 

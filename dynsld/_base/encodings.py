@@ -38,6 +38,21 @@ def opposite(port: _Ids) -> _Ids:
     return port ^ 1
 
 
+def joint_of(vertex: _Ids, slot: int) -> _Ids:
+    """Return the joint at one of the three slots of a vertex of an RC tree."""
+    return 4 * vertex + slot
+
+
+def holder_of(joint: _Ids) -> _Ids:
+    """Return the vertex that has a joint; NONE for NONE and for ANCHOR."""
+    return joint >> 2
+
+
+def way_of(joint: _Ids) -> _Ids:
+    """Return which slot of its vertex a joint is."""
+    return joint & 3
+
+
 def leaf_of(vertex: _Ids) -> _Ids:
     """Return the child that stands for a vertex. It is below NONE, and so unlike any node."""
     return -2 - vertex

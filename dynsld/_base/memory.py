@@ -86,6 +86,11 @@ def overlay(row: type[_Row], rows: Table[object]) -> Table[_Row]:
     return (row * len(rows)).from_buffer(_bytes_of(rows).data)
 
 
+def words(rows: Table[object]) -> memoryview:
+    """See the memory of `rows` as 32-bit ints."""
+    return _bytes_of(rows).view(np.int32).data
+
+
 def column(row: type[_Row], rows: Table[_Row], field: str) -> NDArray[Any]:
     """Return a writable NumPy view of one field of a table."""
     return _bytes_of(rows).view(_dtype_of(row))[field]

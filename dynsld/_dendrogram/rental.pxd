@@ -6,9 +6,9 @@ from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._dendrogram.search cimport SpineSearch
 from dynsld._dendrogram.spine_index cimport SpineIndex
 
-cdef int AUTO, NONE, SEARCH
+cdef int AUTO, NONE, SEARCH, WALK, UNWANTED, STALE, SOUND
 cdef int64_t _LONG_WALK, _FORGIVEN, _BUILD_STEPS, _TOUCH_STEPS, _SEARCH_STEPS, _STEPS_BETWEEN
-cdef int64_t _ORDERED_WALK, HEAVIEST
+cdef int64_t HEAVIEST
 
 
 @cython.final
@@ -16,8 +16,8 @@ cdef class RentedIndex(SpineSearch):
     cdef Nodes nodes
     cdef readonly SpineIndex index
     cdef int strategy
-    cdef readonly bint wanted
-    cdef bint sound, exact
+    cdef readonly int state
+    cdef bint exact
     cdef readonly int64_t debt
 
     cdef bint is_at_hand(self) noexcept nogil
@@ -25,7 +25,6 @@ cdef class RentedIndex(SpineSearch):
     cpdef int demand(self) except -1
     cdef void walk(self) noexcept nogil
     cdef void use_if_fresh(self) noexcept nogil
-    cdef bint walks_after_cut(self, int a, int b) noexcept nogil
     cdef void evicted(self, int x) noexcept nogil
     cdef void unmerged(self) noexcept nogil
     cdef void reordered(self, int x) noexcept nogil

@@ -4,13 +4,17 @@ Under ``"auto"`` each is a rental rule: put up with walks until they have cost a
 
 Links and offers only ever add ancestors to a node. So while nothing else happens, an index that
 *lags* still leads to true ancestors, and a climb walks on from there past the nodes that are new.
+
+    UNWANTED  --paid for, or a query-->  SOUND  --a cut, another order, growth-->  STALE
+       ^                                   ^--------------caught up----------------'
+       '----------------a change of a large share of the nodes, from either state
 """
 
 from __future__ import annotations
 
 import cython
 
-from dynsld._base.constants import AUTO, HEAVIEST, NONE, SEARCH
+from dynsld._base.constants import AUTO, HEAVIEST, NONE, SEARCH, WALK
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._dendrogram.search import SpineSearch
 from dynsld._dendrogram.spine_index import SpineIndex
@@ -22,38 +26,33 @@ if not cython.compiled:
 _LONG_WALK = 128  # A walk above this length would have been cheaper through the index.
 _FORGIVEN = 64  # Each call forgives this many steps, so rare long walks build nothing.
 _BUILD_STEPS = 3  # For each node, to build the index.
-_TOUCH_STEPS = 20  # For each touched node, to catch up.
+_TOUCH_STEPS = 6  # For each touch, to catch up.
 _SEARCH_STEPS = 6  # For a search that a lagging index has to repeat.
 _STEPS_BETWEEN = 4  # So many steps are walked before a search is repeated.
-_ORDERED_WALK = 32  # A walk up one long spine makes this many steps in the time of a touch.
+
+UNWANTED = 0  # Edits walk. ``"walk"`` stays here, and ``"search"`` never comes here.
+STALE = 1  # Edits search the index, which must catch up first.
+SOUND = 2  # It may lag, but since it caught up no node has lost an ancestor that exists.
 
 
 class RentedIndex(SpineSearch):
-    """The only writer of these states of the index:
-
-    - `wanted`: edits search it. Always under ``"search"``, and under ``"auto"`` once paid for.
-    - `sound`: it is built, and since it last caught up no node has lost an ancestor that exists.
-    - `usable`: the current edit may climb through it. `exact`: it also lagged by nothing.
-    """
+    """The index is `usable` if the current edit may search it, and `exact` if it has no lag too."""
 
     def __init__(self, nodes: Nodes, strategy: int) -> None:
         SpineSearch.__init__(self)
         self.nodes = nodes
         self.index = SpineIndex(nodes)
         self.strategy = strategy
-        self.wanted = strategy == SEARCH
-        self.sound = self.exact = False
-        self.debt = 0  # The steps that an index without lag would have spared.
+        self.abandon()
 
     def is_at_hand(self) -> bool:
         """Is the index wanted, and can it catch up without being built anew?"""
-        return self.wanted and not self.index.swamped()
+        return self.state != UNWANTED and not self.index.swamped()
 
     # What the dendrogram calls.
 
     def touch(self, x: int) -> None:
-        if self.index.built:
-            self.index.touch(x)
+        self.index.touch(x)
 
     def charge(self, steps: int) -> None:
         if steps > _LONG_WALK:
@@ -82,27 +81,26 @@ class RentedIndex(SpineSearch):
         """It may climb far."""
         self.walk()
         if self.strategy != AUTO:
-            return self.demand() if self.wanted else 0
-        if self.wanted and not self.sound and self.index.built and self.index.swamped():
+            return self.demand() if self.strategy == SEARCH else 0
+        if self.state == STALE and self.index.built and self.index.swamped():
             self.abandon()  # Walks must earn again an index that has to be built anew.
-        build = _BUILD_STEPS * self.nodes.count
-        if not self.wanted:
+        price = _BUILD_STEPS * self.nodes.count
+        if self.state == UNWANTED:
             self.debt = max(self.debt - _FORGIVEN, 0)
-            return self.demand() if self.debt > build else 0
-        if not self.sound or self.debt > min(_TOUCH_STEPS * self.index.pending(), build):
+            return self.demand() if self.debt > price else 0
+        if self.state == STALE or self.debt > min(_TOUCH_STEPS * self.index.pending, price):
             return self.demand()
         self.usable, self.exact = True, self.index.fresh()
         return 0
 
     def demand(self) -> int:
         """It needs the index, without lag. Once that is paid for, ``"auto"`` edits use it too."""
-        self.walk()
-        self.debt = 0
         if not self.index.fresh():
-            self.sound = False
-            self.index.refresh(self.nodes.used, self.nodes.capacity)
-        self.usable = self.exact = self.sound = True
-        self.wanted = self.wanted or self.strategy == AUTO
+            self.walk()
+            self.unmerged()
+            self.index.refresh(self.nodes.capacity)
+        self.usable = self.exact = True
+        self.state, self.debt = UNWANTED if self.strategy == WALK else SOUND, 0
         return 0
 
     def walk(self) -> None:
@@ -113,54 +111,39 @@ class RentedIndex(SpineSearch):
         """It would not wait for the index."""
         self.usable = self.exact = self.index.fresh()
 
-    def walks_after_cut(self, a: int, b: int) -> bool:
-        """Begin a link of two spines by walking, if a cut has left the index more than that to do.
-
-        A link across the same gap undoes most of a cut, and the index is then spared both.
-        """
-        if self.strategy != AUTO or self.sound or self.debt or not self.index.built:
-            return False
-        touched = self.index.pending()
-        if touched < _LONG_WALK or not (self.index.knows(a) and self.index.knows(b)):
-            return False
-        if max(self.index.depth(a), self.index.depth(b)) > _ORDERED_WALK * touched:
-            return False
-        self.walk()
-        self.debt = 1  # The next edit catches up.
-        return True
-
     # What an edit reports.
 
     def evicted(self, x: int) -> None:
         """A merge has removed a node."""
-        if self.index.built and self.index.knows(x):
+        if self.index.built:
             self.index.forget(x)
 
     def unmerged(self) -> None:
         """Some nodes may have lost ancestors."""
-        self.sound = False
+        if self.state == SOUND:
+            self.state = STALE
 
     def reordered(self, x: int) -> None:
         """A node has another key or age."""
-        self.sound = self.sound and self.index.fresh()
+        if not self.index.fresh():
+            self.unmerged()
         if self.index.built:
             self.index.copy_order(x)
 
     def linked(self, changes: int) -> None:
         """A link has changed so many pointers."""
-        if not self.wanted and changes > self.nodes.count >> 3:
+        if self.state == UNWANTED and changes > self.nodes.count >> 3:
             self.debt = 0  # No index would have outlived it.
-        if self.index.built and not self.sound and not self.usable:
-            self.index.sift()
 
     def abandon(self) -> None:
         """Stop keeping the index, before or after an edit that changes a large share of it."""
         self.index.invalidate()
         self.walk()
-        self.sound, self.wanted, self.debt = False, self.strategy == SEARCH, 0
+        self.state = STALE if self.strategy == SEARCH else UNWANTED
+        self.debt = 0  # The steps that an index without lag would have spared.
 
     def discard(self) -> int:
         """Give the memory back before the nodes grow. An index that is wanted stays so."""
         self.walk()
-        self.sound = False
+        self.unmerged()
         return self.index.discard()

@@ -1,22 +1,18 @@
 cimport cython
-from libc.stdint cimport int16_t, int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport node_of
+from dynsld._base.encodings cimport holder_of, joint_of, node_of, side_of
 from dynsld._base.parallel cimport prefetch
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._rc.tree cimport RCTree
 
-cdef int ANCHOR, NONE
+cdef int ANCHOR, FREE, NONE
 
 cdef struct Summary:
-    int32_t cluster[8]
+    int32_t cluster[11]
+    int32_t length
     int64_t key
     int64_t age
-    int32_t total
-    int32_t under
-    int32_t length
-    int16_t hole
-    int16_t gone
 
 
 @cython.final
@@ -27,7 +23,8 @@ cdef class SpineIndex(RCTree):
     cdef void copy_order(self, int x) noexcept nogil
     cdef void forget(self, int x) noexcept nogil
     cdef bint knows(self, int x) noexcept nogil
-    cdef inline int total(self, int c) noexcept nogil
+    cdef inline int hole(self, int c) noexcept nogil
+    cdef inline int next_bound(self, int x) noexcept nogil
     cdef inline int length(self, int c) noexcept nogil
     cdef inline bint lighter(self, int x, int64_t key, int64_t age) noexcept nogil
     cdef int climb(self, int x, int64_t key, int64_t age) noexcept nogil

@@ -18,36 +18,28 @@ from typing import ClassVar
 
 import cython
 
-from dynsld._base.constants import ANCHOR, NONE
+from dynsld._base.constants import ANCHOR, FREE, NONE
 from dynsld._base.memory import overlay
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._rc.tree import RCTree
 
 if not cython.compiled:
-    from dynsld._base.encodings import node_of
+    from dynsld._base.encodings import holder_of, joint_of, node_of, side_of
     from dynsld._base.memory import prefetch
 
 
 class SummaryRow(ctypes.Structure):
-    """A node's place in the order, and the aggregates of its cluster."""
+    """A node's place in the order, and the aggregate of its cluster."""
 
     _fields_: ClassVar = [
-        ("cluster", ctypes.c_int32 * 8),
+        ("cluster", ctypes.c_int32 * 11),
+        ("length", ctypes.c_int32),
         ("key", ctypes.c_int64),
         ("age", ctypes.c_int64),
-        ("total", ctypes.c_int32),
-        ("under", ctypes.c_int32),
-        ("length", ctypes.c_int32),
-        ("hole", ctypes.c_int16),
-        ("gone", ctypes.c_int16),
     ]
+    length: int  # The nodes on the path from the hole to the top bound; 0 with no hole.
     key: int
     age: int
-    total: int  # Nodes in the cluster.
-    under: int  # Those of them in this node's subtree.
-    length: int  # Those on the path from the hole to the top bound.
-    hole: int  # The side of this node on which the hole lies, or NONE.
-    gone: int  # Whether the node has been removed since the last `refresh`.
 
 
 class SpineIndex(RCTree):
@@ -57,19 +49,24 @@ class SpineIndex(RCTree):
         RCTree.__init__(self)
         self.nodes = nodes
 
-    def allocate(self, capacity: int) -> int:
-        RCTree.allocate(self, capacity)
+    def allocate(self, size: int) -> int:
+        RCTree.allocate(self, size)
         self.summary = overlay(SummaryRow, self.cluster)
         return 0
 
-    def load(self, v: int) -> bool:
+    def load(self, v: int) -> None:
         self.copy_order(v)
-        self.summary[v].gone = 0
         row = self.nodes.node[v]
-        above = node_of(row.up) if row.up >= 0 else ANCHOR
-        return self.contraction.place(v, max(row.child[0], NONE), max(row.child[1], NONE), above)
+        self.cluster[v].gone = v >= self.nodes.used or row.up == FREE
+        if self.cluster[v].gone:
+            self.contraction.place(v, NONE, NONE, ANCHOR)
+            return
+        left, right = max(joint_of(row.child[0], 2), NONE), max(joint_of(row.child[1], 2), NONE)
+        above = ANCHOR if row.up == NONE else joint_of(node_of(row.up), side_of(row.up))
+        self.contraction.place(v, left, right, above)
 
     def foresee(self, v: int) -> None:
+        prefetch(self.cluster[v].up)
         prefetch(self.nodes.node[v].up)
         prefetch(self.nodes.age[v])
 
@@ -79,25 +76,26 @@ class SpineIndex(RCTree):
 
     def forget(self, x: int) -> None:
         """Let no search end at a node that is removed."""
-        self.summary[x].gone = 1
+        self.cluster[x].gone = 1
 
     def knows(self, x: int) -> bool:
-        """Was a node there at the last `refresh`?"""
-        return 0 <= x < self.contraction.size and not self.summary[x].gone
+        """Has a node been there since the last `refresh`?"""
+        return not self.cluster[x].gone
 
     def summarize(self, v: int) -> None:
-        under = self.total(self.cluster[v].child[0]) + 1 + self.total(self.cluster[v].child[1])
-        top, hole = self.cluster[v].child[2], NONE
-        self.summary[v].under, self.summary[v].total = under, under + self.total(top)
-        for side in range(2):
-            if self.cluster[v].bound[side] != NONE:
-                hole = side
-                below = self.length(self.cluster[v].child[side])
-                self.summary[v].length = below + 1 + self.length(top)
-        self.summary[v].hole = hole
+        hole = self.hole(v)
+        self.summary[v].length = 0
+        if self.cluster[v].bound[hole] != NONE:
+            below, above = self.cluster[v].child[hole], self.cluster[v].child[2]
+            self.summary[v].length = self.length(below) + 1 + self.length(above)
 
-    def total(self, c: int) -> int:
-        return 0 if c == NONE else self.summary[c].total
+    def hole(self, c: int) -> int:
+        """Return the side on which the hole of a cluster lies, if it has one."""
+        return 1 if self.cluster[c].bound[0] == NONE else 0
+
+    def next_bound(self, x: int) -> int:
+        """Return the nearest node above `x` that is higher in the RC tree too, or NONE."""
+        return holder_of(self.cluster[x].bound[2])
 
     def length(self, c: int) -> int:
         return 0 if c == NONE else self.summary[c].length
@@ -115,28 +113,28 @@ class SpineIndex(RCTree):
         """
         found, steps = x, 1
         while True:
-            c, x = self.cluster[x].child[2], self.cluster[x].bound[2]
-            prefetch(self.cluster[max(c, 0)].parent)
-            if x == ANCHOR or not self.lighter(x, key, age):
+            c, x = self.cluster[x].child[2], self.next_bound(x)
+            prefetch(self.cluster[max(c, 0)].up)
+            if x == NONE or not self.lighter(x, key, age):
                 break
-            found = found if self.summary[x].gone else x
+            found = found if self.cluster[x].gone else x
             steps += 1
         # The answer is the last bound passed, or lies on the path of cluster c, just above that.
         while c != NONE:
             steps += 1
+            below, above = self.cluster[c].child[self.hole(c)], self.cluster[c].child[2]
             if self.lighter(c, key, age):
-                found = found if self.summary[c].gone else c
-                c = self.cluster[c].child[2]
+                found, c = found if self.cluster[c].gone else c, above
             else:
-                c = self.cluster[c].child[self.summary[c].hole]
+                c = below
         if self.metering:
             self.steps += steps
         return found
 
     def top(self, x: int) -> int:
         """Return the root of the dendrogram that holds `x`."""
-        while self.cluster[x].bound[2] != ANCHOR:
-            x = self.cluster[x].bound[2]
+        while self.next_bound(x) != NONE:
+            x = self.next_bound(x)
         while self.cluster[x].child[2] != NONE:
             x = self.cluster[x].child[2]
         return x
@@ -144,9 +142,9 @@ class SpineIndex(RCTree):
     def depth(self, x: int) -> int:
         """Return the number of proper ancestors of `x`."""
         depth = NONE
-        while x != ANCHOR:
+        while x != NONE:
             depth += 1 + self.length(self.cluster[x].child[2])
-            x = self.cluster[x].bound[2]
+            x = self.next_bound(x)
         return depth
 
     def ancestor(self, x: int, distance: int) -> int:
@@ -154,10 +152,10 @@ class SpineIndex(RCTree):
         c = self.cluster[x].child[2]
         while distance > self.length(c):
             distance -= self.length(c) + 1
-            x = self.cluster[x].bound[2]
+            x = self.next_bound(x)
             c = self.cluster[x].child[2]
         while distance:
-            under = self.cluster[c].child[self.summary[c].hole]
+            under = self.cluster[c].child[self.hole(c)]
             if distance <= self.length(under):
                 c = under
             else:
@@ -166,14 +164,22 @@ class SpineIndex(RCTree):
         return x
 
     def median(self, low: int, high: int) -> int:
-        """Path median: the node halfway from `low` up to its ancestor `high`."""
-        return self.ancestor(low, (self.depth(low) - self.depth(high)) >> 1)
+        """Return the node from `low` up to its ancestor `high` that is highest in the RC tree.
+
+        The rest lies in two lower clusters, and finding it takes no more steps than its height.
+        """
+        above, key, age = self.next_bound(low), self.summary[high].key, self.summary[high].age
+        steps = 1
+        while above != NONE and self.lighter(above, key, age + 1):
+            low, above, steps = above, self.next_bound(above), steps + 1
+        if self.metering:
+            self.steps += steps
+        return low
 
     def subtree_size(self, x: int) -> int:
         """Return the number of nodes under `x`, itself included."""
         size = 0
-        while True:
-            size += self.summary[x].under
-            if self.summary[x].hole == NONE:
-                return size
-            x = self.cluster[x].bound[self.summary[x].hole]
+        while x != NONE:
+            size += 1 + self.cluster[x].size[0] + self.cluster[x].size[1]
+            x = holder_of(max(self.cluster[x].bound[0], self.cluster[x].bound[1]))
+        return size

@@ -1,22 +1,22 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t
 
-from dynsld._base.encodings cimport node_of, side_of
+from dynsld._base.encodings cimport node_of
 from dynsld._base.parallel cimport Job
 from dynsld._dendrogram.rental cimport RentedIndex
+from dynsld._dendrogram.rewiring cimport Rewiring
 from dynsld._dendrogram.tree cimport Dendrogram
 
-cdef int NONE, _EXTRACT, _MERGE, _COUNT, _FILTER, _COUNT_CHANGES, _CHAIN, _WALK, _STREAMING
+cdef int NONE, _EXTRACT, _MERGE, _COUNT, _FILTER, _LIST_CHILDREN, _WALK, _STREAMING
 
 
 @cython.final
 cdef class Spines(Job):
+    cdef Rewiring rewiring
     cdef Dendrogram tree
     cdef RentedIndex rental
-    cdef int32_t[::1] first, second, out
-    cdef int64_t[::1] tally
-    cdef int origin, label, matches, chain_lanes
-    cdef bint wholesale
+    cdef int32_t[::1] first, second, out, tally
+    cdef int origin, label, matches
 
     cdef extract(self, int port, int stop)
     cdef extract_by_walking(self, int port, int stop)
@@ -27,7 +27,6 @@ cdef class Spines(Job):
     cdef tuple partition(self, spine, labels, int label)
     cdef load(self, spine)
     cdef void chain(self, int below) noexcept
-    cdef int sum_tally(self, int lanes) noexcept nogil
     cdef void extract_range(self, int start, int stop) noexcept nogil
     cdef void merge_range(self, int start, int stop) noexcept nogil
     cdef int share_of_first(self, int count) noexcept nogil
@@ -35,6 +34,3 @@ cdef class Spines(Job):
     @cython.locals(count=int32_t)
     cdef int count_matches(self, int start, int stop) noexcept nogil
     cdef void filter_range(self, int start, int stop, int matches) noexcept nogil
-    @cython.locals(count=int32_t)
-    cdef int count_changes(self, int start, int stop) noexcept nogil
-    cdef void chain_range(self, int start, int stop) noexcept nogil

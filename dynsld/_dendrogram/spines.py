@@ -9,31 +9,31 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import MAX_LANES, NONE
-from dynsld._base.memory import Int32Array, int64s, scratch
+from dynsld._base.memory import Int32Array, int32s, scratch
 from dynsld._base.parallel import Job
 from dynsld._dendrogram.rental import RentedIndex
-from dynsld._dendrogram.tree import Dendrogram
+from dynsld._dendrogram.rewiring import Rewiring
 
 if not cython.compiled:
-    from dynsld._base.encodings import node_of, side_of
+    from dynsld._base.encodings import node_of
 
 _EXTRACT = 0
 _MERGE = 1
 _COUNT = 2
 _FILTER = 3
-_COUNT_CHANGES = 4
-_CHAIN = 5
-_WALK = 6
+_LIST_CHILDREN = 4
+_WALK = 5
 _STREAMING = 3  # A step through arrays costs about an eighth of a cache miss.
 
 
 class Spines(Job):
     """Only `chain` changes the dendrogram, and only `chain` cannot raise."""
 
-    def __init__(self, tree: Dendrogram, rental: RentedIndex, workers: int) -> None:
-        Job.__init__(self, workers)
-        self.tree, self.rental = tree, rental
-        self.tally = int64s(MAX_LANES + 1)
+    def __init__(self, rewiring: Rewiring, rental: RentedIndex) -> None:
+        Job.__init__(self, rewiring.workers)
+        self.rewiring, self.rental = rewiring, rental
+        self.tree = self.rewiring.tree
+        self.tally = int32s(MAX_LANES + 1)
 
     def extract(self, port: int, stop: int) -> Int32Array:
         """Return the spine from `port` up to port `stop`, which is left out."""
@@ -89,44 +89,24 @@ class Spines(Job):
         self.first, self.second, self.label = spine.data, labels.data, label
         self.out = scratch(count)
         self.spread(_COUNT, count, lanes)
-        self.matches = self.sum_tally(lanes)
+        self.matches = self.prefix_sums(self.tally, lanes)
         self.spread(_FILTER, count, lanes)
         both = np.asarray(self.out)
         return both[: self.matches], both[self.matches :]
 
     def load(self, spine: Int32Array) -> None:
-        """Choose the spine that `chain` will wire, and how. Call it before anything changes."""
-        self.first = spine.data
-        self.chain_lanes = self.lanes(len(spine) >> _STREAMING)
-        self.wholesale = self.tree.journal is None
-        if self.wholesale and self.rental.index.built:
-            self.spread(_COUNT_CHANGES, len(spine), self.chain_lanes)
-            self.wholesale = self.rental.index.overwhelms(self.sum_tally(self.chain_lanes))
+        """Choose the spine that `chain` will wire. Call it before anything changes."""
+        self.first, self.out = spine.data, scratch(len(spine) + 1)
+        self.spread(_LIST_CHILDREN, len(spine), self.lanes(len(spine) >> _STREAMING))
 
     def chain(self, below: int) -> None:
         """Make the loaded spine the whole way from `below` to a root."""
         count = len(self.first)
-        if self.wholesale:
-            # No index or journal has to hear of the changes, so threads can write them.
-            if self.rental.index.built:
-                self.rental.abandon()
-            self.tree.changes += count
-            self.tree.defer(self.insist(_CHAIN, count, self.chain_lanes))
-        else:
-            for i in range(1, count):
-                if self.tree.node[node_of(self.first[i - 1])].up != self.first[i]:
-                    self.tree.attach(node_of(self.first[i - 1]), self.first[i])
-        if count:
-            self.tree.attach(below, self.first[0])
-            below = node_of(self.first[count - 1])
-        self.tree.attach(below, NONE)
-
-    def sum_tally(self, lanes: int) -> int:
-        """Turn each lane's count into the sum of those before it, and return the total."""
-        total = 0
-        for lane in range(lanes):
-            total, self.tally[lane] = total + self.tally[lane], total
-        return total
+        self.out[0] = below
+        top = self.out[count]
+        with cython.nogil:
+            self.rewiring.attach_all(self.out, self.first, count)
+        self.tree.attach(top, NONE)
 
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
         if phase == _EXTRACT:
@@ -140,10 +120,9 @@ class Spines(Job):
             self.tally[lane] = self.count_matches(start, stop)
         elif phase == _FILTER:
             self.filter_range(start, stop, self.tally[lane])
-        elif phase == _COUNT_CHANGES:
-            self.tally[lane] = self.count_changes(max(start, 1), stop)
         else:
-            self.chain_range(max(start, 1), stop)
+            for i in range(start, stop):
+                self.out[i + 1] = node_of(self.first[i])
 
     def extract_range(self, start: int, stop: int) -> None:
         # The path decomposition finds where this lane begins; from there it walks.
@@ -192,15 +171,3 @@ class Spines(Job):
                 matches += 1
             else:
                 self.out[self.matches + i - matches] = self.first[i]
-
-    def count_changes(self, start: int, stop: int) -> int:
-        count = 0
-        for i in range(start, stop):
-            count += self.tree.node[node_of(self.first[i - 1])].up != self.first[i]
-        return count
-
-    def chain_range(self, start: int, stop: int) -> None:
-        for i in range(start, stop):
-            child, port = node_of(self.first[i - 1]), self.first[i]
-            self.tree.node[child].up = port
-            self.tree.node[node_of(port)].child[side_of(port)] = child

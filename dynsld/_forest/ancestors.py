@@ -1,8 +1,8 @@
 """Lists the ancestors of an edge that lie on one side of it, from the input's RC tree.
 
-They are the edges heavier than it and than everything in between. The search carries the
-heaviest edge passed so far and skips each cluster that holds nothing heavier. Every cluster that
-it enters holds an ancestor, so k ancestors take O((1 + k) log n) steps, however high the spine.
+They are the edges heavier than it and than everything in between. The search carries the grade of
+the heaviest edge passed so far and skips each cluster that holds nothing heavier. Every cluster
+that it enters holds an ancestor, so k of them take O((1 + k) log n) steps, however high the spine.
 """
 
 from __future__ import annotations
@@ -11,18 +11,28 @@ import cython
 import numpy as np
 
 from dynsld._base import encodings
-from dynsld._base.constants import LIGHTEST, NONE
-from dynsld._base.memory import int32s, resized
+from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
+from dynsld._base.memory import int32s, int64s, resized
 from dynsld._dendrogram.order import node_order
 from dynsld._forest.index import ForestIndex
 
 if not cython.compiled:
-    from dynsld._base.encodings import node_of, port_of
+    from dynsld._base.encodings import (
+        first_of,
+        holder_of,
+        node_of,
+        pair_of,
+        port_of,
+        second_of,
+        way_of,
+    )
     from dynsld._base.memory import prefetch
 
 _FEW = 48
-_TURN = 32  # The steps that one side takes before it is the other's turn.
-_FIRST_ROOM = 2048  # Enough for the climb to the root of any RC tree, and for any turn.
+_TURN = 16  # The steps that one side takes at a time.
+_ODDS = 8  # The side that looks smaller takes so many turns for each one of the other.
+_FIRST_ROOM = 1024  # Enough for the climb to the root of any RC tree, and for any turn.
+_CLOSED = HEAVIEST  # In place of a carry: nothing that lies this way counts.
 
 
 class SideSearch:
@@ -30,142 +40,153 @@ class SideSearch:
 
     def __init__(self, index: ForestIndex) -> None:
         self.index = index
-        self.left, self.right = _Side(index), _Side(index)
+        self.favourite, self.other = _Side(index), _Side(index)
         self.port = int32s(0)  # Each ancestor, by its end that is nearer the edge.
-        self.count = self.steps = self.spent = 0
+        self.count = self.steps = self.turns = self.side = 0
 
-    def start(self, e: int, limit: int) -> int:
+    def start(self, e: int, limit: int) -> None:
         """Look for the ancestors of an edge, up to node `limit` if that is not NONE."""
-        self.spent = 0
-        self.left.start(port_of(e, 0), limit)
-        return self.right.start(port_of(e, 1), limit)
+        self.turns, self.side = 0, 1 - self.index.side_towards(e, NONE)
+        grade = _CLOSED if limit == NONE else self.index.grade(port_of(limit, 0))
+        self.favourite.start(port_of(e, self.side), grade)
+        self.other.start(port_of(e, 1 - self.side), grade)
 
     def race(self, budget: int) -> int:
-        """Go on until a side ends, and return it; NONE once each has taken `budget` steps."""
-        while self.spent < budget:
-            self.spent += _TURN
-            for side in range(2):
-                search = self.right if side else self.left
-                self.steps += search.take_turn()
-                if search.head == search.tail:
-                    self.port, self.count = search.port, search.count
-                    self.sort()
-                    return side
+        """Go on until a side ends, and return it; NONE once `budget` steps have been taken."""
+        while self.turns * _TURN < budget:
+            self.turns += 1
+            search = self.favourite if self.turns % (_ODDS + 1) else self.other
+            self.steps += search.take_turn()
+            if search.head == search.tail:
+                self.sort(search)
+                return self.side if search is self.favourite else 1 - self.side
         return NONE
 
-    def sort(self) -> int:
-        """Put what was found in the order of the spine."""
-        nodes = self.index.nodes
+    def sort(self, search: _Side) -> int:
+        """Put what was found in the order of the spine: by grade, and then among near ties."""
+        if search.count > len(self.port):
+            self.port = int32s(2 * search.count)
+        self.count = search.count
         if self.count > _FEW:
-            found = np.asarray(self.port)[: self.count]
-            found[:] = found[node_order(nodes, encodings.node_of(found), 1)]
-            return 0
-        for i in range(1, self.count):
-            port, at = self.port[i], i
-            while at and nodes.precedes(node_of(port), node_of(self.port[at - 1])):
-                self.port[at] = self.port[at - 1]
-                at -= 1
-            self.port[at] = port
+            np.asarray(search.found)[: self.count].sort()
+        settled = self.insert_all(search, _FEW * _FEW + 4 * self.count)
+        for i in range(self.count):
+            self.port[i] = second_of(search.found[i])
+        if not settled:
+            ports = np.asarray(self.port)[: self.count]
+            ports[:] = ports[node_order(self.index.nodes, encodings.node_of(ports), 1)]
         return 0
+
+    def insert_all(self, search: _Side, moves: int) -> bool:
+        """Insertion sort, which gives up after so many moves."""
+        for i in range(1, self.count):
+            item, at = search.found[i], i
+            while at and self.precedes(item, search.found[at - 1]):
+                search.found[at] = search.found[at - 1]
+                at -= 1
+            search.found[at] = item
+            moves -= i - at
+            if moves < 0:
+                return False
+        return True
+
+    def precedes(self, a: int, b: int) -> bool:
+        if first_of(a) != first_of(b):
+            return a < b
+        return self.index.nodes.precedes(node_of(second_of(a)), node_of(second_of(b)))
 
 
 class _Side:
-    """The edge need not be cut yet. A carry of NONE marks a direction that is closed.
+    """The edge need not be cut yet.
 
-    The clusters to enter wait in a queue, so that their cache misses overlap. Each takes three
-    entries: itself, the port from which it is entered, and the carry.
+    The clusters to enter wait in a queue, so that their cache misses overlap. Each takes two
+    entries: itself paired with the port from which it is entered, and the carry.
     """
 
     def __init__(self, index: ForestIndex) -> None:
         self.index = index
-        self.port, self.queue = int32s(0), int32s(0)
-        self.count = self.head = self.tail = self.limit = 0
+        self.found = int64s(0)  # Pairs of the high half of a key and a port.
+        self.queue = int64s(0)
+        self.start(NONE, _CLOSED)
 
-    def start(self, c: int, limit: int) -> int:
-        """Climb from a port to the root, and queue the clusters that hang from that way."""
-        self.count, self.head, self.tail, self.limit = 0, 0, 0, limit
-        self.make_room()
-        # The carries on reaching port c, and the far bound of the child that was just left.
-        start, near, far, source = c, node_of(c), NONE, NONE
-        while near != NONE or far != NONE:
-            parent = self.index.cluster[c].parent
-            prefetch(self.index.cluster[max(parent, 0)].parent)
-            to_parent = to_other = NONE
-            for slot in range(3):
-                if c == start and slot == 2:
-                    continue
-                carry = far
-                if source == NONE or self.index.cluster[c].child[slot] != source:
-                    carry = self.cross(c, slot, c, near)
-                if self.index.cluster[c].bound[slot] == NONE:
-                    continue
-                if self.index.cluster[c].bound[slot] == parent:
-                    to_parent = carry
-                else:
-                    to_other = carry
-            near, far, source, c = to_parent, to_other, c, parent
-        return 0
-
-    def make_room(self) -> int:
-        if self.tail + _FIRST_ROOM > len(self.queue):
-            self.queue = resized(self.queue, 2 * (self.tail + _FIRST_ROOM))
-        if self.count + _FIRST_ROOM > len(self.port):
-            self.port = resized(self.port, 2 * (self.count + _FIRST_ROOM))
-        return 0
+    def start(self, port: int, limit: int) -> None:
+        self.origin, self.limit = port, limit
+        self.count = self.head = self.tail = 0
 
     def take_turn(self) -> int:
         """Enter some of the clusters that wait, and return how many."""
-        self.make_room()
+        if self.tail + _FIRST_ROOM > len(self.queue):
+            self.queue = resized(self.queue, 2 * (self.tail + _FIRST_ROOM))
+        if self.count + _FIRST_ROOM > len(self.found):
+            self.found = resized(self.found, 2 * (self.count + _FIRST_ROOM))
+        if self.tail == 0:
+            self.climb(self.origin)
         steps = 0
         while steps < _TURN and self.head < self.tail:
-            self.enter(self.queue[self.head], self.queue[self.head + 1], self.queue[self.head + 2])
-            self.head += 3
+            if self.head + 8 < self.tail:
+                self.prefetch_children(first_of(self.queue[self.head + 8]))
+            entry = self.queue[self.head]
+            self.enter(first_of(entry), second_of(entry), self.queue[self.head + 1])
+            self.head += 2
             steps += 1
         return steps
 
+    def climb(self, c: int) -> None:
+        """Go up from a port, and queue the clusters that hang from that way."""
+        # The carries on reaching port c, and the far bound of the slot `source`.
+        near, far, source = self.index.grade(c), _CLOSED, 2
+        while near != _CLOSED or far != _CLOSED:
+            up, to_parent, to_other = self.index.cluster[c].up, _CLOSED, _CLOSED
+            prefetch(self.index.cluster[max(holder_of(up), 0)].up)
+            self.prefetch_children(c)
+            for slot in range(3):
+                carry = far if slot == source else self.cross(c, slot, c, near)
+                if self.index.cluster[c].bound[slot] == NONE:
+                    continue
+                if self.index.cluster[c].bound[slot] == up:
+                    to_parent = carry
+                else:
+                    to_other = carry
+            near, far, source, c = to_parent, to_other, way_of(up), holder_of(up)
+
     def enter(self, c: int, origin: int, carry: int) -> None:
-        entry = 0
-        while self.index.cluster[c].bound[entry] != origin:
-            entry += 1
+        entry = 1 if holder_of(self.index.cluster[c].bound[1]) == origin else 0
+        entry = 2 if holder_of(self.index.cluster[c].bound[2]) == origin else entry
         carry = self.cross(c, entry, origin, carry)
-        for slot in range(3):
-            if slot != entry:
-                self.cross(c, slot, c, carry)
+        self.cross(c, 1 if entry == 0 else 0, c, carry)
+        self.cross(c, 1 if entry == 2 else 2, c, carry)
 
     def cross(self, c: int, slot: int, origin: int, carry: int) -> int:
         """Search a slot of cluster `c` from the port `origin`; return the carry at its far end."""
-        if carry == NONE:
-            return NONE
-        child, passed, key = self.index.cluster[c].child[slot], NONE, LIGHTEST
-        if child != NONE:
-            row = self.index.weights[child]
-            if not self.beats(row.top, row.top_key, carry):
-                return carry
-            self.enqueue(child, origin, carry)
-            passed, key = row.path, row.path_key
-        elif slot == 2:
-            passed, key = node_of(c), self.index.weights[c].key
-        if self.index.cluster[c].bound[slot] == NONE:
-            return NONE
-        if not self.beats(passed, key, carry):
+        child = self.index.cluster[c].child[slot]
+        if carry == _CLOSED or (child == NONE and slot != 2):
             return carry
-        if self.limit != NONE and self.beats(passed, key, self.limit):
-            return NONE
-        prefetch(self.index.nodes.node[passed].up)
+        if child != NONE:
+            if not self.beats(self.index.grades[child].top, carry):
+                return carry
+            self.queue[self.tail], self.queue[self.tail + 1] = pair_of(child, origin), carry
+            self.tail += 2
+            if self.tail - self.head <= 10:
+                self.prefetch_children(child)
+            passed = self.index.grades[child].path
+        else:
+            passed = pair_of(self.index.grades[c].half, node_of(c) + 1)
+        if not self.beats(passed, carry):
+            return carry
+        if self.limit != _CLOSED and self.beats(passed, self.limit):
+            return _CLOSED
         if child == NONE:
-            self.port[self.count] = origin
+            prefetch(self.index.nodes.node[node_of(c)].up)
+            self.found[self.count] = pair_of(first_of(passed), origin)
             self.count += 1
         return passed
 
-    def enqueue(self, c: int, origin: int, carry: int) -> None:
-        self.queue[self.tail], self.queue[self.tail + 1] = c, origin
-        self.queue[self.tail + 2] = carry
-        self.tail += 3
-        for slot in range(3):
-            prefetch(self.index.cluster[max(self.index.cluster[c].child[slot], 0)].parent)
+    def beats(self, grade: int, other: int) -> bool:
+        """Is an edge, or none, heavier than another?"""
+        if first_of(grade) != first_of(other):
+            return grade > other
+        return grade != LIGHTEST and self.index.heavier(other, grade) != other
 
-    def beats(self, edge: int, key: int, other: int) -> bool:
-        """Is an edge with some key, or NONE, heavier than another?"""
-        if key != self.index.nodes.node[other].key:
-            return key > self.index.nodes.node[other].key  # NONE has the lightest key.
-        return edge != NONE and self.index.nodes.age[edge] > self.index.nodes.age[other]
+    def prefetch_children(self, c: int) -> None:
+        for slot in range(3):
+            prefetch(self.index.cluster[max(self.index.cluster[c].child[slot], 0)].up)

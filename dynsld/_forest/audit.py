@@ -6,15 +6,15 @@ import numpy as np
 
 from dynsld._base.checks import require
 from dynsld._base.constants import ANCHOR, NONE
-from dynsld._base.encodings import leaf_of, node_of, port_of
-from dynsld._base.memory import column, overlay
+from dynsld._base.encodings import first_of, joint_of, leaf_of, node_of, port_of, side_of
+from dynsld._base.memory import Int32Array, column, overlay
 from dynsld._dendrogram.audit import audit_pointers
 from dynsld._dendrogram.nodes import NodeRow
 from dynsld._dendrogram.spine_index import SummaryRow
 from dynsld._edges.audit import audit_adjacency
-from dynsld._forest.index import WeightsRow
+from dynsld._forest.index import GradesRow
 from dynsld._forest.store import ForestStore
-from dynsld._rc.audit import audit_contraction, audit_summaries
+from dynsld._rc.audit import audit_clusters
 
 
 def audit_forest(forest: ForestStore) -> None:
@@ -26,23 +26,30 @@ def audit_forest(forest: ForestStore) -> None:
     _replay_kruskal(forest)
     require(np.asarray(forest.marks) == 0, "a batch has left marks behind")
     if forest.rental.index.built:
-        forest.rental.demand()
-        up, child = (column(NodeRow, forest.nodes.node, f) for f in ("up", "child"))
-        above = np.where(up >= 0, node_of(up), ANCHOR)
-        around = np.column_stack([np.maximum(child, NONE), above])
-        audit_contraction(forest.rental.index, around[: forest.nodes.used])
-        audit_summaries(forest.rental.index)
-        rows = overlay(SummaryRow, forest.rental.index.cluster)
-        key, age = (column(SummaryRow, rows, field)[live] for field in ("key", "age"))
-        same = (key == forest.nodes.keys(edges)) & (age == forest.nodes.ages(edges))
-        require(same, "the spine index has another order")
+        _audit_spine_index(forest, edges)
     if forest.index.built:
         forest.refresh_index()
-        audit_contraction(forest.index, neighbors[: 2 * forest.nodes.used])
-        audit_summaries(forest.index)
-        key = column(WeightsRow, overlay(WeightsRow, forest.index.cluster), "key")
+        joints = np.full((forest.index.size, 3), NONE, np.int32)
+        joints[: len(neighbors)] = np.maximum(joint_of(neighbors, 0) + np.array([1, 0, 2]), NONE)
+        audit_clusters(forest.index, joints)
+        half = column(GradesRow, overlay(GradesRow, forest.index.cluster), "half")
+        halves = first_of(forest.nodes.keys(edges))
         for side in range(2):
-            require(key[port_of(live, side)] == forest.nodes.keys(edges), "a wrong key was copied")
+            require(half[port_of(live, side)] == halves, "a wrong key was copied")
+
+
+def _audit_spine_index(forest: ForestStore, edges: Int32Array) -> None:
+    forest.rental.demand()
+    index, live = forest.rental.index, edges.astype(np.intp)
+    up, child = (column(NodeRow, forest.nodes.node, f)[live] for f in ("up", "child"))
+    joints = np.full((index.size, 3), [NONE, NONE, ANCHOR], np.int32)
+    joints[live, :2] = np.maximum(joint_of(child, 2), NONE)
+    joints[live, 2] = np.where(up == NONE, ANCHOR, joint_of(node_of(up), 0) + side_of(up))
+    audit_clusters(index, joints)
+    rows = overlay(SummaryRow, index.cluster)
+    key, age = (column(SummaryRow, rows, field)[live] for field in ("key", "age"))
+    same = (key == forest.nodes.keys(edges)) & (age == forest.nodes.ages(edges))
+    require(same, "the spine index has another order")
 
 
 def _replay_kruskal(forest: ForestStore) -> None:

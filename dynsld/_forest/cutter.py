@@ -113,4 +113,4 @@ class Cutter:
         return 0
 
     def new_spines(self) -> Spines:
-        return Spines(self.tree, self.store.rental, self.store.workers)
+        return Spines(self.store.rewiring, self.store.rental)

@@ -43,6 +43,7 @@ cdef class Forest(Engine):
     cdef int root(self, int v) except -2
     cpdef bint connected(self, int u, int v) except -1
     cdef int bottleneck(self, int u, int v) except -2
+    cpdef bint separates(self, int e, int u, int v) except -1
     cdef bint same_cluster(self, int u, int v, int64_t key) except -1
     cdef list cluster(self, int v, int64_t key, int64_t limit)
     cdef int cluster_top(self, int v, int64_t key) except? -1

@@ -201,6 +201,12 @@ class Forest(Engine):
         self.store.refresh_index()
         return self.store.index.bottleneck(u, v)
 
+    def separates(self, e: int, u: int, v: int) -> bool:
+        """Is an edge on the path between two vertices of one tree?"""
+        self.store.refresh_index()
+        index, a, b = self.store.index, self.edges.first[u], self.edges.first[v]
+        return index.side_towards(e, a) != index.side_towards(e, b)
+
     def bottleneck_many(self, us: Int32Array, vs: Int32Array) -> Int32Array:
         """Return `bottleneck` of each pair."""
         return Queries(self.store, us).bottlenecks(vs)

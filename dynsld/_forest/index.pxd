@@ -1,39 +1,39 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport first_of, node_of, opposite, pair_of, port_of, second_of, side_of
-from dynsld._base.parallel cimport Job, prefetch
+from dynsld._base.encodings cimport first_of, holder_of, joint_of, node_of, opposite, pair_of
+from dynsld._base.encodings cimport port_of, second_of, side_of, way_of
+from dynsld._base.parallel cimport Job, atomic_load, atomic_store, prefetch
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._edges.adjacency cimport Adjacency
 from dynsld._rc.tree cimport RCTree
 
 cdef int NONE, _LEVELS, _AHEAD
 cdef int64_t LIGHTEST
+cdef int32_t[::1] _NO_MEMO
 
-cdef struct Weights:
-    int32_t cluster[8]
-    int64_t path_key
-    int64_t top_key
-    int32_t path
-    int32_t top
-    int64_t key
+cdef struct Grades:
+    int32_t cluster[11]
+    int32_t half
+    int64_t path
+    int64_t top
 
 
 @cython.final
 cdef class ForestIndex(RCTree):
     cdef Nodes nodes
     cdef Adjacency edges
-    cdef Weights[::1] weights
-    cdef int64_t[::1] memo
-    cdef int64_t epoch
-    cdef int hidden
+    cdef Grades[::1] grades
+    cdef int32_t[::1] memo
+    cdef int epoch, hidden
 
-    cdef bint owns_edge(self, int v) noexcept nogil
-    cdef bint outranks(self, int a, int64_t a_key, int b, int64_t b_key) noexcept nogil
-    cdef int heavier(self, int a, int b) noexcept nogil
-    cdef int heaviest_in_slot(self, int v, int slot) noexcept nogil
+    cdef int64_t grade(self, int port) noexcept nogil
+    cdef int64_t heavier(self, int64_t a, int64_t b) noexcept nogil
+    cdef inline int64_t heaviest_in_slot(self, int v, int slot) noexcept nogil
     cdef int bottleneck(self, int u, int v) noexcept nogil
-    cdef int heaviest_up_to(self, int c, int meeting) noexcept nogil
+    cdef inline void prefetch_paths(self, int c) noexcept nogil
+    cdef int64_t heaviest_up_to(self, int c, int meeting) noexcept nogil
+    cdef int side_towards(self, int e, int x) noexcept nogil
     cdef void touch_ends(self, int e) noexcept nogil
     cdef void hide(self, int e) noexcept nogil
     @cython.locals(job=_Roots)

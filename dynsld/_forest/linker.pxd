@@ -18,6 +18,7 @@ cdef class Linker:
     cdef Dendrogram tree
 
     cdef int link(self, int u, int v, int64_t key, int64_t age) except -2
+    @cython.locals(alone=bint)
     cdef bint closes_cycle(self, int u, int v) except -1
     cdef int admit(self, int u, int v, int64_t key, int64_t age) noexcept
     cdef void seat_on(self, int e, int left, int right) noexcept nogil

@@ -36,11 +36,9 @@ class Linker:
     def closes_cycle(self, u: int, v: int) -> bool:
         """Are two vertices in one tree? This also makes the dendrogram ready for their link."""
         store = self.store
-        a, b = store.lightest(u), store.lightest(v)
-        if not store.index.swamped() and store.rental.walks_after_cut(a, b):
-            return store.connected(u, v)
         store.rental.ready()
-        return a != NONE and b != NONE and store.crown(u) == store.crown(v)
+        alone = store.lightest(u) == NONE or store.lightest(v) == NONE
+        return not alone and store.crown(u) == store.crown(v)
 
     def admit(self, u: int, v: int, key: int, age: int) -> int:
         """Do `Forest.admit` in one edit, which touches only the spines between the two keys.
@@ -95,7 +93,7 @@ class Linker:
     def merge_long_spines(self, left: int, right: int, runs: int) -> bool:
         """Take over a merge that began at two ports and has made `runs` changes, if that pays."""
         tree, rental = self.tree, self.store.rental
-        spines = Spines(tree, rental, self.store.workers)
+        spines = Spines(self.store.rewiring, rental)
         if not rental.exact:
             more = tree.nodes.count // _DENSE if rental.usable else 0
             return not tree.zip(NONE, more) and self.merge_whole_spines(spines)
@@ -107,12 +105,11 @@ class Linker:
         expected = min(rest * runs // max(passed, 1), 2 * shorter)
         if expected * _DENSE > rest:
             return self.merge_whole_spines(spines)
-        lanes = spines.lanes(_DENSE * max(expected, min(runs, shorter)))
-        if lanes == 1:
+        if spines.lanes(_DENSE * max(expected, min(runs, shorter))) == 1:
             return False
-        merge = DividedMerge(tree, rental.index, lanes, shorter)
-        merge.plan(tree.left, tree.right)
-        merge.commit(tree.below)
+        DividedMerge(self.store.rewiring, rental.index, shorter).merge(
+            tree.below, tree.left, tree.right
+        )
         return True
 
     def merge_whole_spines(self, spines: Spines) -> bool:

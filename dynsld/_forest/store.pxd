@@ -5,6 +5,7 @@ from dynsld._base.encodings cimport leaf_of, node_of, opposite, port_of, side_of
 from dynsld._dendrogram.journal cimport Journal
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._dendrogram.rental cimport RentedIndex
+from dynsld._dendrogram.rewiring cimport Rewiring
 from dynsld._dendrogram.tree cimport Dendrogram
 from dynsld._edges.adjacency cimport Adjacency
 from dynsld._forest.index cimport ForestIndex
@@ -20,6 +21,7 @@ cdef class ForestStore:
     cdef readonly Adjacency edges
     cdef readonly RentedIndex rental
     cdef readonly Dendrogram tree
+    cdef Rewiring rewiring
     cdef readonly ForestIndex index
     cdef Journal journal
     cdef Ledger ledger

@@ -12,6 +12,7 @@ from dynsld._base.memory import int32s, resized, roomier
 from dynsld._dendrogram.journal import Journal
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._dendrogram.rental import RentedIndex
+from dynsld._dendrogram.rewiring import Rewiring
 from dynsld._dendrogram.tree import Dendrogram
 from dynsld._edges.adjacency import Adjacency
 from dynsld._forest.constants import ANY_AGE
@@ -29,6 +30,7 @@ class ForestStore:
         self.nodes, self.edges = nodes, edges
         self.rental = RentedIndex(nodes, strategy)
         self.tree = Dendrogram(nodes, self.rental)
+        self.rewiring = Rewiring(self.tree, self.rental.index)
         self.index = ForestIndex(nodes, edges)
         self.ledger = Ledger(self.tree, edges)
         self.workers = 0
@@ -36,7 +38,8 @@ class ForestStore:
         self.journal = Journal()  # Kept between uses, since filling one takes O(n).
 
     def use_workers(self, workers: int) -> None:
-        self.workers = self.index.workers = self.rental.index.workers = workers
+        self.workers = self.rewiring.workers = workers
+        self.index.workers = self.rental.index.workers = workers
 
     def reserve_vertices(self, count: int) -> int:
         """Let the vertices ``0:count`` exist."""
@@ -65,7 +68,7 @@ class ForestStore:
     def refresh_index(self) -> int:
         """Bring the RC tree over the forest up to date."""
         if not self.index.fresh():
-            self.index.refresh(2 * self.nodes.used, 2 * self.nodes.capacity)
+            self.index.refresh(2 * self.nodes.capacity)
         return 0
 
     def prepare(self) -> None:

@@ -6,54 +6,35 @@ import numpy as np
 
 from dynsld._base.checks import require
 from dynsld._base.constants import NONE
+from dynsld._base.encodings import holder_of, way_of
 from dynsld._base.memory import Int32Array, column
-from dynsld._rc.rows import ClusterRow, RecordRow
+from dynsld._rc.rows import ClusterRow
 from dynsld._rc.tree import RCTree
 
 
-def audit_contraction(tree: RCTree, neighbors: Int32Array) -> None:
-    """Replay every round of a fresh tree; ``neighbors[v, slot]`` is the forest."""
-    pool, size = tree.contraction.pool, tree.contraction.size
-    near, via, later, vertex = (
-        column(RecordRow, pool.record, field) for field in ("near", "via", "next", "vertex")
+def audit_clusters(tree: RCTree, joints: Int32Array) -> None:
+    """Contract again, by height, a forest in which slot s of vertex v faces ``joints[v, s]``."""
+    up, child, bound, size, height, summary = (
+        column(ClusterRow, tree.cluster, field)
+        for field in ("up", "child", "bound", "size", "height", "summary")
     )
-    parent, child, bound, born = (
-        column(ClusterRow, tree.cluster, field) for field in ("parent", "child", "bound", "round")
-    )
-    live = np.arange(size, dtype=np.intp)
-    require(np.array_equal(near[live], neighbors), "round 0 of an RC tree is not its forest")
-    records = pool.capacity
-    for round_ in range(tree.contraction.rounds):
-        around = near[live]
-        real = around >= 0
-        at = np.where(real, around, 0)
-        contracts = later[live] == NONE
-        blocked = real & (later[at] == NONE)
-        eligible = ((around != NONE).sum(axis=1) < 3) & ~blocked.any(axis=1)
-        require(contracts == eligible, "a round contracts no maximal independent set")
-
-        formed = vertex[live[contracts]]
-        children = via[live[contracts]]
-        require(born[formed] == round_, "a cluster has the wrong round")
-        require(child[formed] == children, "a cluster has the wrong children")
-        require(bound[formed] == np.where(real, vertex[at], around)[contracts], "a wrong bound")
-        require((parent[children] == formed[:, None])[children != NONE], "a wrong RC parent")
-        require((parent[formed] == NONE) != real[contracts].any(axis=1), "a wrong RC root")
-
-        beyond = np.bitwise_xor.reduce(near[at], axis=2) ^ live[:, None] ^ NONE
-        target = np.where(blocked, beyond, around)[~contracts]
-        held = np.where(blocked, vertex[at], via[live])[~contracts]
-        live = later[live[~contracts]]
-        records += len(live)
-        expected = np.where(target >= 0, later[np.maximum(target, 0)], target)
-        require((near[live] == expected) & (via[live] == held), "a round does not follow its last")
-    require(len(live) == 0, "the contraction does not finish")
-    require(records + pool.spare_count == pool.unused, "RC records have leaked")
-
-
-def audit_summaries(tree: RCTree) -> None:
-    """Check that recomputing each aggregate from its children changes nothing."""
-    summary = column(ClusterRow, tree.cluster, "summary")[: tree.contraction.size]
+    faces, held = joints.astype(np.intp), np.full(joints.shape, NONE, np.intp)
+    total, level = np.append(1 + size.sum(axis=1), 0), np.append(height, 0)
+    require(size == total[child], "a slot has the wrong size")
+    require(height == 1 + level[child].max(axis=1), "a cluster has the wrong height")
+    by_height = np.argsort(height)
+    for formed in np.split(by_height, np.flatnonzero(np.diff(height[by_height])) + 1):
+        ends = faces[formed]
+        require((ends == NONE).any(axis=1), "a vertex has contracted with three neighbours")
+        require(ends == bound[formed], "a cluster has a wrong bound")
+        require(held[formed] == child[formed], "a cluster has a wrong child")
+        require((up[formed] == NONE) == (ends < 0).all(axis=1), "a wrong RC root")
+        rows, slots = np.nonzero(ends >= 0)
+        near = ends[rows, slots]
+        faces[holder_of(near), way_of(near)] = np.bitwise_xor.reduce(ends, 1)[rows] ^ near ^ NONE
+        held[holder_of(near), way_of(near)] = formed[rows]
+    below = np.flatnonzero(up != NONE)
+    require(child[holder_of(up[below]), way_of(up[below])] == below, "a wrong RC parent")
     before = summary.copy()
     tree.summarize_all()
     require(summary == before, "an RC aggregate is out of date")

@@ -1,54 +1,70 @@
 cimport cython
-from libc.stdint cimport int16_t, int32_t, uint8_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
 
-from dynsld._base.encodings cimport leaf_of, vertex_of
-from dynsld._base.parallel cimport prefetch
-from dynsld._rc.pool cimport Record, RecordPool
+from dynsld._base.encodings cimport blended, holder_of, joint_of, scrambled, way_of
+from dynsld._base.parallel cimport atomic_add, atomic_exchange, atomic_load, atomic_store, prefetch
 
-cdef int NONE, _CONTRACTS, _LISTED, _STAGGER, _AHEAD
+cdef int FREE, NONE, _LEVELS, _AHEAD
+cdef int64_t _WORDS, _FIRST_SIZE
+cdef int32_t[::1] _LIMIT
+cdef uint8_t[::1] _LEVEL
 
 cdef struct Cluster:
-    int32_t parent
+    int32_t up
     int32_t child[3]
     int32_t bound[3]
-    int16_t round
-    int16_t stale
-    int32_t summary[8]
+    int32_t size[3]
+    int16_t height
+    uint8_t pause
+    uint8_t gone
+    int32_t summary[5]
 
 
 @cython.final
 cdef class Contraction:
-    cdef readonly RecordPool pool
-    cdef Record[::1] record
-    cdef uint8_t[::1] state
     cdef readonly Cluster[::1] cluster
-    cdef int32_t[::1] listed, outcome, stale
-    cdef bint building
-    cdef readonly int pending, size, rounds
-    cdef int count, round
+    cdef int32_t[::1] word, notes, listed, spare, count, tally, level_end
+    cdef uint8_t[::1] rank
+    cdef public int slack
 
-    cdef void restart(self, int size) noexcept
-    cdef void touch(self, int v) noexcept nogil
-    cdef bint place(self, int v, int first, int second, int third) noexcept nogil
-    cdef void sift(self) noexcept nogil
-    cdef void begin(self, int size) noexcept nogil
-    cdef int plan(self) except -1 nogil
-    cdef void finish(self) noexcept nogil
-    cdef void prime(self, int start, int stop) noexcept nogil
-    cdef void rewrite(self, int start, int end, int stop) noexcept nogil
-    cdef void advance(self) noexcept nogil
+    cdef inline int total(self, int v) noexcept nogil
+    @cython.locals(size=int, level=int)
+    cdef inline int level(self, int v) noexcept nogil
+    cdef void isolate(self, int v) noexcept nogil
+    cdef int dissolve(self, int start, int stop, bint shared) noexcept nogil
+    cdef inline int claim(self, int v, bint shared) noexcept nogil
+    cdef inline void enlist(self, int start, int stop, bint shared) noexcept nogil
+    cdef void uncover(self, int start, int stop) noexcept nogil
+    @cython.locals(whole=bint)
+    cdef inline int facing(self, int v, int slot) noexcept nogil
+    cdef inline int64_t size_word(self, int v, int slot) noexcept nogil
+    cdef void weigh(self, int start, int stop, int lane) noexcept nogil
+    cdef void place(self, int v, int first, int second, int third) noexcept nogil
+    @cython.locals(total=int)
+    cdef void sum_levels(self, int lanes) noexcept nogil
+    cdef void sort(self, int start, int stop, int lane) noexcept nogil
+    cdef void admit_all(self, int count) noexcept nogil
+    cdef int admitted(self, int round_) noexcept nogil
+    @cython.locals(has_room=bint)
+    cdef inline bint is_ready(self, int v, int limit) noexcept nogil
+    @cython.locals(ready=int, waiting=int, chosen=int)
+    cdef int choose(self, int start, int stop, int round_) noexcept nogil
+    @cython.locals(outranked=bint, ahead=bint)
+    cdef inline bint yields(self, int v, int round_, int limit) noexcept nogil
+    cdef void deal(self, int start, int stop, int chosen, int gone_at, int waiting_at) noexcept nogil
+    cdef void contract_listed(self, int start, int end, int stop) noexcept nogil
+    cdef inline void contract(self, int v) noexcept nogil
+    cdef inline void fill(self, int joint, int child, int bound) noexcept nogil
+    cdef int64_t contract_in_turn(self) noexcept nogil
+    cdef inline void pause_neighbors(self, int v, int round_) noexcept nogil
+    @cython.locals(height=int)
+    cdef inline void adopt(self, int v) noexcept nogil
+    @cython.locals(lanky=int)
+    cdef int adopt_listed(self, int start, int stop) noexcept nogil
+    cdef inline bint is_lanky(self, int v) noexcept nogil
+    cdef int deepest(self, int v) noexcept nogil
+    cdef inline void prefetch_bounds(self, int v) noexcept nogil
+    cdef inline void prefetch_children(self, int v) noexcept nogil
 
-    @cython.locals(contracts=bint)
-    cdef inline int foresee_neighbors(self, int x) noexcept nogil
-    cdef inline int foresee_beyond(self, int x) noexcept nogil
-    cdef inline void choose(self) noexcept nogil
-    cdef inline void stagger(self) noexcept nogil
-    cdef inline int listed_with_foresight(self, int i) noexcept nogil
-    @cython.locals(degree=int32_t)
-    cdef inline bint may_contract(self, int x) noexcept nogil
-    cdef inline void list_neighbors(self, int x) noexcept nogil
-    cdef inline void settle(self) noexcept nogil
-    cdef inline int rewrite_record(self, int x) noexcept nogil
-    cdef inline bint carry(self, int x) noexcept nogil
-    cdef inline int beyond(self, int x, int source) noexcept nogil
-    cdef inline void form_cluster(self, int x, int v) noexcept nogil
+
+cdef int _priority(int v, int round_) noexcept nogil

@@ -1,270 +1,323 @@
-"""Tree contraction by change propagation. A build is an update in which everything has changed.
+"""The steps by which clusters are dissolved and contracted again, each over a range of a list.
 
-Each round contracts a maximal independent set of the vertices with fewer than three neighbours.
-That is at least a sixth of all vertices, so every forest takes O(log n) rounds, with no
-randomness. An update keeps each earlier choice that is still valid, and so touches O(1) records
-a round for each changed vertex.
+An update dissolves the ancestors of the vertices that have changed. What is left is a small forest
+on those ancestors, with the untouched clusters in its slots, and that forest is contracted anew.
+So no round has to be remembered, and a build is the update in which everything is dissolved.
 
-The choice of a round is made by one thread, from one byte a record. Threads then rewrite the
-records and clusters, which is most of the work, so the result is the same for any number of them.
+A round contracts an independent set of the vertices that have fewer than three neighbours and
+would make a cluster below the round's size limit. The limit doubles every two rounds. Small
+clusters therefore join before large ones, which balances the tree by weight.
 """
 
 from __future__ import annotations
 
 import cython
+import numpy as np
 
-from dynsld._base.constants import NONE
-from dynsld._base.memory import int32s, table
-from dynsld._rc.pool import RecordPool
+from dynsld._base.constants import FREE, MAX_LANES, NONE
+from dynsld._base.memory import int32s, scratch, table, uint8s, words
 from dynsld._rc.rows import ClusterRow
 
 if not cython.compiled:
-    from dynsld._base.encodings import leaf_of, vertex_of
+    from dynsld._base.atomics import atomic_add, atomic_exchange, atomic_load, atomic_store
+    from dynsld._base.encodings import blended, holder_of, joint_of, scrambled, way_of
     from dynsld._base.memory import prefetch
 
-# Bits of a record's state.
-_CONTRACTS = 1
-_LISTED = 2
-
-_STAGGER = 61
+_LEVELS = 64
+_WORDS, _FIRST_SIZE = 16, 7  # A row as words, which lanes can share. `up` is the first.
+_REBUILD_SHARE = 3  # From a note for every third vertex on, building anew is cheaper.
+_SLACK = 8  # A cluster may be this much taller than three times the logarithm of its size.
 _AHEAD = 8  # How many items early a long loop asks for memory; twice that for a chain of two.
+
+# The sizes of level l are below `_LIMIT[l]`: 2, 2, 3, 4, 6, 8, 12 and so on.
+_LIMITS = [min((3 + level % 2 << level // 2) + 1 >> 1, 2**31 - 1) for level in range(_LEVELS)]
+_LIMIT = np.array(_LIMITS, np.int32).data
+_LEVEL = np.searchsorted(_LIMITS, np.arange(2048), "right").astype(np.uint8).data
 
 
 class Contraction:
-    """An update is `touch`, `place`, `sift` and `begin`, and in each round `plan`, `rewrite` and
-    `advance`. It is `building` from `restart` until `finish`.
-    """
+    """`listed` holds the dissolved vertices, and in the end the same in order of contraction."""
 
-    def __init__(self, capacity: int) -> None:
-        self.pool = RecordPool(capacity)
-        self.record, self.state = self.pool.record, self.pool.state
-        self.cluster = table(ClusterRow, capacity)
-        self.listed = int32s(capacity)  # The records that this round must look at.
-        self.outcome = int32s(capacity)  # What became of each.
-        self.stale = int32s(capacity)  # The touched vertices, then all clusters to summarize.
-        self.building = False
-        self.pending = self.size = self.rounds = self.count = self.round = 0
+    def __init__(self, size: int) -> None:
+        self.cluster = table(ClusterRow, size)
+        self.word = words(self.cluster)
+        self.listed, self.spare = scratch(size), scratch(size)
+        self.notes = scratch(size // _REBUILD_SHARE + 128)  # Touched vertices, with repeats.
+        self.rank = uint8s(size)  # The level of each entry of `spare`.
+        self.count = int32s(1)  # The length of `listed`, to which lanes add.
+        self.tally = scratch(_LEVELS * min(size + 1, MAX_LANES))  # For each lane, one a level.
+        self.level_end = scratch(_LEVELS)
+        self.slack = _SLACK
 
-    def restart(self, size: int) -> None:
-        """Forget everything, and take the vertices ``0:size`` as touched."""
-        self.pool.clear()
-        self.record, self.state = self.pool.record, self.pool.state
-        self.building, self.pending, self.size, self.rounds = True, size, 0, 0
+    def total(self, v: int) -> int:
+        """Return the number of vertices in a cluster."""
+        return 1 + self.cluster[v].size[0] + self.cluster[v].size[1] + self.cluster[v].size[2]
 
-    def touch(self, v: int) -> None:
-        if not self.state[v] & _LISTED:
-            self.state[v] |= _LISTED
-            self.stale[self.pending] = v
-            self.pending += 1
+    def level(self, v: int) -> int:
+        """Return the first round whose limit a cluster is below."""
+        size, level = self.total(v), 0
+        while size >= 2048:
+            size, level = size >> 9, level + 18
+        return level + _LEVEL[size]
 
-    def place(self, v: int, first: int, second: int, third: int) -> bool:
-        """Give a touched vertex its neighbours in round 0, and say whether they are others."""
-        if v >= self.size:
-            self.state[v] = _LISTED
-            self.record[v].next, self.record[v].vertex = NONE, v
+    # Dissolving. Until `weigh`, a slot whose child is dissolved holds the complement of its size.
+
+    def isolate(self, v: int) -> None:
+        """Empty the slots of a vertex, and list it for a build."""
+        self.listed[v] = v
+        self.cluster[v].pause = 0
+        for slot in range(3):
+            self.cluster[v].child[slot] = NONE
+            self.cluster[v].size[slot] = 0
+
+    def dissolve(self, start: int, stop: int, shared: bool) -> int:
+        """List the clusters in a range of `notes` that are whole, and put their parents there.
+
+        Return where the parents end. If the tree is `shared`, other lanes do the same meanwhile.
+        """
+        found = end = start
+        for i in range(start, stop):
+            if i + _AHEAD < stop:
+                prefetch(self.cluster[self.notes[i + _AHEAD]].up)
+            v = self.notes[i]
+            up = self.claim(v, shared)
+            if up == FREE:
+                continue
+            self.spare[found] = v
+            found += 1
+            if up != NONE:
+                prefetch(self.cluster[holder_of(up)].up)
+                self.cluster[holder_of(up)].size[way_of(up)] = ~0
+                self.notes[end] = holder_of(up)
+                end += 1
+            if stop - start < 4 * _AHEAD:
+                self.prefetch_children(v)
+        self.enlist(start, found, shared)
+        return end
+
+    def claim(self, v: int, shared: bool) -> int:
+        """Dissolve a cluster and return its `up`, which is FREE if that was done before."""
+        if shared:
+            return atomic_exchange(self.word, _WORDS * v, FREE)
+        up, self.cluster[v].up = self.cluster[v].up, FREE
+        return up
+
+    def enlist(self, start: int, stop: int, shared: bool) -> None:
+        if shared:
+            at = atomic_add(self.count, 0, stop - start)
+        else:
+            at = self.count[0]
+            self.count[0] += stop - start
+        for i in range(start, stop):
+            self.listed[at + i - start] = self.spare[i]
+
+    def uncover(self, start: int, stop: int) -> None:
+        """Hand each whole child back to the slot that it faces, from which it had been hidden."""
+        for i in range(start, stop):
+            if i + 4 * _AHEAD < stop:
+                prefetch(self.cluster[self.listed[i + 3 * _AHEAD]].up)
+                for slot in range(3):
+                    far = self.facing(self.listed[i + _AHEAD], slot)
+                    prefetch(self.cluster[max(holder_of(far), 0)].up)
+            v = self.listed[i]
             for slot in range(3):
-                self.record[v].via[slot] = NONE
-        elif self.record[v].near[0] == first and self.record[v].near[1] == second:
-            if self.record[v].near[2] == third:
-                return False
-        self.record[v].near[0], self.record[v].near[1] = first, second
-        self.record[v].near[2] = third
-        return True
+                far = self.facing(v, slot)
+                if far >= 0:
+                    self.cluster[holder_of(far)].bound[way_of(far)] = joint_of(v, slot)
+                    self.cluster[holder_of(far)].child[way_of(far)] = self.cluster[v].child[slot]
+                    size = ~self.cluster[v].size[slot]
+                    atomic_store(self.word, self.size_word(holder_of(far), way_of(far)), size)
 
-    def sift(self) -> None:
-        """Forget the touched vertices whose `outcome` says that nothing has changed."""
-        touched, self.pending = self.pending, 0
-        for i in range(touched):
-            if self.outcome[i]:
-                self.stale[self.pending] = self.stale[i]
-                self.pending += 1
-            else:
-                self.state[self.stale[i]] ^= _LISTED
+    def facing(self, v: int, slot: int) -> int:
+        """Return the bound of a slot, or NONE if its child is dissolved."""
+        whole = atomic_load(self.word, self.size_word(v, slot)) >= 0
+        return self.cluster[v].bound[slot] if whole else NONE
 
-    def begin(self, size: int) -> None:
-        """List the touched vertices for round 0."""
-        self.size, self.count, self.round = size, self.pending, 0
-        for i in range(self.count):
-            self.listed[i] = i if self.building else self.stale[i]
+    def size_word(self, v: int, slot: int) -> int:
+        return _WORDS * v + _FIRST_SIZE + slot
 
-    def plan(self) -> int:
-        """Settle which of the listed records contract in this round."""
-        self.choose()
-        if self.pool.room() < self.count:
-            self.pool.grow(self.count)
-            with cython.gil:
-                self.record, self.state = self.pool.record, self.pool.state
-        self.settle()
-        return 0
+    def weigh(self, start: int, stop: int, lane: int) -> None:
+        """Restore the sizes of the slots, and count the vertices of each level."""
+        for level in range(_LEVELS):
+            self.tally[lane * _LEVELS + level] = 0
+        for i in range(start, stop):
+            if i + 3 * _AHEAD < stop:
+                prefetch(self.cluster[self.listed[i + 3 * _AHEAD]].up)
+            v = self.listed[i]
+            for slot in range(3):
+                self.cluster[v].size[slot] ^= self.cluster[v].size[slot] >> 31
+            level = self.level(v)
+            self.tally[lane * _LEVELS + level] += 1
+            self.spare[i], self.rank[i] = v, level
 
-    def finish(self) -> None:
-        self.rounds = max(self.rounds, self.round)
-        self.pool.recycle_buried()
-        self.building = False
+    def place(self, v: int, first: int, second: int, third: int) -> None:
+        """Give a dissolved vertex the joints that it faces in the forest as it now is."""
+        # Both ends of a changed edge are dissolved, so an edge within a whole child is the same.
+        if self.cluster[v].child[0] == NONE:
+            self.cluster[v].bound[0] = first
+        if self.cluster[v].child[1] == NONE:
+            self.cluster[v].bound[1] = second
+        if self.cluster[v].child[2] == NONE:
+            self.cluster[v].bound[2] = third
 
-    def prime(self, start: int, stop: int) -> None:
-        """Call before `rewrite` goes through a range of the listed records."""
-        for i in range(start, min(start + 2 * _AHEAD, stop)):
-            self.outcome[i] = self.foresee_neighbors(self.listed[i])
+    # A counting sort by level, so that no round looks at vertices that are too heavy for it.
 
-    def rewrite(self, start: int, end: int, stop: int) -> None:
-        """Carry the part ``start:end`` of a range into the next round or into clusters."""
+    def sum_levels(self, lanes: int) -> None:
+        total = 0
+        for level in range(_LEVELS):
+            for lane in range(lanes):
+                at = lane * _LEVELS + level
+                total, self.tally[at] = total + self.tally[at], total
+            self.level_end[level] = total
+
+    def sort(self, start: int, stop: int, lane: int) -> None:
+        for i in range(start, stop):
+            at = lane * _LEVELS + self.rank[i]
+            self.listed[self.tally[at]] = self.spare[i]
+            self.tally[at] += 1
+
+    def admit_all(self, count: int) -> None:
+        """In place of the sort, for a build."""
+        self.count[0] = count
+        for level in range(_LEVELS):
+            self.level_end[level] = count
+
+    def admitted(self, round_: int) -> int:
+        """Return the end of the part of `listed` that a round looks at."""
+        return self.level_end[min(round_, _LEVELS - 1)]
+
+    # Contracting.
+
+    def is_ready(self, v: int, limit: int) -> bool:
+        first, second = self.cluster[v].bound[0], self.cluster[v].bound[1]
+        has_room = (first == NONE) | (second == NONE) | (self.cluster[v].bound[2] == NONE)
+        return has_room & (self.total(v) < limit)
+
+    def choose(self, start: int, stop: int, round_: int) -> int:
+        """Copy a range into `spare` with the vertices that contract last, and return how many."""
+        limit, waiting, chosen = _LIMIT[min(round_, _LEVELS - 1)], start, stop - 1
+        for i in range(start, stop):
+            if i + 3 * _AHEAD < stop:
+                prefetch(self.cluster[self.listed[i + 3 * _AHEAD]].up)
+            v = self.listed[i]
+            ready = self.is_ready(v, limit)
+            self.spare[waiting] = self.spare[chosen] = v
+            waiting, chosen = waiting + 1 - ready, chosen - ready
+        # Of the ready ones, those that yield go back among the waiting.
+        for i in range(waiting, stop):
+            if i + 3 * _AHEAD < stop:
+                prefetch(self.cluster[self.spare[i + 3 * _AHEAD]].up)
+                self.prefetch_bounds(self.spare[i + _AHEAD])
+            v = self.spare[i]
+            self.spare[i], self.spare[waiting] = self.spare[waiting], v
+            waiting += self.yields(v, round_, limit)
+        return stop - waiting
+
+    def yields(self, v: int, round_: int, limit: int) -> bool:
+        """Does a neighbour that is ready too have a higher hashed priority in this round?"""
+        priority, outranked = _priority(v, round_), False
+        for slot in range(3):
+            rival = holder_of(self.cluster[v].bound[slot])
+            rival = v if rival < 0 else rival
+            ahead = (rival != v) & (_priority(rival, round_) >= priority)
+            outranked |= ahead & self.is_ready(rival, limit)
+        return outranked
+
+    def contract_listed(self, start: int, end: int, stop: int) -> None:
+        """Contract the part ``start:end`` of a range of independent vertices."""
         for i in range(start, end):
             if i + 3 * _AHEAD < stop:
-                prefetch(self.record[self.listed[i + 3 * _AHEAD]].next)
-            if i + 2 * _AHEAD < stop:
-                self.outcome[i + 2 * _AHEAD] = self.foresee_neighbors(self.listed[i + 2 * _AHEAD])
-            if i + _AHEAD < stop:
-                self.outcome[i + _AHEAD] = self.foresee_beyond(self.outcome[i + _AHEAD])
-            self.outcome[i] = self.rewrite_record(self.outcome[i])
+                prefetch(self.cluster[self.listed[i + 3 * _AHEAD]].up)
+                self.prefetch_bounds(self.listed[i + _AHEAD])
+                self.prefetch_children(self.listed[i + _AHEAD])
+            self.contract(self.listed[i])
 
-    # These two hand their record on, since GCC drops a call that does nothing but prefetch.
+    def contract(self, v: int) -> None:
+        """Put the cluster of a vertex into the slots that face it, which then face each other."""
+        a, b, c = self.cluster[v].bound[0], self.cluster[v].bound[1], self.cluster[v].bound[2]
+        first = max(a, b, c)
+        second = a ^ b ^ c ^ first ^ NONE  # The third is NONE.
+        self.cluster[v].up = NONE
+        self.fill(first, v, second)
+        self.fill(second, v, first)
 
-    def foresee_neighbors(self, x: int) -> int:
-        row = self.record[x]
-        contracts = row.next == NONE
-        prefetch(self.record[max(row.next, 0)].next)
-        prefetch(self.cluster[row.vertex if contracts else 0].parent)
+    def fill(self, joint: int, child: int, bound: int) -> None:
+        if joint >= 0:
+            self.cluster[holder_of(joint)].child[way_of(joint)] = child
+            self.cluster[holder_of(joint)].bound[way_of(joint)] = bound
+            self.cluster[holder_of(joint)].size[way_of(joint)] = self.total(child)
+
+    def contract_in_turn(self) -> int:
+        """Do all rounds of a short list, each greedily. Return the number of vertices looked at."""
+        done = steps = 0
+        round_ = 2
+        while done < self.count[0]:
+            level = min(round_, _LEVELS - 1)
+            steps += self.level_end[level] - done
+            for i in range(done, self.level_end[level]):
+                v = self.listed[i]
+                if self.is_ready(v, _LIMIT[level]) & (self.cluster[v].pause != round_ & 255):
+                    self.contract(v)
+                    self.pause_neighbors(v, round_ & 255)
+                    self.listed[i], self.listed[done] = self.listed[done], v
+                    done += 1
+            round_ += 2
+        return steps
+
+    def pause_neighbors(self, v: int, round_: int) -> None:
         for slot in range(3):
-            prefetch(self.record[max(row.near[slot], 0)].next)
-            prefetch(self.cluster[max(row.via[slot], 0) if contracts else 0].parent)
-        return x
+            near = holder_of(self.cluster[v].bound[slot])
+            self.cluster[v if near < 0 else near].pause = round_
 
-    def foresee_beyond(self, x: int) -> int:
+    def deal(self, start: int, stop: int, chosen: int, gone_at: int, waiting_at: int) -> None:
+        """Copy a range back from `spare`, with its `chosen` vertices apart from the others."""
+        for i in range(start, stop - chosen):
+            self.listed[waiting_at + i - start] = self.spare[i]
+        for i in range(chosen):
+            self.listed[gone_at + i] = self.spare[stop - 1 - i]
+
+    def adopt_listed(self, start: int, stop: int) -> int:
+        """`adopt` for a range of new clusters, and return how many are lanky."""
+        lanky = 0
+        for i in range(start, stop):
+            self.adopt(self.listed[i])
+            lanky += self.is_lanky(self.listed[i])
+        return lanky
+
+    def adopt(self, v: int) -> None:
+        """Tell the children of a new cluster where they hang, and find its height."""
+        height = 0
         for slot in range(3):
-            # For a neighbour that does not contract, this is some harmless record.
-            far = self.beyond(max(self.record[x].near[slot], 0), x)
-            prefetch(self.record[far if 0 <= far < self.pool.unused else 0].next)
-        return x
-
-    def choose(self) -> None:
-        """Make the contracting set independent, then maximal, and list whom that concerns."""
-        if self.building:
-            self.stagger()
-        for i in range(0 if self.building else self.count):
-            x = self.listed_with_foresight(i)
-            if self.state[x] & _CONTRACTS and not self.may_contract(x):
-                self.state[x] ^= _CONTRACTS
-                self.list_neighbors(x)
-        for i in range(self.count):
-            x = self.listed_with_foresight(i)
-            if self.state[x] & _CONTRACTS or self.may_contract(x):
-                self.state[x] |= _CONTRACTS
-                if not self.building:
-                    self.list_neighbors(x)
-
-    def stagger(self) -> None:
-        """Let a few records go first. Else the survivors of a path would have ids that are
-        multiples of a power of two, and the top of the tree would share a few cache sets."""
-        i = 0
-        while i < self.count:
-            if self.may_contract(self.listed[i]):
-                self.state[self.listed[i]] |= _CONTRACTS
-            i += _STAGGER
-
-    def listed_with_foresight(self, i: int) -> int:
-        if i + 2 * _AHEAD < self.count:
-            prefetch(self.record[self.listed[i + 2 * _AHEAD]].next)
-            x = self.listed[i + _AHEAD]
-            for slot in range(3):
-                prefetch(self.state[max(self.record[x].near[slot], 0)])
-        return self.listed[i]
-
-    def may_contract(self, x: int) -> bool:
-        degree = 0
-        for slot in range(3):
-            near = self.record[x].near[slot]
-            if near >= 0 and self.state[near] & _CONTRACTS:
-                return False
-            degree += near != NONE
-        return degree < 3
-
-    def list_neighbors(self, x: int) -> None:
-        for slot in range(3):
-            near = self.record[x].near[slot]
-            if near >= 0 and not self.state[near] & _LISTED:
-                self.state[near] |= _LISTED
-                self.listed[self.count] = near
-                prefetch(self.record[near].next)
-                self.count += 1
-
-    def settle(self) -> None:
-        """Give each listed survivor a record in the next round, and take it from the others."""
-        for i in range(self.count):
-            if i + 2 * _AHEAD < self.count:
-                prefetch(self.record[self.listed[i + 2 * _AHEAD]].next)
-            x = self.listed[i]
-            self.state[x] &= _CONTRACTS
-            later = self.record[x].next
-            if not self.state[x]:
-                if later == NONE:
-                    self.record[x].next = self.pool.take(self.record[x].vertex)
-            elif later != NONE:
-                self.pool.bury(later)
-                self.record[x].next = NONE
-
-    def rewrite_record(self, x: int) -> int:
-        """Return a changed record, or `leaf_of` a cluster that is newly stale, or NONE."""
-        if not self.state[x] & _CONTRACTS:
-            return self.record[x].next if self.carry(x) else NONE
-        v = self.record[x].vertex
-        self.form_cluster(x, v)
-        if not self.building:
-            if self.cluster[v].stale:
-                return NONE
-            self.cluster[v].stale = 1
-        return leaf_of(v)
-
-    def carry(self, x: int) -> bool:
-        """Write a survivor's next record, and say whether it changed."""
-        later = self.record[x].next
-        changed = False
-        for slot in range(3):
-            near = self.record[x].near[slot]
-            via = self.record[x].via[slot]
-            if near >= 0 and self.record[near].next == NONE:
-                via = self.record[near].vertex
-                near = self.beyond(near, x)
-            if near >= 0:
-                near = self.record[near].next
-            if self.record[later].near[slot] != near or self.record[later].via[slot] != via:
-                self.record[later].near[slot] = near
-                self.record[later].via[slot] = via
-                changed = True
-        return changed
-
-    def beyond(self, x: int, source: int) -> int:
-        """Return the other neighbour of a contracting record, or NONE if it rakes."""
-        # The slots hold `source`, the answer and one NONE, in some order.
-        total = self.record[x].near[0] ^ self.record[x].near[1] ^ self.record[x].near[2]
-        return total ^ source ^ NONE
-
-    def form_cluster(self, x: int, v: int) -> None:
-        alone = True
-        for slot in range(3):
-            near = self.record[x].near[slot]
-            child = self.record[x].via[slot]
-            if near >= 0:
-                near = self.record[near].vertex
-                alone = False
-            self.cluster[v].bound[slot] = near
-            self.cluster[v].child[slot] = child
+            child = self.cluster[v].child[slot]
             if child != NONE:
-                self.cluster[child].parent = v
-        self.cluster[v].round = self.round
-        if alone:
-            self.cluster[v].parent = NONE
+                self.cluster[child].up = joint_of(v, slot)
+                height = max(height, self.cluster[child].height)
+        self.cluster[v].height = height + 1
 
-    def advance(self) -> None:
-        """List for the next round the records that this one has changed."""
-        count, self.count = self.count, 0
-        for i in range(count):
-            outcome = self.outcome[i]
-            if outcome >= 0:
-                self.state[outcome] |= _LISTED
-                self.listed[self.count] = outcome
-                self.count += 1
-            elif outcome != NONE and not self.building:
-                self.stale[self.pending] = vertex_of(outcome)
-                self.pending += 1
-        self.round += 1
+    def is_lanky(self, v: int) -> bool:
+        """Is a cluster far taller than its size calls for?"""
+        return self.cluster[v].height > self.slack + (3 * self.level(v) >> 1)
+
+    def deepest(self, v: int) -> int:
+        """Return the end of the longest way down from a cluster."""
+        while self.cluster[v].height > 1:
+            below = self.cluster[v].height - 1
+            for slot in range(3):
+                child = self.cluster[v].child[slot]
+                if child != NONE and self.cluster[child].height == below:
+                    v = child
+                    break
+        return v
+
+    def prefetch_bounds(self, v: int) -> None:
+        for slot in range(3):
+            prefetch(self.cluster[max(holder_of(self.cluster[v].bound[slot]), 0)].up)
+
+    def prefetch_children(self, v: int) -> None:
+        for slot in range(3):
+            prefetch(self.cluster[max(self.cluster[v].child[slot], 0)].up)
+
+
+def _priority(v: int, round_: int) -> int:
+    # One scrambling leaves long rising runs among neighbouring ids, which contract one by one.
+    return scrambled(scrambled(blended(v, round_))) & 0x7FFFFFFF
