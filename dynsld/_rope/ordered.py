@@ -1,0 +1,106 @@
+"""The one sorted container: a rope whose items rise, by their keys or by an object that each has.
+
+It holds the keys of a mapping, and the sort keys of a sequence of objects.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from dynsld._base.constants import NONE
+from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s
+from dynsld._rope.rope import Rope
+
+_NO_ITEMS = int32s(0)
+_NO_KEYS = int64s(0)
+
+
+class OrderedRope:
+    """`objects` go by item, and are None if the keys give the order. The edits cannot fail."""
+
+    def __init__(
+        self, items: Int32Array, keys: Int64Array, capacity: int, objects: list[Any] | None
+    ) -> None:
+        self.rope, self.capacity = Rope(items, keys, capacity, 0), capacity
+        self.objects: list[Any] = []
+        self.has_objects = objects is not None
+        self.before = self.after = NONE
+        if objects is not None:
+            self.hold(items.data, objects)
+
+    def hold(self, items: memoryview, objects: list[Any]) -> None:
+        self.objects = [None] * self.capacity
+        for i in range(len(items)):
+            self.objects[items[i]] = objects[i]
+
+    def bisect(self, sought: Any) -> int:
+        """Return how many objects lie below one, and set the items `before` and `after` that spot.
+
+        A slot of a branch is known by the first object under it, so each page is bisected in turn.
+        """
+        pages, page, position = self.rope.pages, self.rope.shape.root, 0
+        self.before = self.after = NONE
+        while not pages.is_leaf(page):
+            slot = self.bisect_page(page, 1, sought) - 1
+            position += pages.branch[page].start[slot]
+            page = pages.page[page].item[slot]
+        self.rope.recent = page
+        return position + self.bisect_page(page, self.before != NONE, sought)
+
+    def bisect_page(self, page: int, low: int, sought: Any) -> int:
+        high = self.rope.pages.head[page].fill
+        while low < high:
+            middle = (low + high) >> 1
+            item = self.first_under(page, middle)
+            if self.objects[item] < sought:
+                self.before, low = item, middle + 1
+            else:
+                self.after, high = item, middle
+        return low
+
+    def first_under(self, page: int, slot: int) -> int:
+        while not self.rope.pages.is_leaf(page):
+            page, slot = self.rope.pages.page[page].item[slot], 0
+        return self.rope.pages.page[page].item[slot]
+
+    def neighbor(self, item: int, side: int) -> int:
+        """Return the item before (`side` 0) or after (1) another, or NONE."""
+        place = self.rope.beside(self.rope.place(item), side)
+        return NONE if place == NONE else self.rope.item_in(place)
+
+    def reserve(self, extra: int, capacity: int) -> int:
+        """Make room for `extra` more items, all below `capacity`."""
+        if capacity > self.capacity:
+            self.rope.allow_items(capacity)
+            if self.has_objects:
+                self.objects.extend([None] * (capacity - len(self.objects)))
+            self.capacity = capacity
+        return 0 if self.rope.has_room(extra) else self.pack(extra)
+
+    def reserve_block(self) -> int:
+        """Make room for a `remove_range`."""
+        return 0 if self.rope.has_room_for_block(0) else self.pack(0)
+
+    def pack(self, room: int) -> int:
+        """Move to a new rope with so much room."""
+        items, keys = self.rope.listing(0, self.rope.count)
+        self.rope = Rope(items, keys, self.capacity, room)
+        return 0
+
+    def insert(self, position: int, item: int, key: int, its_object: Any) -> None:
+        """Put an item where it belongs. There must be room."""
+        self.rope.insert(position, item, key)
+        if self.has_objects:
+            self.objects[item] = its_object
+
+    def remove(self, item: int) -> None:
+        """Remove an item."""
+        self.rope.remove(self.rope.place(item))
+        if self.has_objects:
+            self.objects[item] = None
+
+    def remove_range(self, start: int, items: memoryview) -> None:
+        """Remove the items that stand from `start` on, in O(log n) plus their number."""
+        self.rope.splice(start, start + len(items), _NO_ITEMS, _NO_KEYS)
+        for i in range(len(items) if self.has_objects else 0):
+            self.objects[items[i]] = None
