@@ -1,5 +1,5 @@
 from cartesian._dict.pairs cimport Pairs, pairs_of
-from cartesian._indices cimport whole
+from cartesian._indices cimport bound, whole
 
 cdef int NONE
 

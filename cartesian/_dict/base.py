@@ -5,23 +5,32 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from itertools import islice
-from typing import Any, ClassVar, Generic, SupportsIndex, TypeVar, overload
+from typing import Any, ClassVar, Generic, Literal, Protocol, SupportsIndex, overload
 
-from typing_extensions import Self
+from typing_extensions import Self, TypeVar
 
+from cartesian._dict import bulk
 from cartesian._dict.intake import columns_of
-from cartesian._dict.pairs import MISSING, Pairs, new_pairs, pairs_of
+from cartesian._dict.pairs import MISSING, Pairs, pairs_of
 from cartesian._dict.views import Items, Keys, Values
-from cartesian._indices import whole
+from cartesian._indices import bound, whole
 from cartesian._tree.queries import REQUIRED
 from cartesian._values import stored
 from dynsld._base.constants import NONE
 from dynsld._base.messages import item_repr, show
 from dynsld._base.pickling import Picklable, State, may_lead_back, reading_fields
 
-K = TypeVar("K")
-V = TypeVar("V")
+K = TypeVar("K", default=Any)
+V = TypeVar("V", default=Any)
+D = TypeVar("D")
 _SHOWN = 8
+
+
+class _Frame(Protocol):
+    """A series or a table, of any library."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
 
 
 class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
@@ -36,28 +45,42 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
 
     def __new__(cls, /, *args: object, **kwargs: object) -> Self:
         self = super().__new__(cls)
-        self._pairs = new_pairs(cls._FLIP, False)
+        self._pairs = bulk.new_pairs(cls._FLIP, False)
         return self
 
     def __init__(
         self,
         /,
-        items: Mapping[K, V] | Iterable[tuple[K, V]] = (),
+        items: Mapping[K, V] | Iterable[tuple[K, V]] | _Frame = (),
         *,
         skipna: bool = False,
         **more: V,
     ) -> None:
-        self._pairs.adopt(new_pairs(self._FLIP, bool(skipna), *_columns(items, more)))
+        self._pairs.adopt(bulk.new_pairs(self._FLIP, bool(skipna), *_columns(items, more)))
 
     @classmethod
-    def from_arrays(cls, keys: Iterable[K], values: Iterable[V], *, skipna: bool = False) -> Self:
-        """Build from two columns, in any order. Of repeated keys the last value stays. O(n log n).
+    def from_arrays(
+        cls,
+        keys: Iterable[K],
+        values: Iterable[V],
+        *,
+        repeats: Literal["last", "best"] = "last",
+        skipna: bool = False,
+    ) -> Self:
+        """Build from two columns, in any order. O(n log n).
+
+        Of a repeated key the last value stays, or the best: the least, or in a max dict the
+        greatest.
 
         >>> CartesianDict.from_arrays([30, 10, 30], [1.5, 2.5, 3.5])
         CartesianDict({10: 2.5, 30: 3.5})
+        >>> CartesianDict.from_arrays([30, 10, 30], [1.5, 2.5, 3.5], repeats="best")
+        CartesianDict({10: 2.5, 30: 1.5})
         """
+        if not isinstance(repeats, str) or repeats not in ("last", "best"):
+            raise ValueError(f"repeats must be 'last' or 'best', not {show(repeats)}")
         mapping = cls()
-        mapping._pairs.adopt(new_pairs(cls._FLIP, bool(skipna), keys, values))
+        mapping._pairs.adopt(bulk.new_pairs(cls._FLIP, bool(skipna), keys, values, repeats))
         return mapping
 
     @classmethod
@@ -73,7 +96,7 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
             return count
 
     def __contains__(self, key: object) -> bool:
-        return pairs_of(self).rank(key, True) != NONE
+        return pairs_of(self).holds(key)
 
     def __getitem__(self, key: K) -> V:
         value: V = pairs_of(self).get(_not_a_slice(key))
@@ -86,7 +109,9 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
     @overload
     def get(self, key: K, /) -> V | None: ...
     @overload
-    def get(self, key: K, /, default: Any) -> Any: ...
+    def get(self, key: K, /, default: V) -> V: ...
+    @overload
+    def get(self, key: K, /, default: D) -> V | D: ...
     def get(self, key: K, /, default: Any = None) -> Any:
         """Return the value of a key, or `default`. O(log n)."""
         value = pairs_of(self).get(key)
@@ -111,16 +136,31 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
         return Items(self)
 
     def irange(
-        self, start: K | None = None, stop: K | None = None, *, reverse: bool = False
+        self, start: K | str | None = None, stop: K | str | None = None, *, reverse: bool = False
     ) -> Iterator[K]:
         """Yield the keys with ``start <= key < stop``, in order. O(log n) each.
 
         >>> list(CartesianDict(a=3, b=1, c=2).irange("ab"))
         ['b', 'c']
         """
-        return pairs_of(self).walk(start, stop, 0, bool(reverse))
+        return pairs_of(self).walk(start, stop, bool(reverse))
 
-    def iter_sorted(self, start: K | None = None, stop: K | None = None) -> Iterator[tuple[K, V]]:
+    def islice(
+        self,
+        start: SupportsIndex | None = None,
+        stop: SupportsIndex | None = None,
+        reverse: bool = False,
+    ) -> Iterator[K]:
+        """Yield the keys whose ranks lie in the slice ``start:stop``. O(log n) each.
+
+        >>> list(CartesianDict(a=3, b=1, c=2).islice(-2, reverse=True))
+        ['c', 'b']
+        """
+        return pairs_of(self).walk_ranks(bound(start, 0), bound(stop, 1), 0, bool(reverse))
+
+    def iter_sorted(
+        self, start: K | str | None = None, stop: K | str | None = None
+    ) -> Iterator[tuple[K, V]]:
         """Yield the pairs of a range from the root's kind of value on, ties by key. O(log n) each.
 
         >>> list(CartesianDict(a=3, b=1, c=2).iter_sorted())
@@ -134,14 +174,18 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
 
     def index(self, key: K) -> int:
         """Return the rank of a key, or raise `ValueError`. O(log n)."""
-        rank: int = self._pairs.rank(key, True)
+        rank: int = self._pairs.rank(key)
         if rank == NONE:
             raise ValueError(f"{show(key)} is not a key")
         return rank
 
     def bisect_left(self, key: K) -> int:
         """Return the number of keys below one, which need not be here. O(log n)."""
-        return self._pairs.rank(key, False)
+        return self._pairs.bisect(key, False)
+
+    def bisect_right(self, key: K) -> int:
+        """Like `bisect_left`, where an equal key counts too. O(log n)."""
+        return self._pairs.bisect(key, True)
 
     # Editing.
 
@@ -165,7 +209,9 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
     @overload
     def pop(self, key: K, /) -> V: ...
     @overload
-    def pop(self, key: K, /, default: Any) -> Any: ...
+    def pop(self, key: K, /, default: V) -> V: ...
+    @overload
+    def pop(self, key: K, /, default: D) -> V | D: ...
     def pop(self, key: K, /, default: Any = REQUIRED) -> Any:
         """Remove a key and return its value; for a missing key, `default` if given. O(log n)."""
         value = pairs_of(self).pop(key)
@@ -179,7 +225,7 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
 
     def update(self, items: Any = (), /, **more: V) -> None:
         """Set many keys, as `dict.update` does, or raise and set none. O(log n) each."""
-        self._pairs.update(*_columns(items, more))
+        bulk.update(self._pairs, *_columns(items, more))
 
     def clear(self) -> None:
         """Remove all pairs and give their memory back."""
@@ -193,7 +239,7 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
 
     def validate(self) -> None:
         """Check every invariant, and raise `AssertionError` if one is broken. O(n log n)."""
-        self._pairs.audit()
+        bulk.audit(self._pairs)
 
     def __or__(self, other: Mapping[K, V]) -> Self:
         if not isinstance(other, Mapping):
@@ -220,7 +266,9 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
             return True
         if not isinstance(other, Mapping):
             return NotImplemented
-        return len(self) == len(other) and dict(self.items()) == dict(other.items())
+        if len(self) != len(other):
+            return False
+        return bulk.equals(self._pairs, other._pairs if isinstance(other, BaseDict) else other)
 
     @reprlib.recursive_repr()
     def __repr__(self) -> str:
@@ -246,18 +294,18 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
 
         def make() -> Pairs:
             with reading_fields(self, state["format"]):
-                return new_pairs(self._FLIP, skipna, keys, values)
+                return bulk.new_pairs(self._FLIP, skipna, keys, values)
 
         if state["cyclic"]:
-            self._pairs.adopt(new_pairs(self._FLIP, skipna))
+            self._pairs.adopt(bulk.new_pairs(self._FLIP, skipna))
             self._pairs.adopt_later(make)
         else:
-            self._pairs.adopt(new_pairs(self._FLIP, skipna, keys, values))
+            self._pairs.adopt(bulk.new_pairs(self._FLIP, skipna, keys, values))
 
 
-def _columns(items: Any, more: dict[str, Any]) -> tuple[Any, Any]:
+def _columns(items: Any, more: dict[str, Any]) -> tuple[Any, Any, str]:
     if isinstance(items, BaseDict) and not more:
-        return pairs_of(items).snapshot()
+        return *pairs_of(items).snapshot(), "last"
     return columns_of(items, more)
 
 

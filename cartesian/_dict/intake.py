@@ -1,28 +1,50 @@
-"""Turns what `dict` takes, or two columns, into keys in order and their values."""
+"""Reads what `dict` takes, or two columns; checks keys, and finds their order."""
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterable
+from datetime import date, datetime, timedelta
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cartesian._values.choice import machine_staged
-from cartesian._values.intake import Value, as_list, gather
+from cartesian._values.intake import Value, as_list, check, gather, is_gap
 from cartesian._values.scale import Scale
+from dynsld._base.constants import NONE
 from dynsld._base.messages import at, show
-from dynsld._data import Column
+from dynsld._data import Column, has_zone, imported, labelled
+
+TIMES = (date, timedelta, np.datetime64, np.timedelta64)
+UNASKED = "unasked"
+"""As `repeats`: the last value stays, with a warning, since the caller had no say."""
 
 Picks = NDArray[np.intp]
 
 
-def columns_of(items: Any, more: dict[str, Value]) -> tuple[Any, Any]:
-    """Return the keys and the values of the arguments of `dict`."""
-    pandas = sys.modules.get("pandas")
-    if pandas is not None and isinstance(items, pandas.Series):
-        keys, values = items.index, items
+class Misfit(Exception):
+    """A value that cannot be a key here. A lookup does not find it, and any other call refuses."""
+
+
+class IncomparableKey(Misfit, TypeError):
+    """A key that cannot be compared with the others."""
+
+
+class UnorderedKey(Misfit, ValueError):
+    """A key that has no place in the order."""
+
+
+def columns_of(items: Any, more: dict[str, Value]) -> tuple[Any, Any, str]:
+    """Return the keys and the values of the arguments of `dict`, and what to do about repeats."""
+    frame = None if type(items) is dict else labelled(items, 1)
+    if frame is not None:
+        if frame.rows is None or len(frame.columns) != 1:
+            raise ValueError(
+                f"a table of the columns {show(frame.names)} does not say which are the keys and "
+                "the values: use from_arrays(table[keys], table[values])"
+            )
+        keys, values = frame.rows, frame.columns[0]
     elif type(items) is dict:
         keys, values = list(items), list(items.values())
     elif hasattr(items, "keys"):
@@ -30,7 +52,9 @@ def columns_of(items: Any, more: dict[str, Value]) -> tuple[Any, Any]:
         values = [items[key] for key in keys]
     else:
         keys, values = _unzipped(items)
-    return ([*keys, *more], [*values, *more.values()]) if more else (keys, values)
+    if more:
+        return [*keys, *more], [*values, *more.values()], "last"
+    return keys, values, "last" if frame is None else UNASKED
 
 
 def _unzipped(pairs: Iterable[Any]) -> tuple[list[Value], list[Value]]:
@@ -55,21 +79,61 @@ def gather_keys(keys: Any, ranked: bool) -> Column:
     return gathered
 
 
-def in_order(keys: Column, values: Column, former: Scale) -> tuple[Column, Column]:
-    """Sort some pairs by key. As in a dict, equal keys leave the first key and the last value."""
-    if len(keys) != len(values):
-        raise ValueError(f"there are {len(keys)} keys but {len(values)} values")
+def check_key(key: Value, ranked: bool) -> None:
+    """Refuse a plain key that nothing can be compared with. Categories need no ``<``."""
+    if key is not None and is_gap(key):
+        raise UnorderedKey(f"the key {show(key)} has no place in an order")
+    try:
+        if not ranked or key is None:
+            check(key, NONE)
+    except TypeError:
+        raise IncomparableKey(f"the key {show(key)} cannot be ordered") from None
+    except ValueError:
+        raise UnorderedKey(f"the key {show(key)} has no place in an order") from None
+
+
+def time_like(text: str, key: Value) -> Value:
+    """Read text as a time that compares with a key, if that is a time; else return the text.
+
+    Without pandas, only ISO dates and times are read. Text that has no zone is in that of the key.
+    """
+    pandas = imported("pandas")
+    try:
+        if pandas is not None and isinstance(key, pandas.Period):
+            return pandas.Period(text, key.freq)
+        if pandas is not None and isinstance(key, (timedelta, np.timedelta64)):
+            return pandas.Timedelta(text)
+        if not isinstance(key, (date, np.datetime64)):
+            return text
+        time = datetime.fromisoformat(text) if pandas is None else pandas.Timestamp(text)
+    except ValueError as error:
+        problem = f"the key {show(text)} cannot be compared with the other keys, which are times"
+        raise IncomparableKey(f"{problem}: {error}") from error
+    if has_zone(key) and time.tzinfo is None:
+        return _in_zone(time, key)
+    return time.date() if type(key) is date and time.time() == datetime.min.time() else time
+
+
+def _in_zone(time: Any, key: Value) -> Value:
+    """Give a time the zone of a key. Of an hour that the clocks repeat, take the first."""
+    zone = key.tzinfo
+    if type(time) is not datetime:
+        return time.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
+    return zone.localize(time, True) if hasattr(zone, "localize") else time.replace(tzinfo=zone)
+
+
+def sorted_runs(keys: Column, former: Scale) -> tuple[Picks, Picks | None] | None:
+    """Return the stable order of some keys, and where in it each run of equal ones starts.
+
+    The starts are None if all keys differ, and so is the whole if they are also in order.
+    """
     staged = machine_staged(keys, former)
     if staged is None:
-        firsts, lasts = _sort_objects(as_list(keys))
-    elif (staged.labels[1:] > staged.labels[:-1]).all():
-        return keys, values
-    else:
-        firsts, lasts = _sort_labels(staged.labels)
-    return keys.take(firsts), values.take(lasts)
+        return _sort_objects(as_list(keys))
+    return None if (staged.labels[1:] > staged.labels[:-1]).all() else _sort_labels(staged.labels)
 
 
-def _sort_labels(labels: NDArray[np.int64]) -> tuple[Picks, Picks]:
+def _sort_labels(labels: NDArray[np.int64]) -> tuple[Picks, Picks | None]:
     # NumPy sorts words many times faster than it finds their order. So each word gets the leading
     # bits of a label above its position, and a second sort mends what those bits left undecided.
     bits, least = len(labels).bit_length(), labels.min()
@@ -80,29 +144,27 @@ def _sort_labels(labels: NDArray[np.int64]) -> tuple[Picks, Picks]:
     words.sort()
     order = (words & np.uint64(2**bits - 1)).astype(np.intp)
     if (np.diff(words >> np.uint64(bits)) > 0).all():
-        return order, order
+        return order, None
     ordered = labels[order]
     again = np.argsort(ordered, kind="stable")
     order, ordered = order[again], ordered[again]
-    rises = ordered[1:] != ordered[:-1]
-    return order[np.concatenate([[True], rises])], order[np.concatenate([rises, [True]])]
+    starts = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1]]))
+    return order, starts if len(starts) < len(order) else None
 
 
-def _sort_objects(keys: list[Value]) -> tuple[Picks, Picks]:
+def _sort_objects(keys: list[Value]) -> tuple[Picks, Picks | None]:
     for key in keys:
         hash(key)
     try:
         order = sorted(range(len(keys)), key=keys.__getitem__)
     except TypeError as error:
         raise TypeError(f"the keys cannot be compared with one another: {error}") from error
-    firsts, lasts = order[:1], order[:1]
-    for i in order[1:]:
-        key, before = keys[i], keys[firsts[-1]]
+    starts = [0]
+    for rank in range(1, len(order)):
+        key, before = keys[order[rank]], keys[order[rank - 1]]
         if before < key:
-            firsts.append(i)
-            lasts.append(i)
-        elif before is key or before == key:
-            lasts[-1] = i
-        else:
-            raise TypeError(f"the key {show(key)}{at(i)} cannot be compared with {show(before)}")
-    return np.array(firsts, np.intp), np.array(lasts, np.intp)
+            starts.append(rank)
+        elif not (before is key or before == key or has_zone(key)):
+            where = at(order[rank])
+            raise TypeError(f"the key {show(key)}{where} cannot be compared with {show(before)}")
+    return np.array(order, np.intp), np.array(starts, np.intp) if len(starts) < len(order) else None

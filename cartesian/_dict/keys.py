@@ -1,122 +1,146 @@
 """The keys of a mapping, in order. Each goes by the node of its value.
 
 Keys that a scale holds in their labels alone are the keys of a rope, which finds one in a single
-descent. Any others stand in a list, and a search bisects the rope's positions.
+descent. Any others are the rope's objects: it bisects them, and a hash table finds their nodes.
 """
 
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cartesian._dict.intake import (
+    TIMES,
+    IncomparableKey,
+    Misfit,
+    UnorderedKey,
+    check_key,
+    time_like,
+)
 from cartesian._values.choice import joined, machine_staged
-from cartesian._values.intake import Value, as_list, check, is_gap
-from cartesian._values.scale import NumberScale, Scale
-from dynsld._base.checks import require
+from cartesian._values.intake import Value, as_list
+from cartesian._values.scale import NumberScale, Scale, Staged
 from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s, pick, resized
 from dynsld._base.messages import show
-from dynsld._data import Column
-from dynsld._rope.audit import audit_rope
-from dynsld._rope.rope import Rope
+from dynsld._data import Column, has_zone
+from dynsld._rope.ordered import OrderedRope
 
 _NO_TOKENS = int32s(0)
 
 
 class SortedKeys:
-    """An edit comes in two steps: `stage` and `reserve` may raise, and `insert` then cannot.
+    """The first of some `keys`, distinct and in order, with `nodes` that are below `capacity`.
 
-    `ordered` are distinct keys in order, and `nodes` theirs, all below `capacity`.
+    The scale holds the rest of the keys too. Staging and `reserve` may raise, and change nothing
+    that can be seen; `insert` and the removals then cannot fail.
     """
 
-    def __init__(self, ordered: Column, nodes: Int32Array, capacity: int, former: Scale) -> None:
-        self.version = 0  # Counts the keys that came and went.
-        self.hold(ordered, nodes, capacity, former, len(nodes))
+    def __init__(self, keys: Column, nodes: Int32Array, capacity: int, former: Scale) -> None:
+        staged, count = machine_staged(keys, former), len(nodes)
+        self.in_labels = staged is not None
+        self.token, self.tokens = 0, _NO_TOKENS  # One token for all, until two differ.
+        if staged is None:
+            self.scale: Scale = NumberScale(False)
+            self.order = OrderedRope(nodes, np.zeros(count, np.int64), capacity, as_list(keys))
+        else:
+            self.scale = staged.scale
+            self.order = OrderedRope(nodes, staged.labels[:count], capacity, None)
+            self.token = staged.tokens[0] if len(keys) else 0
+            if (staged.tokens != self.token).any():
+                self.tokens = int32s(capacity + 1)
+                np.asarray(self.tokens)[nodes.astype(np.intp)] = staged.tokens[:count]
+        self.ranked = self.scale.ranked
+        self.table = None if self.in_labels else self.new_table()
 
-    def hold(
-        self, keys: Column, nodes: Int32Array, capacity: int, former: Scale, count: int
-    ) -> tuple[Int64Array, Int32Array]:
-        """Take on the first `count` keys under a scale that holds the rest too; stage those."""
-        machine = machine_staged(keys, former)
-        scale = machine.scale if machine else None
-        labels, tokens = (machine.labels, machine.tokens) if machine else _unlabelled(len(keys))
-        objects: list[Value] = []
-        by_node = _NO_TOKENS
-        if scale is None:
-            objects = [None] * capacity
-            for node, key in zip(nodes.tolist(), as_list(keys), strict=False):
-                objects[node] = key
-        elif count and (tokens != tokens[0]).any():
-            by_node = int32s(capacity)
-            np.asarray(by_node)[nodes.astype(np.intp)] = tokens[:count]
-        rope, token = Rope(nodes, labels[:count], capacity, 0), int(tokens[0]) if count else 0
-        staged = labels[count:], tokens[count:]
-        self.in_labels, self.scale = scale is not None, scale or NumberScale(False)
-        self.rope, self.capacity = rope, capacity
-        self.token, self.tokens = token, by_node  # One token for all, until two differ.
-        self.objects = objects
-        return staged
+    def widened(self, new: Column) -> SortedKeys:
+        """Return the same keys on a scale that can stage some new ones."""
+        nodes = self.order.rope.listing(0, self.size())[0]
+        both = joined(self.scale, self.all_keys(), new) if len(nodes) else new
+        return SortedKeys(both, nodes, self.order.capacity, self.scale)
 
     # Reading.
 
     def size(self) -> int:
         """Return the number of keys."""
-        return self.rope.count
+        return self.order.rope.count
 
     def node_at(self, position: int) -> int:
         """Return the node of the key at a position."""
-        return self.rope.item_at(position)
+        return self.order.rope.item_at(position)
+
+    def position(self, node: int) -> int:
+        """Return the position of a node's key."""
+        return self.order.rope.position(self.order.rope.place(node))
+
+    def label(self, node: int) -> int:
+        return self.order.rope.key_in(self.order.rope.place(node))
+
+    def key(self, node: int) -> Value:
+        """Return the key of a node."""
+        if not self.in_labels:
+            return self.order.objects[node]
+        token = self.tokens[node] if len(self.tokens) else self.token
+        return self.scale.value(self.label(node), token)
 
     def key_at(self, position: int) -> Value:
         """Return the key at a position."""
-        node = self.rope.item_at(position)
-        if not self.in_labels:
-            return self.objects[node]
-        token = self.tokens[node] if len(self.tokens) else self.token
-        return self.scale.value(self.rope.key_in(self.rope.place(node)), token)
+        return self.key(self.node_at(position))
 
     def all_keys(self) -> Column:
         """Return the keys in order, as an array where that loses nothing."""
-        return self.keys_of(*self.rope.listing(0, self.rope.count))
+        return self.column(*self.order.rope.listing(0, self.size()))
 
-    def keys_at(self, positions: Int64Array) -> Column:
-        """Like `all_keys`, for some positions."""
-        nodes, labels = np.empty(len(positions), np.int32), np.empty(len(positions), np.int64)
-        position, node, label = positions.data, nodes.data, labels.data
-        for i in range(len(position)):
-            node[i] = self.rope.item_at(position[i])
-            label[i] = self.rope.key_in(self.rope.place(node[i]))
-        return self.keys_of(nodes, labels)
+    def keys_of(self, nodes: Int32Array) -> Column:
+        """Like `all_keys`, for some nodes."""
+        labels = np.zeros(len(nodes), np.int64)
+        node, label = nodes.data, labels.data
+        for i in range(len(node) if self.in_labels else 0):
+            label[i] = self.label(node[i])
+        return self.column(nodes, labels)
 
-    def keys_of(self, nodes: Int32Array, labels: Int64Array) -> Column:
+    def column(self, nodes: Int32Array, labels: Int64Array) -> Column:
         if not self.in_labels:
-            return Column([self.objects[node] for node in nodes.tolist()])
-        tokens = np.full(len(nodes), self.token, np.int32)
+            return Column([self.order.objects[node] for node in nodes.tolist()])
         if len(self.tokens):
-            tokens = pick(np.asarray(self.tokens), nodes)
-        return self.scale.column(labels, tokens)
+            return self.scale.column(labels, pick(np.asarray(self.tokens), nodes))
+        return self.scale.column(labels, np.full(len(nodes), self.token, np.int32))
 
-    # Searching. The keys sought are plain.
-
-    def bisect(self, key: Value) -> int:
-        """Return the number of keys below one, which need not be here."""
-        return position_in(self.search(key))
+    # Searching. The keys sought are plain. The *place* of a key is its position, or if it is not
+    # here the complement of that at which it would go.
 
     def find(self, key: Value) -> int:
-        """Return the position of a key, or NONE. As in a dict, it need only be hashable."""
-        if type(key) is not int and type(key) is not float and type(key) is not str:
+        """Return the node of a key, or NONE. As in a dict, the key need only be hashable."""
+        if self.in_labels:
             hash(key)
+        else:
+            node = self.look_up(key)
+            # Times of different types or zones can be equal, and yet differ in their hashes.
+            if node != NONE or not isinstance(key, TIMES):
+                return node
         try:
-            outcome = self.search(key)
-        except _Misfit:
+            place = self.search(key)
+        except Misfit:
             return NONE
-        return outcome if outcome >= 0 else NONE
+        return self.node_at(place) if place >= 0 else NONE
+
+    def place(self, key: Value) -> int:
+        """Return the place of a key that is to be set."""
+        node = NONE if self.in_labels else self.look_up(key)
+        return self.search(key) if node == NONE else self.position(node)
+
+    def bisect(self, end: Value, past_equal: bool) -> int:
+        """Return the number of keys below the end of a range, which for times may be text."""
+        if isinstance(end, str) and self.size():
+            sample = self.key_at(0)
+            end = end if type(sample) is str else time_like(end, sample)
+        place = self.search(end)
+        return place + past_equal if place >= 0 else ~place
 
     def search(self, key: Value) -> int:
-        """Return the position of a key, or the complement of that at which it would go."""
-        if type(key) is not int and type(key) is not str:
-            check_key(key, self.scale.ranked)
-        if not self.rope.count and not self.scale.ranked:
+        """Return the place of a key, by its order alone."""
+        if not _is_sound(key):
+            check_key(key, self.ranked)
+        if not self.size() and not self.ranked:
             return ~0
         try:
             return self.search_labels(key) if self.in_labels else self.search_objects(key)
@@ -124,165 +148,159 @@ class SortedKeys:
             problem = f"the key {show(key)} cannot be compared with the other keys"
             raise IncomparableKey(f"{problem}: {error}") from error
         except ValueError as error:
-            if self.scale.ranked:
+            if self.ranked:
                 raise UnorderedKey(str(error)) from None
             raise
 
     def search_labels(self, key: Value) -> int:
         if self.scale.stage(key, NONE):
             return self.search_label(self.scale.label)
-        lowest, past = self.scale.equal_range(key, self.rope.key_at(0))
-        if lowest > HEAVIEST:
-            return ~self.rope.count
-        if lowest < LIGHTEST:
-            return ~0
-        outcome = self.search_label(lowest)
-        return outcome if past > lowest else ~position_in(outcome)
+        lowest, past = self.scale.equal_range(key, self.order.rope.key_at(0))
+        if not LIGHTEST <= lowest <= HEAVIEST:
+            return ~self.size() if lowest > 0 else ~0
+        place = self.search_label(lowest)
+        return place if past > lowest else min(place, ~place)
 
     def search_label(self, label: int) -> int:
-        if not self.rope.count:
-            return ~0
-        position = self.rope.first_reaching(label)
-        is_here = position < self.rope.count and self.rope.key_at(position) == label
+        position = self.order.rope.first_reaching(label)
+        is_here = position < self.size() and self.order.rope.key_at(position) == label
         return position if is_here else ~position
 
     def search_objects(self, key: Value) -> int:
-        low, high = 0, self.rope.count
-        while low < high:
-            middle = (low + high) >> 1
-            if self.objects[self.rope.item_at(middle)] < key:
-                low = middle + 1
-            else:
-                high = middle
-        if low == self.rope.count:
-            return ~low
-        other = self.objects[self.rope.item_at(low)]
+        position = self.order.bisect(key)
+        if self.order.after == NONE:
+            return ~position
+        other = self.order.objects[self.order.after]
         if key < other:
-            return ~low
-        if key is not other and key != other:
+            return ~position
+        if key is not other and key != other and not has_zone(key):
             raise TypeError(f"it is neither below, above nor equal to {show(other)}")
-        return low
+        return position
 
-    def bisect_many(self, keys: Column) -> Int64Array:
-        """Return `bisect` of each of some checked keys."""
-        positions = np.empty(len(keys), np.int64)
-        position = positions.data
+    def places(self, keys: Column) -> Int64Array:
+        """Return the place of each of some checked keys."""
         staged = self.scale.stage_many(keys) if self.in_labels else None
         if staged is None:
-            for i, key in enumerate(as_list(keys)):
-                position[i] = self.bisect(key)
-            return positions
+            return np.array([self.search(key) for key in as_list(keys)], np.int64)
         label = staged.labels.data
-        for i in range(len(position)):
-            position[i] = position_in(self.search_label(label[i]))
-        return positions
+        for i in range(len(label)):
+            label[i] = self.search_label(label[i])
+        return staged.labels
+
+    # The hash table of objects is a cache. It changes after the edit, since hashing can run user
+    # code and take memory; if that fails it is dropped, and the next lookup builds it anew.
+
+    def new_table(self) -> dict[Value, int]:
+        nodes = self.order.rope.listing(0, self.size())[0].tolist()
+        return {self.order.objects[node]: node for node in nodes}
+
+    def look_up(self, key: Value) -> int:
+        if self.table is None:
+            self.table = self.new_table()
+        return self.table.get(key, NONE)
+
+    def tell_table(self, key: Value, node: int) -> int:
+        """Note that a key has come, or with NONE that it has gone. Only Ctrl-C gets out of here."""
+        table, self.table = self.table, None
+        if table is None:
+            return 0
+        try:
+            if node == NONE:
+                del table[key]
+            else:
+                table[key] = node
+        except Exception:
+            return 0
+        self.table = table
+        return 0
 
     # Editing.
 
-    def stage(self, key: Value, capacity: int) -> int:
-        """Make ready to insert one key, whose label and token are then the scale's."""
-        # A mapping that has been emptied of objects chooses its scale afresh.
-        if not (self.scale.stage(key, NONE) if self.in_labels else self.rope.count):
-            labels, tokens = self.stage_many([key], capacity)
-            self.scale.label, self.scale.token = labels[0], tokens[0]
-        if not self.in_labels:
-            hash(key)
+    def stage(self, key: Value) -> bool:
+        """Set the scale's label and token for a new key; if False, it needs `widened` keys."""
+        if not self.in_labels:  # A mapping that has been emptied chooses its scale afresh.
+            return self.size() > 0 or type(key) is str or type(key) is tuple
+        if not self.scale.stage(key, NONE):
+            return False
         self.allow_token(self.scale.token)
-        return self.reserve(1, capacity)
+        return True
 
-    def stage_many(self, keys: list[Value], capacity: int) -> tuple[Int64Array, Int32Array]:
-        """Return the labels and tokens of some new keys, moving to another scale if need be."""
-        new = Column(keys)
-        staged = self.scale.stage_many(new) if self.in_labels else None
+    def stage_many(self, keys: Column) -> Staged | None:
+        """Like `stage`, for some new keys of a mapping that is not empty."""
+        if not self.in_labels:
+            return Staged(self.scale, np.zeros(len(keys), np.int64), np.zeros(len(keys), np.int32))
+        staged = self.scale.stage_many(keys)
         if staged is not None:
-            return staged.labels, staged.tokens
-        if self.rope.count and not self.in_labels:
-            return _unlabelled(len(keys))
-        nodes = self.rope.listing(0, self.rope.count)[0]
-        both = joined(self.scale, self.all_keys(), new) if len(nodes) else new
-        return self.hold(both, nodes, max(capacity, self.capacity), self.scale, len(nodes))
+            token = staged.tokens.data
+            for i in range(len(token)):
+                self.allow_token(token[i])
+        return staged
 
     def allow_token(self, token: int) -> int:
-        """Make sure that a key with this token can be inserted."""
-        if self.in_labels and token != self.token and not len(self.tokens):
-            self.tokens = np.full(self.capacity + 1, self.token, np.int32).data
+        if token != self.token and not len(self.tokens):
+            self.tokens = np.full(self.order.capacity + 1, self.token, np.int32).data
         return 0
 
     def reserve(self, extra: int, capacity: int) -> int:
         """Make room for `extra` more keys, whose nodes are below `capacity`."""
-        if capacity > self.capacity:
-            self.rope.allow_items(capacity)
-            if len(self.tokens):
-                self.tokens = resized(self.tokens, capacity + 1)
-            if not self.in_labels:
-                self.objects.extend([None] * (capacity - len(self.objects)))
-            self.capacity = capacity
-        if not self.rope.has_room(extra):
-            self.pack(extra)
-        return 0
-
-    def pack(self, room: int) -> None:
-        """Move to a new rope with so much room."""
-        nodes, labels = self.rope.listing(0, self.rope.count)
-        self.rope = Rope(nodes, labels, self.capacity, room)
+        if 0 < len(self.tokens) <= capacity:
+            self.tokens = resized(self.tokens, capacity + 1)
+        return self.order.reserve(extra, capacity)
 
     def insert(self, position: int, node: int, key: Value, label: int, token: int) -> None:
-        """Put a staged key at a position."""
-        self.rope.insert(position, node, label if self.in_labels else 0)
-        self.version += 1
-        if not self.in_labels:
-            self.objects[node] = key
-        elif len(self.tokens):
+        """Put a staged key at a position. The caller then tells the table."""
+        self.order.insert(position, node, label, key)
+        if len(self.tokens):
             self.tokens[node] = token
 
-    def remove(self, node: int) -> None:
+    def insert_many(
+        self,
+        places: memoryview,
+        nodes: memoryview,
+        labels: memoryview,
+        tokens: memoryview,
+        keys: list[Value],
+    ) -> int:
+        """Insert at those of some places that are new. Only objects need be among `keys`."""
+        done = 0
+        for i in range(len(places)):
+            if places[i] < 0:
+                key = None if self.in_labels else keys[done]
+                self.insert(~places[i] + done, nodes[i], key, labels[done], tokens[done])
+                done += 1
+        for i in range(0 if self.in_labels else len(places)):
+            if places[i] < 0:
+                self.tell_table(self.order.objects[nodes[i]], nodes[i])
+        return 0
+
+    def remove(self, node: int) -> int:
         """Remove the key of a node."""
-        self.rope.remove(self.rope.place(node))
-        self.version += 1
-        if not self.in_labels:
-            self.objects[node] = None
+        key = None if self.in_labels else self.order.objects[node]
+        self.order.remove(node)
+        return self.tell_table(key, NONE)
 
-    def audit(self, nodes: Int32Array) -> None:
-        """Raise `AssertionError` unless the keys rise, and belong to these nodes in order."""
-        audit_rope(self.rope)
-        mine, labels = self.rope.listing(0, self.rope.count)
-        require(np.array_equal(mine, nodes), "keys and values differ in their order")
-        if self.in_labels:
-            require(labels[1:] > labels[: len(labels) - 1], "the keys do not rise")
-        else:
-            keys = as_list(self.all_keys())
-            require(all(keys[i - 1] < keys[i] for i in range(1, len(keys))), "the keys do not rise")
+    def plan_removal(self, start: int, stop: int) -> list[Value]:
+        """Make room for `remove_range`, and return the objects that it takes."""
+        self.order.reserve_block()
+        return [] if self.in_labels else as_list(self.column(*self.order.rope.listing(start, stop)))
 
-
-class _Misfit(Exception):
-    """A value that cannot be a key here. A lookup does not find it, and any other call refuses."""
+    def remove_range(self, start: int, nodes: memoryview, keys: list[Value]) -> int:
+        """Remove the keys of the nodes that stand from `start` on."""
+        self.order.remove_range(start, nodes)
+        for key in keys:
+            self.tell_table(key, NONE)
+        return 0
 
 
-class IncomparableKey(_Misfit, TypeError):
-    """A key that cannot be compared with the others."""
+def _is_sound(key: Value) -> bool:
+    """Can one see at a glance that a key has a place in an order?"""
+    if type(key) is not tuple:
+        return _is_sound_part(key)
+    for part in key:
+        if not _is_sound_part(part):
+            return False
+    return True
 
 
-class UnorderedKey(_Misfit, ValueError):
-    """A key that has no place in the order."""
-
-
-def position_in(outcome: int) -> int:
-    """Return the position in the outcome of a search, whether it found the key or not."""
-    return outcome if outcome >= 0 else ~outcome
-
-
-def check_key(key: Value, ranked: bool) -> None:
-    """Refuse a plain key that nothing can be compared with. Categories need no ``<``."""
-    if key is not None and is_gap(key):
-        raise UnorderedKey(f"the key {show(key)} has no place in an order")
-    try:
-        if not ranked or key is None:
-            check(key, NONE)
-    except TypeError:
-        raise IncomparableKey(f"the key {show(key)} cannot be ordered") from None
-    except ValueError:
-        raise UnorderedKey(f"the key {show(key)} has no place in an order") from None
-
-
-def _unlabelled(count: int) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
-    return np.zeros(count, np.int64), np.zeros(count, np.int32)
+def _is_sound_part(key: Value) -> bool:
+    return type(key) is int or type(key) is str or (type(key) is float and key == key)

@@ -1,34 +1,41 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from cartesian._tree.batch cimport Batch
 from cartesian._dict.keys cimport SortedKeys
+from cartesian._indices cimport clamp, position
+from cartesian._tree.batch cimport Batch
 from cartesian._tree.edits cimport assign
-from cartesian._indices cimport position
 from cartesian._tree.store cimport Store
 from cartesian._values.intake cimport as_list, plain
 
 cdef int NONE
+cdef int64_t _LARGE_SHARE, _SMALL
 
 
 @cython.final
 cdef class Pairs:
     cdef readonly Store store
     cdef readonly SortedKeys keys
+    cdef readonly int64_t version
 
-    cdef refill(self, keys, values)
-    cpdef take_over(self, Pairs other)
-    cpdef get(self, key)
-    cpdef put(self, key, value, bint replacing)
-    cdef insert(self, int place, key, value)
-    cpdef pop(self, key)
-    cdef pop_at(self, int place)
+    cdef bint holds(self, key) except -1
+    cdef get(self, key)
+    cdef put(self, key, value, bint replacing)
+    cdef pop(self, key)
     cpdef tuple pair_at(self, int64_t index, bint popping)
-    @cython.locals(outcome=int64_t[::1], label=int64_t[::1], token=int32_t[::1])
-    cdef merge(self, list keys, values, found)
-    cdef int end(self, key, int side) except -1
-    cpdef best(self, start, stop, bint item, fallback)
-    cdef key_or_none(self, int place)
+    cdef best(self, start, stop, bint item, fallback)
+    cpdef walk_ranks(self, int64_t start, int64_t stop, int part, bint backward)
+    cpdef int end(self, key, int side) except -1
+    cdef insert(self, int place, key, value)
+    @cython.locals(place=int64_t[::1], label=int64_t[::1], token=int32_t[::1], count=int64_t,
+                   batch=Batch)
+    cpdef put_many(self, places, new, values)
+    cdef pop_node(self, int node)
+    @cython.locals(batch=Batch)
+    cdef delete_block(self, int start, int stop)
+    cdef give_back_room(self)
+    cpdef refill(self, keys, values)
+    cpdef take_over(self, Pairs other)
 
 
 @cython.final
@@ -39,5 +46,4 @@ cdef class PairIterator:
     cdef bint backward
 
 
-cdef Pairs _pairs_in_order(Store empty, key_scale, keys, values)
 cpdef Pairs pairs_of(mapping)

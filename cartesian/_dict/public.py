@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeVar, overload
+from typing import Any, overload
 
 from numpy.typing import NDArray
 
-from cartesian._dict.base import BaseDict
+from cartesian._dict.base import BaseDict, D, K, V
+from cartesian._dict.bulk import best_many
 from cartesian._dict.pairs import pairs_of
 from cartesian._tree.queries import REQUIRED
 from dynsld._base.checks import worker_count
-
-K = TypeVar("K")
-V = TypeVar("V")
-D = TypeVar("D")
 
 
 class CartesianDict(BaseDict[K, V]):
     """A mapping in the order of its keys, which finds the least value between any two.
 
-    It takes what `dict` takes; of a pandas Series, the index is the keys. A range is
+    It takes what `dict` takes, a pandas Series, or a frame of keys and values. A range is
     ``start <= key < stop``, None leaves an end open, and an end need not be a key. Of equal values
     the least key wins. With `skipna`, missing values are gaps, as in a `CartesianTree`.
 
@@ -33,16 +30,22 @@ class CartesianDict(BaseDict[K, V]):
     __slots__ = ()
 
     @overload
-    def min(self, start: K | None = None, stop: K | None = None) -> V: ...
+    def min(self, start: K | str | None = None, stop: K | str | None = None) -> V: ...
     @overload
-    def min(self, start: K | None = None, stop: K | None = None, *, default: D) -> V | D: ...
     def min(
-        self, start: K | None = None, stop: K | None = None, *, default: object = REQUIRED
+        self, start: K | str | None = None, stop: K | str | None = None, *, default: D
+    ) -> V | D: ...
+    def min(
+        self,
+        start: K | str | None = None,
+        stop: K | str | None = None,
+        *,
+        default: object = REQUIRED,
     ) -> Any:
         """Return the least value of a range, or `default` if it has no key. O(log n)."""
         return pairs_of(self).best(start, stop, True, default)
 
-    def argmin(self, start: K | None = None, stop: K | None = None) -> K:
+    def argmin(self, start: K | str | None = None, stop: K | str | None = None) -> K:
         """Return the key of `min`. A range with no key is a `ValueError`. O(log n)."""
         key: K = pairs_of(self).best(start, stop, False, REQUIRED)
         return key
@@ -51,11 +54,11 @@ class CartesianDict(BaseDict[K, V]):
         self, starts: Any, stops: Any, *, default: object = REQUIRED, workers: int | None = None
     ) -> NDArray[Any]:
         """Return `min` of each range in an array. One end may serve all. O(log n) each."""
-        return self._pairs.best_many(starts, stops, worker_count(workers), True, default)
+        return best_many(self._pairs, starts, stops, worker_count(workers), True, default)
 
     def argmin_many(self, starts: Any, stops: Any, *, workers: int | None = None) -> NDArray[Any]:
         """Like `min_many`, for `argmin`."""
-        return self._pairs.best_many(starts, stops, worker_count(workers), False, REQUIRED)
+        return best_many(self._pairs, starts, stops, worker_count(workers), False, REQUIRED)
 
     def previous_smaller(self, key: K, *, strict: bool = True) -> K | None:
         """Return the nearest key before one with a smaller value, or None. O(log n).
@@ -70,14 +73,31 @@ class CartesianDict(BaseDict[K, V]):
         found: K | None = self._pairs.nearest_better(key, 1, strict)
         return found
 
-    def first_below(self, value: Any, start: K | None = None, stop: K | None = None) -> K | None:
-        """Return the first key of a range whose value is below `value`, or None. O(log n)."""
-        found: K | None = self._pairs.first_better(value, start, stop, 1)
+    def first_below(
+        self,
+        value: Any,
+        start: K | str | None = None,
+        stop: K | str | None = None,
+        *,
+        strict: bool = True,
+    ) -> K | None:
+        """Return the first key of a range whose value is below `value`, or None. O(log n).
+
+        If not `strict`, an equal value counts too.
+        """
+        found: K | None = self._pairs.first_better(value, start, stop, 1, strict)
         return found
 
-    def last_below(self, value: Any, start: K | None = None, stop: K | None = None) -> K | None:
+    def last_below(
+        self,
+        value: Any,
+        start: K | str | None = None,
+        stop: K | str | None = None,
+        *,
+        strict: bool = True,
+    ) -> K | None:
         """Like `first_below`, for the last such key. O(log n)."""
-        found: K | None = self._pairs.first_better(value, start, stop, 0)
+        found: K | None = self._pairs.first_better(value, start, stop, 0, strict)
         return found
 
 
@@ -94,16 +114,22 @@ class MaxCartesianDict(BaseDict[K, V]):
     _FLIP = 0
 
     @overload
-    def max(self, start: K | None = None, stop: K | None = None) -> V: ...
+    def max(self, start: K | str | None = None, stop: K | str | None = None) -> V: ...
     @overload
-    def max(self, start: K | None = None, stop: K | None = None, *, default: D) -> V | D: ...
     def max(
-        self, start: K | None = None, stop: K | None = None, *, default: object = REQUIRED
+        self, start: K | str | None = None, stop: K | str | None = None, *, default: D
+    ) -> V | D: ...
+    def max(
+        self,
+        start: K | str | None = None,
+        stop: K | str | None = None,
+        *,
+        default: object = REQUIRED,
     ) -> Any:
         """Return the greatest value of a range, or `default` if it has no key. O(log n)."""
         return pairs_of(self).best(start, stop, True, default)
 
-    def argmax(self, start: K | None = None, stop: K | None = None) -> K:
+    def argmax(self, start: K | str | None = None, stop: K | str | None = None) -> K:
         """Return the key of `max`. A range with no key is a `ValueError`. O(log n)."""
         key: K = pairs_of(self).best(start, stop, False, REQUIRED)
         return key
@@ -112,11 +138,11 @@ class MaxCartesianDict(BaseDict[K, V]):
         self, starts: Any, stops: Any, *, default: object = REQUIRED, workers: int | None = None
     ) -> NDArray[Any]:
         """Return `max` of each range in an array. One end may serve all. O(log n) each."""
-        return self._pairs.best_many(starts, stops, worker_count(workers), True, default)
+        return best_many(self._pairs, starts, stops, worker_count(workers), True, default)
 
     def argmax_many(self, starts: Any, stops: Any, *, workers: int | None = None) -> NDArray[Any]:
         """Like `max_many`, for `argmax`."""
-        return self._pairs.best_many(starts, stops, worker_count(workers), False, REQUIRED)
+        return best_many(self._pairs, starts, stops, worker_count(workers), False, REQUIRED)
 
     def previous_greater(self, key: K, *, strict: bool = True) -> K | None:
         """Return the nearest key before one with a greater value, or None. O(log n).
@@ -131,12 +157,29 @@ class MaxCartesianDict(BaseDict[K, V]):
         found: K | None = self._pairs.nearest_better(key, 1, strict)
         return found
 
-    def first_above(self, value: Any, start: K | None = None, stop: K | None = None) -> K | None:
-        """Return the first key of a range whose value is above `value`, or None. O(log n)."""
-        found: K | None = self._pairs.first_better(value, start, stop, 1)
+    def first_above(
+        self,
+        value: Any,
+        start: K | str | None = None,
+        stop: K | str | None = None,
+        *,
+        strict: bool = True,
+    ) -> K | None:
+        """Return the first key of a range whose value is above `value`, or None. O(log n).
+
+        If not `strict`, an equal value counts too.
+        """
+        found: K | None = self._pairs.first_better(value, start, stop, 1, strict)
         return found
 
-    def last_above(self, value: Any, start: K | None = None, stop: K | None = None) -> K | None:
+    def last_above(
+        self,
+        value: Any,
+        start: K | str | None = None,
+        stop: K | str | None = None,
+        *,
+        strict: bool = True,
+    ) -> K | None:
         """Like `first_above`, for the last such key. O(log n)."""
-        found: K | None = self._pairs.first_better(value, start, stop, 0)
+        found: K | None = self._pairs.first_better(value, start, stop, 0, strict)
         return found

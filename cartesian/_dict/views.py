@@ -1,36 +1,80 @@
-"""The views of a mapping. Like those of a `SortedDict`, they can be indexed and reversed."""
+"""The views of a mapping. Like those of a `SortedDict`, they are sequences too."""
 
 from __future__ import annotations
 
-from collections.abc import ItemsView, Iterator, KeysView, ValuesView
-from typing import Any, ClassVar, Generic, SupportsIndex, TypeVar
+from collections.abc import ItemsView, Iterator, KeysView, Sequence, ValuesView
+from typing import Any, ClassVar, SupportsIndex, TypeVar, overload
 
 from cartesian._dict.pairs import pairs_of
-from cartesian._indices import whole
+from cartesian._indices import bound, clamp, whole
+from cartesian._tree import equality
+from dynsld._base.constants import MAX_ITEMS, NONE
+from dynsld._base.messages import show
 
 K = TypeVar("K")
 V = TypeVar("V")
 T = TypeVar("T")
 
 
-class _InOrder(Generic[T]):
-    """A view of one part of each pair, numbered as in `Pairs.walk`."""
+class _InOrder(Sequence[T]):
+    """A view of one part of each pair, numbered as in `Pairs.walk_ranks`."""
 
     __slots__ = ()
     _PART: ClassVar[int]
     _mapping: Any
 
+    def __len__(self) -> int:
+        return len(self._mapping)
+
     def __iter__(self) -> Iterator[T]:
-        return pairs_of(self._mapping).walk(None, None, self._PART, False)
+        return pairs_of(self._mapping).walk_ranks(0, MAX_ITEMS, self._PART, False)
 
     def __reversed__(self) -> Iterator[T]:
-        return pairs_of(self._mapping).walk(None, None, self._PART, True)
+        return pairs_of(self._mapping).walk_ranks(0, MAX_ITEMS, self._PART, True)
 
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> T: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[T]: ...
     def __getitem__(self, index: SupportsIndex | slice) -> Any:
-        if isinstance(index, slice):
-            return [self[i] for i in range(len(self._mapping))[index]]
-        pair = pairs_of(self._mapping).pair_at(whole(index), False)
-        return (*pair, pair)[self._PART]
+        pairs = pairs_of(self._mapping)
+        if not isinstance(index, slice):
+            pair = pairs.pair_at(whole(index), False)
+            return (*pair, pair)[self._PART]
+        ranks = range(len(self))[index]
+        if ranks.step == 1:
+            return list(pairs.walk_ranks(ranks.start, ranks.stop, self._PART, False))
+        return [self[rank] for rank in ranks]
+
+    def __contains__(self, entry: object) -> bool:
+        return self._find(entry, 0, MAX_ITEMS) != NONE
+
+    def count(self, entry: Any) -> int:
+        """Return how often an entry occurs."""
+        return int(entry in self)
+
+    def index(self, entry: Any, start: SupportsIndex = 0, stop: SupportsIndex | None = None) -> int:
+        """Return the first rank of an entry in a slice of ranks, or raise `ValueError`."""
+        rank = self._find(
+            entry, clamp(bound(start, 0), len(self)), clamp(bound(stop, 1), len(self))
+        )
+        if rank == NONE:
+            raise ValueError(f"{show(entry)} is not in the view")
+        return rank
+
+    def _find(self, entry: Any, start: int, stop: int) -> int:
+        """Return `index` for bounds that are not negative, or NONE."""
+        raise NotImplementedError
+
+    def _find_key(self, key: object, start: int, stop: int) -> int:
+        rank = pairs_of(self._mapping).rank(key)
+        return rank if start <= rank < stop else NONE
+
+    def _find_value(self, value: object, start: int, stop: int) -> int:
+        try:
+            return equality.index_of(pairs_of(self._mapping).store, value, start, stop)
+        except ValueError:
+            return NONE
 
 
 class Keys(_InOrder[K], KeysView[K]):
@@ -39,15 +83,21 @@ class Keys(_InOrder[K], KeysView[K]):
     __slots__ = ()
     _PART = 0
 
+    def _find(self, entry: Any, start: int, stop: int) -> int:
+        return self._find_key(entry, start, stop)
+
 
 class Values(_InOrder[V], ValuesView[V]):
-    """The values, in the order of their keys."""
+    """The values, in the order of their keys. They are found as the items of a tree are."""
 
     __slots__ = ()
     _PART = 1
 
-    def __contains__(self, value: object) -> bool:
-        return any(item is value or item == value for item in self)
+    def count(self, entry: Any) -> int:
+        return equality.count_of(pairs_of(self._mapping).store, entry)
+
+    def _find(self, entry: Any, start: int, stop: int) -> int:
+        return self._find_value(entry, start, stop)
 
 
 class Items(_InOrder[tuple[K, V]], ItemsView[K, V]):
@@ -55,3 +105,8 @@ class Items(_InOrder[tuple[K, V]], ItemsView[K, V]):
 
     __slots__ = ()
     _PART = 2
+
+    def _find(self, entry: Any, start: int, stop: int) -> int:
+        is_pair = isinstance(entry, (tuple, list)) and len(entry) == 2
+        rank = self._find_key(entry[0], start, stop) if is_pair else NONE
+        return NONE if rank == NONE else self._find_value(entry[1], rank, rank + 1)

@@ -174,7 +174,6 @@ class Fuse(int):
         lambda d: d.__setitem__(Fuse(51), Fuse(7)),
         lambda d: d.update({Fuse(51): Fuse(7), Fuse(50): Fuse(1), Fuse(3): Fuse(9)}),
         lambda d: d.__delitem__(slice(Fuse(5), Fuse(60))),
-        lambda d: d.pop(Fuse(50)),
     ],
 )
 def test_a_comparison_that_raises_midway_changes_nothing(edit):

@@ -2,11 +2,13 @@
 
 import copy
 import pickle
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
@@ -54,6 +56,9 @@ class DictMachine(RuleBasedStateMachine):
     def better(self, a, b):
         return b < a if self.largest else a < b
 
+    def counts(self, a, b, strict):
+        return self.better(a, b) if strict else not self.better(b, a)
+
     def each(self, action):
         """Do the same to all three; they give equal results or the same error."""
         outcomes = []
@@ -77,6 +82,7 @@ class DictMachine(RuleBasedStateMachine):
     def call_with_a_key(self, data, name):
         key = data.draw(self.key)
         assert self.ours.bisect_left(key) == self.model.bisect_left(key)
+        assert self.ours.bisect_right(key) == self.model.bisect_right(key)
         self.each(lambda target: getattr(target, name)(key))
 
     @rule(data=st.data())
@@ -120,19 +126,30 @@ class DictMachine(RuleBasedStateMachine):
             assert self.method("argmin")(start, stop) == ranked[0]
             assert list(self.method("argmin_many")([start], [stop])) == ranked[:1]
             assert list(self.method("min_many")([start], [stop])) == [best]
-        value = data.draw(self.value)
-        hits = [key for key in keys if self.better(self.model[key], value)] or [None]
-        assert self.method("first_below")(value, start, stop) == hits[0]
-        assert self.method("last_below")(value, start, stop) == hits[-1]
+        value, strict = data.draw(self.value), data.draw(st.booleans())
+        hits = [key for key in keys if self.counts(self.model[key], value, strict)] or [None]
+        assert self.method("first_below")(value, start, stop, strict=strict) == hits[0]
+        assert self.method("last_below")(value, start, stop, strict=strict) == hits[-1]
+
+    @rule(data=st.data(), start=st.none() | SMALL, stop=st.none() | SMALL, reverse=st.booleans())
+    def views(self, data, start, stop, reverse):
+        ranked = list(self.model)[start:stop]
+        assert list(self.ours.islice(start, stop, reverse)) == ranked[:: -1 if reverse else 1]
+        key, value = data.draw(self.key), data.draw(self.value)
+        for name, entry in (("keys", key), ("values", value), ("items", (key, value))):
+            view, entries = getattr(self.ours, name)(), list(getattr(self.model, name)())
+            assert isinstance(view, Sequence) and view[start:stop] == entries[start:stop]
+            assert (entry in view, view.count(entry)) == (entry in entries, entries.count(entry))
+            if entry in entries[start:]:
+                assert view.index(entry, start or 0) == entries.index(entry, start or 0)
+            if entry not in entries[:stop]:
+                with pytest.raises(ValueError, match="not in"):
+                    view.index(entry, 0, stop)
 
     @rule(strict=st.booleans())
     def nearest_values(self, strict):
         for key, value in self.model.items():
-            hits = [
-                other
-                for other, rival in self.model.items()
-                if (self.better(rival, value) if strict else not self.better(value, rival))
-            ]
+            hits = [k for k, rival in self.model.items() if self.counts(rival, value, strict)]
             before = max((other for other in hits if other < key), default=None)
             after = min((other for other in hits if other > key), default=None)
             assert self.method("previous_smaller")(key, strict=strict) == before
