@@ -52,6 +52,7 @@ cdef class Path:
     cpdef int heaviest_position(self, int start, int stop) except -1
     cpdef int64_t heaviest_key(self, int start, int stop) except? -1
     cpdef int lightest_position(self) noexcept
+    cpdef int first_light(self, int start, int64_t key) noexcept
     cpdef int first_heavy(self, int start, int stop, int side, int64_t key, bint strict) except -2
 
     cpdef tuple listing(self, int start, int stop)

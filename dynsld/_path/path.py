@@ -206,6 +206,10 @@ class Path:
         """Return the position of the first lightest item of a path that has had `index`."""
         return self.modes.rope.lightest_position()
 
+    def first_light(self, start: int, key: int) -> int:
+        """Like `lightest_position`, for the first from `start` on with at most `key`, or NONE."""
+        return self.modes.rope.first_light(start, key)
+
     def first_heavy(self, start: int, stop: int, side: int, key: int, strict: bool) -> int:
         """Go through a range towards `side`, to the first key that reaches, or exceeds, `key`.
 

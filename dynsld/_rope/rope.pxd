@@ -42,6 +42,7 @@ cdef class Rope:
     cdef int64_t heaviest(self, int first, int last) noexcept nogil
     cdef int64_t heaviest_key(self, int first, int last) noexcept nogil
     cdef int lightest_position(self) noexcept nogil
+    cdef int first_light(self, int start, int64_t key) noexcept nogil
     cdef int reaching(self, int position, int side, int64_t key) noexcept nogil
     cdef int first_reaching(self, int64_t key) noexcept nogil
     cdef int ancestors(self, int place) noexcept nogil

@@ -154,6 +154,10 @@ class Rope:
         """Return the position of the first lightest item. O(log n) amortized."""
         return self.summaries.first_lightest(self.shape.root)
 
+    def first_light(self, start: int, key: int) -> int:
+        """Return the first position from `start` on with at most `key`, or NONE."""
+        return self.summaries.first_light(self.shape.root, start, key)
+
     def reaching(self, position: int, side: int, key: int) -> int:
         """Go from an item towards `side`, to the first key that is at least `key`.
 

@@ -18,6 +18,8 @@ cdef class Summaries:
     cdef uint64_t spread(self, int page) noexcept nogil
     cdef int64_t lightest_in(self, int page, int slot) noexcept nogil
     cdef int64_t lightest(self, int page, int first, int last) noexcept nogil
+    @cython.locals(is_leaf=bint, stop=int, first=int, found=int)
+    cdef int first_light(self, int page, int start, int64_t key) noexcept nogil
     cdef int first_lightest(self, int page) noexcept nogil
     cdef int records_from(self, int place, int side) noexcept nogil
     cdef int next_record(self, int page, int slot, int side, int64_t key) noexcept nogil

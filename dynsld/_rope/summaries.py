@@ -81,6 +81,20 @@ class Summaries:
         child = self.pages.enter(page, best)
         return self.pages.branch[page].start[best] + self.first_lightest(child)
 
+    def first_light(self, page: int, start: int, key: int) -> int:
+        """Return the first position under a page from `start` on with at most `key`, or NONE."""
+        is_leaf = self.pages.is_leaf(page)
+        for slot in range(self.pages.head[page].fill):
+            stop = slot + 1 if is_leaf else self.pages.branch[page].start[slot + 1]
+            if start < stop and self.lightest_in(page, slot) <= key:
+                if is_leaf:
+                    return slot
+                first = self.pages.branch[page].start[slot]
+                found = self.first_light(self.pages.enter(page, slot), start - first, key)
+                if found != NONE:
+                    return first + found
+        return NONE
+
     # Going away from an item, a *record* is heavier than all since that item, the item included;
     # leftward, as heavy will do. The records on both sides are the item's ancestors.
 

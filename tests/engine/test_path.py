@@ -206,6 +206,17 @@ def test_a_shift_is_declined_exactly_when_a_key_would_not_fit(gaps, share):
     check(path, keys, rng)
 
 
+def test_the_first_light_key():
+    rng = seeded()
+    keys = [rng.randrange(3000) for _ in range(2000)]
+    path = make_path(keys, "search")
+    for _ in range(200):
+        random_edit(path, keys, rng)
+        start, limit = rng.randrange(len(keys) + 1), rng.choice([0, 10, 1000])
+        light = (i for i in range(start, len(keys)) if keys[i] <= limit)
+        assert path.first_light(start, limit) == next(light, -1)
+
+
 def test_a_fresh_rope_finds_every_item():
     for x in range(100):
         assert make_path(range(100), "search").position(x) == x
