@@ -3,24 +3,26 @@ from libc.stdint cimport int32_t, int64_t
 
 from cartesian._values.scale cimport Scale, Staged
 from dynsld._path.path cimport Path
+from dynsld._rope.ordered cimport OrderedRope
 
 cdef int GAP, NONE
 cdef int64_t _EDGE, _STEP
 
 
 cdef class Ladder(Scale):
-    cdef Path owners, rungs
-    cdef object random
+    cdef Path owners
+    cdef OrderedRope rungs
     cdef list values
     cdef readonly int64_t[::1] labels
     cdef int32_t[::1] owner
     cdef int64_t flip
     cdef readonly int64_t relabelled
-    cdef int before, after, non_ints, non_floats
+    cdef int used, spare, position, before, after, non_ints, non_floats
 
-    cdef int make_room(self, int extra) except -1
+    cdef int size(self) noexcept
+    cdef int make_room(self) except -1
+    cdef int take_rung(self) noexcept
     cdef bint stage(self, value, int position) except -1
-    @cython.locals(priority=int64_t)
     cdef add(self, value, int position)
     @cython.locals(is_int=bint, is_float=bint)
     cdef void tally(self, value, int step) noexcept

@@ -1,26 +1,26 @@
 """The scale for any ordered objects: a sorted list whose labels leave room between them.
 
-The list is itself a path with random keys, which makes it a treap; each staged key is one *rung*,
-and its node there is its token. Equal keys share a label. When two neighbours leave no room, the
-nearest j labels are spread over the first range wider than j², after Dietz and Sleator.
+Each staged key is one *rung* of the list, and its number there is its token. Equal keys share a
+label. When two neighbours leave no room, the nearest j labels are spread over the first range wider
+than j², after Dietz and Sleator.
 Relabelling keeps the order, so the tree that holds the labels does not change shape.
 """
 
 from __future__ import annotations
 
 from itertools import pairwise
-from random import Random
 
 import numpy as np
 
 from cartesian._values.intake import Value, as_keys, gap_beside, incomparable
 from cartesian._values.scale import Scale, Staged
 from dynsld._base.checks import require
-from dynsld._base.constants import GAP, NONE, WALK
-from dynsld._base.memory import Int32Array, int32s, int64s, resized
+from dynsld._base.constants import GAP, NONE
+from dynsld._base.memory import Int32Array, int32s, int64s, resized, roomier
 from dynsld._data import Column
-from dynsld._path.audit import audit_path
 from dynsld._path.path import Path
+from dynsld._rope.audit import audit_rope
+from dynsld._rope.ordered import OrderedRope
 
 _EDGE = 2**61  # Labels lie strictly between this and its negative.
 _STEP = 2**32  # The distance between new labels where there is room.
@@ -32,49 +32,55 @@ class Ladder(Scale):
     def __init__(self, owners: Path, flip: int, ordered: list[Value]) -> None:
         Scale.__init__(self)
         self.owners, self.flip = owners, flip
-        self.random = Random(0)
-        bits = np.frombuffer(self.random.randbytes(4 * len(ordered)), np.uint32)
-        self.rungs = Path(WALK)
-        self.rungs.fill(bits.astype(np.int64), None)
-        self.values = ordered
-        self.labels, self.owner = int64s(len(ordered)), int32s(0)
+        self.used = count = len(ordered)  # Every rung so far is below this.
+        self.spare = NONE  # Dropped rungs are chained through `owner`.
+        rungs, capacity = np.arange(count, dtype=np.int32), count + count // 32 + 4
+        self.rungs = OrderedRope(rungs, np.zeros(count, np.int64), capacity, ordered)
+        self.values = self.rungs.objects
+        self.labels, self.owner = int64s(capacity), resized(int32s(0), capacity, NONE)
         self.relabelled = 0
         self.non_ints = self.non_floats = 0  # The keys that those scales could not hold.
         self.gap = gap_beside(ordered[0]) if ordered else None
-        self.make_room(0)
-        label = -_STEP * (self.rungs.size() >> 1)
-        for rung in range(self.rungs.size()):
+        label = -_STEP * (self.size() >> 1)
+        for rung in range(self.size()):
             if rung and self.values[rung - 1] < self.values[rung]:
                 label += _STEP
             self.labels[rung] = label
             self.tally(self.values[rung], 1)
 
-    def make_room(self, extra: int) -> int:
-        self.rungs.reserve(extra)
-        capacity = self.rungs.capacity()
-        if len(self.owner) < capacity:
-            self.values.extend([None] * (capacity - len(self.values)))
-            self.labels = resized(self.labels, capacity)
-            self.owner = resized(self.owner, capacity, NONE)
-        return 0
+    def size(self) -> int:
+        return self.rungs.rope.count
+
+    def make_room(self) -> int:
+        """Make sure of one more rung."""
+        if self.spare == NONE and self.used == len(self.owner):
+            self.labels = resized(self.labels, roomier(self.used))
+            self.owner = resized(self.owner, roomier(self.used))
+        return self.rungs.reserve(1, len(self.owner))
+
+    def take_rung(self) -> int:
+        rung = self.spare
+        if rung == NONE:
+            rung, self.used = self.used, self.used + 1
+        else:
+            self.spare = self.owner[rung]
+        return rung
 
     def stage(self, value: Value, position: int) -> bool:
-        if self.rungs.size() == 0 and type(value) in (int, float):
+        if self.size() == 0 and type(value) in (int, float):
             return False  # An emptied tree returns to the fast path.
         self.add(value, position)
         return True
 
     def add(self, value: Value, position: int) -> None:
-        self.make_room(1)
+        self.make_room()
         try:
             equal = self.search(value)
         except TypeError as error:
             raise incomparable(value, position, error) from error
-        priority = self.random.getrandbits(32)
         self.label = self.labels[self.after] if equal else self.label_between()
-        beside, side = (self.before, 1) if self.after == NONE else (self.after, 0)
-        self.token = self.rungs.insert_beside(beside, side, priority)
-        self.values[self.token] = value
+        self.token = self.take_rung()
+        self.rungs.insert(self.position, self.token, 0, value)
         self.labels[self.token] = self.label
         self.owner[self.token] = NONE
         self.tally(value, 1)
@@ -89,7 +95,7 @@ class Ladder(Scale):
         return not self.non_ints or not self.non_floats
 
     def stage_many(self, keys: Column) -> Staged | None:
-        if len(keys) > self.rungs.size():
+        if len(keys) > self.size():
             return None  # Sorting everything is quicker.
         values = as_keys(keys)
         tokens = np.full(len(values), GAP, np.int32).data
@@ -115,9 +121,9 @@ class Ladder(Scale):
         self.owner[token] = node
 
     def drop(self, token: int) -> None:
-        self.rungs.remove(token)
         self.tally(self.values[token], -1)
-        self.values[token] = None
+        self.owner[token], self.spare = self.spare, token
+        self.rungs.remove(token)
 
     def equal_range(self, value: Value, known: int) -> tuple[int, int]:
         equal = self.search(value)
@@ -125,14 +131,9 @@ class Ladder(Scale):
         return label, label + 1 if equal else label
 
     def search(self, value: Value) -> bool:
-        """Set the rungs `before` and `after` the first place for a key; is it equal to `after`?"""
-        self.before = self.after = NONE
-        rung = self.rungs.root()
-        while rung != NONE:
-            if self.values[rung] < value:
-                self.before, rung = rung, self.rungs.child(rung, 1)
-            else:
-                self.after, rung = rung, self.rungs.child(rung, 0)
+        """Find the first `position` for a key, and the rungs beside it. Does it equal `after`?"""
+        self.position = self.rungs.bisect(value)
+        self.before, self.after = self.rungs.before, self.rungs.after
         return self.after != NONE and not value < self.values[self.after]
 
     def fence(self, rung: int, side: int) -> int:
@@ -177,8 +178,8 @@ class Ladder(Scale):
             rung = self.rungs.neighbor(rung, side)
 
     def audit(self, nodes: Int32Array, tokens: Int32Array) -> None:
-        audit_path(self.rungs)
-        order = self.rungs.listing(0, self.rungs.size())[0]
+        audit_rope(self.rungs.rope)
+        order = self.rungs.rope.listing(0, self.size())[0]
         owner, labels = np.asarray(self.owner)[order], np.asarray(self.labels)[order]
         require(np.array_equal(np.sort(owner), np.sort(nodes)), "items and sort keys differ")
         keys, tags = self.owners.keys_and_tags(owner)

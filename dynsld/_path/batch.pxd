@@ -19,10 +19,9 @@ cdef class PathBatch:
     cdef int workers, done, drift
     cdef const int64_t[::1] places, keys
     cdef readonly int32_t[::1] nodes, removed
-    cdef int32_t[::1] order, both
+    cdef int32_t[::1] order
     cdef object order_array, key_array
 
-    cpdef plan(self, int64_t[::1] removed, int64_t[::1] places, int64_t[::1] keys, bint adding)
     cpdef plan_splice(self, int start, int stop, keys)
     cpdef plan_put(self, places, keys)
     cpdef plan_delete(self, places)

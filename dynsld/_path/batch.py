@@ -39,19 +39,8 @@ class PathBatch:
         self.nodes = self.removed = _NO_NODES
         self.places = self.keys = _NO_PLACES
         self.done = self.drift = 0  # The edits made so far, and how far they have moved the rest.
-        self.both: memoryview | None = None
         self.splice: Splice | None = None
         self.builder: PathBuilder | None = None
-
-    def plan(self, removed: memoryview, places: memoryview, keys: memoryview, adding: bool) -> None:
-        """Plan a batch whose removed items are scattered, or else lie just before its place."""
-        if len(removed) and len(places):
-            self.plan_splice(removed[0], removed[0] + len(removed), np.asarray(keys))
-        elif len(removed):
-            self.plan_delete(np.asarray(removed))
-        else:
-            self.plan_put(~np.asarray(places) if adding else np.asarray(places), np.asarray(keys))
-        self.both = scratch(len(removed) + len(places))
 
     def plan_splice(self, start: int, stop: int, keys: Int64Array) -> None:
         """Plan to put some keys in place of a range. Either may be empty."""
@@ -145,12 +134,6 @@ class PathBatch:
                     self.path.tree.defer(error)
         if self.builder is not None:
             self.rebuild(self.builder)
-        if self.both is not None:
-            for i in range(len(self.both)):
-                self.both[i] = (
-                    self.nodes[i] if i < len(self.nodes) else self.removed[i - len(self.nodes)]
-                )
-            self.nodes = self.both
 
     def spent(self) -> int:
         tree = self.path.tree

@@ -31,7 +31,7 @@ class PathBuilder(Job):
     def build(self) -> int:
         """Build the tree and return about its mean depth. Several pieces need it counted."""
         count, depths = len(self.order), 0
-        self.tree.defer(self.insist(0, count, self.pieces))
+        self.spread(0, count, self.pieces)
         for piece in range(self.pieces):
             depths += self.depths[piece]
             if piece:

@@ -2,6 +2,7 @@
 
 import copy
 import sys
+import warnings
 from datetime import date, datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
@@ -48,7 +49,8 @@ def test_a_repeated_index_is_doubted_before_anything_changes():
     with pytest.warns(DataWarning, match="key 2 is repeated.* 1 of 3 .*repeats='best'") as seen:
         assert CartesianDict(ticks) == {1: 100.5, 2: 100.4}
     assert seen[0].filename == __file__
-    with pytest.raises(DataWarning):  # The suite turns warnings into errors.
+    with warnings.catch_warnings(), pytest.raises(DataWarning):
+        warnings.simplefilter("error")
         ours.update(ticks)
     assert ours == {0: 1.0} and CartesianDict.from_arrays(ticks.index, ticks)[2] == 100.4
 
