@@ -2,14 +2,12 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport leaf_of, node_of, opposite, port_of
-from dynsld._forest.batch.routes cimport Cuts, Links
 from dynsld._forest.costs cimport Costs
 from dynsld._forest.cutter cimport Cutter
 from dynsld._edges.engine cimport Engine
 from dynsld._forest.ledger cimport Ledger
 from dynsld._forest.linker cimport Linker
 from dynsld._forest.queries cimport Queries
-from dynsld._forest.batch.rebuild cimport Rebuild
 from dynsld._forest.store cimport ForestStore
 
 cdef int NONE

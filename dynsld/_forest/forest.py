@@ -13,6 +13,7 @@ from dynsld._edges.engine import EdgeArrays, Engine
 from dynsld._forest.audit import audit_forest
 from dynsld._forest.batch.rebuild import Rebuild
 from dynsld._forest.batch.routes import Cuts, Links
+from dynsld._forest.clusters import Leaves
 from dynsld._forest.constants import ANY_AGE
 from dynsld._forest.costs import Costs
 from dynsld._forest.cutter import Cutter
@@ -220,7 +221,7 @@ class Forest(Engine):
 
     def cluster(self, v: int, key: int, limit: int) -> list[int]:
         """Return the cluster of `v` in leaf order, or nothing if it is above `limit`. O(limit)."""
-        return self.store.small_cluster(v, key, limit)
+        return Leaves(self.store).find(v, key, limit)
 
     def cluster_top(self, v: int, key: int) -> int:
         """Return a number that just the vertices in the cluster of `v` share."""

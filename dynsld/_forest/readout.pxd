@@ -1,16 +1,13 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t
 
 from dynsld._base.encodings cimport port_of, vertex_of
 from dynsld._forest.forest cimport Forest
-from dynsld._spanning.union_find cimport UnionFind
 
 cdef int NONE
 
 
 cpdef edges_for(Forest forest, vertices, n_clusters)
-@cython.locals(edge=int32_t[::1], vertex=int32_t[::1], known=int32_t[::1], label=int64_t[::1])
-cpdef flat_labels(Forest forest, edges, vertices)
 @cython.locals(edge=int32_t[::1], vertex=int32_t[::1], leaf=int32_t[::1], row=int32_t[::1],
                pair=int32_t[::1])
 cdef _merged_pairs(Forest forest, edges, vertices)

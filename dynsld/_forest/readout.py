@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s
+from dynsld._base.memory import Int32Array, Int64Array, int32s
 from dynsld._base.messages import show
 from dynsld._dendrogram.order import node_order
+from dynsld._forest.clusters import Labels, LightEdges
 from dynsld._forest.forest import Forest
-from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
     from dynsld._base.encodings import port_of, vertex_of
@@ -19,8 +19,7 @@ if not cython.compiled:
 
 def edges_up_to(forest: Forest, key: int) -> Int32Array:
     """Return the edges no heavier than `key`."""
-    live = forest.edges.live_edges()
-    return live[forest.nodes.keys(live) <= key]
+    return LightEdges(forest.store, key).find()
 
 
 def merge_sequence(forest: Forest) -> Int32Array:
@@ -42,20 +41,7 @@ def edges_for(forest: Forest, vertices: int, n_clusters: int) -> Int32Array:
 
 def flat_labels(forest: Forest, edges: Int32Array, vertices: Int32Array) -> Int64Array:
     """Number the components that some edges make, by first appearance in `vertices`."""
-    edge, vertex = edges.data, vertices.data
-    sets = UnionFind(len(forest.store.tree.leaf))
-    for i in range(len(edge)):
-        u, v = forest.edges.edge[edge[i]].end[0], forest.edges.edge[edge[i]].end[1]
-        sets.unite(sets.find(u), sets.find(v))
-    known, label = int32s(len(forest.store.tree.leaf)), int64s(len(vertex))
-    count = 0
-    for i in range(len(vertex)):
-        root = sets.find(vertex[i])
-        if not known[root]:
-            count += 1
-            known[root] = count
-        label[i] = known[root] - 1
-    return np.asarray(label)
+    return Labels(forest.store, edges, vertices).number()
 
 
 def linkage(forest: Forest, vertices: Int32Array, join_at: float) -> NDArray[np.float64]:

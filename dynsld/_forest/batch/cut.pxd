@@ -1,27 +1,30 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport node_of, port_of, side_of, vertex_of
+from dynsld._base.encodings cimport pair_of, port_of, side_of, vertex_of
 from dynsld._base.parallel cimport Job
+from dynsld._dendrogram.tour cimport Tour
 from dynsld._forest.batch.spine_union cimport SpineUnion
 from dynsld._forest.store cimport ForestStore
 
-cdef int NONE, _ENTER, _LEAVE
+cdef int NONE, _COPY, _FIND_ORPHANS, _COUNT, _LIST, _COUNT_CHILDREN, _PAIR, _PORT, _CHILD
 
 
 @cython.final
 cdef class BatchCut(Job):
     cdef ForestStore store
     cdef SpineUnion spines
-    cdef int32_t[::1] cut, item, was, target, above, under, probe, label, event, subject
-    cdef int items, events, unmerge_lanes
+    cdef Tour tour
+    cdef int32_t[::1] probe, tree, tally, end, order, child, port
+    cdef int64_t[::1] when
 
-    cdef bint run(self, int64_t budget) except -1
-    cdef void restore(self, int removed) noexcept
-    cdef int make_room(self, SpineUnion spines) except -1
-    cdef void tour_tree(self, int root) noexcept nogil
-    cdef void copy_union(self) noexcept nogil
-    cdef void note(self, int i, int event) noexcept nogil
-    cdef void add_event(self, int item, int event) noexcept nogil
-    cdef void add_orphan(self, int child) noexcept nogil
     cdef void commit(self) noexcept
+    cdef bint is_cut(self, int i) noexcept nogil
+    cdef void copy(self, int i) noexcept nogil
+    cdef int orphan(self, int i, int side) noexcept nogil
+    cdef int orphan_probe(self, int i, int side) noexcept nogil
+    cdef void probe_orphans(self, int i) noexcept nogil
+    cdef int list_ends(self, int i, int at, bint writing) noexcept nogil
+    cdef int note(self, int at, bint writing, int end, int kind, int tree, int i) noexcept nogil
+    @cython.locals(fills=bint)
+    cdef int pair(self, int k, int at, bint writing) noexcept nogil

@@ -1,8 +1,8 @@
-"""Many cuts at once: one batch cut of the RC tree, batch connectivity, concurrent unmerges.
+"""Many cuts at once: one batch cut of the RC tree, batch connectivity, and all unmerges together.
 
-Only the union of the spines of the cut edges changes. The new parent of a node there is its
-nearest old ancestor that ends up in the same tree. One tour of the union finds them all, with a
-current port for each new tree, and different trees go to different threads.
+Only the union of the spines of the cut edges changes. A pointer there *breaks* if its two nodes end
+up in different trees, which leaves a port empty and a child loose. Sorted by new tree, and then in
+the order of a tour of the union, each loose child comes just after the port that it must fill.
 """
 
 from __future__ import annotations
@@ -11,147 +11,121 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, scratch
+from dynsld._base.memory import scratch
 from dynsld._base.parallel import Job
+from dynsld._dendrogram.order import Sorter
+from dynsld._dendrogram.tour import Tour
 from dynsld._forest.batch.spine_union import SpineUnion
 from dynsld._forest.store import ForestStore
 
 if not cython.compiled:
-    from dynsld._base.encodings import node_of, port_of, side_of, vertex_of
+    from dynsld._base.encodings import pair_of, port_of, side_of, vertex_of
 
-# An event of the tour is a port that it goes down, or one of these.
-_ENTER = -2
-_LEAVE = -3
+_COPY, _FIND_ORPHANS, _COUNT, _LIST, _COUNT_CHILDREN, _PAIR = range(6)
+_PORT, _CHILD = range(2)  # The two kinds of loose end.
 
 
 class BatchCut(Job):
-    """The *items* that get a new parent are the union's nodes and what hangs from a cut edge."""
+    """Plans the cut of edges that have left the forest; `commit` then cannot fail.
 
-    def __init__(self, store: ForestStore, edges: Int32Array) -> None:
+    The edges are the feet of `spines`. What hangs from one outside the union is an *orphan*.
+    """
+
+    def __init__(self, store: ForestStore, spines: SpineUnion) -> None:
         Job.__init__(self, store.workers)
-        self.store = store
-        self.cut = edges.data
-
-    def run(self, budget: int) -> bool:
-        """Cut the edges, unless their spines hold more than `budget` nodes."""
-        spines = SpineUnion(self.store, budget)
-        removed = 0
-        try:
-            for i in range(len(self.cut)):
-                if not spines.add(self.cut[i]):
-                    return False
-            if not spines.close():
-                return False
-            for removed in range(1, len(self.cut) + 1):
-                self.store.remove_edge(self.cut[removed - 1])
-            self.make_room(spines)
-            self.tour()
-            self.catch_up()
-            self.label = self.store.index.roots(np.asarray(self.probe)[: self.items]).data
-        except BaseException:
-            self.restore(removed)
-            raise
-        finally:
-            spines.unmark()
-        self.unmerge_lanes = self.lanes(self.events >> 2)
-        self.spread(0, self.unmerge_lanes, self.unmerge_lanes)
-        self.commit()
-        return True
-
-    def restore(self, removed: int) -> None:
-        for i in range(removed):
-            e = self.cut[i]
-            edges = self.store.edges
-            self.store.restore_edge(e, edges.vertex(port_of(e, 0)), edges.vertex(port_of(e, 1)))
-
-    def make_room(self, spines: SpineUnion) -> int:
-        self.spines = spines
-        size = spines.count + 2 * len(self.cut)
-        self.item, self.was, self.target = scratch(size), scratch(size), scratch(size)
-        self.probe = scratch(size)  # A port in the item's new tree; NONE if cut, or left alone.
-        self.event, self.subject = scratch(3 * size), scratch(3 * size)
-        self.items, self.events = spines.count, 0
-        self.above = scratch(spines.count)
-        self.under = np.full(2 * spines.count, NONE, np.int32).data
-        return 0
-
-    def catch_up(self) -> None:
-        self.store.refresh_index()
-
-    def tour(self) -> None:
-        with cython.nogil:
-            self.copy_union()
-            for i in range(self.spines.count):
-                if self.above[i] == NONE:
-                    self.tour_tree(i)
-
-    def copy_union(self) -> None:
-        """Work out the ports between the union's members, by their places in its list."""
-        for i in range(self.spines.count):
-            x = self.item[i] = self.spines.member[i]
-            self.probe[i] = NONE if i < len(self.cut) else port_of(x, 0)  # Cut edges come first.
-            self.was[i], self.above[i] = self.spines.up[i], NONE
-            if self.was[i] != NONE:
-                self.above[i] = port_of(self.spines.parent[i], side_of(self.was[i]))
-                self.under[self.above[i]] = i
-
-    def tour_tree(self, root: int) -> None:
-        self.note(root, _ENTER)
-        port = port_of(root, 0)
-        while port != NONE:
-            i, child = node_of(port), self.under[port]
-            if child != NONE:
-                self.note(i, port_of(self.item[i], side_of(port)))
-                self.note(child, _ENTER)
-                port = port_of(child, 0)
-                continue
-            if i < len(self.cut):
-                self.add_orphan(self.store.tree.node[self.item[i]].child[side_of(port)])
-            while port != NONE and side_of(port):
-                self.note(node_of(port), _LEAVE)
-                port = self.above[node_of(port)]
-            if port != NONE:
-                port += 1
-
-    def note(self, i: int, event: int) -> None:
-        if i >= len(self.cut):
-            self.add_event(i, event)
-
-    def add_event(self, item: int, event: int) -> None:
-        self.subject[self.events] = item
-        self.event[self.events] = event
-        self.events += 1
-
-    def add_orphan(self, child: int) -> None:
-        i = self.items
-        self.items += 1
-        self.item[i] = child
-        self.probe[i] = port_of(child, 0)
-        if child < 0:
-            self.probe[i] = self.store.edges.first[vertex_of(child)]
-        self.was[i], self.target[i] = _LEAVE, NONE  # No port is `_LEAVE`, so an orphan moves.
-        if self.probe[i] != NONE:
-            self.add_event(i, _ENTER)
-
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        # The marks hold each tree's current port, plus one; the tour leaves them zero.
-        for j in range(self.events):
-            i = self.subject[j]
-            label = self.label[i]
-            if self.unmerge_lanes > 1 and (label >> 4) % self.unmerge_lanes != lane:
-                continue
-            if self.event[j] == _ENTER:
-                self.target[i] = self.store.marks[label] - 1
-            elif self.event[j] == _LEAVE:
-                self.store.marks[label] = self.target[i] + 1
-            else:
-                self.store.marks[label] = self.event[j] + 1
+        self.store, self.spines = store, spines
+        count, lanes = self.spines.count, self.lanes(self.spines.count)
+        self.tour = Tour(count, self.workers)
+        # A port in the new tree of each member, and then of each orphan. NONE if there is none.
+        self.probe = scratch(count + 2 * self.spines.walkers)
+        self.spread(_COPY, count, lanes)
+        self.tour.run(NONE)
+        self.spread(_FIND_ORPHANS, count, lanes)
+        store.refresh_index()
+        self.tree = self.store.index.roots(np.asarray(self.probe)).data
+        self.tally = scratch(lanes)
+        self.spread(_COUNT, count, lanes)
+        ends = self.prefix_sums(self.tally, lanes)
+        self.end, self.when = scratch(ends), np.empty(ends, np.int64).data
+        self.spread(_LIST, count, lanes)
+        self.order = Sorter([self.when], self.workers).sort().data
+        self.child, self.port = scratch(ends), scratch(ends)
 
     def commit(self) -> None:
-        tree = self.store.tree
-        for i in range(len(self.cut), self.items):
-            if self.was[i] != self.target[i]:
-                tree.attach(self.item[i], self.target[i])
-        for i in range(len(self.cut)):
-            tree.release(self.cut[i])
+        """Write the pointers, and free the nodes."""
+        lanes = len(self.tally)
+        self.spread(_COUNT_CHILDREN, len(self.order), lanes)
+        children = self.prefix_sums(self.tally, lanes)
+        self.spread(_PAIR, len(self.order), lanes)
+        for i in range(children):
+            self.store.tree.attach(self.child[i], self.port[i])
+        for w in range(self.spines.walkers):
+            self.store.tree.release(self.spines.foot[w])
         self.store.rental.unmerged()
+
+    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        at = self.tally[lane] if phase in (_LIST, _PAIR) else 0
+        for i in range(start, stop):
+            if phase == _COPY:
+                self.copy(i)
+            elif phase == _FIND_ORPHANS:
+                self.probe_orphans(i)
+            elif phase in (_COUNT, _LIST):
+                at = self.list_ends(i, at, phase == _LIST)
+            else:
+                at = self.pair(i, at, phase == _PAIR)
+        if phase in (_COUNT, _COUNT_CHILDREN):
+            self.tally[lane] = at
+
+    def is_cut(self, i: int) -> bool:
+        return self.spines.height[i] == 0
+
+    def copy(self, i: int) -> None:
+        parent = self.spines.parent[i]
+        self.tour.up[i] = NONE if parent == NONE else port_of(parent, side_of(self.spines.up[i]))
+        self.probe[i] = NONE if self.is_cut(i) else port_of(self.spines.member[i], 0)
+
+    def orphan(self, i: int, side: int) -> int:
+        """Return the orphan in a port of a cut edge, or NONE."""
+        if self.tour.child[port_of(i, side)]:
+            return NONE
+        return self.store.tree.node[self.spines.member[i]].child[side]
+
+    def orphan_probe(self, i: int, side: int) -> int:
+        return self.spines.count + port_of(self.spines.walker[i], side)
+
+    def probe_orphans(self, i: int) -> None:
+        for side in range(2 if self.is_cut(i) else 0):
+            child = self.orphan(i, side)
+            port = self.store.edges.first[vertex_of(child)] if child < NONE else port_of(child, 0)
+            self.probe[self.orphan_probe(i, side)] = max(port, NONE)
+
+    def list_ends(self, i: int, at: int, writing: bool) -> int:
+        """Count or list the loose ends of the pointer above a member, and its orphans."""
+        parent = self.spines.parent[i]
+        if parent != NONE and self.tree[parent] != self.tree[i]:
+            if not self.is_cut(parent):
+                at = self.note(at, writing, self.spines.up[i], _PORT, self.tree[parent], i)
+            if not self.is_cut(i):
+                at = self.note(at, writing, self.spines.member[i], _CHILD, self.tree[i], i)
+        for side in range(2 if self.is_cut(i) else 0):
+            if not self.tour.child[port_of(i, side)]:
+                tree = self.tree[self.orphan_probe(i, side)]
+                at = self.note(at, writing, self.orphan(i, side), _CHILD, tree, i)
+        return at
+
+    def note(self, at: int, writing: bool, end: int, kind: int, tree: int, i: int) -> int:
+        if writing:
+            self.end[at] = end
+            self.when[at] = pair_of(tree + 1, 2 * self.tour.rank(port_of(i, 0)) + kind)
+        return at + 1
+
+    def pair(self, k: int, at: int, writing: bool) -> int:
+        """Count or list the k-th loose end if it is a child. The first of a tree is its root."""
+        end, before = self.order[k], self.order[max(k - 1, 0)]
+        if self.when[end] & 1 == _PORT:
+            return at
+        if writing:
+            fills = self.when[before] & 1 == _PORT
+            self.child[at], self.port[at] = self.end[end], self.end[before] if fills else NONE
+        return at + 1

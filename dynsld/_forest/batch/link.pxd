@@ -1,33 +1,31 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport leaf_of, node_of, opposite, port_of, side_of
 from dynsld._base.parallel cimport Job, prefetch
+from dynsld._forest.batch.segments cimport Segments
 from dynsld._forest.batch.spine_union cimport SpineUnion
 from dynsld._forest.store cimport ForestStore
 
-cdef int NONE, _LEAF, _CENTRE, _AHEAD, _MOST_LANES
+cdef int _START, _SEAT, _PLACE, _COUNT, _CHAIN
 
 
 @cython.final
-cdef class BatchLink(Job):
+cdef class StarMerge(Job):
     cdef ForestStore store
-    cdef int32_t[::1] end, crown, edge, degree, owner, centre_port, leaf_top, bottom, start
-    cdef int32_t[::1] mover, mover_edge, order, target, passed
-    cdef SpineUnion centres
-    cdef uint8_t[::1] role
-    cdef int waiting, hub, movers
+    cdef SpineUnion spines
+    cdef Segments segments
+    cdef int32_t[::1] edge, chosen, tally, leaf, bottom, foot, staying, first
+    cdef int32_t[::1] entry, target, order, child, port
+    cdef int64_t[::1] under, key, age
 
-    cdef int merge_round(self) except -1
-    cdef int choose_stars(self) noexcept nogil
-    @cython.locals(a_may=bint, b_may=bint)
-    cdef int leaf_side(self, int a, int b) noexcept nogil
-    cdef void swap(self, int i, int j) noexcept nogil
-    cdef int centre(self, int i) noexcept nogil
-    cdef int list_movers(self, int i) except -1
-    cdef int add_mover(self, int port, int i) except -1
-    cdef int gather_centres(self, int first) except -1
-    cdef int last_lighter(self, int start, int mover, int offset) noexcept nogil
-    cdef bint is_lighter(self, int at, int mover) noexcept nogil
-    cdef void commit(self, int first) noexcept
-    cdef void hang(self, int child, int port) noexcept nogil
+    cdef int merge(self, int32_t[::1] chosen) except -1
+    cdef int leaf_port(self, int i) noexcept nogil
+    cdef void find_feet(self, int start, int stop) noexcept nogil
+    cdef int child_after(self, int segment, int passed) noexcept nogil
+    cdef int port_after(self, int segment, int passed) noexcept nogil
+    @cython.locals(i=int, beyond=int, segment=int)
+    cdef void place_movers(self, int start, int stop) noexcept nogil
+    cdef int find_gap(self, int m, int segment) noexcept nogil
+    cdef bint opens_gap(self, int k) noexcept nogil
+    cdef void chain(self, int start, int stop, int gaps) noexcept nogil

@@ -1,13 +1,8 @@
-"""Many links at once: tree contraction of the incidence graph, with Star-Merge for each star.
+"""Many links at once: Star-Merge of all the stars of a round of tree contraction.
 
-The new edges form a forest over the old trees. Each round picks trees of degree at most two as
-*leaves*, each with a neighbour as its *centre*, which removes a constant share of the edges.
-The tree with the most new edges, the *hub*, is usually far the largest. It waits for the last
-round, so that its spines are walked once and not in every round.
-
-A star merges in order of weight. Each new edge, and each heavier node on its leaf's spine, goes
-just under the first node on the centre's spine that is heavier still. A centre node once passed
-is lighter than all to come, so each thread keeps shortcuts over it and passes it only once.
+Each new edge, and each heavier node on its leaf's spine, is a *mover*. It finds its segment among
+the centre's spines, and there its *gap*, just above the last node that is lighter. The movers of a
+gap are then sorted and chained. Each step runs on threads, and only the last one writes.
 """
 
 from __future__ import annotations
@@ -15,197 +10,147 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from dynsld._base import encodings
-from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, int32s, resized, uint8s
+from dynsld._base.memory import scratch
 from dynsld._base.parallel import Job
-from dynsld._dendrogram.order import node_order
+from dynsld._dendrogram.order import Sorter
+from dynsld._forest.batch.segments import Segments
 from dynsld._forest.batch.spine_union import SpineUnion
 from dynsld._forest.store import ForestStore
 
 if not cython.compiled:
     from dynsld._base.encodings import leaf_of, node_of, opposite, port_of, side_of
-    from dynsld._base.memory import prefetch
 
-_LEAF = 1
-_CENTRE = 2
-_AHEAD = 8
-_MOST_LANES = 8  # Each may pass all the centres' spines, so more gain little.
+_START, _SEAT, _PLACE, _COUNT, _CHAIN = range(5)
 
 
-class BatchLink(Job):
-    """Trees are numbered from 0. ``ends[port_of(i, side)]`` is the tree at that end of edge i."""
+class StarMerge(Job):
+    """Walker 2i climbs from the leaf's end of the round's edge i, and 2i + 1 from the centre's."""
 
-    def __init__(self, store: ForestStore, ends: Int32Array, crowns: Int32Array) -> None:
+    def __init__(self, store: ForestStore, edges: memoryview, walked: int) -> None:
         Job.__init__(self, store.workers)
-        count = len(ends) // 2
         self.store = store
-        self.end = ends.data
-        self.crown = crowns.data  # The top of each tree's dendrogram.
-        self.edge = int32s(count)  # The caller fills this in. Edges from `waiting` on are merged.
-        self.waiting = count
-        self.degree, self.role = int32s(len(crowns)), uint8s(len(crowns))
-        self.hub = np.bincount(ends).argmax().item()
-        self.owner = np.arange(len(crowns), dtype=np.int32).data
-        # For each edge of this round: its port at the centre, and what stays under its other port.
-        self.centre_port, self.leaf_top = int32s(count), int32s(count)
-        self.bottom = int32s(count)  # The port of its vertex at the centre,
-        self.start = int32s(count)  # and the place of that port's node among the centres' spines.
-        # For each node that moves: the port by which it is entered, and its edge.
-        self.mover, self.mover_edge = int32s(2 * count), int32s(2 * count)
+        # No round meets other nodes than the new ones and the `walked` ones of all the spines.
+        self.spines = SpineUnion(store, 2 * len(edges), walked + len(edges))
+        self.edge = edges  # The ids of the batch, whose nodes are not in the dendrogram yet.
+        self.tally = scratch(self.threads())
 
-    def merge(self) -> None:
-        """Merge the edges in. If this raises, those that are `waiting` are still unmerged."""
-        while self.waiting:
-            self.merge_round()
-
-    def merge_round(self) -> int:
-        first = self.choose_stars()
-        if first == self.waiting:
-            self.hub = NONE
-            first = self.choose_stars()
-        self.movers = 0
-        for i in range(first, self.waiting):
-            self.list_movers(i)
-        nodes = encodings.node_of(np.asarray(self.mover)[: self.movers])
-        self.order = node_order(self.store.nodes, nodes, self.workers).astype(np.int32).data
-        self.target = int32s(self.movers)
-        self.gather_centres(first)
-        lanes = min(self.lanes(2 * self.movers), _MOST_LANES)
-        self.passed = int32s(lanes * self.centres.count)
-        self.spread(0, self.movers, lanes)
-        self.commit(first)
-        return 0
-
-    def choose_stars(self) -> int:
-        """Move this round's edges to the end of the waiting ones, and return where they begin."""
-        for j in range(2 * self.waiting):
-            tree = self.end[j] = self.owner[self.end[j]]
-            self.degree[tree] = self.role[tree] = 0
-        for j in range(2 * self.waiting):
-            self.degree[self.end[j]] += 0 if self.end[opposite(j)] == self.hub else 1
-        first = self.waiting
-        for i in range(self.waiting - 1, -1, -1):
-            side = self.leaf_side(self.end[port_of(i, 0)], self.end[port_of(i, 1)])
-            if side != NONE:
-                self.role[self.end[port_of(i, side)]] = _LEAF
-                self.role[self.end[port_of(i, 1 - side)]] = _CENTRE
-                first -= 1
-                self.swap(i, first)
-                self.centre_port[first] = port_of(self.edge[first], 1 - side)
-        return first
-
-    def leaf_side(self, a: int, b: int) -> int:
-        if self.role[a] == _LEAF or self.role[b] == _LEAF or self.hub in (a, b):
-            return NONE
-        a_may = not self.role[a] and self.degree[a] <= 2
-        b_may = not self.role[b] and self.degree[b] <= 2
-        if b_may and (not a_may or self.degree[b] <= self.degree[a]):
-            return 1
-        return 0 if a_may else NONE
-
-    def swap(self, i: int, j: int) -> None:
-        self.edge[i], self.edge[j] = self.edge[j], self.edge[i]
-        for side in range(2):
-            a, b = port_of(i, side), port_of(j, side)
-            self.end[a], self.end[b] = self.end[b], self.end[a]
-
-    def centre(self, i: int) -> int:
-        return self.end[port_of(i, side_of(self.centre_port[i]))]
-
-    def list_movers(self, i: int) -> int:
-        tree, e = self.store.tree, self.edge[i]
-        v = self.store.edges.vertex(opposite(self.centre_port[i]))
-        self.leaf_top[i], port = leaf_of(v), tree.leaf[v]
-        self.bottom[i] = tree.leaf[self.store.edges.vertex(self.centre_port[i])]
-        while port != NONE and tree.nodes.precedes(node_of(port), e):
-            self.leaf_top[i], port = node_of(port), tree.node[node_of(port)].up
-            tree.steps += 1
-        self.add_mover(self.centre_port[i], i)
-        while port != NONE:
-            self.add_mover(port, i)
-            port = tree.node[node_of(port)].up
-        return 0
-
-    def add_mover(self, port: int, i: int) -> int:
-        if self.movers == len(self.mover):
-            self.mover_edge = resized(self.mover_edge, 4 * self.movers)
-            self.mover = resized(self.mover, 4 * self.movers)
-        self.mover[self.movers] = port
-        self.mover_edge[self.movers] = i
-        self.movers += 1
-        return 0
-
-    def gather_centres(self, first: int) -> int:
-        self.centres = SpineUnion(self.store, self.store.nodes.count)
-        try:
-            for i in range(first, self.waiting):
-                x = node_of(self.bottom[i])
-                self.centres.add(x)
-                self.start[i] = NONE if x == NONE else self.store.marks[x] - 1
-            self.centres.close()
-        finally:
-            self.centres.unmark()
+    def merge(self, chosen: memoryview) -> int:
+        """Merge the edges whose leaves are at some ports of the batch, or raise and merge none."""
+        self.chosen, count = chosen, len(chosen)
+        # By walker: its vertex, the port that holds that, and the node of that port.
+        self.leaf, self.bottom, self.foot = (
+            scratch(2 * count),
+            scratch(2 * count),
+            scratch(2 * count),
+        )
+        self.spread(_START, 2 * count, self.lanes(4 * count))
+        self.spines.walk(self.foot)
+        self.segments = Segments(self.spines)
+        self.segments.lay_out()
+        self.staying, self.first = scratch(count), scratch(count + 1)
+        self.spread(_SEAT, count, self.lanes(4 * count))
+        movers = self.first[count] = self.prefix_sums(self.first, count)
+        # By mover: the port by which it is entered, and the port and the child round its gap.
+        self.entry, self.target = scratch(movers), scratch(movers)
+        self.under, self.key, self.age = [row.data for row in np.empty((3, movers), np.int64)]
+        self.child, self.port = scratch(count + 2 * movers), scratch(count + 2 * movers)
+        self.spread(_PLACE, movers, self.lanes(8 * movers))
+        self.order = Sorter([self.under, self.key, self.age], self.workers).sort().data
+        lanes = min(self.lanes(movers), len(self.tally))
+        self.spread(_COUNT, movers, lanes)
+        gaps = self.prefix_sums(self.tally, lanes)
+        self.spread(_CHAIN, movers, lanes)
+        for i in range(count + movers + gaps):
+            self.store.tree.attach(self.child[i], self.port[i])
         return 0
 
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        for k in range(start, stop):
-            if k + _AHEAD < stop:
-                prefetch(self.store.tree.node[node_of(self.mover[self.order[k + _AHEAD]])].up)
-            mover, i = node_of(self.mover[self.order[k]]), self.mover_edge[self.order[k]]
-            last = self.last_lighter(self.start[i], mover, lane * self.centres.count)
-            self.target[k] = self.bottom[i] if last == NONE else self.centres.up[last]
+        if phase == _START:
+            self.find_feet(start, stop)
+        elif phase == _SEAT:
+            for i in range(start, stop):
+                e = node_of(self.leaf_port(i))
+                self.staying[i] = self.segments.count_lighter(2 * i, e, self.store.tree.node[e].key)
+                self.first[i] = 1 + self.spines.length[2 * i] - self.staying[i]
+        elif phase == _PLACE:
+            self.place_movers(start, stop)
+        elif phase == _COUNT:
+            gaps = 0
+            for k in range(start, stop):
+                gaps += self.opens_gap(k)
+            self.tally[lane] = gaps
+        else:
+            self.chain(start, stop, self.tally[lane])
 
-    def last_lighter(self, start: int, mover: int, offset: int) -> int:
-        """Return the place of the highest node from `start` up that is lighter than `mover`.
+    def leaf_port(self, i: int) -> int:
+        return port_of(self.edge[node_of(self.chosen[i])], side_of(self.chosen[i]))
 
-        From `offset` on, `passed` holds for each node passed the end of its shortcut, plus one.
-        """
-        last, at = NONE, start
-        while at != NONE:
-            if not self.passed[offset + at]:
-                if not self.is_lighter(at, mover):
-                    break
-                self.passed[offset + at] = at + 1
-            last = self.passed[offset + at] - 1
-            at = self.centres.parent[last]
-        while start != at:
-            skipped = self.passed[offset + start] - 1
-            self.passed[offset + start] = last + 1
-            start = self.centres.parent[skipped]
-        return last
+    def find_feet(self, start: int, stop: int) -> None:
+        for w in range(start, stop):
+            port = self.leaf_port(w >> 1) ^ (w & 1)
+            v = self.store.edges.edge[node_of(port)].end[side_of(port)]
+            self.leaf[w], self.bottom[w] = leaf_of(v), self.store.tree.leaf[v]
+            self.foot[w] = node_of(self.bottom[w])
 
-    def is_lighter(self, at: int, mover: int) -> bool:
-        if self.centres.key[at] != self.store.tree.node[mover].key:
-            return self.centres.key[at] < self.store.tree.node[mover].key
-        return self.store.nodes.precedes(self.centres.member[at], mover)
+    def child_after(self, segment: int, passed: int) -> int:
+        """Return what a climb has reached after so many nodes of a segment."""
+        if passed == 0:
+            return self.leaf[segment]
+        return self.spines.member[self.segments.place(segment, passed - 1)]
 
-    def commit(self, first: int) -> None:
-        tree = self.store.tree
-        for i in range(first, self.waiting):
-            tree.attach(self.leaf_top[i], opposite(self.centre_port[i]))
-            self.owner[self.end[port_of(i, 1 - side_of(self.centre_port[i]))]] = self.centre(i)
-        for k in range(self.movers):
-            port, target = self.mover[self.order[k]], self.target[k]
-            if target == NONE:
-                centre = self.centre(self.mover_edge[self.order[k]])
-                self.hang(self.crown[centre], port)
-                self.crown[centre] = node_of(port)
+    def port_after(self, segment: int, passed: int) -> int:
+        """Return the port in which `child_after` hangs."""
+        if passed == 0:
+            return self.bottom[segment]
+        return self.spines.up[self.segments.place(segment, passed - 1)]
+
+    def place_movers(self, start: int, stop: int) -> None:
+        """Edge i has the movers from ``first[i]`` on, lightest first."""
+        i, beyond = 0, len(self.chosen)
+        while beyond - i > 1:
+            middle = (i + beyond) >> 1
+            if self.first[middle] <= start:
+                i = middle
             else:
-                self.hang(tree.child_in(target), port)
-                # Only the last mover into a port stays there, and the pass below tells the node.
-                tree.node[node_of(target)].child[side_of(target)] = node_of(port)
-        for k in range(self.movers):
-            x, target = node_of(self.mover[self.order[k]]), self.target[k]
-            if target == NONE:
-                if self.crown[self.centre(self.mover_edge[self.order[k]])] == x:
-                    tree.attach(x, NONE)
-            elif tree.child_in(target) == x:
-                tree.attach(x, target)
-        tree.steps += self.movers
-        self.waiting = first
+                beyond = middle
+        segment = 2 * i + 1
+        for m in range(start, stop):
+            if m == self.first[i + 1]:
+                i += 1
+                segment = 2 * i + 1
+            if m == self.first[i]:
+                self.child[i] = self.child_after(2 * i, self.staying[i])
+                self.port[i] = self.leaf_port(i)
+                self.entry[m] = opposite(self.port[i])
+            else:
+                self.entry[m] = self.port_after(2 * i, self.staying[i] + m - self.first[i] - 1)
+            segment = self.find_gap(m, segment)
 
-    def hang(self, child: int, port: int) -> None:
-        """Attach, unless nothing would change: the index then need not hear of it."""
-        if child < 0 or self.store.tree.node[child].up != port:
-            self.store.tree.attach(child, port)
+    def find_gap(self, m: int, segment: int) -> int:
+        x = node_of(self.entry[m])
+        key = self.key[m] = self.store.tree.node[x].key
+        self.age[m] = self.store.nodes.age[x]
+        segment = self.segments.reach(segment, x, key)
+        passed = self.segments.count_lighter(segment, x, key)
+        self.under[m] = self.child_after(segment, passed)
+        self.target[m] = self.port_after(segment, passed)
+        return segment
+
+    def opens_gap(self, k: int) -> bool:
+        """Is the k-th of the sorted movers the first in its gap, or past the end?"""
+        if k == 0 or k == len(self.order):
+            return True
+        return self.under[self.order[k]] != self.under[self.order[k - 1]]
+
+    def chain(self, start: int, stop: int, gaps: int) -> None:
+        """List the new pointers: those of the leaves' tops, of the movers, and of the gaps."""
+        for k in range(start, stop):
+            m, i = self.order[k], len(self.chosen) + k
+            self.child[i] = node_of(self.entry[m])
+            self.port[i] = (
+                self.target[m] if self.opens_gap(k + 1) else self.entry[self.order[k + 1]]
+            )
+            if self.opens_gap(k):
+                i = len(self.chosen) + len(self.order) + gaps
+                self.child[i], self.port[i] = self.under[m], self.entry[m]
+                gaps += 1

@@ -1,24 +1,34 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport port_of
-from dynsld._base.parallel cimport prefetch
+from dynsld._base.encodings cimport node_of, port_of, side_of, vertex_of
+from dynsld._base.parallel cimport Job, prefetch
+from dynsld._edges.enlisting cimport Enlisting
 from dynsld._forest.store cimport ForestStore
-from dynsld._spanning.union_find cimport UnionFind
+from dynsld._spanning.kruskal cimport Kruskal
 
-cdef int NONE, _AHEAD, _TOUCHES
+cdef int NONE, _GATHER, _NUMBER, _WRITE, _AHEAD, _TOUCHES
 
 
 @cython.final
-cdef class Rebuild:
+cdef class Rebuild(Job):
     cdef ForestStore store
-    cdef object kept
-    cdef UnionFind sets
-    cdef int32_t[::1] leaving, order, u, v, crown
+    cdef Kruskal kruskal
+    cdef Enlisting enlisting
+    cdef int32_t[::1] leaving, kept, u, v, order, end, id, new_id
     cdef int64_t[::1] key, age
+    cdef int entering
+    cdef bint acyclic, anew
 
-    cdef void commit(self) noexcept
+    cdef int plan(self) except -1
+    cdef int first_cycle(self) except -2
+    cpdef void commit(self) noexcept
     cdef void remove_leaving(self) noexcept
-    cdef void add_entering(self) noexcept
-    cdef void wire(self) noexcept
-    cdef void look_ahead(self, int i) noexcept nogil
+    cdef void take_ids(self) noexcept
+    cdef void tell_listeners(self) noexcept
+    cdef void expect(self, int rank) noexcept nogil
+    cdef void write(self, int rank) noexcept nogil
+    cdef int id_of(self, int rank) noexcept nogil
+
+
+cdef tuple _joined(ForestStore store, kept, tuple entering)

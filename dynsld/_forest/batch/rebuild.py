@@ -1,112 +1,165 @@
-"""The static build: Kruskal's algorithm over all edges, in O(n log n)."""
+"""The static build, on threads: sort all edges, find their dendrogram, and write the rows."""
 
 from __future__ import annotations
 
 import cython
 import numpy as np
 
-from dynsld._base import encodings
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, pick
-from dynsld._dendrogram.order import merge_order
+from dynsld._base.memory import Int32Array, pick, scratch
+from dynsld._base.parallel import Job
+from dynsld._dendrogram.order import Sorter
 from dynsld._edges.engine import EdgeArrays
+from dynsld._edges.enlisting import Enlisting
 from dynsld._forest.store import ForestStore
+from dynsld._spanning.kruskal import Kruskal
 from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
-    from dynsld._base.encodings import port_of
+    from dynsld._base.encodings import node_of, port_of, side_of, vertex_of
     from dynsld._base.memory import prefetch
 
-_AHEAD = 6
+_GATHER, _NUMBER, _WRITE = range(3)
+_AHEAD = 16
 _TOUCHES = 8  # About what an edge that comes or goes means to the forest's index.
 
 
-class Rebuild:
-    """Sorts the edges that stay together with those that enter; `commit` then cannot fail."""
+class Rebuild(Job):
+    """Plans the forest of the edges that stay and those that enter; `commit` then cannot fail.
+
+    An edge's *rank* is its place in merge order. Ids given out in that order let this build, and
+    later walks, read memory in order.
+    """
 
     def __init__(self, store: ForestStore, leaving: Int32Array, entering: EdgeArrays) -> None:
+        Job.__init__(self, store.workers)
         self.store = store
-        us, vs, keys, ages = entering
+        self.entering = len(entering[0])
         freed = len(leaving) if self.store.nodes.recycling else 0
-        self.store.reserve(max(len(us) - freed, 0))
-        self.kept = kept = store.edges.live_edges()
-        if len(leaving):
-            stays = np.ones(store.nodes.used, bool)
-            stays[leaving.astype(np.intp)] = False
-            self.kept = kept = kept[pick(stays, kept)]
-            leaving = np.flatnonzero(~stays).astype(np.int32)
-        self.leaving = leaving.data
-        order = merge_order(
-            np.concatenate([store.nodes.keys(kept), keys]),
-            np.concatenate([store.nodes.ages(kept), ages]),
-            store.workers,
-        )
-        # An edge that enters is NONE until it has an id. Ids given out in merge order let this
-        # build, and later walks, read memory in order.
-        self.order = np.concatenate([kept, np.full(len(us), NONE, np.int32)])[order].data
-        arrivals = order[order >= len(kept)] - len(kept) if len(kept) else order
-        self.u, self.v = us[arrivals].data, vs[arrivals].data
-        self.key, self.age = keys[arrivals].data, ages[arrivals].data
-        self.sets = UnionFind(len(store.tree.leaf))
-        self.crown = encodings.leaf_of(np.arange(len(store.tree.leaf), dtype=np.int32)).data
+        self.store.reserve(max(self.entering - freed, 0))
+        stays = np.ones(store.nodes.used, bool)
+        stays[leaving.astype(np.intp)] = False
+        self.leaving = np.flatnonzero(~stays).astype(np.int32).data
+        kept = store.edges.live_edges() if store.nodes.count else leaving
+        kept = kept[pick(stays, kept)]
+        self.kept = kept.data
+        columns = _joined(store, kept, entering) if len(kept) else entering
+        self.u, self.v, self.key, self.age = [column.data for column in columns]
+        self.plan()
 
-    def first_cycle(self, us: Int32Array, vs: Int32Array) -> int:
-        """Return the position of the first of some edges that closes a cycle, or NONE."""
-        ends, sets = pick(self.store.edges.ends(), self.kept), UnionFind(len(self.crown))
-        sets.first_cycle(ends[:, 0], ends[:, 1])
-        return sets.first_cycle(us, vs)
+    def plan(self) -> int:
+        count = len(self.u)
+        self.order = Sorter([self.key, self.age], self.workers).sort().data
+        self.end, self.id = scratch(2 * count), scratch(count)  # By rank.
+        self.spread(_GATHER, count, self.lanes(count))
+        self.kruskal = Kruskal(self.end, len(self.store.tree.leaf), self.workers)
+        with cython.nogil:
+            self.acyclic = self.kruskal.run()
+        self.new_id, new_end = self.id, self.end  # Those of the entering edges alone.
+        if len(self.kept):
+            enters = np.repeat(np.asarray(self.order) >= len(self.kept), 2)
+            self.new_id, new_end = scratch(self.entering), np.asarray(self.end)[enters].data
+        self.enlisting = Enlisting(self.store.edges, new_end, self.workers)
+        return 0
+
+    def first_cycle(self) -> int:
+        """Return the position of the first entering edge that closes a cycle, or NONE."""
+        if self.acyclic:
+            return NONE
+        sets = UnionFind(len(self.store.tree.leaf))
+        return sets.first_cycle(np.asarray(self.u), np.asarray(self.v)) - len(self.kept)
 
     def commit(self) -> None:
         """Swap the edges, and wire every node."""
-        self.store.rental.abandon()
-        if self.store.index.overwhelms(_TOUCHES * (len(self.leaving) + len(self.u))):
-            self.store.index.invalidate()
+        store, count = self.store, len(self.order)
+        store.rental.abandon()
+        if store.index.overwhelms(_TOUCHES * (len(self.leaving) + self.entering)):
+            store.index.invalidate()
         self.remove_leaving()
-        self.add_entering()
-        self.wire()
-        if len(self.u):
-            self.store.prepare()
+        self.anew = store.nodes.used == 0 and not store.ledger.open  # Each id is then the rank.
+        if self.anew:
+            store.nodes.used = store.nodes.count = count
+            self.spread(_NUMBER, count, self.lanes(count >> 3))
+        else:
+            self.take_ids()
+        self.enlisting.add(self.new_id)
+        self.tell_listeners()
+        self.spread(_WRITE, count, self.lanes(count))
+        store.tree.changes += 2 * count
+        if self.entering:
+            store.prepare()
 
     def remove_leaving(self) -> None:
-        edges = self.store.edges
+        store, edges = self.store, self.store.edges
         for i in range(len(self.leaving) - 1, -1, -1):  # The free list then gives rising ids.
-            soon = self.leaving[max(i - 8, 0)]
+            e, soon = self.leaving[i], self.leaving[max(i - 8, 0)]
             edges.expect(edges.edge[soon].end[0], edges.edge[soon].end[1])
-            self.store.remove_edge(self.leaving[i])
-            self.store.tree.release(self.leaving[i])
+            for side in range(2):
+                store.tree.leaf[edges.edge[e].end[side]] = NONE
+            store.remove_edge(e)
+            store.tree.release(e)
 
-    def add_entering(self) -> None:
-        j = 0
-        for i in range(len(self.order)):
-            if self.order[i] == NONE:
-                if j + 8 < len(self.u):
-                    self.store.edges.expect(self.u[j + 8], self.v[j + 8])
-                self.order[i] = self.store.add_edge(self.u[j], self.v[j], self.key[j], self.age[j])
-                j += 1
+    def take_ids(self) -> None:
+        taken = 0
+        for rank in range(len(self.order)):
+            if self.order[rank] < len(self.kept):
+                self.id[rank] = self.kept[self.order[rank]]
+            else:
+                self.id[rank] = self.new_id[taken] = self.store.nodes.allocate(0)
+                self.store.ledger.keep(self.id[rank])
+                taken += 1
 
-    def wire(self) -> None:
-        tree, edges = self.store.tree, self.store.edges
-        for i in range(len(self.order)):
-            if i + 3 * _AHEAD < len(self.order):
-                self.look_ahead(i)
-            e = self.order[i]
-            a, b = self.sets.find(edges.edge[e].end[0]), self.sets.find(edges.edge[e].end[1])
-            tree.attach(self.crown[a], port_of(e, 0))
-            tree.attach(self.crown[b], port_of(e, 1))
-            self.crown[self.sets.unite(a, b)] = e
-        for v in range(len(self.crown)):
-            if self.sets.above[v] < 0:
-                tree.attach(self.crown[v], NONE)
+    def tell_listeners(self) -> None:
+        store = self.store
+        for i in range(self.entering if store.index.built else 0):
+            store.touch_edge(self.new_id[i])
+        for rank in range(0 if store.tree.journal is None else len(self.id)):
+            store.tree.unhook(self.id[rank])
 
-    def look_ahead(self, i: int) -> None:
-        prefetch(self.store.edges.edge[self.order[i + 3 * _AHEAD]].chain)
+    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        for rank in range(start, stop):
+            soon = min(rank + _AHEAD, stop - 1)
+            if phase == _GATHER:
+                prefetch(self.u[self.order[soon]])
+                prefetch(self.v[self.order[soon]])
+                self.end[port_of(rank, 0)] = self.u[self.order[rank]]
+                self.end[port_of(rank, 1)] = self.v[self.order[rank]]
+            elif phase == _NUMBER:
+                self.id[rank] = rank
+            else:
+                self.expect(soon)
+                self.write(rank)
+
+    def expect(self, rank: int) -> None:
+        prefetch(self.key[self.order[rank]])
+        prefetch(self.age[self.order[rank]])
+        prefetch(self.store.tree.node[self.id[rank]].up)
         for side in range(2):
-            v = self.store.edges.edge[self.order[i + 2 * _AHEAD]].end[side]
-            prefetch(self.sets.above[v])
-            prefetch(self.crown[v])
-            prefetch(self.store.tree.leaf[v])
-            v = self.sets.find(self.store.edges.edge[self.order[i + _AHEAD]].end[side])
-            prefetch(self.crown[v])
-            v = self.sets.find(self.store.edges.edge[self.order[i + 2]].end[side])
-            prefetch(self.store.tree.node[max(self.crown[v], 0)].up)
-        prefetch(self.store.tree.node[self.order[i + _AHEAD]].up)
+            prefetch(self.store.tree.leaf[self.end[port_of(rank, side)]])
+
+    def write(self, rank: int) -> None:
+        e, above = self.id[rank], self.kruskal.up[rank]
+        if above != NONE:
+            above = port_of(self.id_of(node_of(above)), side_of(above))
+        self.store.tree.node[e].up = above
+        self.store.tree.node[e].key = self.key[self.order[rank]]
+        self.store.nodes.age[e] = self.age[self.order[rank]]
+        for side in range(2):
+            child = self.kruskal.child[port_of(rank, side)]
+            if child < 0:
+                self.store.tree.leaf[vertex_of(child)] = port_of(e, side)
+            self.store.tree.node[e].child[side] = child if child < 0 else self.id_of(child)
+
+    def id_of(self, rank: int) -> int:
+        return rank if self.anew else self.id[rank]
+
+
+def _joined(store: ForestStore, kept: Int32Array, entering: EdgeArrays) -> EdgeArrays:
+    """Return some of a forest's edges, followed by others."""
+    ends, (us, vs, keys, ages) = pick(store.edges.ends(), kept), entering
+    return (
+        np.concatenate([ends[:, 0], us]),
+        np.concatenate([ends[:, 1], vs]),
+        np.concatenate([store.nodes.keys(kept), keys]),
+        np.concatenate([store.nodes.ages(kept), ages]),
+    )

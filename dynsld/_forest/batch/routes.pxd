@@ -1,42 +1,55 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport port_of
+from dynsld._base.encodings cimport leaf_of, port_of
 from dynsld._forest.batch.cut cimport BatchCut
-from dynsld._forest.batch.link cimport BatchLink
+from dynsld._forest.batch.link cimport StarMerge
+from dynsld._forest.batch.rebuild cimport Rebuild
+from dynsld._forest.batch.segments cimport Segments
+from dynsld._forest.batch.spine_union cimport SpineUnion
+from dynsld._forest.batch.stars cimport Stars
 from dynsld._forest.costs cimport Costs
 from dynsld._forest.cutter cimport Cutter
 from dynsld._forest.linker cimport Linker
-from dynsld._forest.queries cimport Queries
-from dynsld._forest.batch.rebuild cimport Rebuild
-from dynsld._forest.batch.spine_union cimport SpineUnion
 from dynsld._forest.store cimport ForestStore
-from dynsld._spanning.union_find cimport UnionFind
 
-cdef int NONE
+cdef int NONE, _REBUILD, _TOGETHER, _SINGLY
 cdef int64_t FEW, _STEPS_AN_UPDATE
+
+
+@cython.final
+cdef class Router:
+    cdef Costs costs
+    cdef ForestStore store
+    cdef SpineUnion spines
+    cdef int64_t steps
+
+    cdef int choose(self, int count, feet) except -1
+    cdef bint goes_on(self, int done, int count, int64_t changes) noexcept
 
 
 @cython.final
 cdef class Links:
     cdef Linker linker
     cdef ForestStore store
-    cdef Costs costs
+    cdef Router router
     cdef tuple batch
     cdef int32_t[::1] u, v
     cdef int64_t[::1] key, age
+    cdef int done
 
-    cdef int apply(self) except -2
-    @cython.locals(walked=bint)
-    cdef int link_all(self, int64_t steps) except -2
-    cdef void link_one_by_one(self, int64_t steps) noexcept
-    cdef vertices(self)
-    cdef crowns_by_walking(self, int64_t steps)
-    @cython.locals(found=int32_t[::1])
-    cdef crowns_one_by_one(self)
-    cdef int add(self, int i) noexcept nogil
-    cdef void merge_stars(self, BatchLink batch) noexcept
-    cdef int rebuild(self) except -2
+    cpdef int apply(self) except -2
+    cdef int advance(self) except -2
+    @cython.locals(crown=int32_t[::1])
+    cdef walked_crowns(self, vertices)
+    @cython.locals(crown=int32_t[::1])
+    cdef crowns(self, vertices)
+    cdef int rebuild(self, Rebuild rebuild) except -2
+    @cython.locals(edge=int32_t[::1])
+    cdef int merge_stars(self, Stars stars) except -1
+    cdef void link_singly(self) noexcept
+    cdef void link_next(self) noexcept
+    cdef int add_next(self) noexcept
 
 
 @cython.final
@@ -44,14 +57,12 @@ cdef class Cuts:
     cdef Cutter cutter
     cdef Linker linker
     cdef ForestStore store
-    cdef Costs costs
+    cdef Router router
+    cdef int done
 
-    cdef int apply(self, edges) except -1
-    cdef int cut_all(self, edges, int64_t steps) except -1
     @cython.locals(edge=int32_t[::1])
-    cdef int cut_one_by_one(self, edges, int64_t steps) except -1
+    cpdef int apply(self, edges) except -1
+    cdef int advance(self, edges) except -1
+    cdef int cut_singly(self, int32_t[::1] edge) except -1
+    cdef int cut_together(self, int32_t[::1] edge) except -1
     cdef void relink(self, int e) noexcept
-
-
-@cython.locals(crown=int32_t[::1], number=int32_t[::1])
-cdef tuple _number(crowns)

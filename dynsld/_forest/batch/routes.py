@@ -1,8 +1,8 @@
 """Batch updates. Like a single update, a batch changes all or nothing.
 
-``"auto"`` rebuilds for a large batch. Otherwise it walks the union of the spines, and turns to
-single updates if that grows past what they would cost. If those prove dear, it chooses again for
-the rest.
+`Router` chooses a route for the edges that are left, and changes nothing. `Links` and `Cuts` take
+it, and ask again if single updates prove dear. After a failure half way, links go forward by
+walking, which needs no memory, and cuts are linked again.
 """
 
 from __future__ import annotations
@@ -10,13 +10,16 @@ from __future__ import annotations
 import cython
 import numpy as np
 
+from dynsld._base import encodings
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, int32s
+from dynsld._base.memory import Int32Array, pick, scratch
 from dynsld._edges.engine import EdgeArrays
 from dynsld._forest.batch.cut import BatchCut
-from dynsld._forest.batch.link import BatchLink
+from dynsld._forest.batch.link import StarMerge
 from dynsld._forest.batch.rebuild import Rebuild
+from dynsld._forest.batch.segments import Segments
 from dynsld._forest.batch.spine_union import SpineUnion
+from dynsld._forest.batch.stars import Stars
 from dynsld._forest.constants import FEW
 from dynsld._forest.costs import Costs
 from dynsld._forest.cutter import Cutter
@@ -25,143 +28,190 @@ from dynsld._forest.queries import Queries
 from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
-    from dynsld._base.encodings import port_of
+    from dynsld._base.encodings import leaf_of, port_of
 
+_REBUILD, _TOGETHER, _SINGLY = range(3)
 _STEPS_AN_UPDATE = 48  # What a small single update is worth, until a batch learns better.
+
+
+class Router:
+    """Walks the union of the spines, and gives up if that grows past the cost of another route."""
+
+    def __init__(self, costs: Costs) -> None:
+        self.costs = costs
+        self.store = self.costs.store
+        self.steps = _STEPS_AN_UPDATE
+
+    def choose(self, count: int, feet: Int32Array) -> int:
+        """Route so many edges, whose spines begin at `feet`. `_TOGETHER` comes with `spines`."""
+        budget = self.costs.spine_budget(count, self.steps, feet[0]) if len(feet) > 1 else 0
+        if budget:
+            self.spines = SpineUnion(self.store, len(feet), budget)
+            if self.spines.walk(feet.data):
+                return _TOGETHER
+        return _REBUILD if self.costs.rebuild_beats(count, self.steps) else _SINGLY
+
+    def goes_on(self, done: int, count: int, changes: int) -> bool:
+        """Should single updates go on, after `done` of `count` that began at so many changes?"""
+        dearer = self.costs.second_thoughts(done, count, changes, self.steps)
+        self.steps = dearer or self.steps
+        return not dearer
 
 
 class Links:
     """A batch of at least two new edges."""
 
     def __init__(self, linker: Linker, costs: Costs, batch: EdgeArrays) -> None:
-        self.linker, self.costs, self.batch = linker, costs, batch
+        self.linker, self.router = linker, Router(costs)
         self.store = self.linker.store
-        self.u, self.v = batch[0].data, batch[1].data
-        self.key, self.age = batch[2].data, batch[3].data
+        self.batch, self.done = batch, 0
+        self.u, self.v, self.key, self.age = [column.data for column in batch]
 
     def apply(self) -> int:
         """Link all. If an edge closes a cycle, link none and return its position; else NONE."""
         self.store.reserve(len(self.u))
-        return self.link_all(_STEPS_AN_UPDATE)
-
-    def link_all(self, steps: int) -> int:
-        if self.costs.is_large(len(self.u)):
-            return self.rebuild()
-        crowns = self.crowns_by_walking(steps)
-        walked = crowns is not None
-        if not walked and self.costs.rebuild_beats(len(self.u), steps):
-            return self.rebuild()
-        ends, trees = _number(self.crowns_one_by_one() if crowns is None else crowns)
-        cycle = UnionFind(len(trees)).first_cycle(ends[::2], ends[1::2])
-        if cycle != NONE:
-            return cycle
-        if walked:
-            self.merge_stars(BatchLink(self.store, ends, np.array(trees, np.int32)))
-        else:
-            self.link_one_by_one(steps)
-        return NONE
-
-    def link_one_by_one(self, steps: int) -> None:
-        changes = self.store.tree.changes
-        for i in range(len(self.u)):
-            dearer = self.costs.second_thoughts(i, len(self.u), changes, steps)
-            if dearer:
-                try:
-                    us, vs, keys, ages = self.batch
-                    rest = us[i:], vs[i:], keys[i:], ages[i:]
-                    Links(self.linker, self.costs, rest).link_all(dearer)
-                    return
-                except BaseException as error:
-                    self.store.tree.defer(error)
-                    steps = dearer
-            self.store.prepare()
-            self.linker.merge_in(self.add(i))
-
-    def vertices(self) -> Int32Array:
-        return np.column_stack(self.batch[:2]).ravel()
-
-    def crowns_by_walking(self, steps: int) -> Int32Array | None:
-        budget = self.costs.spine_budget(len(self.u), steps, self.store.lightest(self.u[0]))
-        if budget == 0:
-            return None
-        spines = SpineUnion(self.store, budget)
+        cycle = self.advance()
         try:
-            return spines.crowns(self.vertices())
-        finally:
-            spines.unmark()
-
-    def crowns_one_by_one(self) -> Int32Array:
-        if self.store.rental.is_at_hand() and len(self.u) >= FEW:
-            return Queries(self.store, self.vertices()).crowns()
-        found = int32s(2 * len(self.u))
-        for i in range(len(self.u)):
-            self.store.rental.ready()
-            found[port_of(i, 0)] = self.store.crown(self.u[i])
-            found[port_of(i, 1)] = self.store.crown(self.v[i])
-        return np.asarray(found)
-
-    def add(self, i: int) -> int:
-        if i + 8 < len(self.u):
-            self.store.edges.expect(self.u[i + 8], self.v[i + 8])
-        return self.store.add_edge(self.u[i], self.v[i], self.key[i], self.age[i])
-
-    def merge_stars(self, batch: BatchLink) -> None:
-        for i in range(len(self.u)):
-            batch.edge[i] = self.add(i)
-        try:
-            batch.merge()
+            while cycle == NONE and self.done < len(self.u):
+                self.advance()
         except BaseException as error:
-            # Walking needs no memory, so the batch can always be finished.
             self.store.tree.defer(error)
-            self.store.rental.walk()
-            for i in range(batch.waiting):
-                self.linker.merge_in(batch.edge[i])
+            while self.done < len(self.u):
+                self.link_next()
+        return cycle
 
-    def rebuild(self) -> int:
-        rebuild = Rebuild(self.store, np.zeros(0, np.int32), self.batch)
-        cycle = rebuild.first_cycle(self.batch[0], self.batch[1])
+    def advance(self) -> int:
+        """Link some of the edges that are left, or link none and raise or return a cycle."""
+        (us, vs, keys, ages), i = self.batch, self.done
+        count, route = len(us) - i, _REBUILD
+        if not self.router.costs.is_large(count):
+            vertices = np.column_stack([us[i:], vs[i:]]).ravel()
+            ports = pick(np.asarray(self.store.tree.leaf), vertices)
+            route = self.router.choose(count, encodings.node_of(ports))
+        if route == _REBUILD:
+            return self.rebuild(Rebuild(self.store, us[:0], (us[i:], vs[i:], keys[i:], ages[i:])))
+        crowns = self.walked_crowns(vertices) if route == _TOGETHER else self.crowns(vertices)
+        ends = np.unique(crowns, return_inverse=True)[1].astype(np.int32)
+        cycle = UnionFind(len(ends)).first_cycle(ends[::2], ends[1::2])
+        if cycle == NONE and route == _TOGETHER:
+            self.merge_stars(Stars(ends, self.store.workers))
+        elif cycle == NONE:
+            self.link_singly()
+        return cycle
+
+    def walked_crowns(self, vertices: Int32Array) -> Int32Array:
+        segments, crown = Segments(self.router.spines), vertices.data
+        for i in range(len(crown)):
+            root = segments.crown(i)
+            crown[i] = leaf_of(crown[i]) if root == NONE else root
+        return vertices
+
+    def crowns(self, vertices: Int32Array) -> Int32Array:
+        if self.store.rental.is_at_hand() and len(vertices) >= 2 * FEW:
+            return Queries(self.store, vertices).crowns()
+        crown = vertices.data
+        for i in range(len(crown)):
+            self.store.rental.ready()
+            crown[i] = self.store.crown(crown[i])
+        return vertices
+
+    def rebuild(self, rebuild: Rebuild) -> int:
+        cycle = rebuild.first_cycle()
         if cycle == NONE:
             rebuild.commit()
+            self.done = len(self.u)
         return cycle
+
+    def merge_stars(self, stars: Stars) -> int:
+        edge = scratch(stars.left)
+        merge = StarMerge(self.store, edge, self.router.spines.count)
+        for i in range(len(edge)):
+            edge[i] = self.add_next()
+        try:
+            while stars.left:
+                count = stars.choose()
+                merge.merge(stars.chosen[:count])
+        except BaseException as error:
+            self.store.tree.defer(error)
+            self.store.rental.walk()
+            for i in range(len(edge)):
+                if self.store.tree.child_in(port_of(edge[i], 0)) == NONE:
+                    self.linker.merge_in(edge[i])
+        return 0
+
+    def link_singly(self) -> None:
+        start, changes = self.done, self.store.tree.changes
+        while self.done < len(self.u):
+            if not self.router.goes_on(self.done - start, len(self.u) - start, changes):
+                return
+            self.link_next()
+
+    def link_next(self) -> None:
+        self.store.prepare()
+        self.linker.merge_in(self.add_next())
+
+    def add_next(self) -> int:
+        i, soon = self.done, min(self.done + 8, len(self.u) - 1)
+        self.done += 1
+        self.store.edges.expect(self.u[soon], self.v[soon])
+        return self.store.add_edge(self.u[i], self.v[i], self.key[i], self.age[i])
 
 
 class Cuts:
-    """Cuts a batch of edges."""
+    """A batch of edges to remove, all different."""
 
     def __init__(self, cutter: Cutter, linker: Linker) -> None:
-        self.cutter, self.linker = cutter, linker
-        self.store, self.costs = self.cutter.store, self.cutter.costs
+        self.cutter, self.linker, self.done = cutter, linker, 0
+        self.store, self.router = self.cutter.store, Router(self.cutter.costs)
 
     def apply(self, edges: Int32Array) -> int:
-        """Remove some edges, all different."""
-        return self.cut_all(edges, _STEPS_AN_UPDATE)
-
-    def cut_all(self, edges: Int32Array, steps: int) -> int:
-        count = len(edges)
-        if not self.costs.is_large(count):
-            budget = self.costs.spine_budget(count, steps, edges[0]) if count > 1 else 0
-            if budget and BatchCut(self.store, edges).run(budget):
-                return 0
-            if not self.costs.rebuild_beats(count, steps):
-                return self.cut_one_by_one(edges, steps)
-        nothing = np.zeros(0, np.int64)
-        Rebuild(self.store, edges, (edges[:0], edges[:0], nothing, nothing)).commit()
-        return 0
-
-    def cut_one_by_one(self, edges: Int32Array, steps: int) -> int:
-        edge, changes = edges.data, self.store.tree.changes
+        """Cut all, or raise and cut none."""
+        edge = edges.data
         if not self.store.nodes.recycling:
             self.store.reserve(len(edge))
+        try:
+            while self.done < len(edge):
+                self.advance(edges[self.done :])
+        except BaseException:
+            for i in range(self.done - 1, -1, -1):
+                self.relink(edge[i])
+            raise
+        return 0
+
+    def advance(self, edges: Int32Array) -> int:
+        count = len(edges)
+        route = _REBUILD if self.router.costs.is_large(count) else self.router.choose(count, edges)
+        if route == _SINGLY:
+            return self.cut_singly(edges.data)
+        if route == _TOGETHER:
+            self.cut_together(edges.data)
+        else:
+            nothing = np.zeros(0, np.int64)
+            Rebuild(self.store, edges, (edges[:0], edges[:0], nothing, nothing)).commit()
+        self.done += count
+        return 0
+
+    def cut_singly(self, edge: memoryview) -> int:
+        changes = self.store.tree.changes
         for i in range(len(edge)):
-            try:
-                dearer = self.costs.second_thoughts(i, len(edge), changes, steps)
-                if dearer:
-                    return self.cut_all(edges[i:], dearer)
-                self.cutter.cut(edge[i])
-            except BaseException:
-                for done in range(i - 1, -1, -1):
-                    self.relink(edge[done])
-                raise
+            if not self.router.goes_on(i, len(edge), changes):
+                break
+            self.cutter.cut(edge[i])
+            self.done += 1
+        return 0
+
+    def cut_together(self, edge: memoryview) -> int:
+        store, edges = self.store, self.store.edges
+        for i in range(len(edge)):
+            store.remove_edge(edge[i])
+        try:
+            plan = BatchCut(store, self.router.spines)
+        except BaseException:
+            for i in range(len(edge)):
+                e = edge[i]
+                store.restore_edge(e, edges.vertex(port_of(e, 0)), edges.vertex(port_of(e, 1)))
+            raise
+        plan.commit()
         return 0
 
     def relink(self, e: int) -> None:
@@ -170,12 +220,3 @@ class Cuts:
         u, v = store.edges.vertex(port_of(e, 0)), store.edges.vertex(port_of(e, 1))
         store.prepare()
         self.linker.merge_in(store.add_edge(u, v, store.nodes.node[e].key, store.nodes.age[e]))
-
-
-def _number(crowns: Int32Array) -> tuple[Int32Array, list[int]]:
-    """Return a number from 0 for each crown, and the distinct crowns by number."""
-    crown, number = crowns.data, int32s(len(crowns))
-    known: dict[int, int] = {}
-    for i in range(len(crown)):
-        number[i] = known.setdefault(crown[i], len(known))
-    return np.asarray(number), list(known)

@@ -1,0 +1,83 @@
+"""Many edges enter an `Adjacency` on threads, and its lists are as if they had come in turn."""
+
+from __future__ import annotations
+
+import cython
+
+from dynsld._base.memory import int32s, scratch
+from dynsld._base.parallel import Job
+from dynsld._edges.adjacency import Adjacency
+
+if not cython.compiled:
+    from dynsld._base.atomics import atomic_exchange
+    from dynsld._base.encodings import node_of, port_of, side_of
+    from dynsld._base.memory import prefetch
+
+_FILE, _DEAL, _ENLIST = range(3)
+_AHEAD = 16
+_BLOCK_BITS = 10  # A lane owns blocks of vertices, so that lanes seldom share a cache line.
+_APART = 16
+
+
+class Enlisting(Job):
+    """A counting sort hands each port to the lane that owns its vertex."""
+
+    def __init__(self, edges: Adjacency, end: memoryview, workers: int) -> None:
+        Job.__init__(self, workers)
+        self.edges = edges
+        self.end = end  # The two vertices of each new edge.
+        self.crew = self.lanes(len(end))
+        self.dealt = scratch(len(end) if self.crew > 1 else 0)  # Positions in `end`, by owner.
+        self.tally = int32s(self.crew * (self.crew + _APART))  # By lane, and then by owner.
+        self.bound = int32s(self.crew + 1)
+        self.owner = int32s((len(edges.first) >> _BLOCK_BITS) + 1)
+        for block in range(len(self.owner)):
+            self.owner[block] = block % self.crew
+
+    def add(self, ids: memoryview) -> None:
+        """Add the edges under these ids. This cannot fail."""
+        self.id = ids
+        self.spread(_FILE, len(ids), self.crew)
+        at = 0
+        for owner in range(self.crew):
+            for lane in range(self.crew):
+                i = lane * (self.crew + _APART) + owner
+                self.tally[i], at = at, at + self.tally[i]
+            self.bound[owner + 1] = at
+        if self.crew > 1:
+            self.spread(_DEAL, len(ids), self.crew)
+        self.spread(_ENLIST, self.crew, self.crew)
+
+    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        if phase == _ENLIST:
+            self.enlist(self.bound[lane], self.bound[lane + 1])
+            return
+        if phase == _FILE:
+            self.file(start, stop)
+        for i in range(2 * start, 2 * stop):
+            tally = lane * (self.crew + _APART) + self.owner[self.end[i] >> _BLOCK_BITS]
+            if phase == _DEAL:
+                self.dealt[self.tally[tally]] = i
+            self.tally[tally] += 1
+
+    def file(self, start: int, stop: int) -> None:
+        for i in range(start, stop):
+            soon = 2 * min(i + _AHEAD, stop - 1)
+            prefetch(self.edges.bucket[self.edges.hash(self.end[soon], self.end[soon + 1])])
+            e, bucket = self.id[i], self.edges.hash(self.end[2 * i], self.end[2 * i + 1])
+            self.edges.edge[e].chain = atomic_exchange(self.edges.bucket, bucket, e)
+            self.edges.edge[e].live = 1
+
+    def enlist(self, start: int, stop: int) -> None:
+        for k in range(start, stop):
+            if k + 2 * _AHEAD < stop:
+                far = self.position(k + 2 * _AHEAD)
+                prefetch(self.edges.first[self.end[far]])
+                prefetch(self.edges.edge[self.id[node_of(far)]].live)
+                after = self.edges.first[self.end[self.position(k + _AHEAD)]]
+                prefetch(self.edges.edge[max(node_of(after), 0)].live)
+            i = self.position(k)
+            self.edges.enlist(port_of(self.id[node_of(i)], side_of(i)), self.end[i])
+
+    def position(self, k: int) -> int:
+        return self.dealt[k] if self.crew > 1 else k

@@ -1,0 +1,27 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from dynsld._base.parallel cimport Job, atomic_store
+from dynsld._forest.batch.spine_union cimport SpineUnion
+
+cdef int NONE, _JOIN, _DOUBLE, _LAY_OUT
+cdef int64_t HEAVIEST
+
+
+@cython.final
+cdef class Segments(Job):
+    cdef SpineUnion spines
+    cdef int32_t[::1] jump, first, line, moved
+    cdef int64_t[::1] key_above
+    cdef int64_t count
+    cdef int level
+
+    cdef int crown(self, int segment) noexcept nogil
+    cdef void lay_out(self) noexcept
+    cdef int reach(self, int segment, int x, int64_t key) noexcept nogil
+    @cython.locals(low=int, high=int)
+    cdef int count_lighter(self, int segment, int x, int64_t key) noexcept nogil
+    cdef int place(self, int segment, int height) noexcept nogil
+    cdef bint passes(self, int segment, int x, int64_t key) noexcept nogil
+    cdef bint is_lighter(self, int place, int x, int64_t key) noexcept nogil
+    cdef void double_jumps(self, int64_t known, int start, int stop) noexcept nogil

@@ -1,0 +1,102 @@
+"""Searches in a union of spines: over whole segments by doubling, and within one by bisection."""
+
+from __future__ import annotations
+
+import cython
+import numpy as np
+
+from dynsld._base.constants import HEAVIEST, NONE
+from dynsld._base.memory import int32s, scratch
+from dynsld._base.parallel import Job
+from dynsld._forest.batch.spine_union import SpineUnion
+
+if not cython.compiled:
+    from dynsld._base.atomics import atomic_store
+
+_JOIN, _DOUBLE, _LAY_OUT = range(3)
+
+
+class Segments(Job):
+    """A segment has the number of its walker. One that ends in a root jumps to itself."""
+
+    def __init__(self, spines: SpineUnion) -> None:
+        Job.__init__(self, spines.workers)
+        self.spines = spines
+        self.count = count = self.spines.walkers
+        self.jump = scratch(count * (int(count).bit_length() + 2))  # 2^level segments on, by level.
+        self.key_above = np.empty(count, np.int64).data
+        self.first = scratch(count)  # Where each segment begins in `line`,
+        self.line = scratch(self.spines.count)  # which lists its places from the bottom.
+        self.moved = int32s(1)
+        self.spread(_JOIN, count, self.lanes(count))
+        self.level, self.moved[0] = 0, 1
+        while self.moved[0]:
+            self.moved[0] = 0
+            self.spread(_DOUBLE, count, self.lanes(count))
+            self.level += self.moved[0]
+
+    def crown(self, segment: int) -> int:
+        """Return the root above a segment, or NONE if its walker had no foot."""
+        last = self.jump[self.level * self.count + segment]
+        return self.spines.member[self.spines.top[last]] if self.spines.length[last] else NONE
+
+    def lay_out(self) -> None:
+        """Get ready for the searches below."""
+        self.prefix_sums(self.first, self.count)
+        self.spread(_LAY_OUT, self.spines.count, self.lanes(self.spines.count))
+
+    def reach(self, segment: int, x: int, key: int) -> int:
+        """Return the last segment to which a climb gets through nodes lighter than `x`."""
+        if not self.passes(segment, x, key):
+            return segment
+        for level in range(self.level - 1, -1, -1):
+            further = self.jump[level * self.count + segment]
+            segment = further if self.passes(further, x, key) else segment
+        return self.jump[segment]
+
+    def count_lighter(self, segment: int, x: int, key: int) -> int:
+        """Return how many nodes of a segment are lighter than `x`, which has that key."""
+        low, high = 0, self.spines.length[segment]
+        while low < high:
+            middle = (low + high) >> 1
+            if self.is_lighter(self.place(segment, middle), x, key):
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    def place(self, segment: int, height: int) -> int:
+        """Return the place of a node of a segment, counted from the bottom."""
+        return self.line[self.first[segment] + height]
+
+    def passes(self, segment: int, x: int, key: int) -> bool:
+        if self.key_above[segment] != key:
+            return self.key_above[segment] < key
+        return self.spines.above[segment] != NONE and self.is_lighter(
+            self.spines.above[segment], x, key
+        )
+
+    def is_lighter(self, place: int, x: int, key: int) -> bool:
+        if self.spines.key[place] != key:
+            return self.spines.key[place] < key
+        return self.spines.store.nodes.precedes(self.spines.member[place], x)
+
+    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        if phase == _DOUBLE:
+            self.double_jumps(self.level * self.count, start, stop)
+        elif phase == _JOIN:
+            for segment in range(start, stop):
+                above, self.first[segment] = self.spines.above[segment], self.spines.length[segment]
+                self.jump[segment] = segment if above == NONE else self.spines.walker[above]
+                self.key_above[segment] = HEAVIEST if above == NONE else self.spines.key[above]
+        else:
+            for place in range(start, stop):
+                self.line[self.first[self.spines.walker[place]] + self.spines.height[place]] = place
+
+    def double_jumps(self, known: int, start: int, stop: int) -> None:
+        moved = 0
+        for i in range(known + start, known + stop):
+            self.jump[i + self.count] = self.jump[known + self.jump[i]]
+            moved |= self.jump[i + self.count] ^ self.jump[i]
+        if moved:
+            atomic_store(self.moved, 0, 1)

@@ -1,0 +1,41 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+
+from dynsld._base.encodings cimport port_of, vertex_of
+from dynsld._base.parallel cimport Job
+from dynsld._dendrogram.nodes cimport Nodes
+from dynsld._dendrogram.tour cimport Tour
+from dynsld._edges.adjacency cimport Adjacency
+from dynsld._forest.store cimport ForestStore
+from dynsld._spanning.shared_sets cimport SharedSets
+
+cdef int FREE, NONE, _COUNT, _LIST, _PLACE, _UNITE, _COPY, _AHEAD
+cdef int64_t ANY_AGE, _TOUR_STEPS
+
+
+@cython.final
+cdef class LightEdges(Job):
+    cdef Nodes nodes
+    cdef int64_t key
+    cdef int32_t[::1] tally, found
+
+
+@cython.final
+cdef class Labels(Job):
+    cdef Adjacency edges
+    cdef SharedSets sets
+    cdef int32_t[::1] edge, vertex, position, tally
+    cdef int64_t[::1] label
+
+    cdef void unite(self, int start, int stop) noexcept nogil
+    cdef int end(self, int i, int side) noexcept nogil
+
+
+@cython.final
+cdef class Leaves(Job):
+    cdef ForestStore store
+    cdef Tour tour
+    cdef int32_t[::1] leaf
+    cdef int top
+
+    cpdef list find(self, int v, int64_t key, int64_t limit)
