@@ -46,7 +46,8 @@ print("ended")
 def test_several_callers_share_the_threads():
     program = """
 results = []
-callers = [threading.Thread(target=lambda: results.extend(sort() for _ in range(10))) for _ in "abc"]
+sort_often = lambda: results.extend([sort() for _ in range(10)])
+callers = [threading.Thread(target=sort_often) for _ in range(3)]
 [caller.start() for caller in callers]
 [caller.join() for caller in callers]
 print(sum(results))

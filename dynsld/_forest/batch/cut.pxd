@@ -7,7 +7,7 @@ from dynsld._dendrogram.tour cimport Tour
 from dynsld._forest.batch.spine_union cimport SpineUnion
 from dynsld._forest.store cimport ForestStore
 
-cdef int NONE, _COPY, _FIND_ORPHANS, _COUNT, _LIST, _COUNT_CHILDREN, _PAIR, _PORT, _CHILD
+cdef int NONE, _COPY, _FIND_ORPHANS, _COUNT, _LIST, _PAIR, _PORT, _CHILD
 
 
 @cython.final
@@ -26,5 +26,4 @@ cdef class BatchCut(Job):
     cdef void probe_orphans(self, int i) noexcept nogil
     cdef int list_ends(self, int i, int at, bint writing) noexcept nogil
     cdef int note(self, int at, bint writing, int end, int kind, int tree, int i) noexcept nogil
-    @cython.locals(fills=bint)
-    cdef int pair(self, int k, int at, bint writing) noexcept nogil
+    cdef void pair(self, int k) noexcept nogil

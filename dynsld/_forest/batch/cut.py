@@ -21,7 +21,7 @@ from dynsld._forest.store import ForestStore
 if not cython.compiled:
     from dynsld._base.encodings import pair_of, port_of, side_of, vertex_of
 
-_COPY, _FIND_ORPHANS, _COUNT, _LIST, _COUNT_CHILDREN, _PAIR = range(6)
+_COPY, _FIND_ORPHANS, _COUNT, _LIST, _PAIR = range(5)
 _PORT, _CHILD = range(2)  # The two kinds of loose end.
 
 
@@ -53,28 +53,24 @@ class BatchCut(Job):
 
     def commit(self) -> None:
         """Write the pointers, and free the nodes."""
-        lanes = len(self.tally)
-        self.spread(_COUNT_CHILDREN, len(self.order), lanes)
-        children = self.prefix_sums(self.tally, lanes)
-        self.spread(_PAIR, len(self.order), lanes)
-        for i in range(children):
-            self.store.tree.attach(self.child[i], self.port[i])
+        self.spread(_PAIR, len(self.order), self.lanes(len(self.order)))
+        self.store.rewiring.attach_all(self.child, self.port, len(self.order))
         for w in range(self.spines.walkers):
             self.store.tree.release(self.spines.foot[w])
         self.store.rental.unmerged()
 
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        at = self.tally[lane] if phase in (_LIST, _PAIR) else 0
+        at = self.tally[lane] if phase == _LIST else 0
         for i in range(start, stop):
             if phase == _COPY:
                 self.copy(i)
             elif phase == _FIND_ORPHANS:
                 self.probe_orphans(i)
-            elif phase in (_COUNT, _LIST):
-                at = self.list_ends(i, at, phase == _LIST)
+            elif phase == _PAIR:
+                self.pair(i)
             else:
-                at = self.pair(i, at, phase == _PAIR)
-        if phase in (_COUNT, _COUNT_CHILDREN):
+                at = self.list_ends(i, at, phase == _LIST)
+        if phase == _COUNT:
             self.tally[lane] = at
 
     def is_cut(self, i: int) -> bool:
@@ -120,12 +116,8 @@ class BatchCut(Job):
             self.when[at] = pair_of(tree + 1, 2 * self.tour.rank(port_of(i, 0)) + kind)
         return at + 1
 
-    def pair(self, k: int, at: int, writing: bool) -> int:
-        """Count or list the k-th loose end if it is a child. The first of a tree is its root."""
+    def pair(self, k: int) -> None:
+        """Give the k-th loose end its port, if it is a child. The first of a tree is its root."""
         end, before = self.order[k], self.order[max(k - 1, 0)]
-        if self.when[end] & 1 == _PORT:
-            return at
-        if writing:
-            fills = self.when[before] & 1 == _PORT
-            self.child[at], self.port[at] = self.end[end], self.end[before] if fills else NONE
-        return at + 1
+        self.child[k] = self.end[end] if self.when[end] & 1 == _CHILD else NONE
+        self.port[k] = self.end[before] if self.when[before] & 1 == _PORT else NONE

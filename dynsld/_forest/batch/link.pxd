@@ -2,12 +2,12 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport leaf_of, node_of, opposite, port_of, side_of
-from dynsld._base.parallel cimport Job, prefetch
+from dynsld._base.parallel cimport Job
 from dynsld._forest.batch.segments cimport Segments
 from dynsld._forest.batch.spine_union cimport SpineUnion
 from dynsld._forest.store cimport ForestStore
 
-cdef int _START, _SEAT, _PLACE, _COUNT, _CHAIN
+cdef int NONE, _START, _SEAT, _PLACE, _CHAIN
 
 
 @cython.final
@@ -15,7 +15,7 @@ cdef class StarMerge(Job):
     cdef ForestStore store
     cdef SpineUnion spines
     cdef Segments segments
-    cdef int32_t[::1] edge, chosen, tally, leaf, bottom, foot, staying, first
+    cdef int32_t[::1] edge, chosen, leaf, bottom, foot, staying, first
     cdef int32_t[::1] entry, target, order, child, port
     cdef int64_t[::1] under, key, age
 
@@ -24,8 +24,11 @@ cdef class StarMerge(Job):
     cdef void find_feet(self, int start, int stop) noexcept nogil
     cdef int child_after(self, int segment, int passed) noexcept nogil
     cdef int port_after(self, int segment, int passed) noexcept nogil
-    @cython.locals(i=int, beyond=int, segment=int)
+    cdef void seat(self, int i) noexcept nogil
+    @cython.locals(i=int, beyond=int)
     cdef void place_movers(self, int start, int stop) noexcept nogil
-    cdef int find_gap(self, int m, int segment) noexcept nogil
+    @cython.locals(segment=int, passed=int)
+    cdef void find_gaps(self, int i, int start, int stop) noexcept nogil
+    cdef void describe_mover(self, int i, int m) noexcept nogil
     cdef bint opens_gap(self, int k) noexcept nogil
-    cdef void chain(self, int start, int stop, int gaps) noexcept nogil
+    cdef void chain(self, int start, int stop) noexcept nogil

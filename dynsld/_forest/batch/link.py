@@ -10,6 +10,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 
+from dynsld._base.constants import NONE
 from dynsld._base.memory import scratch
 from dynsld._base.parallel import Job
 from dynsld._dendrogram.order import Sorter
@@ -20,7 +21,7 @@ from dynsld._forest.store import ForestStore
 if not cython.compiled:
     from dynsld._base.encodings import leaf_of, node_of, opposite, port_of, side_of
 
-_START, _SEAT, _PLACE, _COUNT, _CHAIN = range(5)
+_START, _SEAT, _PLACE, _CHAIN = range(4)
 
 
 class StarMerge(Job):
@@ -32,17 +33,12 @@ class StarMerge(Job):
         # No round meets other nodes than the new ones and the `walked` ones of all the spines.
         self.spines = SpineUnion(store, 2 * len(edges), walked + len(edges))
         self.edge = edges  # The ids of the batch, whose nodes are not in the dendrogram yet.
-        self.tally = scratch(self.threads())
 
     def merge(self, chosen: memoryview) -> int:
         """Merge the edges whose leaves are at some ports of the batch, or raise and merge none."""
         self.chosen, count = chosen, len(chosen)
         # By walker: its vertex, the port that holds that, and the node of that port.
-        self.leaf, self.bottom, self.foot = (
-            scratch(2 * count),
-            scratch(2 * count),
-            scratch(2 * count),
-        )
+        self.leaf, self.bottom, self.foot = [row.data for row in np.empty((3, 2 * count), np.int32)]
         self.spread(_START, 2 * count, self.lanes(4 * count))
         self.spines.walk(self.foot)
         self.segments = Segments(self.spines)
@@ -56,12 +52,8 @@ class StarMerge(Job):
         self.child, self.port = scratch(count + 2 * movers), scratch(count + 2 * movers)
         self.spread(_PLACE, movers, self.lanes(8 * movers))
         self.order = Sorter([self.under, self.key, self.age], self.workers).sort().data
-        lanes = min(self.lanes(movers), len(self.tally))
-        self.spread(_COUNT, movers, lanes)
-        gaps = self.prefix_sums(self.tally, lanes)
-        self.spread(_CHAIN, movers, lanes)
-        for i in range(count + movers + gaps):
-            self.store.tree.attach(self.child[i], self.port[i])
+        self.spread(_CHAIN, movers, self.lanes(movers))
+        self.store.rewiring.attach_all(self.child, self.port, len(self.child))
         return 0
 
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
@@ -69,18 +61,11 @@ class StarMerge(Job):
             self.find_feet(start, stop)
         elif phase == _SEAT:
             for i in range(start, stop):
-                e = node_of(self.leaf_port(i))
-                self.staying[i] = self.segments.count_lighter(2 * i, e, self.store.tree.node[e].key)
-                self.first[i] = 1 + self.spines.length[2 * i] - self.staying[i]
+                self.seat(i)
         elif phase == _PLACE:
             self.place_movers(start, stop)
-        elif phase == _COUNT:
-            gaps = 0
-            for k in range(start, stop):
-                gaps += self.opens_gap(k)
-            self.tally[lane] = gaps
         else:
-            self.chain(start, stop, self.tally[lane])
+            self.chain(start, stop)
 
     def leaf_port(self, i: int) -> int:
         return port_of(self.edge[node_of(self.chosen[i])], side_of(self.chosen[i]))
@@ -104,6 +89,13 @@ class StarMerge(Job):
             return self.bottom[segment]
         return self.spines.up[self.segments.place(segment, passed - 1)]
 
+    def seat(self, i: int) -> None:
+        """Give a new edge the lighter part of its leaf's spine, and count its movers."""
+        port = self.leaf_port(i)
+        key = self.store.tree.node[node_of(port)].key
+        self.staying[i] = self.segments.count_lighter(2 * i, 0, node_of(port), key)
+        self.first[i] = 1 + self.spines.length[2 * i] - self.staying[i]
+
     def place_movers(self, start: int, stop: int) -> None:
         """Edge i has the movers from ``first[i]`` on, lightest first."""
         i, beyond = 0, len(self.chosen)
@@ -113,28 +105,33 @@ class StarMerge(Job):
                 i = middle
             else:
                 beyond = middle
-        segment = 2 * i + 1
-        for m in range(start, stop):
-            if m == self.first[i + 1]:
-                i += 1
-                segment = 2 * i + 1
-            if m == self.first[i]:
-                self.child[i] = self.child_after(2 * i, self.staying[i])
-                self.port[i] = self.leaf_port(i)
-                self.entry[m] = opposite(self.port[i])
-            else:
-                self.entry[m] = self.port_after(2 * i, self.staying[i] + m - self.first[i] - 1)
-            segment = self.find_gap(m, segment)
+        while start < stop:
+            self.find_gaps(i, start, min(self.first[i + 1], stop))
+            i, start = i + 1, self.first[i + 1]
 
-    def find_gap(self, m: int, segment: int) -> int:
-        x = node_of(self.entry[m])
-        key = self.key[m] = self.store.tree.node[x].key
-        self.age[m] = self.store.nodes.age[x]
-        segment = self.segments.reach(segment, x, key)
-        passed = self.segments.count_lighter(segment, x, key)
-        self.under[m] = self.child_after(segment, passed)
-        self.target[m] = self.port_after(segment, passed)
-        return segment
+    def find_gaps(self, i: int, start: int, stop: int) -> None:
+        """Each search of an edge's movers goes on from the one before."""
+        segment, passed = 2 * i + 1, 0
+        for m in range(start, stop):
+            self.describe_mover(i, m)
+            x, key = node_of(self.entry[m]), self.key[m]
+            if self.segments.passes(segment, x, key):
+                segment, passed = self.segments.reach(segment, x, key), 0
+            passed = self.segments.count_lighter(segment, passed, x, key)
+            self.under[m] = self.child_after(segment, passed)
+            self.target[m] = self.port_after(segment, passed)
+
+    def describe_mover(self, i: int, m: int) -> None:
+        height = self.staying[i] + m - self.first[i] - 1
+        if m == self.first[i]:
+            self.child[i] = self.child_after(2 * i, self.staying[i])
+            self.port[i] = self.leaf_port(i)
+            self.entry[m] = opposite(self.port[i])
+            self.key[m] = self.store.tree.node[node_of(self.port[i])].key
+        else:
+            self.entry[m] = self.port_after(2 * i, height)
+            self.key[m] = self.spines.key[self.segments.place(2 * i, height)]
+        self.age[m] = self.store.nodes.age[node_of(self.entry[m])]
 
     def opens_gap(self, k: int) -> bool:
         """Is the k-th of the sorted movers the first in its gap, or past the end?"""
@@ -142,15 +139,11 @@ class StarMerge(Job):
             return True
         return self.under[self.order[k]] != self.under[self.order[k - 1]]
 
-    def chain(self, start: int, stop: int, gaps: int) -> None:
-        """List the new pointers: those of the leaves' tops, of the movers, and of the gaps."""
+    def chain(self, start: int, stop: int) -> None:
+        """List the pointer above each mover, and that under the first one of each gap."""
         for k in range(start, stop):
-            m, i = self.order[k], len(self.chosen) + k
-            self.child[i] = node_of(self.entry[m])
-            self.port[i] = (
-                self.target[m] if self.opens_gap(k + 1) else self.entry[self.order[k + 1]]
-            )
-            if self.opens_gap(k):
-                i = len(self.chosen) + len(self.order) + gaps
-                self.child[i], self.port[i] = self.under[m], self.entry[m]
-                gaps += 1
+            m, i = self.order[k], len(self.chosen) + 2 * k
+            above = self.target[m] if self.opens_gap(k + 1) else self.entry[self.order[k + 1]]
+            self.child[i], self.port[i] = node_of(self.entry[m]), above
+            self.child[i + 1] = self.under[m] if self.opens_gap(k) else NONE
+            self.port[i + 1] = self.entry[m] if self.opens_gap(k) else NONE

@@ -19,8 +19,8 @@ cdef class Segments(Job):
     cdef int crown(self, int segment) noexcept nogil
     cdef void lay_out(self) noexcept
     cdef int reach(self, int segment, int x, int64_t key) noexcept nogil
-    @cython.locals(low=int, high=int)
-    cdef int count_lighter(self, int segment, int x, int64_t key) noexcept nogil
+    @cython.locals(high=int, step=int)
+    cdef int count_lighter(self, int segment, int low, int x, int64_t key) noexcept nogil
     cdef int place(self, int segment, int height) noexcept nogil
     cdef bint passes(self, int segment, int x, int64_t key) noexcept nogil
     cdef bint is_lighter(self, int place, int x, int64_t key) noexcept nogil

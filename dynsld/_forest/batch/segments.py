@@ -46,17 +46,17 @@ class Segments(Job):
         self.spread(_LAY_OUT, self.spines.count, self.lanes(self.spines.count))
 
     def reach(self, segment: int, x: int, key: int) -> int:
-        """Return the last segment to which a climb gets through nodes lighter than `x`."""
-        if not self.passes(segment, x, key):
-            return segment
+        """Return the last segment that `x` gets to from one that it `passes`."""
         for level in range(self.level - 1, -1, -1):
             further = self.jump[level * self.count + segment]
             segment = further if self.passes(further, x, key) else segment
         return self.jump[segment]
 
-    def count_lighter(self, segment: int, x: int, key: int) -> int:
-        """Return how many nodes of a segment are lighter than `x`, which has that key."""
-        low, high = 0, self.spines.length[segment]
+    def count_lighter(self, segment: int, low: int, x: int, key: int) -> int:
+        """Return how many nodes of a segment are lighter than `x`, given that `low` are."""
+        high, step, length = low, 1, self.spines.length[segment]
+        while high < length and self.is_lighter(self.place(segment, high), x, key):
+            low, high, step = high + 1, min(high + step, length), 4 * step
         while low < high:
             middle = (low + high) >> 1
             if self.is_lighter(self.place(segment, middle), x, key):
@@ -70,11 +70,11 @@ class Segments(Job):
         return self.line[self.first[segment] + height]
 
     def passes(self, segment: int, x: int, key: int) -> bool:
+        """Is the node above a segment lighter than `x`, which has that key?"""
         if self.key_above[segment] != key:
             return self.key_above[segment] < key
-        return self.spines.above[segment] != NONE and self.is_lighter(
-            self.spines.above[segment], x, key
-        )
+        above = self.spines.above[segment]
+        return above != NONE and self.is_lighter(above, x, key)
 
     def is_lighter(self, place: int, x: int, key: int) -> bool:
         if self.spines.key[place] != key:
