@@ -10,9 +10,9 @@ from typing_extensions import Self
 from dynsld._api import snapshots, tables
 from dynsld._api.clustering import Clustering
 from dynsld._api.core import Core
-from dynsld._api.records import Edge, V
-from dynsld._base.checks import strategy_code
-from dynsld._data import graphs, inputs
+from dynsld._api.records import CycleError, Edge, V
+from dynsld._base.checks import Strategy, strategy_code
+from dynsld._data import graphs, ids, inputs, neighbors
 
 
 class EdgeClustering(Clustering[V]):
@@ -27,10 +27,10 @@ class EdgeClustering(Clustering[V]):
         edges: Iterable[tuple[V, V, SupportsFloat] | Edge[V]] = (),
         *,
         vertices: Iterable[V] = (),
-        strategy: str = "auto",
+        strategy: Strategy = "auto",
     ) -> None:
         core = self._new_core(strategy_code(strategy))
-        snapshots.fill_from_triples(core, edges, vertices)
+        tables.fill_from_triples(core, edges, vertices)
         self._core = core
 
     @classmethod
@@ -41,7 +41,7 @@ class EdgeClustering(Clustering[V]):
         weight: inputs.Weights,
         *,
         n: SupportsIndex | None = None,
-        strategy: str = "auto",
+        strategy: Strategy = "auto",
     ) -> Self:
         """Build on the vertices ``0..n-1``, with no Python object for each. O(n log n).
 
@@ -58,34 +58,37 @@ class EdgeClustering(Clustering[V]):
     def from_table(
         cls,
         table: object,
-        u: Hashable = "u",
-        v: Hashable = "v",
+        u: ids.Label = "u",
+        v: ids.Label = "v",
         weight: Hashable = "weight",
         *,
-        strategy: str = "auto",
+        vertices: Iterable[V] = (),
+        strategy: Strategy = "auto",
     ) -> Self:
         """Build from three named columns of a pandas, polars or Arrow table or a dict. O(m log m).
 
         A row that pairs an id with itself adds only the vertex. Of the rows for one pair, in
         either direction, the lightest stays, and of equals the first. A `DynSLD` keeps the
-        minimum spanning forest.
+        minimum spanning forest. `u` and `v` may be lists of columns, whose entries make a tuple.
+        `vertices` come first, and need no row.
 
         >>> hits = {"query": ["a", "a", "b"], "hit": ["a", "b", "a"], "distance": [0, 0.03, 0.02]}
         >>> GraphSLD.from_table(hits, "query", "hit", "distance").edges()
         [Edge(u='b', v='a', weight=0.02)]
         """
         core = cls._new_core(strategy_code(strategy))
-        tables.fill_from_table(core, table, (u, v, weight))
+        tables.fill_from_table(core, table, u, v, weight, vertices)
         return cls._around(core)
 
     @classmethod
     def from_distances(
-        cls, distances: object, *, names: Iterable[V] | None = None, strategy: str = "auto"
+        cls, distances: object, *, names: Iterable[V] | None = None, strategy: Strategy = "auto"
     ) -> Self:
         """Build from a square matrix of distances, or a condensed one as `pdist` gives. O(n²).
 
         Zeros are edges, ``inf`` is no edge, and the diagonal is ignored. Of ``(i, j)`` and
         ``(j, i)`` the smaller counts. The vertices are `names`, a frame's labels, or ``0..n-1``.
+        A triangle will do, and so will a Series indexed by pairs.
         A `DynSLD` keeps the minimum spanning forest, in O(n) memory besides the input.
 
         >>> DynSLD.from_distances([0, 5, 2], names=["a", "b", "c"]).edges()
@@ -96,14 +99,41 @@ class EdgeClustering(Clustering[V]):
         return cls._around(core)
 
     @classmethod
+    def from_neighbors(
+        cls,
+        indices: object,
+        distances: object,
+        *,
+        names: Iterable[V] | None = None,
+        strategy: Strategy = "auto",
+    ) -> Self:
+        """Build from a search for each point's neighbours: two arrays of shape (n, k). O(m log m).
+
+        An index of -1 or n is padding, and a point may list itself. The vertices are `names` or
+        ``0..n-1``. Repeats and cycles are as in `from_table`.
+
+        >>> GraphSLD.from_neighbors([[0, 1], [1, 0], [2, -1]], [[0, 3], [0, 3], [0, 9]]).edges()
+        [Edge(u=0, v=1, weight=3.0)]
+        """
+        core = cls._new_core(strategy_code(strategy))
+        tables.fill_from_edges(core, neighbors.neighbor_edges(indices, distances), names, True)
+        return cls._around(core)
+
+    @classmethod
     def _around(cls, core: Core) -> Self:
         container = cls()
         container._core = core
         return container
 
     @classmethod
-    def from_sparse(cls, matrix: graphs.SparseMatrix, *, strategy: str = "auto") -> Self:
-        """Build on the vertices ``0..n-1`` from a square SciPy sparse matrix. O(m log m).
+    def from_sparse(
+        cls,
+        matrix: graphs.SparseMatrix,
+        *,
+        names: Iterable[V] | None = None,
+        strategy: Strategy = "auto",
+    ) -> Self:
+        """Build from a square SciPy sparse matrix, on `names` or ``0..n-1``. O(m log m).
 
         Stored zeros are edges and the diagonal is ignored. ``(i, j)`` and ``(j, i)`` are one
         edge with the smaller weight. Repeated COO entries add up, as they do in SciPy.
@@ -112,8 +142,12 @@ class EdgeClustering(Clustering[V]):
         >>> DynSLD.from_sparse(csr_array([[0, 2], [3, 0]])).edges()
         [Edge(u=0, v=1, weight=2.0)]
         """
-        u, v, weight, n = graphs.sparse_edges(matrix)
-        return cls.from_arrays(u, v, weight, n=n, strategy=strategy)
+        core = cls._new_core(strategy_code(strategy))
+        try:
+            tables.fill_from_edges(core, graphs.sparse_edges(matrix), names, False)
+        except CycleError:
+            raise _no_forest("matrix", "from_sparse") from None
+        return cls._around(core)
 
     @classmethod
     def from_networkx(
@@ -121,7 +155,7 @@ class EdgeClustering(Clustering[V]):
         graph: graphs.NetworkGraph[V],
         weight: str | None = "weight",
         *,
-        strategy: str = "auto",
+        strategy: Strategy = "auto",
     ) -> Self:
         """Build from a NetworkX graph, reading the edge attribute `weight`. O(m log m).
 
@@ -133,7 +167,10 @@ class EdgeClustering(Clustering[V]):
         [Edge(u='a', v='b', weight=2.0)]
         """
         edges, vertices = graphs.networkx_edges(graph, weight)
-        return cls(edges, vertices=vertices, strategy=strategy)
+        try:
+            return cls(edges, vertices=vertices, strategy=strategy)
+        except CycleError:
+            raise _no_forest("graph", "from_networkx") from None
 
     # Updates. Each checks everything first, and raises a Ctrl-C that comes late only once whole.
 
@@ -255,3 +292,9 @@ class EdgeClustering(Clustering[V]):
         core = Core.of(self)
         with core:
             core.remove_vertex(v)
+
+
+def _no_forest(source: str, constructor: str) -> CycleError:
+    return CycleError(
+        f"the {source} has a cycle, and a DynSLD holds a forest; GraphSLD.{constructor} takes any"
+    )

@@ -11,8 +11,9 @@ from typing_extensions import Self
 from dynsld._api.core import Core
 from dynsld._api.edge_clustering import EdgeClustering
 from dynsld._api.records import Edge, V
+from dynsld._base.checks import Strategy
 from dynsld._data import inputs
-from dynsld._data.graphs import linkage_edges
+from dynsld._data.linkage import linkage_edges
 from dynsld._forest.forest import Forest
 
 
@@ -44,16 +45,17 @@ class DynSLD(EdgeClustering[V]):
         return Core(forest, forest)
 
     @classmethod
-    def from_linkage(cls, Z: ArrayLike, *, strategy: str = "auto") -> Self:
+    def from_linkage(cls, Z: ArrayLike, *, strategy: Strategy = "auto") -> Self:
         """Build a path on ``0..n-1`` that has the dendrogram of a linkage matrix. O(n log n).
 
+        The records of scikit-learn's HDBSCAN will do.
         A matrix in which a merge lies below one of its children is a `ValueError`.
 
         >>> DynSLD.from_linkage([[1, 2, 2.0, 2], [0, 3, 3.0, 3]]).labels(2.0)
         array([0, 1, 1])
         """
-        u, v, weight, n = linkage_edges(Z)
-        return cls.from_arrays(u, v, weight, n=n, strategy=strategy)
+        path = linkage_edges(Z)
+        return cls.from_arrays(path.u, path.v, path.weights, n=path.size, strategy=strategy)
 
     def offer(self, u: V, v: V, weight: SupportsFloat) -> Edge[V] | None:
         """Link an edge. If that closes a cycle, drop the cycle's heaviest edge and return it.

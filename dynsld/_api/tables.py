@@ -1,4 +1,4 @@
-"""Fills a new core from a table of rows or a matrix of distances. Each function is a whole call."""
+"""Fills a new core from a table, a matrix or a list of edges. Each function is a whole call."""
 
 from __future__ import annotations
 
@@ -15,69 +15,83 @@ from dynsld._base.constants import MAX_EDGES, NONE
 from dynsld._base.keys import float_keys
 from dynsld._base.memory import Int32Array, Int64Array, int32s, pick, uint8s
 from dynsld._base.messages import show
-from dynsld._data import Column, inputs, library_of, named_columns, read_column, repeated_text
+from dynsld._data import Column, ids, inputs, named_columns, warn
+from dynsld._data.doubts import doubt_loops
+from dynsld._data.graphs import Edges
 from dynsld._data.matrices import Distances
+from dynsld._data.pairs import listed_pairs
+from dynsld._data.triples import triples
 from dynsld._spanning.boruvka import Boruvka
 from dynsld._spanning.slink import Slink
 
+_HEAVIEST_FINITE = float_keys(np.array([math.inf]))[0] - 1
 
-def fill_from_table(core: Core, table: object, names: tuple[Hashable, ...]) -> None:
-    """Take the rows of three named columns; a forest takes those that span."""
-    u, v, weight = named_columns(table, names)
-    titles = [f"column {show(name)}" for name in names]
-    us, vs = _ends(u, titles[0]), _ends(v, titles[1])
-    if len(us) != len(vs):
-        raise ValueError(f"{titles[0]} has length {len(us)}, but {titles[1]} has {len(vs)}")
-    keys = inputs.keys(weight, len(us), titles[2], True)
+
+def fill_from_triples(core: Core, edges: object, vertices: object) -> None:
+    """Take some lone vertices, and then link each ``(u, v, weight)``."""
     with core:
+        core.table.place_many(inputs.unordered_column(vertices, "vertices"), True)
+        u, v, weight = triples(edges)
+        us, vs = inputs.columns(u, v)
+        core.link_columns(us, vs, inputs.keys(weight, len(us), "weight", True))
+
+
+def fill_from_table(
+    core: Core, table: object, u: ids.Label, v: ids.Label, weight: Hashable, vertices: object
+) -> None:
+    """Take some lone vertices, and then the rows of some named columns."""
+    us, vs = ids.table_ends(table, u, v)
+    keys = inputs.keys(named_columns(table, (weight,))[0], len(us), f"column {show(weight)}", True)
+    lone = inputs.unordered_column(vertices, "vertices")
+    with core:
+        core.table.place_many(lone, True)
         if isinstance(us, Column) and isinstance(vs, Column):
             a, b = _place_categories(core.table, us, vs)
         else:
-            a, b = core.table.place_pairs(_decoded(us), _decoded(vs))
+            a, b = core.table.place_pairs(ids.decoded(us), ids.decoded(vs))
         del us, vs  # Most of their strings can go now.
-        if core.engine is core.forest:
-            kept = _spanning_rows(a, b, keys, core.table.used)
+        _link_rows(core, a, b, keys)
+
+
+def fill_from_edges(core: Core, edges: Edges, names: object, as_rows: bool) -> None:
+    """Link edges between numbered points: `as_rows` of a table, or else every one."""
+    a, b = edges.u.astype(np.int32), edges.v.astype(np.int32)
+    keys = inputs.keys(edges.weights, len(a), "weight", True)
+    given = None if names is None else inputs.column(names, "names")
+    with core:
+        _place_points(core.table, inputs.vertex_count(edges.size), given, edges.names)
+        if as_rows:
+            _link_rows(core, a, b, keys)
         else:
-            kept = _lightest_rows(a, b, keys, core.table.used)
-        if not kept.all():
-            a, b, keys = a[kept], b[kept], keys[kept]
-        core.link_slots(a, b, keys)
+            core.link_slots(a, b, keys)
 
 
 def fill_from_distances(core: Core, source: object, names: object) -> None:
     """Take the pairs at a distance below infinity; a forest takes those that span."""
-    matrix = Distances(source)
-    names = matrix.names if names is None else names
+    pairs = listed_pairs(source)
+    if pairs is not None:
+        fill_from_edges(core, pairs, names, True)
+        return
+    given = None if names is None else inputs.column(names, "names")
+    matrix = Distances(source, None if given is None else len(given))
     with core:
-        if names is None:
-            core.table.fill(matrix.size)
-        else:
-            _place_names(core.table, inputs.column(names, "names"), matrix)
+        _place_points(core.table, matrix.size, given, matrix.names)
         a, b, weights = _spanning_pairs(matrix) if core.engine is core.forest else _pairs(matrix)
         core.link_slots(a, b, float_keys(weights))
 
 
-def _ends(source: object, name: str) -> Column | inputs.Column:
-    """Return some vertices, as categories if they have some or can well do with some."""
-    column = repeated_text(source, name)
-    if column is None and library_of(source) is not None:
-        column = read_column(source, name, ranked=False)
-        if column is not None and isinstance(column.values, list):
-            _refuse_none(column.whole(name).values, name)
-    if column is not None and column.categories is not None:
-        return column.whole(name)
-    return inputs.column(source if column is None else column, name)
-
-
-def _refuse_none(ids: Any, name: str) -> None:
-    """In a frame None is a missing id: pandas 2 keeps text in columns of any objects."""
-    for row, vertex in enumerate(ids):
-        if vertex is None:
-            raise ValueError(f"{name} at position {row} is null")
-
-
-def _decoded(ends: Column | inputs.Column) -> inputs.Column:
-    return inputs.column(ends, "") if isinstance(ends, Column) else ends
+def _link_rows(core: Core, a: Int32Array, b: Int32Array, keys: Int64Array) -> None:
+    """Link the lightest row of each pair; a forest takes those that span."""
+    loops = a == b
+    if loops.any():
+        doubt_loops(keys[loops & (keys <= _HEAVIEST_FINITE)], keys[~loops])
+    if core.engine is core.forest:
+        kept = _spanning_rows(a, b, keys, core.table.used)
+    else:
+        kept = _lightest_rows(a, b, keys, core.table.used)
+    if not kept.all():
+        a, b, keys = a[kept], b[kept], keys[kept]
+    core.link_slots(a, b, keys)
 
 
 def _place_categories(table: VertexTable, us: Column, vs: Column) -> tuple[Int32Array, Int32Array]:
@@ -95,7 +109,8 @@ def _place_categories(table: VertexTable, us: Column, vs: Column) -> tuple[Int32
                 seen[code] = 1
                 order.append(code)
     slots = np.zeros(len(names), np.int32)
-    slots[order] = table.place_many([names[i] for i in order], True)
+    used = [names[i] for i in order]
+    slots[order] = table.place_pairs(used, used)[0]
     return pick(slots, a), pick(slots, b)
 
 
@@ -132,13 +147,26 @@ def _grouped(vertices: Int32Array, count: int) -> Int32Array:
     return np.asarray(rows)
 
 
-def _place_names(table: VertexTable, names: inputs.Column, matrix: Distances) -> None:
-    # An empty condensed matrix stands for one point or for none.
-    if len(names) != matrix.size and (len(names) or matrix.array.shape != (0,)):
-        raise ValueError(f"there are {len(names)} names for {matrix.size} points")
+def _place_points(
+    table: VertexTable, size: int, given: inputs.Column | None, labels: list[Any] | None
+) -> None:
+    """Make the vertices: the names that the user has `given`, the data's `labels`, or numbers."""
+    names = labels if given is None else given
+    if names is None:
+        table.fill(size)
+        return
+    if len(names) != size:
+        raise ValueError(f"there are {len(names)} names for {size} points")
     slots = table.place_many(names, True)
     for i in np.flatnonzero(slots != np.arange(len(slots), dtype=np.int32))[:1].tolist():
         raise ValueError(f"the name {show(names[i])} at position {i} is repeated")
+    if given is not None and labels is not None and labels != list(range(size)):
+        places = table.place_many(labels, False)
+        if (places != NONE).all() and (places != slots).any():
+            warn(
+                "names lists the labels of distances in another order, and renames the points by "
+                "position; leave it out to go by label"
+            )
 
 
 def _spanning_pairs(matrix: Distances) -> tuple[Int32Array, Int32Array, NDArray[np.float64]]:

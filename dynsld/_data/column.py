@@ -18,7 +18,8 @@ def _unless_clear(mask: Mask | None) -> Mask | None:
     return mask if mask is not None and mask.any() else None
 
 
-@attrs.frozen(eq=False)
+# Nothing changes a column, but a frozen class is several times slower to make.
+@attrs.define(eq=False, on_setattr=attrs.setters.NO_OP)
 class Column:
     """The arrays may be the user's own memory: copy them before writing or keeping them."""
 

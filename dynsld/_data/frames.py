@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+import math
+import re
 from typing import Any, Literal
 
 import attrs
 import numpy as np
 
+from dynsld._data.column import Column
 from dynsld._data.libraries import imported
-from dynsld._data.reading import native, table_columns
+from dynsld._data.reading import native, read_column, table_columns
+from dynsld._data.spelling import number_in
+
+Table = list[tuple[Any, Any]]
 
 _SAVED_INDEX = "__index_level_0__"  # What Arrow and Parquet call an index of pandas with no name.
+_NO_HEADER = re.compile(r"|Unnamed: [0-9]+|_duplicated_[0-9]+")
 
 
 @attrs.frozen(eq=False)
@@ -25,8 +32,18 @@ class Labelled:
 
     columns: list[Any]
 
-    numbered: bool = False
-    """Are the `rows` only the ``0..n-1`` that pandas gives a frame with no labels?"""
+    corner: Any = None
+    """The label of the column `rows`."""
+
+    is_indexed: bool = False
+    """Are the `rows` an index of pandas?"""
+
+    @property
+    def numbered(self) -> bool:
+        """Are the `rows` only the ``0..n-1`` that pandas gives a frame with no labels?"""
+        if not self.is_indexed or not _is_mute(self.rows):
+            return False
+        return np.array_equal(self.rows, np.arange(len(self.rows), dtype=np.int64))
 
 
 def labelled(source: Any, width: int | Literal["square"] | None = None) -> Labelled | None:
@@ -37,35 +54,69 @@ def labelled(source: Any, width: int | Literal["square"] | None = None) -> Label
     """
     source, pandas = native(source), imported("pandas")
     if pandas is not None and isinstance(source, pandas.Series):
-        return Labelled(source.index, [source.name], [source], _is_numbered(source.index))
+        return Labelled(source.index, [source.name], [source], source.index.name, True)
     table = table_columns(source)
     if table is None:
         return None
-    names, columns = [name for name, _ in table], [column for _, column in table]
     index = source.index if pandas is not None and isinstance(source, pandas.DataFrame) else None
-    if width == "square":
-        width = len(columns[0]) if columns else 0
-    place = _saved_index(source, names)
-    if place is None and len(columns) - 1 == width and (index is None or _is_mute(index)):
-        place = 0
-    if place is None:
-        return Labelled(index, names, columns, index is not None and _is_numbered(index))
-    del names[place]
-    return Labelled(columns.pop(place), names, columns)
+    if width == "square" and len(table) > 1 and _is_filler(*table[-1]):
+        table.pop()
+    place = _saved_index(source, table)
+    if place is None and table and (index is None or _is_mute(index)):
+        has_labels = _starts_with_labels(table) if width == "square" else len(table) - 1 == width
+        place = 0 if has_labels else None
+    corner, rows = (getattr(index, "name", None), index) if place is None else table.pop(place)
+    names, columns = [name for name, _ in table], [column for _, column in table]
+    return Labelled(rows, names, columns, corner, place is None and index is not None)
 
 
-def _saved_index(table: Any, names: list[Any]) -> int | None:
+def is_blank(entry: Any) -> bool:
+    """Might an entry stand on the diagonal of distances? A computed one can be a little off 0."""
+    try:
+        return entry is np.ma.masked or not 1e-6 < abs(float(entry)) < math.inf
+    except (TypeError, ValueError, OverflowError):
+        return True
+
+
+def _read(source: object) -> Column:
+    column = read_column(source, "distances", ranked=False)
+    assert column is not None
+    return column.decoded()
+
+
+def _is_filler(name: object, source: object) -> bool:
+    """Is a column there only because each line of its file ends in a separator?"""
+    if not isinstance(name, str) or not _NO_HEADER.fullmatch(name):
+        return False
+    missing = _read(source).missing()
+    return missing is not None and bool(missing.all())
+
+
+def _saved_index(source: Any, table: Table) -> int | None:
     """Return the place of the column that was the index when pandas wrote a table."""
-    notes = getattr(getattr(table, "schema", None), "pandas_metadata", None)
+    notes = getattr(getattr(source, "schema", None), "pandas_metadata", None)
     saved = notes["index_columns"] if isinstance(notes, dict) else [_SAVED_INDEX]
-    places = [j for j, name in enumerate(names) if isinstance(name, str) and name in saved]
+    places = [j for j, (name, _) in enumerate(table) if isinstance(name, str) and name in saved]
     return places[0] if len(places) == 1 else None
+
+
+def _starts_with_labels(table: Table) -> bool:
+    """Does the first column of a matrix name its rows? After a pivot it need not be square."""
+    first = _read(table[0][1])
+    if len(first) == len(table) - 1:
+        return isinstance(table[0][0], str) or np.asarray(first.values[:1]).dtype.kind != "f"
+    is_square = len(first) == len(table)
+    entries = first.objects()[1 if is_square else 0 :]  # A diagonal may hold a dash.
+    if entries and all(isinstance(x, str) and number_in(x) is None for x in entries):
+        return True
+    # Otherwise the ids may be numbers, and then theirs is the one header that is a word.
+    words = [isinstance(name, str) and number_in(name) is None for name, _ in table]
+    if len(table) < 2 or not words[0] or any(words[1:]):
+        return False
+    diagonal = (_read(table[i][1]).take(np.array([i], np.intp)) for i in range(len(table)))
+    return not (is_square and all(is_blank(cell.objects()[0]) for cell in diagonal))
 
 
 def _is_mute(index: Any) -> bool:
     """Is an index the row numbers of a frame, perhaps after sorting or filtering?"""
     return index.name is None and getattr(index.dtype, "kind", "") == "i"
-
-
-def _is_numbered(index: Any) -> bool:
-    return _is_mute(index) and np.array_equal(index, np.arange(len(index), dtype=np.int64))

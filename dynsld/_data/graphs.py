@@ -2,20 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterator
 from typing import Any, Protocol, TypeVar
 
+import attrs
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from dynsld._base.memory import Int64Array
-from dynsld._data import is_null
+from dynsld._data.doubts import warn
+from dynsld._data.scalars import is_null
 
 _Vertex = TypeVar("_Vertex", bound=Hashable)
 _Vertex_co = TypeVar("_Vertex_co", covariant=True)
 
-# u, v, weight and the number of vertices.
-NumberedEdges = tuple[Int64Array, Int64Array, NDArray[Any], int]
+
+@attrs.frozen(eq=False)
+class Edges:
+    """Edges between the points ``0..size-1``, which may have names."""
+
+    size: int
+    u: Int64Array
+    v: Int64Array
+    weights: NDArray[Any]
+    names: list[Any] | None = None
 
 
 class SparseMatrix(Protocol):
@@ -33,7 +43,7 @@ class NetworkGraph(Protocol[_Vertex_co]):
     def edges(self) -> Any: ...
 
 
-def sparse_edges(matrix: SparseMatrix) -> NumberedEdges:
+def sparse_edges(matrix: SparseMatrix) -> Edges:
     """Return the lighter of ``(i, j)`` and ``(j, i)`` for each ``i < j``, in row-major order."""
     rows, columns, weights, n = _off_diagonal_entries(matrix)
     for at in np.flatnonzero(np.isnan(weights))[:1]:
@@ -43,14 +53,22 @@ def sparse_edges(matrix: SparseMatrix) -> NumberedEdges:
     pairs = pairs[order]
     firsts = np.flatnonzero(np.diff(pairs, prepend=-1))
     u, v = np.divmod(pairs[firsts], n)
-    return u, v, np.minimum.reduceat(weights[order], firsts), n
+    degrees = np.unique(np.bincount(rows.astype(np.intp), minlength=1))
+    is_mutual = 2 * len(firsts) == len(pairs)
+    if len(degrees) == 1 and degrees[0] > 1 and not is_mutual and (weights == 1).all():
+        warn(
+            f"each row of the matrix holds {degrees[0]} ones, so it tells neighbours but no "
+            'distances; scikit-learn gives those with mode="distance"'
+        )
+    return Edges(n, u, v, np.minimum.reduceat(weights[order], firsts))
 
 
-def _off_diagonal_entries(matrix: SparseMatrix) -> NumberedEdges:
+def _off_diagonal_entries(matrix: SparseMatrix) -> tuple[Int64Array, Int64Array, NDArray[Any], int]:
     if not hasattr(matrix, "tocoo"):
+        way_out = "; from_distances reads a dense one, in which zeros are edges"
         raise TypeError(
-            f"expected a SciPy sparse matrix or array, not {type(matrix).__name__}; "
-            "from_distances reads a dense one"
+            f"expected a SciPy sparse matrix or array, not {type(matrix).__name__}"
+            + (way_out if hasattr(matrix, "shape") else "")
         )
     entries = matrix.tocoo()
     if len(entries.shape) != 2 or entries.shape[0] != entries.shape[1]:
@@ -59,8 +77,14 @@ def _off_diagonal_entries(matrix: SparseMatrix) -> NumberedEdges:
         raise ValueError(f"a matrix of shape {entries.shape} has too many vertices")
     if entries.dtype.kind not in "biuf":
         raise TypeError(f"the matrix must hold real numbers, not {entries.dtype}")
+    stored = np.count_nonzero(entries.row != entries.col)
     entries = entries.tocsr().tocoo()  # Adds up repeated entries, in a copy.
     keep = entries.row != entries.col
+    if np.count_nonzero(keep) < stored:
+        warn(
+            "the matrix repeats some entries, which add up as in SciPy; from_table keeps the "
+            "lightest of the rows for one pair, and after sum_duplicates() the sums are meant"
+        )
     if getattr(matrix, "blocksize", (1, 1)) != (1, 1):
         # Zeros pad the blocks of BSR. SciPy itself drops those that pad the diagonals of DIA.
         keep &= entries.data != 0
@@ -93,54 +117,3 @@ def networkx_edges(
         lightest[ends] = min(lightest[ends], length) if ends in lightest else length
     nodes = list(number)
     return [(nodes[i], nodes[j], length) for (i, j), length in lightest.items()], nodes
-
-
-def linkage_edges(linkage: ArrayLike) -> NumberedEdges:
-    """Return a path, one edge for each row, whose dendrogram is the given linkage matrix."""
-    if isinstance(linkage, np.ma.MaskedArray) and np.ma.is_masked(linkage):
-        raise ValueError("the linkage matrix has masked entries")
-    matrix = np.asarray(linkage)
-    if matrix.dtype.kind not in "iuf":
-        raise TypeError(f"a linkage matrix must hold real numbers, not {matrix.dtype}")
-    if matrix.ndim != 2 or matrix.shape[1] != 4:
-        raise ValueError(f"a linkage matrix has shape (n - 1, 4), not {matrix.shape}")
-    n = len(matrix) + 1
-    children = _checked_children(matrix[:, :2])
-    _check_heights(matrix[:, 2], children)
-    u, v = np.array(list(_facing_leaves(children.tolist(), n)), np.int64).reshape(-1, 2).T
-    return u, v, matrix[:, 2], n
-
-
-def _facing_leaves(children: Iterable[list[int]], n: int) -> Iterator[tuple[int, int]]:
-    """Yield, for each merge, the last leaf of its first cluster and the first of its second."""
-    first, last = list(range(n)), list(range(n))
-    for left, right in children:
-        yield last[left], first[right]
-        first.append(first[left])
-        last.append(last[right])
-
-
-def _checked_children(ids: NDArray[Any]) -> Int64Array:
-    n = len(ids) + 1
-    formed = np.arange(n, 2 * n - 1, dtype=np.int64)[:, None]
-    for row, side in np.argwhere(~((ids >= 0) & (ids < formed) & (ids == np.floor(ids))))[:1]:
-        raise ValueError(
-            f"row {row} of the linkage matrix merges {ids[row, side]}, "
-            "which is neither a leaf nor the cluster of an earlier row"
-        )
-    children = ids.astype(np.int64)
-    for cluster in np.flatnonzero(np.bincount(children.ravel().astype(np.intp)) > 1)[:1]:
-        row = np.argwhere(children == cluster)[1, 0]
-        raise ValueError(f"row {row} of the linkage matrix merges {cluster} a second time")
-    return children
-
-
-def _check_heights(heights: NDArray[Any], children: Int64Array) -> None:
-    for row in np.flatnonzero(np.isnan(heights))[:1]:
-        raise ValueError(f"the height in row {row} of the linkage matrix is NaN")
-    below = np.concatenate([np.full(len(heights) + 1, -np.inf), heights])[children].max(axis=1)
-    for row in np.flatnonzero(heights < below)[:1]:
-        raise ValueError(
-            f"row {row} of the linkage matrix merges at {heights[row]}, below its child at "
-            f"{below[row]}; no forest has a dendrogram with such an inversion"
-        )

@@ -5,18 +5,22 @@ from __future__ import annotations
 import math
 import operator
 import sys
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from numbers import Integral, Number
 from typing import Any, SupportsFloat
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld import _data as intake
 from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.keys import float_keys
 from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._base.messages import at, show
+from dynsld._data.column import Column as Entries
+from dynsld._data.doubts import doubt_floats
+from dynsld._data.reading import check_length, is_columnar, read_column
+from dynsld._data.scalars import unwrapped
+from dynsld._data.spelling import number_in
 
 Column = Int64Array | list[Any]
 """Vertices: a contiguous array where they came as an array of whole numbers, else a list."""
@@ -26,14 +30,16 @@ Weights = SupportsFloat | Iterable[SupportsFloat]
 
 _EXACT = 2**53  # float64 holds every int up to this size.
 _NOT_REAL = (complex, np.complexfloating, np.flexible, np.datetime64, np.timedelta64)
+_AS_TEXT = "; if it comes from a file, tell the reader its decimal mark and its words for null"
 
 
 def real(value: Any, name: str, exact: bool, position: int = NONE) -> float:
     """Return a float. An int that none equals is refused if `exact`, and else rounded down."""
     if type(value) is not float and type(value) is not int:
-        value = intake.unwrapped(value)
+        value = unwrapped(value)
     if isinstance(value, _NOT_REAL) or not hasattr(value, "__float__") or np.ndim(value):
-        raise TypeError(f"{name}{at(position)} must be a real number, not {show(value)}")
+        way_out = _AS_TEXT if isinstance(value, str) and name != "threshold" else ""
+        raise TypeError(f"{name}{at(position)} must be a real number, not {show(value)}{way_out}")
     if isinstance(value, Integral):
         whole = int(value)
         number = _float_below(whole)
@@ -69,6 +75,8 @@ def column(values: object, name: str) -> Column:
     if len(items) and not -(2.0**63) <= items.min().item() <= items.max().item() < 2.0**63:
         return list(items)
     numbers = items.astype(np.int64)
+    if items.dtype.kind == "f" and len(items):
+        doubt_floats(items, name)
     return numbers if items.dtype.kind != "f" or (numbers == items).all() else list(items)
 
 
@@ -89,22 +97,8 @@ def columns(u: object, v: object) -> tuple[Column, Column]:
     return us, vs
 
 
-def triples(edges: Iterable[Any]) -> tuple[object, object, object]:
-    """Return the three columns of some ``(u, v, weight)`` rows."""
-    if isinstance(edges, np.ndarray) and edges.ndim == 2 and edges.shape[1] == 3:
-        return edges[:, 0], edges[:, 1], edges[:, 2]
-    table = intake.table_columns(edges)
-    if table is not None:
-        if not table:
-            return (), (), ()
-        if len(table) != 3:
-            raise ValueError(
-                f"edges must be three columns, not {len(table)}; from_table picks three by name, "
-                "and from_distances reads a matrix of distances"
-            )
-        return table[0][1], table[1][1], table[2][1]
-    if not isinstance(edges, Iterable):
-        raise TypeError(f"edges must be an iterable of (u, v, weight), not {show(edges)}")
+def unzipped(edges: Iterable[Any], way_out: Callable[[Any], str]) -> tuple[object, object, object]:
+    """Return the three columns of some ``(u, v, weight)``, or refuse them and name a way out."""
     us, vs, weights = [], [], []
     for i, edge in enumerate(edges):
         try:
@@ -112,7 +106,7 @@ def triples(edges: Iterable[Any]) -> tuple[object, object, object]:
         except (TypeError, ValueError) as error:
             kind = TypeError if isinstance(error, TypeError) else ValueError
             problem = f"the edge{at(i)} is not (u, v, weight): {show(edge)}"
-            raise kind(problem + _other_way(edges)) from error
+            raise kind(problem + way_out(edges)) from error
         us.append(u)
         vs.append(v)
         weights.append(weight)
@@ -155,22 +149,16 @@ def plain_floats(items: list[Any]) -> NDArray[np.float64]:
     return np.array(plain, np.float64)
 
 
-def _other_way(edges: object) -> str:
-    if isinstance(edges, Mapping):
-        return "; from_table reads a dict of columns"
-    return "; from_distances reads a matrix of distances" if hasattr(edges, "shape") else ""
-
-
 def _is_scalar(values: object) -> bool:
     if hasattr(values, "__iter__") or hasattr(values, "__array__"):
         return getattr(values, "ndim", 1) == 0
-    return not intake.is_columnar(values)
+    return not is_columnar(values)
 
 
 def _is_single_vertex(value: object) -> bool:
     if type(value) is list or type(value) is np.ndarray:
         return False
-    return isinstance(intake.unwrapped(value), (str, Number, np.bool_))
+    return isinstance(unwrapped(value), (str, Number, np.bool_))
 
 
 def _repeated(vertex: object, count: int) -> Column:
@@ -186,24 +174,24 @@ def _flat(values: Any, name: str) -> NDArray[Any] | list[Any]:
     if type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "biuf":
         if len(values) <= MAX_VERTICES:
             return values
-    elif type(values) is intake.Column:
+    elif type(values) is Entries:
         return _entries(values, name)
     elif isinstance(values, range):
         return _range(values, name)
     elif isinstance(values, (str, bytes, Set, Mapping)) or _is_scalar(values):
         raise TypeError(f"{name} must be a sequence or an array, not {show(values)}")
-    source = intake.read_column(values, name, ranked=False)
+    source = read_column(values, name, ranked=False)
     return list(values) if source is None else _entries(source, name)
 
 
-def _entries(source: intake.Column, name: str) -> NDArray[Any] | list[Any]:
+def _entries(source: Entries, name: str) -> NDArray[Any] | list[Any]:
     source = source.whole(name).decoded()
     values = source.values
     return values if isinstance(values, list) or values.dtype.kind in "biuf" else source.objects()
 
 
 def _range(values: range, name: str) -> Int64Array | list[int]:
-    intake.check_length(values, name)
+    check_length(values, name)
     if max(abs(values.start), abs(values.stop), abs(values.step)) > _EXACT:
         return list(values)
     return values.start + values.step * np.arange(len(values), dtype=np.int64)
@@ -215,8 +203,17 @@ def _checked_floats(items: NDArray[Any] | list[Any], name: str, exact: bool) -> 
     number: Any = numbers.data
     for i in range(len(number)):
         if number[i] != number[i] or (whole and abs(number[i]) >= 2.0**53):
-            number[i] = real(items[i], name, exact, i)
+            culprit = _first_word(items, i) if isinstance(items[i], str) else i
+            number[i] = real(items[culprit], name, exact, culprit)
     return numbers
+
+
+def _first_word(items: Any, start: int) -> int:
+    """One entry that is no number makes a reader keep a whole column as text. Find that one."""
+    for i in range(start, len(items)):
+        if isinstance(items[i], str) and number_in(items[i]) is None:
+            return i
+    return start
 
 
 def _float_below(whole: int) -> float:

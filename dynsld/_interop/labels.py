@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from os.path import commonprefix
 
 _CONTEXT = 4  # characters shown before the place where some labels begin to differ
 
@@ -25,7 +24,8 @@ def told_apart(texts: Sequence[str], width: int) -> list[str]:
     """Return each text `shortened`, or cut elsewhere if different ones would look the same."""
     labels = {text: shortened(text, width) for text in texts}
     for group in _alike(labels):
-        shared = len(commonprefix(group))  # noqa: RUF071 (these are not paths)
+        first, last = min(group), max(group)
+        shared = next((i for i, letter in enumerate(first) if letter != last[i]), len(first))
         skip = min(shared - _CONTEXT, max(map(len, group)) - width + 1)
         if skip > 0:
             labels.update((text, shortened("…" + text[skip:], width)) for text in group)

@@ -257,9 +257,9 @@ def test_a_frame_of_distances_brings_its_names(cls):
         (np.zeros((5, 2)), None, ValueError, "pdist"),
         ([1, 2], None, ValueError, "not 2"),
         ([1, math.nan, 2], None, ValueError, r"\(0, 2\) is NaN.*inf"),
-        ([[0, 1], [None, 0]], None, ValueError, r"\(1, 0\) is NaN or null"),
+        ([[0, 1, 2], [None, 0, 3], [2, 3, 0]], None, ValueError, r"\(1, 0\) is NaN or null"),
         (pa.array([1, 2, None]), None, ValueError, r"\(1, 2\)"),
-        (np.ma.array(np.ones((2, 2)), mask=[[1, 1], [0, 0]]), None, ValueError, r"\(0, 1\)"),
+        (np.ma.array(np.ones((2, 2)), mask=[[1, 1], [1, 0]]), None, ValueError, r"\(0, 1\)"),
         (np.array([2**53 + 1]), None, ValueError, "not exact"),
         ([0.5, 1, 2**53 + 1], None, ValueError, "not exact"),
         (["1"], None, TypeError, "real number"),
@@ -268,7 +268,7 @@ def test_a_frame_of_distances_brings_its_names(cls):
         ([1], ["a"], ValueError, "1 names for 2"),
         (np.zeros((1, 1)), [], ValueError, "0 names for 1"),
         ([1], ["a", "a"], ValueError, "position 1 is repeated"),
-        (pd.DataFrame(np.ones((2, 2)), ["a", "b"], ["a", "c"]), None, ValueError, "different"),
+        (pd.DataFrame(np.ones((2, 2)), ["a", "b"], ["c", "d"]), None, ValueError, "different"),
     ],
 )
 def test_bad_matrices(cls, matrix, names, error, message):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dynsld import DynSLD, GraphSLD
+from dynsld import DataWarning, DynSLD, GraphSLD
 
 sparse = pytest.importorskip("scipy.sparse")
 hierarchy = pytest.importorskip("scipy.cluster.hierarchy")
@@ -57,7 +57,8 @@ def test_sparse_padding_is_no_edge():
 def test_sparse_repeats_add_up_and_the_input_is_left_alone():
     matrix = sparse.csr_array(([5.0, 1.0, 2.0], [2, 1, 1], [0, 3, 3, 3]), shape=(3, 3))
     for given in (matrix, matrix.tocoo()):
-        assert triples(DynSLD.from_sparse(given)) == [(0, 1, 3.0), (0, 2, 5.0)]
+        with pytest.warns(DataWarning, match="add up"):
+            assert triples(DynSLD.from_sparse(given)) == [(0, 1, 3.0), (0, 2, 5.0)]
         assert given.data.tolist() == [5.0, 1.0, 2.0]
 
 
@@ -84,7 +85,11 @@ def test_sparse_without_entries(cls, n):
         (matrix_of([(0, 1, 1j)], 2), TypeError, "complex"),
         (matrix_of([(0, 1, 1.0), (1, 0, NAN)], 2), ValueError, r"NaN at \(1, 0\)"),
         (matrix_of([(0, 1, 2**53 + 1)], 2), ValueError, str(2**53 + 1)),
-        (matrix_of([(0, 1, 1), (1, 2, 1), (0, 2, 1)], 3), ValueError, "connected|cycle"),
+        (
+            matrix_of([(0, 1, 1), (1, 2, 1), (0, 2, 1)], 3),
+            ValueError,
+            "cycle.*GraphSLD.from_sparse",
+        ),
     ],
 )
 def test_bad_sparse(matrix, error, message):

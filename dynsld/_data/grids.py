@@ -1,0 +1,129 @@
+"""The entries of a matrix, left where they are, and as floats with NaN for gaps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dynsld._base.messages import show
+from dynsld._data.inputs import plain_floats, real
+from dynsld._data.reading import library_of, native, read_column
+from dynsld._data.scalars import is_null
+
+Floats = NDArray[np.float64]
+Picks = slice | NDArray[np.intp]
+
+
+class Grid:
+    """One array, or the columns of a frame that is not one array in memory."""
+
+    def __init__(self, array: NDArray[Any], columns: Sequence[NDArray[Any]] = ()) -> None:
+        self.array, self.columns = array, columns
+        self.shape: tuple[int, ...] = (len(columns[0]), len(columns)) if columns else array.shape
+
+    @classmethod
+    def of_columns(cls, sources: list[Any]) -> Grid:
+        """Take the unread columns of a frame."""
+        columns = [entries_of(source) for source in sources]
+        array = _array_behind(columns)
+        return cls(np.zeros((0, 0)), columns) if array is None else cls(array)
+
+    def entry(self, i: int, j: int) -> object:
+        return self.columns[j][i] if self.columns else self.array[i, j]
+
+    def is_gap(self, i: int, j: int) -> bool:
+        return _is_gap(self.entry(i, j))
+
+    def block(self, rows: Picks, columns: Picks) -> NDArray[Any]:
+        """Return the entries in which some rows and columns cross."""
+        if not self.columns:
+            if isinstance(rows, slice) or isinstance(columns, slice):
+                return self.array[rows, columns]
+            return self.array[np.ix_(rows, columns)]
+        places = range(len(self.columns))[columns] if isinstance(columns, slice) else columns
+        return _exact_array([self.columns[j][rows] for j in places]).T
+
+
+def as_array(source: Any) -> NDArray[Any]:
+    """Return a matrix that has no labels, square or condensed, without copying it."""
+    if isinstance(source, np.ma.MaskedArray):
+        array: NDArray[Any] = source
+    elif isinstance(source, (list, tuple)):
+        array = _exact_array(source)
+    elif library_of(native(source)) is not None:
+        array = entries_of(source)
+    else:
+        array = np.asarray(source)
+    if array.dtype.kind not in "biufO" or array.ndim == 0:
+        raise TypeError(f"distances must be a matrix of real numbers, not {show(source)}")
+    return array
+
+
+def entries_of(source: Any) -> NDArray[Any]:
+    """Return a column's numbers, with NaN for its nulls."""
+    column = read_column(source, "distances", ranked=False)
+    if column is None:
+        return np.fromiter(source, object, len(source))
+    column = column.decoded()
+    values = column.values
+    if not isinstance(values, list) and values.dtype.kind in "biuf":
+        if column.nulls is None:
+            return values
+        if values.dtype.kind == "f" or not _is_large(values.astype(np.float64)).any():
+            return np.where(column.nulls, math.nan, values)
+    if column.nulls is not None and column.nulls.all():
+        return np.full(len(column), math.nan)
+    return np.fromiter(column.objects(math.nan), object, len(column))
+
+
+def floats(
+    part: NDArray[Any], rows: Any, columns: Any, name: str = "the distance at ({}, {})"
+) -> Floats:
+    """Convert the entries between two sequences of points. The diagonal may hold anything."""
+    entries = np.asarray(part)
+    if entries.dtype.kind == "O":
+        numbers = plain_floats(entries.ravel().tolist()).reshape(entries.shape)
+        doubtful = np.isnan(numbers)
+    else:
+        numbers = entries.astype(np.float64, copy=False)
+        doubtful = _is_large(numbers) if entries.dtype.kind in "iu" else np.zeros((0, 0), bool)
+    if part is not entries:
+        numbers = np.where(np.ma.getmaskarray(part), math.nan, numbers)
+    for i, j in np.argwhere(doubtful).tolist() if doubtful.any() else ():
+        if rows[i] != columns[j] and not _is_gap(part[i, j]):
+            numbers[i, j] = real(part[i, j], name.format(rows[i], columns[j]), True)
+    return numbers
+
+
+def _is_gap(entry: object) -> bool:
+    return entry is None or is_null(entry)
+
+
+def _exact_array(rows: Sequence[Any]) -> NDArray[Any]:
+    """NumPy would round large ints to join them with floats."""
+    array = np.array(rows)
+    return np.array(rows, object) if array.dtype.kind == "f" and _is_large(array).any() else array
+
+
+def _is_large(numbers: Floats) -> NDArray[np.bool_]:
+    """Which are finite, and so large that float64 skips some ints?"""
+    size = np.abs(numbers)
+    return (size >= np.float64(2**53)) & (size < math.inf)
+
+
+def _array_behind(columns: list[NDArray[Any]]) -> NDArray[Any] | None:
+    """Return the columns as one array, if they lie evenly spaced in one that exists."""
+    if len(columns) < 2 or columns[0].base is None or columns[0].dtype.kind == "O":
+        return None
+    first = columns[0]
+    if len({(id(column.base), column.dtype, column.strides) for column in columns}) > 1:
+        return None
+    steps = set(np.diff([column.ctypes.data for column in columns]).tolist())
+    if len(steps) > 1:
+        return None
+    shape, strides = (len(first), len(columns)), (first.strides[0], steps.pop())
+    return np.lib.stride_tricks.as_strided(first, shape, strides, writeable=False)

@@ -1,0 +1,147 @@
+"""The ids of vertices in a table, and the ids of clusters that an earlier run has saved."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+
+from dynsld._base.memory import Int64Array
+from dynsld._base.messages import show
+from dynsld._data import inputs
+from dynsld._data.column import Column
+from dynsld._data.doubts import warn
+from dynsld._data.frames import labelled
+from dynsld._data.reading import library_of, named_columns, read_column
+from dynsld._data.scalars import is_null, unwrapped
+from dynsld._data.spelling import number_in
+from dynsld._data.text import repeated_text
+
+ID_LIMIT = 2**62  # Ids from an earlier run leave room for any number of new ones.
+
+Label = Hashable | list[Any]
+"""The name of a column, or a list of those whose entries make a tuple."""
+
+Ends = Column | inputs.Column
+"""Vertices, as categories if they have some or can well do with some."""
+
+
+def table_ends(table: object, u: Label, v: Label) -> tuple[Ends, Ends]:
+    """Return the two ends of each row."""
+    us, vs = _parts(table, u), _parts(table, v)
+    if len({len(part) for part in (*us, *vs)}) > 1:
+        raise ValueError(
+            f"the columns {show(u)} and {show(v)} have "
+            + " and ".join([f"length {len(part)}" for part in (*us, *vs)])
+        )
+    if isinstance(u, list) and isinstance(v, list):
+        for first, second in zip(us, vs, strict=False):
+            both = dict.fromkeys([*first, *second])
+            doubt_ids(list(both), both.__contains__, True)
+    return (
+        list(zip(*us, strict=True)) if isinstance(u, list) else us[0],
+        list(zip(*vs, strict=True)) if isinstance(v, list) else vs[0],
+    )
+
+
+def decoded(ends: Ends) -> inputs.Column:
+    """Return vertices in place of their categories."""
+    return inputs.column(ends, "") if isinstance(ends, Column) else ends
+
+
+def doubt_ids(new: list[Any], is_known: Callable[[object], bool], mixed: bool) -> None:
+    """Warn if a new vertex is another one, spelt otherwise. Numbers and texts may be `mixed`."""
+    for vertex in new:
+        twin: object = None
+        if type(vertex) is str:
+            twin = vertex.strip()
+            if twin is vertex or not is_known(twin):
+                twin = number_in(vertex) if mixed else None
+        elif mixed and type(vertex) is int and abs(vertex) < ID_LIMIT:
+            twin = str(vertex)
+        if twin is not None and is_known(twin):
+            cure = "strip the ids" if type(twin) is type(vertex) else "read all ids as text"
+            warn(f"{show(vertex)} and {show(twin)} are two vertices; if they are one, {cure}")
+            return
+
+
+def saved_ids(source: Any) -> tuple[list[Any], Int64Array]:
+    """Return the vertices and the ids in a mapping, a series, or a frame of those two."""
+    frame = labelled(source, 1)
+    if frame is not None and frame.rows is not None and len(frame.columns) == 1:
+        vertices, numbers = _objects(frame.rows, "the vertices"), _objects(frame.columns[0], "ids")
+        items = dict(zip(vertices, numbers, strict=True))
+    elif frame is None and hasattr(source, "items"):
+        items = dict(source.items())
+    else:
+        raise TypeError(f"ids must be a mapping from vertices to ints, not {show(source)}")
+    return list(items), np.array([_whole(id, vertex) for vertex, id in items.items()], np.int64)
+
+
+def doubt_saved(vertices: list[Any], is_known: Callable[[object], bool]) -> None:
+    """Warn if the ids of an earlier run miss the vertices, as when JSON has made text of them."""
+    unknown = [vertex for vertex in vertices if not is_known(vertex)]
+    for vertex in unknown:
+        twin = str(vertex) if type(vertex) is int and abs(vertex) < ID_LIMIT else number_in(vertex)
+        if twin is not None and is_known(twin):
+            warn(f"ids names {show(vertex)}, but the vertex is {show(twin)}; convert its keys")
+            return
+    if unknown and len(unknown) == len(vertices):
+        warn(
+            f"ids names no vertex, only {show(unknown)}, so every cluster gets a new id; "
+            "its keys must be vertices, and its values their ids"
+        )
+
+
+def _whole(id: Any, vertex: object) -> int:
+    number = id if type(id) is int else unwrapped(id)
+    if isinstance(number, (float, np.floating)) and number.is_integer():
+        if number + 1 == number:
+            raise ValueError(f"the id of {show(vertex)} is {show(id)}, too large for its float")
+        number = int(number)
+    if is_null(number) or not hasattr(number, "__index__"):
+        way_out = "; leave out the vertices that had none" if is_null(number) else ""
+        raise TypeError(f"the id of {show(vertex)} must be an int, not {show(id)}{way_out}")
+    if abs(operator.index(number)) >= ID_LIMIT:
+        raise ValueError(f"the id of {show(vertex)} is {show(id)}, beyond the limit of 2**62")
+    return operator.index(number)
+
+
+def _parts(table: object, label: Label) -> list[Any]:
+    if not isinstance(label, list):
+        return [_ends(named_columns(table, (label,))[0], f"column {show(label)}")]
+    if not label:
+        raise ValueError("a list of columns that make an id must not be empty")
+    sources = named_columns(table, tuple(label))
+    return [_objects(source, f"column {show(label[i])}") for i, source in enumerate(sources)]
+
+
+def _objects(source: object, name: str) -> list[Any]:
+    """Return plain entries, none of them null."""
+    ends = decoded(_ends(source, name))
+    if not isinstance(ends, list):
+        return list(ends.tolist())
+    for row, entry in enumerate(ends):
+        if type(entry) is not str and type(entry) is not int and is_null(entry):
+            raise ValueError(f"{name} at position {row} is null")
+    return ends
+
+
+def _ends(source: object, name: str) -> Ends:
+    column = repeated_text(source, name)
+    if column is None and library_of(source) is not None:
+        column = read_column(source, name, ranked=False)
+        if column is not None and isinstance(column.values, list):
+            _refuse_none(column.whole(name).values, name)
+    if column is not None and column.categories is not None:
+        return column.whole(name)
+    return inputs.column(source if column is None else column, name)
+
+
+def _refuse_none(ids: Any, name: str) -> None:
+    """In a frame None is a missing id: pandas 2 keeps text in columns of any objects."""
+    for row, vertex in enumerate(ids):
+        if vertex is None:
+            raise ValueError(f"{name} at position {row} is null")

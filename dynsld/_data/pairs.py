@@ -1,0 +1,86 @@
+"""Distances listed by pair: a series whose index has two levels, or a dict with such keys."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dynsld._base.messages import at, show
+from dynsld._data.frames import labelled
+from dynsld._data.graphs import Edges
+from dynsld._data.grids import Floats, entries_of, floats
+from dynsld._data.scalars import is_null
+from dynsld._data.spelling import matched
+from dynsld._data.triangles import Padding
+
+
+def listed_pairs(source: Any) -> Edges | None:
+    """Read a list of pairs by the rules of a matrix. Return None for anything else."""
+    if isinstance(source, Mapping):
+        pairs, values = list(source), list(source.values())
+    else:
+        frame = labelled(source) if tuple(getattr(source, "shape", ()))[1:] in ((), (1,)) else None
+        if frame is None or not frame.is_indexed or len(frame.columns) != 1:
+            return None
+        if frame.rows.nlevels == 1 and not isinstance(next(iter(frame.rows), None), tuple):
+            return None
+        pairs, values = list(frame.rows), frame.columns[0]
+    names, u, v = _numbered(pairs)
+    weights = _folded(u, v, _floats(entries_of(values), u, v), len(names))
+    for i in np.flatnonzero(np.isnan(weights))[:1].tolist():
+        raise ValueError(
+            f"the distance of {show(pairs[i])} is NaN or null; write inf where there is no edge"
+        )
+    kept = weights < math.inf
+    return Edges(len(names), u[kept], v[kept], weights[kept], names)
+
+
+def _numbered(pairs: list[Any]) -> tuple[list[Any], NDArray[np.int64], NDArray[np.int64]]:
+    """Return the points in order of first appearance, and the two of each pair."""
+    firsts: dict[Any, int] = {}
+    seconds: dict[Any, int] = {}
+    codes = []
+    for i, pair in enumerate(pairs):
+        if not isinstance(pair, tuple) or len(pair) != 2:
+            raise ValueError(
+                f"the key {show(pair)}{at(i)} of distances is not a pair of ids; "
+                "from_table reads columns, and ids that take several"
+            )
+        codes.append(firsts.setdefault(pair[0], len(firsts)))
+        codes.append(seconds.setdefault(pair[1], len(seconds)))
+    match = matched(list(firsts), list(seconds))
+    if any(name is None or is_null(name) for name in match.names):
+        raise ValueError("an id in the pairs of distances is missing")
+    ends = np.array(codes, np.int64)
+    ends[0::2] = np.array(match.rows, np.int64)[ends[0::2]]
+    ends[1::2] = np.array(match.columns, np.int64)[ends[1::2]]
+    order = np.argsort(np.unique(ends, return_index=True)[1])
+    ends = np.argsort(order).astype(np.int64)[ends]
+    return [match.names[point] for point in order.tolist()], ends[0::2], ends[1::2]
+
+
+def _floats(entries: NDArray[Any], u: NDArray[np.int64], v: NDArray[np.int64]) -> Floats:
+    numbers = np.zeros(len(entries))
+    apart = np.flatnonzero(u != v)
+    numbers[apart] = floats(entries[apart, None], apart, [-1], "the distance at position {}")[:, 0]
+    return numbers
+
+
+def _folded(u: NDArray[np.int64], v: NDArray[np.int64], there: Floats, size: int) -> Floats:
+    """Put inf for what only pads the entry of the opposite direction."""
+    if not len(u):
+        return there
+    codes = u * size + v
+    order = np.argsort(codes, kind="stable")
+    mirrors = order[np.searchsorted(codes[order], v * size + u).clip(max=len(u) - 1)]
+    has_mirror = (codes[mirrors] == v * size + u) & (u != v)
+    back = np.where(has_mirror, there[mirrors], there)
+    padding = Padding.among([(there[has_mirror], back[has_mirror])])
+    if padding is Padding.NONE:
+        return there
+    folded = padding.fold(there, back)
+    return np.where((folded == there) | np.isnan(folded), folded, math.inf)

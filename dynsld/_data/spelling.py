@@ -1,0 +1,129 @@
+"""Labels as the reader of a file sees them, and the two sides of a matrix matched by that."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any
+
+import attrs
+
+from dynsld._base.messages import at, show
+from dynsld._data.scalars import is_null
+from dynsld._data.times import as_numpy_time
+
+_WHOLE = re.compile(r"[-+]?[0-9]{1,40}")
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_WORDS = {"true": True, "false": False, **dict.fromkeys(["", "na", "n/a", "nan", "null", "none"])}
+
+
+@attrs.frozen
+class Match:
+    """The points that rows and columns name, and the point of each row and of each column."""
+
+    names: list[Any]
+    rows: list[int]
+    columns: list[int]
+
+    @classmethod
+    def by_position(cls, names: list[Any]) -> Match:
+        places = list(range(len(names)))
+        return cls(names, places, places)
+
+    def is_whole(self) -> bool:
+        """Has every point both a row and a column?"""
+        return len(self.names) == len(self.rows) == len(self.columns)
+
+    def crossings(self) -> list[tuple[int, int]]:
+        """Return the row and the column of each point that has both."""
+        column_of = {point: j for j, point in enumerate(self.columns)}
+        return [(i, column_of[point]) for i, point in enumerate(self.rows) if point in column_of]
+
+
+def number_in(text: object) -> float | None:
+    """Return the number that a text spells; None for other texts, and for what is no text."""
+    if not isinstance(text, str) or not _NUMBER.fullmatch(text.strip()):
+        return None
+    return int(text) if _WHOLE.fullmatch(text.strip()) else float(text)
+
+
+def matched(rows: list[Any], columns: list[Any]) -> Match:
+    """Match labels, of which a reader may have parsed those of one side and not the other's."""
+    for side, labels in ("row", rows), ("column", columns):
+        _refuse_repeats(labels, side)
+    is_text = all(isinstance(label, str) for label in (*rows, *columns))
+    exact = _joined(rows, columns, lambda label: label)
+    assert exact is not None
+    if exact.is_whole():
+        return exact
+    read = _joined(rows, columns, str.strip if is_text else _as_read) or exact
+    if read.is_whole():
+        return read
+    mangled = _joined(rows, columns, _as_r_name)
+    return mangled if mangled and mangled.is_whole() else read
+
+
+def _refuse_repeats(labels: list[Any], side: str) -> None:
+    seen: dict[Any, int] = {}
+    for i, label in enumerate(labels):
+        if seen.setdefault(label, i) != i:
+            raise ValueError(f"the {side} label {show(label)}{at(i)} is repeated")
+
+
+def _joined(rows: list[Any], columns: list[Any], key: Callable[[Any], Any]) -> Match | None:
+    """Return None if the key takes two labels of one side for the same."""
+    of_rows, of_columns = ({key(label): label for label in side} for side in (rows, columns))
+    if len(of_rows) != len(rows) or len(of_columns) != len(columns):
+        return None
+    # A lower triangle with no diagonal has its first point only among the columns.
+    is_lower = of_rows and of_columns and next(iter(of_columns)) not in of_rows
+    is_lower = is_lower and next(iter(of_rows)) in of_columns
+    keys = list(of_columns | of_rows if is_lower else of_rows | of_columns)
+    if len(keys) == len(rows) == len(columns) and any(_lost(k, of_columns[k]) for k in keys):
+        names = [_stripped(of_columns[k]) for k in keys]
+    else:
+        names = [of_rows[k] if k in of_rows else _like(rows, of_columns[k]) for k in keys]
+    place = {k: point for point, k in enumerate(keys)}
+    return Match(names, [place[k] for k in of_rows], [place[k] for k in of_columns])
+
+
+def _lost(key: object, text: object) -> bool:
+    """Did parsing lose something of a text, as when "007" became 7 or "NA" a null?"""
+    if not isinstance(text, str):
+        return False
+    return key is None or (type(key) in (int, float) and str(key) != text.strip())
+
+
+def _stripped(label: object) -> object:
+    return label.strip() if isinstance(label, str) else label
+
+
+def _like(rows: list[Any], label: object) -> object:
+    """Return a column's label as it would have been read among the rows."""
+    number = number_in(label)
+    return label if number is None or not rows or isinstance(rows[0], str) else number
+
+
+def _as_read(label: object) -> object:
+    if isinstance(label, tuple):
+        return tuple(map(_as_read, label))
+    if isinstance(label, str):
+        text, number = label.strip(), number_in(label)
+        if number is not None:
+            return number
+        try:
+            label = datetime.fromisoformat(text)
+        except ValueError:
+            return _WORDS.get(text.lower(), text)
+    if is_null(label):
+        return None
+    time = as_numpy_time(label)
+    is_instant = time is not None and time.dtype.kind == "M"
+    return (datetime, time.astype("M8[ns]").item()) if time is not None and is_instant else label
+
+
+def _as_r_name(label: object) -> str:
+    """R writes the header "1-a" back as "X1.a", and leaves the labels of rows alone."""
+    text = re.sub(r"[^\w.]", ".", str(label).strip())
+    return text if text[:1].isalpha() else f"X{text}"

@@ -1,0 +1,89 @@
+"""Distances that are given in one direction only, and whatever pads the other."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dynsld._data.frames import is_blank
+from dynsld._data.grids import Floats, Grid, as_array, entries_of, floats
+
+
+class Padding(enum.Enum):
+    """What stands opposite each distance."""
+
+    NONE = enum.auto()
+    GAPS = enum.auto()
+    ZEROS = enum.auto()
+
+    @classmethod
+    def among(cls, parts: Iterable[tuple[Floats, Floats]]) -> Padding:
+        """Judge by entries and their mirror images. One pair with two distances ends the search."""
+        found = cls.GAPS
+        for there, back in parts:
+            if ((np.abs(there) > 0) & (np.abs(back) > 0)).any():
+                return cls.NONE
+            if ((there != back) & np.isfinite(there) & np.isfinite(back)).any():
+                found = cls.ZEROS
+        return found
+
+    def fold(self, there: Floats, back: Floats) -> Floats:
+        """Return the distance of each pair, or NaN where it is missing."""
+        if self is Padding.ZEROS:
+            return np.where(there == 0, back, there)
+        return np.fmin(there, back) if self is Padding.GAPS else np.minimum(there, back)
+
+
+def unlabelled(source: Any, size: int | None) -> NDArray[Any]:
+    """Return a matrix that is no frame. `size` is its number of points, or None if unknown."""
+    rows = source if isinstance(source, (list, tuple)) else as_array(source)
+    is_flat = not isinstance(rows, np.ndarray) or rows.ndim == 1
+    if not is_flat or not len(rows) or not _is_row(rows[0]):
+        return as_array(rows)
+    if all(map(_is_row, rows)) and len(set(map(len, rows))) > 1:
+        return _from_ragged(rows, size)
+    return as_array(list(rows))
+
+
+def _is_row(item: object) -> bool:
+    return hasattr(item, "__len__") and not isinstance(item, str) and getattr(item, "ndim", 1) > 0
+
+
+def _from_ragged(source: Iterable[object], size: int | None) -> Floats:
+    """Return a square with gaps for rows that grow or shrink by one. `size` is None if unknown."""
+    rows = [entries_of(row) for row in source]
+    is_lower = len(rows[0]) < len(rows[-1])
+    lengths = [len(row) for row in (rows if is_lower else rows[::-1])]
+    if lengths[0] > 1 or lengths != list(range(lengths[0], lengths[-1] + 1)):
+        raise ValueError(
+            "the rows of distances must have one length, or grow or shrink by one as those of a "
+            f"triangle do; the first have the lengths {[len(row) for row in rows[:8]]}"
+        )
+    longest = lengths[-1]
+    if lengths[0] == 0:
+        size = longest + 1
+    elif size not in (longest, longest + 1):
+        has_diagonal = all(is_blank(row[-1 if is_lower else 0]) for row in rows)
+        size = longest if has_diagonal else longest + 1
+    assert size is not None
+    square = np.full((size, size), np.nan)
+    for i, row in enumerate(rows, size - len(rows) if is_lower else 0):
+        places = range(len(row)) if is_lower else range(size - len(row), size)
+        square[i, places.start : places.stop] = floats(row[None], [i], places)[0]
+    return square
+
+
+def flush_right(grid: Grid) -> Grid:
+    """Mend a ragged upper triangle whose rows a reader has padded at the wrong end."""
+    n = grid.shape[0]
+    if n < 3 or not grid.is_gap(n - 1, n - 2) or not grid.is_gap(n - 2, n - 1):
+        return grid
+    longest = n - 1 if grid.is_gap(0, n - 1) else n
+    if not all(grid.is_gap(i, j) for i in range(n) for j in range(max(longest - i, 0), n)):
+        return grid
+    rows = [grid.block(slice(i, i + 1), slice(0, longest - i))[0] for i in range(longest)]
+    return Grid(_from_ragged(rows, n))
