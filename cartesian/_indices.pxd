@@ -1,8 +1,6 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from dynsld._base.encodings cimport first_of, pair_of, second_of
-
 cdef int64_t _FAR
 
 @cython.locals(number=object)
@@ -12,7 +10,5 @@ cpdef int clamp(int64_t index, int count) noexcept
 cpdef int position(int64_t index, int count, given) except -1
 @cython.locals(place=int64_t[::1])
 cpdef positions(indices, int count, int past_end)
-@cython.locals(place=int64_t[::1], pick=int64_t[::1], in_order=bint, kept=Py_ssize_t)
-cpdef tuple sort_places(places, bint distinct)
 @cython.locals(first=int64_t[::1], last=int64_t[::1])
 cpdef tuple ranges(starts, stops, int count, bint allow_empty)

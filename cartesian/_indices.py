@@ -9,7 +9,6 @@ from __future__ import annotations
 import operator
 from typing import Any, SupportsIndex
 
-import cython
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -17,9 +16,6 @@ from dynsld._base.constants import MAX_ITEMS
 from dynsld._base.memory import Int64Array
 from dynsld._base.messages import show
 from dynsld._data import check_length, is_null, read_column, unwrapped
-
-if not cython.compiled:
-    from dynsld._base.encodings import first_of, pair_of, second_of
 
 _INT64 = np.dtype(np.int64)
 _FAR = 2**62  # Any larger index means the same as this one.
@@ -104,26 +100,6 @@ def positions(indices: NDArray[np.int64 | np.bool_], count: int, past_end: int) 
             raise IndexError(f"index {place[i]} at position {i} is out of range for {count} items")
         place[i] += count if place[i] < 0 else 0
     return places
-
-
-def sort_places(places: Int64Array, distinct: bool) -> tuple[Int64Array, Int64Array]:
-    """Sort some positions in place, and return them with the number that each had before.
-
-    Equal ones keep their order, or if they are to be `distinct` only the last stays.
-    """
-    # Packed into words, the pairs take NumPy's fastest sort, and that is stable for them.
-    picks, in_order, kept = np.empty(len(places), np.int64), True, 0
-    place, pick = places.data, picks.data
-    for i in range(len(place)):
-        place[i] = pair_of(place[i], i)
-        in_order = in_order and place[i] >= place[max(i - 1, 0)]
-    if not in_order:
-        places.sort()
-    for i in range(len(place)):
-        if not distinct or i + 1 == len(place) or first_of(place[i]) != first_of(place[i + 1]):
-            place[kept], pick[kept] = first_of(place[i]), second_of(place[i])
-            kept += 1
-    return places[:kept], picks[:kept]
 
 
 def plain_slice(where: slice) -> slice:

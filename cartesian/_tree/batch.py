@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+import cython
 import numpy as np
 
 from cartesian._tree.store import Store
@@ -13,6 +14,14 @@ from dynsld._base.constants import GAP, NONE
 from dynsld._base.memory import Int64Array
 from dynsld._data import Column
 from dynsld._path.batch import PathBatch
+
+if not cython.compiled:
+    from dynsld._base.encodings import pair_of, second_of
+
+# The rows of a table of scattered edits, left to right. A pick is the number of an item.
+_PICKS = 0
+_PLACES = 1
+_KEYS = 2
 
 
 def load(store: Store, items: Column) -> Store:
@@ -33,47 +42,70 @@ class Batch:
         self.objects: list[Value] = []  # The items, if the store has a key.
         self.plan, self.engine = self.store.new_plan(), PathBatch(store.path, workers)
         self.converting = False  # Choose the scale anew, though the present one would do.
-        self.places: memoryview | None = None
-        self.picks: memoryview | None = None
+        self.count = 0  # The scattered edits, in `table`. A block has none.
 
     def load(self) -> None:
         """Fill a new store."""
-        store, plan = self.store, self.plan
-        plan.start_afresh(self.sort_keys())
-        keys = self.keys()
-        if len(keys):
-            store.path.fill(keys, plan.staged.tokens)
+        store = self.store
+        self.plan.start_afresh(self.sort_keys())
+        staged = self.plan.staged
+        if len(staged.token):
+            store.path.fill(self.keys(), staged.tokens)
         store.make_room_for_objects()
-        store.scale = plan.staged.scale
+        store.scale = staged.scale
         store.objects[: len(self.objects)] = self.objects
-        for node in range(len(plan.tokens)):
-            if plan.tokens[node] != GAP:
-                store.scale.bind(plan.tokens[node], node)
+        for node in range(len(staged.token)):
+            if staged.token[node] != GAP:
+                staged.scale.bind(staged.token[node], node)
 
     def splice(self, start: int, stop: int) -> None:
         """Put the items in place of a range."""
-        if start < stop or len(self.items):
-            self.run(stop - start, lambda keys: self.engine.plan_splice(start, stop, keys))
+        if start < stop or len(self.items.values):
+            self.run(stop - start, lambda: self.engine.plan_splice(start, stop, self.keys()))
 
-    def put(self, places: Int64Array, picks: Int64Array | None = None) -> None:
+    def put(self, places: Int64Array) -> None:
         """Let each item replace that at its place p, or if the place is ``~p`` go before it.
 
-        The places are in the order of the result. If the items are not, `picks` numbers them.
+        Of the replacements at one place the last stays, and the insertions keep their order.
         """
-        self.places, replaced = places.data, 0
-        if picks is not None:
-            self.picks = picks.data
-        for i in range(len(self.places)):
-            replaced += self.places[i] >= 0
-        if len(self.places):
-            self.run(replaced, lambda keys: self.engine.plan_put(places, _picked(keys, picks)))
+        if len(places):
+            self.run(self.sort_edits(places), lambda: self.plan_put())
 
     def delete(self, places: Int64Array) -> None:
-        """Remove the items at some rising places."""
+        """Remove the items at some places, which may repeat."""
         if len(places):
-            self.run(len(places), lambda _: self.engine.plan_delete(places))
+            self.run(self.sort_edits(places), lambda: self.engine.plan_delete(self.row(_PLACES)))
 
-    def run(self, leaving: int, plan_engine: Callable[[Int64Array], object]) -> None:
+    def sort_edits(self, places: Int64Array) -> int:
+        """Fill in the `_PICKS` and the `_PLACES`, and return the number of old items concerned."""
+        self.table = np.empty((3, len(places)), np.int64)
+        place, edits, in_order, old = places.data, self.table.data, True, 0
+        # Packed into words, the pairs take NumPy's fastest sort, and that is stable for them.
+        for i in range(len(place)):
+            edits[_PICKS, i] = pair_of(2 * place[i] + 1 if place[i] >= 0 else 2 * ~place[i], i)
+            in_order = in_order and edits[_PICKS, i] >= edits[_PICKS, max(i - 1, 0)]
+        if not in_order:
+            self.table[_PICKS].sort()
+        for i in range(len(place)):
+            pick, kept = second_of(edits[_PICKS, i]), self.count
+            if kept and edits[_PLACES, kept - 1] == place[pick] >= 0:
+                edits[_PICKS, kept - 1] = pick
+            else:
+                edits[_PICKS, kept], edits[_PLACES, kept] = pick, place[pick]
+                self.count, old = kept + 1, old + (place[pick] >= 0)
+        self.edits = edits
+        return old
+
+    def row(self, which: int) -> Int64Array:
+        return self.table[which, : self.count]
+
+    def plan_put(self) -> None:
+        label = self.plan.staged.label
+        for i in range(self.count):
+            self.edits[_KEYS, i] = label[self.edits[_PICKS, i]] ^ self.store.flip
+        self.engine.plan_put(self.row(_PLACES), self.row(_KEYS))
+
+    def run(self, leaving: int, plan_engine: Callable[[], object]) -> None:
         afresh, exchanged = leaving == self.store.path.size(), False
         try:
             if afresh:
@@ -82,10 +114,9 @@ class Batch:
                 self.plan.convert(self.sort_keys(), True)
             else:
                 self.plan.add(self.sort_keys())
-            keys = self.keys()
             self.plan.exchange()  # The engine plans with the keys that the nodes will have.
             exchanged = True
-            plan_engine(keys)
+            plan_engine()
             self.store.make_room_for_objects()
         except BaseException:
             if exchanged:
@@ -107,10 +138,11 @@ class Batch:
 
     def keys(self) -> Int64Array:
         """Turn the staged labels into the engine's keys."""
-        keys = self.plan.staged.labels
-        if self.store.flip:
-            np.invert(keys, keys)
-        return keys
+        staged = self.plan.staged
+        label, flip = staged.label, self.store.flip
+        for i in range(len(label)):
+            label[i] ^= flip
+        return staged.labels
 
     def commit(self, afresh: bool) -> None:
         """If `afresh`, the tokens of the items that go are those of a scale that goes too."""
@@ -123,13 +155,10 @@ class Batch:
                 store.release(store.path.tag(engine.removed[i]))
             store.forget(engine.removed[i])
         for i in range(len(engine.nodes)):
-            node, pick = engine.nodes[i], i if self.picks is None else self.picks[i]
-            if not afresh and self.places is not None and self.places[i] >= 0:
+            node, pick = engine.nodes[i], self.edits[_PICKS, i] if self.count else i
+            if not afresh and self.count and self.edits[_PLACES, i] >= 0:
                 store.release(store.path.tag(node))
-            store.remember(node, plan.tokens[pick], self.objects[pick] if self.objects else None)
-            plan.tokens[pick] = NONE
+            item = self.objects[pick] if self.objects else None
+            store.remember(node, plan.staged.token[pick], item)
+            plan.staged.token[pick] = NONE
         plan.drop_unused()
-
-
-def _picked(keys: Int64Array, picks: Int64Array | None) -> Int64Array:
-    return keys if picks is None else keys[picks]

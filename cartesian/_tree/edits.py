@@ -18,7 +18,6 @@ from cartesian._indices import (
     plain_slice,
     position,
     positions,
-    sort_places,
     whole,
     wholes,
 )
@@ -121,7 +120,7 @@ def assign_slice(store: Store, where: slice, items: Column) -> None:
         if span.step == 1:
             Batch(store, items, 0).splice(span.start, span.start + len(span))
         elif len(span) == len(items):
-            Batch(store, items, 0).put(*sort_places(places_of(span), True))
+            Batch(store, items, 0).put(places_of(span))
         else:
             raise ValueError(f"cannot assign {len(items)} items to a slice of {len(span)}")
 
@@ -146,9 +145,7 @@ def insert_many(store: Store, indices: ArrayLike, items: Column, workers: int | 
         if len(places) == 1:
             Batch(store, items, threads).splice(places[0], places[0])
         else:
-            batch = Batch(store, _one_each(items, places), threads)
-            places, picks = sort_places(places, False)
-            batch.put(~places, picks)
+            Batch(store, _one_each(items, places), threads).put(~places)
 
 
 def set_many(store: Store, indices: ArrayLike, items: Column, workers: int | None) -> None:
@@ -156,18 +153,18 @@ def set_many(store: Store, indices: ArrayLike, items: Column, workers: int | Non
     where, threads = wholes(indices, "indices"), worker_count(workers)
     with store as count:
         places = positions(where, count, 0)
-        Batch(store, _one_each(items, places), threads).put(*sort_places(places, True))
+        Batch(store, _one_each(items, places), threads).put(places)
 
 
 def delete_many(store: Store, indices: ArrayLike, workers: int | None) -> None:
     """Remove the items at some indices."""
     where, threads = wholes(indices, "indices"), worker_count(workers)
     with store as count:
-        Batch(store, NO_VALUES, threads).delete(sort_places(positions(where, count, 0), True)[0])
+        Batch(store, NO_VALUES, threads).delete(positions(where, count, 0))
 
 
 def _one_each(items: Column, places: Int64Array) -> Column:
-    if len(items) == len(places):
+    if len(items.values) == len(places):
         return items
     if len(items) != 1:
         raise ValueError(f"there are {len(places)} indices but {len(items)} values")

@@ -265,7 +265,7 @@ class Store:
         plan = self.new_plan()
         plan.convert(single, False)
         scale = plan.staged.scale
-        scale.label, scale.token = plan.staged.labels[0], plan.staged.tokens[0]
+        scale.label, scale.token = plan.staged.label[0], plan.staged.token[0]
         plan.exchange()
         self.scale = scale  # The old keys live as long as the plan: freeing them can run user code.
 

@@ -6,18 +6,17 @@ from dynsld._path.path cimport Path
 
 cdef int GAP, NONE, _SMALL_SHARE
 cdef int64_t LIGHTEST
-cdef int32_t[::1] _NOTHING
+cdef int32_t[::1] _NO_NODES
 
 
 @cython.final
 cdef class Plan:
     cdef Path path
     cdef Scale former
-    cdef Staged staged
+    cdef Staged staged, other
     cdef int64_t flip
     cdef object gap_label
-    cdef int32_t[::1] tokens, nodes, other_tokens
-    cdef int64_t[::1] other_labels
+    cdef int32_t[::1] nodes
 
     @cython.locals(staged=Staged)
     cdef add(self, keys)
@@ -25,7 +24,6 @@ cdef class Plan:
     cdef convert(self, keys, bint numbered)
     cdef Staged beside(self, nodes, keys, bint numbered)
     cdef Staged on_new_scale(self, keys, int first_position)
-    cdef keep(self, Staged staged)
     cdef void drop_unused(self) noexcept
     cdef void exchange(self) noexcept
 

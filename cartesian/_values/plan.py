@@ -11,7 +11,7 @@ from dynsld._base.memory import Int32Array, int32s
 from dynsld._data import Column
 from dynsld._path.path import Path
 
-_NOTHING = int32s(0)
+_NO_NODES = int32s(0)
 _SMALL_SHARE = 8  # Refusing more keys than this share of a path may cost as much as listing it.
 
 
@@ -25,20 +25,19 @@ class Plan:
         self.path, self.former, self.flip = path, former, flip
         self.gap_label = LIGHTEST ^ flip if skipna else None
         self.staged: Staged = None  # type: ignore[assignment]
-        self.tokens = _NOTHING  # Those of `staged`. Whoever binds one puts NONE in its place.
-        self.nodes = _NOTHING  # In a conversion all, each with its other label and token.
+        self.nodes = _NO_NODES  # In a conversion all, whose `other` labels and tokens are staged.
 
     def add(self, keys: Column) -> None:
         """Plan for keys that join those of the path."""
         staged = self.former.stage_many(keys)
         if staged is not None:
-            self.keep(staged)
+            self.staged = staged
         if staged is None or not staged.mark_gaps(keys, self.gap_label):
             self.convert(keys, True)
 
     def start_afresh(self, keys: Column) -> None:
         """Plan for keys that take the place of all others, and so need not compare with them."""
-        self.keep(self.on_new_scale(keys, 0))
+        self.staged = self.on_new_scale(keys, 0)
 
     def convert(self, keys: Column, numbered: bool) -> None:
         """Plan another scale for both the path's keys and some more.
@@ -52,13 +51,12 @@ class Plan:
         if len(keys) * _SMALL_SHARE < size:  # A trial with one old key makes a refusal quick.
             self.beside(np.array([path.heaviest(0, size)], np.int32), keys, numbered)
         nodes = path.listing(0, size)[0]
-        both = self.beside(nodes, keys, numbered)
-        self.other_labels, self.other_tokens = both.labels.data, both.tokens.data
-        self.keep(Staged(both.scale, both.labels[size:], both.tokens[size:]))
+        other = self.other = self.beside(nodes, keys, numbered)
+        self.staged = Staged(other.scale, other.labels[size:], other.tokens[size:])
         self.nodes = nodes.data
         for i in range(size):
-            if self.other_tokens[i] != GAP:
-                both.scale.bind(self.other_tokens[i], self.nodes[i])
+            if other.token[i] != GAP:
+                other.scale.bind(other.token[i], self.nodes[i])
 
     def beside(self, nodes: Int32Array, keys: Column, numbered: bool) -> Staged:
         old = sort_keys_of(self.path, self.former, self.flip, nodes)
@@ -72,23 +70,20 @@ class Plan:
             staged.mark_gaps(keys, self.gap_label)
         return staged
 
-    def keep(self, staged: Staged) -> None:
-        self.tokens, self.staged = staged.tokens.data, staged
-
     def drop_unused(self) -> None:
-        """Drop the new keys that have not been bound."""
-        for i in range(len(self.tokens)):
-            if self.tokens[i] != NONE and self.tokens[i] != GAP:
-                self.staged.scale.drop(self.tokens[i])
+        """Drop the new keys, but for those whose tokens were set to NONE when they were bound."""
+        for i in range(0 if self.staged is None else len(self.staged.token)):
+            if self.staged.token[i] != NONE and self.staged.token[i] != GAP:
+                self.staged.scale.drop(self.staged.token[i])
 
     def exchange(self) -> None:
         """Move the nodes to the planned scale, or back from it. Their order stays the same."""
         for i in range(len(self.nodes)):
             node = self.nodes[i]
             key, token = self.path.key(node), self.path.tag(node)
-            self.path.relabel(node, self.other_labels[i] ^ self.flip)
-            self.path.set_tag(node, self.other_tokens[i])
-            self.other_labels[i], self.other_tokens[i] = key ^ self.flip, token
+            self.path.relabel(node, self.other.label[i] ^ self.flip)
+            self.path.set_tag(node, self.other.token[i])
+            self.other.label[i], self.other.token[i] = key ^ self.flip, token
 
 
 def sort_keys_of(path: Path, scale: Scale, flip: int, nodes: Int32Array) -> Column:

@@ -15,9 +15,10 @@ cdef object _ONE, _INT64_MIN, _INT64_MAX
 cdef class Staged:
     cdef readonly Scale scale
     cdef readonly object labels, tokens
+    cdef int64_t[::1] label
+    cdef int32_t[::1] token
 
-    @cython.locals(label=int64_t[::1], token=int32_t[::1], mask=int8_t[::1], gap=int32_t,
-                   reserved=int64_t)
+    @cython.locals(mask=int8_t[::1], reserved=int64_t, clash=bint)
     cpdef bint mark_gaps(self, keys, gap_label) except -1
 
 
@@ -33,7 +34,7 @@ cdef class Scale:
     cdef void bind(self, int token, int node) noexcept
     cdef void release(self, int token) noexcept
     cdef void drop(self, int token) noexcept
-    @cython.locals(items=list, label=int64_t[::1], token=int32_t[::1])
+    @cython.locals(items=list, staged=Staged)
     cpdef stage_many(self, keys)
     @cython.locals(label=int64_t[::1], token=int32_t[::1])
     cpdef column(self, labels, tokens)

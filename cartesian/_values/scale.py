@@ -40,22 +40,21 @@ class Staged:
 
     def __init__(self, scale: Scale, labels: Int64Array, tokens: Int32Array) -> None:
         self.scale, self.labels, self.tokens = scale, labels, tokens
+        self.label, self.token = labels.data, tokens.data  # The same, for loops.
 
     def mark_gaps(self, keys: Column, gap_label: int | None) -> bool:
         """Give the gaps their label, if a store keeps one, and say whether they alone have it."""
         if gap_label is None:
             return True
-        gaps, reserved = keys.nulls, gap_label
-        if gaps is None:
+        if keys.nulls is None:
             return not (self.labels == gap_label).any()
-        label, token, gap = self.labels.data, self.tokens.data, GAP
         # Gaps fall at random, so a branch would often be missed. A gap's mask has all bits set.
-        mask = np.negative(gaps, dtype=np.int8).data
-        for i in range(len(label)):
-            label[i] ^= (label[i] ^ reserved) & mask[i]
-        for i in range(len(token)):
-            token[i] ^= (token[i] ^ gap) & mask[i]
-        return bool(np.count_nonzero(self.labels == gap_label) == np.count_nonzero(gaps))
+        mask, reserved, clash = np.negative(keys.nulls, dtype=np.int8).data, gap_label, False
+        for i in range(len(mask)):
+            clash |= (self.label[i] == reserved) & (mask[i] == 0)
+            self.label[i] ^= (self.label[i] ^ reserved) & mask[i]
+            self.token[i] ^= (self.token[i] ^ GAP) & mask[i]
+        return not clash
 
 
 class Scale:
@@ -89,13 +88,12 @@ class Scale:
     def stage_many(self, keys: Column) -> Staged | None:
         """Stage all or none. The labels and tokens of gaps mean nothing."""
         items = as_keys(keys)
-        labels, tokens = np.empty(len(items), np.int64), np.empty(len(items), np.int32)
-        label, token = labels.data, tokens.data
+        staged = Staged(self, np.empty(len(items), np.int64), np.empty(len(items), np.int32))
         for i in range(len(items)):
             if items[i] is not None and not self.stage(items[i], i):
                 return None
-            label[i], token[i] = self.label, self.token
-        return Staged(self, labels, tokens)
+            staged.label[i], staged.token[i] = self.label, self.token
+        return staged
 
     def column(self, labels: Int64Array, tokens: Int32Array) -> Column:
         """Return the keys that were staged, as an array where that loses nothing.
@@ -220,8 +218,8 @@ class NumberScale(Scale):
         return math.ceil(value), math.floor(value) + _ONE
 
     def stage_many(self, keys: Column) -> Staged | None:
-        numbers = array_in(keys, "biuf") if len(keys) > FEW else None
-        if numbers is None:
+        numbers = array_in(keys, "biuf")
+        if numbers is None or len(numbers) <= FEW:
             return Scale.stage_many(self, keys)
         kind = numbers.dtype.kind
         if kind == "f" and self.floating:

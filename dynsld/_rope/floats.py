@@ -5,10 +5,22 @@ Each sum is rounded on its own, so no amount can wait in a branch: every leaf is
 
 from __future__ import annotations
 
-import numpy as np
+import struct
 
-from dynsld._base.constants import HEAVIEST, LIGHTEST
+import cython
+
+from dynsld._base.constants import HEAVIEST
 from dynsld._rope.pages import Pages
+
+if not cython.compiled:  # The header has these in C.
+
+    def float_of(bits: int) -> float:
+        """Return the float that has these bits."""
+        return float(struct.unpack("d", struct.pack("q", bits))[0])
+
+    def bits_of(number: float) -> int:
+        """Return the bits of a float."""
+        return int(struct.unpack("q", struct.pack("d", number))[0])
 
 
 class FloatAdder:
@@ -16,9 +28,6 @@ class FloatAdder:
 
     def __init__(self, pages: Pages, amount: float, flip: int) -> None:
         self.pages, self.amount, self.flip = pages, amount, flip
-        word = np.zeros(1, np.int64)
-        self.bits = word.data
-        self.real: memoryview[float] = word.view(np.float64).data  # type: ignore[assignment]
 
     def add_under(self, page: int, first: int, last: int) -> None:
         """Add to a range that counts from the beginning of an exposed page, and meets it."""
@@ -37,10 +46,9 @@ class FloatAdder:
         row, amount, flip = self.pages.row(page), self.amount, self.flip
         for slot in range(start, stop):
             key = row.key[slot]
-            self.bits[0] = mirrored(key ^ flip)
-            self.real[0] += amount
-            total = mirrored(self.bits[0]) ^ flip
-            row.key[slot] = key if key == LIGHTEST else total
+            total = mirrored(bits_of(float_of(mirrored(key ^ flip)) + amount)) ^ flip
+            gap = (key & ~(key - 1)) >> 63  # All bits set for `LIGHTEST`, with no branch.
+            row.key[slot] = total ^ ((total ^ key) & gap)
 
 
 def mirrored(word: int) -> int:
