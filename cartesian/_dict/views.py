@@ -71,10 +71,7 @@ class _InOrder(Sequence[T]):
         return rank if start <= rank < stop else NONE
 
     def _find_value(self, value: object, start: int, stop: int) -> int:
-        try:
-            return equality.index_of(pairs_of(self._mapping).store, value, start, stop)
-        except ValueError:
-            return NONE
+        return equality.search(pairs_of(self._mapping).store, value, start, stop)
 
 
 class Keys(_InOrder[K], KeysView[K]):

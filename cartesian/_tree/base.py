@@ -106,7 +106,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
 
     def index(self, value: Any, start: SupportsIndex = 0, stop: SupportsIndex | None = None) -> int:
         """Return the index of the first item equal to `value`. O(n)."""
-        return equality.index_of(self._store, value, start, stop)
+        return equality.found(equality.search(self._store, value, start, stop), value)
 
     def count(self, value: Any) -> int:
         """Return the number of items equal to `value`. O(n)."""
@@ -180,7 +180,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
 
     def remove(self, value: T) -> None:
         """Remove the first item equal to `value`. O(n)."""
-        edits.remove_equal(self._store, value)
+        equality.remove_equal(self._store, value)
 
     # Edits of a range.
 

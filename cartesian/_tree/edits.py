@@ -22,7 +22,6 @@ from cartesian._indices import (
     wholes,
 )
 from cartesian._tree.batch import Batch
-from cartesian._tree.equality import find
 from cartesian._tree.store import Store
 from cartesian._values.intake import NO_VALUES, Value, check_count, is_gap, plain
 from dynsld._base.checks import worker_count
@@ -69,12 +68,6 @@ def pop_one(store: Store, index: SupportsIndex) -> Value:
         return store.pop_node(store.path.node_at(position(at, count, index)))
     finally:
         store.leave()
-
-
-def remove_equal(store: Store, value: Value) -> None:
-    """Remove the first item equal to a value."""
-    with store as count:
-        store.pop_node(store.path.node_at(find(store, value, 0, count)))
 
 
 def move(store: Store, start: SupportsIndex, stop: SupportsIndex | None, to: SupportsIndex) -> None:

@@ -4,8 +4,8 @@ from cartesian._values.intake cimport is_gap
 
 cdef int NONE
 
-cpdef index_of(Store store, value, start, stop)
-cpdef int find(Store store, value, int start, int stop) except -1
+cpdef search(Store store, value, start, stop)
+cpdef remove_equal(Store store, value)
 cpdef bint contains(Store store, value) except -1
 cpdef count_of(Store store, value)
 cpdef tuple side_by_side(Store store, list others, bint by_instant=*)

@@ -14,19 +14,24 @@ from dynsld._base.messages import show
 from dynsld._data import unwrapped
 
 
-def index_of(store: Store, value: Value, start: SupportsIndex, stop: SupportsIndex | None) -> int:
-    """Return the index of the first item equal to a value."""
+def search(store: Store, value: Value, start: SupportsIndex, stop: SupportsIndex | None) -> int:
+    """Return the index of the first item of a range that equals a value, or NONE."""
     low, high = bound(start, 0), bound(stop, 1)
     with store as count:
-        return find(store, value, clamp(low, count), clamp(high, count))
+        return _search(store, value, clamp(low, count), clamp(high, count))
 
 
-def find(store: Store, value: Value, start: int, stop: int) -> int:
-    """`index_of` for an entered store."""
-    at = _search(store, value, start, stop)
-    if at == NONE:
+def remove_equal(store: Store, value: Value) -> None:
+    """Remove the first item equal to a value."""
+    with store as count:
+        store.pop_node(store.path.node_at(found(_search(store, value, 0, count), value)))
+
+
+def found(index: int, value: Value) -> int:
+    """Return the result of a search for a value, or refuse NONE as a list does."""
+    if index == NONE:
         raise ValueError(f"{show(value)} is not in the tree")
-    return at
+    return index
 
 
 def contains(store: Store, value: Value) -> bool:
@@ -44,8 +49,8 @@ def count_of(store: Store, value: Value) -> int:
         key = _key_equal_to(store, value)
         nodes, keys = store.path.listing(0, count)
         if key is not None:
-            found = nodes[keys == key]
-            return len(found) if store.key is None else sum(map(is_gap, store.items(found)))
+            equal = nodes[keys == key]
+            return len(equal) if store.key is None else sum(map(is_gap, store.items(equal)))
         items = store.values(nodes)
     return as_list(items).count(value)
 
@@ -76,7 +81,6 @@ def side_by_side(
 
 
 def _search(store: Store, value: Value, start: int, stop: int) -> int:
-    """Like `find`, but NONE if there is no such item."""
     value = _sought(store, value)
     key = _key_equal_to(store, value)
     node = store.path.node_at(start) if start < stop else NONE

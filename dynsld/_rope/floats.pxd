@@ -6,9 +6,9 @@ from dynsld._rope.pages cimport Pages
 cdef extern from *:
     """
     #include <stdint.h>
-    typedef union { int64_t bits; double number; } sld_word;
-    static double sld_float_of(int64_t bits) { sld_word w; w.bits = bits; return w.number; }
-    static int64_t sld_bits_of(double number) { sld_word w; w.number = number; return w.bits; }
+    typedef union { int64_t bits; double real; } sld_word;
+    static CYTHON_INLINE double sld_float_of(int64_t x) { sld_word w; w.bits = x; return w.real; }
+    static CYTHON_INLINE int64_t sld_bits_of(double x) { sld_word w; w.real = x; return w.bits; }
     """
     double float_of "sld_float_of"(int64_t bits) noexcept nogil
     int64_t bits_of "sld_bits_of"(double number) noexcept nogil
