@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
@@ -27,6 +27,7 @@ from timing import (
 from dynsld import DynSLD
 
 N = 10**6
+ROUNDS = 20_000
 STRATEGIES = ("auto", "search", "walk")
 CACHE = Path(__file__).parent.parent / "build" / "benchmarks"
 
@@ -70,10 +71,10 @@ def interleaved_stars(n: int) -> Tree:
 
 
 def higra_rebuild(tree: Tree) -> float:
-    """Time ``bpt_canonical`` alone, on a graph that is built already."""
+    """Time ``bpt_canonical`` alone and warm, on a graph that is built already."""
     graph = higra.UndirectedGraph(len(tree.u) + 1)
     graph.add_edges(tree.u, tree.v)
-    return best_of(lambda: higra.bpt_canonical(graph, tree.weight), 2)
+    return best_of(lambda: higra.bpt_canonical(graph, tree.weight), 8)
 
 
 def refresh(forest: DynSLD[int]) -> DynSLD[int]:
@@ -83,68 +84,111 @@ def refresh(forest: DynSLD[int]) -> DynSLD[int]:
     return forest
 
 
-def _within(limit: float, work: Callable[..., object], cases: Iterable[Sequence[object]]) -> Any:
-    """Time cases one by one until they or `limit` seconds run out."""
-    deadline = perf_counter() + limit
-    return np.array(each(work, (case for case in cases if perf_counter() < deadline)))
+Round = tuple[int, int, float, int, int]
+"""An edge to cut, its weight, and the pair to link in its place."""
 
 
-def _update_row(tree: Tree, strategy: str, query: bool, rebuild: float, target: int) -> list[str]:
-    forest = DynSLD.from_arrays(*tree, strategy=strategy)
-    rng = np.random.default_rng(3)
+def same_pairs(tree: Tree, count: int) -> list[Round]:
+    edges = tree.rows(np.random.default_rng(3).integers(len(tree.u), size=count))
+    return [(u, v, weight, u, v) for u, v, weight in edges.triples()]
 
-    def update(u: int, v: int, weight: float) -> None:
+
+def other_pairs(tree: Tree, count: int) -> list[Round]:
+    """Rehearse rounds that join a uniform vertex to the end of the cut edge in the other part."""
+    rng, forest, edges, rounds = np.random.default_rng(3), DynSLD.from_arrays(*tree), {}, []
+    while len(rounds) < count:
+        i, x = rng.integers(len(tree.u), size=2).tolist()
+        u, v, weight = edges.get(i) or next(tree.rows(np.array([i])).triples())
+        if x not in (u, v):
+            forest.cut(u, v)
+            edges[i] = x, v if forest.connected(x, u) else u, weight
+            forest.link(*edges[i])
+            rounds.append((u, v, weight, *edges[i][:2]))
+    return rounds
+
+
+def round_times(forest: DynSLD[int], rounds: list[Round], limit: float = 3.0) -> Any:
+    """Time ordinary rounds one by one, until they or `limit` seconds run out."""
+
+    def play(u: int, v: int, weight: float, a: int, b: int) -> None:
         forest.cut(u, v)
-        forest.link(u, v, weight)
-        if query:
+        if a == u and b == v:
+            forest.cluster_size(u, weight)
+            forest.link(u, v, weight)
+            forest.cluster_size(u, weight)
             forest.merge_height(u, v)
+        else:
+            forest.link(a, b, weight)
             forest.cluster_size(u, weight)
 
-    def run(count: int, limit: float) -> Any:
-        return _within(limit, update, tree.rows(rng.integers(len(tree.u), size=count)).triples())
-
-    # The warm-up holds the pauses in which the indexes are built.
-    warm_up = run(2 if strategy == "walk" else 1000, 10.0).sum()
-    spent = run(20_000, 3.0)
-    gain = rebuild / spent.mean()
-    figures = (spent.mean(), np.median(spent), np.percentile(spent, 99), warm_up)
-    judged = at_least(gain, target) if strategy == "auto" and not query else times(gain)
-    return [strategy + (", both indexes queried" if query else ""), *map(duration, figures), judged]
+    deadline = perf_counter() + limit
+    return np.array(each(play, (case for case in rounds if perf_counter() < deadline)))
 
 
-def _updates(title: str, tree: Tree, target: int) -> None:
+def _updates(title: str, tree: Tree, target: int, strategies: Sequence[str] = ("auto",)) -> None:
     rebuild = higra_rebuild(tree)
-    cases = [*((strategy, False) for strategy in STRATEGIES), ("auto", True)]
+
+    def row(strategy: str, name: str, rounds: list[Round]) -> list[str]:
+        spent = round_times(refresh(DynSLD.from_arrays(*tree, strategy=strategy)), rounds)
+        gain, figures = rebuild / spent.mean(), (np.median(spent), np.percentile(spent, 99))
+        judged = at_least(gain, target) if target else times(gain)
+        return [strategy, name, *map(duration, (spent.mean(), *figures)), judged]
+
+    kinds = {"the same pair": same_pairs(tree, ROUNDS), "another pair": other_pairs(tree, ROUNDS)}
     table(
-        f"Cut a random edge and link it again: {title}. Higra rebuilds in {duration(rebuild)}. "
-        'A warm-up of 1,000 such rounds (2 for "walk") comes first.',
-        ["strategy", "mean", "median", "99th percentile", "warm-up", "mean vs rebuild"],
-        (_update_row(tree, strategy, query, rebuild, target) for strategy, query in cases),
+        f"Ordinary rounds once both indexes are built: {title}. Higra takes {duration(rebuild)}.",
+        ["strategy", "the link joins", "mean", "median", "99th percentile", "mean vs rebuild"],
+        (row(strategy, *kind) for strategy in strategies for kind in kinds.items()),
     )
 
 
 def random() -> None:
-    _updates("random recursive tree, n = 10^6", random_tree(N), 5000)
+    _updates("random recursive tree, n = 10^6", random_tree(N), 40_000)
 
 
 def euclidean() -> None:
     _updates("Euclidean MST of 200,000 uniform 8-d points", euclidean_tree(), 1000)
 
 
+def strategies() -> None:
+    _updates("the same Euclidean MST", euclidean_tree(), 0, ("search", "walk"))
+
+
+def growth() -> None:
+    def row(n: int) -> list[str]:
+        tree = random_tree(n)
+        forest = refresh(DynSLD.from_arrays(*tree))
+        spent = round_times(forest, same_pairs(tree, ROUNDS))
+        changes = 0
+        for u, v, weight, _, _ in same_pairs(tree, ROUNDS):
+            with forest.record_changes() as changed:
+                forest.cut(u, v)
+            forest.link(u, v, weight)
+            changes += len(changed)
+        figures = map(duration, (spent.mean(), np.median(spent), spent.max()))
+        return [f"{n:,}", *figures, f"{changes / ROUNDS:.1f}"]
+
+    table(
+        "Rounds that link the same pair again, on random recursive trees.",
+        ["n", "mean", "median", "slowest", "parents that a cut changes"],
+        map(row, (10**4, 10**5, 10**6, 10**7)),
+    )
+
+
 def tracked() -> None:
     tree = euclidean_tree()
-    rounds = list(tree.rows(np.random.default_rng(3).integers(len(tree.u), size=11_000)).triples())
+    rounds = same_pairs(tree, ROUNDS // 2)
 
     def mean(percentile: int | None) -> float:
-        forest = DynSLD.from_arrays(*tree)
+        forest = refresh(DynSLD.from_arrays(*tree))
         tracker = percentile and forest.track(np.percentile(tree.weight, percentile))
-        spent = each(lambda u, v, weight: (forest.cut(u, v), forest.link(u, v, weight)), rounds)
+        spent = round_times(forest, rounds, 10.0)
         del tracker
-        return np.mean(spent[1000:])
+        return spent.mean()
 
     bare, low, high = np.min([[mean(p) for p in (None, 30, 95)] for _ in range(2)], axis=0)
     table(
-        "The same 10,000 rounds of cut and link on the Euclidean MST, with a tracker.",
+        "10,000 rounds that link the same pair again, on the Euclidean MST, with a tracker.",
         ["threshold", "mean", "vs no tracker"],
         [
             ["no tracker", duration(bare), ""],
@@ -224,15 +268,25 @@ def queries() -> None:
 
 
 def memory() -> None:
+    def grown(tree: Tree) -> DynSLD[int]:
+        forest, n = DynSLD.from_arrays(*tree), len(tree.u) + 1
+        for v in range(n, n + n // 25):
+            forest.link(v - n, v, 0.5)
+        return refresh(forest)
+
     def row(title: str, tree: Tree) -> list[str]:
         n = len(tree.u) + 1
         bare = bytes_held(lambda: DynSLD.from_arrays(*tree)) / n
         full = bytes_held(lambda: refresh(DynSLD.from_arrays(*tree))) / n
-        return [title, f"{bare:.0f}", f"{full:.0f} (≤ 700{'' if full <= 700 else ', missed'})"]
+        after = bytes_held(lambda: grown(tree)) / (n + n // 25)
+        return [title, f"{bare:.0f}", judged(full, 400), judged(after, 480)]
+
+    def judged(size: float, target: int) -> str:
+        return f"{size:.0f} (≤ {target}{'' if size <= target else ', missed'})"
 
     table(
-        "Bytes a vertex.",
-        ["tree", "no index", "both indexes"],
+        "Bytes a vertex. Storage has just grown once 4% more vertices are linked.",
+        ["tree", "no index", "both indexes", "the same after growth"],
         [
             row("random, 10^6", random_tree(N)),
             row("interleaved stars, 10^6", interleaved_stars(N)),
@@ -242,4 +296,4 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    main(random, euclidean, tracked, stars, build, queries, memory)
+    main(random, euclidean, strategies, growth, tracked, stars, build, queries, memory)

@@ -22,7 +22,7 @@ def edges() -> None:
     once = once[u[once] != v[once]]
     u, v, weight = u[once], v[once], rng.random(len(once))
     matrix, lists = csr_array((weight, (u, v)), shape=(n, n)), [c.tolist() for c in (u, v, weight)]
-    peer = best_of(lambda: minimum_spanning_tree(matrix))
+    peer = best_of(lambda: minimum_spanning_tree(matrix), 8)
 
     def singly(call: Callable[..., object]) -> float:
         return seconds(lambda: deque(map(call, *lists), maxlen=0))

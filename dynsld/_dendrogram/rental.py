@@ -43,6 +43,7 @@ class RentedIndex(SpineSearch):
         self.nodes = nodes
         self.index = SpineIndex(nodes)
         self.strategy = strategy
+        self.state, self.debt = UNWANTED, 0  # The debt is what an index without lag would spare.
         self.abandon()
 
     def is_at_hand(self) -> bool:
@@ -139,8 +140,7 @@ class RentedIndex(SpineSearch):
         """Stop keeping the index, before or after an edit that changes a large share of it."""
         self.index.invalidate()
         self.walk()
-        self.state = STALE if self.strategy == SEARCH else UNWANTED
-        self.debt = 0  # The steps that an index without lag would have spared.
+        self.state, self.debt = STALE if self.strategy == SEARCH else UNWANTED, 0
 
     def discard(self) -> int:
         """Give the memory back before the nodes grow. An index that is wanted stays so."""

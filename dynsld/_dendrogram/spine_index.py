@@ -83,11 +83,12 @@ class SpineIndex(RCTree):
         return not self.cluster[x].gone
 
     def summarize(self, v: int) -> None:
-        hole = self.hole(v)
-        self.summary[v].length = 0
-        if self.cluster[v].bound[hole] != NONE:
-            below, above = self.cluster[v].child[hole], self.cluster[v].child[2]
-            self.summary[v].length = self.length(below) + 1 + self.length(above)
+        # The node itself, with no length yet, stands in for a missing child.
+        hole, self.summary[v].length = self.hole(v), 0
+        below, above = self.cluster[v].child[hole], self.cluster[v].child[2]
+        length = self.summary[v if below == NONE else below].length + 1
+        length += self.summary[v if above == NONE else above].length
+        self.summary[v].length = 0 if self.cluster[v].bound[hole] == NONE else length
 
     def hole(self, c: int) -> int:
         """Return the side on which the hole of a cluster lies, if it has one."""

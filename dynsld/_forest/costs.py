@@ -45,7 +45,7 @@ class Costs:
         if budget <= _SMALL_BUDGET:
             return True
         # On a very long spine the filter gains from threads and from streaming through memory.
-        length = 4 * budget if budget <= _LARGE_BUDGET else 32 * budget
+        length = budget if budget <= _LARGE_BUDGET else 16 * budget * self.store.index.threads()
         rental = self.store.rental
         if rental.is_at_hand():
             rental.demand()

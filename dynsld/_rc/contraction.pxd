@@ -4,8 +4,8 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
 from dynsld._base.encodings cimport blended, holder_of, joint_of, scrambled, way_of
 from dynsld._base.parallel cimport atomic_add, atomic_exchange, atomic_load, atomic_store, prefetch
 
-cdef int FREE, NONE, _LEVELS, _AHEAD
-cdef int64_t _WORDS, _FIRST_SIZE
+cdef int FREE, NONE, _LEVELS, _CACHED, _AHEAD
+cdef int64_t _WORDS, _BOUND, _SIZE
 cdef int32_t[::1] _LIMIT
 cdef uint8_t[::1] _LEVEL
 
@@ -35,9 +35,10 @@ cdef class Contraction:
     cdef inline int claim(self, int v, bint shared) noexcept nogil
     cdef inline void enlist(self, int start, int stop, bint shared) noexcept nogil
     cdef void uncover(self, int start, int stop) noexcept nogil
-    @cython.locals(whole=bint)
-    cdef inline int facing(self, int v, int slot) noexcept nogil
-    cdef inline int64_t size_word(self, int v, int slot) noexcept nogil
+    @cython.locals(slots=int)
+    cdef inline int open_slots(self, int v) noexcept nogil
+    cdef inline void prefetch_facing(self, int v) noexcept nogil
+    cdef inline int64_t word_of(self, int joint, int field) noexcept nogil
     cdef void weigh(self, int start, int stop, int lane) noexcept nogil
     cdef void place(self, int v, int first, int second, int third) noexcept nogil
     @cython.locals(total=int)

@@ -24,15 +24,16 @@ if not cython.compiled:
     from dynsld._base.memory import prefetch
 
 _LEVELS = 64
-_WORDS, _FIRST_SIZE = 16, 7  # A row as words, which lanes can share. `up` is the first.
+_WORDS, _BOUND, _SIZE = 16, 4, 7  # A row as words, which lanes can share. `up` is the first.
 _REBUILD_SHARE = 3  # From a note for every third vertex on, building anew is cheaper.
 _SLACK = 8  # A cluster may be this much taller than three times the logarithm of its size.
+_CACHED = 4096  # The rows of so short a list stay in the cache from one pass to the next.
 _AHEAD = 8  # How many items early a long loop asks for memory; twice that for a chain of two.
 
 # The sizes of level l are below `_LIMIT[l]`: 2, 2, 3, 4, 6, 8, 12 and so on.
 _LIMITS = [min((3 + level % 2 << level // 2) + 1 >> 1, 2**31 - 1) for level in range(_LEVELS)]
 _LIMIT = np.array(_LIMITS, np.int32).data
-_LEVEL = np.searchsorted(_LIMITS, np.arange(2048), "right").astype(np.uint8).data
+_LEVEL = np.searchsorted(_LIMITS, np.arange(2048, dtype=np.int32), "right").astype(np.uint8).data
 
 
 class Contraction:
@@ -90,7 +91,7 @@ class Contraction:
                 self.cluster[holder_of(up)].size[way_of(up)] = ~0
                 self.notes[end] = holder_of(up)
                 end += 1
-            if stop - start < 4 * _AHEAD:
+            if stop - start < _CACHED >> 3:
                 self.prefetch_children(v)
         self.enlist(start, found, shared)
         return end
@@ -114,27 +115,33 @@ class Contraction:
     def uncover(self, start: int, stop: int) -> None:
         """Hand each whole child back to the slot that it faces, from which it had been hidden."""
         for i in range(start, stop):
-            if i + 4 * _AHEAD < stop:
+            if stop - start > _CACHED and i + 3 * _AHEAD < stop:
                 prefetch(self.cluster[self.listed[i + 3 * _AHEAD]].up)
-                for slot in range(3):
-                    far = self.facing(self.listed[i + _AHEAD], slot)
-                    prefetch(self.cluster[max(holder_of(far), 0)].up)
+                self.prefetch_facing(self.listed[i + _AHEAD])
             v = self.listed[i]
-            for slot in range(3):
-                far = self.facing(v, slot)
-                if far >= 0:
-                    self.cluster[holder_of(far)].bound[way_of(far)] = joint_of(v, slot)
-                    self.cluster[holder_of(far)].child[way_of(far)] = self.cluster[v].child[slot]
-                    size = ~self.cluster[v].size[slot]
-                    atomic_store(self.word, self.size_word(holder_of(far), way_of(far)), size)
+            slots = self.open_slots(v)
+            while slots:
+                slot, slots = (slots & -slots) >> 1, slots & (slots - 1)
+                far = self.cluster[v].bound[slot]
+                self.cluster[holder_of(far)].child[way_of(far)] = self.cluster[v].child[slot]
+                atomic_store(self.word, self.word_of(far, _BOUND), joint_of(v, slot))
+                atomic_store(self.word, self.word_of(far, _SIZE), ~self.cluster[v].size[slot])
 
-    def facing(self, v: int, slot: int) -> int:
-        """Return the bound of a slot, or NONE if its child is dissolved."""
-        whole = atomic_load(self.word, self.size_word(v, slot)) >= 0
-        return self.cluster[v].bound[slot] if whole else NONE
+    def open_slots(self, v: int) -> int:
+        """Return a bit for each slot that has a bound, and no dissolved child."""
+        slots = 0
+        for slot in range(3):
+            size = atomic_load(self.word, _WORDS * v + _SIZE + slot)
+            slots |= ((size | atomic_load(self.word, _WORDS * v + _BOUND + slot)) >= 0) << slot
+        return slots
 
-    def size_word(self, v: int, slot: int) -> int:
-        return _WORDS * v + _FIRST_SIZE + slot
+    def prefetch_facing(self, v: int) -> None:
+        for slot in range(3):
+            far = atomic_load(self.word, _WORDS * v + _BOUND + slot)
+            prefetch(self.cluster[max(holder_of(far), 0)].up)
+
+    def word_of(self, joint: int, field: int) -> int:
+        return _WORDS * holder_of(joint) + field + way_of(joint)
 
     def weigh(self, start: int, stop: int, lane: int) -> None:
         """Restore the sizes of the slots, and count the vertices of each level."""
@@ -237,7 +244,6 @@ class Contraction:
         a, b, c = self.cluster[v].bound[0], self.cluster[v].bound[1], self.cluster[v].bound[2]
         first = max(a, b, c)
         second = a ^ b ^ c ^ first ^ NONE  # The third is NONE.
-        self.cluster[v].up = NONE
         self.fill(first, v, second)
         self.fill(second, v, first)
 
@@ -286,17 +292,18 @@ class Contraction:
 
     def adopt(self, v: int) -> None:
         """Tell the children of a new cluster where they hang, and find its height."""
-        height = 0
+        height = self.cluster[v].height = 0
         for slot in range(3):
-            child = self.cluster[v].child[slot]
-            if child != NONE:
-                self.cluster[child].up = joint_of(v, slot)
-                height = max(height, self.cluster[child].height)
-        self.cluster[v].height = height + 1
+            # The vertex itself stands in for a missing child, which spares a branch.
+            child = v if self.cluster[v].child[slot] == NONE else self.cluster[v].child[slot]
+            self.cluster[child].up = joint_of(v, slot)
+            height = max(height, self.cluster[child].height)
+        self.cluster[v].up, self.cluster[v].height = NONE, height + 1
 
     def is_lanky(self, v: int) -> bool:
         """Is a cluster far taller than its size calls for?"""
-        return self.cluster[v].height > self.slack + (3 * self.level(v) >> 1)
+        level = 2 * (self.cluster[v].height - self.slack) // 3
+        return (level > 0) & (self.total(v) < _LIMIT[min(max(level, 0), _LEVELS - 1)])
 
     def deepest(self, v: int) -> int:
         """Return the end of the longest way down from a cluster."""

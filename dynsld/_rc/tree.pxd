@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport holder_of
-from dynsld._base.parallel cimport Job
+from dynsld._base.parallel cimport Job, prefetch
 from dynsld._rc.contraction cimport Cluster, Contraction
 
 cdef int NONE, _FEW_GRAINS, _FIRST_ROUND, _BLOCK, _AHEAD

@@ -19,6 +19,7 @@ from dynsld._rc.contraction import Contraction
 
 if not cython.compiled:
     from dynsld._base.encodings import holder_of
+    from dynsld._base.memory import prefetch
 
 # Parallel phases.
 _ISOLATE = 0
@@ -74,6 +75,7 @@ class RCTree(Job):
         if self.built and self.pending < self.room:
             self.contraction.notes[self.pending] = v
             self.pending += 1
+            prefetch(self.cluster[v].up)
 
     def reserve_notes(self, count: int) -> int:
         """Return where the caller must write so many touches into `notes`; NONE if it need not."""
