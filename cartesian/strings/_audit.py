@@ -32,8 +32,10 @@ def audit_suffixes(suffixes: Suffixes) -> None:
     require(order.keys_and_tags(ids)[1] == leads, "a suffix has the wrong lead")
     if suffixes.leads is not None:
         audit_rope(suffixes.leads.rope)
-        kept, fresh = suffixes.leads.rope.listing(0, size), Leads(order, text).rope.listing(0, size)
-        require((kept[0] == fresh[0]) & (kept[1] == fresh[1]), "the index of leads is stale")
+        ropes = suffixes.leads.rope, Leads(order, text).rope
+        kept, fresh = (rope.listing(0, rope.count) for rope in ropes)
+        require(np.array_equal(kept[0], fresh[0]), "the index of leads has the wrong blocks")
+        require(kept[1] >= fresh[1], "the index of leads would skip a lead")
 
 
 def audit_documents(documents: Documents) -> None:

@@ -1,7 +1,6 @@
 cimport cython
 
 from cartesian.strings._gallop cimport gallop
-from cartesian.strings._leads cimport Leads
 from cartesian.strings._regret cimport Regret
 from cartesian.strings._search cimport Search
 from cartesian.strings._suffixes cimport Suffixes
@@ -19,11 +18,14 @@ cdef class Backward:
     cpdef dict next_counts(self, Search search)
     cdef list longer_ranges(self, int low, int high, int length)
     cpdef int longest_match(self, Search search, bint followed) except -1
+    cpdef bint is_followed(self, int rank, int length) except -1
     cpdef int lce(self, int i, int j) except -1
     cdef int shared_before(self, int stop, int other, int limit) except -1
     cpdef bint are_alike(self, int stop, int other, int length) except -1
     @cython.locals(best=int, rank=int)
     cpdef int least(self, list ranks, int length) except -1
+    @cython.locals(suffixes=Suffixes, ranks=list)
+    cpdef tuple longest_repeat(self)
 
     cpdef tuple branch_over(self, int low, int high, int depth)
     cpdef list children(self, int low, int high, int depth)

@@ -10,18 +10,15 @@ from __future__ import annotations
 
 from functools import partial
 
-import cython
 import numpy as np
 
 from cartesian.strings._forward import Branch, Forward
+from cartesian.strings._gallop import gallop
 from cartesian.strings._regret import Regret
 from cartesian.strings._search import Search
 from cartesian.strings._suffixes import Suffixes
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int64Array
-
-if not cython.compiled:
-    from cartesian.strings._gallop import gallop
 
 
 class Backward:
@@ -45,14 +42,10 @@ class Backward:
                 found.append((code, low, low + count))
                 low += count
             return found
-        leads, order = self.suffixes.indexed_leads(), self.suffixes.order
-        rank = leads.next_new(low, length)
-        while rank < high:
-            suffix = order.node_at(rank)
-            first = order.position(self.text.beside(suffix, 0))
-            stop = self.suffixes.run_stop(first, length + 1)
-            found.append((self.suffixes.lead_of(suffix), first, stop))
-            rank = leads.next_new(rank + 1, length)
+        firsts = self.suffixes.indexed_leads().firsts(low, high, length, high - low)
+        for code, suffix in firsts.items():
+            first = self.suffixes.order.position(self.text.beside(suffix, 0))
+            found.append((code, first, self.suffixes.run_stop(first, length + 1)))
         self.regret.note_probes(len(found))
         found.sort()
         return found
@@ -61,16 +54,13 @@ class Backward:
         """The endings of the pattern are prefixes here, so one bisection finds the longest."""
         search.find(0, search.size, 0)
         rank, length = search.closest, search.matched
-        if not (followed and length):
+        if not (followed and length) or self.is_followed(rank, length):
             return length
-        if self.suffixes.lead_of(self.suffixes.order.node_at(rank)) != NONE:
-            return length
-        shared = 0
-        for side in range(2):
-            other = self.suffixes.indexed_leads().nearest_led(rank, side)
-            if other != NONE:
-                shared = max(shared, self.suffixes.common(min(rank, other), max(rank, other)))
-        return min(length, shared)
+        return gallop(partial(self.is_followed, rank), length)
+
+    def is_followed(self, rank: int, length: int) -> bool:
+        low, high = self.suffixes.run_start(rank, length), self.suffixes.run_stop(rank, length)
+        return len(self.suffixes.indexed_leads().firsts(low, high, length, 1)) > 0
 
     def lce(self, i: int, j: int) -> int:
         size = self.suffixes.size()
@@ -106,9 +96,10 @@ class Backward:
         rank = suffixes.order.lightest_position()
         length = suffixes.lcp_at(rank)
         if suffixes.disturbed >= length:
-            tied = suffixes.lcp_array() == length
-            tied[1:] &= ~tied[:-1]  # One rank for each piece.
-            ranks = np.flatnonzero(tied).tolist()
+            ranks = []
+            while rank != NONE:
+                ranks.append(rank)
+                rank = suffixes.order.first_light(suffixes.run_stop(rank, length), ~length)
             suffixes.note_repeat(self.least(ranks, length))
         return suffixes.order.position(suffixes.repeat), length
 

@@ -8,16 +8,12 @@ from __future__ import annotations
 
 from functools import partial
 
-import cython
-
 from cartesian.strings._constants import FIRST_END
+from cartesian.strings._gallop import gallop
 from cartesian.strings._search import Search
 from cartesian.strings._suffixes import Suffixes
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int64Array
-
-if not cython.compiled:
-    from cartesian.strings._gallop import gallop
 
 Branch = tuple[int, int, int]
 

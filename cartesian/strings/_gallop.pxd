@@ -2,4 +2,4 @@ cimport cython
 
 
 @cython.locals(found=int, stride=int)
-cdef int gallop(holds, int limit) except -1
+cpdef int gallop(holds, int limit) except -1

@@ -167,8 +167,8 @@ class Suffixes:
     def reserve(self, extra: int) -> int:
         """Make room for `extra` more suffixes."""
         self.order.reserve(extra)
-        if self.leads is not None and not self.leads.make_room(extra):
-            self.leads = None
+        if self.leads is not None:
+            self.leads.reserve(extra)
         return self.text.reserve(extra, self.order.capacity())
 
     def add(self, start: int, code: int, neighbor: int, side: int, shared: int) -> int:
@@ -210,12 +210,12 @@ class Suffixes:
         if lost > self.lcp_of(suffix):
             self.order.set_key(following, self.order.key(suffix))
             self.pass_on_entry(following)
-        self.order.remove(suffix)
         if self.leads is not None:
             self.leads.remove(suffix)
+        self.order.remove(suffix)
 
     def pass_on_entry(self, suffix: int) -> None:
-        """The LCP entry of a suffix has changed, and the index of leads holds a copy."""
+        """The LCP entry of a suffix has changed, and the index of leads may have to know."""
         if self.leads is not None:
             self.leads.refresh(self.text.beside(suffix, 1))
 

@@ -38,5 +38,6 @@ cdef class Text:
     cdef void remove(self, int suffix) noexcept
 
 
+cpdef Rope with_room(Rope rope, int extra, int capacity)
 @cython.locals(code=int64_t[::1], image=int64_t[::1], origin=Py_ssize_t, end=Py_ssize_t, i=Py_ssize_t)
 cpdef mirrored(codes)

@@ -115,10 +115,7 @@ class Text:
 
     def reserve(self, extra: int, capacity: int) -> int:
         """Make room for `extra` insertions of ids below `capacity`."""
-        if self.rope.has_room(extra):
-            return self.rope.allow_items(capacity)
-        suffixes, codes = self.rope.listing(0, self.rope.count)
-        self.rope = Rope(suffixes, codes, capacity, extra)
+        self.rope = with_room(self.rope, extra, capacity)
         return 0
 
     def insert(self, start: int, suffix: int, code: int) -> None:
@@ -128,6 +125,15 @@ class Text:
     def remove(self, suffix: int) -> None:
         """Delete the first code of a suffix."""
         self.rope.remove(self.rope.place(suffix))
+
+
+def with_room(rope: Rope, extra: int, capacity: int) -> Rope:
+    """Return a rope, or a roomier copy, that can take `extra` more items below `capacity`."""
+    if rope.has_room(extra):
+        rope.allow_items(capacity)
+        return rope
+    items, keys = rope.listing(0, rope.count)
+    return Rope(items, keys, capacity, extra)
 
 
 def mirrored(codes: Int64Array) -> Int64Array:

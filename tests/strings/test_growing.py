@@ -65,24 +65,6 @@ def test_a_text_that_copies_itself_while_it_is_edited(shape):
     assert index.suffix_array().tolist() == sorted(range(len(text)), key=lambda i: text[i:])
 
 
-@pytest.mark.usefixtures("backward", "never_rebuild")
-def test_every_small_edit_keeps_the_index_of_leads():
-    words = [f"{number:b}"[1:] for number in range(1, 64)]
-    index = SuffixIndex("")
-    for text in words:
-        index.replace(None, None, text)
-        for start in range(len(text) + 1):
-            for old, new in [(text[start:][:k], new) for k in range(3) for new in words[:5]]:
-                index.replace(start, start + len(old), new)
-                edited = text[:start] + new + text[start + len(old) :]
-                for pattern in words[1:7]:
-                    assert list(index.next_counts(pattern).items()) == next_counts(
-                        [edited], pattern
-                    )
-                index.replace(start, start + len(new), old)
-        index.validate()
-
-
 @pytest.mark.parametrize("shape", SHAPES)
 def test_documents_that_copy_each_other_in_turn(shape):
     rng = seeded(shape)
@@ -211,6 +193,41 @@ def test_nodes_outlast_the_queries_that_would_turn_a_text():
         index.lce(0, 3000)
     assert index.suffix_array()[0] == min(range(len(text)), key=lambda i: text[i:])
     assert node.label == text[:300] and {node} == {index.locate(text[:200])}
+
+
+@pytest.mark.usefixtures("backward", "never_rebuild")
+def test_next_counts_reads_a_few_suffixes_for_each_symbol_even_after_deletions():
+    corpus = SuffixCorpus(dict.fromkeys(range(16), ""))
+    for _ in range(500):  # The ids of each document's suffixes are alike modulo 16.
+        for name in range(16):
+            corpus.append(name, chr(name))
+    corpus.update({-k: "\0" * k + chr(100 + k) for k in range(1, 200)})
+    assert len(corpus.next_counts("\0")) == 200
+    for k in range(1, 200):
+        del corpus[-k]
+    for name in range(16):
+        assert corpus.next_counts(chr(name)) == {chr(name): 499}
+    leads = corpus._documents.core.suffixes.leads
+    before = leads.steps
+    assert all(corpus.next_counts(chr(name)) for name in range(16))
+    assert leads.steps - before <= 16 * 60
+    corpus.validate()
+
+
+@pytest.mark.usefixtures("backward", "never_rebuild")
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_index_of_leads_follows_edits_of_a_long_text(shape):
+    rng = seeded(shape)
+    text = make_text(shape, 1200, rng)
+    index = SuffixIndex(text)
+    for _ in range(30):
+        start, source = rng.choice([len(text), rng.randrange(len(text))]), rng.randrange(len(text))
+        stop, new = start + rng.choice([0, 1, 60]), text[source:][: rng.choice([1, 1, 100])]
+        index.replace(start, stop, new)
+        text = text[:start] + new + text[stop:]
+        for pattern in (new[:1], new[:3]):
+            assert list(index.next_counts(pattern).items()) == next_counts([text], pattern)
+        index.validate()
 
 
 @pytest.mark.usefixtures("backward")
