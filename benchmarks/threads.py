@@ -1,64 +1,78 @@
-"""What each parallel algorithm gains on two cores, and its work and depth.
+"""What each parallel algorithm gains on two cores, and what it would gain on 16.
 
-For the last two, the lanes of a run for 16 cores go one after another. The work is the whole
-time, and the depth counts only the longest lane of each fork.
+For the second, the lanes of a run for 16 cores go one after another. The work is the whole time,
+and the depth counts only the busiest core of each fork. Both gains are over the route that the
+library takes on one thread. An update of a forest includes both indexes catching up.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
-from time import perf_counter
-from unittest.mock import patch
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 import numpy as np
-from forest import N, interleaved_stars, random_tree, refresh
-from timing import duration, main, seconds, table, times
+from forest import N, Tree, euclidean_tree, interleaved_stars, random_tree, refresh
+from simulation import work_and_depth
+from timing import at_least, duration, main, seconds, table, times
 
 from cartesian import CartesianTree
 from dynsld import DynSLD
 from dynsld._base import parallel
-from dynsld._dendrogram import order
 
 Call = Callable[[], object]
-CORES = 16
-
-
-class Lanes:
-    """Stands in for the fork-join, and adds up the time that more cores would hide."""
-
-    def __init__(self) -> None:
-        self.hidden = 0.0
-
-    def __call__(self, task: Callable[[int], object], lanes: int) -> None:
-        depths = []
-        for lane in range(lanes):
-            start, hidden = perf_counter(), self.hidden
-            task(lane)
-            depths.append(perf_counter() - start - (self.hidden - hidden))
-        self.hidden += sum(depths) - max(depths)
+Rows = Iterator[list[str]]
+SIMULATED = 16
 
 
 def measure(prepare: Call, call: Call, cores: int) -> tuple[float, float]:
     """Return the time and the depth of a call."""
     prepare()
-    lanes = Lanes()
-    with ExitStack() as patches:
-        patches.enter_context(patch.object(parallel, "available_cores", lambda: cores))
-        for module in (parallel, order) if cores == CORES else ():
-            patches.enter_context(patch.object(module, "fork_join", lanes))
-        spent = seconds(call)
-    return spent, spent - lanes.hidden
+    previous = parallel.set_core_limit(cores)
+    try:
+        return work_and_depth(call) if cores == SIMULATED else (seconds(call),) * 2
+    finally:
+        parallel.set_core_limit(previous)
 
 
-def row(name: str, call: Call, prepare: Call = lambda: None) -> list[str]:
-    runs = [[measure(prepare, call, cores) for cores in (1, 2, CORES)] for _ in range(3)]
+def row(name: str, call: Call, prepare: Call = lambda: None, targets=(0, 0)) -> list[str]:
+    runs = [[measure(prepare, call, cores) for cores in (1, 2, SIMULATED)] for _ in range(3)]
     (one, _), (two, _), (work, depth) = np.min(runs, axis=0)
-    return [name, duration(one), duration(two), times(one / two), duration(work), duration(depth)]
+    real, simulated = (
+        at_least(gain, target) if target else times(gain)
+        for gain, target in zip((one / two, one / depth), targets, strict=True)
+    )
+    return [name, duration(one), duration(two), real, duration(work), duration(depth), simulated]
 
 
-def bridge_rows(name: str, run: int) -> Iterator[list[str]]:
-    """Two stars whose weights alternate in runs."""
+def show(title: str, rows: Iterable[list[str]]) -> None:
+    header = ["n = 10^6", "1 thread", "2 threads", "gain", "work", "depth", "gain on 16"]
+    table(title, header, rows)
+
+
+def forest_rows(tree: Tree) -> Rows:
+    rng, build, targets = np.random.default_rng(7), partial(DynSLD.from_arrays, *tree), (1.6, 6)
+    yield row("build", build, targets=targets)
+    yield row("build with both indexes", lambda: refresh(build()), targets=targets)
+    forest = refresh(build())
+
+    def cut_and_link() -> None:
+        edges = tree.rows(rng.choice(N - 1, 20_000, replace=False))
+        forest.cut_many(edges.u, edges.v)
+        forest.link_many(*edges)
+        refresh(forest)
+
+    yield row("`cut_many` and `link_many` of 20,000", cut_and_link, targets=targets)
+
+
+def random() -> None:
+    show("A random recursive tree", forest_rows(random_tree(N)))
+
+
+def euclidean() -> None:
+    show("The spanning tree of uniform points in a square", forest_rows(euclidean_tree(N, 2)))
+
+
+def bridge_rows(name: str, run: int) -> Rows:
     u, v, weight = interleaved_stars(N)
     forest = DynSLD.from_arrays(np.where(v > 1, v // run % 2, u), v, weight, strategy="search")
 
@@ -67,41 +81,30 @@ def bridge_rows(name: str, run: int) -> Iterator[list[str]]:
             forest.link(0, 1, 1.0) if present else forest.cut(0, 1)
         refresh(forest)
 
-    yield row(f"link: {name}", lambda: forest.link(0, 1, 1.0), lambda: set_bridge(False))
-    if run == 1:
-        yield row(
-            "cut: connectivity and filter", lambda: forest.cut(0, 1), lambda: set_bridge(True)
-        )
+    for verb, present in (("link", True), ("cut", False)):
+        call, undo = partial(set_bridge, present), partial(set_bridge, not present)
+        yield row(f"{verb}, {name}", call, undo, (0, 6))
 
 
-def rows() -> Iterator[list[str]]:
-    rng, tree = np.random.default_rng(7), random_tree(N)
-    values = rng.random(N)
+def single() -> None:
+    rows = *bridge_rows("runs of 1", 1), *bridge_rows("runs of 100", 100)
+    show("The edge between two stars whose weights alternate in runs", rows)
+
+
+def reading_rows() -> Rows:
+    rng = np.random.default_rng(7)
+    forest, values = refresh(DynSLD.from_arrays(*random_tree(N))), rng.random(N)
+    pairs = rng.integers(N, size=(2, 10**5))
+    yield row("`labels`, half of the edges", lambda: forest.labels(0.5))
+    yield row("`cluster` of all vertices", lambda: forest.cluster(0, 1.0))
+    yield row("`merge_height_many` of 10^5", lambda: forest.merge_height_many(*pairs))
     yield row("build a sequence", lambda: CartesianTree(values))
     yield row("the same with its index", lambda: CartesianTree(values, strategy="search"))
-    yield row("build a forest", lambda: DynSLD.from_arrays(*tree))
-    yield row("the same with both indexes", lambda: refresh(DynSLD.from_arrays(*tree)))
-    yield from bridge_rows("extraction and merge, runs of 1", 1)
-    yield from bridge_rows("divide and conquer, runs of 100", 100)
-    forest, edges = DynSLD.from_arrays(*tree), tree.rows(rng.choice(N - 1, 20_000, replace=False))
-
-    def set_edges(present: bool) -> None:
-        if forest.has_edge(edges.u[0], edges.v[0]) != present:
-            forest.link_many(*edges) if present else forest.cut_many(edges.u, edges.v)
-        refresh(forest)
-
-    yield row("cut_many, 20,000", lambda: forest.cut_many(*edges[:2]), lambda: set_edges(True))
-    yield row("link_many, 20,000", lambda: forest.link_many(*edges), lambda: set_edges(False))
-    yield row(
-        "merge_height_many, 10^5",
-        lambda: forest.merge_height_many(*rng.integers(N, size=(2, 10**5))),
-    )
 
 
-def algorithms() -> None:
-    header = ["n = 10^6", "1 thread", "2 threads", "gain", "work", "depth"]
-    table("The parallel algorithms", header, rows())
+def others() -> None:
+    show("Queries of the random tree, and a sequence of random items", reading_rows())
 
 
 if __name__ == "__main__":
-    main(algorithms)
+    main(random, euclidean, single, others)

@@ -29,6 +29,13 @@ def set_grain(grain: int) -> int:
     return previous
 
 
+def set_core_limit(cores: int) -> int:
+    """Set the most threads that a job uses unless it is told, and return the previous limit."""
+    global _core_limit
+    previous, _core_limit = _core_limit, cores
+    return previous
+
+
 def set_scheduler(scheduler: Scheduler | None) -> None:
     """Let ``scheduler(run, lanes, threads)`` replace the threads. It must `run` each lane once."""
     global _scheduler
@@ -50,7 +57,9 @@ class Job:
 
     def threads(self) -> int:
         """Return how many threads the job may use."""
-        return min(self.workers or min(_core_limit, allowed_cores()), MAX_LANES)
+        if self.workers or _scheduler is not None:
+            return min(self.workers or _core_limit, MAX_LANES)
+        return min(_core_limit, allowed_cores(), MAX_LANES)
 
     def lanes(self, steps: int) -> int:
         """Return how many threads to use for about `steps` cache misses of work."""

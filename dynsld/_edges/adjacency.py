@@ -95,8 +95,11 @@ class Adjacency:
         """Return `find` of each pair."""
         u, v, ports = us.data, vs.data, int32s(len(us))
         for i in range(len(ports)):
-            if i + 8 < len(ports):
-                self.expect(u[i + 8], v[i + 8])
+            if i + 16 < len(ports):
+                prefetch(self.bucket[self.hash(u[i + 16], v[i + 16])])
+                soon = self.bucket[self.hash(u[i + 8], v[i + 8])]
+                if soon != NONE:
+                    prefetch(self.edge[soon].live)
             ports[i] = self.find(u[i], v[i])
         return np.asarray(ports)
 

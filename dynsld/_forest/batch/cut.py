@@ -20,6 +20,7 @@ from dynsld._forest.store import ForestStore
 
 if not cython.compiled:
     from dynsld._base.encodings import pair_of, port_of, side_of, vertex_of
+    from dynsld._base.memory import prefetch
 
 _COPY, _FIND_ORPHANS, _COUNT, _LIST, _PAIR = range(5)
 _PORT, _CHILD = range(2)  # The two kinds of loose end.
@@ -56,6 +57,8 @@ class BatchCut(Job):
         self.spread(_PAIR, len(self.order), self.lanes(len(self.order)))
         self.store.rewiring.attach_all(self.child, self.port, len(self.order))
         for w in range(self.spines.walkers):
+            soon = self.spines.foot[min(w + 8, self.spines.walkers - 1)]
+            prefetch(self.store.tree.node[soon].up)
             self.store.tree.release(self.spines.foot[w])
         self.store.rental.unmerged()
 

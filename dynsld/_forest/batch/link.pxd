@@ -26,9 +26,9 @@ cdef class StarMerge(Job):
     cdef int port_after(self, int segment, int passed) noexcept nogil
     cdef void seat(self, int i) noexcept nogil
     @cython.locals(i=int, beyond=int)
-    cdef void place_movers(self, int start, int stop) noexcept nogil
+    cdef void list_movers(self, int start, int stop) noexcept nogil
     @cython.locals(segment=int, passed=int)
-    cdef void find_gaps(self, int i, int start, int stop) noexcept nogil
+    cdef void find_gaps(self, int start, int stop) noexcept nogil
     cdef void describe_mover(self, int i, int m) noexcept nogil
     cdef bint opens_gap(self, int k) noexcept nogil
     cdef void chain(self, int start, int stop) noexcept nogil

@@ -63,7 +63,9 @@ class StarMerge(Job):
             for i in range(start, stop):
                 self.seat(i)
         elif phase == _PLACE:
-            self.place_movers(start, stop)
+            self.list_movers(start, stop)
+            self.segments.climb(self.target, self.entry, self.key, start, stop)
+            self.find_gaps(start, stop)
         else:
             self.chain(start, stop)
 
@@ -96,7 +98,7 @@ class StarMerge(Job):
         self.staying[i] = self.segments.count_lighter(2 * i, 0, node_of(port), key)
         self.first[i] = 1 + self.spines.length[2 * i] - self.staying[i]
 
-    def place_movers(self, start: int, stop: int) -> None:
+    def list_movers(self, start: int, stop: int) -> None:
         """Edge i has the movers from ``first[i]`` on, lightest first."""
         i, beyond = 0, len(self.chosen)
         while beyond - i > 1:
@@ -105,19 +107,19 @@ class StarMerge(Job):
                 i = middle
             else:
                 beyond = middle
-        while start < stop:
-            self.find_gaps(i, start, min(self.first[i + 1], stop))
-            i, start = i + 1, self.first[i + 1]
-
-    def find_gaps(self, i: int, start: int, stop: int) -> None:
-        """Each search of an edge's movers goes on from the one before."""
-        segment, passed = 2 * i + 1, 0
         for m in range(start, stop):
+            i += m == self.first[i + 1]
             self.describe_mover(i, m)
-            x, key = node_of(self.entry[m]), self.key[m]
-            if self.segments.passes(segment, x, key):
-                segment, passed = self.segments.reach(segment, x, key), 0
-            passed = self.segments.count_lighter(segment, passed, x, key)
+            self.target[m] = 2 * i + 1  # The mover's segment, until it has a gap.
+
+    def find_gaps(self, start: int, stop: int) -> None:
+        """A search goes on from the one before, if that was for a lighter node in its segment."""
+        segment, passed = NONE, 0
+        for m in range(start, stop):
+            if self.target[m] != segment or self.key[m] <= self.key[m - 1]:
+                segment, passed = self.target[m], 0
+            x = node_of(self.entry[m])
+            passed = self.segments.count_lighter(segment, passed, x, self.key[m])
             self.under[m] = self.child_after(segment, passed)
             self.target[m] = self.port_after(segment, passed)
 

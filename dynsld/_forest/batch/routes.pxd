@@ -1,7 +1,8 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport leaf_of, port_of
+from dynsld._base.encodings cimport leaf_of, node_of, port_of
+from dynsld._base.parallel cimport prefetch
 from dynsld._forest.batch.cut cimport BatchCut
 from dynsld._forest.batch.link cimport StarMerge
 from dynsld._forest.batch.rebuild cimport Rebuild
@@ -13,7 +14,7 @@ from dynsld._forest.cutter cimport Cutter
 from dynsld._forest.linker cimport Linker
 from dynsld._forest.store cimport ForestStore
 
-cdef int NONE, _REBUILD, _TOGETHER, _SINGLY
+cdef int NONE, _REBUILD, _TOGETHER, _SINGLY, _AHEAD
 cdef int64_t FEW, _STEPS_AN_UPDATE
 
 
@@ -65,4 +66,5 @@ cdef class Cuts:
     cdef int advance(self, edges) except -1
     cdef int cut_singly(self, int32_t[::1] edge) except -1
     cdef int cut_together(self, int32_t[::1] edge) except -1
+    cdef void expect(self, int later, int sooner) noexcept
     cdef void relink(self, int e) noexcept

@@ -28,9 +28,11 @@ from dynsld._forest.queries import Queries
 from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
-    from dynsld._base.encodings import leaf_of, port_of
+    from dynsld._base.encodings import leaf_of, node_of, port_of
+    from dynsld._base.memory import prefetch
 
 _REBUILD, _TOGETHER, _SINGLY = range(3)
+_AHEAD = 8
 _STEPS_AN_UPDATE = 48  # What a small single update is worth, until a batch learns better.
 
 
@@ -151,9 +153,12 @@ class Links:
         self.linker.merge_in(self.add_next())
 
     def add_next(self) -> int:
-        i, soon = self.done, min(self.done + 8, len(self.u) - 1)
+        i, edges = self.done, self.store.edges
         self.done += 1
-        self.store.edges.expect(self.u[soon], self.v[soon])
+        if i + 2 * _AHEAD < len(self.u):
+            edges.expect(self.u[i + 2 * _AHEAD], self.v[i + 2 * _AHEAD])
+            prefetch(edges.edge[max(node_of(edges.first[self.u[i + _AHEAD]]), 0)].live)
+            prefetch(edges.edge[max(node_of(edges.first[self.v[i + _AHEAD]]), 0)].live)
         return self.store.add_edge(self.u[i], self.v[i], self.key[i], self.age[i])
 
 
@@ -203,6 +208,8 @@ class Cuts:
     def cut_together(self, edge: memoryview) -> int:
         store, edges = self.store, self.store.edges
         for i in range(len(edge)):
+            if i + 2 * _AHEAD < len(edge):
+                self.expect(edge[i + 2 * _AHEAD], edge[i + _AHEAD])
             store.remove_edge(edge[i])
         try:
             plan = BatchCut(store, self.router.spines)
@@ -213,6 +220,15 @@ class Cuts:
             raise
         plan.commit()
         return 0
+
+    def expect(self, later: int, sooner: int) -> None:
+        edges = self.store.edges
+        prefetch(edges.edge[later].live)
+        row = edges.edge[sooner]
+        edges.expect(row.end[0], row.end[1])
+        for side in range(2):
+            prefetch(edges.edge[max(node_of(row.previous[side]), 0)].live)
+            prefetch(edges.edge[max(node_of(row.next[side]), 0)].live)
 
     def relink(self, e: int) -> None:
         """Undo the last cut. A cut can run out of memory, while a link that has room cannot."""

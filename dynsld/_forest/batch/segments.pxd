@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from dynsld._base.encodings cimport node_of
 from dynsld._base.parallel cimport Job, atomic_store
 from dynsld._forest.batch.spine_union cimport SpineUnion
 
@@ -18,7 +19,9 @@ cdef class Segments(Job):
 
     cdef int crown(self, int segment) noexcept nogil
     cdef void lay_out(self) noexcept
-    cdef int reach(self, int segment, int x, int64_t key) noexcept nogil
+    @cython.locals(passes=int)
+    cdef void climb(self, int32_t[::1] segment, int32_t[::1] port, int64_t[::1] key,
+                    int start, int stop) noexcept nogil
     @cython.locals(high=int, step=int)
     cdef int count_lighter(self, int segment, int low, int x, int64_t key) noexcept nogil
     cdef int place(self, int segment, int height) noexcept nogil

@@ -12,6 +12,7 @@ from dynsld._forest.batch.spine_union import SpineUnion
 
 if not cython.compiled:
     from dynsld._base.atomics import atomic_store
+    from dynsld._base.encodings import node_of
 
 _JOIN, _DOUBLE, _LAY_OUT = range(3)
 
@@ -45,12 +46,21 @@ class Segments(Job):
         self.prefix_sums(self.first, self.count)
         self.spread(_LAY_OUT, self.spines.count, self.lanes(self.spines.count))
 
-    def reach(self, segment: int, x: int, key: int) -> int:
-        """Return the last segment that `x` gets to from one that it `passes`."""
+    def climb(
+        self, segment: memoryview, port: memoryview, key: memoryview, start: int, stop: int
+    ) -> None:
+        """Move the nodes of some ports on to the segment in which each stops.
+
+        They take each level in turn, so that its jumps stay in the cache and their misses overlap.
+        """
         for level in range(self.level - 1, -1, -1):
-            further = self.jump[level * self.count + segment]
-            segment = further if self.passes(further, x, key) else segment
-        return self.jump[segment]
+            for i in range(start, stop):
+                further = self.jump[level * self.count + segment[i]]
+                passes = self.passes(further, node_of(port[i]), key[i])
+                segment[i] += passes * (further - segment[i])  # A branch would be mispredicted.
+        for i in range(start, stop):
+            if self.passes(segment[i], node_of(port[i]), key[i]):
+                segment[i] = self.jump[segment[i]]
 
     def count_lighter(self, segment: int, low: int, x: int, key: int) -> int:
         """Return how many nodes of a segment are lighter than `x`, given that `low` are."""

@@ -5,7 +5,7 @@ from dynsld._base.encodings cimport node_of
 from dynsld._base.parallel cimport Job, atomic_add, atomic_replace, atomic_store, prefetch
 from dynsld._forest.store cimport ForestStore
 
-cdef int NONE, _CLIMB, _JOIN, _UNMARK, _AHEAD, _STRIDE
+cdef int NONE, _CLIMB, _JOIN, _UNMARK, _AHEAD, _STRIDE, _LONGEST_STRIDE
 
 
 @cython.final
@@ -17,8 +17,8 @@ cdef class SpineUnion(Job):
     cdef int walkers, count, stride
 
     cdef bint walk(self, int32_t[::1] feet) noexcept
+    @cython.locals(before=int64_t, active=int)
     cdef void climb_all(self) noexcept nogil
-    cdef int lane_start(self, int64_t count, int lane, int lanes) noexcept nogil
     cdef int climb(self, int start, int stop) noexcept nogil
     cdef int claim(self, int start, int stop) noexcept nogil
     cdef void expect(self, int i) noexcept nogil

@@ -21,7 +21,8 @@ if not cython.compiled:
 
 _CLIMB, _JOIN, _UNMARK = range(3)
 _AHEAD = 8
-_STRIDE = 16  # The steps of a walker between two forks.
+_STRIDE = 8  # The steps of a walker between two forks double from here,
+_LONGEST_STRIDE = 4096  # up to here.
 
 
 class SpineUnion(Job):
@@ -59,17 +60,15 @@ class SpineUnion(Job):
         # A first round of one step lets each foot begin its own segment.
         active, self.stride = self.walkers, 1
         while active and self.claimed[0] <= len(self.member):
-            lanes = min(self.lanes(active * _STRIDE), len(self.kept))
+            stride = max(self.stride, _STRIDE)
+            lanes = min(self.lanes(active * stride), len(self.kept), (active + 3) >> 2)
             self.fork(_CLIMB, active, lanes)
-            self.stride, before, active = _STRIDE, active, self.kept[0]
+            self.stride, before, active = min(2 * stride, _LONGEST_STRIDE), active, self.kept[0]
             for lane in range(1, lanes):
-                start = self.lane_start(before, lane, lanes)
+                start = before * lane // lanes
                 for i in range(self.kept[lane]):
                     self.active[active + i] = self.active[start + i]
                 active += self.kept[lane]
-
-    def lane_start(self, count: int, lane: int, lanes: int) -> int:
-        return count * lane // lanes
 
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
         if phase == _CLIMB:
