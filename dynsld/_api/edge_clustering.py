@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
-from typing import SupportsFloat, SupportsIndex
+from typing import Any, SupportsFloat, SupportsIndex, cast
 
-from typing_extensions import Self
+from typing_extensions import Self, TypeVar
 
 from dynsld._api import snapshots, tables
 from dynsld._api.clustering import Clustering
 from dynsld._api.core import Core
-from dynsld._api.records import CycleError, Edge, V
+from dynsld._api.records import CycleError, Edge
 from dynsld._base.checks import Strategy, strategy_code
 from dynsld._data import graphs, ids, inputs, neighbors
+
+# A table's ids may be anything. Each class says that `from_arrays` gives ints.
+V = TypeVar("V", bound=Hashable, default=Any)
+_NOTHING = cast("Iterable[Any]", ())  # From a bare (), pyright infers that there can be no vertex.
 
 
 class EdgeClustering(Clustering[V]):
@@ -24,9 +28,9 @@ class EdgeClustering(Clustering[V]):
 
     def __init__(
         self,
-        edges: Iterable[tuple[V, V, SupportsFloat] | Edge[V]] = (),
+        edges: Iterable[tuple[V, V, SupportsFloat] | Edge[V]] | inputs.Array = _NOTHING,
         *,
-        vertices: Iterable[V] = (),
+        vertices: Iterable[V] = _NOTHING,
         strategy: Strategy = "auto",
     ) -> None:
         core = self._new_core(strategy_code(strategy))
@@ -62,7 +66,7 @@ class EdgeClustering(Clustering[V]):
         v: ids.Label = "v",
         weight: Hashable = "weight",
         *,
-        vertices: Iterable[V] = (),
+        vertices: Iterable[V] = _NOTHING,
         strategy: Strategy = "auto",
     ) -> Self:
         """Build from three named columns of a pandas, polars or Arrow table or a dict. O(m log m).

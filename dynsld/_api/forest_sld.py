@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import SupportsFloat, SupportsIndex
+from typing import TYPE_CHECKING, SupportsFloat, SupportsIndex
 
 from numpy.typing import ArrayLike
-from typing_extensions import Self
 
 from dynsld._api.core import Core
-from dynsld._api.edge_clustering import EdgeClustering
-from dynsld._api.records import Edge, V
+from dynsld._api.edge_clustering import EdgeClustering, V
+from dynsld._api.records import Edge
 from dynsld._base.checks import Strategy
 from dynsld._data import inputs
 from dynsld._data.linkage import linkage_edges
@@ -44,8 +43,21 @@ class DynSLD(EdgeClustering[V]):
         forest = Forest(strategy)
         return Core(forest, forest)
 
+    if TYPE_CHECKING:
+
+        @classmethod
+        def from_arrays(  # type: ignore[override]
+            cls,
+            u: Iterable[SupportsFloat],
+            v: Iterable[SupportsFloat],
+            weight: inputs.Weights,
+            *,
+            n: SupportsIndex | None = None,
+            strategy: Strategy = "auto",
+        ) -> DynSLD[int]: ...
+
     @classmethod
-    def from_linkage(cls, Z: ArrayLike, *, strategy: Strategy = "auto") -> Self:
+    def from_linkage(cls, Z: ArrayLike, *, strategy: Strategy = "auto") -> DynSLD[int]:
         """Build a path on ``0..n-1`` that has the dendrogram of a linkage matrix. O(n log n).
 
         The records of scikit-learn's HDBSCAN will do.

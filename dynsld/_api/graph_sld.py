@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, SupportsFloat, SupportsIndex
+
 from dynsld._api.core import Core
-from dynsld._api.edge_clustering import EdgeClustering
-from dynsld._api.records import Edge, V
+from dynsld._api.edge_clustering import EdgeClustering, V
+from dynsld._api.records import Edge
+from dynsld._base.checks import Strategy
+from dynsld._data import inputs
 from dynsld._graph.graph import Graph
 
 
@@ -34,6 +39,19 @@ class GraphSLD(EdgeClustering[V]):
     def _new_core(strategy: int) -> Core:
         graph = Graph(strategy)
         return Core(graph, graph.forest)
+
+    if TYPE_CHECKING:
+
+        @classmethod
+        def from_arrays(  # type: ignore[override]
+            cls,
+            u: Iterable[SupportsFloat],
+            v: Iterable[SupportsFloat],
+            weight: inputs.Weights,
+            *,
+            n: SupportsIndex | None = None,
+            strategy: Strategy = "auto",
+        ) -> GraphSLD[int]: ...
 
     def spanning_edges(self) -> list[Edge[V]]:
         """Return the minimum spanning forest, oldest edge first. O(n log n).

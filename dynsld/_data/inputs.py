@@ -7,7 +7,7 @@ import operator
 import sys
 from collections.abc import Callable, Iterable, Mapping, Set
 from numbers import Integral, Number
-from typing import Any, SupportsFloat
+from typing import Any, Protocol, SupportsFloat
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +27,18 @@ Column = Int64Array | list[Any]
 
 Weights = SupportsFloat | Iterable[SupportsFloat]
 """One number for each item of a batch, or one for all."""
+
+
+class _NumpyLike(Protocol):
+    def __array__(self) -> Any: ...
+
+
+class _ArrowLike(Protocol):
+    def __arrow_c_stream__(self) -> Any: ...
+
+
+Array = _NumpyLike | _ArrowLike
+"""An array, a series or a table of any library."""
 
 _EXACT = 2**53  # float64 holds every int up to this size.
 _NOT_REAL = (complex, np.complexfloating, np.flexible, np.datetime64, np.timedelta64)
