@@ -50,12 +50,17 @@ class Clustering(pickling.Picklable, Generic[V]):
 
     # Following updates.
 
-    def record_changes(self) -> AbstractContextManager[list[Change[V]], None]:
+    def record_changes(
+        self, *, complete: bool = False
+    ) -> AbstractContextManager[list[Change[V]], None]:
         """Give a ``with`` block a list that, once it ends, holds its net parent changes.
 
         They come oldest edge first. An edge that is absent counts as having no parent, and one
         that is cut and linked again is the same edge. `old_parent` is as it was when the block
         began. Blocks may nest. O(c log c) on top of the updates, for c pointers that they moved.
+
+        With `complete`, it also holds each spanning edge that came, went or has another weight,
+        and an edge is known by its ends alone. That is enough to keep a copy.
 
         >>> forest = DynSLD([("a", "b", 1)])
         >>> with forest.record_changes() as changes:
@@ -63,13 +68,11 @@ class Clustering(pickling.Picklable, Generic[V]):
         >>> [(change.edge.weight, change.old_parent, change.new_parent) for change in changes]
         [(1.0, None, Edge(u='b', v='c', weight=2.0))]
         """
-        core = Core.of(self)
-        with core:
-            return Block(core.recorder)
+        return Block(Core.of(self), complete)
 
     def track(
         self, threshold: SupportsFloat, *, ids: Mapping[V, int] | None = None
-    ) -> ClusterTracker[V]:
+    ) -> ClusterTracker[V, Self]:
         """Return a live mapping from each vertex to a lasting id of its cluster. O(n).
 
         The ids start as `labels`, or go on from `ids`, the mapping of an earlier run, which may

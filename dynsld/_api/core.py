@@ -8,32 +8,39 @@ import cython
 import numpy as np
 
 from dynsld._api.followers import Followers
-from dynsld._api.inputs import Column
 from dynsld._api.names import Names
-from dynsld._api.recorder import Recorder
 from dynsld._api.records import Edge
 from dynsld._api.vertices import VertexTable
 from dynsld._base import encodings
 from dynsld._base.checks import worker_count
-from dynsld._base.constants import LIGHTEST, NONE
+from dynsld._base.constants import NONE
 from dynsld._base.guard import Guard
-from dynsld._base.memory import Int32Array, Int64Array
+from dynsld._base.memory import Int32Array, Int64Array, pick
 from dynsld._base.messages import show
+from dynsld._data.inputs import Column
 from dynsld._edges.audit import audit_ends_and_ages
 from dynsld._edges.engine import Engine
 from dynsld._forest.constants import USELESS
 from dynsld._forest.forest import Forest
 from dynsld._forest.offers import offer_many
+from dynsld._graph.graph import Graph
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of, opposite
+
+# Storage is counted in vertices, against which an edge and a spanning edge take about so much.
+_EDGE_ROOM, _SPANNING_ROOM = 2, 8
+_SLACK = 4  # Storage is made anew once it is this many times what the content needs,
+_SMALL_ROOM = 4096  # and this much more.
 
 
 class Core:
     """`engine` holds all edges, and `forest` those that span them. In a `DynSLD` they are one.
 
-    An update keeps the vertex table, the engine, the recorder and the trackers in step, or raises
-    and changes none of them.
+    An update changes the vertex table and the engine together, or raises and changes neither.
+    As a call ends, both may give way to compact copies with other slots and ids. A container that
+    keeps data by slot puts it in `cargo`, which has a method `compacted` like a `Follower`'s,
+    and a method `fields` for pickles.
     """
 
     def __init__(self, engine: Engine, forest: Forest) -> None:
@@ -41,10 +48,12 @@ class Core:
         self.guard = Guard()
         self.table = VertexTable()
         self.names = Names(self.table, engine, forest)
-        self.recorder = Recorder(forest, self.table, self.guard)
         self.followers = Followers(forest, self.table)
+        self.cargo: Any = None
         self.clock = 0  # The age of the next edge.
         self.settled = 0  # The vertices past this count go again when the call ends.
+        self.updated = False  # Whether this call has committed.
+        self.refused = 0  # What the content needed when a compact copy last failed, if one has.
 
     # The frame of a call.
 
@@ -60,7 +69,7 @@ class Core:
     def enter(self) -> Core:
         """Begin a call. The caller must `leave` in a ``finally`` block."""
         self.guard.enter()
-        if self.followers.published is not None:
+        if self.followers.pending:
             try:
                 self.followers.deliver()
             except BaseException:
@@ -72,16 +81,22 @@ class Core:
         """End a call, and raise what a signal handler raised too late to stop it."""
         if self.table.count > self.settled:
             self.table.truncate(self.settled)
-        if self.followers.references:
-            self.tell_followers()
+        if self.updated:
+            self.wind_up()
+        elif self.followers.references:
+            self.forest.ledger.clear()  # An update that failed has undone all that is noted there.
         self.forest.use_workers(0)
         self.guard.leave()
         return self.forest.resume()
 
-    def tell_followers(self) -> None:
-        self.followers.draft = None  # One that is still there is of an update that failed.
+    def wind_up(self) -> None:
+        """Do what follows an update. If that fails, the update stands."""
+        self.updated = False
         try:
-            self.followers.deliver()
+            if self.followers.pending:
+                self.followers.deliver()
+            if self.is_oversized():
+                self.compact()
         except BaseException as error:
             self.forest.defer(error)
 
@@ -96,11 +111,48 @@ class Core:
         self.forest.use_workers(worker_count(workers))
         return 0
 
-    def commit(self, ages: int) -> int:
-        """End an update that has used some ages, and keep the vertices as they are now."""
+    def commit(self, ages: int, parts: bool, gone: dict[int, Any] | None) -> int:
+        """End an update that has used some ages, may have parted clusters, and leaves `gone` bare.
+
+        Those vertices are removed, and the new ones stay.
+        """
         self.clock += ages
-        self.followers.publish(max(self.table.count - self.settled, 0))
-        self.settled = self.table.count
+        self.followers.announce(self.table.count - self.settled, gone, parts)
+        if gone is not None:
+            for slot in gone:
+                self.table.remove(slot)
+        self.settled, self.updated = self.table.count, True
+        return 0
+
+    # Storage follows the content.
+
+    def need(self) -> int:
+        return _room(self.table.count, self.engine.count(), self.forest.count())
+
+    def is_oversized(self) -> bool:
+        """Has so much gone that the removals have paid for a compact copy?"""
+        held = _room(self.table.capacity, self.engine.nodes.capacity, self.forest.nodes.capacity)
+        return held > _SLACK * self.need() + _SMALL_ROOM and not 0 < self.refused < 2 * self.need()
+
+    def compact(self) -> int:
+        """Move to a copy that has no room to spare, or fail and change nothing."""
+        self.forest.resume()  # A Ctrl-C comes first.
+        self.refused = self.need()
+        slots = self.table.by_age()
+        table, position = self.table.compacted(slots), self.table.positions(slots)
+        graph = None if self.is_forest() else Graph(self.forest.strategy)
+        forest = Forest(self.forest.strategy) if graph is None else graph.forest
+        engine: Engine = forest if graph is None else graph
+        us, vs, keys, ages = self.engine.describe(self.engine.oldest_first())
+        forest.use_workers(1)
+        engine.reserve_vertices(table.used)
+        engine.link_many(pick(position, us), pick(position, vs), keys, ages)
+        forest.resume()
+        names = Names(table, engine, forest)
+        cargo = None if self.cargo is None else self.cargo.compacted(slots)
+        self.followers = self.followers.move_to(forest, table, slots)
+        self.engine, self.forest, self.table, self.names = engine, forest, table, names
+        self.cargo, self.refused = cargo, 0
         return 0
 
     # Updates.
@@ -111,7 +163,6 @@ class Core:
         slot = self.table.place(vertex, True)
         if self.table.count != count:
             self.engine.reserve_vertices(self.table.used)
-            self.followers.adding()
         return slot
 
     def is_forest(self) -> bool:
@@ -119,113 +170,94 @@ class Core:
 
     def add_vertex(self, vertex: object) -> int:
         self.place(vertex)
-        return self.commit(0)
+        return self.commit(0, False, None)
 
     def remove_vertex(self, vertex: object) -> int:
         slot = self.names.slot(vertex)
-        ports = self.engine.ports(slot)
-        self.recorder.keep_vertex(slot)
-        for port in ports if self.followers.references else ():
-            self.followers.cutting(slot, self.engine.vertex(opposite(port)), self.is_forest())
-        self.followers.removing(slot)
+        ports, gone = self.engine.ports(slot), {slot: self.table.name(slot)}
         if len(ports) == 1:
             self.engine.cut(node_of(ports[0]))
         elif ports:
             self.engine.cut_many(encodings.node_of(np.array(ports, np.int32)))
-        self.table.remove(slot)
-        return self.commit(0)
+        return self.commit(0, True, gone)
 
     def link(self, u: object, v: object, key: int) -> int:
         a, b = self.place(u), self.place(v)
-        self.followers.joining(a, b, key)
         if self.engine.link(a, b, key, self.clock) == NONE:
             raise self.names.refusal(u, v, a == b, NONE)
-        return self.commit(1)
+        return self.commit(1, False, None)
 
     def link_columns(self, us: Column, vs: Column, keys: Int64Array) -> int:
         a, b = self.table.place_pairs(us, vs)
         return self.link_slots(a, b, keys)
 
     def link_slots(self, us: Int32Array, vs: Int32Array, keys: Int64Array) -> int:
-        i = self.engine.link_many(us, vs, keys, self.expect(us, vs, keys))
+        i = self.engine.link_many(us, vs, keys, self.expect(len(keys)))
         if i != NONE:
             u, v = self.table.name(us[i]), self.table.name(vs[i])
             raise self.names.refusal(u, v, bool(us[i] == vs[i]), i)
-        return self.commit(len(keys))
+        return self.commit(len(keys), False, None)
 
-    def expect(self, us: Int32Array, vs: Int32Array, keys: Int64Array) -> Int64Array:
+    def expect(self, count: int) -> Int64Array:
         """Get ready for a batch of new edges, and return their ages."""
         self.engine.reserve_vertices(self.table.used)
-        self.followers.joining_many(us, vs, keys)
-        return np.arange(self.clock, self.clock + len(keys), dtype=np.int64)
+        return np.arange(self.clock, self.clock + count, dtype=np.int64)
 
     def offer(self, u: object, v: object, key: int) -> Edge[Any] | None:
         a, b = self.place(u), self.place(v)
-        self.followers.joining(a, b, key)
         self.forest.reserve(1)
         dropped = self.forest.admit(a, b, key, self.clock)
-        self.commit(1)
+        self.commit(1, False, None)
         return self.names.record(a, b, key) if dropped == USELESS else self.names.node(dropped)
 
     def offer_columns(self, us: Column, vs: Column, keys: Int64Array) -> int:
         a, b = self.table.place_pairs(us, vs)
-        offer_many(self.forest, (a, b, keys, self.expect(a, b, keys)))
-        return self.commit(len(keys))
+        offer_many(self.forest, (a, b, keys, self.expect(len(keys))))
+        return self.commit(len(keys), False, None)
 
     def cut(self, u: object, v: object) -> int:
-        e = node_of(self.names.port(u, v))
-        self.cutting(e, self.is_forest())
-        self.engine.cut(e)
-        return self.commit(0)
-
-    def cutting(self, e: int, sure: bool) -> int:
-        if self.followers.references:
-            self.followers.cutting(self.engine.end(e, 0), self.engine.end(e, 1), sure)
-        return 0
+        self.engine.cut(node_of(self.names.port(u, v)))
+        return self.commit(0, True, None)
 
     def cut_columns(self, us: Column, vs: Column) -> int:
-        edges = self.names.distinct_edges(us, vs)
-        for e in edges.tolist() if self.followers.references else ():
-            self.cutting(e, False)
-        self.engine.cut_many(edges)
-        return self.commit(0)
+        self.engine.cut_many(self.names.distinct_edges(us, vs))
+        return self.commit(0, True, None)
 
     def set_key(self, u: object, v: object, key: int) -> int:
         e = node_of(self.names.port(u, v))
-        a, b = self.engine.end(e, 0), self.engine.end(e, 1)
-        self.recorder.keep_pair(a, b)
-        if key > self.engine.key(e):
-            self.followers.raising(a, b, key, self.is_forest())
-        else:
-            self.followers.joining(a, b, key)
+        rises = key > self.engine.key(e)
         self.engine.set_key(e, key)
-        return self.commit(0)
+        return self.commit(0, rises, None)
+
+    def revise(self, gone: Int32Array, us: Int32Array, vs: Int32Array, keys: Int64Array) -> int:
+        """In a graph, remove some slots and give some pairs their keys, as `Graph.revise` does."""
+        graph: Graph = self.engine  # type: ignore[assignment]
+        names = {slot: self.table.name(slot) for slot in gone.tolist()}
+        rises = graph.revise(gone, (us, vs, keys, self.expect(len(keys))))
+        return self.commit(len(keys), rises, names)
 
     def split_vertex(self, v: object, new: object, neighbors: Column, weight: object) -> int:
         slot, key = self.names.slot(v), self.names.key(weight)
         ports = self.names.ports_towards(slot, neighbors)
         fresh = self.place(new)
-        self.followers.parting(slot, fresh, LIGHTEST, False)
         if self.table.count == self.settled:
             raise ValueError(f"the vertex {show(new)} exists already")
-        self.recorder.keep_edges(ports)
         self.forest.split_vertex(slot, fresh, np.array(ports, np.int32), key, self.clock)
-        return self.commit(1)
+        return self.commit(1, True, None)
 
     def contract(self, u: object, v: object) -> int:
         port = self.names.port(u, v)
-        gone = self.forest.vertex(opposite(port))
-        if self.recorder.blocks:
-            self.recorder.keep_vertex(gone)
-            self.recorder.keep_edges(self.forest.ports(gone))
-        self.followers.joining(self.forest.vertex(port), gone, LIGHTEST)
-        self.followers.removing(gone)
+        slot = self.forest.vertex(opposite(port))
+        gone = {slot: self.table.name(slot)}
         self.forest.contract(port)
-        self.table.remove(gone)
-        return self.commit(0)
+        return self.commit(0, True, gone)
 
     def audit(self) -> int:
         """Check every invariant."""
         audit_ends_and_ages(self.engine, self.table.audit(), self.clock)
         self.engine.audit()
         return 0
+
+
+def _room(vertices: int, edges: int, spanning: int) -> int:
+    return vertices + _EDGE_ROOM * edges + _SPANNING_ROOM * spanning

@@ -1,8 +1,8 @@
-"""Carries the news of each update to the container's trackers.
+"""Tells the trackers and the open blocks of a container about each update.
 
-An update drafts its news before it changes anything, and publishes it without allocating. The
-trackers take it in as the call ends. If memory runs out or Ctrl-C comes just then, the news is
-kept, and the next call on the container or on a tracker delivers it before anything else.
+An update says nothing beforehand: the forest's ledger notes what it does, and the followers read
+that as the call ends. If memory runs out or Ctrl-C comes just then, the ledger is kept, and the
+next call on the container or on a follower delivers it before anything else.
 """
 
 from __future__ import annotations
@@ -10,210 +10,107 @@ from __future__ import annotations
 import weakref
 from typing import Any
 
-import numpy as np
-
-from dynsld._api.records import ClusterEvent
 from dynsld._api.vertices import VertexTable
-from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
-from dynsld._base.memory import Int32Array, Int64Array
-from dynsld._forest import readout
+from dynsld._base.memory import Int32Array
 from dynsld._forest.forest import Forest
-from dynsld._tracking.matching import Matching
-from dynsld._tracking.partition import Partition
-from dynsld._tracking.pieces import Parting, add_joined, add_labelled
-
-Events = list[ClusterEvent[Any]]
 
 
-class News:
-    """What one update does to the clusters at every threshold."""
-
-    def __init__(self) -> None:
-        self.parts = self.sure = False  # As in `Parting`. If it does not part, it joins.
-        self.ceiling = HEAVIEST  # At thresholds from this key up, nothing changes.
-        self.pairs: list[tuple[int, int, int]] = []  # Each counts at thresholds from its key up.
-        self.gone, self.name = NONE, None  # A vertex that is removed.
-        self.fresh = 0  # How many vertices are new.
-
-
-class Follower:
-    """The state of one tracker."""
-
-    def __init__(self, forest: Forest, table: VertexTable, key: int) -> None:
-        self.forest, self.table, self.key = forest, table, key
-        self.partition = Partition()
-        self.partition.welcome(self.table.by_age().tolist())
-        self.logs: list[Events] = []  # The lists of the open `record_events` blocks.
-        self.unsent: list[tuple[Events, Events]] = []
-        self.heard = 0  # The number of the last news taken in.
-
-    def true_labels(self, vertices: Int32Array) -> Int64Array:
-        """Number the clusters from the edges alone."""
-        return readout.flat_labels(
-            self.forest, readout.edges_up_to(self.forest, self.key), vertices
-        )
-
-    def start_from(self, names: list[Any], ids: Int64Array) -> Events:
-        """Take on the ids of an earlier run, and return what has happened since."""
-        slots, matching = self.table.place_many(names, False), Matching(self.partition)
-        self.partition.assign(slots[slots != NONE], ids[slots != NONE])
-        for i in np.flatnonzero(slots == NONE).tolist():
-            matching.departures.append((self.partition.named(ids[i]), names[i]))
-        vertices = self.table.by_age()
-        add_labelled(matching, vertices.tolist(), self.true_labels(vertices).tolist())
-        matching.decide()
-        events = self.events(matching)
-        matching.commit()
-        return events
-
-    def hear(self, news: News, fresh: list[int]) -> int:
-        """Take in an update, or fail and change nothing that anyone can see."""
-        pairs = [(u, v) for u, v, key in news.pairs if key <= self.key < news.ceiling]
-        if not pairs and not fresh and news.gone == NONE:
-            return 0
-        if fresh:
-            self.partition.welcome(fresh)
-        matching = Matching(self.partition)
-        if news.gone != NONE:
-            matching.depart(news.gone, news.name)
-        if news.parts:
-            Parting(matching, self.forest, self.key, news.sure).add(pairs, fresh)
-        else:
-            add_joined(matching, pairs, fresh)
-        matching.decide()
-        events = self.events(matching) if self.logs else []
-        unsent = [(log, events) for log in self.logs]
-        matching.commit()
-        self.unsent = unsent
-        return 0
-
-    def send(self) -> int:
-        while self.unsent:
-            log, events = self.unsent[0]
-            log += events
-            del self.unsent[0]
-        return 0
-
-    def events(self, matching: Matching) -> Events:
-        return [
-            ClusterEvent(
-                _kind(len(before), len(after)),
-                tuple(before),
-                tuple(after),
-                (*self.names(moved), *gone),
-            )
-            for before, after, moved, gone in matching.events()
-        ]
-
-    def names(self, slots: list[int]) -> list[Any]:
-        """Return the vertices in some slots, in order of creation."""
-        return [self.table.name(slot) for slot in self.partition.oldest_first(slots)]
-
-
-class Followers:
-    """The trackers of one container, held weakly. With none, drafting does nothing."""
+class Update:
+    """A finished update: the forest and the vertices after it, and what the ledger cannot tell."""
 
     def __init__(self, forest: Forest, table: VertexTable) -> None:
         self.forest, self.table = forest, table
+        self.fresh = 0  # How many of the newest vertices it added.
+        self.gone: dict[int, Any] | None = None  # The vertices that it removed, by their old slots.
+        self.parts = False  # If not, it has left every cluster whole.
+
+    def name(self, slot: int) -> Any:
+        """Return the vertex that is in a slot, or that the update took from it."""
+        return self.gone[slot] if self.gone and slot in self.gone else self.table.name(slot)
+
+
+class Follower:
+    """Something that is kept in step with a container."""
+
+    def __init__(self, reads_parents: bool) -> None:
+        self.reads_parents = reads_parents
+        self.heard = 0  # The number of the last update taken in.
+
+    def hear(self, update: Update) -> int:
+        """Take in an update. If this raises, it is called again."""
+        raise NotImplementedError
+
+    def conclude(self) -> int:
+        """Do what has to wait until the update is heard for good. It may be called again too."""
+        raise NotImplementedError
+
+    def compacted(self, slots: Int32Array) -> Any:
+        """Return a copy of what is kept by slot, in which slot i stands for ``slots[i]``."""
+
+    def adopt(self, compacted: Any) -> None:
+        """Switch to such a copy. This cannot fail."""
+
+
+class Followers:
+    """The followers of one container, held weakly. The ledger is open while there are any."""
+
+    def __init__(self, forest: Forest, table: VertexTable) -> None:
+        self.update = Update(forest, table)
         self.references: list[weakref.ref[Follower]] = []
-        self.highest = LIGHTEST  # No tracker's key is above this.
-        self.draft: News | None = None
-        self.published: News | None = None
-        self.edition = 0  # The number of the last news published.
+        self.number = 0  # Of the last update.
+        self.pending = False  # Whether that has yet to be delivered.
+
+    def alive(self) -> list[Follower]:
+        """Return the followers to which something still refers."""
+        followers = [reference() for reference in self.references]
+        return [follower for follower in followers if follower is not None]
 
     def add(self, follower: Follower) -> int:
-        self.remove(None)
-        follower.heard, self.highest = self.edition, max(self.highest, follower.key)
-        self.references.append(weakref.ref(follower))
-        return 0
+        follower.heard = self.number
+        return self.enrol([*self.alive(), follower])
 
     def remove(self, follower: Follower | None) -> int:
-        """Drop a follower, and those to which nothing refers."""
-        self.references = [ref for ref in self.references if ref() not in (None, follower)]
+        return self.enrol([other for other in self.alive() if other is not follower])
+
+    def enrol(self, followers: list[Follower]) -> int:
+        """Let these be the followers, or fail and change nothing."""
+        references, parents = [weakref.ref(follower) for follower in followers], False
+        for follower in followers:
+            parents = parents or follower.reads_parents
+        self.update.forest.ledger.watch(len(followers) > 0, parents)
+        self.references = references
         return 0
 
-    # Drafts. An update joins or parts, and never does both.
-
-    def news(self) -> News:
-        if self.draft is None:
-            self.draft = News()
-        return self.draft
-
-    def joining(self, u: int, v: int, key: int) -> int:
-        """Two vertices will be in one cluster at every threshold from `key` up."""
-        if self.references and key <= self.highest:
-            self.news().pairs.append((u, v, key))
-        return 0
-
-    def joining_many(self, us: Int32Array, vs: Int32Array, keys: Int64Array) -> int:
+    def announce(self, fresh: int, gone: dict[int, Any] | None, parts: bool) -> None:
+        """Hear that an update is done. This cannot fail."""
         if self.references:
-            low = keys <= self.highest
-            pairs = zip(us[low].tolist(), vs[low].tolist(), keys[low].tolist(), strict=True)
-            self.news().pairs.extend(pairs)
-        return 0
-
-    def parting(self, u: int, v: int, key: int, sure: bool) -> int:
-        """Two vertices that are in one cluster from `key` up may part; all do if it is `sure`."""
-        if self.references and key <= self.highest:
-            news = self.news()
-            news.parts, news.sure = True, sure
-            news.pairs.append((u, v, key))
-        return 0
-
-    def cutting(self, u: int, v: int, sure: bool) -> int:
-        """The edge between two vertices will go. Only a spanning one matters."""
-        e = self.forest.edge_between(u, v) if self.references else NONE
-        return 0 if e == NONE else self.parting(u, v, self.forest.key(e), sure)
-
-    def raising(self, u: int, v: int, key: int, sure: bool) -> int:
-        """The edge between two vertices will get a heavier key."""
-        self.cutting(u, v, sure)
-        if self.draft is not None:
-            self.draft.ceiling = key
-        return 0
-
-    def removing(self, v: int) -> int:
-        """A vertex will go."""
-        if self.references:
-            news = self.news()
-            news.gone, news.name = v, self.table.name(v)
-        return 0
-
-    def adding(self) -> int:
-        """Some vertices may come."""
-        if self.references:
-            self.news()
-        return 0
-
-    def publish(self, fresh: int) -> None:
-        """The update is done, and has added some vertices."""
-        if self.draft is not None:
-            self.draft.fresh = fresh
-            self.published, self.draft = self.draft, None
-            self.edition += 1
+            self.update.fresh, self.update.gone, self.update.parts = fresh, gone, parts
+            self.number += 1
+            self.pending = True
 
     def deliver(self) -> int:
-        """Bring every tracker up to date. If this raises, call it again before the next update."""
-        news = self.published
-        if news is None:
-            return 0
-        fresh, dead = self.table.newest(news.fresh), False
+        """Bring every follower up to date. If this raises, call it again before anything else."""
+        dead = False
         for reference in self.references:
             follower = reference()
             if follower is None:
                 dead = True
                 continue
-            if follower.heard != self.edition:
-                follower.hear(news, fresh)
-                follower.heard = self.edition
-            follower.send()
-        self.published = None
+            if follower.heard != self.number:
+                follower.hear(self.update)
+                follower.heard = self.number
+            follower.conclude()
+        self.update.forest.ledger.clear()
+        self.pending, self.update.gone = False, None
         return self.remove(None) if dead else 0
 
-
-def _kind(before: int, after: int) -> Any:
-    if before == 0 or after == 0:
-        return "birth" if after else "death"
-    if before == 1:
-        return "resize" if after == 1 else "split"
-    return "merge" if after == 1 else "regroup"
+    def move_to(self, forest: Forest, table: VertexTable, slots: Int32Array) -> Followers:
+        """Hand all over to a copy in which slot i is ``slots[i]``, or fail and change nothing."""
+        heir, followers = Followers(forest, table), self.alive()
+        heir.number = self.number
+        heir.enrol(followers)
+        copies = [follower.compacted(slots) for follower in followers]
+        for i in range(len(followers)):
+            follower = followers[i]
+            follower.adopt(copies[i])
+        return heir

@@ -6,13 +6,13 @@ from typing import Any
 
 import cython
 
-from dynsld._api.inputs import Column, real
 from dynsld._api.records import CycleError, Edge
 from dynsld._api.vertices import VertexTable
 from dynsld._base.constants import NONE
 from dynsld._base.keys import FloatCodec
 from dynsld._base.memory import Int32Array
 from dynsld._base.messages import at, show
+from dynsld._data.inputs import Column, real
 from dynsld._edges.engine import Engine
 from dynsld._forest.forest import Forest
 

@@ -1,163 +1,104 @@
-"""Turns the engine's journal into the net parent changes of a ``with`` block.
+"""Sums the updates of a ``with`` block to its net changes.
 
-While a block is open, neither edge ids nor vertex slots are reused. So an edge is new to a block
-if its id is past those in use when the block began, and a cut edge stays readable.
+A block knows edges by their ages and vertices by their names. So it holds on to no id or slot,
+and needs memory only for the edges that were there at its start or are there now.
 """
 
 from __future__ import annotations
 
 from typing import Any
 
-import cython
-
+from dynsld._api.core import Core
+from dynsld._api.followers import Follower, Update
 from dynsld._api.records import Change, Edge
-from dynsld._api.vertices import VertexTable
 from dynsld._base.constants import NONE
-from dynsld._base.guard import Guard
-from dynsld._base.keys import FloatCodec
-from dynsld._forest.forest import Forest
 
-if not cython.compiled:
-    from dynsld._base.encodings import node_of
+State = tuple[Any, Any, float, int]
+"""The two ends of an edge, its weight, and the age of its parent or NONE."""
 
 
-class Recorder:
-    """The open blocks of one container. They share one journal, and may close in any order."""
+class Block(Follower):
+    """The context manager that `record_changes` returns. Blocks may close in any order."""
 
-    def __init__(self, forest: Forest, table: VertexTable, guard: Guard) -> None:
-        self.forest = forest
-        self.table = table
-        self.guard = guard
-        self.codec = FloatCodec()
-        self.blocks: list[Block] = []
-        self.departed: dict[int, Any] = {}  # The names of removed vertices, by slot.
-
-    def open(self, block: Block) -> int:
-        if block in self.blocks:
-            raise RuntimeError("this block is recording already")
-        blocks = [*self.blocks, block]
-        block.first_new = self.forest.next_id()
-        block.parents, block.originals, block.changes = {}, {}, []
-        if self.blocks:
-            self.drain()
-        else:
-            self.forest.start_journal()
-        self.blocks = blocks
-        self.table.recycling = False
-        return 0
-
-    def close(self, block: Block) -> list[Change[Any]]:
-        if block not in self.blocks:
-            raise RuntimeError("this block is not recording")
-        try:
-            self.drain()
-            return block.report()
-        finally:
-            self.blocks.remove(block)
-            if not self.blocks:
-                self.forest.stop_journal()
-                self.table.recycling = True
-                self.departed.clear()
-
-    def drain(self) -> int:
-        """Hand the journal to the open blocks. Each keeps the first parent that it hears of."""
-        edges, parents = self.forest.take_journal()
-        moved, parent = edges.data, parents.data
-        for i in range(len(moved)):
-            if not self.forest.is_live(moved[i]) or self.forest.parent(moved[i]) != parent[i]:
-                for block in self.blocks:
-                    block.parents.setdefault(moved[i], parent[i])
-        return 0
-
-    def keep_pair(self, u: int, v: int) -> int:
-        """Call before the edge between two slots gets another weight or another end."""
-        port = self.forest.find(u, v) if self.blocks else NONE
-        return 0 if port == NONE else self.keep_edges([port])
-
-    def keep_edges(self, ports: list[int]) -> int:
-        """`keep_pair` for the edges of some ports."""
-        for block in self.blocks:
-            for port in ports:
-                block.originals.setdefault(node_of(port), self.facts(node_of(port)))
-        return 0
-
-    def keep_vertex(self, slot: int) -> int:
-        """Call before a vertex is removed."""
-        if self.blocks:
-            self.departed[slot] = self.table.name(slot)
-        return 0
-
-    def facts(self, e: int) -> tuple[int, int, int]:
-        return self.forest.end(e, 0), self.forest.end(e, 1), self.forest.key(e)
-
-    def name(self, slot: int) -> Any:
-        return self.departed[slot] if slot in self.departed else self.table.name(slot)
-
-    def record(self, facts: tuple[int, int, int]) -> Edge[Any]:
-        return Edge(self.name(facts[0]), self.name(facts[1]), self.codec.value(facts[2]))
-
-
-class Block:
-    """The context manager that `record_changes` returns."""
-
-    def __init__(self, recorder: Recorder) -> None:
-        self.recorder = recorder
-        self.first_new = 0
-        self.parents: dict[int, int] = {}  # At the start, for each edge that may have moved.
-        self.originals: dict[int, tuple[int, int, int]] = {}
+    def __init__(self, core: Core, complete: bool) -> None:
+        Follower.__init__(self, True)
+        self.core, self.complete = core, complete
+        # By age, the edges that may have changed and their parents: at the start, and now.
+        self.then: dict[int, State] = {}
+        self.now: dict[int, State] = {}
+        self.arrived: set[int] = set()  # Those of `now` that were not there at the start.
+        self.passed: list[int] = []  # Those that have just gone again.
         self.changes: list[Change[Any]] = []
 
     def __enter__(self) -> list[Change[Any]]:
-        self.recorder.guard.enter()
-        try:
-            self.recorder.open(self)
+        with self.core:
+            if self in self.core.followers.alive():
+                raise RuntimeError("this block is recording already")
+            self.then, self.now, self.arrived, self.changes = {}, {}, set(), []
+            self.core.followers.add(self)
             return self.changes
-        finally:
-            self.recorder.guard.leave()
 
     def __exit__(self, *error: object) -> None:
-        self.recorder.guard.enter()
-        try:
-            self.changes[:] = self.recorder.close(self)
-        finally:
-            self.recorder.guard.leave()
+        with self.core:
+            if self not in self.core.followers.alive():
+                raise RuntimeError("this block is not recording")
+            self.core.followers.remove(self)
+            self.changes[:] = self.report()
+
+    def hear(self, update: Update) -> int:
+        before, after = update.forest.ledger.states()
+        self.passed = [age for age in before if age not in after and age in self.arrived]
+        for age in before:
+            if age not in self.then and age not in self.arrived:
+                self.then[age] = self.named(before[age], update)
+            self.now.pop(age, None)
+        for age in after:
+            if age not in self.then:
+                self.arrived.add(age)
+            self.now[age] = self.named(after[age], update)
+        return 0
+
+    def conclude(self) -> int:
+        self.arrived.difference_update(self.passed)
+        return 0
+
+    def named(self, state: tuple[int, int, int, int], update: Update) -> State:
+        weight = self.core.names.codec.value(state[2])
+        return update.name(state[0]), update.name(state[1]), weight, state[3]
 
     def report(self) -> list[Change[Any]]:
         """Return the net changes, oldest edge first."""
-        forest, successors = self.recorder.forest, self.successors()
-        # From each edge, by its present id if it has one, to its first parent.
-        parents = {e: NONE for e in self.parents if e >= self.first_new and forest.is_live(e)}
-        for e in self.parents:
-            if e < self.first_new:
-                parents[successors.get(e, e)] = self.parents[e]
-        changes = []
-        for _, e in sorted([(forest.age(x), x) for x in parents]):
-            old = parents[e]
-            new = forest.parent(e) if forest.is_live(e) else NONE
-            if successors.get(old, old) != new:
-                edge = self.now(e) if forest.is_live(e) else self.then(e)
-                changes.append(Change(edge, self.then(old), self.now(new)))
-        return changes
+        then, now, heirs = self.then, self.now, self.heirs()
+        found: list[tuple[int, bool, Change[Any]]] = []
+        for age, heir in heirs.items():
+            parent = then[age][3]
+            if heir is None:
+                if self.complete or parent != NONE:
+                    change = Change(_edge(then, age), _edge(then, parent), None, kind="removed")
+                    found.append((age, False, change))
+            elif heirs.get(parent, parent) != now[heir][3] or (
+                self.complete and then[age][2] != now[heir][2]
+            ):
+                change = Change(_edge(now, heir), _edge(then, parent), _edge(now, now[heir][3]))
+                found.append((heir, True, change))
+        for age in now.keys() - heirs.values():
+            if self.complete or now[age][3] != NONE:
+                change = Change(_edge(now, age), None, _edge(now, now[age][3]), kind="added")
+                found.append((age, True, change))
+        found.sort()
+        return [entry[2] for entry in found]
 
-    def successors(self) -> dict[int, int]:
-        """Map each old edge that was cut to the new edge between the same vertices, if any."""
-        recorder, forest, successors = self.recorder, self.recorder.forest, {}
-        for e in self.parents:
-            if e < self.first_new and not forest.is_live(e):
-                u, v, _ = self.originals.get(e) or recorder.facts(e)
-                if u in recorder.departed:
-                    u = recorder.table.find(recorder.departed[u])
-                if v in recorder.departed:
-                    v = recorder.table.find(recorder.departed[v])
-                port = NONE if u == NONE or v == NONE else forest.find(u, v)
-                if node_of(port) >= self.first_new:
-                    successors[e] = node_of(port)
-        return successors
+    def heirs(self) -> dict[int, int | None]:
+        """Map each edge of `then` to the one of `now` that counts as the same, if any."""
+        by_ends = {
+            frozenset(self.now[age][:2]): age
+            for age in (self.now if self.complete else self.arrived)
+        }
+        return {
+            age: age if age in self.now and not self.complete else by_ends.get(frozenset(state[:2]))
+            for age, state in self.then.items()
+        }
 
-    def then(self, e: int) -> Any:
-        """Return an edge as it was when the block began; None for NONE."""
-        return self.recorder.record(self.originals[e]) if e in self.originals else self.now(e)
 
-    def now(self, e: int) -> Any:
-        """Return an edge as it is, or as it last was; None for NONE."""
-        return None if e == NONE else self.recorder.record(self.recorder.facts(e))
+def _edge(states: dict[int, State], age: int) -> Any:
+    return None if age == NONE else Edge(states[age][0], states[age][1], states[age][2])

@@ -37,15 +37,27 @@ class Edge(Generic[V]):
         return iter((self.u, self.v, self.weight))
 
 
-@attrs.frozen
+@attrs.frozen(getstate_setstate=False)
 class Change(Generic[V]):
-    """An edge that has another parent. None stands for no parent: a root, or an absent edge."""
+    """An edge and its parents. None stands for no parent: a root, or an absent edge.
+
+    `kind` says whether the edge came, went or stayed. It takes no part in comparisons.
+    """
 
     __module__ = "dynsld"
 
     edge: Edge[V]
     old_parent: Edge[V] | None
     new_parent: Edge[V] | None
+    kind: Literal["added", "removed", "changed"] = attrs.field(
+        default="changed", kw_only=True, eq=False
+    )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return attrs.asdict(self, recurse=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Change.__init__(self, **state)  # Pickles of formats 1 and 2 have no kind.
 
 
 @attrs.frozen

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._api import inputs
 from dynsld._api.core import Core
 from dynsld._base.constants import MAX_VERTICES, STRATEGIES
 from dynsld._base.memory import Int64Array, pick
+from dynsld._data import inputs
 from dynsld._forest import readout
 
 
@@ -57,7 +57,8 @@ def fields(core: Core) -> dict[str, Any]:
     """Return what a pickle holds."""
     with core:
         slots, edges = core.table.by_age(), core.engine.oldest_first()
-        ends = pick(core.table.positions(slots), core.engine.ends(edges))
+        positions = core.table.positions(slots)
+        ends = pick(positions, core.engine.ends(edges))
         counted = core.table.is_range() and np.array_equal(slots, core.table.order())
         return {
             "strategy": STRATEGIES[core.forest.strategy],
@@ -66,6 +67,7 @@ def fields(core: Core) -> dict[str, Any]:
             # Oldest edge first. Its ends are positions among the vertices.
             "ends": ends.astype("<i4").tobytes(),
             "weights": core.engine.weights(edges).astype("<f8").tobytes(),
+            **({} if core.cargo is None else core.cargo.fields(positions)),
         }
 
 

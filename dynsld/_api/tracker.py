@@ -5,31 +5,30 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
-from typing import TYPE_CHECKING, Any, SupportsFloat, SupportsIndex
+from typing import Any, Generic, SupportsFloat, SupportsIndex
 
 import numpy as np
-from typing_extensions import Self
+from typing_extensions import Self, TypeVar
 
-from dynsld._api import inputs
+from dynsld._api.cluster_ids import ClusterIds
 from dynsld._api.core import Core
-from dynsld._api.followers import Follower
 from dynsld._api.records import ClusterEvent, V
+from dynsld._api.vertices import VertexTable
 from dynsld._base import pickling
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int64Array
 from dynsld._base.messages import show
+from dynsld._data import inputs
 from dynsld._tracking.partition import Cluster
 
-if TYPE_CHECKING:
-    from dynsld._api.clustering import Clustering
-
+C_co = TypeVar("C_co", covariant=True, default=Any)  # The type of the container.
 _ID_LIMIT = 2**62  # Ids from an earlier run leave room for any number of new ones.
 
 
-class ClusterTracker(pickling.Picklable, Mapping[V, int]):
+class ClusterTracker(pickling.Picklable, Mapping[V, int], Generic[V, C_co]):
     """A live, read-only mapping from each vertex to the id of its cluster at one threshold.
 
-    `DynSLD.track` and `GraphSLD.track` make one. A cluster that an update leaves alone keeps its
+    The `track` method of a container makes one. A cluster that an update leaves alone keeps its
     id, the larger part of a split keeps it, and a merge takes that of the larger. A retired id
     never comes back. A lookup takes O(1), and an update O(1) more for each vertex whose id changes.
 
@@ -42,15 +41,15 @@ class ClusterTracker(pickling.Picklable, Mapping[V, int]):
 
     __slots__ = ("__weakref__", "_container", "_core", "_follower", "_opening", "_threshold")
     __module__ = "dynsld"
-    _container: Clustering[V]
+    _container: C_co
     _core: Core
     _threshold: float
-    _follower: Follower | None  # None once closed.
+    _follower: ClusterIds | None  # None once closed.
     _opening: tuple[ClusterEvent[V], ...]
 
     def __init__(
         self,
-        container: Clustering[V],
+        container: C_co,
         threshold: SupportsFloat,
         *,
         ids: Mapping[V, int] | None = None,
@@ -59,18 +58,18 @@ class ClusterTracker(pickling.Picklable, Mapping[V, int]):
         height = inputs.real(threshold, "threshold", False)
         earlier = None if ids is None else _read_ids(ids)
         with core:
-            follower = Follower(core.forest, core.table, core.names.threshold(height))
+            follower = ClusterIds(core.table.by_age(), core.names.threshold(height))
             if earlier is None:
                 vertices = core.table.order()
-                follower.partition.assign(vertices, follower.true_labels(vertices))
+                follower.partition.assign(vertices, follower.true_labels(core.forest, vertices))
             else:
-                opening = follower.start_from(earlier[0], earlier[1])
+                opening = follower.start_from(core.forest, core.table, earlier[0], earlier[1])
             _attach(self, container, height, follower)
             self._opening = tuple(opening)
 
     @property
-    def container(self) -> Clustering[V]:
-        """The forest or graph that is tracked. After unpickling, this is the one to update."""
+    def container(self) -> C_co:
+        """What is tracked. After unpickling, this is the one to update."""
         return self._container
 
     @property
@@ -95,17 +94,16 @@ class ClusterTracker(pickling.Picklable, Mapping[V, int]):
             core.leave()
 
     def __contains__(self, vertex: object) -> bool:
-        core = Core.of(self)
-        with core:
-            return _follower(self).table.find(vertex) != NONE
+        with Core.of(self):
+            return _table(self).find(vertex) != NONE
 
     def __iter__(self) -> Iterator[V]:
         with Core.of(self):
-            return iter(_follower(self).table.vertices())
+            return iter(_table(self).vertices())
 
     def __len__(self) -> int:
         with Core.of(self):
-            return _follower(self).table.count
+            return _table(self).count
 
     def size(self, id: SupportsIndex) -> int:
         """Return the number of vertices that have an id, or raise `KeyError`. O(1).
@@ -124,7 +122,7 @@ class ClusterTracker(pickling.Picklable, Mapping[V, int]):
         """
         with Core.of(self):
             follower = _follower(self)
-            return follower.names(follower.partition.members(_cluster(follower, id)))
+            return follower.names(follower.partition.members(_cluster(follower, id)), _table(self))
 
     def sizes(self) -> dict[int, int]:
         """Return the size of each cluster by its id, lowest id first. O(k log k) for k clusters.
@@ -144,7 +142,7 @@ class ClusterTracker(pickling.Picklable, Mapping[V, int]):
         """
         with Core.of(self):
             follower = _follower(self)
-            return follower.partition.ids(follower.table.order())
+            return follower.partition.ids(_table(self).order())
 
     def record_events(self) -> AbstractContextManager[list[ClusterEvent[V]]]:
         """Give a ``with`` block a list to which each update adds its events. Blocks may nest.
@@ -177,7 +175,7 @@ class ClusterTracker(pickling.Picklable, Mapping[V, int]):
     def validate(self) -> None:
         """Check the ids against the edges, and raise `AssertionError` if wrong. O(n log n)."""
         with Core.of(self):
-            _audit(_follower(self))
+            _audit(_follower(self), Core.of(self))
 
     def __repr__(self) -> str:
         with Core.of(self):
@@ -192,7 +190,7 @@ class ClusterTracker(pickling.Picklable, Mapping[V, int]):
                 "container": self._container,
                 "threshold": self._threshold,
                 # For the vertices in order of creation.
-                "ids": follower.partition.ids(follower.table.by_age()).astype("<i8").tobytes(),
+                "ids": follower.partition.ids(_table(self).by_age()).astype("<i8").tobytes(),
                 "next_id": follower.partition.next_id,
             }
 
@@ -206,11 +204,11 @@ class ClusterTracker(pickling.Picklable, Mapping[V, int]):
         with core:
             if len(ids) != core.table.count or not 0 <= next_id < _ID_LIMIT + (_ID_LIMIT >> 1):
                 raise ValueError("the ids are not those of the vertices")
-            follower = Follower(core.forest, core.table, core.names.threshold(height))
+            follower = ClusterIds(core.table.by_age(), core.names.threshold(height))
             follower.partition.assign(core.table.by_age(), ids)
             follower.partition.next_id = operator.index(next_id)
             try:
-                _audit(follower)
+                _audit(follower, core)
             except AssertionError as error:
                 raise ValueError(error) from None
             _attach(self, container, height, follower)
@@ -219,18 +217,18 @@ class ClusterTracker(pickling.Picklable, Mapping[V, int]):
 
 def _core_of(container: Any) -> Core:
     if not hasattr(container, "_after_restoring"):
-        raise TypeError(f"can only track a DynSLD or a GraphSLD, not {show(container)}")
+        raise TypeError(f"can only track a DynSLD, a GraphSLD or a PointSLD, not {show(container)}")
     return Core.of(container)
 
 
-def _attach(tracker: Any, container: Any, threshold: float, follower: Follower) -> None:
+def _attach(tracker: Any, container: Any, threshold: float, follower: ClusterIds) -> None:
     core = Core.of(container)
     core.followers.add(follower)
     tracker._container, tracker._core = container, core
     tracker._threshold, tracker._follower = threshold, follower
 
 
-def _follower(tracker: ClusterTracker[Any]) -> Follower:
+def _follower(tracker: ClusterTracker[Any]) -> ClusterIds:
     follower = tracker._follower
     if follower is None:
         raise ValueError("the tracker is closed")
@@ -239,16 +237,21 @@ def _follower(tracker: ClusterTracker[Any]) -> Follower:
     return follower
 
 
-def _cluster(follower: Follower, id: SupportsIndex) -> Cluster:
+def _table(tracker: ClusterTracker[Any]) -> VertexTable:
+    _follower(tracker)
+    return Core.of(tracker).table
+
+
+def _cluster(follower: ClusterIds, id: SupportsIndex) -> Cluster:
     cluster = follower.partition.clusters.get(operator.index(id))
     if cluster is None:
         raise KeyError(f"no cluster has the id {show(id)}")
     return cluster
 
 
-def _audit(follower: Follower) -> None:
-    vertices = follower.table.by_age()
-    follower.partition.audit(vertices, follower.true_labels(vertices))
+def _audit(follower: ClusterIds, core: Core) -> None:
+    vertices = core.table.by_age()
+    follower.partition.audit(vertices, follower.true_labels(core.forest, vertices))
 
 
 def _read_ids(ids: Any) -> tuple[list[Any], Int64Array]:

@@ -15,7 +15,6 @@ cdef class VertexTable:
     cdef list names
     cdef readonly int count, used
     cdef int capacity, first, last, spare, filed, objects
-    cdef bint recycling
     cdef object snapshot
 
     cdef int find(self, object vertex) except -2
@@ -41,6 +40,8 @@ cdef class VertexTable:
     cdef int grow(self, int capacity) except -1
     cdef int grow_buckets(self) except -1
     cdef int fill(self, int count) except -1
+    @cython.locals(slot=int32_t[::1], i=Py_ssize_t)
+    cdef VertexTable compacted(self, slots)
     cdef void remove(self, int slot) noexcept
     cdef void truncate(self, int count) noexcept
     cdef int hash(self, int64_t code) noexcept

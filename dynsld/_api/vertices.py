@@ -13,13 +13,13 @@ from typing import Any
 import cython
 import numpy as np
 
-from dynsld._api.inputs import Column
 from dynsld._api.records import Vertices
 from dynsld._base.checks import require
-from dynsld._base.columns import is_null, unwrapped
 from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.memory import Int32Array, int32s, int64s, resized, roomier
 from dynsld._base.messages import at, show
+from dynsld._data import is_null, unwrapped
+from dynsld._data.inputs import Column
 
 if not cython.compiled:
     from dynsld._base.encodings import blended, scrambled
@@ -44,7 +44,6 @@ class VertexTable:
         self.names: list[Any] = []  # Slots past its end hold numbers.
         self.first = self.last = self.spare = NONE
         self.count = self.used = self.capacity = self.filed = self.objects = 0
-        self.recycling = True
         self.sought, self.met = int64s(_BLOCK), int32s(_BLOCK)  # Scratch for `warm`.
         self.snapshot: Vertices[Any] | None = None
 
@@ -91,7 +90,7 @@ class VertexTable:
         """Go on with a vertex that was not found, and may be a null or an Arrow scalar."""
         inner = unwrapped(vertex)
         if create and is_null(inner):
-            word = "NaN" if isinstance(inner, float | np.floating) else show(vertex)
+            word = "NaN" if isinstance(inner, (float, np.floating)) else show(vertex)
             raise ValueError(f"{word} cannot be a vertex: it stands for a missing value")
         if inner is not vertex and not is_null(inner):
             return self.place(inner, create)
@@ -180,7 +179,7 @@ class VertexTable:
 
     def add(self, code: int, name: object) -> int:
         """Give a new vertex a slot; on failure nothing changes."""
-        slot = self.spare if self.spare != NONE and self.recycling else self.used
+        slot = self.spare if self.spare != NONE else self.used
         if slot == MAX_VERTICES:
             raise ValueError(f"a vertex more would pass the limit of {MAX_VERTICES}")
         if slot == self.capacity:
@@ -233,6 +232,15 @@ class VertexTable:
         self.count = self.used = count
         return 0
 
+    def compacted(self, slots: Int32Array) -> VertexTable:
+        """Return a table in which slot i holds the vertex of ``slots[i]``. No user code runs."""
+        table, slot = VertexTable(), slots.data
+        table.grow(len(slot))
+        for i in range(len(slot)):
+            name = _NUMBER if self.is_number(slot[i]) else self.names[slot[i]]
+            table.add(self.code[slot[i]], name)
+        return table
+
     def remove(self, slot: int) -> None:
         """Free the slot of a vertex that has no edges."""
         before, after = self.before[slot], self.after[slot]
@@ -248,7 +256,7 @@ class VertexTable:
             self.unfile(slot)
             self.filed -= 1
         self.code[slot] = NONE
-        if slot == self.used - 1 and self.recycling:
+        if slot == self.used - 1:
             self.used -= 1
         else:
             self.after[slot], self.spare = self.spare, slot

@@ -6,10 +6,7 @@ SPARE: Final = 0
 """Outside the forest: the heaviest edge of a cycle."""
 
 SPANNING: Final = 1
-"""In the forest, or planned to enter it."""
-
-DOOMED: Final = 2
-"""Planned to leave the graph. No edge has this role between updates."""
+"""In the forest."""
 
 UNDECIDED: Final = -2
-"""In place of an edge or NONE: the search for a replacement has not finished."""
+"""In place of an edge: the search for a replacement has not finished."""

@@ -6,30 +6,31 @@ from dynsld._edges.engine cimport Engine
 from dynsld._forest.forest cimport Forest
 from dynsld._graph.intake cimport Intake
 from dynsld._graph.replacement cimport ReplacementSearch
+from dynsld._graph.revision cimport Revision
 from dynsld._graph.store cimport GraphStore
 
-cdef int DOOMED, NONE, SPANNING, SPARE, UNDECIDED
-cdef int64_t FEW, _STEPS_AN_UPDATE, _SWEPT_A_STEP
+cdef int NONE, SPANNING, SPARE, UNDECIDED
+cdef int64_t FEW, HEAVIEST, _LINKS_A_SWAP, _STEPS_AN_UPDATE, _SWEPT_A_STEP
 
 
 cdef class Graph(Engine):
     cdef readonly Forest forest
-    cdef GraphStore store
+    cdef readonly GraphStore store
     cdef readonly ReplacementSearch search
     cdef readonly int64_t sweeps
 
-    cdef int successor(self, int e, int role) except -2
+    cdef int successor(self, int e, int64_t former) except -2
     cdef int64_t deadline(self, int64_t gaps) noexcept
     @cython.locals(across=int32_t[::1], count=int32_t)
     cdef sweep(self)
+    cpdef bint revise(self, bare, tuple pairs) except -1
+    cdef edges_at(self, vertices)
+    cdef int apply(self, Revision revision, tuple batch) except -1
     @cython.locals(kept=bint)
-    cpdef int link_many(self, us, vs, keys, ages) except -2
+    cdef int take_in(self, tuple batch, fallen) except -2
     @cython.locals(edge=int32_t[::1])
     cdef int admit_each(self, edges) except -1
-    cdef int span_anew(self, Intake intake, batch) except -1
-    @cython.locals(edge=int32_t[::1], gap=int32_t[::1], gaps=int32_t)
-    cpdef int cut_many(self, edges) except -1
-    @cython.locals(gap=int32_t[::1])
-    cdef int fill(self, gaps) except -1
-    @cython.locals(gap=int32_t[::1], going=int32_t[::1], coming=int32_t[::1])
-    cdef int fill_by_sweep(self, gaps) except -1
+    cdef int span_anew(self, Intake intake, batch, fallen) except -1
+    cdef int fill(self, Revision revision) except -1
+    @cython.locals(going=int32_t[::1], coming=int32_t[::1])
+    cdef int fill_by_sweep(self, Revision revision, int start) except -1

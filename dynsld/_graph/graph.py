@@ -1,27 +1,32 @@
 """The graph engine: any simple graph, with its minimum spanning forest in a forest engine.
 
 `GraphStore.admit` cannot fail, so it finishes a batch of links and undoes a batch of cuts.
+A batch that holds both does its cuts first.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from dynsld._base.constants import NONE
+from dynsld._base import encodings
+from dynsld._base.constants import HEAVIEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s
-from dynsld._dendrogram.order import merge_order
+from dynsld._dendrogram.order import node_order
 from dynsld._edges.engine import EdgeArrays, Engine
 from dynsld._forest.constants import FEW
 from dynsld._forest.forest import Forest
 from dynsld._graph.audit import audit_graph
-from dynsld._graph.constants import DOOMED, SPANNING, SPARE, UNDECIDED
+from dynsld._graph.constants import SPANNING, SPARE, UNDECIDED
 from dynsld._graph.intake import Intake
 from dynsld._graph.replacement import ReplacementSearch
+from dynsld._graph.revision import Revision
 from dynsld._graph.store import GraphStore
 from dynsld._spanning.boruvka import Boruvka
 
 _STEPS_AN_UPDATE = 512  # A search takes this many steps in the time of one single update.
 _SWEPT_A_STEP = 8  # A sweep passes this many edges in the time of one step.
+_LINKS_A_SWAP = 4  # Most links of a batch stay spare, and so many take the time of one swap.
+_NO_EDGES = np.zeros(0, np.int32)
 
 
 class Graph(Engine):
@@ -31,12 +36,11 @@ class Graph(Engine):
         Engine.__init__(self)
         self.forest = Forest(strategy)
         self.store = GraphStore(self.nodes, self.edges, self.forest)
-        self.search = ReplacementSearch(self.nodes, self.edges)
+        self.search = ReplacementSearch(self.store)
         self.sweeps = 0
 
     def reserve_vertices(self, count: int) -> int:
-        self.forest.reserve_vertices(count)
-        return self.edges.grow_vertices(count)
+        return self.store.reserve_vertices(count)
 
     def audit(self) -> None:
         audit_graph(self, self.forest)
@@ -54,42 +58,35 @@ class Graph(Engine):
 
     def cut(self, e: int) -> int:
         if self.nodes.node[e].tag == SPANNING:
-            self.forest.reserve(1)
-            try:
-                self.store.replace(e, self.successor(e, DOOMED))
-            except BaseException:
-                self.nodes.node[e].tag = SPANNING
-                raise
+            self.set_key(e, HEAVIEST)
         self.store.remove_edge(e)
         return 0
 
     def set_key(self, e: int, key: int) -> int:
         self.forest.reserve(1)
         former = self.nodes.node[e].key
-        self.nodes.node[e].key = key
+        self.store.rekey(e, key)
         if self.nodes.node[e].tag == SPARE:
-            self.store.admit(e)
+            if key < former:
+                self.store.admit(e)
             return 0
         try:
-            successor = e if key <= former else self.successor(e, SPARE)
-            if successor != e:
-                return self.store.replace(e, successor)
-            self.nodes.node[e].tag = SPANNING
-            return self.forest.set_key(self.store.in_forest(e), key)
+            return self.store.replace(e, e if key <= former else self.successor(e, former))
         except BaseException:
-            self.nodes.node[e].key, self.nodes.node[e].tag = former, SPANNING
+            self.store.rekey(e, former)
+            self.store.promote(e)
             raise
 
     # Replacements.
 
-    def successor(self, e: int, role: int) -> int:
-        """Give a spanning edge another role. Return the spare edge that fills the gap, or NONE."""
-        self.nodes.node[e].tag = role
-        found = self.search.run(e, self.deadline(1))
+    def successor(self, e: int, former: int) -> int:
+        """Return what best spans the gap of an edge that has risen, which may be that edge."""
+        self.store.demote(e)
+        found = self.search.run(e, former, self.deadline(1))
         if found != UNDECIDED:
             return found
         entering = self.sweep()
-        return int(entering[0]) if len(entering) else NONE
+        return int(entering[0]) if len(entering) else e
 
     def deadline(self, gaps: int) -> int:
         """Return the count of steps at which the searches for some gaps yield to a sweep."""
@@ -107,7 +104,7 @@ class Graph(Engine):
         across, count = int32s(nodes.count), 0
         for e in range(nodes.used):
             u, v = edges.edge[e].end[0], edges.edge[e].end[1]
-            if nodes.node[e].tag == SPARE and edges.edge[e].live and trees.apart(u, v):
+            if edges.edge[e].live and self.store.spares.is_spare(e) and trees.apart(u, v):
                 across[count] = e
                 count += 1
         candidates = np.asarray(across)[:count]
@@ -115,18 +112,64 @@ class Graph(Engine):
         trees.grow()
         return candidates[trees.chosen()]
 
-    # Batches of links.
+    # Batches.
 
     def link_many(self, us: Int32Array, vs: Int32Array, keys: Int64Array, ages: Int64Array) -> int:
-        intake, kept = Intake(self.store, us, vs, keys, ages), False
+        return self.take_in((us, vs, keys, ages), _NO_EDGES)
+
+    def cut_many(self, edges: Int32Array) -> int:
+        keys = np.full(len(edges), HEAVIEST, np.int64)
+        return self.apply(Revision(self.store, edges, keys), None)
+
+    def revise(self, bare: Int32Array, pairs: EdgeArrays) -> bool:
+        """Cut the edges at some vertices, and give some other pairs their keys, or fail whole.
+
+        A pair is linked if it has no edge, and is left without one if its key is `HEAVIEST`. None
+        may be a loop or repeated. Return whether any edge was cut or raised.
+        """
+        us, vs, keys, ages = pairs
+        edges = encodings.node_of(self.edges.find_many(us, vs))
+        known, cut = edges != NONE, self.edges_at(bare)
+        new = np.flatnonzero(~known & (keys != HEAVIEST))
+        revision = Revision(
+            self.store,
+            np.concatenate([cut, edges[known]]),
+            np.concatenate([np.full(len(cut), HEAVIEST, np.int64), keys[known]]),
+        )
+        self.apply(revision, (us[new], vs[new], keys[new], ages[new]))
+        return revision.rises
+
+    def edges_at(self, vertices: Int32Array) -> Int32Array:
+        ports = [port for v in vertices.tolist() for port in self.edges.ports(v)]
+        edges = encodings.node_of(np.array(ports, np.int32))
+        return np.unique(edges) if len(vertices) > 1 else edges
+
+    def apply(self, revision: Revision, batch: EdgeArrays | None) -> int:
+        """Make a revision and link a batch, or fail whole. With no batch, nothing may fall."""
+        self.forest.reserve(1)
+        revision.raise_spares()
         try:
-            if self.forest.prefers_rebuild(len(us)):
-                self.span_anew(intake, (us, vs, keys, ages))
+            self.fill(revision)
+            if batch is not None and self.take_in(batch, revision.lower()) != NONE:
+                raise ValueError("a pair of vertices is a loop, or is repeated")
+        except BaseException:
+            revision.undo()
+            raise
+        revision.finish()
+        return 0
+
+    # The lighter half of a batch: new edges, and those that have fallen.
+
+    def take_in(self, batch: EdgeArrays, fallen: Int32Array) -> int:
+        """Do `link_many`, and with it admit some edges that have fallen."""
+        intake, kept = Intake(self.store, batch[0], batch[1], batch[2], batch[3]), False
+        try:
+            if self.forest.prefers_rebuild((len(batch[0]) + len(fallen)) // _LINKS_A_SWAP):
+                self.span_anew(intake, batch, fallen)
             else:
                 intake.add()
                 if intake.refused == NONE:
-                    # Lightest first, so that none evicts another.
-                    self.admit_each(np.asarray(intake.added)[merge_order(keys, ages, 1)])
+                    self.admit_each(intake.after(fallen))
             kept = intake.refused == NONE
         finally:
             if not kept:
@@ -134,77 +177,51 @@ class Graph(Engine):
         return intake.refused
 
     def admit_each(self, edges: Int32Array) -> int:
-        edge = edges.data
-        self.forest.reserve(len(edge))
+        # Lightest first, so that none evicts another.
+        edge = edges[node_order(self.nodes, edges, 1)].data
+        self.forest.reserve(min(len(edge), len(self.edges.first) - self.forest.count()))
         for i in range(len(edge)):
             self.store.admit(edge[i])
         return 0
 
-    def span_anew(self, intake: Intake, batch: EdgeArrays) -> int:
-        """Take in a batch, and find the minimum spanning forest of its edges and the forest's."""
+    def span_anew(self, intake: Intake, batch: EdgeArrays, fallen: Int32Array) -> int:
+        """Do `take_in` by the minimum spanning forest of its edges and the forest's."""
         forest, trees = self.forest, Boruvka(len(self.edges.first))
         old = forest.edges.live_edges()
-        trees.load([forest.describe(old), batch])
+        trees.load([forest.describe(old), self.describe(fallen), batch])
         intake.run_beside(trees)
         if intake.refused != NONE:
             return 0
         stays, enters = np.split(trees.chosen(), [len(old)])
-        entering = np.asarray(intake.added)[np.flatnonzero(enters)]
+        entering = intake.after(fallen)[np.flatnonzero(enters)]
         if len(old) and not self.forest.prefers_rebuild(len(entering)):
             return self.admit_each(entering)
         return self.store.exchange(old[~stays], entering, self.describe(entering))
 
-    # Batches of cuts.
+    # The heavier half: spanning edges that rise or are cut.
 
-    def cut_many(self, edges: Int32Array) -> int:
-        edge, gap, gaps = edges.data, int32s(len(edges)), 0
-        # The spare edges are doomed first, so that none of them is picked as a replacement.
-        for i in range(len(edge)):
-            if self.nodes.node[edge[i]].tag == SPARE:
-                self.nodes.node[edge[i]].tag = DOOMED
-            else:
-                gap[gaps] = edge[i]
-                gaps += 1
-        try:
-            if gaps:
-                self.fill(np.asarray(gap)[:gaps])
-        except BaseException:
-            for i in range(len(edge)):
-                self.nodes.node[edge[i]].tag = (
-                    SPARE if self.store.in_forest(edge[i]) == NONE else SPANNING
-                )
-            for i in range(gaps):
-                if self.nodes.node[gap[i]].tag == SPARE:
-                    self.store.admit(gap[i])
-            raise
-        for i in range(len(edge)):
-            self.store.remove_edge(edge[i])
-        return 0
-
-    def fill(self, gaps: Int32Array) -> int:
-        """Doom some spanning edges and replace them. On failure, there is room to admit them."""
-        if self.forest.prefers_rebuild(len(gaps)):
-            return self.fill_by_sweep(gaps)
-        if len(gaps) > FEW:
+    def fill(self, revision: Revision) -> int:
+        """Open the gaps of a revision, and give each its replacement."""
+        if self.forest.prefers_rebuild(revision.gaps):
+            return self.fill_by_sweep(revision, 0)
+        if revision.gaps > FEW:
             # In the caller's order, each search may cross all that the earlier ones have joined.
-            np.random.default_rng(0).shuffle(gaps)
-        gap, deadline = gaps.data, self.deadline(len(gaps))
-        self.forest.reserve(2 * len(gap))
-        for i in range(len(gap)):
-            self.nodes.node[gap[i]].tag = DOOMED
-            found = self.search.run(gap[i], deadline)
+            np.random.default_rng(0).shuffle(np.asarray(revision.gap)[: revision.gaps])
+        deadline = self.deadline(revision.gaps)
+        for i in range(revision.gaps):
+            e = revision.open_gap(i)
+            found = self.search.run(e, revision.former[revision.gap[i]], deadline)
             if found == UNDECIDED:
-                return self.fill_by_sweep(gaps[i:])
-            self.store.replace(gap[i], found)
+                return self.fill_by_sweep(revision, i)
+            self.store.replace(e, found)
         return 0
 
-    def fill_by_sweep(self, gaps: Int32Array) -> int:
-        gap, going = gaps.data, int32s(len(gaps))
-        for i in range(len(gap)):
-            self.nodes.node[gap[i]].tag = DOOMED
-            going[i] = self.store.in_forest(gap[i])
+    def fill_by_sweep(self, revision: Revision, start: int) -> int:
+        going = int32s(revision.gaps - start)
+        for i in range(len(going)):
+            going[i] = self.store.in_forest(revision.open_gap(start + i))
         entering = self.sweep()
-        if self.forest.prefers_rebuild(len(gap)):
+        if self.forest.prefers_rebuild(len(going)):
             return self.store.exchange(np.asarray(going), entering, self.describe(entering))
         coming = entering.data
         self.forest.cut_many(np.asarray(going))

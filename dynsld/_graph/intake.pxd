@@ -21,4 +21,5 @@ cdef class Intake(Job):
     @cython.locals(i=Py_ssize_t)
     cdef void add(self) noexcept nogil
     cdef void warm(self, int start, int stop) noexcept nogil
+    cdef after(self, edges)
     cdef void undo(self) noexcept nogil

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import cython
+import numpy as np
 
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s
@@ -65,6 +66,11 @@ class Intake(Job):
                 + self.store.edges.edge[node_of(max(self.store.edges.first[self.u[i]], 0))].live
                 + self.store.edges.edge[node_of(max(self.store.edges.first[self.v[i]], 0))].live
             )
+
+    def after(self, edges: Int32Array) -> Int32Array:
+        """Return some edges, and then those that were added."""
+        added = np.asarray(self.added)
+        return np.concatenate([edges, added]) if len(edges) else added
 
     def undo(self) -> None:
         """Remove the edges that were added."""

@@ -1,38 +1,24 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int64_t
 
-from dynsld._base.encodings cimport node_of, opposite, port_of
-from dynsld._dendrogram.nodes cimport Nodes
-from dynsld._edges.adjacency cimport Adjacency
+from dynsld._graph.prim cimport Gap, Prim
+from dynsld._graph.spares cimport Spares
+from dynsld._graph.store cimport GraphStore
 
-cdef int DOOMED, NONE, SPARE, UNDECIDED, _FIRST_HEAP
-
-
-@cython.final
-cdef class _Prim:
-    cdef Nodes nodes
-    cdef Adjacency edges
-    cdef int64_t[::1] seen, key
-    cdef int32_t[::1] port
-    cdef int64_t stamp
-    cdef int size, unread
-
-    cdef void start(self, int v, int64_t stamp) noexcept nogil
-    cdef void reach(self, int v) noexcept nogil
-    cdef int step(self) except -3
-    cdef bint leads_out(self, int port) noexcept nogil
-    cdef int push(self, int port) except -1
-    cdef int pop(self) noexcept nogil
-    cdef void rise(self, int hole, int port, int64_t key) noexcept nogil
-    cdef bint is_after(self, int entry, int port, int64_t key) noexcept nogil
+cdef int NONE, UNDECIDED
+cdef int64_t _HEAD_START, _STEPS_A_TEST, _STEPS_A_SORTED_EDGE
 
 
 @cython.final
 cdef class ReplacementSearch:
-    cdef Adjacency edges
-    cdef _Prim left, right
-    cdef int64_t stamp
-    cdef int vertices
-    cdef readonly int64_t steps
+    cdef GraphStore store
+    cdef Spares spares
+    cdef Gap gap
+    cdef Prim left, right
+    cdef int64_t stamp, debt
+    cdef readonly int64_t steps, tests
 
-    cdef int run(self, int e, int64_t deadline) except -3
+    cdef int run(self, int e, int64_t former, int64_t deadline) except -3
+    cdef int start(self, int e, int64_t former) except -1
+    cdef bint flood(self, int64_t steps) except -1
+    cdef bint race(self, int e, int64_t deadline) except -1

@@ -3,7 +3,6 @@ from libc.stdint cimport int64_t
 
 from dynsld._tracking.partition cimport Cluster, Partition
 
-cdef int NONE
 cdef int64_t _UNLISTED
 
 
@@ -19,6 +18,7 @@ cdef class Sets:
 cdef class Group:
     cdef Cluster cluster
     cdef int64_t rank
+    cdef int sources, most
 
 
 @cython.final
@@ -32,15 +32,17 @@ cdef class Piece:
 @cython.final
 cdef class Matching:
     cdef Partition partition
-    cdef list pieces, departures, moving, born
-    cdef set kept
-    cdef int gone
+    cdef list pieces, departures, gone, moving, born
+    cdef dict losses
+    cdef set listed, kept
 
     cdef int depart(self, int v, name) except -1
-    cdef int remaining(self, Cluster old) noexcept
+    cdef int remaining(self, Cluster old) except -1
     @cython.locals(origins=dict, v=int)
     cdef int add_listed(self, Group group, list vertices) except -1
     cdef int add_rest(self, Group group, Cluster old, int count) except -1
+    @cython.locals(v=int)
+    cdef int list_rest(self, Piece piece) except -1
     @cython.locals(piece=Piece)
     cdef int decide(self) except -1
     @cython.locals(piece=Piece)

@@ -10,7 +10,6 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any
 
-from dynsld._base.constants import NONE
 from dynsld._tracking.partition import Cluster, Partition
 
 Event = tuple[list[int], list[int], list[int], list[Any]]
@@ -46,6 +45,8 @@ class Group:
     def __init__(self) -> None:
         self.cluster: Cluster = None  # type: ignore[assignment]  # Until `decide`.
         self.rank = _UNLISTED
+        self.sources = 0  # The old clusters of which it has a piece.
+        self.most = 0  # The vertices in its largest listed piece.
 
 
 class Piece:
@@ -74,20 +75,25 @@ class Matching:
         self.partition = partition
         self.pieces: list[Piece] = []
         self.departures: list[tuple[Cluster, Any]] = []  # The vertices that went, by name.
-        self.gone = NONE  # The one of them, if any, that still has a place in the partition.
+        self.gone: list[int] = []  # Those of them that still have a place in the partition,
+        self.losses: dict[Cluster, int] = {}  # and how many these are in each cluster.
+        self.listed: set[int] = set()  # All vertices that are gone or in a listed piece.
         self.moving: list[tuple[Cluster, list[int]]] = []
         self.kept: set[Cluster] = set()
         self.born: list[Cluster] = []
 
     def depart(self, v: int, name: object) -> int:
         """Hear of a vertex that was removed."""
-        self.departures.append((self.partition.cluster_of(v), name))
-        self.gone = v
+        old = self.partition.cluster_of(v)
+        self.departures.append((old, name))
+        self.gone.append(v)
+        self.listed.add(v)
+        self.losses[old] = self.losses.get(old, 0) + 1
         return 0
 
     def remaining(self, old: Cluster) -> int:
         """Return how many vertices of an old cluster still exist."""
-        return old.size - (1 if self.gone != NONE and self.partition.home[self.gone] is old else 0)
+        return old.size - self.losses.get(old, 0)
 
     def add_listed(self, group: Group, vertices: list[int]) -> int:
         """Add some vertices to a group, from whichever clusters they come."""
@@ -97,16 +103,28 @@ class Matching:
             origins.setdefault(self.partition.home[v], []).append(v)
         for old, listed in origins.items():
             self.pieces.append(Piece(old, group, len(listed), listed))
+            group.most = max(group.most, len(listed))
+        self.listed.update(vertices)
         return 0
 
     def add_rest(self, group: Group, old: Cluster, count: int) -> int:
         """Add what is left of an old cluster: all of it, or more than any other piece of it."""
-        if count:
-            self.pieces.append(Piece(old, group, count, None))
+        self.pieces.append(Piece(old, group, count, None))
+        return 0
+
+    def list_rest(self, piece: Piece) -> int:
+        if piece.listed is None and piece.old is not None:
+            piece.listed = [v for v in self.partition.members(piece.old) if v not in self.listed]
+            for v in piece.listed:
+                piece.group.rank = min(piece.group.rank, self.partition.rank[v])
         return 0
 
     def decide(self) -> int:
         """Give each group its cluster, and list the vertices that move."""
+        # A group's rank settles ties between listed pieces, unless a larger piece has claimed it.
+        for piece in self.pieces:
+            if piece.count <= piece.group.most:
+                self.list_rest(piece)
         self.pieces.sort(key=Piece.precedence)
         for piece in self.pieces:
             if piece.old is not None and piece.group.cluster is None and piece.old not in self.kept:
@@ -120,8 +138,7 @@ class Matching:
                 self.born.append(piece.group.cluster)
         for piece in self.pieces:
             if piece.old is not piece.group.cluster:
-                if piece.listed is None and piece.old is not None:
-                    piece.listed = [v for v in self.partition.members(piece.old) if v != self.gone]
+                self.list_rest(piece)
                 self.moving.append((piece.group.cluster, piece.listed or []))
         return 0
 
@@ -161,8 +178,8 @@ class Matching:
         for cluster, listed in self.moving:
             for v in listed:
                 self.partition.move(v, cluster)
-        if self.gone != NONE:
-            self.partition.move(self.gone, None)
+        for v in self.gone:
+            self.partition.move(v, None)
         self.partition.next_id += len(self.born)
         return 0
 

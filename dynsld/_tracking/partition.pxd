@@ -22,6 +22,7 @@ cdef class Partition:
 
     @cython.locals(v=int)
     cpdef int welcome(self, list vertices) except -1
+    cdef Partition compacted(self, vertices)
     @cython.locals(cluster=Cluster)
     cpdef Cluster named(self, int64_t id)
     @cython.locals(vertex=int32_t[::1], id=int64_t[::1])

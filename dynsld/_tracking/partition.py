@@ -38,6 +38,14 @@ class Partition:
             self.next_rank += 1
         return 0
 
+    def compacted(self, vertices: Int32Array) -> Partition:
+        """Return a copy in which vertex i is ``vertices[i]``. They are all, oldest first."""
+        copy = Partition()
+        copy.welcome(list(range(len(vertices))))
+        copy.assign(np.arange(len(vertices), dtype=np.int32), self.ids(vertices))
+        copy.next_id = self.next_id
+        return copy
+
     def named(self, id: int) -> Cluster:
         """Return the cluster with an id, made if need be. Later ids will be above it."""
         cluster = self.clusters.get(id)

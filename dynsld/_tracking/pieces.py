@@ -1,38 +1,25 @@
 """Finds the pieces of a matching, without a look at the clusters that an update left alone.
 
-An update only joins clusters, or only parts them. Either way the largest piece is never listed.
+A *seed* is a new vertex, or an end of an edge that came or went. Every piece holds one. The pieces
+of an old cluster are listed from their seeds within a limit that doubles until at most one is left,
+so the largest is never listed, and the cost follows the others.
 """
 
 from __future__ import annotations
 
 from typing import Any
 
+import cython
+
 from dynsld._forest.forest import Forest
+from dynsld._forest.ledger import Pairs
 from dynsld._tracking.matching import Group, Matching, Sets
 from dynsld._tracking.partition import Cluster
 
-Pairs = list[tuple[int, int]]
+if not cython.compiled:
+    from dynsld._base.encodings import node_of, opposite
 
 _FIRST_LIMIT = 32
-
-
-def add_joined(matching: Matching, pairs: Pairs, fresh: list[int]) -> None:
-    """Describe an update that put each pair of vertices into one cluster."""
-    home, sets = matching.partition.home, Sets()  # A fresh vertex stands for itself in the sets.
-    for v in fresh:
-        sets.find(v)
-    for old, _ in matching.departures:
-        sets.find(old)
-    for u, v in pairs:
-        if home[u] is None or home[u] is not home[v]:
-            sets.unite(home[u] or u, home[v] or v)
-    groups: dict[Any, Group] = {}
-    for item in list(sets.above):
-        group = groups.setdefault(sets.find(item), Group())
-        if isinstance(item, Cluster):
-            matching.add_rest(group, item, matching.remaining(item))
-        else:
-            matching.add_listed(group, [item])
 
 
 def add_labelled(matching: Matching, vertices: list[int], labels: list[int]) -> None:
@@ -44,55 +31,78 @@ def add_labelled(matching: Matching, vertices: list[int], labels: list[int]) -> 
         matching.add_listed(Group(), members)
 
 
-class Parting:
-    """Describes an update that may have parted some pairs of vertices. It is *sure* if it has.
+class Pieces:
+    """Describes an update by the spanning edges up to `key` that it lost and gained."""
 
-    Each part of an old cluster holds a vertex of a pair, a *seed*. The parts are listed from their
-    seeds within a limit that doubles until at most one is left, so the cost follows the others.
-    """
+    def __init__(self, matching: Matching, forest: Forest, key: int) -> None:
+        self.matching, self.forest, self.key = matching, forest, key
+        self.home = self.matching.partition.home
 
-    def __init__(self, matching: Matching, forest: Forest, key: int, sure: bool) -> None:
-        self.matching, self.forest, self.key, self.sure = matching, forest, key, sure
-        self.listed: set[int] = set()
-        self.rest = self.largest = 0  # Of the old cluster at hand: not listed; the most in a part.
-
-    def add(self, pairs: Pairs, fresh: list[int]) -> int:
-        """The first vertex of a pair was there before. A fresh vertex is in some pair."""
-        seeds: dict[Cluster, dict[int, None]] = {}
-        for u, v in pairs:
-            known = seeds.setdefault(self.matching.partition.cluster_of(u), {})
-            known[u] = known[v] = None
-        for old, known in seeds.items():
-            known.pop(self.matching.gone, None)
-            self.add_parts(old, list(known), fresh)
+    def add(self, lost: Pairs, gained: Pairs, fresh: list[int]) -> int:
+        """Add all pieces. The matching has heard of the vertices that went."""
+        labels = self.parted(lost, gained, fresh) if lost else self.joined(gained, fresh)
+        groups: dict[Any, Group] = {}
+        seeds: dict[Cluster, dict[Group, list[int]]] = {}
+        for v, label in labels.items():
+            group, old = groups.get(label), self.home[v]
+            if group is None:
+                group = groups[label] = Group()
+            if old is None:
+                self.matching.add_listed(group, [v])
+                continue
+            pieces = seeds.setdefault(old, {})
+            group.sources += group not in pieces
+            pieces.setdefault(group, []).append(v)
+        for old, pieces in seeds.items():
+            self.divide(old, pieces)
         return 0
 
-    def add_parts(self, old: Cluster, seeds: list[int], fresh: list[int]) -> int:
-        self.rest, self.largest, limit = self.matching.remaining(old), 0, _FIRST_LIMIT
-        seeds = self.list_parts(old, seeds, limit)
-        if len(seeds) > 1 and not self.sure:
-            seeds = list({self.forest.cluster_top(v, self.key): v for v in seeds}.values())
-        while len(seeds) > 1 or (seeds and self.rest <= self.largest):
+    def joined(self, gained: Pairs, fresh: list[int]) -> dict[int, Any]:
+        """Label the seeds by their new clusters, where none has parted."""
+        home, sets, seeds = self.home, Sets(), list(fresh)
+        for u, v in gained:
+            if home[u] is None or home[u] is not home[v]:
+                sets.unite(home[u] or u, home[v] or v)  # A fresh vertex stands for itself.
+                seeds += u, v
+        return {v: sets.find(home[v] or v) for v in seeds}
+
+    def parted(self, lost: Pairs, gained: Pairs, fresh: list[int]) -> dict[int, Any]:
+        """Label the seeds by their new clusters, whatever has happened."""
+        seeds = {v for pair in lost | gained for v in pair}
+        # Each lost edge makes one more part. If those are as many as the seeds, each has its own.
+        apart = not gained and len(seeds) == len(lost) + len({self.home[v] for v in seeds})
+        seeds.update(fresh)
+        seeds.difference_update(self.matching.gone)
+        return {v: v if apart else self.forest.cluster_top(v, self.key) for v in seeds}
+
+    def divide(self, old: Cluster, pieces: dict[Group, list[int]]) -> int:
+        """Add the pieces of an old cluster, given the seeds of each."""
+        rest, largest, limit = self.matching.remaining(old), 0, _FIRST_LIMIT
+        while len(pieces) > 1 or (pieces and rest <= largest):
+            for group in list(pieces):
+                seeds = pieces[group]
+                if group.sources == 1:
+                    piece = self.forest.cluster(seeds[0], self.key, limit)
+                    piece = [v for v in piece if self.home[v] is old]
+                else:
+                    piece = self.flood(old, seeds, limit)
+                if piece:
+                    self.matching.add_listed(group, piece)
+                    rest, largest = rest - len(piece), max(largest, len(piece))
+                    del pieces[group]
             limit *= 2
-            seeds = self.list_parts(old, seeds, limit)
-        if seeds:
-            group = Group()
-            self.matching.add_rest(group, old, self.rest)
-            self.matching.add_listed(group, [v for v in fresh if v not in self.listed])
+        for group in pieces:
+            self.matching.add_rest(group, old, rest)
         return 0
 
-    def list_parts(self, old: Cluster, seeds: list[int], limit: int) -> list[int]:
-        """Add the parts of at most `limit` vertices, and return the seeds of the others."""
-        others = []
-        for seed in seeds:
-            if seed in self.listed:
-                continue
-            part = self.forest.cluster(seed, self.key, limit)
-            if not part:
-                others.append(seed)
-                continue
-            self.listed.update(part)
-            self.matching.add_listed(Group(), part)
-            shared = len([v for v in part if self.matching.partition.home[v] is old])
-            self.rest, self.largest = self.rest - shared, max(self.largest, shared)
-        return others
+    def flood(self, old: Cluster, seeds: list[int], limit: int) -> list[int]:
+        """Return a piece that may have joined a far larger cluster; nothing if above `limit`."""
+        piece, unread = set(seeds), list(seeds)
+        while unread and len(piece) <= limit:
+            for port in self.forest.ports(unread.pop()):
+                v = self.forest.vertex(opposite(port))
+                light = self.forest.key(node_of(port)) <= self.key
+                if light and self.home[v] is old and v not in piece:
+                    piece.add(v)
+                    unread.append(v)
+        return [] if unread else list(piece)

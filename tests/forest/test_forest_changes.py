@@ -1,5 +1,8 @@
 """`record_changes`."""
 
+import pickle
+from pathlib import Path
+
 import pytest
 from forest_model import Model, build
 from oracles import STRATEGIES, seeded, tree_edges
@@ -64,6 +67,38 @@ def test_an_exception_leaves_the_changes_made_before_it(forest):
         forest.link_many(["d", "a"], ["z", "c"], 1)
     assert changes == [Change(BC, CD, None)]
     forest.validate()
+
+
+def test_a_complete_feed_lists_edges_whose_parents_stay(forest):
+    with forest.record_changes(complete=True) as complete, forest.record_changes() as plain:
+        forest.link("x", "y", 1)
+        forest.set_weight("c", "d", 4)
+    assert plain == []
+    assert complete == [
+        Change(Edge("c", "d", 4), None, None),
+        Change(Edge("x", "y", 1), None, None),
+    ]
+    assert [change.kind for change in complete] == ["changed", "added"]
+
+
+def test_in_a_complete_feed_a_moved_edge_goes_and_comes(forest):
+    with forest.record_changes(complete=True) as changes:
+        forest.split_vertex("c", "x", ["d"], 5)
+    assert [(change.kind, change.edge.u, change.edge.v) for change in changes] == [
+        ("changed", "b", "c"),
+        ("removed", "c", "d"),
+        ("added", "x", "d"),
+        ("added", "c", "x"),
+    ]
+
+
+def test_changes_pickle_with_their_kind_and_old_ones_without(forest):
+    with forest.record_changes() as changes:
+        forest.cut("a", "b")
+    old = pickle.loads((Path(__file__).parents[1] / "fixtures/change_format_2.pickle").read_bytes())
+    (new,) = pickle.loads(pickle.dumps(changes))
+    assert {old, new} == {Change(AB, BC, None)}
+    assert (old.kind, new.kind) == ("changed", "removed")
 
 
 def test_a_block_cannot_be_entered_twice_or_left_unopened(forest):

@@ -130,7 +130,7 @@ def test_every_edit_is_right_while_the_spine_index_lags(shape):
             for f in forests
         ]
         assert results[0] == results[1]
-        lagged += rental.usable and rental.index.contraction.pending > 0
+        lagged += rental.usable and rental.index.pending > 0
     assert lagged > 100
     forests[0].validate()
     assert contents(forests[0]) == contents(forests[1])

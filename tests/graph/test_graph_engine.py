@@ -137,7 +137,7 @@ def test_a_replacement_costs_the_smaller_cluster_and_not_the_smaller_side():
 
 def test_a_bridge_costs_its_smaller_side():
     n = 4000
-    pair = Pair({(v - 1, v): v for v in range(1, n)}, n)
+    pair = Pair({(v - 1, v): v for v in range(1, n)} | {(n - 3, n - 1): n}, n)
     pair.cut(9, 10)
     assert 10 < pair.graph.search.steps < 100
     assert pair.graph.sweeps == 0

@@ -5,6 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
+from feed_model import mirrored
 from oracles import STRATEGIES, seeded, tree_edges
 from tracking_model import IdModel
 
@@ -91,6 +92,19 @@ def test_ids_and_events_follow_the_rule(strategy, kind, shape):
         for id, size in tracker.sizes().items():
             assert tracker.members(id) == [v for v in model.ids if model.ids[v] == id]
             assert tracker.size(id) == size
+
+
+@pytest.mark.parametrize("kind", [DynSLD, GraphSLD])
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_a_complete_feed_keeps_a_copy_through_every_update(strategy, kind, workers):
+    rng, names = seeded(strategy, kind.__name__), itertools.count(80)
+    edges = [(u, v, rng.randrange(10)) for u, v in tree_edges("random", 80, rng)]
+    container = kind(edges, strategy=strategy)
+    for length in (1, 2, 5, 30) * 2:
+        with mirrored(container):
+            for _ in range(length):
+                with mirrored(container):
+                    random_update(container, rng, names)
 
 
 @pytest.mark.parametrize("seed", range(20))
