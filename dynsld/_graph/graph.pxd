@@ -10,7 +10,7 @@ from dynsld._graph.revision cimport Revision
 from dynsld._graph.store cimport GraphStore
 
 cdef int NONE, SPANNING, SPARE, UNDECIDED
-cdef int64_t FEW, HEAVIEST, _LINKS_A_SWAP, _STEPS_AN_UPDATE, _SWEPT_A_STEP
+cdef int64_t FEW, HEAVIEST, _LINKS_A_SWAP
 
 
 cdef class Graph(Engine):
@@ -20,7 +20,6 @@ cdef class Graph(Engine):
     cdef readonly int64_t sweeps
 
     cdef int successor(self, int e, int64_t former) except -2
-    cdef int64_t deadline(self, int64_t gaps) noexcept
     @cython.locals(across=int32_t[::1], count=int32_t)
     cdef sweep(self)
     cpdef bint revise(self, bare, tuple pairs) except -1

@@ -23,8 +23,6 @@ from dynsld._graph.revision import Revision
 from dynsld._graph.store import GraphStore
 from dynsld._spanning.boruvka import Boruvka
 
-_STEPS_AN_UPDATE = 512  # A search takes this many steps in the time of one single update.
-_SWEPT_A_STEP = 8  # A sweep passes this many edges in the time of one step.
 _LINKS_A_SWAP = 4  # Most links of a batch stay spare, and so many take the time of one swap.
 _NO_EDGES = np.zeros(0, np.int32)
 
@@ -82,16 +80,12 @@ class Graph(Engine):
     def successor(self, e: int, former: int) -> int:
         """Return what best spans the gap of an edge that has risen, which may be that edge."""
         self.store.demote(e)
-        found = self.search.run(e, former, self.deadline(1))
+        self.search.allow(1)
+        found = self.search.run(e, former)
         if found != UNDECIDED:
             return found
         entering = self.sweep()
         return int(entering[0]) if len(entering) else e
-
-    def deadline(self, gaps: int) -> int:
-        """Return the count of steps at which the searches for some gaps yield to a sweep."""
-        sweep = (self.nodes.used + len(self.edges.first)) // _SWEPT_A_STEP
-        return self.search.steps + gaps * _STEPS_AN_UPDATE + sweep
 
     def sweep(self) -> Int32Array:
         """Return the spare edges that fill all gaps, found by two passes over the whole graph."""
@@ -207,10 +201,10 @@ class Graph(Engine):
         if revision.gaps > FEW:
             # In the caller's order, each search may cross all that the earlier ones have joined.
             np.random.default_rng(0).shuffle(np.asarray(revision.gap)[: revision.gaps])
-        deadline = self.deadline(revision.gaps)
+        self.search.allow(revision.gaps)
         for i in range(revision.gaps):
             e = revision.open_gap(i)
-            found = self.search.run(e, revision.former[revision.gap[i]], deadline)
+            found = self.search.run(e, revision.former[revision.gap[i]])
             if found == UNDECIDED:
                 return self.fill_by_sweep(revision, i)
             self.store.replace(e, found)

@@ -13,8 +13,12 @@ from dynsld._graph.prim import Gap, Prim
 from dynsld._graph.store import GraphStore
 
 _HEAD_START = 128  # Most searches end within so many steps of Prim's.
-_STEPS_A_TEST = 16  # About what a test of one spare edge costs.
-_STEPS_A_SORTED_EDGE = 2
+
+# Costs, in steps.
+_A_TEST = 16  # Of one spare edge.
+_AN_UPDATE = 512
+_A_SORTED_EDGE = 2
+_SWEPT_A_STEP = 8  # Edges and vertices.
 
 
 class ReplacementSearch:
@@ -26,18 +30,23 @@ class ReplacementSearch:
         self.spares, self.gap = self.store.spares, Gap(nodes)
         self.left = Prim(nodes, edges, shortlists, self.gap)
         self.right = Prim(nodes, edges, shortlists, self.gap)
-        self.stamp = self.steps = self.tests = 0
+        self.stamp = self.steps = self.tests = self.deadline = 0
         self.debt = 0  # The steps of long searches since the spare edges were last sorted.
 
-    def run(self, e: int, former: int, deadline: int) -> int:
+    def allow(self, gaps: int) -> None:
+        """Let the searches for some gaps go on until a sweep would have been cheaper."""
+        sweep = (self.store.nodes.used + len(self.store.edges.first)) // _SWEPT_A_STEP
+        self.deadline = self.steps + gaps * _AN_UPDATE + sweep
+
+    def run(self, e: int, former: int) -> int:
         """Return the lightest edge across the gap at `e`, which has risen from a `former` key.
 
-        That may be `e` itself. Return UNDECIDED if `steps` reaches `deadline` first.
+        That may be `e` itself. Return UNDECIDED if the allowance runs out first.
         """
         if self.store.spare_count() == 0:
             return e
         self.start(e, former)
-        if self.flood(_HEAD_START) or self.race(e, deadline):
+        if self.flood(_HEAD_START) or self.race(self.store.in_forest(e)):
             return self.gap.best
         return UNDECIDED
 
@@ -61,9 +70,42 @@ class ReplacementSearch:
                 return True
         return False
 
-    def race(self, e: int, deadline: int) -> bool:
-        """Let all three take turns. Has one finished in time?"""
-        while self.steps < deadline:
-            if self.flood(_HEAD_START):
+    def race(self, x: int) -> bool:
+        """Let all three take turns at the forest's edge `x`. Has one finished in time?"""
+        # The fewer spare edges there are for each vertex, the likelier the tests are to win.
+        turn = 2 * _A_TEST * self.store.spare_count() // self.store.forest.count()
+        turn = max(4, min(turn, 2 * _HEAD_START))
+        while self.steps < self.deadline or not self.spares.built:
+            if not self.spares.built:
+                self.pay(turn)
+            elif self.test(x):
                 return True
+            if self.flood(turn):
+                return True
+        return False
+
+    def pay(self, steps: int) -> int:
+        """Sort the spare edges once searches have cost as much, or in place of a sweep."""
+        self.debt += steps
+        if self.debt > _A_SORTED_EDGE * self.store.nodes.count or self.steps >= self.deadline:
+            self.spares.build(self.store.forest.store.workers)
+            self.debt = 0
+            self.allow(1 + max(self.deadline - self.steps, 0) // _AN_UPDATE)
+        return 0
+
+    def test(self, x: int) -> bool:
+        """Test the lightest spare edge that may still be the replacement. Is that now known?"""
+        self.steps += _A_TEST
+        if self.spares.queued:
+            self.spares.catch_up()
+            return False
+        e = self.spares.first_from(self.gap.floor, self.gap.floor_age)
+        if e == NONE or not self.gap.is_better(e):
+            return True
+        self.tests += 1
+        edges = self.store.edges
+        if self.store.forest.separates(x, edges.edge[e].end[0], edges.edge[e].end[1]):
+            self.gap.offer(e)
+            return True
+        self.gap.pass_over(e)
         return False

@@ -12,7 +12,7 @@ from dynsld._base.checks import strategy_code
 from dynsld._base.guard import compiled
 from dynsld._graph.graph import Graph
 
-SHAPES = ("sparse", "dense", "ties", "grid", "ladder", "wheel")
+SHAPES = ("sparse", "dense", "ties", "grid", "ladder", "wheel", "barbell")
 
 
 def graph_edges(shape, n, rng):
@@ -22,6 +22,12 @@ def graph_edges(shape, n, rng):
     if shape == "ladder":  # Two light rails and heavy rungs: the searches cross whole rails.
         rails = {(v - 2, v): rng.randrange(n) for v in range(2, n)}
         return rails | {(v - 1, v): n + rng.randrange(n) for v in range(1, n, 2)}
+    if shape == "barbell":  # A light bridge that nothing replaces, and many heavier spare edges.
+        half = graph_edges("dense", n // 2, rng)
+        other = {(u + n // 2, v + n // 2): key for (u, v), key in half.items()}
+        return half | other | {(0, n // 2): -1}
+    if shape == "complete":
+        return {pair: rng.randrange(n) for pair in itertools.combinations(range(n), 2)}
     if shape == "grid":
         side = math.isqrt(n)
         pairs = [(v - 1, v) for v in range(n) if v % side] + [(v - side, v) for v in range(side, n)]
@@ -144,24 +150,103 @@ def test_a_bridge_costs_its_smaller_side():
     pair.check()
 
 
-def test_a_long_search_yields_to_one_sweep():
+def steps_of(pair, update):
+    steps = pair.graph.search.steps
+    update()
+    return pair.graph.search.steps - steps
+
+
+def test_a_forest_needs_no_search():
+    pair = Pair({(v - 1, v): v * 7 % 11 for v in range(1, 4000)}, 4000)
+    assert steps_of(pair, lambda: pair.cut(2000, 2001)) == 0
+
+
+def test_few_spare_edges_cost_their_number():
+    n, rng = 20_000, seeded()
+    chords = {(v, v + 2): n + v for v in range(0, n - 2, n // 20)}
+    pair = Pair({(v - 1, v): rng.randrange(n) for v in range(1, n)} | chords, n)
+    pair.link(n // 2, n // 2 + 1, pair.cut(n // 2, n // 2 + 1))
+    pair.cut(n // 3, n // 3 + 1)
+    for v in rng.sample(range(n // 3 + 2, n), 30):
+        assert steps_of(pair, lambda v=v: pair.link(v - 1, v, pair.cut(v - 1, v))) < 600
+    assert pair.graph.sweeps == 0
+    pair.check()
+
+
+def test_a_ladder_and_a_heavy_bridge_cost_a_test_at_most():
     n = 4000
-    pair = Pair(graph_edges("ladder", n, seeded()), n)
-    for update in (pair.cut, lambda u, v: pair.set_key(u, v, 3 * n)):
-        steps, sweeps = pair.graph.search.steps, pair.graph.sweeps
-        update(*next((u, v) for u, v in pair.spanning() if v == u + 1))
-        assert pair.graph.search.steps - steps < n
-        assert pair.graph.sweeps == sweeps + 1
+    ladder = Pair(graph_edges("ladder", n, seeded()), n)
+    bridge = Pair(graph_edges("barbell", n, seeded()) | {(0, n // 2): 10 * n}, n)
+    for i in range(20):
+        rung = next((u, v) for u, v in ladder.spanning() if v == u + 1)
+        steps = [
+            steps_of(ladder, lambda rung=rung: ladder.cut(*rung)),
+            steps_of(bridge, lambda i=i: bridge.set_key(0, n // 2, 10 * n + i + 1)),
+            steps_of(bridge, lambda: bridge.link(0, n // 2, bridge.cut(0, n // 2))),
+        ]
+        assert max(steps) < (2 * n if i == 0 else 600)  # The first sorts the spare edges.
+    assert (ladder.graph.search.tests, bridge.graph.search.tests) == (20, 0)
+    for pair in (ladder, bridge):
+        assert pair.graph.sweeps == 0
         pair.check()
+
+
+def test_a_dense_graph_does_not_cost_its_degree():
+    n, rng = 300, seeded()
+    pair = Pair(graph_edges("complete", n, rng), n)
+
+    def relink():
+        for u, v in rng.sample(spanning, 100):
+            pair.link(u, v, pair.cut(u, v))
+
+    spanning = pair.spanning()
+    relink()
+    assert pair.graph.store.shortlists.built
+    assert steps_of(pair, relink) < 100 * n / 2
+    pair.check()
+
+
+def test_a_light_bridge_yields_to_one_sweep():
+    n = 4000
+    pair = Pair(graph_edges("barbell", n, seeded()), n)
+    for i in range(3):
+        pair.set_key(0, n // 2, -1)
+        assert steps_of(pair, lambda: pair.set_key(0, n // 2, 20 * n)) < len(pair.edges) / 2
+        assert pair.graph.sweeps == i + 1
+    pair.check()
 
 
 def test_searches_and_a_sweep_share_a_batch():
     n = 4000
-    pair = Pair(graph_edges("ladder", n, seeded()), n)
-    rung = next((u, v) for u, v in pair.spanning() if v == u + 1)
-    pair.cut_many([(0, 2), (n - 3, n - 1), rung, (1, 3)])
+    pair = Pair(graph_edges("barbell", n, seeded()), n)
+    first, *_, last = pair.spanning()[:-1]
+    pair.cut_many([first, (0, n // 2), last])
     assert pair.graph.sweeps == 1
     pair.check()
+
+
+@pytest.mark.parametrize("shape", ["complete", "ladder", "barbell", "ties"])
+@pytest.mark.parametrize("weights", [1, 3, 1000])
+def test_the_orders_of_edges_outlast_churn(shape, weights):
+    """With both caches in use, on few distinct weights, against Kruskal's algorithm."""
+    rng, n = seeded(shape, weights), 50 if shape == "complete" else 300
+    edges = graph_edges(shape, n, rng)
+    top = max(edges.values()) + 1
+    pair = Pair({ends: key * weights // top for ends, key in edges.items()}, n)
+    for step in range(40):
+        if not pair.graph.store.spares.built:
+            pair.graph.store.spares.build(1)
+        for ends in rng.sample(pair.spanning(), 4) + rng.sample([*pair.edges], 3):
+            if rng.random() < 0.5:
+                pair.set_key(*ends, rng.randrange(weights + 1))
+            else:
+                pair.cut(*ends)
+                pair.link(*ends, rng.randrange(weights))
+        pair.link_many(pair.cut_many(rng.sample(pair.spanning(), 3)))
+        assert {*pair.spanning()} == {*kruskal_parents(pair.edges)}
+        if step % 8 == 0:
+            pair.check()
+    assert pair.graph.store.shortlists.built == (shape == "complete")
 
 
 def test_the_spokes_of_a_hub_do_not_cost_their_square():
