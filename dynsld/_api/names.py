@@ -112,6 +112,8 @@ class Names:
         way_out = ""
         if position != NONE and not self.engine.count():
             way_out = "; from_table reads rows that hold loops, repeats or cycles"
+            if error is CycleError and not loop:
+                way_out = "; GraphSLD holds cycles, and from_table also reads loops and repeats"
         if loop:
             return error(f"cannot link {show(u)} to itself{at(position)}{way_out}")
         return error(f"cannot link {show(u)} and {show(v)}{at(position)}: {reason}{way_out}")

@@ -1,6 +1,7 @@
-"""The values that the public classes return and raise."""
+"""The values that the public classes return and raise.
 
-from __future__ import annotations
+Annotations here are evaluated at once: as text, they would be looked up in the module `dynsld`.
+"""
 
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, Generic, Literal, overload
@@ -103,7 +104,7 @@ class Vertices(Sequence[V]):
         return vertex in self._items
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Vertices | list | tuple | range):
+        if not isinstance(other, (Vertices, list, tuple, range)):
             return NotImplemented
         return len(self) == len(other) and list(self) == list(other)
 

@@ -1,7 +1,6 @@
 from dynsld._api.core cimport Core
 
 
-cpdef fill_from_triples(Core core, edges, vertices)
 cpdef fill_from_arrays(Core core, u, v, weight, n)
 cpdef tuple merges(Core core, join_at=*)
 cpdef tuple spanning_arrays(Core core)

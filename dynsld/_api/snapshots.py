@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,15 +14,6 @@ from dynsld._base.constants import MAX_VERTICES, STRATEGIES
 from dynsld._base.memory import Int64Array, pick
 from dynsld._data import inputs
 from dynsld._forest import readout
-
-
-def fill_from_triples(core: Core, edges: Iterable[Any], vertices: object) -> None:
-    """Give a new core some vertices and edges."""
-    with core:
-        core.table.place_many(inputs.unordered_column(vertices, "vertices"), True)
-        u, v, weight = inputs.triples(edges)
-        us, vs = inputs.columns(u, v)
-        core.link_columns(us, vs, inputs.keys(weight, len(us), "weight", True))
 
 
 def fill_from_arrays(core: Core, u: object, v: object, weight: object, n: object) -> None:

@@ -19,10 +19,10 @@ from dynsld._base.constants import NONE
 from dynsld._base.memory import Int64Array
 from dynsld._base.messages import show
 from dynsld._data import inputs
+from dynsld._data.ids import ID_LIMIT, doubt_saved, saved_ids
 from dynsld._tracking.partition import Cluster
 
 C_co = TypeVar("C_co", covariant=True, default=Any)  # The type of the container.
-_ID_LIMIT = 2**62  # Ids from an earlier run leave room for any number of new ones.
 
 
 class ClusterTracker(pickling.Picklable, Mapping[V, int], Generic[V, C_co]):
@@ -56,13 +56,15 @@ class ClusterTracker(pickling.Picklable, Mapping[V, int], Generic[V, C_co]):
     ) -> None:
         core, opening = _core_of(container), []
         height = inputs.real(threshold, "threshold", False)
-        earlier = None if ids is None else _read_ids(ids)
+        earlier = None if ids is None else saved_ids(ids)
         with core:
             follower = ClusterIds(core.table.by_age(), core.names.threshold(height))
             if earlier is None:
                 vertices = core.table.order()
                 follower.partition.assign(vertices, follower.true_labels(core.forest, vertices))
             else:
+                if core.table.count:
+                    doubt_saved(earlier[0], core.table.holds)
                 opening = follower.start_from(core.forest, core.table, earlier[0], earlier[1])
             _attach(self, container, height, follower)
             self._opening = tuple(opening)
@@ -202,7 +204,7 @@ class ClusterTracker(pickling.Picklable, Mapping[V, int], Generic[V, C_co]):
         ids, next_id = np.frombuffer(state["ids"], "<i8").astype(np.int64), state["next_id"]
         core = _core_of(container)
         with core:
-            if len(ids) != core.table.count or not 0 <= next_id < _ID_LIMIT + (_ID_LIMIT >> 1):
+            if len(ids) != core.table.count or not 0 <= next_id < ID_LIMIT + (ID_LIMIT >> 1):
                 raise ValueError("the ids are not those of the vertices")
             follower = ClusterIds(core.table.by_age(), core.names.threshold(height))
             follower.partition.assign(core.table.by_age(), ids)
@@ -252,18 +254,6 @@ def _cluster(follower: ClusterIds, id: SupportsIndex) -> Cluster:
 def _audit(follower: ClusterIds, core: Core) -> None:
     vertices = core.table.by_age()
     follower.partition.audit(vertices, follower.true_labels(core.forest, vertices))
-
-
-def _read_ids(ids: Any) -> tuple[list[Any], Int64Array]:
-    if not hasattr(ids, "items"):
-        raise TypeError(f"ids must be a mapping from vertices to ints, not {show(ids)}")
-    items = dict(ids.items())
-    for vertex, id in items.items():
-        if not hasattr(id, "__index__"):
-            raise TypeError(f"the id of {show(vertex)} must be an int, not {show(id)}")
-        if abs(operator.index(id)) >= _ID_LIMIT:
-            raise ValueError(f"the id of {show(vertex)} is {show(id)}, beyond the limit of 2**62")
-    return list(items), np.array([*map(operator.index, items.values())], np.int64)
 
 
 @contextmanager

@@ -19,6 +19,7 @@ from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.memory import Int32Array, int32s, int64s, resized, roomier
 from dynsld._base.messages import at, show
 from dynsld._data import is_null, unwrapped
+from dynsld._data.ids import doubt_ids
 from dynsld._data.inputs import Column
 
 if not cython.compiled:
@@ -138,7 +139,7 @@ class VertexTable:
 
     def place_pairs(self, us: Column, vs: Column) -> tuple[Int32Array, Int32Array]:
         """Return the slots of the ends of some edges, adding vertices edge by edge."""
-        a, b = int32s(len(us)), int32s(len(vs))
+        a, b, count = int32s(len(us)), int32s(len(vs)), self.count
         if isinstance(us, list) or isinstance(vs, list):
             firsts = us if isinstance(us, list) else us.tolist()
             seconds = vs if isinstance(vs, list) else vs.tolist()
@@ -151,7 +152,17 @@ class VertexTable:
             u, v = us.data, vs.data
             for i in range(len(a)):
                 a[i], b[i] = self.place_number(u[i], True), self.place_number(v[i], True)
+        if self.objects and self.count > count:
+            self.doubt_newer(count)
         return np.asarray(a), np.asarray(b)
+
+    def doubt_newer(self, count: int) -> None:
+        """Warn if a vertex after the first `count` is another one, spelt otherwise."""
+        new = [self.name(slot) for slot in self.newest(self.count - count)]
+        doubt_ids(new, self.holds, self.objects < self.count)
+
+    def holds(self, vertex: object) -> bool:
+        return self.find(vertex) != NONE
 
     def warm(self, vertices: list[Any], start: int) -> int:
         """At the start of each block, read what its lookups will: mere reads overlap their misses.

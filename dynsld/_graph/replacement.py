@@ -7,6 +7,7 @@ of the range upwards; it is quick if few lie between the old edge and its replac
 
 from __future__ import annotations
 
+from dynsld._base.constants import NONE
 from dynsld._base.memory import int32s, int64s
 from dynsld._graph.constants import UNDECIDED
 from dynsld._graph.prim import Gap, Prim

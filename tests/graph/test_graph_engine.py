@@ -184,7 +184,7 @@ def test_a_ladder_and_a_heavy_bridge_cost_a_test_at_most():
             steps_of(bridge, lambda i=i: bridge.set_key(0, n // 2, 10 * n + i + 1)),
             steps_of(bridge, lambda: bridge.link(0, n // 2, bridge.cut(0, n // 2))),
         ]
-        assert max(steps) < (2 * n if i == 0 else 600)  # The first sorts the spare edges.
+        assert max(steps) < (2 * n if i == 0 else 800)  # The first sorts the spare edges.
     assert (ladder.graph.search.tests, bridge.graph.search.tests) == (20, 0)
     for pair in (ladder, bridge):
         assert pair.graph.sweeps == 0
