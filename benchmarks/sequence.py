@@ -183,8 +183,8 @@ def float_additions() -> None:
     def rows() -> Iterator[list[str]]:
         for name, shape in SHAPES.items():
             values = shape(N).astype(float)
-            starts, deltas = RNG.integers(N - N // 4, size=100), RNG.normal(size=100)
-            plan = list(zip(starts.tolist(), deltas.tolist(), random_ranges(N, 100), strict=True))
+            starts, deltas = RNG.integers(N - N // 4, size=500), RNG.normal(size=500)
+            plan = list(zip(starts.tolist(), deltas.tolist(), random_ranges(N, 500), strict=True))
             tree = CartesianTree(values)
             ours = per_step(tree.add, tree.min, plan)
             peer = per_step(

@@ -48,6 +48,7 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 _SHOWN = 8
+_NO_ITEMS: Any = ()  # From a bare ``()``, pyright would infer a tree that can hold nothing.
 
 
 class BaseTree(Picklable, MutableSequence[T], Generic[T]):
@@ -69,7 +70,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
 
     def __init__(
         self,
-        values: Iterable[T] = (),
+        values: Iterable[T] = _NO_ITEMS,
         *,
         key: Callable[[T], Any] | None = None,
         strategy: Strategy = "auto",

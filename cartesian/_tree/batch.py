@@ -80,7 +80,8 @@ class Batch:
         """Fill in the `_PICKS` and the `_PLACES`, and return the number of old items concerned."""
         self.table = np.empty((3, len(places)), np.int64)
         place, edits, in_order, old = places.data, self.table.data, True, 0
-        # Packed into words, the pairs take NumPy's fastest sort, and that is stable for them.
+        # Packed into words, the edits take NumPy's fastest sort. At one position the insertions
+        # come first, and edits of a kind stay in their order.
         for i in range(len(place)):
             edits[_PICKS, i] = pair_of(2 * place[i] + 1 if place[i] >= 0 else 2 * ~place[i], i)
             in_order = in_order and edits[_PICKS, i] >= edits[_PICKS, max(i - 1, 0)]
@@ -89,7 +90,7 @@ class Batch:
         for i in range(len(place)):
             pick, kept = second_of(edits[_PICKS, i]), self.count
             if kept and edits[_PLACES, kept - 1] == place[pick] >= 0:
-                edits[_PICKS, kept - 1] = pick
+                edits[_PICKS, kept - 1] = pick  # It overrides the replacement before it.
             else:
                 edits[_PICKS, kept], edits[_PLACES, kept] = pick, place[pick]
                 self.count, old = kept + 1, old + (place[pick] >= 0)
@@ -106,6 +107,7 @@ class Batch:
         self.engine.plan_put(self.row(_PLACES), self.row(_KEYS))
 
     def run(self, leaving: int, plan_engine: Callable[[], object]) -> None:
+        """Make an edit in which so many of the old values go, or raise and change nothing."""
         afresh, exchanged = leaving == self.store.path.size(), False
         try:
             if afresh:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cmp_to_key
 
 import numpy as np
@@ -12,7 +13,7 @@ from cartesian._values.categories import CategoryScale
 from cartesian._values.intake import Value, array_in, as_keys, as_list, incomparable
 from cartesian._values.ladder import Ladder
 from cartesian._values.scale import NumberScale, Scale, Staged
-from cartesian._values.times import TimeScale, scale_for
+from cartesian._values.times import TimeScale
 from dynsld._base.memory import pick
 from dynsld._data import NUMPY_TIMES, Column
 from dynsld._path.path import Path
@@ -60,10 +61,12 @@ def _machine_scales(keys: Column, former: Scale | None) -> Iterator[Scale]:
     sample = _sample(keys)
     if isinstance(sample, (np.datetime64, np.timedelta64)) and _are_like(keys, sample):
         yield TimeScale(sample.dtype, NUMPY_TIMES)
-        yield scale_for(as_keys(keys), sample.dtype)
+        yield TimeScale(sample.dtype, NUMPY_TIMES).widened(keys)
         return
     if isinstance(former, TimeScale):
         yield TimeScale(former.dtype, former.form)
+        with suppress(TypeError, ValueError):  # Keys of another kind may follow the times.
+            yield former.widened(keys)
     if not isinstance(sample, (float, np.floating)):
         yield NumberScale(False)
     yield NumberScale(True)

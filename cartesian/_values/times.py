@@ -123,6 +123,11 @@ class TimeScale(Scale):
         both[len(old) + order] = both[len(old) :].copy()
         return Column(both, np.isnat(both), self.form)
 
+    def widened(self, keys: Column) -> TimeScale:
+        """Return a like scale with a unit that holds some keys, if they are times of its kind."""
+        both = self.joined(Column(np.zeros(0, self.dtype)), keys)
+        return TimeScale(self.dtype if both is None else with_nat(both).dtype, self.form)
+
     def by_unit(self, keys: list[Value]) -> tuple[list[NDArray[Any]], Int64Array]:
         """Return an array for each unit of some keys, and their positions; none for other keys."""
         gap = self.dtype.type("NaT", self.unit)
@@ -136,13 +141,6 @@ class TimeScale(Scale):
             groups.setdefault(time.dtype, []).append(position)
         parts = [np.array([times[i] for i in group], dtype) for dtype, group in groups.items()]
         return parts, np.array([i for group in groups.values() for i in group], np.int64)
-
-
-def scale_for(times: list[Value], dtype: np.dtype[Any]) -> TimeScale:
-    """Return the scale for some of NumPy's times, whose units may differ from that of `dtype`."""
-    first = TimeScale(dtype, NUMPY_TIMES)
-    both = first.joined(Column(np.zeros(0, dtype)), Column(times))
-    return first if both is None else TimeScale(np.asarray(both.values).dtype, NUMPY_TIMES)
 
 
 def pinned(value: Value) -> Value:

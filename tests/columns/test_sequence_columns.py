@@ -340,6 +340,13 @@ def test_an_empty_column_still_says_what_is_to_come():
     tree.append(pd.Timestamp(5))
     tree[0] = pd.Timestamp(7)
     assert tree.to_numpy().dtype == "M8[ns]"
+    finer = FOLD[0].replace(microsecond=1)
+    for gaps in [], [None]:
+        zoned = CartesianTree(pa.array(gaps, pa.timestamp("s", "Europe/Paris")), skipna=True)
+        words = zoned.copy()
+        zoned.append(finer)
+        words.append("a")
+        assert is_on_the_fast_path(zoned) and (zoned.index(finer), words.min()) == (len(gaps), "a")
 
 
 def test_the_repr_shows_whole_times():
