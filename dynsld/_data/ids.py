@@ -20,6 +20,7 @@ from dynsld._data.spelling import number_in
 from dynsld._data.text import repeated_text
 
 ID_LIMIT = 2**62  # Ids from an earlier run leave room for any number of new ones.
+_FLOATS = (float, np.floating)
 
 Label = Hashable | list[Any]
 """The name of a column, or a list of those whose entries make a tuple."""
@@ -97,7 +98,7 @@ def doubt_saved(vertices: list[Any], is_known: Callable[[object], bool]) -> None
 
 def _whole(id: Any, vertex: object) -> int:
     number = id if type(id) is int else unwrapped(id)
-    if isinstance(number, (float, np.floating)) and number.is_integer():
+    if isinstance(number, _FLOATS) and number.is_integer():
         if number + 1 == number:
             raise ValueError(f"the id of {show(vertex)} is {show(id)}, too large for its float")
         number = int(number)

@@ -42,6 +42,9 @@ Array = _NumpyLike | _ArrowLike
 
 _EXACT = 2**53  # float64 holds every int up to this size.
 _NOT_REAL = (complex, np.complexfloating, np.flexible, np.datetime64, np.timedelta64)
+_SINGLE = (str, Number, np.bool_)
+_UNORDERED = (Set, Mapping, str)
+_NO_SEQUENCE = (bytes, *_UNORDERED)
 _AS_TEXT = "; if it comes from a file, tell the reader its decimal mark and its words for null"
 
 
@@ -94,7 +97,7 @@ def column(values: object, name: str) -> Column:
 
 def unordered_column(values: object, name: str) -> Column:
     """Like `column`, for an argument that may also be a set, a mapping or a string."""
-    return column(list(values) if isinstance(values, (Set, Mapping, str)) else values, name)
+    return column(list(values) if isinstance(values, _UNORDERED) else values, name)
 
 
 def columns(u: object, v: object) -> tuple[Column, Column]:
@@ -170,7 +173,7 @@ def _is_scalar(values: object) -> bool:
 def _is_single_vertex(value: object) -> bool:
     if type(value) is list or type(value) is np.ndarray:
         return False
-    return isinstance(unwrapped(value), (str, Number, np.bool_))
+    return isinstance(unwrapped(value), _SINGLE)
 
 
 def _repeated(vertex: object, count: int) -> Column:
@@ -190,7 +193,7 @@ def _flat(values: Any, name: str) -> NDArray[Any] | list[Any]:
         return _entries(values, name)
     elif isinstance(values, range):
         return _range(values, name)
-    elif isinstance(values, (str, bytes, Set, Mapping)) or _is_scalar(values):
+    elif isinstance(values, _NO_SEQUENCE) or _is_scalar(values):
         raise TypeError(f"{name} must be a sequence or an array, not {show(values)}")
     source = read_column(values, name, ranked=False)
     return list(values) if source is None else _entries(source, name)

@@ -1,7 +1,9 @@
 """Tables of edges and the results of neighbour searches, and the mistakes that they invite."""
 
 import io
+import itertools
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -195,3 +197,25 @@ def test_likely_mistakes_get_a_warning(call, message):
 def test_the_constructor_names_the_right_way_out(edges, message):
     with pytest.raises((TypeError, ValueError), match=message):
         GraphSLD(edges())
+
+
+def test_ctrl_c_in_a_type_check_comes_out_as_itself():
+    def interrupted_at(nth):
+        checks = itertools.count()
+
+        def interrupt(frame, event, _):
+            if event == "call" and frame.f_code.co_name == "__instancecheck__":
+                if next(checks) == nth:
+                    raise KeyboardInterrupt
+
+        try:
+            sys.setprofile(interrupt)
+            DynSLD(vertices=(0,)).link_many((0, 1), (2, 3), (1.0, 2.0))
+        except KeyboardInterrupt:
+            return True
+        finally:
+            sys.setprofile(None)
+        assert next(checks) <= nth
+        return False
+
+    assert next(itertools.filterfalse(interrupted_at, itertools.count())) > 5
