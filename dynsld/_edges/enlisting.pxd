@@ -5,7 +5,7 @@ from dynsld._base.encodings cimport node_of, port_of, side_of
 from dynsld._base.parallel cimport Job, atomic_exchange, prefetch
 from dynsld._edges.adjacency cimport Adjacency
 
-cdef int _FILE, _DEAL, _ENLIST, _AHEAD, _BLOCK_BITS, _APART
+cdef int _FILE, _COUNT, _DEAL, _ENLIST, _AHEAD, _BLOCK_BITS, _APART
 
 
 @cython.final
@@ -15,6 +15,7 @@ cdef class Enlisting(Job):
     cdef int crew
 
     cdef void add(self, int32_t[::1] ids) noexcept
+    cdef void deal(self) noexcept
     cdef void file(self, int start, int stop) noexcept nogil
     cdef void enlist(self, int start, int stop) noexcept nogil
     cdef int position(self, int k) noexcept nogil

@@ -13,10 +13,10 @@ if not cython.compiled:
     from dynsld._base.encodings import node_of, port_of, side_of
     from dynsld._base.memory import prefetch
 
-_FILE, _DEAL, _ENLIST = range(3)
+_FILE, _COUNT, _DEAL, _ENLIST = range(4)
 _AHEAD = 16
 _BLOCK_BITS = 10  # A lane owns blocks of vertices, so that lanes seldom share a cache line.
-_APART = 16
+_APART = 32  # Entries between two lanes' tallies, for the same reason.
 
 
 class Enlisting(Job):
@@ -38,27 +38,34 @@ class Enlisting(Job):
         """Add the edges under these ids. This cannot fail."""
         self.id = ids
         self.spread(_FILE, len(ids), self.crew)
+        if self.crew > 1:
+            self.deal()
+        self.bound[self.crew] = len(self.end)
+        self.spread(_ENLIST, self.crew, self.crew)
+
+    def deal(self) -> None:
+        self.spread(_COUNT, len(self.end), self.crew)
         at = 0
         for owner in range(self.crew):
+            self.bound[owner] = at
             for lane in range(self.crew):
                 i = lane * (self.crew + _APART) + owner
                 self.tally[i], at = at, at + self.tally[i]
-            self.bound[owner + 1] = at
-        if self.crew > 1:
-            self.spread(_DEAL, len(ids), self.crew)
-        self.spread(_ENLIST, self.crew, self.crew)
+        self.spread(_DEAL, len(self.end), self.crew)
 
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        if phase == _ENLIST:
-            self.enlist(self.bound[lane], self.bound[lane + 1])
-            return
         if phase == _FILE:
             self.file(start, stop)
-        for i in range(2 * start, 2 * stop):
-            tally = lane * (self.crew + _APART) + self.owner[self.end[i] >> _BLOCK_BITS]
-            if phase == _DEAL:
-                self.dealt[self.tally[tally]] = i
-            self.tally[tally] += 1
+        elif phase == _ENLIST:
+            self.enlist(self.bound[lane], self.bound[lane + 1])
+        else:
+            table = lane * (self.crew + _APART)
+            for i in range(start, stop):
+                tally = table + self.owner[self.end[i] >> _BLOCK_BITS]
+                at = self.tally[tally]
+                self.tally[tally] = at + 1
+                if phase == _DEAL:
+                    self.dealt[at] = i
 
     def file(self, start: int, stop: int) -> None:
         for i in range(start, stop):

@@ -1,16 +1,16 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport port_of, vertex_of
-from dynsld._base.parallel cimport Job
+from dynsld._base.encodings cimport port_of, side_of, vertex_of
+from dynsld._base.parallel cimport Job, atomic_load
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._dendrogram.tour cimport Tour
 from dynsld._edges.adjacency cimport Adjacency
 from dynsld._forest.store cimport ForestStore
 from dynsld._spanning.shared_sets cimport SharedSets
 
-cdef int FREE, NONE, _COUNT, _LIST, _PLACE, _UNITE, _COPY, _AHEAD
-cdef int64_t ANY_AGE, _TOUR_STEPS
+cdef int FREE, NONE, _COUNT, _LIST, _PLACE, _GATHER, _UNITE, _COPY, _AHEAD
+cdef int64_t ANY_AGE, _TOUR_GAIN
 
 
 @cython.final
@@ -24,11 +24,10 @@ cdef class LightEdges(Job):
 cdef class Labels(Job):
     cdef Adjacency edges
     cdef SharedSets sets
-    cdef int32_t[::1] edge, vertex, position, tally
+    cdef int32_t[::1] edge, vertex, position, end, tally
     cdef int64_t[::1] label
 
     cdef void unite(self, int start, int stop) noexcept nogil
-    cdef int end(self, int i, int side) noexcept nogil
 
 
 @cython.final

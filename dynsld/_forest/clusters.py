@@ -14,11 +14,12 @@ from dynsld._forest.store import ForestStore
 from dynsld._spanning.shared_sets import SharedSets
 
 if not cython.compiled:
-    from dynsld._base.encodings import port_of, vertex_of
+    from dynsld._base.atomics import atomic_load
+    from dynsld._base.encodings import port_of, side_of, vertex_of
 
-_COUNT, _LIST, _PLACE, _UNITE, _COPY = range(5)
-_AHEAD = 8
-_TOUR_STEPS = 1  # What a node costs a tour, in nodes of a walk.
+_COUNT, _LIST, _PLACE, _GATHER, _UNITE, _COPY = range(6)
+_AHEAD = 16
+_TOUR_GAIN = 4  # One lane of a tour passes so many nodes in the time that a walk takes for one.
 
 
 class LightEdges(Job):
@@ -52,6 +53,7 @@ class Labels(Job):
         Job.__init__(self, store.workers)
         self.edges, self.edge, self.vertex = store.edges, edges.data, vertices.data
         self.position = scratch(len(store.tree.leaf))
+        self.end = scratch(2 * len(edges))  # The position at each port.
         self.sets = SharedSets(len(vertices))
         self.label = int64s(len(vertices))
         self.tally = scratch(self.lanes(len(vertices) >> 1))
@@ -59,6 +61,7 @@ class Labels(Job):
     def number(self) -> Int64Array:
         count, lanes = len(self.vertex), len(self.tally)
         self.spread(_PLACE, count, lanes)
+        self.spread(_GATHER, len(self.edge), lanes)
         self.spread(_UNITE, len(self.edge), lanes)
         self.spread(_COUNT, count, lanes)
         self.prefix_sums(self.tally, lanes)
@@ -74,8 +77,12 @@ class Labels(Job):
         for i in range(start, stop):
             if phase == _PLACE:
                 self.position[self.vertex[i]] = i
+            elif phase == _GATHER:
+                for side in range(2):
+                    v = self.edges.edge[self.edge[i]].end[side]
+                    self.end[port_of(i, side)] = self.position[v]
             elif phase == _COPY:
-                if self.sets.find(i) != i:
+                if atomic_load(self.sets.word, i) < 0:
                     self.label[i] = self.label[self.sets.find(i)]
             elif self.sets.word[i] >= 0:
                 self.label[i] = roots
@@ -83,13 +90,11 @@ class Labels(Job):
         self.tally[lane] = roots
 
     def unite(self, start: int, stop: int) -> None:
-        for i in range(start, stop):
-            for side in range(2 if i + 2 * _AHEAD < stop else 0):
-                self.sets.expect(self.end(i + 2 * _AHEAD, side), self.end(i + _AHEAD, side))
-            self.sets.unite(self.end(i, 0), self.end(i, 1))
-
-    def end(self, i: int, side: int) -> int:
-        return self.position[self.edges.edge[self.edge[i]].end[side]]
+        for port in range(2 * start, 2 * stop):
+            if port + 2 * _AHEAD < 2 * stop:
+                self.sets.expect(self.end[port + 2 * _AHEAD], self.end[port + _AHEAD])
+            if side_of(port):
+                self.sets.unite(self.end[port - 1], self.end[port])
 
 
 class Leaves(Job):
@@ -106,7 +111,7 @@ class Leaves(Job):
             return found
         count = self.store.nodes.used
         lanes = self.lanes(count)
-        walked = limit if lanes == 1 else min(limit, _TOUR_STEPS * count // lanes)
+        walked = min(limit, count // (_TOUR_GAIN * lanes) + 1)
         found = self.store.small_cluster(v, key, walked)
         if found or walked == limit:
             return found

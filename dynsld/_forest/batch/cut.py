@@ -19,31 +19,36 @@ from dynsld._forest.batch.spine_union import SpineUnion
 from dynsld._forest.store import ForestStore
 
 if not cython.compiled:
-    from dynsld._base.encodings import pair_of, port_of, side_of, vertex_of
+    from dynsld._base.encodings import node_of, pair_of, port_of, side_of, vertex_of
     from dynsld._base.memory import prefetch
 
 _COPY, _FIND_ORPHANS, _COUNT, _LIST, _PAIR = range(5)
 _PORT, _CHILD = range(2)  # The two kinds of loose end.
+_SHARES = 4  # Lanes for each thread, where the first places have the most to do.
 
 
 class BatchCut(Job):
     """Plans the cut of edges that have left the forest; `commit` then cannot fail.
 
-    The edges are the feet of `spines`. What hangs from one outside the union is an *orphan*.
+    The edges are the feet of `spines`, and so have its first places. What hangs from one outside
+    the union is an *orphan*.
     """
 
     def __init__(self, store: ForestStore, spines: SpineUnion) -> None:
         Job.__init__(self, store.workers)
         self.store, self.spines = store, spines
-        count, lanes = self.spines.count, self.lanes(self.spines.count)
+        self.cuts, count = self.spines.walkers, self.spines.count
+        lanes = self.lanes(count)
         self.tour = Tour(count, self.workers)
         # A port in the new tree of each member, and then of each orphan. NONE if there is none.
-        self.probe = scratch(count + 2 * self.spines.walkers)
+        self.probe = scratch(count + 2 * self.cuts)
+        self.orphan = scratch(2 * self.cuts)  # By port of the union, or NONE.
         self.spread(_COPY, count, lanes)
         self.tour.run(NONE)
-        self.spread(_FIND_ORPHANS, count, lanes)
+        self.spread(_FIND_ORPHANS, 2 * self.cuts, self.lanes(4 * self.cuts))
         store.refresh_index()
         self.tree = self.store.index.roots(np.asarray(self.probe)).data
+        lanes *= _SHARES if lanes > 1 else 1
         self.tally = scratch(lanes)
         self.spread(_COUNT, count, lanes)
         ends = self.prefix_sums(self.tally, lanes)
@@ -56,8 +61,8 @@ class BatchCut(Job):
         """Write the pointers, and free the nodes."""
         self.spread(_PAIR, len(self.order), self.lanes(len(self.order)))
         self.store.rewiring.attach_all(self.child, self.port, len(self.order))
-        for w in range(self.spines.walkers):
-            soon = self.spines.foot[min(w + 8, self.spines.walkers - 1)]
+        for w in range(self.cuts):
+            soon = self.spines.foot[min(w + 8, self.cuts - 1)]
             prefetch(self.store.tree.node[soon].up)
             self.store.tree.release(self.spines.foot[w])
         self.store.rental.unmerged()
@@ -68,7 +73,7 @@ class BatchCut(Job):
             if phase == _COPY:
                 self.copy(i)
             elif phase == _FIND_ORPHANS:
-                self.probe_orphans(i)
+                self.find_orphan(i)
             elif phase == _PAIR:
                 self.pair(i)
             else:
@@ -76,41 +81,29 @@ class BatchCut(Job):
         if phase == _COUNT:
             self.tally[lane] = at
 
-    def is_cut(self, i: int) -> bool:
-        return self.spines.height[i] == 0
-
     def copy(self, i: int) -> None:
         parent = self.spines.parent[i]
         self.tour.up[i] = NONE if parent == NONE else port_of(parent, side_of(self.spines.up[i]))
-        self.probe[i] = NONE if self.is_cut(i) else port_of(self.spines.member[i], 0)
+        self.probe[i] = NONE if i < self.cuts else port_of(self.spines.member[i], 0)
 
-    def orphan(self, i: int, side: int) -> int:
-        """Return the orphan in a port of a cut edge, or NONE."""
-        if self.tour.child[port_of(i, side)]:
-            return NONE
-        return self.store.tree.node[self.spines.member[i]].child[side]
-
-    def orphan_probe(self, i: int, side: int) -> int:
-        return self.spines.count + port_of(self.spines.walker[i], side)
-
-    def probe_orphans(self, i: int) -> None:
-        for side in range(2 if self.is_cut(i) else 0):
-            child = self.orphan(i, side)
-            port = self.store.edges.first[vertex_of(child)] if child < NONE else port_of(child, 0)
-            self.probe[self.orphan_probe(i, side)] = max(port, NONE)
+    def find_orphan(self, port: int) -> None:
+        child = self.store.tree.node[self.spines.member[node_of(port)]].child[side_of(port)]
+        child = self.orphan[port] = NONE if self.tour.child[port] else child
+        probe = self.store.edges.first[vertex_of(child)] if child < NONE else port_of(child, 0)
+        self.probe[self.spines.count + port] = max(probe, NONE)
 
     def list_ends(self, i: int, at: int, writing: bool) -> int:
         """Count or list the loose ends of the pointer above a member, and its orphans."""
         parent = self.spines.parent[i]
         if parent != NONE and self.tree[parent] != self.tree[i]:
-            if not self.is_cut(parent):
+            if parent >= self.cuts:
                 at = self.note(at, writing, self.spines.up[i], _PORT, self.tree[parent], i)
-            if not self.is_cut(i):
+            if i >= self.cuts:
                 at = self.note(at, writing, self.spines.member[i], _CHILD, self.tree[i], i)
-        for side in range(2 if self.is_cut(i) else 0):
-            if not self.tour.child[port_of(i, side)]:
-                tree = self.tree[self.orphan_probe(i, side)]
-                at = self.note(at, writing, self.orphan(i, side), _CHILD, tree, i)
+        for port in range(port_of(i, 0), port_of(min(i + 1, self.cuts), 0)):
+            if self.orphan[port] != NONE:
+                tree = self.tree[self.spines.count + port]
+                at = self.note(at, writing, self.orphan[port], _CHILD, tree, i)
         return at
 
     def note(self, at: int, writing: bool, end: int, kind: int, tree: int, i: int) -> int:

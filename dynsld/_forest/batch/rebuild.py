@@ -35,8 +35,7 @@ class Rebuild(Job):
         Job.__init__(self, store.workers)
         self.store = store
         self.entering = len(entering[0])
-        freed = len(leaving) if self.store.nodes.recycling else 0
-        self.store.reserve(max(self.entering - freed, 0))
+        self.store.reserve(max(self.entering - len(leaving), 0))
         stays = np.ones(store.nodes.used, bool)
         stays[leaving.astype(np.intp)] = False
         self.leaving = np.flatnonzero(~stays).astype(np.int32).data

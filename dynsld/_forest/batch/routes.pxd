@@ -1,12 +1,11 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport leaf_of, node_of, port_of
+from dynsld._base.encodings cimport node_of, port_of, scrambled
 from dynsld._base.parallel cimport prefetch
 from dynsld._forest.batch.cut cimport BatchCut
 from dynsld._forest.batch.link cimport StarMerge
 from dynsld._forest.batch.rebuild cimport Rebuild
-from dynsld._forest.batch.segments cimport Segments
 from dynsld._forest.batch.spine_union cimport SpineUnion
 from dynsld._forest.batch.stars cimport Stars
 from dynsld._forest.costs cimport Costs
@@ -42,8 +41,6 @@ cdef class Links:
     cpdef int apply(self) except -2
     cdef int advance(self) except -2
     @cython.locals(crown=int32_t[::1])
-    cdef walked_crowns(self, vertices)
-    @cython.locals(crown=int32_t[::1])
     cdef crowns(self, vertices)
     cdef int rebuild(self, Rebuild rebuild) except -2
     @cython.locals(edge=int32_t[::1])
@@ -68,3 +65,7 @@ cdef class Cuts:
     cdef int cut_together(self, int32_t[::1] edge) except -1
     cdef void expect(self, int later, int sooner) noexcept
     cdef void relink(self, int e) noexcept
+
+
+@cython.locals(crown=int32_t[::1], number=int32_t[::1], first=int32_t[::1], slot=int64_t)
+cdef _numbered(crowns)

@@ -12,7 +12,7 @@ import numpy as np
 
 from dynsld._base import encodings
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, pick, scratch
+from dynsld._base.memory import Int32Array, int32s, pick, scratch
 from dynsld._edges.engine import EdgeArrays
 from dynsld._forest.batch.cut import BatchCut
 from dynsld._forest.batch.link import StarMerge
@@ -28,7 +28,7 @@ from dynsld._forest.queries import Queries
 from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
-    from dynsld._base.encodings import leaf_of, node_of, port_of
+    from dynsld._base.encodings import node_of, port_of, scrambled
     from dynsld._base.memory import prefetch
 
 _REBUILD, _TOGETHER, _SINGLY = range(3)
@@ -92,21 +92,16 @@ class Links:
             route = self.router.choose(count, encodings.node_of(ports))
         if route == _REBUILD:
             return self.rebuild(Rebuild(self.store, us[:0], (us[i:], vs[i:], keys[i:], ages[i:])))
-        crowns = self.walked_crowns(vertices) if route == _TOGETHER else self.crowns(vertices)
-        ends = np.unique(crowns, return_inverse=True)[1].astype(np.int32)
+        if route == _TOGETHER:
+            ends = _numbered(Segments(self.router.spines).crowns(vertices))
+        else:
+            ends = _numbered(self.crowns(vertices))
         cycle = UnionFind(len(ends)).first_cycle(ends[::2], ends[1::2])
         if cycle == NONE and route == _TOGETHER:
             self.merge_stars(Stars(ends, self.store.workers))
         elif cycle == NONE:
             self.link_singly()
         return cycle
-
-    def walked_crowns(self, vertices: Int32Array) -> Int32Array:
-        segments, crown = Segments(self.router.spines), vertices.data
-        for i in range(len(crown)):
-            root = segments.crown(i)
-            crown[i] = leaf_of(crown[i]) if root == NONE else root
-        return vertices
 
     def crowns(self, vertices: Int32Array) -> Int32Array:
         if self.store.rental.is_at_hand() and len(vertices) >= 2 * FEW:
@@ -172,8 +167,6 @@ class Cuts:
     def apply(self, edges: Int32Array) -> int:
         """Cut all, or raise and cut none."""
         edge = edges.data
-        if not self.store.nodes.recycling:
-            self.store.reserve(len(edge))
         try:
             while self.done < len(edge):
                 self.advance(edges[self.done :])
@@ -236,3 +229,16 @@ class Cuts:
         u, v = store.edges.vertex(port_of(e, 0)), store.edges.vertex(port_of(e, 1))
         store.prepare()
         self.linker.merge_in(store.add_edge(u, v, store.nodes.node[e].key, store.nodes.age[e]))
+
+
+def _numbered(crowns: Int32Array) -> Int32Array:
+    """Return for each crown the position of its first appearance, through a hash table."""
+    crown, number = crowns.data, scratch(len(crowns))
+    first = int32s(2 << int(len(crowns)).bit_length())  # A position, plus one.
+    for i in range(len(crown)):
+        slot = scrambled(crown[i]) & (len(first) - 1)
+        while first[slot] and crown[first[slot] - 1] != crown[i]:
+            slot = (slot + 1) & (len(first) - 1)
+        first[slot] = first[slot] or i + 1
+        number[i] = first[slot] - 1
+    return np.asarray(number)

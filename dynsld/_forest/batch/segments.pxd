@@ -1,23 +1,22 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport node_of
+from dynsld._base.encodings cimport leaf_of, node_of
 from dynsld._base.parallel cimport Job, atomic_store
 from dynsld._forest.batch.spine_union cimport SpineUnion
 
-cdef int NONE, _JOIN, _DOUBLE, _LAY_OUT
+cdef int NONE, _JOIN, _DOUBLE, _CROWN, _LAY_OUT
 cdef int64_t HEAVIEST
 
 
 @cython.final
 cdef class Segments(Job):
     cdef SpineUnion spines
-    cdef int32_t[::1] jump, first, line, moved
+    cdef int32_t[::1] jump, first, line, crown, moved
     cdef int64_t[::1] key_above
     cdef int64_t count
     cdef int level
 
-    cdef int crown(self, int segment) noexcept nogil
     cdef void lay_out(self) noexcept
     @cython.locals(passes=int)
     cdef void climb(self, int32_t[::1] segment, int32_t[::1] port, int64_t[::1] key,

@@ -6,15 +6,15 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import HEAVIEST, NONE
-from dynsld._base.memory import int32s, scratch
+from dynsld._base.memory import Int32Array, int32s, scratch
 from dynsld._base.parallel import Job
 from dynsld._forest.batch.spine_union import SpineUnion
 
 if not cython.compiled:
     from dynsld._base.atomics import atomic_store
-    from dynsld._base.encodings import node_of
+    from dynsld._base.encodings import leaf_of, node_of
 
-_JOIN, _DOUBLE, _LAY_OUT = range(3)
+_JOIN, _DOUBLE, _CROWN, _LAY_OUT = range(4)
 
 
 class Segments(Job):
@@ -36,10 +36,11 @@ class Segments(Job):
             self.spread(_DOUBLE, count, self.lanes(count))
             self.level += self.moved[0]
 
-    def crown(self, segment: int) -> int:
-        """Return the root above a segment, or NONE if its walker had no foot."""
-        last = self.jump[self.level * self.count + segment]
-        return self.spines.member[self.spines.top[last]] if self.spines.length[last] else NONE
+    def crowns(self, vertices: Int32Array) -> Int32Array:
+        """Replace the vertex under each foot by its root, or by its leaf if it is alone."""
+        self.crown = vertices.data
+        self.spread(_CROWN, self.count, self.lanes(self.count))
+        return vertices
 
     def lay_out(self) -> None:
         """Get ready for the searches below."""
@@ -94,6 +95,13 @@ class Segments(Job):
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
         if phase == _DOUBLE:
             self.double_jumps(self.level * self.count, start, stop)
+        elif phase == _CROWN:
+            for segment in range(start, stop):
+                last = self.jump[self.level * self.count + segment]
+                if self.spines.length[last]:
+                    self.crown[segment] = self.spines.member[self.spines.top[last]]
+                else:
+                    self.crown[segment] = leaf_of(self.crown[segment])
         elif phase == _JOIN:
             for segment in range(start, stop):
                 above, self.first[segment] = self.spines.above[segment], self.spines.length[segment]

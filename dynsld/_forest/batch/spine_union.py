@@ -57,7 +57,7 @@ class SpineUnion(Job):
         return self.count == self.claimed[0]
 
     def climb_all(self) -> None:
-        # A first round of one step lets each foot begin its own segment.
+        # A first round of one step gives the feet the first places.
         active, self.stride = self.walkers, 1
         while active and self.claimed[0] <= len(self.member):
             stride = max(self.stride, _STRIDE)
