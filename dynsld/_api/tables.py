@@ -109,8 +109,9 @@ def _place_categories(table: VertexTable, us: Column, vs: Column) -> tuple[Int32
                 seen[code] = 1
                 order.append(code)
     slots = np.zeros(len(names), np.int32)
-    used = [names[i] for i in order]
-    slots[order] = table.place_pairs(used, used)[0]
+    count = table.count
+    slots[order] = table.place_many([names[i] for i in order], True)
+    table.doubt_newer(count)
     return pick(slots, a), pick(slots, b)
 
 

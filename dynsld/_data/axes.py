@@ -20,17 +20,30 @@ OTHER_SHAPES = (
 
 # What polars, Arrow, R and pandas call the columns of a file that has no header.
 _MADE_UP = re.compile(r"(?:column_|f|V|Unnamed: )([0-9]+)")
+_SUMMARIES = ("all", "average", "grand total", "mean", "sum", "total")
 
 
 def points_of(frame: Labelled, grid: Grid) -> Match:
     """Match by label where both sides have labels, and else by position."""
+    match = _match(frame, grid)
+    _refuse_missing(match.names, 0)
+    crossing = {match.rows[i]: grid.entry(i, j) for i, j in match.crossings()}
+    for point, name in enumerate(match.names):
+        is_summary = isinstance(name, str) and name.strip().lower() in _SUMMARIES
+        if is_summary and not is_blank(crossing.get(point, 1)):
+            warn(f"{show(name)} is read as a point; if it sums up the others, drop it")
+    return match
+
+
+def _match(frame: Labelled, grid: Grid) -> Match:
     columns = frame.names
     if frame.rows is None and grid.shape[0] == len(columns):
         return Match.by_position(columns)
-    rows = [] if frame.rows is None else labels_in(frame.rows)
+    rows = [] if frame.rows is None else _labels_in(frame.rows)
+    _refuse_missing(rows, 1)  # One may be the "NA" of the header.
     is_square = len(rows) == len(columns)
     if rows == columns and frame.rows is not None:
-        return _checked(Match.by_position(rows))
+        return Match.by_position(rows)
     if number_in(frame.corner) == 0 and not isinstance(next(iter(rows), ""), str):
         warn(
             f"the header of the labels is {show(frame.corner)}, so the first row and column of "
@@ -38,7 +51,7 @@ def points_of(frame: Labelled, grid: Grid) -> Match:
         )
     unlabelled = frame.numbered or _are_numbered(columns)
     if is_square and unlabelled and _goes_by_position(frame, rows, grid):
-        return _checked(Match.by_position(rows if not frame.numbered else columns))
+        return Match.by_position(columns if frame.numbered else rows)
     match = matched(rows, columns)
     crossings = match.crossings()
     if not crossings:
@@ -49,10 +62,10 @@ def points_of(frame: Labelled, grid: Grid) -> Match:
             raise _unmatched(frame, rows, grid)
     if is_square and not match.is_whole():
         _doubt_spelling(match, rows, columns, grid)
-    return _checked(match)
+    return match
 
 
-def labels_in(source: object) -> list[Any]:
+def _labels_in(source: object) -> list[Any]:
     """Return the labels in a column, with None for a null."""
     column = read_column(source, "the labels", ranked=False)
     assert column is not None
@@ -98,14 +111,13 @@ def _doubt_spelling(match: Match, rows: list[Any], columns: list[Any], grid: Gri
                 return
 
 
-def _checked(match: Match) -> Match:
-    for i, name in enumerate(match.names):
-        if name is None or is_null(name):
-            raise ValueError(
-                f"the label{at(i)} of distances is missing; drop empty rows, "
-                "and have the reader take no label for a null"
-            )
-    return match
+def _refuse_missing(labels: list[Any], spared: int) -> None:
+    missing = [i for i, label in enumerate(labels) if label is None or is_null(label)]
+    if len(missing) > spared:
+        raise ValueError(
+            f"the label{at(missing[0])} of distances is missing; drop empty rows and titles, "
+            "and have the reader take no label for a null"
+        )
 
 
 def _unmatched(frame: Labelled, rows: list[Any], grid: Grid) -> ValueError:

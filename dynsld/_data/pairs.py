@@ -26,7 +26,8 @@ def listed_pairs(source: Any) -> Edges | None:
         frame = labelled(source) if tuple(getattr(source, "shape", ()))[1:] in ((), (1,)) else None
         if frame is None or not frame.is_indexed or len(frame.columns) != 1:
             return None
-        if frame.rows.nlevels == 1 and not isinstance(next(iter(frame.rows), None), tuple):
+        has_tuples = len(source.shape) == 1 and isinstance(next(iter(frame.rows), None), tuple)
+        if frame.rows.nlevels != 2 and not has_tuples:
             return None
         pairs, values = list(frame.rows), frame.columns[0]
     names, u, v = _numbered(pairs)

@@ -219,3 +219,35 @@ def test_ctrl_c_in_a_type_check_comes_out_as_itself():
         return False
 
     assert next(itertools.filterfalse(interrupted_at, itertools.count())) > 5
+
+
+@every_table
+@pytest.mark.parametrize(
+    ("u", "v"), [([7, 8], ["8", "x"]), (["8", "x"], [7, 8]), (["a", "b"], [" b", " c"])]
+)
+def test_one_id_in_two_spellings_gets_a_warning_before_any_change(table, u, v):
+    frame, forest = table({"u": u, "v": v, "weight": [1, 2]}), DynSLD()
+    coded = {"u": pd.Categorical(u), "v": pd.Categorical(v), "weight": 1}
+    for call in (
+        lambda: GraphSLD(frame),
+        lambda: GraphSLD.from_table(frame),
+        lambda: GraphSLD.from_table(coded),
+        lambda: forest.link_many(u, v, 1),
+        lambda: forest.offer_many(u, v, 1),
+    ):
+        with pytest.raises(DataWarning, match="are two vertices"):
+            call()
+    assert not len(forest) and not triples(forest)
+    forest.link_many([7, "007x", " a"], ["9", 8.5, "b"], 1)
+
+
+def test_saved_ids_in_a_series_or_a_frame():
+    forest, columns = DynSLD([(11, 12, 1), (12, 13, 9)]), {"vertex": [13, 11], "id": [4.0, 7.0]}
+    frame = pd.DataFrame(columns)
+    for ids in frame, frame.set_index("vertex")["id"], pl.DataFrame(columns), pa.table(columns):
+        assert dict(forest.track(5, ids=ids)) == {11: 7, 12: 7, 13: 4}
+    for ids, message in ({"11": 7, 13: 4}, "the vertex is 11"), ({0: 7}, "no vertex"):
+        with pytest.raises(DataWarning, match=message):
+            forest.track(5, ids=ids)
+    with pytest.raises(TypeError, match="leave out"):
+        forest.track(5, ids={11: math.nan})

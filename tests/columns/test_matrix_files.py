@@ -192,6 +192,7 @@ def test_pairs_that_are_not_listed_have_no_edge():
         (lambda: {("a", "b", "c"): 1}, ValueError, "not a pair"),
         (lambda: pd.DataFrame(D, [*"abcde"], [*"vwxyz"]), ValueError, "label them alike"),
         (lambda: pd.DataFrame(D, [*"abcda"], [*"abcde"]), ValueError, "'a' at position 4"),
+        (lambda: pd.DataFrame(D, [1, 2, 3, NAN, NAN], [*"12345"]), ValueError, "3 .* is missing"),
         (lambda: pd.DataFrame(D[:, :2]), ValueError, "pdist"),
         (lambda: pd.DataFrame(D[:, :2], [3, 1, 2, 0, 4]), ValueError, "pdist"),
         (lambda: pd.DataFrame(D[:4] + 0.5), ValueError, "pdist"),
@@ -215,6 +216,7 @@ def test_refusals_name_the_cause(source, error, message):
         (lambda: np.eye(9, k=1) + np.eye(9, k=-1), None, "zeros are edges"),
         (lambda: pd.DataFrame(D, [*"abcde"], [*"abcdE"]), None, "'e' and the column 'E'"),
         (lambda: pd.DataFrame(D, [*"abcde"], [*"abcde"]), [*"edcba"], "another order"),
+        (lambda: pd.DataFrame([*D, D.sum(0)], [*"abcde", "Total"], [*"abcde"]), None, "sums up"),
         (lambda: pd.read_csv(file_of(D[1:, 1:])), None, "no header"),
     ],
 )

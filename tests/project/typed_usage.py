@@ -58,7 +58,8 @@ assert_type(DynSLD.from_arrays([0], [1], [1.0]), DynSLD[int])
 assert_type(GraphSLD.from_arrays([0], [1], [1.0]).spanning_edges(), list[Edge[int]])
 assert_type(GraphSLD([(word, "b", 1.0)]).copy(), GraphSLD[str])
 assert_type(forest.offer("a", "c", 1.0), Edge[str] | None)
-assert_type(forest.track(1.0), ClusterTracker[str])
+assert_type(forest.track(1.0), ClusterTracker[str, DynSLD[str]])
+assert_type(forest.track(1.0).container.offer("a", "c", 1.0), Edge[str] | None)
 assert_type(forest.track(1.0).members(0), list[str])
 forest.link("a", 3, 1.0)  # type: ignore[arg-type]
 
