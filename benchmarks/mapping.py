@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
+import polars as pl
 from shapes import RNG, SHAPES
 from sortedcontainers import SortedDict
 from timing import at_least, at_most, best_of, bytes_held, duration, main, seconds, table, times
@@ -23,11 +25,11 @@ def columns(name: str) -> tuple[np.ndarray, np.ndarray]:
     return 2 * np.sort(RNG.choice(SPAN // 2, N, replace=False)), SHAPES[name](N).astype(np.float64)
 
 
-def per_round(mapping, keys: np.ndarray, values: np.ndarray, spell=int) -> float:
+def per_round(mapping, keys: np.ndarray, values: np.ndarray) -> float:
     """Set a new key to a value of the series, delete an old one, and ask if the mapping can."""
     new = 2 * RNG.choice(SPAN // 2, ROUNDS, replace=False) + 1
     starts, stops = np.sort(RNG.integers(SPAN, size=(2, ROUNDS)), axis=0)
-    parts = (list(map(spell, part.tolist())) for part in (new, keys, starts, stops))
+    parts = (part.tolist() for part in (new, keys, starts, stops))
     plan = list(zip(*parts, RNG.choice(values, ROUNDS).tolist(), strict=True))
     asks = isinstance(mapping, CartesianDict)
 
@@ -42,22 +44,101 @@ def per_round(mapping, keys: np.ndarray, values: np.ndarray, spell=int) -> float
 
 
 def edits() -> None:
-    def row(name: str, spell) -> tuple[float, float]:
+    def row(name: str) -> tuple[float, float]:
         keys, values = columns(name)
-        pairs = dict(zip(map(spell, keys.tolist()), values.tolist(), strict=True))
+        pairs = dict(zip(keys.tolist(), values.tolist(), strict=True))
         mappings = CartesianDict(pairs), SortedDict(pairs)
         trials = RNG.choice(keys, (3, ROUNDS), replace=False)
-        return np.min([[per_round(m, old, values, spell) for m in mappings] for old in trials], 0)
+        return np.min([[per_round(m, old, values) for m in mappings] for old in trials], 0)
 
     def rows() -> Iterator[list[str]]:
         for name in NAMES:
-            ours, peer = row(name, int)
+            ours, peer = row(name)
             yield [name, duration(ours), duration(peer), at_most(ours / peer, 1.5)]
-        ours, peer = row("random", "{:010}".format)
-        yield ["random, str keys", duration(ours), duration(peer), times(ours / peer)]
 
     header = ["values", "set + delete + min", "SortedDict: set + delete", "ratio"]
     table("Editing 10^6 pairs; the best of three runs", header, rows())
+
+
+def object_keys() -> None:
+    count = 300_000
+    spellings = {"str": "sensor/{:09}".format, "tuple": lambda i: (f"{i % 1000:03}", i // 1000)}
+
+    def trial(mapping, spell, old: list[int], values: np.ndarray) -> tuple[float, float]:
+        """The keys sought are equal to those held, but other objects, as after parsing."""
+        new = (2 * RNG.choice(SPAN // 2, len(old), replace=False) + 1).tolist()
+        sought, chosen = list(map(spell, old)), RNG.choice(values, len(old)).tolist()
+        plan = list(
+            zip(map(spell, new), chosen, map(spell, RNG.permutation(old).tolist()), strict=True)
+        )
+
+        def edit() -> None:
+            for key, value, gone in plan:
+                mapping[key] = value
+                del mapping[gone]
+
+        return seconds(lambda: [mapping[key] for key in sought]) / len(old), seconds(edit) / len(
+            old
+        )
+
+    def row(kind: str, name: str) -> list[str]:
+        spell, values = spellings[kind], SHAPES[name](count).astype(np.float64)
+        keys = 2 * RNG.choice(SPAN // 2, count, replace=False)
+        pairs = dict(zip(sorted(map(spell, keys.tolist())), values.tolist(), strict=True))
+        mappings, trials = (CartesianDict(pairs), SortedDict(pairs)), keys[:60_000].reshape(3, -1)
+        ours, peer = np.min(
+            [[trial(m, spell, old.tolist(), values) for m in mappings] for old in trials], 0
+        )
+        cells = [
+            (duration(a), at_most(a / b, target))
+            for a, b, target in zip(ours, peer, (4, 1.5), strict=True)
+        ]
+        return [kind, name, *cells[0], *cells[1]]
+
+    header = ["keys", "values", "lookup", "of SortedDict's", "set + delete", "of SortedDict's"]
+    rows = (row(kind, name) for kind in spellings for name in ("random", "sine"))
+    table("300,000 keys that are objects; the best of three runs", header, rows)
+
+
+def batches() -> None:
+    keys, values = columns("random")
+
+    def fresh(edit) -> list[str]:
+        mappings = (
+            CartesianDict.from_arrays(keys, values),
+            SortedDict(zip(keys.tolist(), values.tolist(), strict=True)),
+        )
+        ours, peer = (seconds(lambda m=m: edit(m)) for m in mappings)
+        return [duration(ours), duration(peer), times(ours / peer)]
+
+    def delete_range(mapping) -> None:
+        if isinstance(mapping, SortedDict):
+            del mapping.keys()[N // 2 : N // 2 + N // 10]
+        else:
+            del mapping[int(keys[N // 2]) : int(keys[N // 2 + N // 10])]
+
+    half = dict.fromkeys(keys[: N // 2].tolist(), np.inf)
+    rows = [
+        ["delete a range of a tenth", *fresh(delete_range)],
+        ["set half of the values to inf", *fresh(lambda mapping: mapping.update(half))],
+    ]
+    table("Batches on 10^6 pairs", ["call", "ours", "SortedDict", "ratio"], rows)
+
+
+def many_ranges() -> None:
+    def rows() -> Iterator[list[str]]:
+        for kind, dtype in (("ints", "i8"), ("times", "M8[ns]")):
+            keys, values = columns("random")
+            mapping = CartesianDict.from_arrays(keys.view(dtype), values)
+            ends = np.sort(RNG.integers(SPAN, size=(2, 100_000)), axis=0).view(dtype)
+            spent = [
+                best_of(partial(mapping.min_many, *map(wrap, ends), default=np.nan))
+                for wrap in (pl.Series, np.asarray, pd.Index)
+            ]
+            yield [kind, duration(spent[0]), *(times(each / spent[0]) for each in spent[1:])]
+
+    header = ["keys", "ends from polars", "from NumPy", "from a pandas Index"]
+    table("min_many of 100,000 ranges of 10^6 keys", header, rows())
 
 
 def queries() -> None:
@@ -94,4 +175,4 @@ def build() -> None:
 
 
 if __name__ == "__main__":
-    main(edits, queries, build)
+    main(edits, object_keys, batches, many_ranges, queries, build)

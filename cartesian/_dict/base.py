@@ -225,7 +225,11 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
 
     def update(self, items: Any = (), /, **more: V) -> None:
         """Set many keys, as `dict.update` does, or raise and set none. O(log n) each."""
-        bulk.update(self._pairs, *_columns(items, more))
+        if type(items) is dict and len(items) == 1 and not more:
+            ((key, value),) = items.items()
+            pairs_of(self).put(key, value, True)
+        else:
+            bulk.update(self._pairs, *_columns(items, more))
 
     def clear(self) -> None:
         """Remove all pairs and give their memory back."""
@@ -301,6 +305,10 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
             self._pairs.adopt_later(make)
         else:
             self._pairs.adopt(bulk.new_pairs(self._FLIP, skipna, keys, values))
+
+
+# `inspect.signature` of a class looks at `__new__` first, and follows this.
+BaseDict.__new__.__wrapped__ = BaseDict.__init__  # type: ignore[attr-defined]
 
 
 def _columns(items: Any, more: dict[str, Any]) -> tuple[Any, Any, str]:

@@ -25,9 +25,11 @@ cdef class PathBatch:
     cpdef plan_splice(self, int start, int stop, keys)
     cpdef plan_put(self, places, keys)
     cpdef plan_delete(self, places)
-    cdef plan_edits(self)
+    @cython.locals(nodes=int32_t[::1], count=int)
+    cdef plan_edits(self, places, keys)
     @cython.locals(count=int)
     cdef int insertions_left(self) noexcept
+    cdef inline int removals_done(self) noexcept
     cdef inline int position(self, int i) noexcept
     cdef plan_rest_as_build(self)
     @cython.locals(read=int, written=int, stop=int)

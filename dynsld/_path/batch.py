@@ -21,9 +21,11 @@ _INDEXED_SHARE = 8
 # In steps of a walk: the cost of rebuilding an item, and that of changing a pointer.
 _REBUILD_STEPS = 16
 _STEPS_A_CHANGE = 16
+_FEW = 8  # Blocks of so many items in all are quicker item by item.
 
 _NO_NODES = int32s(0)
 _NO_PLACES = int64s(0)
+_NO_KEYS = np.zeros(0, np.int64)
 
 
 class PathBatch:
@@ -44,10 +46,16 @@ class PathBatch:
 
     def plan_splice(self, start: int, stop: int, keys: Int64Array) -> None:
         """Plan to put some keys in place of a range. Either may be empty."""
-        if self.path.size() - (stop - start) > len(keys):
+        if len(keys) + stop - start <= _FEW:
+            places = [~start] * len(keys) + list(range(start, stop))
+            self.plan_edits(np.array(places, np.int64), keys)
+        elif self.path.size() - (stop - start) > len(keys):
             splice = self.splice = Splice(self.path, start, stop, keys)
             self.nodes, self.removed = splice.nodes, splice.removed
-            return
+        else:
+            self.plan_splice_as_build(start, stop, keys)
+
+    def plan_splice_as_build(self, start: int, stop: int, keys: Int64Array) -> None:
         self.path.reserve_nodes(len(keys))
         old, old_keys = self.path.modes.listing(0, self.path.size(), self.workers)
         new = np.full(len(keys), NONE, np.int32)
@@ -60,19 +68,21 @@ class PathBatch:
 
         The places are in the order of the result, and only those of insertions may repeat.
         """
-        self.places, self.keys, self.nodes = places.data, keys.data, scratch(len(places))
-        self.plan_edits()
+        self.plan_edits(places, keys)
 
     def plan_delete(self, places: Int64Array) -> None:
         """Plan to remove the items at some rising positions."""
-        self.places, self.removed = places.data, scratch(len(places))
-        self.plan_edits()
+        self.plan_edits(places, _NO_KEYS)
 
     def plan_order(self, order: Int32Array) -> None:
         """Plan to put all the nodes in another order."""
         self.plan_build(order, self.path.keys_and_tags(order)[0])
 
-    def plan_edits(self) -> None:
+    def plan_edits(self, places: Int64Array, keys: Int64Array) -> None:
+        """Each key has a place, as in `plan_put`. The items at the places after those go."""
+        nodes, count = scratch(len(places)), len(keys)
+        self.places, self.keys = places.data, keys.data
+        self.nodes, self.removed = nodes[:count], nodes[count:]
         share = _WALKING_SHARE if self.path.modes.state == WALKING else _INDEXED_SHARE
         if len(self.places) * share > self.path.size() + 256 or not self.path.size():
             self.path.reserve_nodes(self.insertions_left())
@@ -86,13 +96,16 @@ class PathBatch:
             count += self.places[i] < 0
         return count
 
+    def removals_done(self) -> int:
+        return max(self.done - len(self.nodes), 0)
+
     def position(self, i: int) -> int:
         """Return where an edit that is left falls in the path as it is now."""
         return max(self.places[i], ~self.places[i]) + self.drift
 
     def plan_rest_as_build(self) -> None:
         old, old_keys = self.path.modes.listing(0, self.path.size(), self.workers)
-        size = len(old) + self.insertions_left() - max(len(self.removed) - self.done, 0)
+        size = len(old) + self.insertions_left() - (len(self.removed) - self.removals_done())
         order, keys = np.empty(size, np.int32), np.empty(size, np.int64)
         self.interleave(old.data, old_keys.data, order.data, keys.data)
         self.plan_build(order, keys)
@@ -107,13 +120,13 @@ class PathBatch:
             while read < stop:
                 node[written], key[written] = old[read], old_key[read]
                 read, written = read + 1, written + 1
-            if i < len(self.removed):
-                self.removed[i] = old[read]
-                read += 1
-            elif i < len(self.nodes):
+            if i < len(self.nodes):
                 node[written] = self.nodes[i] = NONE if self.places[i] < 0 else old[read]
                 key[written] = self.keys[i]
                 read, written = read + (self.places[i] >= 0), written + 1
+            elif i < len(self.places):
+                self.removed[i - len(self.nodes)] = old[read]
+                read += 1
 
     def plan_build(self, order: Int32Array, keys: Int64Array) -> None:
         self.order, self.order_array, self.key_array = order.data, order, keys
@@ -141,9 +154,9 @@ class PathBatch:
 
     def edit_next(self) -> None:
         editor, i = self.path.editor, self.done
-        if len(self.removed):
-            self.removed[i] = editor.node_at(self.position(i))
-            editor.remove(self.removed[i])
+        if i >= len(self.nodes):
+            x = self.removed[self.removals_done()] = editor.node_at(self.position(i))
+            editor.remove(x)
             self.drift -= 1
         elif self.places[i] < 0:
             self.nodes[i] = editor.insert(self.position(i), self.keys[i])
@@ -161,6 +174,6 @@ class PathBatch:
                 while self.order[slot] != NONE:
                     slot += 1
                 self.order[slot] = self.nodes[i] = self.path.editor.allocate(0)
-        for i in range(self.done, len(self.removed)):
+        for i in range(self.removals_done(), len(self.removed)):
             self.path.nodes.release(self.removed[i])
         self.path.modes.rebuild(builder, self.order_array, self.key_array)

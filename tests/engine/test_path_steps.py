@@ -145,6 +145,27 @@ def test_moving_a_block_does_not_depend_on_its_length():
     assert Meter(tree).work(tree.move, 100, N // 2, N // 3) <= 30 * LOG
 
 
+@pytest.mark.parametrize("shape", SEQUENCE_SHAPES)
+def test_a_block_costs_its_length_and_a_logarithm(shape):
+    rng = seeded(shape)
+    values = sequence(shape, N, rng)
+    tree = CartesianTree(values)
+    meter, work = Meter(tree), 0
+    for _ in range(200):
+        i, j = rng.randrange(N - 100), rng.choice([N // 2, rng.randrange(N - 100)])
+        block, values[i : i + 100] = values[i : i + 100], []
+        values[j:j] = block
+        work += meter.work(tree.__delitem__, slice(i, i + 100))
+        work += meter.work(tree.__setitem__, slice(j, j), block)
+    assert work <= 400 * (100 + 12 * LOG) + N and tree == values
+
+
+def test_a_light_block_leaves_the_rest_of_a_zigzag_alone():
+    tree = CartesianTree(sequence("zigzag", N, None), strategy="search")
+    where = slice(N // 2 - 10, N // 2 + 10)
+    assert Meter(tree).work(tree.__setitem__, where, tree[where][::-1]) <= 30 * LOG
+
+
 def test_a_short_move_leaves_the_rest_of_a_zigzag_alone():
     tree = CartesianTree(sequence("zigzag", N, None), strategy="search")
     assert Meter(tree).cost(tree.move, 5000, 5020, 5005)[1] <= 200

@@ -1,6 +1,7 @@
 """The mappings: CPython's protocol, columns, bad input, and long runs."""
 
 import gc
+import inspect
 import pickle
 import tracemalloc
 import unittest
@@ -92,6 +93,7 @@ def test_it_takes_what_dict_takes():
         CartesianDict.from_arrays(pl.Series(["b", "a"]), pa.array([2, 1])),
     ):
         assert type(ours) is CartesianDict and list(ours.items()) == [*expected.items()]
+    assert "skipna" in inspect.signature(MaxCartesianDict).parameters
     assert CartesianDict.fromkeys("ba", 0) == {"a": 0, "b": 0}
     assert repr(CartesianDict(enumerate("abcdefghij"))).endswith("7: 'h', ... 2 more})")
 
