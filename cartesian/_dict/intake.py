@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cartesian._values.choice import machine_staged
-from cartesian._values.intake import Value, as_list, check, gather, is_gap
+from cartesian._values.intake import FEW, Value, as_list, check, gather, is_gap
 from cartesian._values.scale import Scale
 from dynsld._base.constants import NONE
 from dynsld._base.messages import at, show
@@ -127,15 +127,31 @@ def sorted_runs(keys: Column, former: Scale) -> tuple[Picks, Picks | None] | Non
 
     The starts are None if all keys differ, and so is the whole if they are also in order.
     """
+    if not len(keys):
+        return None
     staged = machine_staged(keys, former)
     if staged is None:
         return _sort_objects(as_list(keys))
-    return None if (staged.labels[1:] > staged.labels[:-1]).all() else _sort_labels(staged.labels)
+    labels = staged.labels
+    if (labels[1:] > labels[:-1]).all():
+        return None
+    order, is_final = _rough_order(labels)
+    if is_final:
+        return order, None
+    order = order[np.argsort(labels[order], kind="stable")]
+    ordered = labels[order]
+    rises = ordered[1:] != ordered[:-1]
+    return order, None if rises.all() else np.flatnonzero(np.append(True, rises))
 
 
-def _sort_labels(labels: NDArray[np.int64]) -> tuple[Picks, Picks | None]:
-    # NumPy sorts words many times faster than it finds their order. So each word gets the leading
-    # bits of a label above its position, and a second sort mends what those bits left undecided.
+def _rough_order(labels: NDArray[np.int64]) -> tuple[Picks, bool]:
+    """Order some labels by their leading bits, and say whether those tell all of them apart.
+
+    NumPy sorts words many times faster than it finds their order. So each word gets the leading
+    bits of a label above its position.
+    """
+    if len(labels) <= FEW:
+        return np.arange(len(labels), dtype=np.intp), False
     bits, least = len(labels).bit_length(), labels.min()
     words = (labels - least).view(np.uint64)  # Unsigned, no difference overflows.
     words >>= np.uint64(max(int(words.max()).bit_length() + bits - 64, 0))
@@ -143,16 +159,10 @@ def _sort_labels(labels: NDArray[np.int64]) -> tuple[Picks, Picks | None]:
     words |= np.arange(len(labels), dtype=np.uint64)
     words.sort()
     order = (words & np.uint64(2**bits - 1)).astype(np.intp)
-    if (np.diff(words >> np.uint64(bits)) > 0).all():
-        return order, None
-    ordered = labels[order]
-    again = np.argsort(ordered, kind="stable")
-    order, ordered = order[again], ordered[again]
-    starts = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1]]))
-    return order, starts if len(starts) < len(order) else None
+    return order, bool((np.diff(words >> np.uint64(bits)) > 0).all())
 
 
-def _sort_objects(keys: list[Value]) -> tuple[Picks, Picks | None]:
+def _sort_objects(keys: list[Value]) -> tuple[Picks, Picks | None] | None:
     for key in keys:
         hash(key)
     try:
@@ -167,4 +177,6 @@ def _sort_objects(keys: list[Value]) -> tuple[Picks, Picks | None]:
         elif not (before is key or before == key or has_zone(key)):
             where = at(order[rank])
             raise TypeError(f"the key {show(key)}{where} cannot be compared with {show(before)}")
+    if order == starts:  # Both count up from 0.
+        return None
     return np.array(order, np.intp), np.array(starts, np.intp) if len(starts) < len(order) else None

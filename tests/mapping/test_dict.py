@@ -283,6 +283,24 @@ def test_a_failure_at_any_allocation_leaves_the_old_pairs_or_the_new(error, size
     assert countdown.left > 0 and attempt > 3
 
 
+@pytest.mark.parametrize("error", [MemoryError, KeyboardInterrupt])
+@pytest.mark.parametrize("stop", [60, 1500])
+def test_a_failure_while_a_range_is_deleted_leaves_all_of_it_or_none(error, stop):
+    before = {f"{i:04}": value for i, value in enumerate(sequence("sine", 1500, None))}
+    for attempt in range(1, 300):
+        ours, allowed = CartesianDict(before), [dict(list(before.items())[stop:])]
+        with failing_allocation(attempt, error, ("zeros", "empty", "full")) as countdown:
+            try:
+                del ours[: f"{stop:04}"]
+            except error:
+                allowed = [before] if error is MemoryError else [before, *allowed]
+        assert ours in allowed
+        ours.validate()
+        if countdown.left > 0:
+            break
+    assert countdown.left > 0 and attempt > 3
+
+
 @pytest.mark.parametrize("kind", [int, "{:09}".format])
 def test_a_sliding_window_keeps_memory_flat(kind):
     tracemalloc.start()
