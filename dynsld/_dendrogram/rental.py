@@ -2,8 +2,8 @@
 
 Under ``"auto"`` each is a rental rule: put up with walks until they have cost as much.
 
-Links and offers only ever add ancestors to a node. So while nothing else happens, an index that
-*lags* still leads to true ancestors, and a climb walks on from there past the nodes that are new.
+Links, offers and cutting off a leaf part no node from an ancestor that stays. So while nothing
+else happens, an index that *lags* still leads to true ancestors, and a climb walks on from there.
 
     UNWANTED  --paid for, or a query-->  SOUND  --a cut, another order, growth-->  STALE
        ^                                   ^--------------caught up----------------'
@@ -20,13 +20,14 @@ from dynsld._dendrogram.search import SpineSearch
 from dynsld._dendrogram.spine_index import SpineIndex
 
 if not cython.compiled:
-    from dynsld._base.encodings import node_of
+    from dynsld._base.encodings import node_of, pair_of
+    from dynsld._base.memory import prefetch
 
 # Costs are in steps of a walk.
 _LONG_WALK = 128  # A walk above this length would have been cheaper through the index.
 _FORGIVEN = 64  # Each call forgives this many steps, so rare long walks build nothing.
 _BUILD_STEPS = 3  # For each node, to build the index.
-_TOUCH_STEPS = 6  # For each touch, to catch up.
+_TOUCH_STEPS = 4  # For each touch, to catch up.
 _SEARCH_STEPS = 6  # For a search that a lagging index has to repeat.
 _STEPS_BETWEEN = 4  # So many steps are walked before a search is repeated.
 
@@ -54,6 +55,7 @@ class RentedIndex(SpineSearch):
 
     def touch(self, x: int) -> None:
         self.index.touch(x)
+        prefetch(self.nodes.age[x])
 
     def charge(self, steps: int) -> None:
         if steps > _LONG_WALK:
@@ -75,6 +77,15 @@ class RentedIndex(SpineSearch):
 
     def top(self, x: int) -> int:
         return self.index.top(x) if self.exact else self.climb(x, HEAVIEST, HEAVIEST, 0)
+
+    def head_start(self, a: int, b: int, key: int) -> int:
+        """Return a pair of nodes from which to go on with two climbs to `key`."""
+        if self.usable and self.leads_on(a, key) & self.leads_on(b, key):
+            return self.index.climb_both(a, b, key)
+        return pair_of(a, b)
+
+    def leads_on(self, x: int, key: int) -> bool:
+        return self.index.knows(x) & self.index.lighter(x, key, 0)
 
     # How an edit or a query begins.
 
@@ -115,7 +126,7 @@ class RentedIndex(SpineSearch):
     # What an edit reports.
 
     def evicted(self, x: int) -> None:
-        """A merge has removed a node."""
+        """A node is removed, and its descendants keep their other ancestors."""
         if self.index.built:
             self.index.forget(x)
 

@@ -38,7 +38,10 @@ class Cutter:
             self.take_found(e, side)
             self.tree.finish_cut(e)
         self.store.remove_edge(e)
-        self.store.rental.unmerged()
+        if side != NONE and self.tree.taken < 0:  # Only a leaf has lost its ancestors.
+            self.store.rental.evicted(e)
+        else:
+            self.store.rental.unmerged()
         return 0
 
     def raise_key(self, e: int, key: int, age: int) -> int:

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from dynsld._base.encodings cimport leaf_of, node_of, port_of, vertex_of
+from dynsld._base.encodings cimport first_of, leaf_of, node_of, port_of, second_of, vertex_of
 from dynsld._base.parallel cimport prefetch
 from dynsld._dendrogram.divide cimport DividedMerge
 from dynsld._dendrogram.spines cimport Spines
@@ -9,7 +9,7 @@ from dynsld._dendrogram.tree cimport Dendrogram
 from dynsld._forest.store cimport ForestStore
 
 cdef int NONE, USELESS
-cdef int64_t _DENSE
+cdef int64_t HEAVIEST, _DENSE
 
 
 @cython.final
@@ -18,7 +18,6 @@ cdef class Linker:
     cdef Dendrogram tree
 
     cdef int link(self, int u, int v, int64_t key, int64_t age) except -2
-    @cython.locals(alone=bint)
     cdef bint closes_cycle(self, int u, int v) except -1
     cdef int admit(self, int u, int v, int64_t key, int64_t age) noexcept
     cdef void seat_on(self, int e, int left, int right) noexcept nogil

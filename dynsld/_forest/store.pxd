@@ -45,6 +45,7 @@ cdef class ForestStore:
     cdef int lightest(self, int v) noexcept nogil
     cdef int crown(self, int v) noexcept nogil
     cdef int cluster_before(self, int v, int64_t key, int64_t age) noexcept nogil
+    cdef int top_before(self, int v, int x, int64_t key, int64_t age) noexcept nogil
     cdef int cluster_size(self, int v, int64_t key) noexcept nogil
     cdef list small_cluster(self, int v, int64_t key, int64_t limit)
     cdef list leaves(self, int top, int64_t limit)

@@ -156,7 +156,10 @@ class ForestStore:
 
     def cluster_before(self, v: int, key: int, age: int) -> int:
         """Return the top of the cluster of `v` just before ``(key, age)``: a node, or its leaf."""
-        x = self.lightest(v)
+        return self.top_before(v, self.lightest(v), key, age)
+
+    def top_before(self, v: int, x: int, key: int, age: int) -> int:
+        """`cluster_before`, given the lightest edge at `v` or a node above it in that cluster."""
         if x == NONE or not self.nodes.lighter(x, key, age):
             return leaf_of(v)
         return self.tree.climb(x, key, age, 0)
