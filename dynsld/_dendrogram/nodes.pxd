@@ -19,7 +19,7 @@ cdef class Nodes:
     cdef readonly int64_t[::1] age
     cdef readonly int capacity, used, count
     cdef int spare
-    cdef bint aged, recycling
+    cdef bint aged
 
     cdef int room(self) noexcept nogil
     cpdef int grow(self, int capacity) except -1

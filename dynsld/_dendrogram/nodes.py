@@ -50,11 +50,10 @@ class Nodes:
         self.used = 0  # Every node ever handed out is below this.
         self.count = 0
         self.spare = NONE
-        self.recycling = True
 
     def room(self) -> int:
         """Return how many nodes `allocate` can give without growth."""
-        return self.capacity - (self.count if self.recycling else self.used)
+        return self.capacity - self.count
 
     def grow(self, capacity: int) -> int:
         """Move to larger storage; on failure nothing changes."""
@@ -69,7 +68,7 @@ class Nodes:
         """Return an unused node whose fields the caller will set. There must be room."""
         self.count += 1
         x = self.spare
-        if x != NONE and self.recycling:
+        if x != NONE:
             self.spare = self.node[x].size[0]
             return x
         self.used += 1

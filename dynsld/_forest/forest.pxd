@@ -34,7 +34,6 @@ cdef class Forest(Engine):
     cdef int split_vertex(self, int v, int fresh, ports, int64_t key, int64_t age) except -1
     cdef void contract(self, int port) noexcept
     cdef int exchange(self, leaving, tuple entering) except -1
-    cdef int next_id(self) noexcept
     cpdef int parent(self, int e) noexcept
     cdef int child(self, int port) noexcept
     cdef list spine(self, int v)

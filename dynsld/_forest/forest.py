@@ -146,24 +146,6 @@ class Forest(Engine):
         Rebuild(self.store, leaving, entering).commit()
         return 0
 
-    # The journal of parent changes.
-
-    def start_journal(self) -> None:
-        """Note parent changes from now on. Until `stop_journal` no edge id is reused."""
-        self.store.start_journal()
-
-    def take_journal(self) -> tuple[Int32Array, Int32Array]:
-        """Return the edges that may have moved since the last call, and their parents then."""
-        return self.store.journal.take()
-
-    def stop_journal(self) -> None:
-        """Stop noting parent changes."""
-        self.store.stop_journal()
-
-    def next_id(self) -> int:
-        """Return a number above the id of every edge so far."""
-        return self.nodes.used
-
     # The dendrogram.
 
     def parent(self, e: int) -> int:

@@ -2,7 +2,6 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport leaf_of, node_of, opposite, port_of, side_of, vertex_of
-from dynsld._dendrogram.journal cimport Journal
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._dendrogram.rental cimport RentedIndex
 from dynsld._dendrogram.rewiring cimport Rewiring
@@ -23,7 +22,6 @@ cdef class ForestStore:
     cdef readonly Dendrogram tree
     cdef Rewiring rewiring
     cdef readonly ForestIndex index
-    cdef Journal journal
     cdef Ledger ledger
     cdef readonly int workers
     cdef readonly int32_t[::1] marks

@@ -9,7 +9,6 @@ import cython
 
 from dynsld._base.constants import MAX_EDGES, MAX_VERTICES, NONE
 from dynsld._base.memory import int32s, resized, roomier
-from dynsld._dendrogram.journal import Journal
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._dendrogram.rental import RentedIndex
 from dynsld._dendrogram.rewiring import Rewiring
@@ -35,7 +34,6 @@ class ForestStore:
         self.ledger = Ledger(self.tree, edges)
         self.workers = 0
         self.marks = int32s(0)
-        self.journal = Journal()  # Kept between uses, since filling one takes O(n).
 
     def use_workers(self, workers: int) -> None:
         self.workers = self.rewiring.workers = workers
@@ -123,14 +121,6 @@ class ForestStore:
             self.index.touch(before)
         if after != NONE:
             self.index.touch(after)
-
-    def start_journal(self) -> None:
-        self.journal.grow(self.nodes.capacity)
-        self.journal.clear()
-        self.tree.journal, self.nodes.recycling = self.journal, False
-
-    def stop_journal(self) -> None:
-        self.tree.journal, self.nodes.recycling = None, True
 
     def connected(self, u: int, v: int) -> bool:
         a, b = self.edges.first[u], self.edges.first[v]

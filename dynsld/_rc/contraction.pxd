@@ -4,7 +4,7 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
 from dynsld._base.encodings cimport blended, holder_of, joint_of, scrambled, way_of
 from dynsld._base.parallel cimport atomic_add, atomic_exchange, atomic_load, atomic_store, prefetch
 
-cdef int FREE, NONE, _LEVELS, _CACHED, _AHEAD
+cdef int FREE, NONE, _LEVELS, _SLACK, _CACHED, _AHEAD
 cdef int64_t _WORDS, _BOUND, _SIZE
 cdef int32_t[::1] _LIMIT
 cdef uint8_t[::1] _LEVEL
@@ -25,7 +25,6 @@ cdef class Contraction:
     cdef readonly Cluster[::1] cluster
     cdef int32_t[::1] word, notes, listed, spare, count, tally, level_end
     cdef uint8_t[::1] rank
-    cdef public int slack
 
     cdef inline int total(self, int v) noexcept nogil
     @cython.locals(size=int, level=int)

@@ -48,7 +48,6 @@ class Contraction:
         self.count = int32s(1)  # The length of `listed`, to which lanes add.
         self.tally = scratch(_LEVELS * min(size + 1, MAX_LANES))  # For each lane, one a level.
         self.level_end = scratch(_LEVELS)
-        self.slack = _SLACK
 
     def total(self, v: int) -> int:
         """Return the number of vertices in a cluster."""
@@ -302,7 +301,7 @@ class Contraction:
 
     def is_lanky(self, v: int) -> bool:
         """Is a cluster far taller than its size calls for?"""
-        level = 2 * (self.cluster[v].height - self.slack) // 3
+        level = 2 * (self.cluster[v].height - _SLACK) // 3
         return (level > 0) & (self.total(v) < _LIMIT[min(max(level, 0), _LEVELS - 1)])
 
     def deepest(self, v: int) -> int:

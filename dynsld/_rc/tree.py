@@ -43,7 +43,7 @@ class RCTree(Job):
     """A kind of RC tree supplies its forest through `load` and its aggregates through `summarize`.
 
     It is `built` while it listens to `touch`. `steps` counts the vertices that rounds look at.
-    Its shape depends on the touches alone, and never on the number of threads.
+    The same touches give the same shape on any number of threads.
     """
 
     def __init__(self) -> None:

@@ -1,0 +1,190 @@
+"""The two RC trees of a forest: their answers, their balance, and their rounds on lanes."""
+
+import itertools
+import tracemalloc
+from math import log2
+
+import numpy as np
+import pytest
+from oracles import TREE_SHAPES, seeded, tree_edges
+
+from dynsld import DynSLD
+from dynsld._base import parallel
+from dynsld._base.constants import SEARCH
+from dynsld._base.memory import column
+from dynsld._forest.forest import Forest
+from dynsld._rc.rows import ClusterRow
+
+
+def indexed(edges, n, workers=1):
+    forest = Forest(SEARCH)
+    forest.use_workers(workers)
+    forest.reserve_vertices(n)
+    us, vs = (np.array(ends, np.int32) for ends in zip(*edges, strict=True))
+    keys = np.array([*edges.values()], np.int64)
+    assert forest.link_many(us, vs, keys, np.arange(len(edges), dtype=np.int64)) == -1
+    catch_up(forest)
+    return forest
+
+
+def catch_up(forest):
+    forest.store.refresh_index()
+    forest.store.rental.demand()
+    return forest.store.index, forest.store.rental.index
+
+
+def edge(forest, u, v):
+    return forest.edges.find(u, v) >> 1
+
+
+def field(index, name):
+    return column(ClusterRow, index.cluster, name)
+
+
+def excess_height(index):
+    """The most by which a cluster is taller than three times the logarithm of its size."""
+    return (field(index, "height") - 3 * np.log2(1 + field(index, "size").sum(axis=1))).max()
+
+
+@pytest.fixture
+def lanes_in_turn():
+    """Small inputs fork, and each fork is listed by its lanes, which run last to first."""
+    forks = []
+
+    def schedule(run, lanes, _):
+        forks.append(lanes)
+        for lane in reversed(range(lanes)):
+            run(lane)
+
+    previous = parallel.set_grain(4)
+    parallel.set_scheduler(schedule)
+    yield forks
+    parallel.set_scheduler(None)
+    parallel.set_grain(previous)
+
+
+@pytest.mark.parametrize("shape", TREE_SHAPES)
+@pytest.mark.parametrize("shift", [0, 29, 40], ids=["one half", "some halves", "all halves"])
+def test_paths_agree_with_a_walk_whichever_keys_share_their_high_half(shape, shift):
+    rng, n = seeded(shape), 200
+    edges = {pair: key - 99 << shift for pair, key in tree_edges(shape, n, rng).items()}
+    forest, ages = indexed(edges, n), itertools.count(n)
+    above = {v: (u, v) for u, v in edges}
+
+    def way_up(v):
+        return {above[v], *way_up(above[v][0])} if v else set()
+
+    for _ in range(40):
+        pair = rng.choice([*edges])
+        forest.cut(edge(forest, *pair))
+        edges[pair] = edges.pop(pair)  # It is the youngest now.
+        forest.link(*pair, edges[pair], next(ages))
+        u, v = rng.sample(range(n), 2)
+        path, rank = way_up(u) ^ way_up(v), {e: (edges[e], i) for i, e in enumerate(edges)}
+        found = forest.bottleneck_many(np.array([u], np.int32), np.array([v], np.int32))
+        assert found[0] == edge(forest, *max(path, key=rank.get))
+        assert {e for e in edges if forest.separates(edge(forest, *e), u, v)} == path
+    forest.audit()
+
+
+@pytest.mark.parametrize("shape", TREE_SHAPES)
+def test_the_shape_does_not_depend_on_the_threads(shape, workers):
+    rng, n = seeded(shape), 3000
+    edges = tree_edges(shape, n, rng)
+    pairs, rows = rng.sample([*edges], 60), []
+    for threads in (1, workers + 4):
+        forest = indexed(edges, n, threads)
+        rows.append([field(index, "up").tolist() for index in catch_up(forest)])
+        for pair in pairs:  # Lowering a key takes no route that the thread count chooses.
+            forest.set_key(edge(forest, *pair), edges[pair] - 50)
+        rows[-1].append(field(catch_up(forest)[0], "up").tolist())
+        forest.audit()
+    assert rows[0] == rows[1]
+
+
+GROWTHS = {
+    "at the end": lambda v, rng: v - 1,
+    "at both ends": lambda v, rng: max(v - 2, 0),
+    "at a hub": lambda v, rng: 0,
+    "as a comb": lambda v, rng: (v - 1) & -2,
+    "as a heap": lambda v, rng: (v - 1) // 2,
+    "near the end": lambda v, rng: max(v - rng.randrange(1, 5), 0),
+}
+
+
+@pytest.mark.parametrize("growth", GROWTHS)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_one_edge_at_a_time_keeps_every_cluster_low(growth, sign):
+    rng, n = seeded(growth), 4096
+    forest = indexed({(0, 1): 0}, n)
+    for v in range(2, n):
+        forest.link(GROWTHS[growth](v, rng), v, sign * v, v)
+        indexes = catch_up(forest)
+    for index in indexes:
+        assert excess_height(index) <= 8
+        assert field(index, "height").max() <= 2.5 * log2(n)
+        assert index.steps <= 6 * n * log2(n)
+
+
+def test_a_lanky_cluster_has_its_longest_way_contracted_again():
+    n = 2000
+    forest = indexed(tree_edges("rising", n + 1, seeded()), n + 2)
+    index, nodes = forest.store.rental.index, [edge(forest, v, v + 1) for v in range(n)]
+    # A legal contraction that no round would choose: each node rakes into its parent in turn.
+    up, child, bound, size, height = (
+        field(index, name) for name in ("up", "child", "bound", "size", "height")
+    )
+    field(index, "summary")[:, 0] = 0
+    for i, x in enumerate(nodes):
+        up[x] = 4 * nodes[i + 1] if i + 1 < n else -1
+        child[x], size[x], height[x] = [nodes[i - 1] if i else -1, -1, -1], [i, 0, 0], i + 1
+        bound[x] = -1, -1, up[x] if i + 1 < n else -2
+    forest.audit()
+    forest.link(n, n + 1, 2 * n, n)
+    forest.audit()
+    assert excess_height(index) <= 8
+
+
+@pytest.mark.parametrize(("n", "runs"), [(2**12, 16), (2**16, 16), (2**16, 128), (2**16, 512)])
+def test_a_merge_by_halves_keeps_the_work_and_the_levels_of_the_theorem(n, runs, lanes_in_turn):
+    edges = {(v * runs // n % 2, v): v for v in range(2, n)}
+    forest = indexed(edges, n, 16)
+    index, tree = forest.store.rental.index, forest.store.tree
+    index.metering, index.steps, tree.steps, tree.changes = True, 0, 0, 0
+    lanes_in_turn.clear()
+    forest.link(0, 1, 0, n)
+    assert runs <= tree.changes <= runs + 3
+    assert index.steps + tree.steps <= 8 * runs * log2(1 + n / runs)
+    assert 0 < len(lanes_in_turn) <= 3 * log2(n)
+    forest.audit()
+
+
+@pytest.mark.parametrize("shape", ["rising", "star", "random"])
+def test_a_batch_of_touches_takes_logarithmically_many_forks(shape, lanes_in_turn):
+    rng, n = seeded(shape), 2**14
+    edges = tree_edges(shape, n, rng)
+    forest = indexed(edges, n, 16)
+    assert 0 < len(lanes_in_turn)
+    for count in (64, 1024):
+        for pair in rng.sample([*edges], count):
+            forest.set_key(edge(forest, *pair), edges[pair])
+        lanes_in_turn.clear()
+        forest.store.refresh_index()
+        assert max(lanes_in_turn) == 16 and len(lanes_in_turn) <= 6 * log2(n)
+
+
+@pytest.mark.parametrize("shape", TREE_SHAPES)
+def test_both_indexes_fit_in_400_bytes_a_vertex(shape):
+    n = 20_000
+    edges = tree_edges(shape, n, seeded(shape))
+    arrays = *np.array([*edges], np.int64).T, np.array([*edges.values()], float)
+    DynSLD.from_arrays(*arrays)  # Imports are not counted.
+    tracemalloc.start()
+    try:
+        forest = DynSLD.from_arrays(*arrays)
+        for limit, extra in ((400, 0), (480, n // 25)):
+            forest.link_many(range(extra), range(n, n + extra), 0.5)
+            forest.merge_height(0, 1), forest.cluster_size(0, 0)
+            assert 200 * len(forest) < tracemalloc.get_traced_memory()[0] <= limit * len(forest)
+    finally:
+        tracemalloc.stop()
