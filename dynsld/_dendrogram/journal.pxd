@@ -10,5 +10,4 @@ cdef class Journal:
 
     cdef int grow(self, int capacity) except -1
     cdef void note(self, int x, int parent) noexcept nogil
-    cpdef tuple take(self)
     cdef void clear(self) noexcept nogil

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from dynsld._base.memory import Int32Array, int32s, resized, uint8s
+from dynsld._base.memory import int32s, resized, uint8s
 
 
 class Journal:
@@ -31,12 +29,6 @@ class Journal:
             self.moved[self.count] = x
             self.parent[self.count] = parent
             self.count += 1
-
-    def take(self) -> tuple[Int32Array, Int32Array]:
-        """Return the nodes noted since the last call and their parents then."""
-        taken = np.array(self.moved[: self.count]), np.array(self.parent[: self.count])
-        self.clear()
-        return taken
 
     def clear(self) -> None:
         """Forget all notes."""

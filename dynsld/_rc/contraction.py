@@ -42,11 +42,11 @@ class Contraction:
     def __init__(self, size: int) -> None:
         self.cluster = table(ClusterRow, size)
         self.word = words(self.cluster)
-        self.listed, self.spare = scratch(size), scratch(size)
         self.notes = scratch(size // _REBUILD_SHARE + 128)  # Touched vertices, with repeats.
+        self.listed, self.spare = scratch(size), scratch(max(size, len(self.notes)))
         self.rank = uint8s(size)  # The level of each entry of `spare`.
         self.count = int32s(1)  # The length of `listed`, to which lanes add.
-        self.tally = scratch(_LEVELS * min(size + 1, MAX_LANES))  # For each lane, one a level.
+        self.tally = scratch(_LEVELS * min(size, MAX_LANES))  # For each lane, one a level.
         self.level_end = scratch(_LEVELS)
 
     def total(self, v: int) -> int:

@@ -145,7 +145,7 @@ class RCTree(Job):
 
     def update(self) -> bool:
         few = self.is_few(self.pending)
-        self.dissolve(1 if few else self.lanes(2 * self.pending))
+        self.dissolve(1 if few else min(self.lanes(2 * self.pending), self.size))
         self.pending = 0
         return self.contract(few)
 
