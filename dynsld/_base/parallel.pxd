@@ -78,7 +78,6 @@ cdef class Job:
     cdef int lanes(self, int64_t steps) noexcept nogil
     cdef void fork(self, int phase, int64_t count, int lanes) noexcept nogil
     cdef int spread(self, int phase, int64_t count, int lanes) noexcept
-    cdef object insist(self, int phase, int64_t count, int lanes)
     cdef int prefix_sums(self, int32_t[::1] tallies, int64_t count) noexcept nogil
 
 

@@ -86,11 +86,6 @@ class Job:
             self.fork(phase, count, lanes)
         return 0
 
-    def insist(self, phase: int, count: int, lanes: int) -> BaseException | None:
-        """`spread`, and return None, since nothing interrupts it."""
-        self.spread(phase, count, lanes)
-        return None
-
     def prefix_sums(self, tallies: memoryview, count: int) -> int:
         """Replace each of `count` tallies by the sum of those before it, and return the total."""
         total = 0

@@ -127,7 +127,7 @@ class ForestStore:
         if a == NONE or b == NONE:
             return u == v
         self.refresh_index()
-        return self.index.root(a) == self.index.root(b)
+        return self.index.same_tree(a, b)
 
     # From a vertex into the dendrogram.
 

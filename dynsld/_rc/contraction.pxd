@@ -47,7 +47,7 @@ cdef class Contraction:
     cdef int admitted(self, int round_) noexcept nogil
     @cython.locals(has_room=bint)
     cdef inline bint is_ready(self, int v, int limit) noexcept nogil
-    @cython.locals(ready=int, waiting=int, chosen=int)
+    @cython.locals(goes=int, waiting=int, chosen=int)
     cdef int choose(self, int start, int stop, int round_) noexcept nogil
     @cython.locals(outranked=bint, ahead=bint)
     cdef inline bint yields(self, int v, int round_, int limit) noexcept nogil

@@ -205,18 +205,12 @@ class Contraction:
         for i in range(start, stop):
             if i + 3 * _AHEAD < stop:
                 prefetch(self.cluster[self.listed[i + 3 * _AHEAD]].up)
+                soon = self.listed[i + _AHEAD]
+                self.prefetch_bounds(soon if self.is_ready(soon, limit) else self.listed[i])
             v = self.listed[i]
-            ready = self.is_ready(v, limit)
+            goes = self.is_ready(v, limit) and not self.yields(v, round_, limit)
             self.spare[waiting] = self.spare[chosen] = v
-            waiting, chosen = waiting + 1 - ready, chosen - ready
-        # Of the ready ones, those that yield go back among the waiting.
-        for i in range(waiting, stop):
-            if i + 3 * _AHEAD < stop:
-                prefetch(self.cluster[self.spare[i + 3 * _AHEAD]].up)
-                self.prefetch_bounds(self.spare[i + _AHEAD])
-            v = self.spare[i]
-            self.spare[i], self.spare[waiting] = self.spare[waiting], v
-            waiting += self.yields(v, round_, limit)
+            waiting, chosen = waiting + 1 - goes, chosen - goes
         return stop - waiting
 
     def yields(self, v: int, round_: int, limit: int) -> bool:

@@ -34,6 +34,7 @@ cdef class RCTree(Job):
     cdef int discard(self) except -1
     cdef int refresh(self, int size) except -1
     cdef int root(self, int v) noexcept nogil
+    cdef bint same_tree(self, int a, int b) noexcept nogil
     cpdef summarize_all(self)
 
     cdef inline bint is_few(self, int count) noexcept nogil

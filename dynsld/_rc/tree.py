@@ -122,6 +122,12 @@ class RCTree(Job):
             v = holder_of(self.cluster[v].up)
         return v
 
+    def same_tree(self, a: int, b: int) -> bool:
+        """Are two vertices connected? Both climb in step, so that their cache misses overlap."""
+        while a != b and self.cluster[a].up != NONE and self.cluster[b].up != NONE:
+            a, b = holder_of(self.cluster[a].up), holder_of(self.cluster[b].up)
+        return a == b or self.root(a) == self.root(b)
+
     def summarize_all(self) -> None:
         for v in range(self.size):
             self.summarize(v)

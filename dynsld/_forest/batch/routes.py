@@ -234,7 +234,7 @@ class Cuts:
 def _numbered(crowns: Int32Array) -> Int32Array:
     """Return for each crown the position of its first appearance, through a hash table."""
     crown, number = crowns.data, scratch(len(crowns))
-    first = int32s(2 << int(len(crowns)).bit_length())  # A position, plus one.
+    first = int32s(2 << len(crowns).bit_length())  # A position, plus one.
     for i in range(len(crown)):
         slot = scrambled(crown[i]) & (len(first) - 1)
         while first[slot] and crown[first[slot] - 1] != crown[i]:
