@@ -15,6 +15,7 @@ __all__ = [
     "DynSLD",
     "Edge",
     "GraphSLD",
+    "PointSLD",
     "__version__",
     "compiled",
 ]
@@ -29,11 +30,13 @@ _MODULES = {
     "DynSLD": "_api.forest_sld",
     "Edge": "_api.records",
     "GraphSLD": "_api.graph_sld",
+    "PointSLD": "_api.point_sld",
 }
 
 if TYPE_CHECKING:
     from dynsld._api.forest_sld import DynSLD
     from dynsld._api.graph_sld import GraphSLD
+    from dynsld._api.point_sld import PointSLD
     from dynsld._api.records import Change, ClusterEvent, CycleError, Edge
     from dynsld._api.tracker import ClusterTracker
     from dynsld._data import DataWarning

@@ -373,7 +373,8 @@ class Clustering(pickling.Picklable, Generic[V]):
         """Return HDBSCAN's clusters, each from the heights at which it lasts best. O(n log n).
 
         This is scikit-learn's default choice, by excess of mass. Noise is -1, and so is a tree
-        below `min_size`. If only one tree is that large, it is never chosen whole.
+        below `min_size`, however many there are. If only one tree is that large, it is never
+        chosen whole.
 
         >>> weights = [1, 1, 4, 1, 1, 9]
         >>> DynSLD.from_arrays(range(6), range(1, 7), weights).stable_labels(3)
@@ -474,11 +475,14 @@ class Clustering(pickling.Picklable, Generic[V]):
         return snapshots.fields(Core.of(self))
 
     def _restore_fields(self, state: pickling.State) -> None:
-        core = self._new_core(strategy_code(state["strategy"]))
-        snapshots.restore(core, state)
-        self._core = core
+        self._core = self._restored_core(state)
         while getattr(self, "_waiting", None):
             self._waiting.pop()()
+
+    def _restored_core(self, state: pickling.State) -> Core:
+        core = self._new_core(strategy_code(state["strategy"]))
+        snapshots.restore(core, state)
+        return core
 
     def _after_restoring(self, task: Callable[[], None]) -> bool:
         """If a pickle has yet to fill this container, keep a task until then and return True.

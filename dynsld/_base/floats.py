@@ -18,3 +18,10 @@ def floats_of(array: FloatArray) -> memoryview[float]:
 def float64s(count: int) -> memoryview[float]:
     """Return `count` zeros."""
     return floats_of(np.zeros(count))
+
+
+def longer(old: memoryview[float], count: int, fill: float = 0.0) -> memoryview[float]:
+    """Return a longer copy, padded with `fill`."""
+    array = np.full(count, fill) if fill else np.zeros(count)
+    array[: len(old)] = old
+    return floats_of(array)

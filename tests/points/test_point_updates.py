@@ -1,0 +1,164 @@
+"""Random additions, moves and removals, against brute force and scikit-learn's DBSCAN."""
+
+import math
+import pickle
+
+import numpy as np
+import pytest
+from point_model import assert_close, chebyshev, check, distances, same_partition
+from sklearn.cluster import DBSCAN
+
+from dynsld import PointSLD
+from dynsld._points import runs, search
+
+
+def grid(width, side):
+    return lambda rng, n: rng.integers(0, side, (n, width))
+
+
+def sparse(width):
+    """Few places differ, so many pairs lie exactly at the radius."""
+    return lambda rng, n: np.pad(rng.integers(0, 3, (n, 4)), [(0, 0), (0, width - 4)])
+
+
+def directions(width):
+    return lambda rng, n: np.pad(rng.choice([-2, -1, 1, 2], (n, 4)), [(0, 0), (0, width - 4)])
+
+
+def near_a_pole_and_the_date_line(rng, n):
+    return np.radians(np.c_[90 - rng.integers(0, 9, n), rng.choice([-180, -170, 0, 170, 180], n)])
+
+
+CASES = {
+    "line": ("euclidean", 2, grid(1, 40)),
+    "plane": ("euclidean", math.sqrt(5), grid(2, 9)),
+    "no ties": ("euclidean", 1, lambda rng, n: rng.normal(size=(n, 3))),
+    "radius 0": ("euclidean", 0, grid(2, 4)),
+    "no radius": ("euclidean", math.inf, grid(2, 30)),
+    "wide": ("euclidean", math.sqrt(2), sparse(40)),
+    "wide and far": (
+        "euclidean",
+        1,
+        lambda r, n: sparse(40)(r, n) + 1e9 * r.integers(2, size=(n, 1)),
+    ),
+    "manhattan": ("manhattan", 2, grid(3, 5)),
+    "wide manhattan": ("manhattan", 2, sparse(40)),
+    "cosine": ("cosine", 0.5, directions(4)),
+    "wide cosine": ("cosine", 0.5, directions(40)),
+    "hamming": ("hamming", 1 / 3, grid(3, 9)),
+    "wide hamming": ("hamming", 1 / 49, sparse(49)),
+    "all of hamming": ("hamming", 1, grid(3, 3)),
+    "haversine": ("haversine", 0.04, near_a_pole_and_the_date_line),
+    "function": (chebyshev, 1, grid(2, 9)),
+}
+
+
+@pytest.fixture(autouse=True)
+def small_runs(monkeypatch):
+    """Let a few dozen points make several runs, parts and tiles."""
+    for name, value in {"_SCANNED": 60, "_GROWTH": 2, "_PART": 6}.items():
+        monkeypatch.setattr(search, name, value)
+    monkeypatch.setattr(runs, "_TILE", 200)
+
+
+def random_update(rng, draw, model, *containers):
+    count = 1 if rng.random() < 0.7 else int(rng.integers(0, 30))
+    if rng.random() < 0.35:
+        names = [list(model)[i] for i in rng.permutation(len(model))[:count]]
+        for points in containers:
+            points.remove(*names) if len(names) == 1 else points.remove_many(names)
+        for name in names:
+            del model[name]
+        return
+    names, rows = [f"p{i}" for i in rng.integers(70, size=count)], draw(rng, count)
+    for points in containers:
+        workers = int(rng.integers(1, 3))
+        points.add(*names, *rows) if count == 1 else points.add_many(names, rows, workers=workers)
+    model.update(zip(names, rows, strict=True))
+
+
+@pytest.mark.parametrize(("min_samples", "strategy"), [(1, "walk"), (3, "search"), (5, "auto")])
+@pytest.mark.parametrize("case", CASES)
+def test_updates_match_brute_force(case, min_samples, strategy):
+    metric, radius, draw = CASES[case]
+    rng, model = np.random.default_rng(min_samples), {}
+    points = PointSLD(radius, metric=metric, min_samples=min_samples, strategy=strategy)
+    tracker = points.track(radius)
+    for step in range(60):
+        random_update(rng, draw, model, points)
+        if step % 5 == 4 and model:
+            check(points, model)
+            tracker.validate()
+            query = draw(rng, 1)
+            near = dict(
+                zip(model, distances(query, np.array([*model.values()]), metric)[0], strict=True)
+            )
+            found = points.neighbors(query[0])
+            assert set(found) == {name for name in near if near[name] <= radius}
+            assert_close([*found.values()], [near[name] for name in found])
+            assert [*found.values()] == sorted(found.values())
+
+
+@pytest.mark.parametrize("case", ["plane", "wide", "manhattan", "cosine", "hamming", "haversine"])
+def test_clusters_are_those_of_dbscans_core_points(case):
+    metric, radius, draw = CASES[case]
+    rng, model, points = (
+        np.random.default_rng(1),
+        {},
+        PointSLD(radius, metric=metric, min_samples=4),
+    )
+    for _ in range(60):
+        random_update(rng, draw, model, points)
+    for eps in (0.61 * radius, 0.999 * radius, *[radius] * (case in ("manhattan", "hamming"))):
+        peer = DBSCAN(eps, min_samples=4, metric=metric).fit(np.array([*model.values()]))
+        is_core = np.array([points.core_distance(name) <= eps for name in model])
+        assert np.array_equal(np.flatnonzero(is_core), peer.core_sample_indices_)
+        assert same_partition(points.labels(eps)[is_core], peer.labels_[is_core])
+        assert (points.cluster_size_many(list(model), eps)[~is_core] == 1).all()
+
+
+@pytest.mark.parametrize("case", ["plane", "hamming", "function"])
+def test_copies_go_on_with_the_same_ties(case):
+    metric, radius, draw = CASES[case]
+    rng, model, points = (
+        np.random.default_rng(2),
+        {},
+        PointSLD(radius, metric=metric, min_samples=2),
+    )
+    for _ in range(8):
+        twins = points.copy(), pickle.loads(pickle.dumps(points))
+        for _ in range(10):
+            random_update(rng, draw, model, points, *twins)
+        for twin in twins:
+            assert twin.edges() == points.edges()
+            check(twin, model)
+
+
+def test_the_feed_of_a_call_holds_its_net_changes():
+    _, radius, draw = CASES["plane"]
+    rng, model, points = np.random.default_rng(3), {}, PointSLD(radius, min_samples=3)
+
+    def parents():
+        return {frozenset((u, v)): points.parent(u, v) for u, v, _ in points.edges()}
+
+    def ends(edge):
+        return edge and {edge.u, edge.v}
+
+    for _ in range(80):
+        before = parents()
+        with points.record_changes() as changes:
+            random_update(rng, draw, model, points)
+        after = parents()
+        moved = {pair for pair in before | after if ends(before.get(pair)) != ends(after.get(pair))}
+        assert {frozenset(ends(change.edge)) for change in changes} == moved
+
+
+def test_a_call_is_one_update_to_a_tracker():
+    line = PointSLD.from_points([[0], [1], [2], [3], [4]], 1.5)
+    tracker = line.track(1.5)
+    with tracker.record_events() as events:
+        line.add(2, [2.25])
+        line.add_many([0, 4], [[4], [0]])
+        assert events == []
+        line.add(2, [20])
+    assert [event.kind for event in events] == ["split"]
