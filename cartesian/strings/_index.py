@@ -24,7 +24,8 @@ class SuffixIndex(Picklable, Generic[AnyText]):
 
     The text is a `str`, read by code point; `bytes`; or tokens, which are ints from 0 to 2**31 - 1
     in a list, tuple or array and come back as tuples. Building takes O(n log n) and needs
-    pydivsufsort.
+    pydivsufsort. While long repeats are appended the text is stored backwards; then `lce` and the
+    tree cost a further factor of log n, and the first whole array costs a build.
 
     >>> index = SuffixIndex("banana")
     >>> index.append(" bandana")
@@ -70,7 +71,7 @@ class SuffixIndex(Picklable, Generic[AnyText]):
 
         Amortized O((1 + t) log² n), and never much more than a build. The t touched suffixes are
         those that start in the old or new piece, and one for each symbol of the longest repeat
-        that ends at `start`.
+        that ends at `start` or, if the text is stored backwards, that starts at `stop`.
 
         >>> index = SuffixIndex("banana")
         >>> index.replace(0, 1, "s")
