@@ -23,6 +23,7 @@ cdef class FloatAdder:
     cdef int64_t flip
 
     cdef void add_under(self, int page, int first, int last) noexcept nogil
+    cdef int64_t add_to_whole_leaf(self, int page) noexcept nogil
     cdef void add_in_leaf(self, int page, int start, int stop) noexcept nogil
 
 

@@ -35,12 +35,25 @@ class FloatAdder:
         if self.pages.is_leaf(page):
             self.add_in_leaf(page, first, last + 1)
         else:
-            end = self.pages.slot_at(page, last)
-            for slot in range(self.pages.slot_at(page, first), end + 1):
+            begin, end = self.pages.slot_at(page, first), self.pages.slot_at(page, last)
+            for slot in range(begin, end + 1):
                 self.pages.foresee(self.pages.page[page].item[min(slot + 2, end)])
-                origin = self.pages.branch[page].start[slot]
-                self.add_under(self.pages.enter(page, slot), first - origin, last - origin)
+                child, origin = self.pages.enter(page, slot), self.pages.branch[page].start[slot]
+                if begin < slot < end and self.pages.is_leaf(child):
+                    self.pages.page[page].key[slot] = self.add_to_whole_leaf(child)
+                else:
+                    self.add_under(child, first - origin, last - origin)
         self.pages.choose_best(page)
+
+    def add_to_whole_leaf(self, page: int) -> int:
+        """Return its heaviest key. Sums keep their order, though rounding may make them tie."""
+        self.add_in_leaf(page, 0, self.pages.head[page].fill)
+        row, best = self.pages.row(page), 0
+        key = row.key[self.pages.head[page].best]
+        while row.key[best] != key:
+            best += 1
+        self.pages.head[page].best, self.pages.head[page].known = best, 0
+        return key
 
     def add_in_leaf(self, page: int, start: int, stop: int) -> None:
         row, amount, flip = self.pages.row(page), self.amount, self.flip
