@@ -353,7 +353,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         return self._spawn(self._store.snapshot())
 
     def __add__(self, other: list[T] | tuple[T, ...] | BaseTree[T]) -> Self:
-        if not isinstance(other, (list, tuple, BaseTree)):
+        if not isinstance(other, (list, tuple)) and not isinstance(other, BaseTree):
             return NotImplemented
         tree = self.copy()
         tree.extend(other)

@@ -25,6 +25,10 @@ Value = Any
 
 NO_VALUES = Column([])
 FEW = 128  # So many numbers are dealt with one by one sooner than by NumPy.
+_FLOATS = float, np.floating
+_NUMPY_TIMES = np.datetime64, np.timedelta64
+_TIMES = *_NUMPY_TIMES, date
+_UNORDERED = np.ndarray, np.complexfloating  # They have a ``<``, but it is no order.
 _WAY_OUT = "; skipna=True keeps it as a gap"
 
 
@@ -54,9 +58,9 @@ def is_gap(value: Value) -> bool:
 
 def as_gap(value: Value) -> Value:
     """Return what a gap comes back as, where nothing but the gap itself tells."""
-    if isinstance(value, (float, np.floating)):
+    if isinstance(value, _FLOATS):
         return math.nan
-    return value if isinstance(value, (np.datetime64, np.timedelta64, date)) else None
+    return value if isinstance(value, _TIMES) else None
 
 
 def gap_among(dtype: np.dtype[Any], form: TimeForm) -> Value:
@@ -69,12 +73,13 @@ def gap_among(dtype: np.dtype[Any], form: TimeForm) -> Value:
 
 def gap_beside(value: Value) -> Value:
     """Return what a gap comes back as, among objects such as this one."""
-    if isinstance(value, (np.datetime64, np.timedelta64)):
+    if isinstance(value, _NUMPY_TIMES):
         return gap_among(value.dtype, NUMPY_TIMES)
     pandas = imported("pandas")
-    if pandas is not None and isinstance(value, (pandas.Timestamp, pandas.Timedelta)):
-        return pandas.NaT
-    return None
+    if pandas is None:
+        return None
+    its_times = pandas.Timestamp, pandas.Timedelta
+    return pandas.NaT if isinstance(value, its_times) else None
 
 
 def check(value: Value, position: int) -> None:
@@ -85,7 +90,7 @@ def check(value: Value, position: int) -> None:
         way_out = _WAY_OUT if is_gap(value) else ""
         raise ValueError(f"{describe(value, position)} has no place in an order{way_out}")
     try:
-        if isinstance(value, (np.ndarray, np.complexfloating)):
+        if isinstance(value, _UNORDERED):
             raise TypeError
         bool(value < value)
     except TypeError as error:

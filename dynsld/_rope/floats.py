@@ -60,7 +60,7 @@ class FloatAdder:
         for slot in range(start, stop):
             key = row.key[slot]
             total = mirrored(bits_of(float_of(mirrored(key ^ flip)) + amount)) ^ flip
-            gap = (key & ~(key - 1)) >> 63  # All bits set for `LIGHTEST`, with no branch.
+            gap = (key & ((key & HEAVIEST) - 1)) >> 63  # All bits are set for `LIGHTEST` alone.
             row.key[slot] = total ^ ((total ^ key) & gap)
 
 
