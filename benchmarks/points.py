@@ -92,7 +92,7 @@ def rounds():
         spread = map(duration, (mean(ours), np.quantile(ours, 0.99), max(ours), refit))
         return blobs.name, *spread, judge(refit / mean(ours))
 
-    cases = (PLANE, partial(at_least, target=2000)), (EIGHT, times), (EMBEDDINGS, times)
+    cases = (PLANE, partial(at_least, target=2000)), (EIGHT, times)
     header = "points", "mean", "99th percentile", "slowest", "DBSCAN's refit", "gain"
     table("Add a point, remove one, ask a cluster's size", header, (row(*case) for case in cases))
 
@@ -105,16 +105,21 @@ def incremental():
 
 
 def builds():
-    def row(case, judge):
+    def row(case):
         blobs = Blobs(*case)
         one, cores = best_of(blobs.build, 2), best_of(partial(blobs.build, None), 2)
         refit = best_of(blobs.refit, 2)
-        return blobs.name, *map(duration, (one, cores, refit)), judge(one / refit)
+        return blobs.name, *map(duration, (one, cores, refit)), at_most(one / refit, 2)
 
-    target = partial(at_most, target=2)
-    cases = (PLANE, target), (EIGHT, target), (EMBEDDINGS, times)
     header = "points", "workers=1", "all cores", "DBSCAN's fit", "workers=1 over that"
-    table("from_points", header, (row(*case) for case in cases))
+    table("from_points", header, map(row, (PLANE, EIGHT)))
+
+
+def embeddings():
+    blobs = Blobs(*EMBEDDINGS)
+    build, refit, ours = seconds(blobs.build), seconds(blobs.refit), mean(blobs.round_times(500))
+    row = blobs.name, *map(duration, (build, refit, ours)), times(refit / ours)
+    table("Many dimensions", ("points", "from_points", "DBSCAN's fit", "a round", "gain"), [row])
 
 
 def batches():
@@ -160,4 +165,4 @@ def memory():
 
 
 if __name__ == "__main__":
-    main(rounds, incremental, builds, batches, memory)
+    main(rounds, incremental, builds, embeddings, batches, memory)

@@ -370,10 +370,12 @@ def _rows(points: object) -> FloatArray:
 
 
 def _row(point: Any) -> FloatArray:
-    shape = np.shape(point)
-    if len(shape) != 1:
+    row = np.asanyarray(point)[None]
+    if row.ndim != 2:
         raise ValueError(f"a point must be a flat sequence of coordinates, not {show(point)}")
-    return float_rows(np.asanyarray(point)[None], "the point")
+    if type(row) is np.ndarray and row.dtype.kind in "biuf" and np.isfinite(row).all():
+        return row.astype(np.float64, order="C")  # As below, without the search for a frame.
+    return float_rows(row, "the point")
 
 
 def _names(core: Core, slots: Int32Array) -> list[Any]:

@@ -12,7 +12,7 @@ FloatArray = NDArray[np.float64]
 
 def floats_of(array: FloatArray) -> memoryview[float]:
     """Return a flat view of a contiguous array."""
-    return cast("memoryview[float]", array.reshape(-1).data)
+    return cast("memoryview[float]", array.ravel().data)
 
 
 def float64s(count: int) -> memoryview[float]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from importlib import import_module
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.floats import FloatArray
-from dynsld._base.memory import Int32Array, pick
+from dynsld._base.memory import Int32Array
 from dynsld._points.metrics import Metric
 from dynsld._points.sites import digests
 
@@ -43,13 +44,27 @@ class Run:
             below = columns < rows
             yield rows[below], columns[below]
 
+    def around(self, single: Any) -> Int32Array:
+        """Propose ids for a run of one point, which is of this kind unless this is the plainest."""
+        if type(self) is Run:
+            return self.ids
+        return self.ids[np.concatenate([columns for _, columns in single.meet(self)])]
+
 
 class TreeRun(Run):
     """One of SciPy's k-d trees."""
 
     def __init__(self, ids: Int32Array, points: FloatArray, reach: float, power: int) -> None:
-        self.ids, self.reach, self.power = ids, reach, power
-        self.tree = kd_tree(points)
+        self.ids, self.points, self.reach, self.power = ids, points, reach, power
+
+    @cached_property
+    def tree(self) -> Any:
+        """A point that only asks needs none."""
+        return kd_tree(self.points)
+
+    def around(self, single: TreeRun) -> Int32Array:
+        found: list[int] = self.tree.query_ball_point(single.points[0], self.reach, self.power)
+        return self.ids.take(found)
 
     def meet(self, other: TreeRun) -> Candidates:
         found = self.tree.sparse_distance_matrix(other.tree, self.reach, self.power, "ndarray")
@@ -116,16 +131,16 @@ def run_maker(metric: Metric, origin: FloatArray) -> Callable[[Int32Array, Float
     name, radius, width = metric.given, metric.radius, len(origin)
     if name == "hamming" and radius + _SLACK < 1:
         blocks = int((radius + _SLACK) * width) + 1
-        return lambda ids, rows: BlockRun(ids, pick(rows, ids), blocks)
+        return lambda ids, rows: BlockRun(ids, rows.take(ids, 0), blocks)
     if not isinstance(name, str) or name == "hamming":
         return None
     embed, reach = _EMBEDDINGS[name](radius + _SLACK * radius)
     if width <= TREE_DIMENSIONS or name == "manhattan":
         power = 1 if name == "manhattan" else 2
-        return lambda ids, rows: TreeRun(ids, embed(pick(rows, ids)), reach, power)
+        return lambda ids, rows: TreeRun(ids, embed(rows.take(ids, 0)), reach, power)
     if name == "cosine":
-        return lambda ids, rows: ProductRun(ids, embed(pick(rows, ids)).astype(np.float32), reach)
-    return lambda ids, rows: ProductRun(ids, pick(rows, ids) - origin, reach)
+        return lambda ids, rows: ProductRun(ids, embed(rows.take(ids, 0)).astype(np.float32), reach)
+    return lambda ids, rows: ProductRun(ids, rows.take(ids, 0) - origin, reach)
 
 
 def kd_tree(points: FloatArray, leaf_size: int = 32) -> Any:

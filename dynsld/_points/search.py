@@ -23,6 +23,7 @@ from dynsld._points.sites import Sites
 
 _Task = tuple[Run, Run]
 
+_NO_IDS = np.zeros(0, np.int32)
 _GROWTH = 8  # from one run to the next
 _SCANNED = 4096  # The coordinates that a scan reads in the time that it takes to ask a run.
 _PART = 2048  # A batch is cut into parts of at least this size, for threads to share,
@@ -42,19 +43,34 @@ class Search:
     def near(self, points: FloatArray) -> Pairs:
         """Return the sorted pairs of a row and a site."""
         runs = self.runs(self.sites.count, len(points))
+        if len(points) == 1:
+            return self.around(points, 0, runs)
         asking = self.run(np.arange(len(points), dtype=np.int32), points)
         return _sorted([pairs for run in runs for pairs in self.meet(points, asking, run)])
 
     def new_pairs(self, start: int, held: int, workers: int) -> Pairs:
         """Return the sorted pairs of a site from `start` on and an older one, if they fit."""
         rows, count = self.sites.rows, self.sites.count - start
-        old, parts = self.runs(start, count), self.parts(start)
+        old = self.runs(start, count)
+        if count == 1:
+            return self.around(rows, start, old)
+        parts = self.parts(start)
         if count > _SAMPLED and held + count * self.sites.count > most_pairs():
             check_pairs(self.sample(start, old, parts), count, held, self.metric.radius)
-        tasks = [(a, b) for i, a in enumerate(parts) for b in old + parts[: i + (count > 1)]]
+        tasks = [(a, b) for i, a in enumerate(parts) for b in old + parts[: i + 1]]
         threads = 1 if len(parts) == 1 else thread_count(workers)
         found = _map(lambda task: list(self.meet(rows, *task)), tasks, threads)
         return _sorted([pairs for batches in found for pairs in batches])
+
+    def around(self, rows: FloatArray, row: int, runs: list[Run]) -> Pairs:
+        """Return the sorted pairs of one row, in fewer calls than `meet` needs."""
+        single = self.run(np.array([row], np.int32), rows)
+        vs = np.concatenate([_NO_IDS, *(run.around(single) for run in runs)])
+        vs.sort()
+        self.proposed += len(vs)
+        return self.metric.within(
+            rows, single.ids.repeat(len(vs)), self.sites.rows, vs, self.sites.live
+        )
 
     def meet(self, rows: FloatArray, a: Run, b: Run) -> Iterator[Pairs]:
         """Give the pairs between two runs, of which the first may be of other rows than ours."""
