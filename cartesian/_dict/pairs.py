@@ -237,6 +237,7 @@ class Pairs:
             self.give_back_room()
 
     def pop_node(self, node: int) -> Value:
+        self.keys.order.rope.foresee_leaf(node)  # Its wait overlaps those of the store.
         value = self.store.pop_node(node)
         self.version += 1
         self.keys.remove(node)
