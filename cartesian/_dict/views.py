@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import ItemsView, Iterator, KeysView, Sequence, ValuesView
 from typing import Any, ClassVar, SupportsIndex, TypeVar, overload
 
@@ -62,9 +63,9 @@ class _InOrder(Sequence[T]):
             raise ValueError(f"{show(entry)} is not in the view")
         return rank
 
+    @abstractmethod
     def _find(self, entry: Any, start: int, stop: int) -> int:
         """Return `index` for bounds that are not negative, or NONE."""
-        raise NotImplementedError
 
     def _find_key(self, key: object, start: int, stop: int) -> int:
         rank = pairs_of(self._mapping).rank(key)
