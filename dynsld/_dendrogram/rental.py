@@ -29,7 +29,7 @@ _FORGIVEN = 64  # Each call forgives this many steps, so rare long walks build n
 _BUILD_STEPS = 3  # For each node, to build the index.
 _TOUCH_STEPS = 4  # For each touch, to catch up.
 _SEARCH_STEPS = 6  # For a search that a lagging index has to repeat.
-_STEPS_BETWEEN = 4  # So many steps are walked before a search is repeated.
+_STEPS_BETWEEN = 2  # So many steps are walked before a search is repeated.
 
 UNWANTED = 0  # Edits walk. ``"walk"`` stays here, and ``"search"`` never comes here.
 STALE = 1  # Edits search the index, which must catch up first.

@@ -20,7 +20,9 @@ from dynsld._dendrogram.search import SpineSearch
 if not cython.compiled:
     from dynsld._base.encodings import node_of, port_of, side_of, vertex_of
 
-_FIRST_STEPS = 3  # Most runs end this soon, so even a search begins by walking.
+# Most runs end this soon, so a search on a path begins by walking. In a forest each step would be a
+# cache miss, while the search reads rows that the index needs anyway to catch up.
+_FIRST_STEPS = 3
 _NO_LEAVES = int32s(0)
 
 
@@ -125,7 +127,7 @@ class Dendrogram:
                 break
             if not self.nodes.lighter(node_of(port), key, tie):
                 break
-            if self.search.usable and steps == _FIRST_STEPS:
+            if self.search.usable and (self.nodes.aged or steps == _FIRST_STEPS):
                 x = self.search.climb(x, key, tie, barred)
                 break
             x = node_of(port)
@@ -137,7 +139,7 @@ class Dendrogram:
 
     def top(self, x: int) -> int:
         """Return the root above `x`."""
-        if self.search.usable:
+        if self.search.usable and self.node[x].up != NONE:
             return self.search.top(x)
         steps = 0
         while self.node[x].up != NONE:

@@ -44,8 +44,13 @@ class ForestStore:
         if count > MAX_VERTICES:
             raise ValueError(f"{count} vertices are more than the limit of {MAX_VERTICES}")
         if count > len(self.tree.leaf):
+            first = self.edges.first
             self.edges.grow_vertices(count)
-            self.tree.leaf = resized(self.tree.leaf, len(self.edges.first), NONE)
+            try:
+                self.tree.leaf = resized(self.tree.leaf, len(self.edges.first), NONE)
+            except BaseException:
+                self.edges.first = first  # The two arrays are always of one length.
+                raise
         return 0
 
     def reserve(self, extra: int) -> int:

@@ -169,12 +169,11 @@ class Contraction:
     # A counting sort by level, so that no round looks at vertices that are too heavy for it.
 
     def sum_levels(self, lanes: int) -> None:
-        total = 0
-        for level in range(_LEVELS):
-            for lane in range(lanes):
-                at = lane * _LEVELS + level
-                total, self.tally[at] = total + self.tally[at], total
-            self.level_end[level] = total
+        total = at = 0
+        for _ in range(lanes * _LEVELS):  # Level by level, and within each lane by lane.
+            total, self.tally[at] = total + self.tally[at], total
+            self.level_end[at & (_LEVELS - 1)] = total
+            at += _LEVELS if at < (lanes - 1) * _LEVELS else 1 - (lanes - 1) * _LEVELS
 
     def sort(self, start: int, stop: int, lane: int) -> None:
         for i in range(start, stop):

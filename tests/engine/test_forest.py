@@ -1,16 +1,14 @@
 """The forest engine against Kruskal's algorithm."""
 
 import itertools
-import types
 
 import numpy as np
 import pytest
+from allocations import failing_allocation
 from oracles import STRATEGIES, TREE_SHAPES, kruskal_parents, seeded, tree_edges
 
-from dynsld._base import memory
 from dynsld._base.checks import strategy_code
 from dynsld._forest.forest import Forest
-from dynsld._spanning import union_find
 
 
 class Pair:
@@ -127,35 +125,27 @@ def test_auto_leaves_single_updates_that_prove_dear():
 
 @pytest.mark.parametrize("size", [5, 40, 300])
 @pytest.mark.parametrize("strategy", STRATEGIES)
-def test_a_batch_is_whole_or_absent_whichever_allocation_fails(strategy, size, monkeypatch):
-    countdown = [-1]
-
-    def failing(allocate):
-        def call(*args, **kwargs):
-            countdown[0] -= 1
-            if countdown[0] == -1:
-                raise MemoryError
-            return allocate(*args, **kwargs)
-
-        return call
-
-    numpy = types.SimpleNamespace(**vars(np))
-    numpy.zeros, numpy.empty, numpy.full = failing(np.zeros), failing(np.empty), failing(np.full)
-    for module in (memory, union_find):
-        monkeypatch.setattr(module, "np", numpy)
+def test_a_batch_is_whole_or_absent_whichever_allocation_fails(strategy, size):
     rng, refusals = seeded(), 0
     edges = tree_edges("ties", 700, rng)
     chosen = {edge: edges[edge] for edge in rng.sample([*edges], size)}
-    for survived in (0, 1, 2, *range(3, 60, 4)):
+    for number in (1, 2, 3, *range(4, 60, 4)):
         pair = Pair(edges, 700, strategy)
         for update in (pair.cut_many, pair.link_many):
-            countdown[0] = survived
             try:
-                update(chosen)
+                with failing_allocation(number, MemoryError, ("zeros", "empty", "full")):
+                    update(chosen)
             except MemoryError:
                 refusals += 1
                 pair.check()
                 update(chosen)
-            countdown[0] = -1
         pair.check()
     assert refusals
+
+
+@pytest.mark.parametrize("number", [1, 2])
+def test_vertices_are_reserved_whole_or_not_at_all(number):
+    pair = Pair({(0, 1): 5}, 2, "auto")
+    with pytest.raises(MemoryError), failing_allocation(number, MemoryError, ["zeros"]):
+        pair.forest.reserve_vertices(100)
+    pair.check()
