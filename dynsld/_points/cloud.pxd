@@ -14,7 +14,7 @@ cdef double _FAR
 
 @cython.final
 cdef class Cloud:
-    cdef readonly object metric, search
+    cdef readonly object metric, search, codec
     cdef readonly int min_samples
     cdef readonly Sites sites
     cdef readonly Neighbors neighbors
@@ -26,8 +26,8 @@ cdef class Cloud:
     @cython.locals(site=int)
     cdef void close(self, bint keep) noexcept
     cdef void bury(self, int site) noexcept
-    cdef int make_room(self, int slots) except -1
-    @cython.locals(slot=int32_t[::1], site=int32_t[::1])
+    cdef int make_room(self) except -1
+    @cython.locals(slot=int32_t[::1], site=int32_t[::1], count=int)
     cdef tuple attach(self, slots, sites)
     @cython.locals(site=int, slot=int, i=Py_ssize_t)
     cdef tuple settle(self)

@@ -14,6 +14,7 @@ import numpy as np
 from dynsld._base.checks import require
 from dynsld._base.constants import NONE
 from dynsld._base.floats import FloatArray, floats_of
+from dynsld._base.keys import FloatCodec
 from dynsld._base.memory import Int32Array, int32s, pick, roomier
 from dynsld._base.pickling import State
 from dynsld._points.layout import Draft
@@ -38,7 +39,7 @@ class Cloud:
 
     def __init__(self, metric: Metric, min_samples: int, width: int) -> None:
         self.metric, self.min_samples = metric, min_samples
-        self.sites, self.draft = Sites(width), Draft()
+        self.sites, self.draft, self.codec = Sites(width), Draft(), FloatCodec()
         self.neighbors, self.search = Neighbors(self.sites), Search(metric, self.sites)
         self.settled = 0  # The sites from this one on are of the open draft.
         self.dead = 0
@@ -48,7 +49,7 @@ class Cloud:
     def put(self, slots: Int32Array, points: FloatArray, held: int, workers: int) -> Edits:
         """Add or move some points, given that the graph holds so many edges."""
         sites = self.sites.place(points)
-        self.make_room(int(slots.max()) + 1)
+        self.make_room()
         if self.sites.count > self.settled:
             self.neighbors.add(self.search.new_pairs(self.settled, held, workers))
         return self.attach(slots, sites)
@@ -77,16 +78,18 @@ class Cloud:
         self.dead += 1
         self.neighbors.abandon(site)
 
-    def make_room(self, slots: int) -> int:
+    def make_room(self) -> int:
         if self.sites.count > len(self.draft.site_listed):
             self.neighbors.grow(len(self.sites.live))
             self.draft.grow_sites(len(self.sites.live))
-        if slots > len(self.draft.slot_listed):
-            self.draft.grow_slots(max(roomier(slots), len(self.draft.was.site)))
         return 0
 
     def attach(self, slots: Int32Array, sites: Int32Array) -> Edits:
-        slot, site = slots.data, sites.data
+        slot, site, count = slots.data, sites.data, 0
+        for i in range(len(slot)):
+            count = max(count, slot[i] + 1)
+        if count > len(self.draft.slot_listed):
+            self.draft.grow_slots(max(roomier(count), len(self.draft.was.site)))
         for i in range(len(slot)):
             self.draft.attach(slot[i], site[i])
         return self.settle()
@@ -102,7 +105,7 @@ class Cloud:
             draft.now.core[site] = self.core_of(site)
             if draft.differs(site):
                 draft.list_members(site)
-        return Wiring(draft, self.neighbors).edits()
+        return Wiring(draft, self.neighbors, self.codec).edits()
 
     def list_dependents(self, site: int) -> int:
         """List the sites that have this one within their core distance."""
@@ -198,7 +201,7 @@ class Cloud:
         self.sites.place(packed.rows)
         if self.sites.count != len(packed.rows):
             raise ValueError("a site is repeated")
-        self.make_room(int(packed.slots.max(initial=NONE)) + 1)
+        self.make_room()
         self.neighbors.add(packed.pairs)
         edges = self.attach(packed.slots, packed.sites)
         self.close(True)

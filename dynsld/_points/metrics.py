@@ -44,19 +44,19 @@ class Metric:
         if self.given == "haversine":
             if points.shape[1] != 2:
                 raise ValueError(f"haversine needs 2 coordinates, not {points.shape[1]}")
-            wrong = (np.abs(points) > (_POLE, 4 * _POLE)).any(axis=1)
+            wrong = np.abs(points) > (_POLE, 4 * _POLE)
             problem = "is not a latitude and a longitude in radians; np.radians converts degrees"
         elif self.given == "cosine":
             squares = np.einsum("ij,ij->i", points, points)
             wrong = (squares < _SHORTEST) | (squares > _LONGEST)
             problem = "has no cosine distance: it is a zero vector, or its length is beyond 1e±75"
         elif self.given in ("euclidean", "manhattan"):
-            wrong = (np.abs(points) > _LARGEST).any(axis=1)
+            wrong = np.abs(points) > _LARGEST
             problem = f"has a coordinate beyond {_LARGEST}"
         else:
             return
-        if wrong.any():
-            row = int(wrong.argmax())
+        if np.count_nonzero(wrong):
+            row = int(wrong.nonzero()[0][0])
             where = at(row) if batch else ""
             raise ValueError(f"the point {show(points[row].tolist())}{where} {problem}")
 

@@ -49,12 +49,13 @@ class Packed:
         distances = np.frombuffer(state["distances"], "<f8").astype(np.float64)
         slots, sites = (np.frombuffer(state[k], "<i4").astype(np.int32) for k in ("slots", "sites"))
         codes = np.frombuffer(state["pairs"], "<i8").astype(np.int64)
-        rows = rows.reshape(len(np.unique(sites)), state["width"])
+        rows = rows.reshape(np.count_nonzero(np.diff(sites, prepend=-1)), state["width"])
         newer, older = codes >> 32, codes & 0xFFFFFFFF
         if not (
             np.array_equal(np.sort(slots), np.arange(count, dtype=np.int32))
             and len(sites) == count
-            and ((0 <= sites) & (sites < len(rows))).all()
+            and np.isin(np.diff(sites, prepend=-1), (0, 1)).all()
+            and (sites >= 0).all()
             and np.isfinite(rows).all()
             and len(codes) == len(distances)
             and (codes[1:] > codes[:-1]).all()

@@ -115,7 +115,8 @@ class BlockRun(Run):
             return
         shifts = starts + counts - counts.cumsum()
         places = np.arange(total, dtype=np.intp) + shifts.repeat(counts)
-        pairs = np.unique(self.owners.repeat(counts) * len(other.ids) + other.owners[places])
+        pairs = np.sort(self.owners.repeat(counts) * len(other.ids) + other.owners[places])
+        pairs = pairs[np.diff(pairs, prepend=-1) != 0]
         yield pairs // len(other.ids), pairs % len(other.ids)
 
 

@@ -25,7 +25,7 @@ _Task = tuple[Run, Run]
 
 _NO_IDS = np.zeros(0, np.int32)
 _GROWTH = 8  # from one run to the next
-_SCANNED = 4096  # The coordinates that a scan reads in the time that it takes to ask a run.
+_SCANNED = 16384  # The coordinates that a scan reads in the time that it takes to ask a run.
 _PART = 2048  # A batch is cut into parts of at least this size, for threads to share,
 _PARTS = 8  # but into no more than these.
 _SAMPLED = 64  # One in so many new points is tried out, if their pairs might not fit.

@@ -26,8 +26,8 @@ _NO_EDGE = math.inf
 class Wiring:
     """Lists the edits that lead from `was` to `now`, but not the edges of points that go."""
 
-    def __init__(self, draft: Draft, neighbors: Neighbors) -> None:
-        self.draft, self.neighbors, self.codec = draft, neighbors, FloatCodec()
+    def __init__(self, draft: Draft, neighbors: Neighbors, codec: FloatCodec) -> None:
+        self.draft, self.neighbors, self.codec = draft, neighbors, codec
 
     def edits(self) -> Edits:
         """Return the edits, each pair at most once."""

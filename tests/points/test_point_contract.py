@@ -237,7 +237,7 @@ def test_an_addition_looks_at_few_points(metric):
     before = proposed(points)
     for name in range(20000, 22000):
         points.add(name, rows[name])
-    assert proposed(points) - before < 2000 * 400
+    assert proposed(points) - before < 2000 * 1500
 
 
 def test_too_many_pairs_are_refused_before_they_are_listed():
