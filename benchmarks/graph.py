@@ -1,4 +1,4 @@
-"""`GraphSLD` on nearest-neighbour graphs, against a rebuild with SciPy and Higra.
+"""`GraphSLD` on neighbour graphs and on hard shapes, against a rebuild with SciPy and Higra.
 
 The rebuild is handed a finished sparse matrix, and nobody is charged for finding neighbours.
 """
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import KDTree
+from scipy.spatial.distance import pdist
 from timing import at_least, best_of, bytes_held, duration, each, main, seconds, table, times
 
 from dynsld import GraphSLD
@@ -128,20 +129,107 @@ def dimensions_8() -> None:
     compare(8)
 
 
-def ladder_cut(n: int) -> tuple[float, float]:
-    """Time a cut and a rebuild of two light rails, with heavy rungs of which one is spanning."""
+def join(*parts: Edges) -> Edges:
+    u, v, weight = map(np.concatenate, zip(*parts, strict=True))
+    return u, v, weight
+
+
+def path_edges(spares: int) -> Edges:
+    """Return a path, with some heavy spare edges that each pass by one vertex."""
+    rng, v = np.random.default_rng(0), np.arange(1, POINTS)
+    u = rng.choice(POINTS - 2, spares, replace=False)
+    return join((v - 1, v, rng.random(len(v))), (u, u + 2, 1 + rng.random(spares)))
+
+
+def ladder_edges(n: int) -> Edges:
+    """Return two light rails, and heavy rungs of which the last is spanning."""
     rng, rails, rungs = np.random.default_rng(0), np.arange(2, n), np.arange(1, n, 2)
-    weight = np.concatenate([rng.random(len(rails)), 1 + rng.random(len(rungs))])
-    edges = np.concatenate([rails - 2, rungs - 1]), np.concatenate([rails, rungs]), weight
-    peer, graph = rebuild_seconds(edges, n), GraphSLD.from_arrays(*edges)
-    lightest = rungs[np.argsort(weight[len(rails) :])[:50]].tolist()
-    return mean(each(graph.cut, ((v - 1, v) for v in lightest))), peer
+    weight = np.sort(1 + rng.random(len(rungs)))[::-1]
+    rungs = rng.permutation(rungs)
+    return join((rails - 2, rails, rng.random(len(rails))), (rungs - 1, rungs, weight))
 
 
-def ladder() -> None:
-    spent, peer = ladder_cut(POINTS)
-    row = "cut the spanning rung, mean", duration(spent), duration(peer), times(peer / spent)
-    table(f"The worst case, a ladder of {POINTS:,} vertices", HEADER, [row])
+def bridged_edges(weight: float) -> Edges:
+    """Return two neighbour graphs, and last the one edge between them."""
+    half = POINTS // 2
+    u, v, distance = neighbor_edges(2, half)[0]
+    bridge = np.array([0]), np.array([half]), np.array([weight])
+    return join((u, v, distance), (u + half, v + half, distance), bridge)
+
+
+def complete_edges(n: int) -> Edges:
+    u, v = np.triu_indices(n, 1)
+    return u, v, pdist(np.random.default_rng(0).random((n, 2)))
+
+
+def relink_row(
+    name: str, edges: Edges, target: float | None, last: bool, rounds: int = 2_000
+) -> tuple[str, ...]:
+    """Cut and link the `last` edge, or else random spanning edges. A tenth as many warm up."""
+    n = int(max(edges[0].max(), edges[1].max())) + 1
+    peer = best_of(partial(minimum_spanning_tree, csr_array((edges[2], edges[:2]), shape=(n, n))))
+    graph = with_indexes(GraphSLD.from_arrays(*edges))
+    pool = np.transpose([c[-1:] for c in edges] if last else graph.to_arrays())
+    picks = pool[np.random.default_rng(0).integers(len(pool), size=(3, rounds))].tolist()
+
+    def relink(u: float, v: float, weight: float) -> None:
+        graph.cut(int(u), int(v))
+        graph.link(int(u), int(v), weight)
+
+    def relink_and_ask(u: float, v: float, weight: float) -> None:
+        graph.cut(int(u), int(v))
+        graph.cluster_size(int(u), weight)
+        graph.link(int(u), int(v), weight)
+        graph.merge_height(int(u), 0)
+
+    def nudge(u: float, v: float, _: float) -> None:
+        graph.set_weight(int(u), int(v), graph.weight(int(u), int(v)) + 1e-6)
+
+    plain = nudge if "raised" in name else relink
+    warm_up = sum(each(plain, picks[0][: rounds // 10]))
+    spent = mean(each(plain, picks[1]))
+    asked = "" if plain is nudge else duration(mean(each(relink_and_ask, picks[2])))
+    ratio = at_least(peer / spent, target) if target else times(peer / spent)
+    return name, duration(spent), duration(peer), ratio, asked, duration(warm_up)
+
+
+def relink_table(*cases: tuple[str, Edges, float | None, bool], rounds: int = 2_000) -> None:
+    table(
+        f"A cut and a link of one spanning edge, mean of {rounds:,}, against SciPy's spanning tree",
+        ("graph", "GraphSLD", "SciPy", "faster by", "with two queries", "warming up, in all"),
+        (relink_row(*case, rounds) for case in cases),
+    )
+
+
+def sparse() -> None:
+    relink_table(
+        ("a path of 200,000: a random edge", path_edges(0), 100, False),
+        ("the same with 100 spare edges", path_edges(100), 100, False),
+        ("the same with 10,000", path_edges(10_000), None, False),
+        ("a ladder of 200,000: its spanning rung", ladder_edges(POINTS), 1_000, True),
+    )
+
+
+def dense() -> None:
+    relink_table(
+        ("the 2-d neighbour graph of 200,000: a random edge", neighbor_edges(2)[0], 1_500, False),
+        ("the complete graph on 2,000: a random edge", complete_edges(2_000), 1_000, False),
+    )
+
+
+def bridges() -> None:
+    edges = bridged_edges(1.0)
+    relink_table(
+        ("two neighbour graphs of 100,000: their heavy bridge", edges, 1_000, True),
+        ("the same, only raised by 1e-6", edges, 1_000, True),
+    )
+
+
+def worst() -> None:
+    relink_table(
+        ("two neighbour graphs of 100,000: a light bridge", bridged_edges(1e-9), None, True),
+        rounds=20,
+    )
 
 
 def ties() -> None:
@@ -161,4 +249,4 @@ def ties() -> None:
 
 
 if __name__ == "__main__":
-    main(dimensions_2, dimensions_8, ladder, ties)
+    main(dimensions_2, dimensions_8, sparse, dense, bridges, worst, ties)

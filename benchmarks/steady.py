@@ -5,9 +5,10 @@ from __future__ import annotations
 import os
 import random
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from timing import main, table
+from timing import bytes_held, main, table
 
 from cartesian import CartesianDict, CartesianTree
 from cartesian.strings import SuffixCorpus, SuffixIndex
@@ -84,6 +85,39 @@ def tracked() -> list[str]:
     return row("DynSLD with a ClusterTracker", reweigh, 10**6)
 
 
+def recorded() -> list[str]:
+    edges = [(RNG.randrange(v), v, RNG.random()) for v in range(1, SIZE)]
+    tree = DynSLD(edges)
+
+    def relink(i: int) -> None:
+        u, v, weight = edges[i % len(edges)]
+        with tree.record_changes():
+            tree.cut(u, v)
+            tree.link(u, v, weight)
+
+    return row("DynSLD, two edits in each `record_changes`", relink, 10**6)
+
+
+def shrinking() -> None:
+    def cut_down(kind: type[DynSLD[int] | GraphSLD[int]], size: int) -> object:
+        container = kind((RNG.randrange(v), v, RNG.random()) for v in range(1, 10 * SIZE))
+        container.merge_height(0, container.cluster_size(0, 0.1))
+        for v in range(10 * SIZE - 1, size - 1, -1):
+            container.remove_vertex(v)
+        return container
+
+    sizes = (10 * SIZE, SIZE, 4)
+    table(
+        "Memory held by a tree with both indexes, from which vertices are removed one by one",
+        ["container", *(f"{size:,} vertices" for size in sizes)],
+        (
+            [kind.__name__]
+            + [f"{bytes_held(partial(cut_down, kind, size)) / 1e6:.2f} MB" for size in sizes]
+            for kind in (DynSLD, GraphSLD)
+        ),
+    )
+
+
 def text() -> list[str]:
     index = SuffixIndex(RNG.randbytes(SIZE))
 
@@ -118,10 +152,11 @@ def memory() -> None:
         mapping,
         forest,
         tracked,
+        recorded,
         graph,
     )
     table("The whole process, with 20,000 entries in the container", HEADER, (c() for c in cases))
 
 
 if __name__ == "__main__":
-    main(memory, strings)
+    main(memory, shrinking, strings)
