@@ -149,6 +149,14 @@ def ladder_edges(n: int) -> Edges:
     return join((rails - 2, rails, rng.random(len(rails))), (rungs - 1, rungs, weight))
 
 
+def ladder_cut(n: int) -> tuple[float, float]:
+    """Time a cut of the spanning rung, after the first, and a rebuild."""
+    edges = ladder_edges(n)
+    graph = with_indexes(GraphSLD.from_arrays(*edges))
+    spent = each(graph.cut, np.transpose(edges[:2])[:-52:-1].tolist())
+    return mean(spent[1:]), rebuild_seconds(edges, n)
+
+
 def bridged_edges(weight: float) -> Edges:
     """Return two neighbour graphs, and last the one edge between them."""
     half = POINTS // 2
@@ -205,7 +213,6 @@ def sparse() -> None:
     relink_table(
         ("a path of 200,000: a random edge", path_edges(0), 100, False),
         ("the same with 100 spare edges", path_edges(100), 100, False),
-        ("the same with 10,000", path_edges(10_000), None, False),
         ("a ladder of 200,000: its spanning rung", ladder_edges(POINTS), 1_000, True),
     )
 
@@ -214,6 +221,7 @@ def dense() -> None:
     relink_table(
         ("the 2-d neighbour graph of 200,000: a random edge", neighbor_edges(2)[0], 1_500, False),
         ("the complete graph on 2,000: a random edge", complete_edges(2_000), 1_000, False),
+        rounds=10_000,
     )
 
 
@@ -228,6 +236,7 @@ def bridges() -> None:
 def worst() -> None:
     relink_table(
         ("two neighbour graphs of 100,000: a light bridge", bridged_edges(1e-9), None, True),
+        ("a path of 200,000 with 10,000 spare edges", path_edges(10_000), None, False),
         rounds=20,
     )
 

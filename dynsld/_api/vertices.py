@@ -30,6 +30,7 @@ _LOW_31 = 2**31 - 1
 _BLOCK = 64  # lookups whose memory is read ahead together
 _STEPS = 3  # along a chain, when reading ahead
 _CACHED = 4096  # So few names stay in the cache anyway.
+_FLOATS = (float, np.floating)
 _NUMBER = object()  # In place of a name: the vertex is the int that is its hash.
 
 
@@ -91,7 +92,7 @@ class VertexTable:
         """Go on with a vertex that was not found, and may be a null or an Arrow scalar."""
         inner = unwrapped(vertex)
         if create and is_null(inner):
-            word = "NaN" if isinstance(inner, (float, np.floating)) else show(vertex)
+            word = "NaN" if isinstance(inner, _FLOATS) else show(vertex)
             raise ValueError(f"{word} cannot be a vertex: it stands for a missing value")
         if inner is not vertex and not is_null(inner):
             return self.place(inner, create)

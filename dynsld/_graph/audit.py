@@ -6,13 +6,16 @@ import numpy as np
 
 from dynsld._base.checks import require
 from dynsld._base.constants import NONE
-from dynsld._base.encodings import side_of
+from dynsld._base.encodings import node_of, port_of, side_of
 from dynsld._base.memory import column
 from dynsld._dendrogram.nodes import NodeRow
+from dynsld._dendrogram.order import node_order
 from dynsld._edges.audit import audit_adjacency
 from dynsld._edges.engine import Engine
 from dynsld._forest.forest import Forest
 from dynsld._graph.constants import SPANNING, SPARE
+from dynsld._graph.shortlists import ShortlistRow, Shortlists
+from dynsld._graph.spares import Spares
 
 
 def audit_graph(graph: Engine, forest: Forest) -> None:
@@ -38,3 +41,32 @@ def audit_graph(graph: Engine, forest: Forest) -> None:
     later = (key > rival_key) | ((key == rival_key) & (age > rival_age))
     require(same[spans], "the forest has another key or age for an edge")
     require(later[~spans], "the spanning forest is not the lightest")
+
+
+def audit_spares(graph: Engine, spares: Spares) -> None:
+    """Check that a built tree and its queue hold the spare edges, each on its parent's due side."""
+    live = graph.edges.live_edges()
+    up, role = (column(NodeRow, graph.nodes.node, field)[live] for field in ("up", "tag"))
+    hung, queued = up != NONE, np.isin(live, np.asarray(spares.queue)[: spares.queued])
+    require(role[hung] == SPARE, "a spanning edge is among the spare ones")
+    require(((role == SPARE) & ~hung & ~queued).sum() <= 1, "a spare edge is lost")
+    rank = np.zeros(graph.nodes.used, np.intp)
+    rank[live[node_order(graph.nodes, live, 1)]] = np.arange(len(live))
+    after = rank[live[hung]] > rank[node_of(up[hung])]
+    require(after == side_of(up[hung]), "the spare edges are out of order")
+
+
+def audit_shortlists(graph: Engine, shortlists: Shortlists) -> None:
+    """Check that each built list starts as the ports of its vertex do, lightest first."""
+    live = graph.edges.live_edges()
+    live = live[node_order(graph.nodes, live, 1)]
+    vertex = graph.ends(live).ravel()
+    order = np.argsort(vertex, kind="stable")
+    vertex, port = vertex[order], np.column_stack([port_of(live, 0), port_of(live, 1)]).flat[order]
+    count, partial, listed = (
+        column(ShortlistRow, shortlists.row, field) for field in ("count", "partial", "port")
+    )
+    rank = np.arange(len(vertex)) - np.searchsorted(vertex, vertex)
+    due = rank < count[vertex]
+    require(listed[vertex[due], rank[due]] == port[due], "a shortlist is wrong")
+    require(due.sum() == count.sum() and partial[vertex[~due]].all(), "a shortlist's end is wrong")

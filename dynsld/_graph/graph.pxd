@@ -20,7 +20,7 @@ cdef class Graph(Engine):
     cdef readonly int64_t sweeps
 
     cdef int successor(self, int e, int64_t former) except -2
-    @cython.locals(across=int32_t[::1], count=int32_t)
+    @cython.locals(tree=int32_t[::1], across=int32_t[::1], count=int32_t, apart=bint)
     cdef sweep(self)
     cpdef bint revise(self, bare, tuple pairs) except -1
     cdef edges_at(self, vertices)

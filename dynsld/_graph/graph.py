@@ -10,12 +10,12 @@ import numpy as np
 
 from dynsld._base import encodings
 from dynsld._base.constants import HEAVIEST, NONE
-from dynsld._base.memory import Int32Array, Int64Array, int32s
+from dynsld._base.memory import Int32Array, Int64Array, int32s, scratch
 from dynsld._dendrogram.order import node_order
 from dynsld._edges.engine import EdgeArrays, Engine
 from dynsld._forest.constants import FEW
 from dynsld._forest.forest import Forest
-from dynsld._graph.audit import audit_graph
+from dynsld._graph.audit import audit_graph, audit_shortlists, audit_spares
 from dynsld._graph.constants import SPANNING, SPARE, UNDECIDED
 from dynsld._graph.intake import Intake
 from dynsld._graph.replacement import ReplacementSearch
@@ -42,6 +42,10 @@ class Graph(Engine):
 
     def audit(self) -> None:
         audit_graph(self, self.forest)
+        if self.store.spares.built:
+            audit_spares(self, self.store.spares)
+        if self.store.shortlists.built:
+            audit_shortlists(self, self.store.shortlists)
 
     # Single updates.
 
@@ -95,10 +99,13 @@ class Graph(Engine):
         for e in range(nodes.used):
             if nodes.node[e].tag == SPANNING and edges.edge[e].live:
                 trees.join(edges.edge[e].end[0], edges.edge[e].end[1])
-        across, count = int32s(nodes.count), 0
+        tree = int32s(len(edges.first))
+        for v in range(len(tree)):
+            tree[v] = trees.sets.find(v)
+        across, count = scratch(nodes.count), 0
         for e in range(nodes.used):
-            u, v = edges.edge[e].end[0], edges.edge[e].end[1]
-            if edges.edge[e].live and self.store.spares.is_spare(e) and trees.apart(u, v):
+            apart = tree[edges.edge[e].end[0]] != tree[edges.edge[e].end[1]]
+            if apart and edges.edge[e].live and nodes.node[e].key != HEAVIEST:
                 across[count] = e
                 count += 1
         candidates = np.asarray(across)[:count]

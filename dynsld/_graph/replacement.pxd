@@ -22,6 +22,7 @@ cdef class ReplacementSearch:
     cdef int run(self, int e, int64_t former) except -3
     cdef int start(self, int e, int64_t former) except -1
     cdef bint flood(self, int64_t steps) except -1
+    @cython.locals(few=bint)
     cdef bint race(self, int x) except -1
     cdef int pay(self, int64_t steps) except -1
     cdef bint test(self, int x) except -1

@@ -16,7 +16,7 @@ from dynsld._graph.store import GraphStore
 _HEAD_START = 128  # Most searches end within so many steps of Prim's.
 
 # Costs, in steps.
-_A_TEST = 16  # Of one spare edge.
+_A_TEST = 64  # Of one spare edge.
 _AN_UPDATE = 512
 _A_SORTED_EDGE = 2
 _SWEPT_A_STEP = 8  # Edges and vertices.
@@ -73,9 +73,9 @@ class ReplacementSearch:
 
     def race(self, x: int) -> bool:
         """Let all three take turns at the forest's edge `x`. Has one finished in time?"""
-        # The fewer spare edges there are for each vertex, the likelier the tests are to win.
-        turn = 2 * _A_TEST * self.store.spare_count() // self.store.forest.count()
-        turn = max(4, min(turn, 2 * _HEAD_START))
+        # The tests get most of the time if that lets them try every spare edge, and else a fifth.
+        few = _A_TEST * self.store.spare_count() < self.deadline - self.steps
+        turn = _A_TEST // 8 if few else 4 * _A_TEST
         while self.steps < self.deadline or not self.spares.built:
             if not self.spares.built:
                 self.pay(turn)

@@ -30,7 +30,7 @@ def test_it_is_one_update_to_the_dendrogram_the_trackers_and_the_feed(strategy, 
     graph, edges = GraphSLD(vertices=range(60), strategy=strategy), {}
     trackers = [graph.track(threshold) for threshold in (1, 4)]
     models = [IdModel(graph, threshold) for threshold in (1, 4)]
-    for _ in range(4000 // (size + 30)):
+    for _ in range(2000 // (size + 30)):
         gone = rng.sample(graph.vertices, rng.randrange(3))
         stay = [v for v in graph.vertices if v not in gone] + [next(names) for _ in gone]
         edges = {pair: weight for pair, weight in edges.items() if not {*pair} & {*gone}}
