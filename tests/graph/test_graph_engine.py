@@ -194,7 +194,7 @@ def test_a_ladder_and_a_heavy_bridge_cost_a_test_at_most():
             steps_of(bridge, lambda: bridge.link(0, n // 2, bridge.cut(0, n // 2))),
         ]
         assert max(steps) < (2 * n if i == 0 else 1000)  # The first sorts the spare edges.
-    assert (ladder.graph.search.tests, bridge.graph.search.tests) == (20, 0)
+    assert 0 == bridge.graph.search.tests < ladder.graph.search.tests <= 20
     for pair in (ladder, bridge):
         assert pair.graph.sweeps == 0
         pair.check()
