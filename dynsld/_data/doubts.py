@@ -43,6 +43,15 @@ def doubt_floats(vertices: NDArray[Any], name: str) -> None:
         )
 
 
+def doubt_clocks(times: list[Any], instants: NDArray[Any], name: str) -> None:
+    """Warn if different instants have become equal as Python's objects."""
+    if any(getattr(time, "fold", 0) for time in times) and len({*times}) < len(np.unique(instants)):
+        warn(
+            f"{name} holds times of an hour that the clocks repeat, and Python takes those that "
+            "read alike for one vertex; convert the column to UTC"
+        )
+
+
 def doubt_loops(own: NDArray[Any], others: NDArray[Any]) -> None:
     """Warn if the weights between points and themselves are the greatest of all."""
     if len(own) > 1 and len(others) and others.min() < own.min() >= others.max():

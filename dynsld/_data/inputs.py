@@ -17,7 +17,7 @@ from dynsld._base.keys import float_keys
 from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._base.messages import at, show
 from dynsld._data.column import Column as Entries
-from dynsld._data.doubts import doubt_floats
+from dynsld._data.doubts import doubt_clocks, doubt_floats
 from dynsld._data.reading import check_length, is_columnar, read_column
 from dynsld._data.scalars import unwrapped
 from dynsld._data.spelling import number_in
@@ -202,7 +202,12 @@ def _flat(values: Any, name: str) -> NDArray[Any] | list[Any]:
 def _entries(source: Entries, name: str) -> NDArray[Any] | list[Any]:
     source = source.whole(name).decoded()
     values = source.values
-    return values if isinstance(values, list) or values.dtype.kind in "biuf" else source.objects()
+    if isinstance(values, list) or values.dtype.kind in "biuf":
+        return values
+    times = source.objects()
+    if source.form.zone is not None:
+        doubt_clocks(times, values, name)
+    return times
 
 
 def _range(values: range, name: str) -> Int64Array | list[int]:
