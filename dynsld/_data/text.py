@@ -31,7 +31,10 @@ def repeated_text(source: Any, name: str) -> Column | None:
             return None
         library, source = imported("pyarrow"), array.__arrow_array__()
     if library.__name__ == "pyarrow" and str(source.type) == "string_view":
-        source = source.cast(library.large_string())  # Views have no `take`.
+        try:
+            source = source.cast(library.large_string())  # Views have no `take`.
+        except NotImplementedError:  # In old versions they have no cast either.
+            return None
     rows = np.random.default_rng(0).choice(len(source), _SAMPLE, replace=False)
     sample = source.gather(rows) if library.__name__ == "polars" else source.take(rows)
     if _ROWS_A_TEXT * _distinct(read_known(library, sample, name).objects()) > len(source):

@@ -19,7 +19,7 @@ nx = pytest.importorskip("networkx")
 pytestmark = pytest.mark.filterwarnings("error::dynsld.DataWarning")
 
 POINTS = np.random.default_rng(0).integers(0, 12, (60, 2))  # Some are equal.
-REPEATED_HOUR = [1729989000, 1729992600]  # Both read 02:30 in Central Europe.
+REPEATED_HOUR = pl.Series([1729989000_000, 1729992600_000]).cast(pl.Datetime("ms", "CET"))
 both = pytest.mark.parametrize("cls", [DynSLD, GraphSLD])
 
 
@@ -168,7 +168,7 @@ def similar(**options):
             lambda: DynSLD.from_table(read("a,i,j,d\nx,1,2,1\nx,2,z,1"), [*"ai"], [*"aj"], "d"),
             "'2'",
         ),
-        (lambda: DynSLD(vertices=pa.array(REPEATED_HOUR, pa.timestamp("s", "CET"))), "UTC"),
+        (lambda: DynSLD(vertices=REPEATED_HOUR), "UTC"),
         (similar, "similarities"),
         (lambda: similar(X=POINTS), "similarities"),
         (lambda: GraphSLD.from_sparse(neighbors.kneighbors_graph(POINTS, 3)), "no distances"),

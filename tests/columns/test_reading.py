@@ -49,7 +49,8 @@ def test_times_keep_their_zone_and_their_nanoseconds():
 
 
 def test_rarer_columns():
-    assert read(pl.Series([2**100, None], dtype=pl.Int128)) == [2**100, None]
+    if hasattr(pl, "Int128"):
+        assert read(pl.Series([2**100, None], dtype=pl.Int128)) == [2**100, None]
     assert read(pl.Series(["b", None], dtype=pl.Categorical)) == ["b", None]
     assert read(pa.nulls(2)) == read(pl.Series([None, None])) == [None, None]
     assert read(pa.RunEndEncodedArray.from_arrays([2, 3], [7, None])) == [7, 7, None]
