@@ -19,6 +19,7 @@ nav:
       - dicts.md
       - forests.md
       - graphs.md
+      - points.md
       - strings.md
       - data.md
       - Calls and costs: api.md

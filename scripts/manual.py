@@ -15,7 +15,7 @@ from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
 
 ROOT = Path(__file__).resolve().parent.parent
-PUBLIC_MODULES = ("cartesian", "cartesian.strings", "dynsld")
+PUBLIC_MODULES = ("cartesian", "cartesian.strings", "dynsld", "dynsld.sklearn")
 SESSION = re.compile(r"^>>> .*(?:\n.+)*", re.MULTILINE)
 
 

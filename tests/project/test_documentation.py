@@ -10,7 +10,7 @@ import sys
 import pytest
 from freshness import PACKAGES, ROOT
 
-PUBLIC_MODULES = ("dynsld", "cartesian", "cartesian.strings")
+PUBLIC_MODULES = ("dynsld", "dynsld.sklearn", "cartesian", "cartesian.strings")
 SOURCES = sorted(path for top in PACKAGES for path in (ROOT / top).rglob("*.py"))
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 CODE_BLOCK = re.compile(r"^```(python|pycon)\n(.*?)^```", re.MULTILINE | re.DOTALL)
