@@ -130,15 +130,14 @@ def key_ranges(n: int) -> Point:
 
 
 def relinks(n: int) -> Point:
-    def ours(tree: forest.Tree, chosen: np.ndarray, warm_up: int) -> float:
-        edges = DynSLD.from_arrays(*tree)
-        plan = tree.rows(chosen).triples()
-        return mean(each(lambda u, v, w: (edges.cut(u, v), edges.link(u, v, w)), plan)[warm_up:])
+    def ours(tree: forest.Tree, plan: list[forest.Round]) -> float:
+        return forest.round_times(forest.refresh(DynSLD.from_arrays(*tree)), plan).mean()
 
     tree, stars = forest.random_tree(n), forest.interleaved_stars(n)
+    plans = forest.same_pairs(tree, CALLS), forest.other_pairs(tree, CALLS)
     found = {
-        "DynSLD, random tree": ours(tree, RNG.integers(n - 1, size=CALLS + 1000), 1000),
-        "DynSLD, interleaved stars": ours(stars, np.zeros(10, np.int64), 0),
+        "DynSLD, random tree": max(ours(tree, plan) for plan in plans),
+        "DynSLD, interleaved stars": ours(stars, [(0, 1, 1.0, 0, 1)] * 10),
     }
     peers = {"Higra, random tree": tree, "Higra, interleaved stars": stars}
     return found, {name: forest.higra_rebuild(tree) for name, tree in peers.items()}
@@ -195,7 +194,7 @@ def ranges() -> None:
 def clusters() -> None:
     two_panels(
         "clusters",
-        ("Forest: cut and link an edge, or rebuild", "vertices", relinks),
+        ("Forest: cut, link and query, or rebuild", "vertices", relinks),
         (
             "Graph: remove a point or a rung, or rebuild",
             "vertices",
