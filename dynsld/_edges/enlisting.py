@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import cython
+import numpy as np
 
 from dynsld._base.memory import int32s, scratch
 from dynsld._base.parallel import Job
@@ -15,8 +16,7 @@ if not cython.compiled:
 
 _FILE, _COUNT, _DEAL, _ENLIST = range(4)
 _AHEAD = 16
-_BLOCK_BITS = 10  # A lane owns blocks of vertices, so that lanes seldom share a cache line.
-_APART = 32  # Entries between two lanes' tallies, for the same reason.
+_APART = 32  # Entries between two lanes' tallies, so that they share no cache line.
 
 
 class Enlisting(Job):
@@ -30,9 +30,10 @@ class Enlisting(Job):
         self.dealt = scratch(len(end) if self.crew > 1 else 0)  # Positions in `end`, by owner.
         self.tally = int32s(self.crew * (self.crew + _APART))  # By lane, and then by owner.
         self.bound = int32s(self.crew + 1)
-        self.owner = int32s((len(edges.first) >> _BLOCK_BITS) + 1)
-        for block in range(len(self.owner)):
-            self.owner[block] = block % self.crew
+        # A lane owns blocks of a grain of vertices.
+        self.shift = int(self.grain()).bit_length() - 1
+        blocks = np.arange((len(edges.first) >> self.shift) + 1, dtype=np.int32)
+        self.owner = (blocks % self.crew).data
 
     def add(self, ids: memoryview) -> None:
         """Add the edges under these ids. This cannot fail."""
@@ -61,7 +62,7 @@ class Enlisting(Job):
         else:
             table = lane * (self.crew + _APART)
             for i in range(start, stop):
-                tally = table + self.owner[self.end[i] >> _BLOCK_BITS]
+                tally = table + self.owner[self.end[i] >> self.shift]
                 at = self.tally[tally]
                 self.tally[tally] = at + 1
                 if phase == _DEAL:

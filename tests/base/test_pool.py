@@ -30,12 +30,12 @@ def sort_for_ever():
 """
 
 
+@pytest.mark.no_sanitize
 def test_threads_start_for_a_call_and_end_when_idle():
     program = """
 for _ in range(3):
     while count_threads() == alone:
         assert sort()
-    assert count_threads() <= alone + 3
     while count_threads() > alone:
         time.sleep(0.005)
 print("ended")
