@@ -13,7 +13,7 @@ import numpy as np
 from dynsld._base.constants import MAX_EDGES
 from dynsld._base.floats import FloatArray
 
-_PEAK_BYTES_A_PAIR = 200
+_PEAK_BYTES_A_PAIR = 256  # A build was measured at 208.
 _CGROUP_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
 _SURE = 4  # standard errors
 

@@ -48,7 +48,8 @@ class Run:
         """Propose ids for a run of one point, which is of this kind unless this is the plainest."""
         if type(self) is Run:
             return self.ids
-        return self.ids[np.concatenate([columns for _, columns in single.meet(self)])]
+        found: NDArray[np.intp] = np.concatenate([columns for _, columns in single.meet(self)])
+        return self.ids[found]
 
 
 class TreeRun(Run):
