@@ -11,7 +11,7 @@ import numpy as np
 from dynsld._base import encodings
 from dynsld._base.constants import HEAVIEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s, scratch
-from dynsld._dendrogram.order import node_order
+from dynsld._dendrogram.order import merge_order
 from dynsld._edges.engine import EdgeArrays, Engine
 from dynsld._forest.constants import FEW
 from dynsld._forest.forest import Forest
@@ -25,6 +25,7 @@ from dynsld._spanning.boruvka import Boruvka
 
 _LINKS_A_SWAP = 4  # Most links of a batch stay spare, and so many take the time of one swap.
 _NO_EDGES = np.zeros(0, np.int32)
+_NO_LINKS = (_NO_EDGES, _NO_EDGES, np.zeros(0, np.int64), np.zeros(0, np.int64))
 
 
 class Graph(Engine):
@@ -120,7 +121,7 @@ class Graph(Engine):
 
     def cut_many(self, edges: Int32Array) -> int:
         keys = np.full(len(edges), HEAVIEST, np.int64)
-        return self.apply(Revision(self.store, edges, keys), None)
+        return self.apply(Revision(self.store, edges, keys), _NO_LINKS)
 
     def revise(self, bare: Int32Array, pairs: EdgeArrays) -> bool:
         """Cut the edges at some vertices, and give some other pairs their keys, or fail whole.
@@ -129,29 +130,35 @@ class Graph(Engine):
         may be a loop or repeated. Return whether any edge was cut or raised.
         """
         us, vs, keys, ages = pairs
-        edges = encodings.node_of(self.edges.find_many(us, vs))
-        known, cut = edges != NONE, self.edges_at(bare)
-        new = np.flatnonzero(~known & (keys != HEAVIEST))
-        revision = Revision(
-            self.store,
-            np.concatenate([cut, edges[known]]),
-            np.concatenate([np.full(len(cut), HEAVIEST, np.int64), keys[known]]),
-        )
-        self.apply(revision, (us[new], vs[new], keys[new], ages[new]))
+        ports = self.edges.find_many(us, vs)
+        known = ports != NONE
+        new = (~known & (keys != HEAVIEST)).nonzero()[0]
+        edges, targets = encodings.node_of(ports[known]), keys[known]
+        if len(bare):
+            cut = self.edges_at(bare)
+            edges = np.concatenate([cut, edges])
+            targets = np.concatenate([np.full(len(cut), HEAVIEST, np.int64), targets])
+        revision = Revision(self.store, edges, targets)
+        batch = (us[new], vs[new], keys[new], ages[new]) if len(new) else _NO_LINKS
+        self.apply(revision, batch)
         return revision.rises
 
     def edges_at(self, vertices: Int32Array) -> Int32Array:
         ports = [port for v in vertices.tolist() for port in self.edges.ports(v)]
         edges = encodings.node_of(np.array(ports, np.int32))
-        return np.unique(edges) if len(vertices) > 1 else edges
+        if len(vertices) > 1:
+            edges.sort()  # With the next line, many times quicker than `np.unique`.
+            edges = edges[np.diff(edges, prepend=NONE) != 0]
+        return edges
 
-    def apply(self, revision: Revision, batch: EdgeArrays | None) -> int:
-        """Make a revision and link a batch, or fail whole. With no batch, nothing may fall."""
+    def apply(self, revision: Revision, batch: EdgeArrays) -> int:
+        """Make a revision and link a batch, or fail whole."""
         self.forest.reserve(1)
         revision.raise_spares()
         try:
             self.fill(revision)
-            if batch is not None and self.take_in(batch, revision.lower()) != NONE:
+            fallen = revision.lower()
+            if (len(fallen) or len(batch[0])) and self.take_in(batch, fallen) != NONE:
                 raise ValueError("a pair of vertices is a loop, or is repeated")
         except BaseException:
             revision.undo()
@@ -170,7 +177,12 @@ class Graph(Engine):
             else:
                 intake.add()
                 if intake.refused == NONE:
-                    self.admit_each(intake.after(fallen))
+                    keys, ages = batch[2], batch[3]
+                    edges = intake.after(fallen)
+                    if len(fallen):
+                        keys, ages = self.describe(edges)[2:]
+                    # Lightest first, so that none evicts another.
+                    self.admit_each(edges[merge_order(keys, ages, 1)])
             kept = intake.refused == NONE
         finally:
             if not kept:
@@ -178,8 +190,7 @@ class Graph(Engine):
         return intake.refused
 
     def admit_each(self, edges: Int32Array) -> int:
-        # Lightest first, so that none evicts another.
-        edge = edges[node_order(self.nodes, edges, 1)].data
+        edge = edges.data
         self.forest.reserve(min(len(edge), len(self.edges.first) - self.forest.count()))
         for i in range(len(edge)):
             self.store.admit(edge[i])
