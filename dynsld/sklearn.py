@@ -52,7 +52,9 @@ class DynamicDBSCAN(ClusterMixin, BaseEstimator):  # type: ignore[misc]
         points: PointSLD[int] = PointSLD.from_points(
             self._checked(X, True), self.eps, metric=self.metric, min_samples=self.min_samples
         )
-        anchors = np.array([-1 if row is None else row for row in points._nearest_cores(points)])
+        anchors = np.array(
+            [-1 if row is None else row for row in points._nearest_cores(points)], np.int64
+        )
         cores = np.flatnonzero(anchors == np.arange(len(points), dtype=np.int64))
         ids = np.unique(points.labels(points.radius)[cores], return_inverse=True)[1]
         first_ids = dict(zip(cores.tolist(), ids.tolist(), strict=True))

@@ -22,6 +22,6 @@ def float64s(count: int) -> memoryview[float]:
 
 def longer(old: memoryview[float], count: int, fill: float = 0.0) -> memoryview[float]:
     """Return a longer copy, padded with `fill`."""
-    array = np.full(count, fill) if fill else np.zeros(count)
+    array = np.full(count, fill, np.float64) if fill else np.zeros(count)
     array[: len(old)] = old
     return floats_of(array)

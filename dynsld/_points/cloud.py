@@ -160,7 +160,7 @@ class Cloud:
         """Return the slot of the core point nearest to each of some rows, or NONE."""
         now = self.draft.now
         anchor = np.full(len(points), NONE, np.int32).data
-        least = floats_of(np.full(len(points), _FAR))
+        least = floats_of(np.full(len(points), _FAR, np.float64))
         for start in range(0, len(points), _QUERIES):
             codes, distances = self.search.near(points[start : start + _QUERIES])
             code, distance = codes.data, floats_of(distances)

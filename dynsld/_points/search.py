@@ -119,7 +119,7 @@ class Search:
         for group in np.split(points, [4**k for k in range(1, int(math.log(len(points), 4)) + 1)]):
             if len(group):
                 asking = self.run(np.arange(len(group), dtype=np.int32), group)
-                shares = np.full(len(group), -0.5)  # Each will meet itself.
+                shares = np.full(len(group), -0.5, np.float64)  # Each will meet itself.
                 for run in old + parts:
                     for codes, _ in self.meet(group, asking, run):
                         met = np.bincount((codes >> 32).astype(np.intp), minlength=len(group))
