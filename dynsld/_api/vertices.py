@@ -31,6 +31,7 @@ _BLOCK = 64  # lookups whose memory is read ahead together
 _STEPS = 3  # along a chain, when reading ahead
 _CACHED = 4096  # So few names stay in the cache anyway.
 _FLOATS = (float, np.floating)
+_DOUBTED = 2**16  # Among so many new texts, spaces that a file has round its ids will show.
 _NUMBER = object()  # In place of a name: the vertex is the int that is its hash.
 
 
@@ -159,8 +160,9 @@ class VertexTable:
 
     def doubt_newer(self, count: int) -> None:
         """Warn if a vertex after the first `count` is another one, spelt otherwise."""
-        new = [self.name(slot) for slot in self.newest(self.count - count)]
-        doubt_ids(new, self.holds, self.objects < self.count)
+        mixed, fresh = self.objects < self.count, self.count - count
+        slots = self.newest(fresh if mixed else min(fresh, _DOUBTED))
+        doubt_ids([self.name(slot) for slot in slots], self.holds, mixed)
 
     def holds(self, vertex: object) -> bool:
         return self.find(vertex) != NONE
