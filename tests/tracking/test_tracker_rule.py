@@ -75,7 +75,7 @@ def test_ids_and_events_follow_the_rule(strategy, kind, shape):
     container = kind([(u, v, rng.randrange(10)) for u, v in sorted(pairs)], strategy=strategy)
     trackers = [container.track(threshold) for threshold in THRESHOLDS]
     models = [IdModel(container, threshold) for threshold in THRESHOLDS]
-    names = (name(i) for i in itertools.count(n) for name in (int, str))
+    names = (name(i) for i in itertools.count(n) for name in (int, hex))
     for step in range(90):
         with trackers[1].record_events() as middle, trackers[2].record_events() as high:
             random_update(container, rng, names)
