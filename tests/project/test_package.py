@@ -1,6 +1,7 @@
 """The package as a whole: what is loaded, what imports what, and what type checkers see."""
 
 import ast
+import builtins
 import importlib
 import re
 import shutil
@@ -18,7 +19,6 @@ import dynsld
 LAYERS = (
     "dynsld._base",
     "dynsld._data",
-    "dynsld._base.columns",
     "dynsld._interop",
     "dynsld._rope",
     "dynsld._rc",
@@ -69,6 +69,21 @@ def imports_of(path):
             yield from (alias.name for alias in node.names)
 
 
+def unchecked_type_tests(source):
+    """Yield the line of each `isinstance` that Cython would take apart into unchecked calls.
+
+    A Ctrl-C inside one of those comes out later, as a TypeError or a SystemError.
+    """
+    for node in ast.walk(ast.parse(source)):
+        match node:
+            case ast.Call(ast.Name("isinstance"), [_, ast.BinOp()]):
+                yield node.lineno
+            case ast.Call(ast.Name("isinstance"), [_, ast.Tuple(classes)]):
+                built_in = all(hasattr(builtins, ast.unparse(item)) for item in classes)
+                if not built_in and not any(isinstance(item, ast.Starred) for item in classes):
+                    yield node.lineno
+
+
 def python(*arguments, folder=ROOT):
     result = subprocess.run(
         [sys.executable, *arguments], cwd=folder, capture_output=True, text=True
@@ -108,12 +123,30 @@ def test_imports_run_downward():
                 assert LAYERS.index(layer(name)) <= own, f"{path} imports {name}"
 
 
+def test_compiled_modules_name_their_tuples_of_classes():
+    modules = [header.with_suffix(".py") for header in freshness.headers()]
+    sources = {path: (ROOT / path).read_text(encoding="utf-8") for path in modules}
+    assert not [f"{path}:{n}" for path in modules for n in unchecked_type_tests(sources[path])]
+
+
+def test_unchecked_type_tests_are_told_from_safe_ones():
+    classes = ["int | str", "(int, Set)", "(int, str)", "Set", "_SETS", "(int, *_SETS)"]
+    source = "\n".join(f"isinstance(x, {text})" for text in classes)
+    assert list(unchecked_type_tests(source)) == [1, 2]
+
+
 @pytest.mark.no_sanitize
-def test_type_checkers_see_precise_types(tmp_path):
-    pytest.importorskip("mypy")
-    # From another folder mypy takes the packages for installed ones, and so needs py.typed.
+@pytest.mark.parametrize(
+    ("checker", "options", "verdict"),
+    [("mypy", ["--strict"], "Success"), ("pyright", ["--pythonpath", sys.executable], "0 errors")],
+    ids=["mypy", "pyright"],
+)
+def test_type_checkers_see_precise_types(tmp_path, monkeypatch, checker, options, verdict):
+    pytest.importorskip(checker)
+    monkeypatch.setenv("PYRIGHT_PYTHON_IGNORE_WARNINGS", "1")  # Or it looks for a newer version.
+    # From another folder they take the packages for installed ones, and so need py.typed.
     shutil.copy(ROOT / "tests/project/typed_usage.py", tmp_path)
-    assert "Success" in python("-m", "mypy", "--strict", "typed_usage.py", folder=tmp_path)
+    assert verdict in python("-m", checker, *options, "typed_usage.py", folder=tmp_path)
 
 
 def test_no_document_installs_the_project_by_name():
