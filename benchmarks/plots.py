@@ -147,13 +147,17 @@ def removals(n: int) -> Point:
     edges = graph.neighbor_edges(2, n)[0]
     points = GraphSLD.from_arrays(*edges)
     leaving = RNG.choice(n, (n // 20, 1), replace=False).tolist()
-    cut, rebuild = graph.ladder_cut(n)
+    u, v, distance = graph.neighbor_edges(2, half := n // 2)[0]
+    bridge = np.array([0]), np.array([half]), np.array([0.0])
+    halves = graph.join((u, v, distance), (u + half, v + half, distance), bridge)
+    joined = GraphSLD.from_arrays(*halves)
+    relinked = each(lambda: (joined.cut(0, half), joined.link(0, half, 0.0)), [()] * 20)
     found = {
         "GraphSLD, nearest neighbours": mean(each(points.remove_vertex, leaving)),
-        "GraphSLD, ladder": cut,
+        "GraphSLD, a light bridge": mean(relinked),
     }
     peers = {"SciPy and Higra, nearest neighbours": graph.rebuild_seconds(edges, n)}
-    return found, peers | {"SciPy and Higra, ladder": rebuild}
+    return found, peers | {"SciPy and Higra, a light bridge": graph.rebuild_seconds(halves, n)}
 
 
 def keystrokes(n: int) -> Point:
@@ -196,7 +200,7 @@ def clusters() -> None:
         "clusters",
         ("Forest: cut, link and query, or rebuild", "vertices", relinks),
         (
-            "Graph: remove a point or a rung, or rebuild",
+            "Graph: remove a point, or cut and link a bridge",
             "vertices",
             removals,
             [200, 2000, 20_000, 200_000],
