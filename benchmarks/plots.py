@@ -148,10 +148,10 @@ def removals(n: int) -> Point:
     points = GraphSLD.from_arrays(*edges)
     leaving = RNG.choice(n, (n // 20, 1), replace=False).tolist()
     u, v, distance = graph.neighbor_edges(2, half := n // 2)[0]
-    bridge = np.array([0]), np.array([half]), np.array([0.0])
+    bridge = np.array([0]), np.array([half]), np.array([1e-9])
     halves = graph.join((u, v, distance), (u + half, v + half, distance), bridge)
     joined = GraphSLD.from_arrays(*halves)
-    relinked = each(lambda: (joined.cut(0, half), joined.link(0, half, 0.0)), [()] * 20)
+    relinked = each(lambda: (joined.cut(0, half), joined.link(0, half, 1e-9)), [()] * 20)
     found = {
         "GraphSLD, nearest neighbours": mean(each(points.remove_vertex, leaving)),
         "GraphSLD, a light bridge": mean(relinked),
