@@ -17,11 +17,11 @@ nav:
   - Guide:
       - sequences.md
       - dicts.md
-      - forests.md
+      - Forests: forests.md
       - graphs.md
       - points.md
       - strings.md
-      - data.md
+      - Data: data.md
       - Calls and costs: api.md
       - benchmarks.md
   - Reference: []
@@ -34,6 +34,8 @@ theme:
   name: material
   font: false  # The site loads nothing from elsewhere.
   features: [navigation.tabs, navigation.footer, search.highlight, toc.follow]
+
+extra_css: [style.css]
 
 markdown_extensions:
   - pymdownx.highlight
