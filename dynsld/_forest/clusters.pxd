@@ -7,7 +7,7 @@ from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._dendrogram.tour cimport Tour
 from dynsld._edges.adjacency cimport Adjacency
 from dynsld._forest.store cimport ForestStore
-from dynsld._spanning.shared_sets cimport SharedSets
+from dynsld._spanning.union_find cimport UnionFind
 
 cdef int FREE, NONE, _COUNT, _LIST, _PLACE, _GATHER, _UNITE, _COPY, _AHEAD
 cdef int64_t ANY_AGE, _TOUR_GAIN
@@ -23,7 +23,7 @@ cdef class LightEdges(Job):
 @cython.final
 cdef class Labels(Job):
     cdef Adjacency edges
-    cdef SharedSets sets
+    cdef UnionFind sets
     cdef int32_t[::1] edge, vertex, position, end, tally
     cdef int64_t[::1] label
 

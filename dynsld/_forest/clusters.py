@@ -11,7 +11,7 @@ from dynsld._base.parallel import Job
 from dynsld._dendrogram.tour import Tour
 from dynsld._forest.constants import ANY_AGE
 from dynsld._forest.store import ForestStore
-from dynsld._spanning.shared_sets import SharedSets
+from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
     from dynsld._base.atomics import atomic_load
@@ -54,9 +54,9 @@ class Labels(Job):
         self.edges, self.edge, self.vertex = store.edges, edges.data, vertices.data
         self.position = scratch(len(store.tree.leaf))
         self.end = scratch(2 * len(edges))  # The position at each port.
-        self.sets = SharedSets(len(vertices))
         self.label = int64s(len(vertices))
         self.tally = scratch(self.lanes(len(vertices) >> 1))
+        self.sets = UnionFind(len(vertices), shared=len(self.tally) > 1)
 
     def number(self) -> Int64Array:
         count, lanes = len(self.vertex), len(self.tally)
@@ -106,13 +106,10 @@ class Leaves(Job):
 
     def find(self, v: int, key: int, limit: int) -> list[int]:
         """Return the cluster of `v`, or nothing if it has over `limit` vertices."""
-        found = self.store.small_cluster(v, key, min(limit, self.grain()))
-        if found or limit <= self.grain():
-            return found
         count = self.store.nodes.used
         lanes = self.lanes(count)
-        walked = min(limit, count // (_TOUR_GAIN * lanes) + 1)
-        found = self.store.small_cluster(v, key, walked)
+        walked = limit if lanes == 1 else min(limit, count // (_TOUR_GAIN * lanes) + 1)
+        found = self.store.walk_cluster(v, key, walked)
         if found or walked == limit:
             return found
         self.store.rental.ready()

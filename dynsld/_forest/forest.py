@@ -135,7 +135,8 @@ class Forest(Engine):
 
     def link_many(self, us: Int32Array, vs: Int32Array, keys: Int64Array, ages: Int64Array) -> int:
         if len(us) == 1:
-            return 0 if self.link(us[0], vs[0], keys[0], ages[0]) == NONE else NONE
+            e = self.link(us.item(), vs.item(), keys.item(), ages.item())
+            return 0 if e == NONE else NONE
         return Links(self.linker, self.costs, (us, vs, keys, ages)).apply() if len(us) else NONE
 
     def cut_many(self, edges: Int32Array) -> int:
@@ -202,8 +203,10 @@ class Forest(Engine):
         return e != NONE and self.key(e) <= key
 
     def cluster(self, v: int, key: int, limit: int) -> list[int]:
-        """Return the cluster of `v` in leaf order, or nothing if it is above `limit`. O(limit)."""
-        return Leaves(self.store).find(v, key, limit)
+        """Return the cluster of `v` in leaf order, or nothing if it is above `limit`."""
+        small = min(limit, self.store.index.grain())  # These never pay for setting up threads.
+        found = self.store.walk_cluster(v, key, small)
+        return found if found or small == limit else Leaves(self.store).find(v, key, limit)
 
     def cluster_top(self, v: int, key: int) -> int:
         """Return a number that just the vertices in the cluster of `v` share."""

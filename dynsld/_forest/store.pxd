@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport leaf_of, node_of, opposite, port_of, side_of, vertex_of
+from dynsld._base.parallel cimport prefetch
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._dendrogram.rental cimport RentedIndex
 from dynsld._dendrogram.rewiring cimport Rewiring
@@ -45,5 +46,5 @@ cdef class ForestStore:
     cdef int cluster_before(self, int v, int64_t key, int64_t age) noexcept nogil
     cdef int top_before(self, int v, int x, int64_t key, int64_t age) noexcept nogil
     cdef int cluster_size(self, int v, int64_t key) noexcept nogil
-    cdef list small_cluster(self, int v, int64_t key, int64_t limit)
+    cdef list walk_cluster(self, int v, int64_t key, int64_t limit)
     cdef list leaves(self, int top, int64_t limit)

@@ -20,6 +20,7 @@ from dynsld._forest.ledger import Ledger
 
 if not cython.compiled:
     from dynsld._base.encodings import leaf_of, node_of, opposite, port_of, side_of, vertex_of
+    from dynsld._base.memory import prefetch
 
 
 class ForestStore:
@@ -84,9 +85,9 @@ class ForestStore:
                 self.tree.defer(error)
 
     def clean_marks(self) -> int:
-        """Provide `marks`, a zero for each port. Whoever writes to it zeroes it again."""
-        if len(self.marks) < 2 * self.nodes.capacity:
-            self.marks = int32s(2 * self.nodes.capacity)
+        """Provide `marks`, a zero for each node. Whoever writes to it zeroes it again."""
+        if len(self.marks) < self.nodes.capacity:
+            self.marks = int32s(self.nodes.capacity)
         return 0
 
     def add_edge(self, u: int, v: int, key: int, age: int) -> int:
@@ -166,26 +167,29 @@ class ForestStore:
             return 1
         return self.rental.index.subtree_size(self.rental.index.climb(x, key, ANY_AGE)) + 1
 
-    def small_cluster(self, v: int, key: int, limit: int) -> list[int]:
+    def walk_cluster(self, v: int, key: int, limit: int) -> list[int]:
         """Return the cluster of `v`, left to right, or nothing if it has over `limit` vertices."""
-        top, port, nodes = leaf_of(v), self.tree.leaf[v], 0
+        top, port, nodes = NONE, self.tree.leaf[v], 0
         while port != NONE and self.tree.node[node_of(port)].key <= key and nodes < limit:
             top, port, nodes = node_of(port), self.tree.node[node_of(port)].up, nodes + 1
         self.tree.steps += nodes
-        return self.leaves(top, limit) if nodes < limit else []
+        if nodes == limit:
+            return []
+        return [v] if top == NONE else self.leaves(top, limit)
 
     def leaves(self, top: int, limit: int) -> list[int]:
-        found, child, nodes = [], top, 0
-        while True:
-            while child >= 0:
-                child, nodes = self.tree.child_in(port_of(child, 0)), nodes + 1
+        found, port, nodes = [], port_of(top, 0), 1
+        while nodes < limit:
+            child = self.tree.node[node_of(port)].child[side_of(port)]
+            if child >= 0:
+                prefetch(self.tree.node[max(self.tree.node[node_of(port)].child[1], 0)].up)
+                port, nodes = port_of(child, 0), nodes + 1
                 self.tree.steps += 1
-                if nodes == limit:
-                    return []
+                continue
             found.append(vertex_of(child))
-            port = self.tree.leaf[vertex_of(child)]
-            while child != top and side_of(port):
-                child, port = node_of(port), self.tree.node[node_of(port)].up
-            if child == top:
-                return found
-            child = self.tree.child_in(opposite(port))
+            while side_of(port):  # Both children of this node are done.
+                if node_of(port) == top:
+                    return found
+                port = self.tree.node[node_of(port)].up
+            port = opposite(port)
+        return []

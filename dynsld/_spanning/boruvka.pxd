@@ -16,7 +16,6 @@ cdef class Boruvka:
     cdef int trees, count
 
     cdef bint join(self, int u, int v) noexcept nogil
-    cdef bint apart(self, int u, int v) noexcept nogil
     cdef int load(self, list batches) except -1
     cdef void grow(self) noexcept nogil
     cdef chosen(self)

@@ -24,16 +24,8 @@ class Boruvka:
         self.best, self.best_key = int32s(vertices), int64s(vertices)
 
     def join(self, u: int, v: int) -> bool:
-        """Put two vertices into one tree, and say whether they were apart."""
-        a, b = self.sets.find(u), self.sets.find(v)
-        if a == b:
-            return False
-        self.sets.unite(a, b)
-        return True
-
-    def apart(self, u: int, v: int) -> bool:
-        """Are two vertices in different trees? Like `join`, this is for use before `grow`."""
-        return self.sets.find(u) != self.sets.find(v)
+        """Before `grow`, put two vertices into one tree, and say whether they were apart."""
+        return self.sets.unite(u, v)
 
     def load(self, batches: list[EdgeArrays]) -> int:
         """Take the edges among which `grow` chooses."""
@@ -59,15 +51,13 @@ class Boruvka:
 
     def renumber(self) -> None:
         trees = 0
-        for t in range(self.trees):
-            self.number[t] = trees
-            trees += self.sets.above[t] < 0
-        for t in range(self.trees):
-            self.number[t] = self.number[self.sets.find(t)]
+        for t in range(self.trees):  # A parent comes before its child, and so has its number.
+            word, self.number[t] = self.sets.word[t], trees
+            self.number[t] = self.number[t if word >= 0 else ~word]
+            trees += word >= 0
         self.trees = trees
         for t in range(trees):
-            self.sets.above[t] = self.best[t] = NONE
-            self.best_key[t] = HEAVIEST
+            self.sets.word[t], self.best[t], self.best_key[t] = 0, NONE, HEAVIEST
 
     def drop_inner_edges(self) -> None:
         count = 0
@@ -93,5 +83,5 @@ class Boruvka:
     def take_lightest(self) -> None:
         for t in range(self.trees):
             i = self.best[t]
-            if i != NONE and self.join(self.u[i], self.v[i]):
+            if i != NONE and self.sets.unite(self.u[i], self.v[i]):
                 self.taken[self.position[i]] = 1

@@ -3,16 +3,16 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport leaf_of, node_of, port_of
 from dynsld._base.parallel cimport Job, atomic_load, atomic_replace, atomic_store, prefetch
-from dynsld._spanning.shared_sets cimport SharedSets
+from dynsld._spanning.union_find cimport UnionFind
 
 cdef int NONE, _CLAIM, _UNITE, _MERGE, _FETCH, _GRAINS_A_BAND, _AHEAD
 
 
 @cython.final
 cdef class Kruskal(Job):
-    cdef SharedSets sets
+    cdef UnionFind sets
     cdef int32_t[::1] end, root, child, latest, up, top, cyclic
-    cdef int count, band, first
+    cdef int count, band, crew, first
 
     cdef bint run(self) noexcept nogil
     cdef void claim(self, int start, int stop) noexcept nogil

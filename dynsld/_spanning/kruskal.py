@@ -12,7 +12,7 @@ import cython
 from dynsld._base.constants import NONE
 from dynsld._base.memory import int32s, scratch
 from dynsld._base.parallel import Job
-from dynsld._spanning.shared_sets import SharedSets
+from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
     from dynsld._base.atomics import atomic_load, atomic_replace, atomic_store
@@ -32,8 +32,9 @@ class Kruskal(Job):
         self.end = end  # The vertex at each port.
         self.count = len(end) // 2
         self.band = _GRAINS_A_BAND * self.grain()
+        self.crew = self.lanes(2 * min(self.band, self.count))
         # One port of a band *claims* each cluster there. The cluster's root holds it, plus one.
-        self.sets = SharedSets(vertices)
+        self.sets = UnionFind(vertices, shared=self.crew > 1)
         self.root = scratch(2 * min(self.band, self.count))
         self.child = scratch(len(end))  # Until its band merges, the port that has the claim.
         self.latest = scratch(len(end))  # By claim: an edge of the cluster, or its only leaf.
@@ -46,7 +47,7 @@ class Kruskal(Job):
         self.first = 0
         while self.first < self.count:
             size = min(self.band, self.count - self.first)
-            lanes = self.lanes(2 * size)
+            lanes = min(self.lanes(2 * size), self.crew)
             self.fork(_CLAIM, 2 * size, lanes)
             self.fork(_UNITE, size, lanes)
             if self.cyclic[0]:

@@ -1,16 +1,18 @@
 cimport cython
 from libc.stdint cimport int32_t
 
-from dynsld._base.parallel cimport prefetch
+from dynsld._base.parallel cimport atomic_load, atomic_replace, atomic_store, prefetch
 
 cdef int NONE, _AHEAD
 
 
 @cython.final
 cdef class UnionFind:
-    cdef int32_t[::1] above
+    cdef int32_t[::1] word
+    cdef bint shared
 
     cdef int find(self, int x) noexcept nogil
-    cdef int unite(self, int a, int b) noexcept nogil
+    cdef void expect(self, int later, int sooner) noexcept nogil
+    cdef bint unite(self, int a, int b) noexcept nogil
     @cython.locals(u=int32_t[:], v=int32_t[:])
     cpdef int first_cycle(self, us, vs) except -2

@@ -1,52 +1,63 @@
-"""Disjoint sets, by size and with path halving."""
+"""Disjoint sets, which many lanes can search and join at once. Each call is O(log n) amortized."""
 
 from __future__ import annotations
 
 import cython
-import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array
+from dynsld._base.memory import Int32Array, int32s
 
 if not cython.compiled:
+    from dynsld._base.atomics import atomic_load, atomic_replace, atomic_store
     from dynsld._base.memory import prefetch
 
 _AHEAD = 12
 
 
 class UnionFind:
-    """Sets of the ints ``0:count``."""
+    """Sets of the ints ``0:count``. A parent is less than its child, so a root is the least."""
 
-    def __init__(self, count: int) -> None:
-        self.above = np.full(count, NONE, np.int32).data  # At a root, minus the size.
+    def __init__(self, count: int, shared: bool = False) -> None:
+        self.shared = shared  # Whether several lanes may `unite` at once.
+        self.word = int32s(count)  # ``~parent``. At a root it is the owner's, and not negative.
 
     def find(self, x: int) -> int:
-        """Return the representative of a set."""
-        while self.above[x] >= 0:
-            parent = self.above[x]
-            if self.above[parent] < 0:
-                return parent
-            self.above[x] = self.above[parent]
-            x = self.above[parent]
+        """Return the root of a set, and halve the path to it."""
+        word = atomic_load(self.word, x)
+        while word < 0:
+            above = atomic_load(self.word, ~word)
+            if above >= 0:
+                return ~word
+            atomic_store(self.word, x, above)
+            x = ~above
+            word = atomic_load(self.word, x)
         return x
 
-    def unite(self, a: int, b: int) -> int:
-        """Join the sets of two different representatives, and return the new one."""
-        if self.above[a] > self.above[b]:
-            a, b = b, a
-        self.above[a] += self.above[b]
-        self.above[b] = a
-        return a
+    def expect(self, later: int, sooner: int) -> None:
+        """Prefetch for two searches to come. `sooner` has been `later` before."""
+        prefetch(self.word[later])
+        prefetch(self.word[max(~atomic_load(self.word, sooner), 0)])
+
+    def unite(self, a: int, b: int) -> bool:
+        """Join the sets of two members, and return whether they were apart."""
+        while True:
+            a, b = self.find(a), self.find(b)
+            if a == b:
+                return False
+            if not self.shared:
+                self.word[max(a, b)] = ~min(a, b)
+                return True
+            word = atomic_load(self.word, max(a, b))
+            if word >= 0 and atomic_replace(self.word, max(a, b), word, ~min(a, b)):
+                return True
 
     def first_cycle(self, us: Int32Array, vs: Int32Array) -> int:
         """Join pairs in turn. Return the position of the first that is joined already, or NONE."""
         u, v = us.data, vs.data
         for i in range(len(u)):
             if i + _AHEAD < len(u):
-                prefetch(self.above[u[i + _AHEAD]])
-                prefetch(self.above[v[i + _AHEAD]])
-            a, b = self.find(u[i]), self.find(v[i])
-            if a == b:
+                prefetch(self.word[u[i + _AHEAD]])
+                prefetch(self.word[v[i + _AHEAD]])
+            if not self.unite(u[i], v[i]):
                 return i
-            self.unite(a, b)
         return NONE
