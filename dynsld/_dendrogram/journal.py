@@ -15,11 +15,11 @@ class Journal:
         self.count = 0
 
     def grow(self, capacity: int) -> int:
-        """Make room for nodes below `capacity`."""
+        """Make room for nodes below `capacity`; on failure nothing changes."""
         if capacity > len(self.noted):
-            self.moved = resized(self.moved, capacity)
-            self.parent = resized(self.parent, capacity)
+            moved, parent = resized(self.moved, capacity), resized(self.parent, capacity)
             self.noted = resized(self.noted, capacity)
+            self.moved, self.parent = moved, parent
         return 0
 
     def note(self, x: int, parent: int) -> None:

@@ -1,12 +1,14 @@
 """The forest engine against Kruskal's algorithm."""
 
 import itertools
+from contextlib import suppress
 
 import numpy as np
 import pytest
 from allocations import failing_allocation
 from oracles import STRATEGIES, TREE_SHAPES, kruskal_parents, seeded, tree_edges
 
+from dynsld import DynSLD
 from dynsld._base.checks import strategy_code
 from dynsld._forest.forest import Forest
 
@@ -148,4 +150,24 @@ def test_vertices_are_reserved_whole_or_not_at_all(number):
     pair = Pair({(0, 1): 5}, 2, "auto")
     with pytest.raises(MemoryError), failing_allocation(number, MemoryError, ["zeros"]):
         pair.forest.reserve_vertices(100)
+    pair.check()
+
+
+def test_a_recording_forest_grows_a_little_after_it_failed_to_grow_much():
+    batch = range(100, 1100), range(101, 1101), 1.0
+    for number in itertools.count(1):
+        forest = DynSLD([(0, 1, 1.0)], vertices=range(1101))
+        with forest.record_changes():
+            with suppress(MemoryError), failing_allocation(number, MemoryError, ["zeros"]) as calls:
+                forest.link_many(*batch)
+            for v in range(2, 50):
+                forest.link(v - 1, v, v)
+        forest.validate()
+        if calls.left > 0:
+            break
+
+
+def test_a_batch_of_one_edge_is_a_single_link():
+    pair = Pair({(70_000, 90_000): 5}, 10**5, "auto")  # The hash of such ends needs 64 bits.
+    assert pair.link_many({(90_000, 70_000): 1}) == 0
     pair.check()
