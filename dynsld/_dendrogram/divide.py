@@ -27,7 +27,7 @@ _STEPS_A_TASK = 64
 
 
 class DividedMerge(Job):
-    """A task is two pieces of spines, each a bottom port and a top node. It needs no lag."""
+    """A task is two pieces of spines, each a bottom port and a top node. The index is exact."""
 
     def __init__(self, rewiring: Rewiring, index: SpineIndex, shorter: int) -> None:
         Job.__init__(self, rewiring.workers)

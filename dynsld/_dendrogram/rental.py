@@ -109,7 +109,7 @@ class RentedIndex(SpineSearch):
         """It needs the index, without lag. Once that is paid for, ``"auto"`` edits use it too."""
         if not self.index.fresh():
             self.walk()
-            self.unmerged()
+            self.unmerged()  # In case the refresh fails, and leaves no index.
             self.index.refresh(self.nodes.capacity)
         self.usable = self.exact = True
         self.state, self.debt = UNWANTED if self.strategy == WALK else SOUND, 0

@@ -14,8 +14,7 @@ if not cython.compiled:
     from dynsld._base.encodings import node_of, side_of, vertex_of
     from dynsld._base.memory import prefetch
 
-_WRITE = 0
-_NOTE = 1
+_WRITE, _NOTE = range(2)
 _AHEAD = 12
 _NOTHING = int32s(0)
 

@@ -17,12 +17,7 @@ from dynsld._dendrogram.rewiring import Rewiring
 if not cython.compiled:
     from dynsld._base.encodings import node_of
 
-_EXTRACT = 0
-_MERGE = 1
-_COUNT = 2
-_FILTER = 3
-_LIST_CHILDREN = 4
-_WALK = 5
+_EXTRACT, _WALK, _MERGE, _COUNT, _FILTER, _LIST_CHILDREN = range(6)
 _STREAMING = 3  # A step through arrays costs about an eighth of a cache miss.
 
 

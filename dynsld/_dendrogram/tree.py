@@ -62,7 +62,7 @@ class Dendrogram:
         return 0
 
     def attach(self, child: int, port: int) -> None:
-        """Hang a node or a leaf in a port, or make it a root. The only writer of pointers."""
+        """Hang a node or a leaf in a port, or make it a root, and tell those who listen."""
         self.changes += 1
         if port == NONE:
             self.root = child
@@ -139,8 +139,8 @@ class Dendrogram:
 
     def top(self, x: int) -> int:
         """Return the root above `x`."""
-        if self.search.usable and self.node[x].up != NONE:
-            return self.search.top(x)
+        if self.search.usable:  # With an exact index this writes nothing, so lanes may share it.
+            return x if self.node[x].up == NONE else self.search.top(x)
         steps = 0
         while self.node[x].up != NONE:
             x = node_of(self.node[x].up)

@@ -17,8 +17,7 @@ from dynsld._forest.store import ForestStore
 if not cython.compiled:
     from dynsld._base.encodings import node_of, opposite, port_of, side_of
 
-_EXPLORE = 0
-_LABEL = 1
+_EXPLORE, _LABEL = range(2)
 
 
 class Flood(Job):

@@ -8,9 +8,7 @@ from dynsld._base.memory import Int32Array, Int64Array, int32s
 from dynsld._base.parallel import Job
 from dynsld._forest.store import ForestStore
 
-_BOTTLENECKS = 0
-_SIZES = 1
-_CROWNS = 2
+_BOTTLENECKS, _SIZES, _CROWNS = range(3)
 _MISSES_A_QUERY = 16
 
 

@@ -55,7 +55,7 @@ class Contraction:
 
     def level(self, v: int) -> int:
         """Return the first round whose limit a cluster is below."""
-        size, level = self.total(v), 0
+        size, level = self.total(v), 0  # Each bit that the table has no room for is two levels.
         while size >= 2048:
             size, level = size >> 9, level + 18
         return level + _LEVEL[size]
@@ -103,6 +103,7 @@ class Contraction:
         return up
 
     def enlist(self, start: int, stop: int, shared: bool) -> None:
+        """Append a range of `spare` to `listed`."""
         if shared:
             at = atomic_add(self.count, 0, stop - start)
         else:
@@ -120,7 +121,7 @@ class Contraction:
             v = self.listed[i]
             slots = self.open_slots(v)
             while slots:
-                slot, slots = (slots & -slots) >> 1, slots & (slots - 1)
+                slot, slots = (slots & -slots) >> 1, slots & (slots - 1)  # Take the lowest bit.
                 far = self.cluster[v].bound[slot]
                 self.cluster[holder_of(far)].child[way_of(far)] = self.cluster[v].child[slot]
                 atomic_store(self.word, self.word_of(far, _BOUND), joint_of(v, slot))
@@ -150,7 +151,7 @@ class Contraction:
             if i + 3 * _AHEAD < stop:
                 prefetch(self.cluster[self.listed[i + 3 * _AHEAD]].up)
             v = self.listed[i]
-            for slot in range(3):
+            for slot in range(3):  # Complement those that are negative.
                 self.cluster[v].size[slot] ^= self.cluster[v].size[slot] >> 31
             level = self.level(v)
             self.tally[lane * _LEVELS + level] += 1
@@ -169,11 +170,12 @@ class Contraction:
     # A counting sort by level, so that no round looks at vertices that are too heavy for it.
 
     def sum_levels(self, lanes: int) -> None:
-        total = at = 0
-        for _ in range(lanes * _LEVELS):  # Level by level, and within each lane by lane.
-            total, self.tally[at] = total + self.tally[at], total
-            self.level_end[at & (_LEVELS - 1)] = total
-            at += _LEVELS if at < (lanes - 1) * _LEVELS else 1 - (lanes - 1) * _LEVELS
+        total = 0
+        for level in range(_LEVELS):
+            for lane in range(lanes):
+                at = lane * _LEVELS + level
+                total, self.tally[at] = total + self.tally[at], total
+            self.level_end[level] = total
 
     def sort(self, start: int, stop: int, lane: int) -> None:
         for i in range(start, stop):
@@ -194,6 +196,7 @@ class Contraction:
     # Contracting.
 
     def is_ready(self, v: int, limit: int) -> bool:
+        """Has a vertex fewer than three neighbours, and would its cluster be below the limit?"""
         first, second = self.cluster[v].bound[0], self.cluster[v].bound[1]
         has_room = (first == NONE) | (second == NONE) | (self.cluster[v].bound[2] == NONE)
         return has_room & (self.total(v) < limit)
@@ -208,7 +211,7 @@ class Contraction:
                 self.prefetch_bounds(soon if self.is_ready(soon, limit) else self.listed[i])
             v = self.listed[i]
             goes = self.is_ready(v, limit) and not self.yields(v, round_, limit)
-            self.spare[waiting] = self.spare[chosen] = v
+            self.spare[waiting] = self.spare[chosen] = v  # Only one end moves on, with no branch.
             waiting, chosen = waiting + 1 - goes, chosen - goes
         return stop - waiting
 
@@ -248,7 +251,7 @@ class Contraction:
     def contract_in_turn(self) -> int:
         """Do all rounds of a short list, each greedily. Return the number of vertices looked at."""
         done = steps = 0
-        round_ = 2
+        round_ = 2  # Each of these rounds stands for two hashed ones, so the limit doubles.
         while done < self.count[0]:
             level = min(round_, _LEVELS - 1)
             steps += self.level_end[level] - done

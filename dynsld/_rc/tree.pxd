@@ -5,7 +5,7 @@ from dynsld._base.encodings cimport holder_of
 from dynsld._base.parallel cimport Job, prefetch
 from dynsld._rc.contraction cimport Cluster, Contraction
 
-cdef int NONE, _FEW_GRAINS, _FIRST_ROUND, _BLOCK, _AHEAD
+cdef int NONE, _FEW_GRAINS, _FIRST_ROUND, _MOST_LOOKS, _BLOCK, _AHEAD
 cdef int _ISOLATE, _DISSOLVE_TOUCHED, _DISSOLVE_ANCESTORS, _UNCOVER, _LOAD, _WEIGH, _SORT
 cdef int _CHOOSE, _CONTRACT
 

@@ -3,9 +3,9 @@
 The owner of the forest edits it, calls `touch` on both ends of every link and cut, and calls
 `refresh` before the next query. All that was touched then goes through one batch update.
 
-Like a splay tree, the tree pays for a long way to the root by shortening it, so k touches take
-O(k log(1 + n/k)) amortized. A cluster that is *lanky* all the same has its longest way touched
-before the refresh ends, which keeps the height of each cluster logarithmic in its size.
+A cluster that comes out *lanky* has its longest way touched before the refresh ends, which keeps
+the height of each cluster logarithmic in its size. So k touches dissolve O(k log(1 + n/k))
+clusters. That contracting them takes no more, lanky ones included, is measured and not proved.
 """
 
 from __future__ import annotations
@@ -21,19 +21,13 @@ if not cython.compiled:
     from dynsld._base.encodings import holder_of
     from dynsld._base.memory import prefetch
 
-# Parallel phases.
-_ISOLATE = 0
-_DISSOLVE_TOUCHED = 1
-_DISSOLVE_ANCESTORS = 2
-_UNCOVER = 3
-_LOAD = 4
-_WEIGH = 5
-_SORT = 6
-_CHOOSE = 7
-_CONTRACT = 8
+# Parallel phases: of an update, of a build, and of a round of either.
+_DISSOLVE_TOUCHED, _DISSOLVE_ANCESTORS, _UNCOVER, _LOAD, _WEIGH, _SORT = range(6)
+_ISOLATE, _CHOOSE, _CONTRACT = range(6, 9)
 
 _FEW_GRAINS = 4
-_FIRST_ROUND = 3
+_FIRST_ROUND = 3  # Its limit lets clusters of up to three vertices form.
+_MOST_LOOKS = 8  # For each vertex, at mending lanky clusters: balance is worth only a few builds.
 _BLOCK = 8  # So many clusters are summarized at a time, while they are in the cache.
 _AHEAD = 8
 _EMPTY = Contraction(0)  # Shared by all trees that are not built.
@@ -105,7 +99,7 @@ class RCTree(Job):
 
     def refresh(self, size: int) -> int:
         """Catch up with a forest on the vertices ``0:size``. Only a first build can fail."""
-        if size != self.size or size == 0:
+        if size != self.size or size == 0:  # A size of 0 also stands for having no storage.
             self.built = False
             self.allocate(size)
             self.size = size
@@ -138,8 +132,8 @@ class RCTree(Job):
 
     def catch_up(self) -> None:
         lanky = self.build() if self.swamped() else self.update()
-        deadline = self.steps + 8 * self.size  # Balance is worth no more than a few builds.
-        while lanky and self.steps < deadline:
+        before = self.steps
+        while lanky and (self.steps - before) // _MOST_LOOKS < self.size:
             self.touch_lanky()
             lanky = self.update()
 
