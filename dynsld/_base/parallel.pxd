@@ -63,7 +63,7 @@ cdef extern from *:
     bint atomic_replace "sld_replace_at"(
         int32_t[::1] words, int64_t i, int old, int x) noexcept nogil
 
-cdef int MAX_LANES
+cdef int MAX_LANES, _SUM, _SHIFT
 cdef int64_t _grain
 cdef int _core_limit
 cdef object _scheduler
@@ -79,6 +79,14 @@ cdef class Job:
     cdef void fork(self, int phase, int64_t count, int lanes) noexcept nogil
     cdef int spread(self, int phase, int64_t count, int lanes) noexcept
     cdef int prefix_sums(self, int32_t[::1] tallies, int64_t count) noexcept nogil
+
+
+@cython.final
+cdef class Scan(Job):
+    cdef int32_t[::1] value, tally
+    cdef int count
+
+    cdef int run(self) noexcept
 
 
 cdef void _run_lane(Job job, int phase, int64_t count, int lane, int lanes) noexcept nogil

@@ -11,11 +11,14 @@ import cython
 
 from dynsld._base.constants import MAX_LANES
 from dynsld._base.cores import core_limit
+from dynsld._base.memory import scratch
 
 if not cython.compiled:
     from dynsld._base.pool import allowed_cores, helpers, reset_pool, run_lanes
 
 Scheduler = Callable[[Callable[[int], None], int, int], None]
+
+_SUM, _SHIFT = range(2)
 
 _grain = 2048
 _core_limit = core_limit()
@@ -92,6 +95,29 @@ class Job:
         for i in range(count):
             tallies[i], total = total, total + tallies[i]
         return total
+
+
+class Scan(Job):
+    """`Job.prefix_sums` for an array that is too long for one lane."""
+
+    def __init__(self, values: memoryview, count: int, workers: int) -> None:
+        Job.__init__(self, workers)
+        self.value, self.count = values, count
+        self.tally = scratch(self.lanes(self.count >> 3))
+
+    def run(self) -> int:
+        self.spread(_SUM, self.count, len(self.tally))
+        total = self.prefix_sums(self.tally, len(self.tally))
+        self.spread(_SHIFT, self.count, len(self.tally))
+        return total
+
+    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        total = self.tally[lane] if phase == _SHIFT else 0
+        for i in range(start, stop):
+            total += self.value[i]
+            if phase == _SHIFT:
+                self.value[i] = total - self.value[i]
+        self.tally[lane] = total
 
 
 def thread_count(workers: int) -> int:

@@ -18,14 +18,18 @@ cdef class Nodes:
     cdef readonly Node[::1] node
     cdef readonly int64_t[::1] age
     cdef readonly int capacity, used, count
+    cdef int32_t[::1] stack
     cdef int spare
     cdef bint aged
 
     cdef int room(self) noexcept nogil
     cpdef int grow(self, int capacity) except -1
     cdef int take(self) noexcept nogil
+    cdef int unused(self, int i) noexcept nogil
+    cdef void taken(self, int count) noexcept nogil
     cdef int allocate(self, int64_t key) noexcept nogil
     cdef void release(self, int x) noexcept nogil
+    cdef void stack_up(self, int x, int i) noexcept nogil
     cdef void clear(self, int x, int up) noexcept nogil
     cdef bint lighter(self, int x, int64_t key, int64_t tie) noexcept nogil
     cdef bint precedes(self, int x, int y) noexcept nogil

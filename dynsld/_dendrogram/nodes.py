@@ -19,7 +19,7 @@ from dynsld._base.memory import Int32Array, Int64Array, column, int32s, int64s, 
 if not cython.compiled:
     from dynsld._base.encodings import node_of
 
-_NO_AGES = int64s(0)
+_NO_AGES, _NO_IDS = int64s(0), int32s(0)
 
 
 class NodeRow(ctypes.Structure):
@@ -35,7 +35,7 @@ class NodeRow(ctypes.Structure):
     key: int  # A heavier key is nearer the root.
     up: int  # The port in which the node hangs; NONE at a root; FREE when not in use.
     child: list[int]
-    size: list[int]  # Nodes under each port, while a path is counted. size[0] chains free nodes.
+    size: list[int]  # Nodes under each port, while a path is counted.
     tag: int  # The facade's own word, which the engine never reads.
 
 
@@ -49,7 +49,9 @@ class Nodes:
         self.capacity = 0
         self.used = 0  # Every node ever handed out is below this.
         self.count = 0
-        self.spare = NONE
+        # Free nodes wait in a stack. A forest's is an array, so that lanes can share out a batch.
+        # A path's is chained through ``size[0]``, and takes no room.
+        self.stack, self.spare = _NO_IDS, NONE
 
     def room(self) -> int:
         """Return how many nodes `allocate` can give without growth."""
@@ -59,20 +61,31 @@ class Nodes:
         """Move to larger storage; on failure nothing changes."""
         node = table(NodeRow, capacity, self.node)
         if self.aged:
-            self.age = resized(self.age, capacity)
+            stack, age = resized(self.stack, capacity), resized(self.age, capacity)
+            self.stack, self.age = stack, age
         self.node = node
         self.capacity = capacity
         return 0
 
     def take(self) -> int:
         """Return an unused node whose fields the caller will set. There must be room."""
-        self.count += 1
         x = self.spare
         if x != NONE:
             self.spare = self.node[x].size[0]
-            return x
-        self.used += 1
-        return self.used - 1
+        else:
+            x = self.unused(0)
+        self.taken(1)
+        return x
+
+    def unused(self, i: int) -> int:
+        """Return the node that a forest would `take` after `i` others."""
+        free = self.used - self.count
+        return self.stack[free - 1 - i] if i < free else self.count + i
+
+    def taken(self, count: int) -> None:
+        """The first so many `unused` nodes are now in use; if negative, so many are stacked."""
+        self.count += count
+        self.used = max(self.used, self.count)
 
     def allocate(self, key: int) -> int:
         """Return a childless root. There must be room."""
@@ -83,10 +96,17 @@ class Nodes:
 
     def release(self, x: int) -> None:
         """Free a node. Its key, age and tag stay readable until it is reused."""
-        self.clear(x, FREE)
-        self.node[x].size[0] = self.spare
-        self.spare = x
+        if self.aged:
+            self.stack_up(x, 0)
+        else:
+            self.clear(x, FREE)
+            self.node[x].size[0], self.spare = self.spare, x
         self.count -= 1
+
+    def stack_up(self, x: int, i: int) -> None:
+        """Free a forest's node as the i-th of a batch, whose size `taken` hears afterwards."""
+        self.clear(x, FREE)
+        self.stack[self.used - self.count + i] = x
 
     def clear(self, x: int, up: int) -> None:
         self.node[x].up = up

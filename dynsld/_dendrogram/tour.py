@@ -1,8 +1,8 @@
 """The Euler tour of binary trees of any height, ranked on threads.
 
 The tour *enters* node x at event ``port_of(x, 0)``, and *leaves* it at ``port_of(x, 1)``. A sample
-of the events, and the first of each tree, are *posts*. Each walks as far as the next, and then only
-the posts are ranked in turn.
+of the events, and the first of each tree, are *posts*. Each walks as far as the next, and takes
+over the events that it passes. Then a sample of the posts does the same, until only firsts remain.
 """
 
 from __future__ import annotations
@@ -17,8 +17,7 @@ if not cython.compiled:
     from dynsld._base.encodings import node_of, opposite, port_of, scrambled, side_of
     from dynsld._base.memory import prefetch
 
-_HANG, _FOLLOW, _WALK, _RANK = range(4)
-_SPACING = 64  # One event in so many is a post.
+_HANG, _FOLLOW, _WALK = range(3)
 _AHEAD = 16
 
 
@@ -27,42 +26,44 @@ class Tour(Job):
 
     def __init__(self, count: int, workers: int) -> None:
         Job.__init__(self, workers)
+        # One post in so many stays a post: about the root of the grain.
+        self.thinning = 1 << (int(self.grain()).bit_length() + 1 >> 1)
         self.up = scratch(count)
         self.child = int32s(2 * count)  # The node in each port, plus one.
-        # At first the next event. After the walks, a post has the next post, and others their own.
-        self.link = scratch(2 * count)
-        # The steps since the post. A post has ``~length`` of its walk, and at last its rank.
-        self.steps = scratch(2 * count)
-        self.post, self.front = scratch(2 * count), scratch(2 * count)  # The walks under way.
+        # A post has the next post, and the steps to it. Once taken over, an event has its post,
+        # and the steps from it.
+        self.link, self.steps = scratch(2 * count), scratch(2 * count)
+        # Each lane lists its posts at the front of its share.
+        self.post, self.posts = scratch(2 * count), scratch(self.lanes(count))
 
     def run(self, root: int) -> None:
         """Rank the events of one tree, or of each if `root` is NONE."""
-        lanes = self.lanes(len(self.up))
-        for phase in range(_RANK):
-            self.spread(phase, len(self.up), lanes)
-        if root == NONE:
-            self.spread(_RANK, len(self.up), lanes)
-        else:
-            self.rank_posts(port_of(root, 0))
+        count, lanes = len(self.up), len(self.posts)
+        self.root, self.spacing = root, 1
+        self.spread(_HANG, count, lanes)
+        self.spread(_FOLLOW, count, lanes)
+        while self.spacing < 2 * count:
+            self.spacing *= self.thinning
+            self.spread(_WALK, count, lanes)
 
     def rank(self, event: int) -> int:
         """Return how many events of its tree come before one; NONE in a tree that is not ranked."""
-        if self.is_post(event):
-            return max(self.steps[event], NONE)
-        start = self.steps[self.link[event]]
-        return NONE if start < 0 else start + self.steps[event]
+        rank = 0
+        while self.link[event] != NONE:
+            rank, event = rank + self.steps[event], self.link[event]
+        return rank if self.root in (NONE, node_of(event)) else NONE
 
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
         if phase == _WALK:
-            self.walk(2 * start, self.list_posts(2 * start, 2 * stop))
+            count = 2 * (stop - start) if self.spacing == self.thinning else self.posts[lane]
+            self.posts[lane] = self.thin_out(2 * start, count)
+            self.walk(2 * start, 2 * start + self.posts[lane])
             return
         for x in range(start, stop):
             if phase == _FOLLOW:
                 self.follow(x)
-            elif phase == _HANG and self.up[x] != NONE:
+            elif self.up[x] != NONE:
                 self.child[self.up[x]] = x + 1
-            elif phase == _RANK and self.up[x] == NONE:
-                self.rank_posts(port_of(x, 0))
 
     def follow(self, x: int) -> None:
         below = self.child[port_of(x, 0)] or self.child[port_of(x, 1)]
@@ -72,42 +73,39 @@ class Tour(Job):
             beside = 0 if side_of(above) else self.child[opposite(above)]
             above = port_of(beside - 1, 0) if beside else port_of(node_of(above), 1)
         self.link[port_of(x, 1)] = above
+        self.steps[port_of(x, 0)] = self.steps[port_of(x, 1)] = 1
 
-    def is_post(self, event: int) -> bool:
-        return _is_sampled(event) or (self.up[node_of(event)] == NONE and not side_of(event))
+    def is_sampled(self, event: int) -> bool:
+        return self.spacing < len(self.link) and scrambled(event) & (self.spacing - 1) == 0
 
-    def list_posts(self, start: int, stop: int) -> int:
-        end = start
-        for event in range(start, stop):
-            if self.is_post(event):
-                self.post[end], self.front[end] = event, self.link[event]
-                end += 1
-        return end
+    def thin_out(self, start: int, count: int) -> int:
+        """Keep those of some posts that stay posts, and count them. At first all events are."""
+        kept = 0
+        for i in range(start, start + count):
+            event = i if self.spacing == self.thinning else self.post[i]
+            if self.is_sampled(event) or (self.up[node_of(event)] == NONE and not side_of(event)):
+                self.post[start + kept] = event
+                kept += 1
+        return kept
 
     def walk(self, start: int, stop: int) -> None:
-        """Advance some walks in step, so that their misses overlap."""
-        steps = 0
+        """Advance some walks in step, so that their misses overlap. Those that end move back."""
         while start < stop:
-            steps, end = steps + 1, start
+            end = start
             for i in range(start, stop):
-                soon = max(self.front[min(i + _AHEAD, stop - 1)], 0)
+                soon = max(self.link[self.post[min(i + _AHEAD, stop - 1)]], 0)
                 prefetch(self.link[soon])
                 prefetch(self.steps[soon])
-                post, event = self.post[i], self.front[i]
-                if event == NONE or _is_sampled(event):
-                    self.link[post], self.steps[post] = event, ~steps
-                else:
-                    self.post[end], self.front[end] = post, self.link[event]
-                    self.link[event], self.steps[event] = post, steps
+                post = self.post[i]
+                if self.take_over(post):
+                    self.post[i], self.post[end] = self.post[end], post
                     end += 1
             stop = end
 
-    def rank_posts(self, post: int) -> None:
-        rank = 0
-        while post != NONE:
-            self.steps[post], rank = rank, rank + ~self.steps[post]
-            post = self.link[post]
-
-
-def _is_sampled(event: int) -> bool:
-    return scrambled(event) & (_SPACING - 1) == 0
+    def take_over(self, post: int) -> bool:
+        event = self.link[post]
+        if event == NONE or self.is_sampled(event):
+            return False
+        self.link[post], self.link[event] = self.link[event], post
+        self.steps[post], self.steps[event] = self.steps[post] + self.steps[event], self.steps[post]
+        return True

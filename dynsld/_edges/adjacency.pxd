@@ -28,14 +28,18 @@ cdef class Adjacency:
     cdef int preceding(self, int port) noexcept nogil
     cdef bint is_alone(self, int port) noexcept nogil
     cpdef int find(self, int u, int v) noexcept nogil
-    @cython.locals(u=int32_t[::1], v=int32_t[::1], ports=int32_t[::1])
+    @cython.locals(ports=int32_t[::1])
     cpdef find_many(self, us, vs)
+    cdef void find_range(self, int32_t[::1] u, int32_t[::1] v, int32_t[::1] ports,
+                         int start, int stop) noexcept nogil
     cpdef list ports(self, int v)
     cdef void add(self, int e, int u, int v) noexcept nogil
     cdef void expect(self, int u, int v) noexcept nogil
     cdef void remove(self, int e) noexcept nogil
     cdef void move(self, int port, int v) noexcept nogil
     cdef void enlist(self, int port, int v) noexcept nogil
+    cdef void precede(self, int port, int v, int after) noexcept nogil
+    cdef void lead(self, int port) noexcept nogil
     cdef void delist(self, int port) noexcept nogil
     cdef int hash(self, int u, int v) noexcept nogil
     cdef void file(self, int e) noexcept nogil

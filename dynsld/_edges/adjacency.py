@@ -12,7 +12,7 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, column, int32s, resized, roomier, table
+from dynsld._base.memory import Int32Array, column, int32s, resized, roomier, scratch, table
 
 if not cython.compiled:
     from dynsld._base.encodings import blended, node_of, port_of, scrambled, side_of
@@ -93,15 +93,20 @@ class Adjacency:
 
     def find_many(self, us: Int32Array, vs: Int32Array) -> Int32Array:
         """Return `find` of each pair."""
-        u, v, ports = us.data, vs.data, int32s(len(us))
-        for i in range(len(ports)):
-            if i + 16 < len(ports):
+        ports = scratch(len(us))
+        self.find_range(us.data, vs.data, ports, 0, len(ports))
+        return np.asarray(ports)
+
+    def find_range(
+        self, u: memoryview, v: memoryview, ports: memoryview, start: int, stop: int
+    ) -> None:
+        for i in range(start, stop):
+            if i + 16 < stop:
                 prefetch(self.bucket[self.hash(u[i + 16], v[i + 16])])
                 soon = self.bucket[self.hash(u[i + 8], v[i + 8])]
                 if soon != NONE:
                     prefetch(self.edge[soon].live)
             ports[i] = self.find(u[i], v[i])
-        return np.asarray(ports)
 
     def ports(self, v: int) -> list[int]:
         """Return the ports at a vertex."""
@@ -148,13 +153,20 @@ class Adjacency:
         self.file(node_of(port))
 
     def enlist(self, port: int, v: int) -> None:
-        after = self.first[v]
+        self.precede(port, v, self.first[v])
+        self.lead(port)
+
+    def precede(self, port: int, v: int, after: int) -> None:
+        """Put a port of `v` before another, or NONE. Its own `previous` is left for later."""
         self.edge[node_of(port)].end[side_of(port)] = v
-        self.edge[node_of(port)].previous[side_of(port)] = NONE
         self.edge[node_of(port)].next[side_of(port)] = after
         if after != NONE:
             self.edge[node_of(after)].previous[side_of(after)] = port
-        self.first[v] = port
+
+    def lead(self, port: int) -> None:
+        """Let a port head the list of its vertex."""
+        self.edge[node_of(port)].previous[side_of(port)] = NONE
+        self.first[self.vertex(port)] = port
 
     def delist(self, port: int) -> None:
         before, after = self.preceding(port), self.following(port)

@@ -1,17 +1,14 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport node_of, port_of
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._edges.adjacency cimport Adjacency
 
-cdef int NONE
-
 
 cdef class Engine:
     cdef readonly Nodes nodes
     cdef readonly Adjacency edges
-    cdef uint8_t[::1] seen
 
     cpdef int reserve_vertices(self, int64_t count) except -1
     cpdef int link(self, int u, int v, int64_t key, int64_t age) except -2
@@ -29,9 +26,7 @@ cdef class Engine:
     cpdef int64_t key(self, int e) noexcept
     cdef int64_t age(self, int e) noexcept
     cdef bint is_live(self, int e) noexcept
-    @cython.locals(u=int32_t[::1], v=int32_t[::1], edge=int32_t[::1], known=Py_ssize_t,
-                   sound=Py_ssize_t, i=Py_ssize_t)
-    cdef find_distinct(self, us, vs)
+    cpdef find_distinct(self, us, vs, int workers=*)
     @cython.locals(edge=int32_t[::1], u=int32_t[::1], v=int32_t[::1], key=int64_t[::1],
                    age=int64_t[::1])
     cpdef tuple describe(self, edges)

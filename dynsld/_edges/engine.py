@@ -11,11 +11,11 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._base.constants import NONE
 from dynsld._base.keys import key_floats
-from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, pick, uint8s
+from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, pick
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._edges.adjacency import Adjacency
+from dynsld._edges.finding import Finding
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of, port_of
@@ -30,7 +30,6 @@ class Engine:
     def __init__(self) -> None:
         self.nodes = Nodes(True)  # The ids, keys and ages of the edges,
         self.edges = Adjacency()  # and their ends.
-        self.seen = uint8s(0)  # For each edge, 0 except within `find_distinct`.
 
     def reserve_vertices(self, count: int) -> int:
         """Let the vertices ``0:count`` exist."""
@@ -100,22 +99,9 @@ class Engine:
 
     # Many edges.
 
-    def find_distinct(self, us: Int32Array, vs: Int32Array) -> Int32Array:
+    def find_distinct(self, us: Int32Array, vs: Int32Array, workers: int = 1) -> Int32Array:
         """Return the edges between some pairs, up to the first that is missing or repeated."""
-        u, v, known = us.data, vs.data, 0
-        while known < len(u) and u[known] != NONE and v[known] != NONE:
-            known += 1
-        found = self.edges.find_many(us[:known], vs[:known])
-        if len(self.seen) < self.nodes.capacity:
-            self.seen = uint8s(self.nodes.capacity)
-        edge, sound = found.data, 0  # Ports at first, and then their edges.
-        while sound < known and edge[sound] != NONE and not self.seen[node_of(edge[sound])]:
-            edge[sound] = node_of(edge[sound])
-            self.seen[edge[sound]] = 1
-            sound += 1
-        for i in range(sound):
-            self.seen[edge[i]] = 0
-        return found[:sound]
+        return Finding(self.edges, us, vs, workers).distinct()
 
     def oldest_first(self) -> Int32Array:
         """Return all edges."""

@@ -29,7 +29,6 @@ cdef class RCTree(Job):
     cdef int reserve_notes(self, int64_t count) noexcept nogil
     cdef bint fresh(self) noexcept nogil
     cdef bint swamped(self) noexcept nogil
-    cdef bint overwhelms(self, int64_t touches) noexcept nogil
     cdef void invalidate(self) noexcept nogil
     cdef int discard(self) except -1
     cdef int refresh(self, int size) except -1

@@ -82,11 +82,7 @@ class RCTree(Job):
 
     def swamped(self) -> bool:
         """Would the next `refresh` start from nothing?"""
-        return not self.built or self.overwhelms(self.pending)
-
-    def overwhelms(self, touches: int) -> bool:
-        """Would so many touches make building anew the cheaper way?"""
-        return touches >= self.room
+        return not self.built or self.pending >= self.room
 
     def invalidate(self) -> None:
         """Stop listening to `touch`. The next `refresh` builds the tree anew."""

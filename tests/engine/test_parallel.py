@@ -12,11 +12,13 @@ from programs import run_program
 from dynsld._base import parallel
 from dynsld._base.constants import AUTO, HEAVIEST, LIGHTEST, NONE, WALK
 from dynsld._dendrogram.order import Sorter
+from dynsld._edges.finding import Appearances
 from dynsld._forest import readout
 from dynsld._forest.clusters import Leaves
 from dynsld._forest.forest import Forest
 
 N = 600
+LANES = 16
 COLUMNS = {
     "any": lambda rng, n: rng.integers(LIGHTEST, HEAVIEST, n, np.int64, True),
     "extremes": lambda rng, n: rng.choice(np.array([LIGHTEST, -1, 0, HEAVIEST], np.int64), n),
@@ -50,6 +52,14 @@ def schedule(request):
     yield
     parallel.set_scheduler(None)
     parallel.set_grain(previous)
+
+
+def test_first_appearances_agree_with_numpy(schedule):
+    rng = np.random.default_rng(0)
+    for n, spread in [(0, 1), (1, 1), (700, 1), (700, 40), (700, 2**31)]:
+        values = rng.integers(-spread, spread, n).astype(np.int32)
+        _, first, inverse = np.unique(values, return_index=True, return_inverse=True)
+        assert Appearances(values, 7).firsts().tolist() == first[inverse].tolist()
 
 
 def built(shape, strategy, workers):
@@ -87,6 +97,31 @@ def test_no_result_depends_on_the_lanes(shape, strategy, schedule):
 
 
 @pytest.mark.parametrize("shape", TREE_SHAPES)
+def test_a_few_long_spines_are_shared_out_through_the_index(shape, schedule):
+    (forest, u, v, keys), rng = built(shape, WALK, 7), np.random.default_rng(0)
+    forest.store.rental.demand()  # Each audit brings it up to date again.
+    for turn, count in enumerate((2, 2, 3, 5, 9, 20), 1):
+        chosen = rng.permutation(N - 1)[:count]
+        forest.cut_many(forest.edges.find_many(u[chosen], v[chosen]) >> 1)
+        forest.audit()
+        ages = np.arange(count, dtype=np.int64) + turn * N
+        assert forest.link_many(u[chosen], v[chosen], rng.choice(keys, count), ages) == NONE
+        forest.audit()
+
+
+@pytest.mark.parametrize("fault", [0, 1, 150, 299])
+def test_a_search_for_many_edges_stops_at_the_first_fault(fault, schedule):
+    forest, u, v, _ = built(TREE_SHAPES[0], AUTO, 7)
+    edges = (forest.edges.find_many(u, v) >> 1).tolist()
+    assert forest.find_distinct(u, v, 7).tolist() == edges
+    u[400] = NONE
+    for a, b in [(NONE, v[fault]), (NONE, NONE), (v[fault], v[fault]), (v[0], u[0])][: 3 + fault]:
+        us, vs = u.copy(), v.copy()
+        us[fault], vs[fault] = a, b
+        assert forest.find_distinct(us, vs, 7).tolist() == edges[:fault]
+
+
+@pytest.mark.parametrize("shape", TREE_SHAPES)
 def test_labels_and_large_clusters_are_those_of_a_walk(shape, schedule):
     engine = built(shape, AUTO, 1)[0]
     engine.cut_many(np.array([5, 300], np.int32))
@@ -116,38 +151,55 @@ from dynsld._base import parallel
 from dynsld._base.constants import WALK
 from dynsld._forest.forest import Forest
 
-def costs(n, k):
+SHAPES = {{
+    # Each gives the older end and the key of the edge that joins vertex v.
+    "hubs": lambda v, rng: (v * rng.random(len(v)) ** 3, rng.permutation(len(v))),
+    "star": lambda v, rng: (0 * v, rng.permutation(len(v))),
+    "rising path": lambda v, rng: (v - 1, v),
+}}
+
+def costs(shape, n, k):
     rng, v = np.random.default_rng(0), np.arange(1, n, dtype=np.int32)
-    u = (v * rng.random(n - 1) ** 3).astype(np.int32)  # Hubs make the spines long.
-    edges = u, v, rng.permutation(n - 1).astype(np.int64), v.astype(np.int64)
+    u, keys = SHAPES[shape](v, rng)
+    edges = u.astype(np.int32), v, keys.astype(np.int64), v.astype(np.int64)
     forest = Forest(WALK)
-    forest.use_workers(32)
+    forest.use_workers({lanes})
     forest.reserve_vertices(n)
     build = counted(lambda: forest.link_many(*edges))
     forest.store.refresh_index()
-    batch = [column[:: n // k].copy() for column in edges]
-    ids, steps = forest.edges.find_many(*batch[:2]) >> 1, forest.store.tree.steps
-    cut = counted(lambda: forest.cut_many(ids))
+    forest.store.rental.demand()
+    batch = [column[: n - 2 : n // k].copy() for column in edges]
+    steps = forest.store.tree.steps
+    cut = counted(lambda: forest.cut_many(forest.find_distinct(*batch[:2], {lanes})))
     union = forest.store.tree.steps - steps
+    forest.store.rental.demand()
     link = counted(lambda: forest.link_many(*batch))
+    forest.audit()
     return dict(build=(n, *build), cut=(union, *cut), link=(union, *link))
 
-parallel.set_grain(8)
-print(json.dumps([costs(300, 15), costs(2400, 120)]))
+parallel.set_grain(4)
+print(json.dumps([costs(*case) for case in {cases!r}]))
 """
 
 
 @pytest.mark.no_sanitize
-def test_work_follows_the_size_and_the_longest_lanes_do_not():
+@pytest.mark.parametrize(
+    ("shape", "few", "many"),
+    [("hubs", 50, 200), ("star", 50, 200), ("rising path", 2, 2), ("rising path", 50, 200)],
+)
+def test_work_follows_the_size_and_all_lanes_share_it(shape, few, many):
     """Steps are lines of Python. The size of a batch is that of the union of its spines.
 
-    The depth still grows, with the steps that one thread takes for each edge of a batch.
+    What a larger case adds to the depth must be a small share of what it adds to the work. That
+    fails if one lane takes a few steps for each edge, or walks a spine from end to end.
     """
     paths = [str(ROOT / folder) for folder in ("scripts", "tests", "benchmarks")]
-    small, large = json.loads(run_program(COUNT_LINES.format(paths=paths), timeout=300))
+    cases = [(shape, 1000, few), (shape, 4000, many)]
+    program = COUNT_LINES.format(paths=paths, cases=cases, lanes=LANES)
+    small, large = json.loads(run_program(program, timeout=300))
     for name in small:
-        size, work, depth = np.divide(large[name], small[name])
-        assert size > 6, name
+        size, work, _ = np.divide(large[name], small[name])
+        _, more_work, more_depth = np.subtract(large[name], small[name])
+        assert size > 3, name
         assert work < 1.25 * size, name
-        assert depth < 0.7 * size, name
-        assert large[name][1] > 4 * large[name][2], name
+        assert more_depth < 4 * more_work / LANES, name

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport node_of, pair_of, port_of, side_of, vertex_of
-from dynsld._base.parallel cimport Job, prefetch
+from dynsld._base.parallel cimport Job
 from dynsld._dendrogram.tour cimport Tour
 from dynsld._forest.batch.spine_union cimport SpineUnion
 from dynsld._forest.store cimport ForestStore

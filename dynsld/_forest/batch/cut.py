@@ -20,7 +20,6 @@ from dynsld._forest.store import ForestStore
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of, pair_of, port_of, side_of, vertex_of
-    from dynsld._base.memory import prefetch
 
 _COPY, _FIND_ORPHANS, _COUNT, _LIST, _PAIR = range(5)
 _PORT, _CHILD = range(2)  # The two kinds of loose end.
@@ -58,13 +57,9 @@ class BatchCut(Job):
         self.child, self.port = scratch(ends), scratch(ends)
 
     def commit(self) -> None:
-        """Write the pointers, and free the nodes."""
+        """Write the pointers. No node hangs from a cut edge afterwards."""
         self.spread(_PAIR, len(self.order), self.lanes(len(self.order)))
         self.store.rewiring.attach_all(self.child, self.port, len(self.order))
-        for w in range(self.cuts):
-            soon = self.spines.foot[min(w + 8, self.cuts - 1)]
-            prefetch(self.store.tree.node[soon].up)
-            self.store.tree.release(self.spines.foot[w])
         self.store.rental.unmerged()
 
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport leaf_of, node_of, opposite, port_of, side_of
-from dynsld._base.parallel cimport Job
+from dynsld._base.parallel cimport Job, Scan
 from dynsld._forest.batch.segments cimport Segments
 from dynsld._forest.batch.spine_union cimport SpineUnion
 from dynsld._forest.store cimport ForestStore

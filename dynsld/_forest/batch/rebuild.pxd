@@ -3,18 +3,22 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport node_of, port_of, side_of, vertex_of
 from dynsld._base.parallel cimport Job, prefetch
+from dynsld._edges.delisting cimport Delisting
 from dynsld._edges.enlisting cimport Enlisting
+from dynsld._forest.batch.roster cimport Roster
 from dynsld._forest.store cimport ForestStore
 from dynsld._spanning.kruskal cimport Kruskal
 
-cdef int NONE, _GATHER, _NUMBER, _WRITE, _AHEAD, _TOUCHES
+cdef int NONE, _GATHER, _NUMBER, _WRITE, _UNHANG, _AHEAD
 
 
 @cython.final
 cdef class Rebuild(Job):
     cdef ForestStore store
     cdef Kruskal kruskal
+    cdef Delisting delisting
     cdef Enlisting enlisting
+    cdef Roster departures, arrivals
     cdef int32_t[::1] leaving, kept, u, v, order, end, id, new_id
     cdef int64_t[::1] key, age
     cdef int entering
@@ -23,9 +27,8 @@ cdef class Rebuild(Job):
     cdef int plan(self) except -1
     cdef int first_cycle(self) except -2
     cpdef void commit(self) noexcept
-    cdef void remove_leaving(self) noexcept
     cdef void take_ids(self) noexcept
-    cdef void tell_listeners(self) noexcept
+    cdef void unhang(self, int e) noexcept nogil
     cdef void expect(self, int rank) noexcept nogil
     cdef void write(self, int rank) noexcept nogil
     cdef int id_of(self, int rank) noexcept nogil

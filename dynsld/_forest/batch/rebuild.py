@@ -9,8 +9,10 @@ from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, pick, scratch
 from dynsld._base.parallel import Job
 from dynsld._dendrogram.order import Sorter
+from dynsld._edges.delisting import Delisting
 from dynsld._edges.engine import EdgeArrays
 from dynsld._edges.enlisting import Enlisting
+from dynsld._forest.batch.roster import Roster
 from dynsld._forest.store import ForestStore
 from dynsld._spanning.kruskal import Kruskal
 from dynsld._spanning.union_find import UnionFind
@@ -19,9 +21,8 @@ if not cython.compiled:
     from dynsld._base.encodings import node_of, port_of, side_of, vertex_of
     from dynsld._base.memory import prefetch
 
-_GATHER, _NUMBER, _WRITE = range(3)
+_GATHER, _NUMBER, _WRITE, _UNHANG = range(4)
 _AHEAD = 16
-_TOUCHES = 8  # About what an edge that comes or goes means to the forest's index.
 
 
 class Rebuild(Job):
@@ -38,7 +39,9 @@ class Rebuild(Job):
         self.store.reserve(max(self.entering - len(leaving), 0))
         stays = np.ones(store.nodes.used, bool)
         stays[leaving.astype(np.intp)] = False
-        self.leaving = np.flatnonzero(~stays).astype(np.int32).data
+        self.leaving = np.flatnonzero(~stays)[::-1].astype(np.int32).data  # To be reused rising.
+        self.departures = Roster(store, self.leaving)
+        self.delisting = Delisting(store.edges, self.leaving, self.workers)
         kept = store.edges.live_edges() if store.nodes.count else leaving
         kept = kept[pick(stays, kept)]
         self.kept = kept.data
@@ -59,6 +62,7 @@ class Rebuild(Job):
             enters = np.repeat(np.asarray(self.order) >= len(self.kept), 2)
             self.new_id, new_end = scratch(self.entering), np.asarray(self.end)[enters].data
         self.enlisting = Enlisting(self.store.edges, new_end, self.workers)
+        self.arrivals = Roster(self.store, self.new_id)
         return 0
 
     def first_cycle(self) -> int:
@@ -72,31 +76,25 @@ class Rebuild(Job):
         """Swap the edges, and wire every node."""
         store, count = self.store, len(self.order)
         store.rental.abandon()
-        if store.index.overwhelms(_TOUCHES * (len(self.leaving) + self.entering)):
-            store.index.invalidate()
-        self.remove_leaving()
+        self.spread(_UNHANG, len(self.leaving), self.lanes(len(self.leaving)))
+        self.departures.remove(self.delisting)
+        self.departures.release()
         self.anew = store.nodes.used == 0 and not store.ledger.open  # Each id is then the rank.
         if self.anew:
-            store.nodes.used = store.nodes.count = count
+            store.nodes.taken(count)
             self.spread(_NUMBER, count, self.lanes(count >> 3))
         else:
             self.take_ids()
         self.enlisting.add(self.new_id)
-        self.tell_listeners()
+        self.arrivals.touch()
+        if store.index.swamped():
+            store.index.invalidate()
+        for rank in range(0 if store.tree.journal is None else count):
+            store.tree.unhook(self.id[rank])
         self.spread(_WRITE, count, self.lanes(count))
         store.tree.changes += 2 * count
         if self.entering:
             store.prepare()
-
-    def remove_leaving(self) -> None:
-        store, edges = self.store, self.store.edges
-        for i in range(len(self.leaving) - 1, -1, -1):  # The free list then gives rising ids.
-            e, soon = self.leaving[i], self.leaving[max(i - 8, 0)]
-            edges.expect(edges.edge[soon].end[0], edges.edge[soon].end[1])
-            for side in range(2):
-                store.tree.leaf[edges.edge[e].end[side]] = NONE
-            store.remove_edge(e)
-            store.tree.release(e)
 
     def take_ids(self) -> None:
         taken = 0
@@ -108,13 +106,6 @@ class Rebuild(Job):
                 self.store.ledger.keep(self.id[rank])
                 taken += 1
 
-    def tell_listeners(self) -> None:
-        store = self.store
-        for i in range(self.entering if store.index.built else 0):
-            store.touch_edge(self.new_id[i])
-        for rank in range(0 if store.tree.journal is None else len(self.id)):
-            store.tree.unhook(self.id[rank])
-
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
         for rank in range(start, stop):
             soon = min(rank + _AHEAD, stop - 1)
@@ -125,9 +116,17 @@ class Rebuild(Job):
                 self.end[port_of(rank, 1)] = self.v[self.order[rank]]
             elif phase == _NUMBER:
                 self.id[rank] = rank
+            elif phase == _UNHANG:
+                self.unhang(self.leaving[rank])
             else:
                 self.expect(soon)
                 self.write(rank)
+
+    def unhang(self, e: int) -> None:
+        """Empty the leaves that hang from an edge. Those with another edge are written again."""
+        for side in range(2):
+            if self.store.tree.node[e].child[side] < 0:
+                self.store.tree.leaf[vertex_of(self.store.tree.node[e].child[side])] = NONE
 
     def expect(self, rank: int) -> None:
         prefetch(self.key[self.order[rank]])

@@ -1,11 +1,12 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport node_of, port_of, scrambled
-from dynsld._base.parallel cimport prefetch
+from dynsld._base.encodings cimport port_of
+from dynsld._edges.delisting cimport Delisting
 from dynsld._forest.batch.cut cimport BatchCut
 from dynsld._forest.batch.link cimport StarMerge
 from dynsld._forest.batch.rebuild cimport Rebuild
+from dynsld._forest.batch.roster cimport Arrivals, Roster
 from dynsld._forest.batch.spine_union cimport SpineUnion
 from dynsld._forest.batch.stars cimport Stars
 from dynsld._forest.costs cimport Costs
@@ -24,7 +25,7 @@ cdef class Router:
     cdef SpineUnion spines
     cdef int64_t steps
 
-    cdef int choose(self, int count, feet) except -1
+    cdef int choose(self, int count, int32_t[::1] feet) except -1
     cdef bint goes_on(self, int done, int count, int64_t changes) noexcept
 
 
@@ -43,11 +44,10 @@ cdef class Links:
     @cython.locals(crown=int32_t[::1])
     cdef crowns(self, vertices)
     cdef int rebuild(self, Rebuild rebuild) except -2
-    @cython.locals(edge=int32_t[::1])
-    cdef int merge_stars(self, Stars stars) except -1
-    cdef void link_singly(self) noexcept
+    cdef int link_together(self, Arrivals arrivals) except -2
+    cdef void merge_stars(self, Stars stars, StarMerge merge, int32_t[::1] edge) noexcept
+    cdef int link_singly(self, Arrivals arrivals) except -2
     cdef void link_next(self) noexcept
-    cdef int add_next(self) noexcept
 
 
 @cython.final
@@ -60,12 +60,11 @@ cdef class Cuts:
 
     @cython.locals(edge=int32_t[::1])
     cpdef int apply(self, edges) except -1
+    @cython.locals(edge=int32_t[::1])
     cdef int advance(self, edges) except -1
     cdef int cut_singly(self, int32_t[::1] edge) except -1
     cdef int cut_together(self, int32_t[::1] edge) except -1
-    cdef void expect(self, int later, int sooner) noexcept
     cdef void relink(self, int e) noexcept
 
 
-@cython.locals(crown=int32_t[::1], number=int32_t[::1], first=int32_t[::1], slot=int64_t)
-cdef _numbered(crowns)
+cdef int _first_cycle(trees) except -2

@@ -10,13 +10,15 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from dynsld._base import encodings
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, int32s, pick, scratch
+from dynsld._base.memory import Int32Array
+from dynsld._edges.delisting import Delisting
 from dynsld._edges.engine import EdgeArrays
+from dynsld._edges.finding import Appearances
 from dynsld._forest.batch.cut import BatchCut
 from dynsld._forest.batch.link import StarMerge
 from dynsld._forest.batch.rebuild import Rebuild
+from dynsld._forest.batch.roster import Arrivals, Roster
 from dynsld._forest.batch.segments import Segments
 from dynsld._forest.batch.spine_union import SpineUnion
 from dynsld._forest.batch.stars import Stars
@@ -28,8 +30,7 @@ from dynsld._forest.queries import Queries
 from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
-    from dynsld._base.encodings import node_of, port_of, scrambled
-    from dynsld._base.memory import prefetch
+    from dynsld._base.encodings import port_of
 
 _REBUILD, _TOGETHER, _SINGLY = range(3)
 _AHEAD = 8
@@ -44,12 +45,12 @@ class Router:
         self.store = self.costs.store
         self.steps = _STEPS_AN_UPDATE
 
-    def choose(self, count: int, feet: Int32Array) -> int:
+    def choose(self, count: int, feet: memoryview) -> int:
         """Route so many edges, whose spines begin at `feet`. `_TOGETHER` comes with `spines`."""
         budget = self.costs.spine_budget(count, self.steps, feet[0]) if len(feet) > 1 else 0
         if budget:
             self.spines = SpineUnion(self.store, len(feet), budget)
-            if self.spines.walk(feet.data):
+            if self.spines.walk(feet):
                 return _TOGETHER
         return _REBUILD if self.costs.rebuild_beats(count, self.steps) else _SINGLY
 
@@ -85,23 +86,15 @@ class Links:
     def advance(self) -> int:
         """Link some of the edges that are left, or link none and raise or return a cycle."""
         (us, vs, keys, ages), i = self.batch, self.done
-        count, route = len(us) - i, _REBUILD
-        if not self.router.costs.is_large(count):
-            vertices = np.column_stack([us[i:], vs[i:]]).ravel()
-            ports = pick(np.asarray(self.store.tree.leaf), vertices)
-            route = self.router.choose(count, encodings.node_of(ports))
-        if route == _REBUILD:
-            return self.rebuild(Rebuild(self.store, us[:0], (us[i:], vs[i:], keys[i:], ages[i:])))
-        if route == _TOGETHER:
-            ends = _numbered(Segments(self.router.spines).crowns(vertices))
-        else:
-            ends = _numbered(self.crowns(vertices))
-        cycle = UnionFind(len(ends)).first_cycle(ends[::2], ends[1::2])
-        if cycle == NONE and route == _TOGETHER:
-            self.merge_stars(Stars(ends, self.store.workers))
-        elif cycle == NONE:
-            self.link_singly()
-        return cycle
+        rest = us[i:], vs[i:], keys[i:], ages[i:]
+        if not self.router.costs.is_large(len(us) - i):
+            arrivals = Arrivals(self.store, rest)
+            route = self.router.choose(len(us) - i, arrivals.foot)
+            if route == _TOGETHER:
+                return self.link_together(arrivals)
+            if route == _SINGLY:
+                return self.link_singly(arrivals)
+        return self.rebuild(Rebuild(self.store, us[:0], rest))
 
     def crowns(self, vertices: Int32Array) -> Int32Array:
         if self.store.rental.is_at_hand() and len(vertices) >= 2 * FEW:
@@ -119,11 +112,19 @@ class Links:
             self.done = len(self.u)
         return cycle
 
-    def merge_stars(self, stars: Stars) -> int:
-        edge = scratch(stars.left)
-        merge = StarMerge(self.store, edge, self.router.spines.count)
-        for i in range(len(edge)):
-            edge[i] = self.add_next()
+    def link_together(self, arrivals: Arrivals) -> int:
+        crowns = Segments(self.router.spines).crowns(arrivals.end)
+        trees = Appearances(crowns, self.store.workers).firsts()
+        stars = Stars(trees, self.store.workers)
+        if not stars.acyclic:
+            return _first_cycle(trees)
+        merge = StarMerge(self.store, arrivals.id, self.router.spines.count)
+        arrivals.commit()
+        self.done = len(self.u)
+        self.merge_stars(stars, merge, arrivals.id)
+        return NONE
+
+    def merge_stars(self, stars: Stars, merge: StarMerge, edge: memoryview) -> None:
         try:
             while stars.left:
                 count = stars.choose()
@@ -134,27 +135,24 @@ class Links:
             for i in range(len(edge)):
                 if self.store.tree.child_in(port_of(edge[i], 0)) == NONE:
                     self.linker.merge_in(edge[i])
-        return 0
 
-    def link_singly(self) -> None:
+    def link_singly(self, arrivals: Arrivals) -> int:
+        crowns = self.crowns(np.asarray(arrivals.end))
+        cycle = _first_cycle(Appearances(crowns, self.store.workers).firsts())
         start, changes = self.done, self.store.tree.changes
-        while self.done < len(self.u):
+        while cycle == NONE and self.done < len(self.u):
             if not self.router.goes_on(self.done - start, len(self.u) - start, changes):
-                return
+                break
             self.link_next()
+        return cycle
 
     def link_next(self) -> None:
-        self.store.prepare()
-        self.linker.merge_in(self.add_next())
-
-    def add_next(self) -> int:
         i, edges = self.done, self.store.edges
         self.done += 1
-        if i + 2 * _AHEAD < len(self.u):
-            edges.expect(self.u[i + 2 * _AHEAD], self.v[i + 2 * _AHEAD])
-            prefetch(edges.edge[max(node_of(edges.first[self.u[i + _AHEAD]]), 0)].live)
-            prefetch(edges.edge[max(node_of(edges.first[self.v[i + _AHEAD]]), 0)].live)
-        return self.store.add_edge(self.u[i], self.v[i], self.key[i], self.age[i])
+        if i + _AHEAD < len(self.u):
+            edges.expect(self.u[i + _AHEAD], self.v[i + _AHEAD])
+        self.store.prepare()
+        self.linker.merge_in(self.store.add_edge(self.u[i], self.v[i], self.key[i], self.age[i]))
 
 
 class Cuts:
@@ -177,12 +175,12 @@ class Cuts:
         return 0
 
     def advance(self, edges: Int32Array) -> int:
-        count = len(edges)
-        route = _REBUILD if self.router.costs.is_large(count) else self.router.choose(count, edges)
+        edge, count = edges.data, len(edges)
+        route = _REBUILD if self.router.costs.is_large(count) else self.router.choose(count, edge)
         if route == _SINGLY:
-            return self.cut_singly(edges.data)
+            return self.cut_singly(edge)
         if route == _TOGETHER:
-            self.cut_together(edges.data)
+            self.cut_together(edge)
         else:
             nothing = np.zeros(0, np.int64)
             Rebuild(self.store, edges, (edges[:0], edges[:0], nothing, nothing)).commit()
@@ -200,10 +198,8 @@ class Cuts:
 
     def cut_together(self, edge: memoryview) -> int:
         store, edges = self.store, self.store.edges
-        for i in range(len(edge)):
-            if i + 2 * _AHEAD < len(edge):
-                self.expect(edge[i + 2 * _AHEAD], edge[i + _AHEAD])
-            store.remove_edge(edge[i])
+        roster = Roster(store, edge)
+        roster.remove(Delisting(edges, edge, store.workers))
         try:
             plan = BatchCut(store, self.router.spines)
         except BaseException:
@@ -212,16 +208,8 @@ class Cuts:
                 store.restore_edge(e, edges.vertex(port_of(e, 0)), edges.vertex(port_of(e, 1)))
             raise
         plan.commit()
+        roster.release()
         return 0
-
-    def expect(self, later: int, sooner: int) -> None:
-        edges = self.store.edges
-        prefetch(edges.edge[later].live)
-        row = edges.edge[sooner]
-        edges.expect(row.end[0], row.end[1])
-        for side in range(2):
-            prefetch(edges.edge[max(node_of(row.previous[side]), 0)].live)
-            prefetch(edges.edge[max(node_of(row.next[side]), 0)].live)
 
     def relink(self, e: int) -> None:
         """Undo the last cut. A cut can run out of memory, while a link that has room cannot."""
@@ -231,14 +219,6 @@ class Cuts:
         self.linker.merge_in(store.add_edge(u, v, store.nodes.node[e].key, store.nodes.age[e]))
 
 
-def _numbered(crowns: Int32Array) -> Int32Array:
-    """Return for each crown the position of its first appearance, through a hash table."""
-    crown, number = crowns.data, scratch(len(crowns))
-    first = int32s(2 << len(crowns).bit_length())  # A position, plus one.
-    for i in range(len(crown)):
-        slot = scrambled(crown[i]) & (len(first) - 1)
-        while first[slot] and crown[first[slot] - 1] != crown[i]:
-            slot = (slot + 1) & (len(first) - 1)
-        first[slot] = first[slot] or i + 1
-        number[i] = first[slot] - 1
-    return np.asarray(number)
+def _first_cycle(trees: Int32Array) -> int:
+    """Return the first edge that closes a cycle, or NONE, given the numbered tree at each port."""
+    return UnionFind(len(trees)).first_cycle(trees[::2], trees[1::2])

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport leaf_of, node_of
-from dynsld._base.parallel cimport Job, atomic_store
+from dynsld._base.parallel cimport Job, Scan, atomic_store
 from dynsld._forest.batch.spine_union cimport SpineUnion
 
 cdef int NONE, _JOIN, _DOUBLE, _CROWN, _LAY_OUT
@@ -12,12 +12,12 @@ cdef int64_t HEAVIEST
 @cython.final
 cdef class Segments(Job):
     cdef SpineUnion spines
-    cdef int32_t[::1] jump, first, line, crown, moved
+    cdef int32_t[::1] jump, first, line, vertex, crown, moved
     cdef int64_t[::1] key_above
     cdef int64_t count
     cdef int level
 
-    cdef void lay_out(self) noexcept
+    cdef int lay_out(self) except -1
     @cython.locals(passes=int)
     cdef void climb(self, int32_t[::1] segment, int32_t[::1] port, int64_t[::1] key,
                     int start, int stop) noexcept nogil

@@ -7,7 +7,7 @@ import numpy as np
 
 from dynsld._base.constants import HEAVIEST, NONE
 from dynsld._base.memory import Int32Array, int32s, scratch
-from dynsld._base.parallel import Job
+from dynsld._base.parallel import Job, Scan
 from dynsld._forest.batch.spine_union import SpineUnion
 
 if not cython.compiled:
@@ -36,16 +36,16 @@ class Segments(Job):
             self.spread(_DOUBLE, count, self.lanes(count))
             self.level += self.moved[0]
 
-    def crowns(self, vertices: Int32Array) -> Int32Array:
-        """Replace the vertex under each foot by its root, or by its leaf if it is alone."""
-        self.crown = vertices.data
+    def crowns(self, vertices: memoryview) -> Int32Array:
+        """Return the root above the vertex under each foot, or its leaf if it is alone."""
+        self.vertex, self.crown = vertices, scratch(self.count)
         self.spread(_CROWN, self.count, self.lanes(self.count))
-        return vertices
+        return np.asarray(self.crown)
 
-    def lay_out(self) -> None:
+    def lay_out(self) -> int:
         """Get ready for the searches below."""
-        self.prefix_sums(self.first, self.count)
-        self.spread(_LAY_OUT, self.spines.count, self.lanes(self.spines.count))
+        Scan(self.first, self.count, self.workers).run()
+        return self.spread(_LAY_OUT, self.spines.count, self.lanes(self.spines.count))
 
     def climb(
         self, segment: memoryview, port: memoryview, key: memoryview, start: int, stop: int
@@ -101,7 +101,7 @@ class Segments(Job):
                 if self.spines.length[last]:
                     self.crown[segment] = self.spines.member[self.spines.top[last]]
                 else:
-                    self.crown[segment] = leaf_of(self.crown[segment])
+                    self.crown[segment] = leaf_of(self.vertex[segment])
         elif phase == _JOIN:
             for segment in range(start, stop):
                 above, self.first[segment] = self.spines.above[segment], self.spines.length[segment]

@@ -2,6 +2,9 @@
 
 A *walker* starts at the foot of each spine and claims nodes until it meets a claimed one. So the
 union comes out split at its branchings, with one *segment*, perhaps empty, for each walker.
+
+When few walkers are left on long stretches, the spine index puts *scouts* ahead of them. These walk
+like the others, and at the end each one's segment is joined to that of a walker just below it.
 """
 
 from __future__ import annotations
@@ -19,10 +22,12 @@ if not cython.compiled:
     from dynsld._base.encodings import node_of
     from dynsld._base.memory import prefetch
 
-_CLIMB, _JOIN, _UNMARK = range(3)
+_CLIMB, _PACK, _SCOUT, _JOIN, _UNMARK = range(5)
 _AHEAD = 8
 _STRIDE = 8  # The steps of a walker between two forks double from here,
 _LONGEST_STRIDE = 4096  # up to here.
+_FILE = 4  # A lane wants so many walkers, so that their misses overlap.
+_TOUCH_STEPS = 16  # What the index takes to catch up with one touch.
 
 
 class SpineUnion(Job):
@@ -37,51 +42,116 @@ class SpineUnion(Job):
         self.key = np.empty(budget, np.int64).data
         self.walker, self.height = scratch(budget), scratch(budget)
         self.parent = scratch(budget)  # The parent's place, or NONE.
+        self.crew, self.leg = _FILE * self.threads(), (self.grain() >> 3) + 1
+        self.scouts = min(self.crew * self.crew, budget // self.leg) if self.crew > _FILE else 0
+        room = walkers + self.scouts
         # By walker: its segment's length and top, and what lies above: a node, and at last a place.
-        self.length, self.top, self.above = scratch(walkers), scratch(walkers), scratch(walkers)
-        self.active = scratch(walkers)
-        self.kept = scratch(self.threads())  # How many of each lane's walkers go on.
+        self.length, self.top, self.above = scratch(room), scratch(room), scratch(room)
+        self.active, self.packed = scratch(room), scratch(room)
+        self.kept = scratch(self.threads() + 1)  # How many of each lane's walkers go on.
+        self.leader = scratch(self.crew)  # The walkers that have scouts.
         self.claimed = int32s(1)
 
     def walk(self, feet: memoryview) -> bool:
         """Find the spines of some nodes or NONE, unless they hold more nodes than the budget."""
         self.foot, self.walkers = feet, len(feet)
-        self.claimed[0] = 0
-        with cython.nogil:
-            self.climb_all()
-            self.count = min(self.claimed[0], len(self.member))
-            if self.count == self.claimed[0]:
-                self.fork(_JOIN, self.walkers, self.lanes(self.walkers))
-            self.fork(_UNMARK, self.count, self.lanes(self.count))
+        self.claimed[0] = self.leaders = self.each = 0
+        self.climb_all()
+        self.count = min(self.claimed[0], len(self.member))
+        self.whole = self.count == self.claimed[0]
+        if self.whole:
+            everyone = self.walkers + self.leaders * self.each
+            self.spread(_JOIN, everyone, self.lanes(everyone))
+            for i in range(self.leaders):
+                self.adopt(self.leader[i])
+        self.spread(_UNMARK, self.count, self.lanes(self.count))
         self.store.tree.steps += self.count
-        return self.count == self.claimed[0]
+        return self.whole
 
     def climb_all(self) -> None:
         # A first round of one step gives the feet the first places.
-        active, self.stride = self.walkers, 1
+        active, self.stride, walked = self.walkers, 1, 0
         while active and self.claimed[0] <= len(self.member):
             stride = max(self.stride, _STRIDE)
-            lanes = min(self.lanes(active * stride), len(self.kept), (active + 3) >> 2)
-            self.fork(_CLIMB, active, lanes)
-            self.stride, before, active = min(2 * stride, _LONGEST_STRIDE), active, self.kept[0]
-            for lane in range(1, lanes):
-                start = before * lane // lanes
-                for i in range(self.kept[lane]):
-                    self.active[active + i] = self.active[start + i]
-                active += self.kept[lane]
+            lanes = min(self.lanes(active * stride), len(self.kept) - 1, (active - 1) // _FILE + 1)
+            self.spread(_CLIMB, active, lanes)
+            self.kept[lanes] = self.prefix_sums(self.kept, lanes)
+            if lanes > 1:
+                self.spread(_PACK, active, lanes)
+                self.active, self.packed = self.packed, self.active
+            active, walked = self.kept[lanes], walked + self.stride
+            self.stride = min(2 * stride, _LONGEST_STRIDE)
+            if self.needs_scouts(active, walked):
+                active, self.stride = active + self.send_scouts(active), 2
+
+    def needs_scouts(self, active: int, walked: int) -> bool:
+        """Would lanes be idle, and has walking cost as much as the index needs to catch up?"""
+        if self.leaders or not 0 < active < min(self.crew, self.scouts) or walked < self.leg:
+            return False
+        index = self.store.rental.index
+        return not index.swamped() and index.pending <= walked * self.threads() // _TOUCH_STEPS
+
+    def send_scouts(self, active: int) -> int:
+        """Put as many scouts ahead of each walker, and return how many they are in all."""
+        self.store.rental.demand()
+        self.store.rental.walk()
+        self.leaders, self.each, deepest = active, min(self.crew, self.scouts // active), 0
+        for i in range(active):
+            self.leader[i] = self.active[i]
+            deepest = max(deepest, self.store.rental.index.depth(self.above[self.active[i]]))
+        self.spacing = max(deepest // self.each + 1, self.leg)
+        self.spread(_SCOUT, active * self.each, self.lanes(_TOUCH_STEPS * active * self.each))
+        return active * self.each
+
+    def place_scout(self, i: int) -> None:
+        """Scouts stand at multiples of one depth, so that those on a shared stretch coincide."""
+        scout, x = self.walkers + i, self.above[self.leader[i // self.each]]
+        depth = self.store.rental.index.depth(x)
+        distance = max(depth, 0) % self.spacing + i % self.each * self.spacing
+        self.active[self.leaders + i], self.length[scout], self.above[scout] = scout, 0, NONE
+        if 0 < distance <= depth:
+            self.above[scout] = self.store.rental.index.ancestor(x, distance)
+
+    def adopt(self, w: int) -> None:
+        """Extend a segment by those of the scouts that begin just above it.
+
+        Such a scout keeps ``~w`` as its `top`, and the nodes below its own as its `length`.
+        """
+        while self.above[w] != NONE and self.height[self.above[w]] == 0:
+            scout = self.walker[self.above[w]]
+            if scout < self.walkers or self.top[scout] < 0:
+                return
+            below, self.above[w] = self.length[w], self.above[scout]
+            self.length[w], self.top[w] = below + self.length[scout], self.top[scout]
+            self.length[scout], self.top[scout] = below, ~w
 
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
         if phase == _CLIMB:
             self.kept[lane] = self.climb(start, stop) - start
-        elif phase == _JOIN:
-            for w in range(start, stop):
-                if self.above[w] != NONE:
-                    self.above[w] = self.store.marks[self.above[w]] - 1
-                if self.length[w]:
-                    self.parent[self.top[w]] = self.above[w]
+        elif phase == _PACK:
+            for i in range(self.kept[lane + 1] - self.kept[lane]):
+                self.packed[self.kept[lane] + i] = self.active[start + i]
         else:
             for i in range(start, stop):
-                self.store.marks[self.member[i]] = 0
+                if phase == _UNMARK:
+                    self.finish(i)
+                elif phase == _JOIN:
+                    self.join(i)
+                else:
+                    self.place_scout(i)
+
+    def join(self, w: int) -> None:
+        if self.above[w] != NONE:
+            self.above[w] = self.store.marks[self.above[w]] - 1
+        if self.length[w]:
+            self.parent[self.top[w]] = self.above[w]
+
+    def finish(self, place: int) -> None:
+        self.store.marks[self.member[place]] = 0
+        if self.leaders and self.whole and self.walker[place] >= self.walkers:
+            scout = self.walker[place]
+            self.walker[place] = ~self.top[scout]
+            self.height[place] += self.length[scout]
 
     def climb(self, start: int, stop: int) -> int:
         """Advance some walkers in step, so that their misses overlap. Return where the rest end."""

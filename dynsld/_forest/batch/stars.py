@@ -14,29 +14,35 @@ import numpy as np
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, int32s, scratch
 from dynsld._base.parallel import Job
+from dynsld._edges.finding import Appearances
+from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
     from dynsld._base.atomics import atomic_add, atomic_exchange, atomic_load, atomic_store
     from dynsld._base.encodings import blended, opposite, pair_of, scrambled
 
-_RENAME, _COUNT, _COMPETE, _CHOOSE, _SPLIT = range(5)
+_RENAME, _COUNT, _COMPETE, _CHOOSE, _SPLIT, _START = range(6)
+_SAMPLE = 1024  # The hub is the commonest among about so many ends.
 _HIGH = 3  # Degrees are not counted further.
 
 
 class Stars(Job):
-    """Trees are numbered from 0. ``ends[port_of(i, side)]`` is the tree at that end of edge i."""
+    """``ends[port_of(i, side)]`` is the tree at that end of edge i, below ``len(ends)``."""
 
     def __init__(self, ends: Int32Array, workers: int) -> None:
         Job.__init__(self, workers)
         self.end, self.left = ends.data, len(ends) // 2
-        degrees = np.bincount(ends)
-        self.hub = degrees.argmax().item()
-        self.owner = np.arange(len(degrees), dtype=np.int32).data  # The centre that took a tree.
-        self.degree, self.barred = int32s(len(degrees)), int32s(len(degrees))
+        sample = ends[:: len(ends) // _SAMPLE | 1].copy()
+        self.hub = sample[np.bincount(Appearances(sample, 1).firsts()).argmax()]
+        self.owner = scratch(len(ends))  # The centre that took a tree.
+        self.degree, self.barred = int32s(len(ends)), int32s(len(ends))
         # A port of each edge that is left, or ``~port`` once it is chosen.
-        self.waiting = np.arange(0, len(ends), 2, dtype=np.int32).data
-        self.spare, self.chosen = scratch(self.left), scratch(self.left)
-        self.tally = scratch(self.threads())
+        self.waiting, self.spare = scratch(self.left), scratch(self.left)
+        self.chosen, self.tally = scratch(self.left), scratch(self.threads())
+        lanes = min(self.lanes(2 * self.left), len(self.tally))
+        self.sets = UnionFind(len(ends), lanes > 1)
+        self.spread(_START, self.left, lanes)
+        self.acyclic = self.prefix_sums(self.tally, lanes) == self.left
 
     def choose(self) -> int:
         """Put the leaves' ports of the next round into `chosen`, and return how many they are."""
@@ -56,6 +62,9 @@ class Stars(Job):
         if phase == _SPLIT:
             self.split(start, stop, self.tally[lane])
             return
+        if phase == _START:
+            self.tally[lane] = self.start(start, stop)
+            return
         chosen = 0
         for i in range(start, stop):
             port = self.waiting[i]
@@ -73,6 +82,14 @@ class Stars(Job):
                 self.waiting[i] = ~port
                 chosen += 1
         self.tally[lane] = chosen
+
+    def start(self, start: int, stop: int) -> int:
+        """Let some edges wait, and count those that close no cycle."""
+        joins = 0
+        for i in range(start, stop):
+            self.waiting[i], self.owner[2 * i], self.owner[2 * i + 1] = 2 * i, 2 * i, 2 * i + 1
+            joins += self.sets.unite(self.end[2 * i], self.end[2 * i + 1])
+        return joins
 
     def rename(self, port: int) -> None:
         tree = self.end[port] = self.owner[self.end[port]]
