@@ -6,13 +6,23 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dynsld._data.column import Column
 
 
+def as_numpy(source: Any) -> NDArray[Any]:
+    """Convert an object. A tensor refuses if it has a gradient, or a type that NumPy lacks."""
+    if getattr(source, "requires_grad", False):
+        source = source.detach()
+    if hasattr(source, "detach") and str(source.dtype).endswith("bfloat16"):
+        source = source.float()
+    return np.asarray(source)
+
+
 def column(source: Any, name: str) -> Column:
     """Read an object that has ``__array__``."""
-    array = np.asarray(source)
+    array = as_numpy(source)
     if array.ndim != 1:
         raise ValueError(f"{name} must have one dimension, not the shape {array.shape}")
     values: Any = array

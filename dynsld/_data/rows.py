@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from dynsld._base.messages import show
 from dynsld._data.frames import labelled
+from dynsld._data.from_numpy import as_numpy
 from dynsld._data.reading import library_of, read_column
 
 
@@ -36,7 +37,7 @@ def _as_array(source: Any, name: str) -> NDArray[Any]:
     if hasattr(source, "tocoo"):
         raise TypeError(f"{name} must be dense: pass its toarray()")
     try:
-        return source if isinstance(source, np.ma.MaskedArray) else np.asarray(source)
+        return source if isinstance(source, np.ma.MaskedArray) else as_numpy(source)
     except ValueError as error:
         raise ValueError(f"the rows of {name} must all have one length") from error
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from dynsld._data import from_arrow
+from dynsld._data.from_numpy import as_numpy
 from dynsld._data.libraries import imported
 
 _MAY_BE_NAN = (float, np.floating, np.datetime64, np.timedelta64)
@@ -19,7 +20,7 @@ def unwrapped(value: Any) -> Any:
     A null gives `numpy.ma.masked`, since None can be a value in its own right.
     """
     if hasattr(type(value), "__array__") and _is_tensor_entry(value):
-        return np.asarray(value).item()
+        return as_numpy(value).item()
     arrow = imported("pyarrow")
     if arrow is None or not isinstance(value, arrow.Scalar):
         return value
@@ -32,7 +33,7 @@ def _is_tensor_entry(value: Any) -> bool:
     """Such a one shares its tensor's memory, and hashes by identity. Units would be lost."""
     if isinstance(value, (np.ndarray, np.generic)) or getattr(value, "ndim", None) != 0:
         return False
-    return not hasattr(value, "units") and np.asarray(value).dtype.kind in "biuf"
+    return not hasattr(value, "units") and as_numpy(value).dtype.kind in "biuf"
 
 
 def is_null(value: object) -> bool:
