@@ -14,6 +14,7 @@ cpdef fill_from_edges(Core core, edges, names, bint as_rows)
 cpdef fill_from_distances(Core core, source, names)
 @cython.locals(u=int32_t[::1], v=int32_t[::1], seen=uint8_t[::1], code=int32_t, side=int)
 cdef tuple _place_categories(VertexTable table, us, vs)
+cdef _doubt_empty_id(VertexTable table)
 cdef _link_rows(Core core, a, b, keys)
 cdef _spanning_rows(a, b, keys, int count)
 @cython.locals(low=int32_t[::1], high=int32_t[::1], key=int64_t[::1], rows=int32_t[::1],

@@ -15,7 +15,7 @@ from dynsld._base.constants import MAX_EDGES, NONE
 from dynsld._base.keys import float_keys
 from dynsld._base.memory import Int32Array, Int64Array, int32s, pick, uint8s
 from dynsld._base.messages import show
-from dynsld._data import Column, ids, inputs, named_columns, warn
+from dynsld._data import Column, ids, inputs, is_array, named_columns, warn
 from dynsld._data.doubts import doubt_loops
 from dynsld._data.graphs import Edges
 from dynsld._data.matrices import Distances
@@ -33,7 +33,10 @@ def fill_from_triples(core: Core, edges: object, vertices: object) -> None:
         core.table.place_many(inputs.unordered_column(vertices, "vertices"), True)
         u, v, weight = triples(edges)
         us, vs = inputs.columns(u, v)
+        is_empty_id_meant = core.table.holds("") or not is_array(edges)
         core.link_columns(us, vs, inputs.keys(weight, len(us), "weight", True))
+        if not is_empty_id_meant:
+            _doubt_empty_id(core.table)
 
 
 def fill_from_table(
@@ -45,10 +48,13 @@ def fill_from_table(
     lone = inputs.unordered_column(vertices, "vertices")
     with core:
         core.table.place_many(lone, True)
+        is_empty_id_meant = core.table.holds("")
         if isinstance(us, Column) and isinstance(vs, Column):
             a, b = _place_categories(core.table, us, vs)
         else:
             a, b = core.table.place_pairs(ids.decoded(us), ids.decoded(vs))
+        if not is_empty_id_meant:
+            _doubt_empty_id(core.table)
         del us, vs  # Most of their strings can go now.
         _link_rows(core, a, b, keys)
 
@@ -78,6 +84,12 @@ def fill_from_distances(core: Core, source: object, names: object) -> None:
         _place_points(core.table, matrix.size, given, matrix.names)
         a, b, weights = _spanning_pairs(matrix) if core.engine is core.forest else _pairs(matrix)
         core.link_slots(a, b, float_keys(weights))
+
+
+def _doubt_empty_id(table: VertexTable) -> None:
+    """Some readers give an empty text for an empty cell, and it would join all such rows."""
+    if table.holds(""):
+        warn("the id '' is read as a vertex; drop the rows that lack an id, or list it in vertices")
 
 
 def _link_rows(core: Core, a: Int32Array, b: Int32Array, keys: Int64Array) -> None:
@@ -163,7 +175,7 @@ def _place_points(
         raise ValueError(f"the name {show(names[i])} at position {i} is repeated")
     if given is not None and labels is not None and labels != list(range(size)):
         places = table.place_many(labels, False)
-        if (places != NONE).all() and (places != slots).any():
+        if np.array_equal(np.sort(places), slots) and (places != slots).any():
             warn(
                 "names lists the labels of distances in another order, and renames the points by "
                 "position; leave it out to go by label"

@@ -7,11 +7,12 @@ from typing import Any
 
 from dynsld._base.messages import at, show
 from dynsld._data.doubts import warn
-from dynsld._data.frames import Labelled, is_blank
+from dynsld._data.frames import Labelled, is_unsplit
 from dynsld._data.grids import Grid
 from dynsld._data.reading import read_column
 from dynsld._data.scalars import is_null
 from dynsld._data.spelling import Match, matched, number_in
+from dynsld._data.strays import doubt_points
 
 OTHER_SHAPES = (
     "from_table reads rows of (u, v, weight); for coordinates of points, "
@@ -20,48 +21,44 @@ OTHER_SHAPES = (
 
 # What polars, Arrow, R and pandas call the columns of a file that has no header.
 _MADE_UP = re.compile(r"(?:column_|f|V|Unnamed: )([0-9]+)")
-_SUMMARIES = ("all", "average", "grand total", "mean", "sum", "total")
 
 
 def points_of(frame: Labelled, grid: Grid) -> Match:
     """Match by label where both sides have labels, and else by position."""
-    match = _match(frame, grid)
-    _refuse_missing(match.names, 0)
-    crossing = {match.rows[i]: grid.entry(i, j) for i, j in match.crossings()}
-    for point, name in enumerate(match.names):
-        is_summary = isinstance(name, str) and name.strip().lower() in _SUMMARIES
-        if is_summary and not is_blank(crossing.get(point, 1)):
-            warn(f"{show(name)} is read as a point; if it sums up the others, drop it")
+    rows = None if frame.rows is None else _labels_in(frame.rows)
+    if rows == frame.names or (rows is None and grid.shape[0] == len(frame.names)):
+        match = Match.by_position(frame.names)
+    else:
+        match = _match(frame, rows or [], grid)
+        _refuse_missing(match.names, 0)
+    doubt_points(match, grid, frame.is_pivot)
     return match
 
 
-def _match(frame: Labelled, grid: Grid) -> Match:
+def _match(frame: Labelled, rows: list[Any], grid: Grid) -> Match:
     columns = frame.names
-    if frame.rows is None and grid.shape[0] == len(columns):
-        return Match.by_position(columns)
-    rows = [] if frame.rows is None else _labels_in(frame.rows)
     _refuse_missing(rows, 1)  # One may be the "NA" of the header.
     is_square = len(rows) == len(columns)
-    if rows == columns and frame.rows is not None:
-        return Match.by_position(rows)
     if number_in(frame.corner) == 0 and not isinstance(next(iter(rows), ""), str):
         warn(
             f"the header of the labels is {show(frame.corner)}, so the first row and column of "
             "distances may have been taken for labels; read a file that has none with no header"
         )
-    unlabelled = frame.numbered or _are_numbered(columns)
-    if is_square and unlabelled and _goes_by_position(frame, rows, grid):
-        return Match.by_position(columns if frame.numbered else rows)
+    rows_count, columns_count = _are_numbered(rows), _are_numbered(columns)
+    unlabelled = frame.numbered or (columns_count and not frame.is_pivot)
+    if is_square and (rows_count or columns_count) and _by_position(frame, rows, grid, unlabelled):
+        is_named_above = frame.numbered or (rows_count and not columns_count)
+        return Match.by_position(columns if is_named_above else rows)
+    if columns_count and not frame.is_pivot and _is_phylip_triangle(rows, grid):
+        return Match(rows, list(range(len(rows))), list(range(len(columns))))
     match = matched(rows, columns)
     crossings = match.crossings()
     if not crossings:
         raise _unmatched(frame, rows, grid)
     if unlabelled and not match.is_whole():  # Mere counting overlaps with any small ids.
-        is_bare = frame.corner is None and _are_numbered(columns) and not is_square
+        is_bare = frame.corner is None and columns_count and not is_square
         if is_bare or _filled(grid, crossings):
             raise _unmatched(frame, rows, grid)
-    if is_square and not match.is_whole():
-        _doubt_spelling(match, rows, columns, grid)
     return match
 
 
@@ -72,43 +69,47 @@ def _labels_in(source: object) -> list[Any]:
     return column.objects()
 
 
-def _are_numbered(columns: list[Any]) -> bool:
-    """Are these the numbers of the columns, of which the first may have gone to the index?"""
-    made_up = [_MADE_UP.fullmatch(label) if isinstance(label, str) else None for label in columns]
-    numbers = [int(found[1]) for found in made_up if found] if all(made_up) else columns
+def _are_numbered(labels: list[Any]) -> bool:
+    """Do these count from 0 or 1? The first of a file's columns may have gone to the index."""
+    made_up = [_MADE_UP.fullmatch(label) if isinstance(label, str) else None for label in labels]
+    numbers = [int(found[1]) for found in made_up if found] if all(made_up) else labels
     starts = range(3 if all(made_up) else 2)
     return any(numbers == list(range(start, start + len(numbers))) for start in starts)
 
 
-def _goes_by_position(frame: Labelled, rows: list[Any], grid: Grid) -> bool:
-    """Numbers on one side may be ids or mere counting. The diagonal tells which."""
-    by_position = _filled(grid, [(i, i) for i in range(len(rows))])
+def _by_position(frame: Labelled, rows: list[Any], grid: Grid, unlabelled: bool) -> bool:
+    """Numbers on one side may be ids or mere counting. The diagonal tells which.
+
+    Unless they are what a reader gives an `unlabelled` side, it takes zeros to overrule them.
+    """
+    diagonal = [(i, i) for i in range(len(rows))]
+    if not unlabelled and not all(grid.is_zero(i, j) for i, j in diagonal):
+        return False
     try:
         match = matched(rows, frame.names)
     except ValueError:  # Repeated labels can only go by position.
         return True
+    by_position = _filled(grid, diagonal)
     if not match.crossings():
         # A first column of numbers, above which there is no name, may as well be a coordinate.
         return frame.is_indexed or isinstance(rows[0], str) or by_position == 0
     by_label = _filled(grid, match.crossings())
-    return by_position < by_label or (by_position == by_label and not match.is_whole())
+    if by_position == by_label:
+        return unlabelled and not match.is_whole()
+    return by_position < by_label
+
+
+def _is_phylip_triangle(rows: list[Any], grid: Grid) -> bool:
+    """Is the first of n names followed by no distance, and the last by n - 1?"""
+    n = len(rows)
+    if n < 2 or grid.shape != (n, n - 1):
+        return False
+    return all(grid.is_gap(i, i) and not grid.is_gap(i + 1, i) for i in range(n - 1))
 
 
 def _filled(grid: Grid, cells: list[tuple[int, int]]) -> float:
     """Return the share of some cells that cannot be on a diagonal."""
-    return sum(not is_blank(grid.entry(i, j)) for i, j in cells) / len(cells)
-
-
-def _doubt_spelling(match: Match, rows: list[Any], columns: list[Any], grid: Grid) -> None:
-    if all(is_blank(entry := grid.entry(i, i)) and str(entry) != "inf" for i in range(len(rows))):
-        shared = set(match.rows) & set(match.columns)
-        for i, ends in enumerate(zip(match.rows, match.columns, strict=True)):
-            if shared.isdisjoint(ends):
-                warn(
-                    f"the row {show(rows[i])} and the column {show(columns[i])} are read as two "
-                    "points, though they cross on the diagonal; if they are one, spell them alike"
-                )
-                return
+    return sum(not grid.is_blank(i, j) for i, j in cells) / len(cells)
 
 
 def _refuse_missing(labels: list[Any], spared: int) -> None:
@@ -121,10 +122,19 @@ def _refuse_missing(labels: list[Any], spared: int) -> None:
 
 
 def _unmatched(frame: Labelled, rows: list[Any], grid: Grid) -> ValueError:
-    labels = [label for label in (frame.corner, *frame.names) if isinstance(label, str)]
-    if len(frame.names) <= 1 and any(len(re.split(r"[\t;,| ]+", text)) > 2 for text in labels):
+    headers = [label for label in (frame.corner, *frame.names) if isinstance(label, str)]
+    if len(frame.names) <= 1 and any(map(is_unsplit, headers)):
         return ValueError(
-            f"distances has the one header {show(labels[-1])}; read the file with its separator"
+            f"distances has the one header {show(headers[-1])}; read the file with its separator"
+        )
+    if len(frame.names) <= 1 and rows and len(rows) in map(number_in, headers):
+        return ValueError(
+            f"distances has the one header {show(headers[-1])}, which counts its rows; "
+            "skip that line, and read the rest with its separator and no header"
+        )
+    if rows and (rows[0] is None or is_null(rows[0])):
+        return ValueError(
+            "the first row of distances has no label; if it is the header, read it so"
         )
     if frame.rows is None or frame.numbered:
         return ValueError(

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+WEIGHT_WORDS = ("weight", "distance", "dist")
+
 _PACKAGES = ("dynsld", "cartesian")
 _SIMILARITIES = "if these are similarities, convert them to distances, as the least merges first"
 
@@ -64,12 +66,47 @@ def doubt_descent(steps: NDArray[Any]) -> None:
         warn(f"each point lists its greatest distance first: {_SIMILARITIES}")
 
 
-def doubt_matrix(corner: NDArray[np.float64]) -> None:
-    """Warn if the first rows and columns of a full matrix are not those of distances."""
-    own, others = corner.diagonal(), corner[~np.eye(len(corner), dtype=bool)]
+def doubt_numbering(indices: NDArray[Any], distances: NDArray[Any], n: int) -> None:
+    """Warn if neighbours count from 1. Where n is padding, its distance is infinite."""
+    if n > 1 and not (indices == 0).any() and (distances[indices == n] < np.inf).any():
+        warn(f"indices holds no 0, and {n} is read as padding; if they count from 1, subtract 1")
+
+
+def doubt_corner(own: NDArray[np.float64]) -> None:
+    """Warn if a diagonal of zeros begins with the empty cell in which labels meet."""
+    if len(own) > 2 and np.isnan(own[0]) and not own[1:].any():
+        warn(
+            "the first row and column of distances meet in a gap, as labels do, and are read as "
+            "a point; if they are labels, drop them or read the file with its header"
+        )
+
+
+def doubt_diagonal(rows: NDArray[np.float64], is_triangle: bool) -> None:
+    """Warn if the first rows of a matrix tell why its diagonal holds distances."""
+    zeros = rows == 0
+    if is_triangle:
+        warn(
+            "the diagonal of the triangle is ignored, but holds distances; if the triangle lacks "
+            "its diagonal, pass it with its labels, or as ragged rows"
+        )
+    elif (zeros.sum(axis=1) == 1).all() and zeros.sum(axis=0).max() == 1:
+        warn(
+            "each row of distances has one zero, but not on the diagonal; give the rows and the "
+            "columns their labels, or one order"
+        )
+
+
+def doubt_own(own: NDArray[np.float64], others: NDArray[np.float64]) -> None:
+    """Warn if a diagonal is that of similarities."""
     # Any other great number on a diagonal is there to keep a point from being its own neighbour.
     if np.allclose(own, 1) or np.allclose(own, 100):
         doubt_loops(own.round(), others.clip(-1e9, 1e9).round(4))
+
+
+def doubt_matrix(corner: NDArray[np.float64]) -> None:
+    """Warn if the first rows and columns of a matrix are not those of distances."""
+    others = corner[~np.eye(len(corner), dtype=bool)]
+    doubt_own(corner.diagonal(), others)
     # Points at no distance from one another form groups. Zeros that join all mean something else.
     zeros = (corner == 0).astype(np.float32)
     if len(others) > np.count_nonzero(others == 0) > len(others) / 2 and (zeros @ zeros.T).all():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from typing import Any, Literal
 
@@ -10,6 +9,7 @@ import attrs
 import numpy as np
 
 from dynsld._data.column import Column
+from dynsld._data.grids import varies
 from dynsld._data.libraries import imported
 from dynsld._data.reading import native, read_column, table_columns
 from dynsld._data.spelling import number_in
@@ -17,7 +17,7 @@ from dynsld._data.spelling import number_in
 Table = list[tuple[Any, Any]]
 
 _SAVED_INDEX = "__index_level_0__"  # What Arrow and Parquet call an index of pandas with no name.
-_NO_HEADER = re.compile(r"|Unnamed: [0-9]+|_duplicated_[0-9]+")
+NO_HEADER = re.compile(r"|Unnamed: [0-9]+|_duplicated_[0-9]+")
 
 
 @attrs.frozen(eq=False)
@@ -37,6 +37,9 @@ class Labelled:
 
     is_indexed: bool = False
     """Are the `rows` an index of pandas?"""
+
+    is_pivot: bool = False
+    """Have the `names` a name of their own, as after a pivot? Then they are ids, even 0, 1, 2."""
 
     @property
     def numbered(self) -> bool:
@@ -59,7 +62,7 @@ def labelled(source: Any, width: int | Literal["square"] | None = None) -> Label
     if table is None:
         return None
     index = source.index if pandas is not None and isinstance(source, pandas.DataFrame) else None
-    if width == "square" and len(table) > 1 and _is_filler(*table[-1]):
+    while width == "square" and len(table) > 1 and _is_filler(*table[-1]):
         table.pop()
     place = _saved_index(source, table)
     if place is None and table and (index is None or _is_mute(index)):
@@ -67,15 +70,13 @@ def labelled(source: Any, width: int | Literal["square"] | None = None) -> Label
         place = 0 if has_labels else None
     corner, rows = (getattr(index, "name", None), index) if place is None else table.pop(place)
     names, columns = [name for name, _ in table], [column for _, column in table]
-    return Labelled(rows, names, columns, corner, place is None and index is not None)
+    is_pivot = index is not None and source.columns.name is not None
+    return Labelled(rows, names, columns, corner, place is None and index is not None, is_pivot)
 
 
-def is_blank(entry: Any) -> bool:
-    """Might an entry stand on the diagonal of distances? A computed one can be a little off 0."""
-    try:
-        return entry is np.ma.masked or not 1e-6 < abs(float(entry)) < math.inf
-    except (TypeError, ValueError, OverflowError):
-        return True
+def is_unsplit(header: object) -> bool:
+    """Is a header the whole first line of a file that was read with the wrong separator?"""
+    return isinstance(header, str) and len(re.split(r"[\t;,| ]+", header)) > 2
 
 
 def _read(source: object) -> Column:
@@ -86,7 +87,7 @@ def _read(source: object) -> Column:
 
 def _is_filler(name: object, source: object) -> bool:
     """Is a column there only because each line of its file ends in a separator?"""
-    if not isinstance(name, str) or not _NO_HEADER.fullmatch(name):
+    if not isinstance(name, str) or not NO_HEADER.fullmatch(name):
         return False
     missing = _read(source).missing()
     return missing is not None and bool(missing.all())
@@ -107,14 +108,17 @@ def _starts_with_labels(table: Table) -> bool:
         return isinstance(table[0][0], str) or np.asarray(first.values[:1]).dtype.kind != "f"
     is_square = len(first) == len(table)
     entries = first.objects()[1 if is_square else 0 :]  # A diagonal may hold a dash.
+    entries = [entry for entry in entries if entry is not None]  # An empty line gives nulls.
     if entries and all(isinstance(x, str) and number_in(x) is None for x in entries):
         return True
     # Otherwise the ids may be numbers, and then theirs is the one header that is a word.
     words = [isinstance(name, str) and number_in(name) is None for name, _ in table]
     if len(table) < 2 or not words[0] or any(words[1:]):
         return False
-    diagonal = (_read(table[i][1]).take(np.array([i], np.intp)) for i in range(len(table)))
-    return not (is_square and all(is_blank(cell.objects()[0]) for cell in diagonal))
+    if not is_square:
+        return True
+    cells = (_read(table[i][1]).take(np.array([i], np.intp)) for i in range(len(table)))
+    return varies([cell.objects()[0] for cell in cells])
 
 
 def _is_mute(index: Any) -> bool:

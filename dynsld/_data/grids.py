@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.messages import show
+from dynsld._data.from_numpy import as_numpy
 from dynsld._data.inputs import plain_floats, real
 from dynsld._data.reading import library_of, native, read_column
 from dynsld._data.scalars import is_null
 
 Floats = NDArray[np.float64]
 Picks = slice | NDArray[np.intp]
+
+NOISE = 1e-6  # How far off 0 a computed diagonal can be, among distances of 1 or more.
 
 
 class Grid:
@@ -38,6 +42,20 @@ class Grid:
     def is_gap(self, i: int, j: int) -> bool:
         return _is_gap(self.entry(i, j))
 
+    def is_blank(self, i: int, j: int) -> bool:
+        """Might an entry stand on the diagonal of distances?"""
+        return magnitude(self.entry(i, j)) <= self._noise
+
+    def is_zero(self, i: int, j: int) -> bool:
+        return self.is_blank(i, j) and not self.is_gap(i, j) and self.entry(i, j) != math.inf
+
+    @cached_property
+    def _noise(self) -> float:
+        """The first row and column give the scale, as one of them is in any triangle."""
+        rim = [self.entry(i, 0) for i in range(self.shape[0])]
+        rim += [self.entry(0, j) for j in range(self.shape[1])]
+        return NOISE * min(max(map(magnitude, rim)) or 1, 1)
+
     def block(self, rows: Picks, columns: Picks) -> NDArray[Any]:
         """Return the entries in which some rows and columns cross."""
         if not self.columns:
@@ -57,7 +75,7 @@ def as_array(source: Any) -> NDArray[Any]:
     elif library_of(native(source)) is not None:
         array = entries_of(source)
     else:
-        array = np.asarray(source)
+        array = as_numpy(source)
     if array.dtype.kind not in "biufO" or array.ndim == 0:
         raise TypeError(f"distances must be a matrix of real numbers, not {show(source)}")
     return array
@@ -97,6 +115,21 @@ def floats(
         if rows[i] != columns[j] and not _is_gap(part[i, j]):
             numbers[i, j] = real(part[i, j], name.format(rows[i], columns[j]), True)
     return numbers
+
+
+def magnitude(entry: Any) -> float:
+    """Return the size of a finite number, and 0 for all else that may stand on a diagonal."""
+    try:
+        size = 0.0 if entry is np.ma.masked else abs(float(entry))
+    except (TypeError, ValueError, OverflowError):
+        return 0.0
+    return size if size < math.inf else 0.0
+
+
+def varies(diagonal: Iterable[Any]) -> bool:
+    """Does a diagonal hold distances? A true one is blank, or has one value throughout."""
+    sizes = [magnitude(entry) for entry in diagonal]
+    return max(sizes) - min(sizes) > NOISE * max(*sizes, 1)
 
 
 def _is_gap(entry: object) -> bool:

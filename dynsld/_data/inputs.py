@@ -45,7 +45,7 @@ _NOT_REAL = (complex, np.complexfloating, np.flexible, np.datetime64, np.timedel
 _SINGLE = (str, Number, np.bool_)
 _UNORDERED = (Set, Mapping, str)
 _NO_SEQUENCE = (bytes, *_UNORDERED)
-_AS_TEXT = "; if it comes from a file, tell the reader its decimal mark and its words for null"
+_AS_TEXT = "; convert text to numbers, or tell its reader the decimal mark and the words for null"
 
 
 def real(value: Any, name: str, exact: bool, position: int = NONE) -> float:

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.messages import show
 from dynsld._data.axes import OTHER_SHAPES, points_of
-from dynsld._data.doubts import doubt_matrix
+from dynsld._data.doubts import doubt_corner, doubt_diagonal, doubt_matrix
 from dynsld._data.frames import labelled
-from dynsld._data.grids import Floats, Grid, floats
+from dynsld._data.grids import Floats, Grid, floats, varies
 from dynsld._data.triangles import Padding, flush_right, unlabelled
 
 _BAND = 96  # rows that are read together, so that their mirror image fills cache lines
@@ -65,15 +65,25 @@ class Distances:
 
     def _square_rows(self) -> Iterator[tuple[int, Floats]]:
         padding = Padding.among(self._both_ways(band, tile) for band, tile in self._tiles())
-        if padding is Padding.NONE:
-            corner = range(min(self.size, _BAND))
-            doubt_matrix(self._part(corner, corner))
+        if self.size > 1:
+            self._doubt(padding)
         lighter = np.empty((_BAND, self.size))
         for band, tile in self._tiles():
             self._fold(band, tile, padding, lighter[: len(band), tile.start : tile.stop])
             if tile.stop == self.size:
                 for i in reversed(range(band.start, min(band.stop, self.size - 1))):
                     yield i, lighter[i - band.start, i + 1 :]
+
+    def _doubt(self, padding: Padding) -> None:
+        """Look for likely mistakes among the first points."""
+        first = range(min(self.size, _BAND))
+        own = self._part(first, first).diagonal()
+        doubt_corner(own)  # It tells the cause of the gap that the next step may find.
+        corner = np.empty((len(first), len(first)))
+        self._fold(first, first, padding, corner)
+        if self.places is None and varies(own):
+            doubt_diagonal(self._part(first, range(self.size)), padding is not Padding.NONE)
+        doubt_matrix(corner)
 
     def _tiles(self) -> Iterator[tuple[range, range]]:
         """Yield the rows and columns of blocks that cover the upper triangle, last band first."""

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.messages import show
-from dynsld._data.doubts import doubt_descent
+from dynsld._data.doubts import doubt_descent, doubt_numbering
+from dynsld._data.from_numpy import as_numpy
 from dynsld._data.graphs import Edges
 from dynsld._data.grids import entries_of, floats
 from dynsld._data.reading import library_of, native, table_columns
@@ -24,6 +25,8 @@ def neighbor_edges(indices: object, distances: object) -> Edges:
     points = np.repeat(np.arange(n, dtype=np.int64), lengths)
     if found.dtype.kind not in "iu":
         found = _whole(found, weights)
+    if weights.dtype.kind != "O":
+        doubt_numbering(found, weights, n)
     # An unsigned -1 has wrapped round.
     minus_one = np.iinfo(found.dtype).max if found.dtype.kind == "u" else -1
     real = found != n
@@ -47,7 +50,8 @@ def _entries(source: Any, name: str) -> tuple[NDArray[Any], NDArray[np.intp]]:
     """Return all the entries, and how many each row has. Within a radius their numbers differ."""
     source, table = native(source), table_columns(source)
     if table:
-        source = np.column_stack([entries_of(column) for _, column in table])
+        columns = [entries_of(column) for _, column in table]
+        source = np.column_stack(columns) if len(columns) > 1 else columns[0]  # It may hold lists.
     elif library_of(source) is not None:
         source = entries_of(source)
     elif isinstance(source, np.ma.MaskedArray):
@@ -55,7 +59,7 @@ def _entries(source: Any, name: str) -> tuple[NDArray[Any], NDArray[np.intp]]:
             np.ma.filled(source.astype(np.float64), np.nan) if source.mask.any() else source.data
         )
     elif not isinstance(source, (list, tuple)):
-        source = np.asarray(source)
+        source = as_numpy(source)
     if isinstance(source, np.ndarray) and source.ndim not in (1, 2):
         raise ValueError(f"{name} must have the shape (n, k), not {source.shape}")
     if isinstance(source, np.ndarray) and source.dtype.kind != "O":

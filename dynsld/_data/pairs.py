@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.messages import at, show
+from dynsld._data.doubts import doubt_own
 from dynsld._data.frames import labelled
 from dynsld._data.graphs import Edges
 from dynsld._data.grids import Floats, entries_of, floats
 from dynsld._data.scalars import is_null
-from dynsld._data.spelling import matched
+from dynsld._data.spelling import are_places, matched
 from dynsld._data.triangles import Padding
 
 
@@ -41,15 +42,19 @@ def listed_pairs(source: Any) -> Edges | None:
 
 
 def _numbered(pairs: list[Any]) -> tuple[list[Any], NDArray[np.int64], NDArray[np.int64]]:
-    """Return the points in order of first appearance, and the two of each pair."""
+    """Return the points by place or else by first appearance, and the two of each pair."""
     firsts: dict[Any, int] = {}
     seconds: dict[Any, int] = {}
     codes = []
     for i, pair in enumerate(pairs):
         if not isinstance(pair, tuple) or len(pair) != 2:
+            way_out = (
+                "from_table reads ids that take several columns"
+                if isinstance(pair, tuple)
+                else "a matrix in a dict of rows or columns can be passed as a pandas.DataFrame"
+            )
             raise ValueError(
-                f"the key {show(pair)}{at(i)} of distances is not a pair of ids; "
-                "from_table reads columns, and ids that take several"
+                f"the key {show(pair)}{at(i)} of distances is not a pair of ids; {way_out}"
             )
         codes.append(firsts.setdefault(pair[0], len(firsts)))
         codes.append(seconds.setdefault(pair[1], len(seconds)))
@@ -59,16 +64,18 @@ def _numbered(pairs: list[Any]) -> tuple[list[Any], NDArray[np.int64], NDArray[n
     ends = np.array(codes, np.int64)
     ends[0::2] = np.array(match.rows, np.int64)[ends[0::2]]
     ends[1::2] = np.array(match.columns, np.int64)[ends[1::2]]
-    order = np.argsort(np.unique(ends, return_index=True)[1])
+    ranks = match.names if are_places(match.names) else np.unique(ends, return_index=True)[1]
+    order = np.argsort(ranks)
     ends = np.argsort(order).astype(np.int64)[ends]
     return [match.names[point] for point in order.tolist()], ends[0::2], ends[1::2]
 
 
 def _floats(entries: NDArray[Any], u: NDArray[np.int64], v: NDArray[np.int64]) -> Floats:
-    numbers = np.zeros(len(entries))
-    apart = np.flatnonzero(u != v)
-    numbers[apart] = floats(entries[apart, None], apart, [-1], "the distance at position {}")[:, 0]
-    return numbers
+    loops = u == v
+    places = np.where(loops, -1, np.arange(len(entries), dtype=np.intp))  # -1 is on the diagonal.
+    numbers = floats(entries[:, None], places, [-1], "the distance at position {}")[:, 0]
+    doubt_own(numbers[loops], numbers[~loops & ~np.isnan(numbers)])
+    return np.where(loops, math.inf, numbers)
 
 
 def _folded(u: NDArray[np.int64], v: NDArray[np.int64], there: Floats, size: int) -> Floats:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from datetime import datetime
+from contextlib import suppress
+from datetime import date, datetime
 from typing import Any
 
 import attrs
@@ -48,10 +49,16 @@ def number_in(text: object) -> float | None:
     return int(text) if _WHOLE.fullmatch(text.strip()) else float(text)
 
 
+def are_places(ids: list[Any]) -> bool:
+    """Are some distinct ids ``0..n-1`` in any order? Then they tell which name is whose."""
+    return all(type(id) is int and 0 <= id < len(ids) for id in ids)
+
+
 def matched(rows: list[Any], columns: list[Any]) -> Match:
     """Match labels, of which a reader may have parsed those of one side and not the other's."""
-    for side, labels in ("row", rows), ("column", columns):
-        _refuse_repeats(labels, side)
+    # A column of repeated ids with two more beside it is a list of edges.
+    _refuse_repeats(rows, "row", "; from_table reads rows of (u, v, weight)" * (len(columns) == 2))
+    _refuse_repeats(columns, "column", "")
     is_text = all(isinstance(label, str) for label in (*rows, *columns))
     exact = _joined(rows, columns, lambda label: label)
     assert exact is not None
@@ -64,11 +71,11 @@ def matched(rows: list[Any], columns: list[Any]) -> Match:
     return mangled if mangled and mangled.is_whole() else read
 
 
-def _refuse_repeats(labels: list[Any], side: str) -> None:
+def _refuse_repeats(labels: list[Any], side: str, way_out: str) -> None:
     seen: dict[Any, int] = {}
     for i, label in enumerate(labels):
         if seen.setdefault(label, i) != i:
-            raise ValueError(f"the {side} label {show(label)}{at(i)} is repeated")
+            raise ValueError(f"the {side} label {show(label)}{at(i)} is repeated{way_out}")
 
 
 def _joined(rows: list[Any], columns: list[Any], key: Callable[[Any], Any]) -> Match | None:
@@ -80,6 +87,8 @@ def _joined(rows: list[Any], columns: list[Any], key: Callable[[Any], Any]) -> M
     is_lower = of_rows and of_columns and next(iter(of_columns)) not in of_rows
     is_lower = is_lower and next(iter(of_rows)) in of_columns
     keys = list(of_columns | of_rows if is_lower else of_rows | of_columns)
+    if len(keys) > min(len(rows), len(columns)) and are_places(keys):
+        keys.sort()
     if len(keys) == len(rows) == len(columns) and any(_lost(k, of_columns[k]) for k in keys):
         names = [_stripped(of_columns[k]) for k in keys]
     else:
@@ -101,8 +110,13 @@ def _stripped(label: object) -> object:
 
 def _like(rows: list[Any], label: object) -> object:
     """Return a column's label as it would have been read among the rows."""
+    if not rows or isinstance(rows[0], str) or not isinstance(label, str):
+        return label
+    if isinstance(rows[0], date):
+        with suppress(ValueError):
+            return rows[0].fromisoformat(label.strip())
     number = number_in(label)
-    return label if number is None or not rows or isinstance(rows[0], str) else number
+    return label if number is None else number
 
 
 def _as_read(label: object) -> object:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import enum
+import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._data.frames import is_blank
-from dynsld._data.grids import Floats, Grid, as_array, entries_of, floats
+from dynsld._data.grids import NOISE, Floats, Grid, as_array, entries_of, floats, magnitude
 
 
 class Padding(enum.Enum):
@@ -67,14 +67,19 @@ def _from_ragged(source: Iterable[object], size: int | None) -> Floats:
     if lengths[0] == 0:
         size = longest + 1
     elif size not in (longest, longest + 1):
-        has_diagonal = all(is_blank(row[-1 if is_lower else 0]) for row in rows)
-        size = longest if has_diagonal else longest + 1
+        size = longest if _has_diagonal(rows, -1 if is_lower else 0) else longest + 1
     assert size is not None
     square = np.full((size, size), np.nan)
     for i, row in enumerate(rows, size - len(rows) if is_lower else 0):
         places = range(len(row)) if is_lower else range(size - len(row), size)
         square[i, places.start : places.stop] = floats(row[None], [i], places)[0]
     return square
+
+
+def _has_diagonal(rows: list[NDArray[Any]], end: int) -> bool:
+    """Has each row a zero or a gap at one `end`? The longest, also at that end, gives the scale."""
+    noise = NOISE * max(map(magnitude, rows[end]))
+    return all(magnitude(row[end]) <= noise and row[end] != math.inf for row in rows)
 
 
 def flush_right(grid: Grid) -> Grid:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping
 from numbers import Number
 from typing import Any
@@ -10,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from dynsld._base.messages import show
-from dynsld._data.doubts import warn
+from dynsld._data.doubts import WEIGHT_WORDS, warn
+from dynsld._data.frames import is_unsplit
+from dynsld._data.from_numpy import as_numpy
 from dynsld._data.inputs import unzipped
 from dynsld._data.reading import is_array, is_columnar, library_of, table_columns
 from dynsld._data.spelling import number_in
@@ -19,12 +20,17 @@ from dynsld._data.spelling import number_in
 def triples(edges: Any) -> tuple[object, object, object]:
     """Return the three columns of some rows."""
     if type(edges) is list or type(edges) is tuple:
+        if edges and type(edges[0]) is dict:  # It would be unpacked into its keys.
+            raise TypeError(
+                f"the edge at position 0 is not (u, v, weight): {show(edges[0])}; "
+                "from_table reads a frame of such records"
+            )
         return unzipped(edges, _other_way)
     table = table_columns(edges)
     if table is not None:
         return _three_columns(table)
     if is_array(edges) and library_of(edges) is None and not is_columnar(edges):
-        edges = np.asanyarray(edges)
+        edges = edges if isinstance(edges, np.ndarray) else as_numpy(edges)
         if edges.shape[1:] == (3,):
             _refuse_matrix(list(edges.T))
             return edges[:, 0], edges[:, 1], edges[:, 2]
@@ -38,7 +44,7 @@ def _three_columns(table: list[tuple[Any, Any]]) -> tuple[object, object, object
     if not table:
         return (), (), ()
     names, sources = [name for name, _ in table], [source for _, source in table]
-    if len(table) == 1 and len(re.split(r"[\t;,| ]+", str(names[0]))) > 2:
+    if len(table) == 1 and is_unsplit(names[0]):
         raise ValueError(f"edges has the one column {show(names[0])}; read it with its separator")
     if len(table) != 3:
         raise ValueError(
@@ -49,7 +55,7 @@ def _three_columns(table: list[tuple[Any, Any]]) -> tuple[object, object, object
     if number_in(names[2]) is not None and names != ["0", "1", "2"]:
         warn(f"the header {show(names)} looks like an edge; read the file with no header")
     for name in names[:2]:
-        if str(name).strip().lower() in ("weight", "distance", "dist"):
+        if str(name).strip().lower() in WEIGHT_WORDS:
             warn(f"column {show(name)} is read as vertices; from_table picks columns by name")
     return sources[0], sources[1], sources[2]
 
@@ -75,7 +81,8 @@ def _other_way(edges: Any) -> str:
     if by_pairs or (isinstance(edges, Mapping) and isinstance(next(iter(edges)), tuple)):
         return "; from_distances reads distances by pair"
     if isinstance(edges, Mapping):
-        return "; from_table reads a dict of columns"
+        is_nested = isinstance(next(iter(edges.values())), Mapping)
+        return "" if is_nested else "; from_table reads a dict of columns"
     shape = tuple(getattr(edges, "shape", ()))
     is_condensed = len(shape) == 1 and isinstance(next(iter(edges)), Number)
     if is_condensed or (len(shape) == 2 and shape[0] == shape[1]):

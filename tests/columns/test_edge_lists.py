@@ -40,6 +40,23 @@ class Tensor:
         return map(Tensor, self.array)
 
 
+class TrainedTensor(Tensor):
+    """Like one of torch's that has a gradient and half the bits: NumPy gets it in two steps."""
+
+    def __init__(self, array, requires_grad=True):
+        super().__init__(array)
+        self.requires_grad, self.dtype = requires_grad, "torch.bfloat16"
+
+    def __array__(self, dtype=None, copy=None):
+        raise RuntimeError("it needs detach() and float()")
+
+    def detach(self):
+        return TrainedTensor(self.array, False)
+
+    def float(self):
+        return self if self.requires_grad else Tensor(self.array)
+
+
 def triples(container):
     container.validate()
     return [tuple(edge) for edge in container.edges()]
@@ -65,6 +82,7 @@ def test_neighbours_are_the_rows_of_a_table(cls):
         (Tensor(found), Tensor(distances)),
         (pd.DataFrame(found), pl.DataFrame(distances)),
         (pa.array(found.tolist()), pl.Series(distances)),
+        (pa.table({"found": found.tolist()}), pl.DataFrame({"d": distances.tolist()})),
     ]:
         built = cls.from_neighbors(indices, lengths)
         assert (built.vertices, triples(built)) == (range(60), expected)
@@ -148,6 +166,25 @@ def test_tensors_give_plain_numbers():
     assert triples(DynSLD.from_distances(Tensor([[0, 2], [2, 0]]))) == [(0, 1, 2)]
 
 
+def test_tensors_that_refuse_numpy_are_converted():
+    forest = DynSLD(TrainedTensor([[0, 1, 5]]))
+    forest.link(1, 2, TrainedTensor(6))
+    forest.link_many([2], [3], TrainedTensor([7]))
+    assert triples(forest) == [(0, 1, 5), (1, 2, 6), (2, 3, 7)]
+    assert triples(DynSLD.from_distances(TrainedTensor([2]))) == [(0, 1, 2)]
+    assert triples(DynSLD.from_neighbors([1, 0], TrainedTensor([2, 2]))) == [(0, 1, 2)]
+
+
+@both
+def test_an_empty_id_in_a_table_is_doubted_unless_it_is_listed(cls):
+    table = pa.table({"u": ["a", "b"], "v": ["", ""], "weight": [1, 2]})
+    for build in cls, cls.from_table:
+        with pytest.raises(DataWarning, match="lack an id"):
+            build(table)
+        assert triples(build(table, vertices=[""])) == [("a", "", 1), ("b", "", 2)]
+    assert cls([("", "a", 1)]).vertices == ["", "a"]
+
+
 def read(text):
     return pd.read_csv(io.StringIO(text))
 
@@ -169,6 +206,7 @@ def similar(**options):
             "'2'",
         ),
         (lambda: DynSLD(vertices=REPEATED_HOUR), "UTC"),
+        (lambda: GraphSLD.from_neighbors([2, 3, 1], [1, 2, 3]), "count from 1"),
         (similar, "similarities"),
         (lambda: similar(X=POINTS), "similarities"),
         (lambda: GraphSLD.from_sparse(neighbors.kneighbors_graph(POINTS, 3)), "no distances"),
@@ -191,6 +229,7 @@ def test_likely_mistakes_get_a_warning(call, message):
         (lambda: neighbors.kneighbors_graph(POINTS, 3), "from_sparse"),
         (lambda: nx.path_graph(["abc", "def"]), "from_networkx"),
         (lambda: hierarchy.linkage(POINTS), "from_linkage"),
+        (lambda: [{"u": "a", "v": "b", "weight": 1}], "from_table"),
         (lambda: POINTS, r"\]\)$"),
         (lambda: read("u;v;weight\na;b;1"), "separator"),
         (lambda: read("u,v,weight\na,b,1\nb,c,far"), "position 1 .* 'far'"),

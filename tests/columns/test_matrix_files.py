@@ -46,6 +46,7 @@ PARTS = {
     "strictly lower": lambda i, j: j < i,
     "strictly upper": lambda i, j: j > i,
 }
+NAMED = pd.DataFrame(D, [*"abcde"], [*"abcde"])
 both = pytest.mark.parametrize("cls", [DynSLD, GraphSLD])
 
 
@@ -108,10 +109,39 @@ def test_labels_that_a_tool_has_respelt(rows, header):
         assert_holds(GraphSLD.from_distances(frame), rows)
 
 
+def test_a_file_with_an_empty_line_and_empty_columns():
+    lines = [
+        ["", *"abcde", "", ""],
+        *([id, *row, "", ""] for id, row in zip("abcde", D, strict=True)),
+    ]
+    for frame in pd.read_csv(file_of(lines)), pl.read_csv(file_of(lines)):
+        assert_holds(GraphSLD.from_distances(frame), "abcde")
+    with pytest.raises(ValueError, match="drop empty rows"):
+        GraphSLD.from_distances(pl.read_csv(file_of([*lines, [""] * 8])))
+
+
+@pytest.mark.parametrize("scale", [1, 1e-9])
+def test_a_side_that_counts_is_told_from_ids_at_any_scale(scale):
+    square, count = D * scale, [1, 2, 3, 4, 5]
+    for rows, columns, ids in (count, [*"abcde"], "abcde"), (count, None, count):
+        assert_holds(GraphSLD.from_distances(pd.DataFrame(square, rows, columns)), ids, square)
+    upper = pd.DataFrame(np.where(np.tri(5), NAN, square)).iloc[:-1, 1:]
+    assert_holds(GraphSLD.from_distances(upper), range(5), square)
+
+
+@pytest.mark.parametrize("width", [5, 6])
+def test_the_lower_triangle_of_phylip(width):
+    file = file_of([id, *D[i, :i]] for i, id in enumerate("abcde"))
+    frame = pd.read_csv(file, names=range(width), index_col=0)
+    assert_holds(GraphSLD.from_distances(frame), "abcde")
+
+
 def test_dates_that_were_parsed_on_one_side():
     days = pd.date_range("2024-01-01", periods=5)
     frame = pd.read_csv(matrix_file(days.strftime("%F")), index_col=0, parse_dates=True)
     assert_holds(GraphSLD.from_distances(frame[::-1]), days)
+    upper = frame.mask(np.tri(5, dtype=bool)).iloc[:-1, 1:]
+    assert_holds(GraphSLD.from_distances(upper), days)
 
 
 @both
@@ -127,6 +157,8 @@ def test_ragged_triangles(cls, part):
 
 def test_names_tell_whether_a_ragged_triangle_has_its_diagonal():
     assert len(GraphSLD.from_distances([[0], [3, 0]])) == 2
+    assert len(GraphSLD.from_distances([[0], [3, 1e-16]])) == 2
+    assert len(GraphSLD.from_distances([[1e-9], [3e-9, 2e-9]])) == 3
     assert_holds(GraphSLD.from_distances([[0], [0, 0]], names=[*"abc"]), "abc", np.zeros((3, 3)))
 
 
@@ -172,6 +204,13 @@ def test_a_stacked_file_is_that_file(part, pad):
     assert_holds(GraphSLD.from_distances(frame.stack(future_stack=True)), IDS["numbers"])
 
 
+def test_ids_from_zero_are_places_in_the_names():
+    pairs = pd.Series({(2, 0): 4, (0, 1): 3, (2, 1): 5})
+    for source in pairs, pairs.unstack():
+        graph = GraphSLD.from_distances(source, names=[*"abc"])
+        assert_holds(graph, "abc", [[0, 3, 4], [3, 0, 5], [4, 5, 0]])
+
+
 def test_pairs_that_are_not_listed_have_no_edge():
     pairs = {("a", "b"): 1, ("c", "d"): INF, ("e", "e"): None, ("b", "a"): 2, ("c", "a"): 0}
     graph = GraphSLD.from_distances(pairs)
@@ -193,6 +232,9 @@ def test_pairs_that_are_not_listed_have_no_edge():
         (lambda: pd.DataFrame(D, [*"abcde"], [*"vwxyz"]), ValueError, "label them alike"),
         (lambda: pd.DataFrame(D, [*"abcda"], [*"abcde"]), ValueError, "'a' at position 4"),
         (lambda: pd.DataFrame(D, [1, 2, 3, NAN, NAN], [*"12345"]), ValueError, "3 .* is missing"),
+        (lambda: NAMED.to_dict(), ValueError, "as a pandas.DataFrame"),
+        (lambda: pd.read_csv(file_of([[2], ["a 0 1"], ["b 1 0"]])), ValueError, "counts its rows"),
+        (lambda: pd.read_csv(io.StringIO(NAMED.to_csv()), header=None), ValueError, "the header"),
         (lambda: pd.DataFrame(D[:, :2]), ValueError, "pdist"),
         (lambda: pd.DataFrame(D[:, :2], [3, 1, 2, 0, 4]), ValueError, "pdist"),
         (lambda: pd.DataFrame(D[:4] + 0.5), ValueError, "pdist"),
@@ -218,6 +260,18 @@ def test_refusals_name_the_cause(source, error, message):
         (lambda: pd.DataFrame(D, [*"abcde"], [*"abcde"]), [*"edcba"], "another order"),
         (lambda: pd.DataFrame([*D, D.sum(0)], [*"abcde", "Total"], [*"abcde"]), None, "sums up"),
         (lambda: pd.read_csv(file_of(D[1:, 1:])), None, "no header"),
+        (lambda: np.triu(1 - D / 10), None, "similarities"),
+        (lambda: (1 - NAMED / 10).stack(future_stack=True), None, "similarities"),
+        (lambda: NAMED.assign(age=[30, 41, 2, 5, 0]), None, "'age' has a column but no row"),
+        (lambda: NAMED.assign(age=7).T, None, "'age' has a row but no column"),
+        (lambda: NAMED.where(np.tri(5) > 0).assign(age=7), None, "'age' has a column"),
+        (lambda: NAMED.rename(columns={"e": "E"}).sort_index(axis=1), None, "'E' has a column"),
+        (lambda: NAMED.assign(index=range(5)), None, "numbers the rows"),
+        (lambda: pd.DataFrame([[1, 2, 3]] * 2, [*"ab"], [*"abc"]), None, "'a' are read as one"),
+        (lambda: pd.DataFrame({"u": [0, 1, 2], "v": 3, "weight": 1}), None, "from_table"),
+        (lambda: np.tril(D[1:, :-1]), None, "lacks its diagonal"),
+        (lambda: D[1:, 1:][::-1], None, "one zero, but not on the diagonal"),
+        (lambda: np.block([[NAN, np.arange(5)], [np.arange(5)[:, None], D]]), None, "as labels do"),
     ],
 )
 def test_likely_mistakes_get_a_warning_at_the_users_line(source, names, message):
