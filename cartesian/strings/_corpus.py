@@ -217,7 +217,8 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
     def documents(self, pattern: AnyText | Symbols) -> list[_Name]:
         """Return the names of the documents that hold the pattern, in order.
 
-        Costs as `find_all`, but stops early once it has met every document.
+        Costs at most as `find_all`. For a frequent pattern it stops once a sample has met every
+        document, but for those that are quickly read.
 
         >>> SuffixCorpus({"a": "banana", "b": "nab", "c": "ban"}).documents("ban")
         ['a', 'c']

@@ -8,7 +8,7 @@ from cartesian.strings._search cimport Search
 from cartesian.strings._suffixes cimport Suffixes
 from cartesian.strings._text cimport Text
 
-cdef int _DENSEST
+cdef int64_t _DENSEST, _LISTED_SHARE, _READING
 cdef int64_t FIRST_END
 
 
@@ -22,10 +22,11 @@ cdef class Documents:
     cdef text_before(self, int64_t end)
     @cython.locals(search=Search, start=int32_t[::1], text=Text, first=int, stop=int, found=list)
     cpdef list occurrences(self, pattern)
-    @cython.locals(search=Search, start=int32_t[::1], text=Text, stop=int, found=list)
-    cpdef list holders(self, pattern)
-    @cython.locals(suffixes=Suffixes, met=set, stride=int, rank=int)
-    cpdef bint sample_meets_all(self, Search search) except -1
+    @cython.locals(suffixes=Suffixes, met=set, count=int64_t, most=int64_t, samples=int64_t, i=int64_t)
+    cpdef list sampled_holders(self, Search search)
+    cdef bint read_others(self, Search search, set met, int64_t limit) except -1
+    @cython.locals(start=int32_t[::1], text=Text, stop=int, found=list)
+    cdef list listed_holders(self, Search search)
     cdef name_ending_at(self, int position)
     @cython.locals(revision=Revision)
     cpdef store(self, dict texts)

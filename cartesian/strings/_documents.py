@@ -23,7 +23,10 @@ from cartesian.strings._search import Search
 from dynsld._base.memory import Int64Array
 from dynsld._base.messages import show
 
-_DENSEST = 16  # Looking up one in so many occurrences costs less than listing them all.
+# Sampling gives up once it has cost a fraction of listing the occurrences.
+_DENSEST = 48  # It looks up at most one occurrence in so many.
+_LISTED_SHARE = 12  # Listing more occurrences than this share of the text costs little more.
+_READING = 32  # So many symbols are read for each occurrence that is looked up.
 
 
 class Documents:
@@ -77,30 +80,44 @@ class Documents:
     def holders(self, pattern: object) -> list[Any]:
         """Return the names of the documents that hold a pattern, in order."""
         search = self.core.search(pattern)
-        if search.narrow() and self.sample_meets_all(search):
-            return list(self.end_of)
-        text, start = self.core.suffixes.text, self.core.starts(search).data
+        search.narrow()
+        found = self.sampled_holders(search)
+        return self.listed_holders(search) if found is None else found
+
+    def sampled_holders(self, search: Search) -> list[Any] | None:
+        """Look up ever more occurrences, until the documents that they miss are quickly read."""
+        suffixes, count = self.core.suffixes, search.high - search.low
+        most = min(count, suffixes.size() // _LISTED_SHARE) // _DENSEST
+        met, samples = set(), len(self.end_of)
+        while 0 < samples <= most:
+            for i in range(samples):
+                start = suffixes.start_at(search.low + i * count // samples)
+                met.add(suffixes.text.code_at(suffixes.text.find_end(start, FIRST_END)))
+            search.steps += samples
+            if self.read_others(search, met, search.steps + _READING * samples):
+                return [name for end, name in self.name_of.items() if end in met]
+            samples *= 4
+        return None
+
+    def read_others(self, search: Search, met: set[int], limit: int) -> bool:
+        """Add to `met` the ends of the other holders. Return False if the steps reach a limit."""
+        for end in self.name_of:
+            if end not in met and search.occurs_from(self.span_before(end)[0], limit):
+                met.add(end)
+            if search.steps >= limit:
+                return False
+        return True
+
+    def listed_holders(self, search: Search) -> list[Any]:
+        """Go through all occurrences. A document has the same range in both directions."""
+        text = self.core.suffixes.text
+        start = np.sort(self.core.suffixes.starts(search.low, search.high)).data
         found, stop = [], -1
         for i in range(len(start)):
             if start[i] > stop:
                 stop = text.find_end(start[i], FIRST_END)
                 found.append(self.name_ending_at(stop))
         return found
-
-    def sample_meets_all(self, search: Search) -> bool:
-        """Look at ever denser samples of the occurrences, until each document has had one."""
-        suffixes, met = self.core.suffixes, set()
-        stride = (search.high - search.low) // len(self.end_of)
-        while stride >= _DENSEST:
-            rank = search.low
-            while rank < search.high:
-                search.steps += 1
-                met.add(suffixes.text.find_end(suffixes.start_at(rank), FIRST_END))
-                if len(met) == len(self.end_of):
-                    return True
-                rank += stride
-            stride //= 4
-        return False
 
     def name_ending_at(self, position: int) -> Any:
         return self.name_of[self.core.suffixes.text.code_at(position)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cartesian.strings._constants import NEAR
+from cartesian.strings._constants import FIRST_END, NEAR
 from cartesian.strings._suffixes import Suffixes
 from dynsld._base.constants import MAX_ITEMS, NONE
 from dynsld._base.memory import Int64Array
@@ -57,14 +57,27 @@ class Search:
     def agreement(self, suffix: int, start: int, stop: int, known: int) -> int:
         """Return how far a suffix matches a piece of the pattern; its next code is `differing`."""
         skipped = known if known > NEAR else 0
-        place, i = self.text.place(suffix, skipped), start + skipped
+        return self.read_on(self.text.place(suffix, skipped), start + skipped, stop) - start
+
+    def read_on(self, place: int, start: int, stop: int) -> int:
+        """Return where ``pattern[start:stop]`` first differs from the text at a place."""
+        i = start
         while i < stop:
             self.differing = self.text.code_in(place)
             if self.differing != self.pattern[i]:
                 break
             place, i = self.text.after(place), i + 1
-        self.steps += 1 + i - start - skipped
-        return i - start
+        self.steps += 1 + i - start
+        return i
+
+    def occurs_from(self, start: int, limit: int) -> bool:
+        """Read on in a corpus's document: does the pattern occur before `steps` reach a limit?"""
+        place = self.text.place_at(start)
+        while self.read_on(place, 0, self.size) < self.size:
+            if self.steps >= limit or self.text.code_in(place) >= FIRST_END:
+                return False
+            place = self.text.after(place)
+        return True
 
     def keep_run(self, rank: int, length: int) -> int:
         self.low = self.suffixes.run_start(rank, length)

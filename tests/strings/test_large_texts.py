@@ -185,15 +185,33 @@ def test_longest_match_takes_steps_for_the_match_and_not_for_the_query():
     assert search.steps < 100 * math.log2(100) * 4
 
 
-def test_documents_stops_once_it_has_met_them_all():
+@pytest.mark.usefixtures("direction")
+@pytest.mark.parametrize("others", [{}, {"rare": "x" * 90 + " ", "none": "xy" * 50, "empty": ""}])
+def test_documents_stops_once_it_has_found_them_all(others):
     text = make_text("source", 8000, seeded())
-    corpus = SuffixCorpus({i: text[i * 100 :] for i in range(10)})
-    search = corpus._documents.core.search(" ")
-    assert search.narrow() > 10_000
-    assert corpus._documents.sample_meets_all(search) and search.steps < 200
-    assert corpus.documents(" ") == list(range(10))
-    corpus.update(rare="x x", none="x")
-    assert corpus.documents(" ") == [*range(10), "rare"]
+    texts = others | {i: text[i * 100 :] for i in range(10)}
+    corpus = SuffixCorpus(texts)
+    corpus.append(9, "!")
+    for pattern in ("", " ", "  ", "e"):
+        expected = [name for name in texts if pattern in texts[name]]
+        search = corpus._documents.core.search(pattern)
+        assert search.narrow() > 4000
+        assert corpus._documents.sampled_holders(search) == corpus.documents(pattern) == expected
+        assert search.steps < 500
+
+
+@pytest.mark.usefixtures("direction")
+@pytest.mark.parametrize("length", [0, 40, 150, 700, 30_000])
+def test_documents_reads_a_few_symbols_for_each_occurrence_before_it_lists_them(length):
+    near_miss = "aaab" * (length // 4)
+    texts = {"first": "aaaa" + near_miss, "run": "a" * 20_000, "none": near_miss + "aaa"}
+    corpus = SuffixCorpus(texts | {"last": near_miss + "aaa"})
+    corpus.append("last", "a")
+    assert corpus.documents("aaaa") == ["first", "run", "last"]
+    search = corpus._documents.core.search("aaaa")
+    count = search.narrow()
+    corpus._documents.sampled_holders(search)
+    assert search.steps < count / 4
 
 
 @pytest.mark.parametrize("documents", [256, 257, 100_000])
