@@ -1,6 +1,5 @@
 cimport cython
 
-from cartesian.strings._gallop cimport gallop
 from cartesian.strings._regret cimport Regret
 from cartesian.strings._search cimport Search
 from cartesian.strings._suffixes cimport Suffixes

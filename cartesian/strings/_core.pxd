@@ -18,17 +18,17 @@ cdef class Core:
     cdef readonly Guard guard
     cdef readonly object kind
     cdef readonly Suffixes suffixes
-    cdef readonly int64_t version
-    cdef int64_t lent
+    cdef object lent
     cdef readonly Regret regret
 
     cpdef int replace(self, int start, int stop, new) except -1
     cdef void adopt(self, Suffixes suffixes, kind) noexcept
 
     cdef Suffixes turned(self)
-    @cython.locals(may_turn=bint)
+    @cython.locals(is_due=bint)
     cpdef view(self)
     cpdef Suffixes forward(self)
+    cpdef loan(self)
 
     cpdef int size(self) noexcept
     cpdef read(self, int start, int stop)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,12 @@ _SLIDING_COST = 32  # Of matching one symbol against the index.
 _BACKWARD_LCE_COST = 64
 
 
+class Loan:
+    """What the nodes of one version of a text share. A turn would change their ranks."""
+
+    __slots__ = ("__weakref__",)
+
+
 class Core:
     """A public call is ``with core``, and only one at a time gets in.
 
@@ -33,8 +40,7 @@ class Core:
         self.guard = Guard()
         self.kind: type[Any] | None = None  # Without a text, any pattern will do.
         self.suffixes = Suffixes(encode("", str, "text"))
-        self.version = 0  # Nodes of another version are stale.
-        self.lent = -1  # The last version of which a node was made. A turn would change its ranks.
+        self.lent: weakref.ref[Loan] | None = None
         self.regret = Regret()
 
     def __enter__(self) -> None:
@@ -66,8 +72,7 @@ class Core:
 
     def adopt(self, suffixes: Suffixes, kind: type[Any] | None) -> None:
         """End a change of the text."""
-        self.suffixes, self.kind = suffixes, kind
-        self.version += 1
+        self.suffixes, self.kind, self.lent = suffixes, kind, None
 
     # The two directions.
 
@@ -81,8 +86,8 @@ class Core:
 
     def view(self) -> Forward | Backward:
         """Return the queries of the present direction. It may turn, so call it before `search`."""
-        may_turn = self.suffixes.backward and self.lent != self.version
-        if may_turn and self.regret.calls_for_turn(self.suffixes):
+        is_due = self.suffixes.backward and self.regret.calls_for_turn(self.suffixes)
+        if is_due and self.loan() is None:
             self.suffixes = self.turned()
         if self.suffixes.backward:
             return Backward(self.suffixes, self.regret)
@@ -93,14 +98,19 @@ class Core:
         if not self.suffixes.backward:
             return self.suffixes
         suffixes = self.suffixes.turned()
-        if self.lent != self.version:
+        if self.loan() is None:
             self.regret, self.suffixes = Regret(), suffixes
         return suffixes
 
-    def lend(self) -> int:
-        """Keep all ranks as they are until the next edit, and return the present version."""
-        self.lent = self.version
-        return self.version
+    def loan(self) -> Loan | None:
+        """Return the loan of the nodes that were made since the last edit, if one is still held."""
+        return None if self.lent is None else self.lent()
+
+    def lend(self) -> Loan:
+        """Keep all ranks as they are until the next edit, or until the result is dropped."""
+        loan = self.loan() or Loan()
+        self.lent = weakref.ref(loan)
+        return loan
 
     # Queries.
 

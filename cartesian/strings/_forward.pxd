@@ -1,7 +1,6 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from cartesian.strings._gallop cimport gallop
 from cartesian.strings._search cimport Search
 from cartesian.strings._suffixes cimport Suffixes
 from cartesian.strings._text cimport Text

@@ -25,7 +25,7 @@ class SuffixIndex(Picklable, Generic[AnyText]):
     The text is a `str`, read by code point; `bytes`; or tokens, which are ints from 0 to 2**31 - 1
     in a list, tuple or array and come back as tuples. Building takes O(n log n) and needs
     pydivsufsort. While long repeats are appended the text is stored backwards; then `lce` and the
-    tree cost a further factor of log n, and the first whole array costs a build.
+    tree cost a further factor of log n, and a whole array can cost a build.
 
     >>> index = SuffixIndex("banana")
     >>> index.append(" bandana")

@@ -6,7 +6,7 @@ from typing import Generic, NoReturn
 
 from cartesian._tree.node import StaleNodeError
 from cartesian.strings._codes import AnyText
-from cartesian.strings._core import Core
+from cartesian.strings._core import Core, Loan
 from cartesian.strings._forward import Branch
 
 _SHOWN = 40
@@ -26,9 +26,9 @@ class SuffixNode(Generic[AnyText]):
     """
 
     __module__ = "cartesian.strings"
-    __slots__ = ("_core", "_depth", "_high", "_low", "_version")
+    __slots__ = ("_core", "_depth", "_high", "_loan", "_low")
     _core: Core
-    _version: int
+    _loan: Loan
     _low: int
     _high: int
     _depth: int  # The length of the label.
@@ -95,7 +95,7 @@ class SuffixNode(Generic[AnyText]):
 
     def __repr__(self) -> str:
         with self._core:
-            if self._version != self._core.version:
+            if self._loan is not self._core.loan():
                 return "SuffixNode(stale)"
             shown = self._prefix(min(self._depth, _SHOWN))
         more = "..." if self._depth > _SHOWN else ""
@@ -104,11 +104,11 @@ class SuffixNode(Generic[AnyText]):
     def __reduce__(self) -> NoReturn:
         raise TypeError("a SuffixNode cannot be pickled or copied; keep its label instead")
 
-    def _identity(self) -> tuple[Core, int, int, int]:
-        return self._core, self._version, self._low, self._depth
+    def _identity(self) -> tuple[Loan, int, int]:
+        return self._loan, self._low, self._depth
 
     def _check(self) -> None:
-        if self._version != self._core.version:
+        if self._loan is not self._core.loan():
             raise StaleNodeError("the text has been edited since this node was found")
 
     def _prefix(self, length: int) -> AnyText:
@@ -120,6 +120,6 @@ class SuffixNode(Generic[AnyText]):
 def make_node(core: Core, branch: Branch) -> SuffixNode[AnyText]:
     """Return a handle on a node of an entered core."""
     node: SuffixNode[AnyText] = object.__new__(SuffixNode)
-    node._core, node._version = core, core.lend()
+    node._core, node._loan = core, core.lend()
     node._low, node._high, node._depth = branch
     return node

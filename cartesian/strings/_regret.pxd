@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t
 from cartesian.strings._edit cimport Edit
 from cartesian.strings._suffixes cimport Suffixes
 
-cdef int64_t BUILD_OVERHEAD, ENTERING_COST, LEAVING_COST, _ORDINARY, _PROBE_COST
+cdef int64_t BUILD_OVERHEAD, ENTERING_COST, LEAVING_COST, _FORGOTTEN, _ORDINARY, _PROBE_COST
 
 
 @cython.final

@@ -102,6 +102,24 @@ def test_a_failure_after_a_turn_or_amid_the_index_of_leads_changes_nothing(monke
     assert countdown > 0
 
 
+@pytest.mark.usefixtures("backward")
+@pytest.mark.parametrize("error", [MemoryError, KeyboardInterrupt])
+def test_a_query_that_fails_while_it_turns_the_text_changes_nothing(error, monkeypatch):
+    def fail():
+        raise error
+
+    index = SuffixIndex(OLD)
+    index.append(OLD)
+    monkeypatch.setattr("cartesian.strings._regret.PATIENCE", (0, 0))
+    with allocating(monkeypatch, fail):
+        with pytest.raises(error):
+            index.suffix_array()
+        with suppress(KeyboardInterrupt):
+            assert index.lce(0, len(OLD)) == len(OLD)
+    assert index._core.suffixes.backward and index.text == OLD + OLD
+    index.validate()
+
+
 @pytest.mark.usefixtures("never_rebuild")
 def test_a_planned_edit_needs_no_memory(monkeypatch):
     text, ending = distant_match()

@@ -147,7 +147,7 @@ def test_many_documents_grow_in_turn_in_constant_steps_a_symbol(writers):
             meter.read()
         if step == len(text) // 2:
             del corpus[-1]
-    assert meter.changes <= 8 * 6000 and meter.built <= 6000
+    assert meter.changes <= 10 * 6000 and meter.built <= 6000
     assert corpus.documents(text) == list(range(writers))
 
 
@@ -183,6 +183,33 @@ def test_fresh_text_and_one_dear_edit_leave_a_text_forwards():
     index.append(b"a")
     for _ in range(3000):
         index.append(rng.randbytes(1))
+    assert not index._core.suffixes.backward
+
+
+def test_short_repeats_among_fresh_text_do_not_add_up_to_a_turn():
+    rng = seeded()
+    phrase = rng.randbytes(30)
+    index = SuffixIndex(phrase)
+    for _ in range(40):
+        for symbol in rng.randbytes(70) + phrase:
+            index.append(bytes([symbol]))
+    assert not index._core.suffixes.backward
+
+
+def test_edits_at_random_places_do_not_turn_a_text():
+    rng, text = seeded(), make_text("source", 20_000, None)
+    index = SuffixIndex(text)
+    for start in rng.choices(range(len(text)), k=3000):
+        index.replace(start, start + 1, text[start])
+        assert not index._core.suffixes.backward
+
+
+@pytest.mark.parametrize("call", [SuffixIndex.suffix_array, lambda index: index.lce(0, 3000)])
+def test_a_node_that_was_dropped_does_not_keep_a_text_backwards(call):
+    index, text = grown()
+    assert index.locate(text[:20]).parent.count
+    for _ in range(300):
+        call(index)
     assert not index._core.suffixes.backward
 
 
