@@ -88,10 +88,10 @@ class SuffixNode(Generic[AnyText]):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, SuffixNode):
             return NotImplemented
-        return self._identity() == other._identity()
+        return (self._loan, self._low, self._depth) == (other._loan, other._low, other._depth)
 
     def __hash__(self) -> int:
-        return hash(self._identity())
+        return hash((self._low, self._depth))
 
     def __repr__(self) -> str:
         with self._core:
@@ -103,9 +103,6 @@ class SuffixNode(Generic[AnyText]):
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a SuffixNode cannot be pickled or copied; keep its label instead")
-
-    def _identity(self) -> tuple[Loan, int, int]:
-        return self._loan, self._low, self._depth
 
     def _check(self) -> None:
         if self._loan is not self._core.loan():

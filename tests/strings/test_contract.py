@@ -229,6 +229,13 @@ def test_nodes_go_stale_with_an_edit():
             getattr(node, name)
 
 
+def test_a_node_that_is_found_again_has_the_same_hash():
+    index, other = SuffixIndex("banana"), SuffixIndex("banana")
+    before = hash(index.locate("a"))
+    held = other.locate("a")  # It may take the memory of the dropped node.
+    assert hash(index.locate("a")) == before and index.locate("a") != held
+
+
 def test_repr_is_short():
     index = SuffixIndex("a" * 1000)
     assert repr(index) == f"SuffixIndex('{'a' * 40}'... 960 more)"
