@@ -1,6 +1,7 @@
 """Texts that grow symbol by symbol: every query between the appends, and the cost in steps."""
 
 import math
+import pickle
 from itertools import pairwise
 
 import pytest
@@ -149,6 +150,35 @@ def test_many_documents_grow_in_turn_in_constant_steps_a_symbol(writers):
             del corpus[-1]
     assert meter.changes <= 10 * 6000 and meter.built <= 6000
     assert corpus.documents(text) == list(range(writers))
+
+
+def test_appends_stay_cheap_while_the_copied_passage_is_edited_now_and_then():
+    rng = seeded()
+    text = rng.randbytes(4000)
+    corpus = SuffixCorpus({"other": rng.randbytes(20_000), "passage": text, "copy": b""})
+    meter = Meter(corpus._documents.core)
+    for step in range(len(text)):
+        corpus.append("copy", text[step : step + 1])
+        meter.read()
+        if step % 1000 == 999:
+            corpus.replace("passage", 0, 1, b"!")
+            meter.read()
+    # Each of the four edits turns the text, two appends rebuild it, and the third turns it back.
+    assert meter.changes <= 20 * len(text) and meter.built <= 4 * 4 * 28_003
+    assert (corpus["passage"], corpus["copy"]) == (b"!" + text[1:], text)
+
+
+@pytest.mark.usefixtures("backward")
+@pytest.mark.parametrize("shape", ["source", "bytes", "tokens"])
+def test_a_pickle_does_not_show_the_direction(shape):
+    text = make_text(shape, 50, seeded(shape))
+    index, corpus = SuffixIndex(text[:40]), SuffixCorpus({1: text[:40], 2: text[:9]})
+    index.append(text[40:])
+    corpus.append(1, text[40:])
+    assert index._core.suffixes.backward and corpus._documents.core.suffixes.backward
+    assert pickle.dumps(index) == pickle.dumps(SuffixIndex(text))
+    assert pickle.loads(pickle.dumps(index)).text == text
+    assert pickle.loads(pickle.dumps(corpus)) == {1: text, 2: text[:9]}
 
 
 def grown(size=3000):
