@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from dynsld._base.messages import show
 from dynsld._data.from_numpy import as_numpy
-from dynsld._data.inputs import plain_floats, real
+from dynsld._data.inputs import AS_TEXT, first_word, plain_floats, real
 from dynsld._data.reading import library_of, native, read_column
 from dynsld._data.scalars import is_null
 
@@ -35,6 +35,16 @@ class Grid:
         columns = [entries_of(source) for source in sources]
         array = _array_behind(columns)
         return cls(np.zeros((0, 0)), columns) if array is None else cls(array)
+
+    def refuse_text(self, names: list[Any]) -> None:
+        """Blame the word that made a reader keep a column as text. One may be on the diagonal."""
+        for name, column in zip(names, self.columns, strict=False):
+            texts = [x for x in column if isinstance(x, str)] if column.dtype.kind == "O" else []
+            if len(texts) > 1:
+                raise TypeError(
+                    f"column {show(name)} of distances must hold real numbers, not "
+                    f"{show(texts[first_word(texts, 0)])}{AS_TEXT}"
+                )
 
     def entry(self, i: int, j: int) -> object:
         return self.columns[j][i] if self.columns else self.array[i, j]

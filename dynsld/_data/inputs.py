@@ -45,7 +45,7 @@ _NOT_REAL = (complex, np.complexfloating, np.flexible, np.datetime64, np.timedel
 _SINGLE = (str, Number, np.bool_)
 _UNORDERED = (Set, Mapping, str)
 _NO_SEQUENCE = (bytes, *_UNORDERED)
-_AS_TEXT = "; convert text to numbers, or tell its reader the decimal mark and the words for null"
+AS_TEXT = "; convert text to numbers, or tell its reader the decimal mark and the words for null"
 
 
 def real(value: Any, name: str, exact: bool, position: int = NONE) -> float:
@@ -53,7 +53,7 @@ def real(value: Any, name: str, exact: bool, position: int = NONE) -> float:
     if type(value) is not float and type(value) is not int:
         value = unwrapped(value)
     if isinstance(value, _NOT_REAL) or not hasattr(value, "__float__") or np.ndim(value):
-        way_out = _AS_TEXT if isinstance(value, str) and name != "threshold" else ""
+        way_out = AS_TEXT if isinstance(value, str) and name != "threshold" else ""
         raise TypeError(f"{name}{at(position)} must be a real number, not {show(value)}{way_out}")
     if isinstance(value, Integral):
         whole = int(value)
@@ -223,12 +223,12 @@ def _checked_floats(items: NDArray[Any] | list[Any], name: str, exact: bool) -> 
     number: Any = numbers.data
     for i in range(len(number)):
         if number[i] != number[i] or (whole and abs(number[i]) >= 2.0**53):
-            culprit = _first_word(items, i) if isinstance(items[i], str) else i
+            culprit = first_word(items, i) if isinstance(items[i], str) else i
             number[i] = real(items[culprit], name, exact, culprit)
     return numbers
 
 
-def _first_word(items: Any, start: int) -> int:
+def first_word(items: Any, start: int) -> int:
     """One entry that is no number makes a reader keep a whole column as text. Find that one."""
     for i in range(start, len(items)):
         if isinstance(items[i], str) and number_in(items[i]) is None:

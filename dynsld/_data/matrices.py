@@ -41,6 +41,7 @@ class Distances:
         else:
             self.grid = Grid.of_columns(frame.columns)
             match = points_of(frame, self.grid)
+            self.grid.refuse_text(frame.names)
             self.names, self.size = match.names, len(match.names)
             if not (match.is_whole() and match.rows == match.columns):
                 self.places = _inverse(match.rows, self.size), _inverse(match.columns, self.size)

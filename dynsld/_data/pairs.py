@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -27,6 +28,8 @@ def listed_pairs(source: Any) -> Edges | None:
         frame = labelled(source) if tuple(getattr(source, "shape", ()))[1:] in ((), (1,)) else None
         if frame is None or not frame.is_indexed or len(frame.columns) != 1:
             return None
+        if len(source.shape) == 2 and re.search("[;\t]", str(frame.names[0])):
+            return None  # A file was split at its decimal commas, and pandas made an index of that.
         has_tuples = len(source.shape) == 1 and isinstance(next(iter(frame.rows), None), tuple)
         if frame.rows.nlevels != 2 and not has_tuples:
             return None

@@ -232,6 +232,8 @@ def test_pairs_that_are_not_listed_have_no_edge():
         (lambda: pd.DataFrame(D, [*"abcde"], [*"vwxyz"]), ValueError, "label them alike"),
         (lambda: pd.DataFrame(D, [*"abcda"], [*"abcde"]), ValueError, "'a' at position 4"),
         (lambda: pd.DataFrame(D, [1, 2, 3, NAN, NAN], [*"12345"]), ValueError, "3 .* is missing"),
+        (lambda: pd.read_csv(io.StringIO(";a;b\na;0,0;1,5\nb;1,5;0")), ValueError, "separator"),
+        (lambda: pl.read_csv(b",a,b\na,0,1\nb,#N/A!,0"), TypeError, "column 'a' .* not '#N/A!'"),
         (lambda: NAMED.to_dict(), ValueError, "as a pandas.DataFrame"),
         (lambda: pd.read_csv(file_of([[2], ["a 0 1"], ["b 1 0"]])), ValueError, "counts its rows"),
         (lambda: pd.read_csv(io.StringIO(NAMED.to_csv()), header=None), ValueError, "the header"),
