@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 import pytest
-from scipy.spatial.distance import pdist
+import sklearn
+from scipy.spatial.distance import pdist, squareform
 from sklearn.cluster import HDBSCAN
-from sklearn.cluster._hdbscan._tree import HIERARCHY_dtype, tree_to_labels
 from sklearn.datasets import make_blobs
 
-from dynsld import DynSLD, GraphSLD
+from dynsld import DynSLD, GraphSLD, PointSLD
 
 WEIGHTS = {
     "distinct": lambda rng, n: rng.random(n),
@@ -17,6 +17,7 @@ WEIGHTS = {
     "zeros": lambda rng, n: rng.integers(0, 4, n),
     "infinite": lambda rng, n: rng.choice([0, 0.5, 1, 3, math.inf], n),
     "rising": lambda rng, n: np.arange(n),
+    "powers": lambda rng, n: rng.choice([0, 0.25, 0.5, 1, 2, 4, math.inf], n),
 }
 
 
@@ -52,8 +53,44 @@ def without_small(labels, min_size):
     return renumbered([label if labels.count(label) >= min_size else -1 for label in labels])
 
 
+def components(vertices, edges):
+    whole = {v: frozenset([v]) for v in vertices}
+    for u, v, _ in edges:
+        union = whole[u] | whole[v]
+        whole.update(dict.fromkeys(union, union))
+    return set(whole.values())
+
+
+def excess_of_mass(forest, min_size):
+    """HDBSCAN's choice from its definition: take edges away, the heaviest first."""
+
+    def best(cluster, edges, birth):
+        """Return the greatest mass of disjoint clusters within one, and those clusters."""
+        left, mass, parts = cluster, 0, [cluster]
+        while len(parts) == 1:
+            *edges, (_, _, height) = [edge for edge in edges if edge.u in left]
+            density = 1 / height if height else math.inf
+            parts = [part for part in components(left, edges) if len(part) >= min_size]
+            stay = parts[0] if len(parts) == 1 else ()
+            mass += (len(left) - len(stay)) * (density - birth if density > birth else 0)
+            left = stay
+        below = [best(part, edges, density) for part in parts]
+        if cluster is not everything and mass >= sum(mass for mass, _ in below):
+            return mass, [cluster]
+        return sum(mass for mass, _ in below), [one for _, some in below for one in some]
+
+    edges = sorted((e for e in forest.edges() if e.weight < math.inf), key=lambda e: e.weight)
+    trees = [tree for tree in components(forest, edges) if len(tree) >= min_size]
+    everything = trees[0] if len(trees) == 1 else None
+    chosen = [cluster for tree in trees for cluster in best(tree, edges, 0)[1]]
+    label = {v: i for i, cluster in enumerate(chosen) for v in cluster}
+    return renumbered([label.get(v, -1) for v in forest])
+
+
 def scikit_learns_choice(forest, min_size):
     """Join the trees largest first, so that small ones never add up to a cluster."""
+    from sklearn.cluster._hdbscan._tree import HIERARCHY_dtype, tree_to_labels
+
     n = len(forest)
     rows = [row for row in forest.to_linkage().tolist() if row[2] < math.inf]
     size = [1] * n + [row[3] for row in rows]
@@ -83,8 +120,16 @@ def test_sizes_bound_the_clusters(weights):
             assert labels.tolist() == without_small(expected, least)
 
 
+@pytest.mark.parametrize("weights", ["distinct", "powers"])  # No tie hangs on rounding.
+def test_stable_labels_have_the_greatest_mass(weights):
+    for _, forest in forests(weights):
+        for min_size in (2, 3, 5, 11):
+            assert forest.stable_labels(min_size).tolist() == excess_of_mass(forest, min_size)
+
+
+@pytest.mark.skipif(not sklearn.__version__.startswith("1.9."), reason="it calls private code")
 @pytest.mark.parametrize("weights", WEIGHTS)
-def test_stable_labels_are_scikit_learns(weights):
+def test_tied_masses_round_as_scikit_learns_do(weights):
     for _, forest in forests(weights):
         for min_size in (2, 3, 5, 11):
             assert forest.stable_labels(min_size).tolist() == scikit_learns_choice(forest, min_size)
@@ -96,6 +141,18 @@ def test_stable_labels_of_points_are_those_of_hdbscan(kind):
     expected = HDBSCAN(12, min_samples=1, copy=True).fit_predict(points)
     assert expected.max() > 2 and expected.min() == -1
     assert kind.from_distances(pdist(points)).stable_labels(12).tolist() == renumbered(expected)
+
+
+@pytest.mark.filterwarnings("ignore:The minimum spanning tree contains edge weights")
+def test_zero_and_infinite_heights_are_as_in_hdbscan():
+    centers = [[0, 0], [2, 0], [50, 0], [53, 0], [0, 50]]
+    rows = make_blobs(200, centers=centers, cluster_std=0.4, random_state=1)[0]
+    rows = np.concatenate([rows, rows[:30], np.repeat(rows[30:33], 20, axis=0)])
+    matrix = squareform(pdist(rows))
+    matrix[matrix > 10] = math.inf
+    expected = HDBSCAN(12, min_samples=1, metric="precomputed", copy=True).fit_predict(matrix)
+    assert expected.max() > 3
+    assert PointSLD.from_points(rows, 10).stable_labels(12).tolist() == renumbered(expected)
 
 
 def test_lone_vertices_are_noise_however_many():
