@@ -142,6 +142,26 @@ def batches():
     table("Replace a share of the points in two batches", header, map(row, (PLANE, EIGHT)))
 
 
+def bulk():
+    blobs = Blobs(*PLANE)
+    n, rows = blobs.n, blobs.rows
+
+    def row(work, update, result):
+        ours = min(seconds(partial(update, blobs.build(), workers=1)) for _ in range(2))
+        options = {"min_samples": MIN_SAMPLES, "workers": 1}
+        build = best_of(partial(PointSLD.from_points, result, blobs.radius, **options), 2)
+        return work, duration(ours), duration(build), times(ours / build)
+
+    add, remove = PointSLD.add_many, PointSLD.remove_many
+    cases = (
+        ("add as many again", partial(add, names=range(n, 2 * n), points=rows[n:]), rows),
+        ("move all", partial(add, names=range(n), points=rows[n:]), rows[n:]),
+        ("remove half", partial(remove, names=range(n // 2)), rows[n // 2 : n]),
+    )
+    header = "batch", "time", "from_points of the result", "over that"
+    table(f"One large batch, on {blobs.name}", header, (row(*case) for case in cases))
+
+
 def memory():
     def row(case):
         blobs = Blobs(*case)
@@ -165,4 +185,4 @@ def memory():
 
 
 if __name__ == "__main__":
-    main(rounds, incremental, builds, embeddings, batches, memory)
+    main(rounds, incremental, builds, embeddings, batches, bulk, memory)

@@ -236,6 +236,13 @@ class Core:
         rises = graph.revise(gone, (us, vs, keys, self.expect(len(keys))))
         return self.commit(len(keys), rises, names)
 
+    def renew(self, gone: Int32Array, us: Int32Array, vs: Int32Array, keys: Int64Array) -> int:
+        """The same where the pairs are all the edges that are to be, as `Graph.renew` has it."""
+        graph: Graph = self.engine  # type: ignore[assignment]
+        names = {slot: self.table.name(slot) for slot in gone.tolist()}
+        graph.renew((us, vs, keys, self.expect(len(keys))))
+        return self.commit(len(keys), True, names)
+
     def split_vertex(self, v: object, new: object, neighbors: Column, weight: object) -> int:
         slot, key = self.names.slot(v), self.names.key(weight)
         ports = self.names.ports_towards(slot, neighbors)

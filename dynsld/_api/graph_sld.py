@@ -21,8 +21,10 @@ class GraphSLD(EdgeClustering[V]):
     O((n + m) log n) for n vertices and m edges.
 
     An edge outside that forest costs O(log n) to link, cut or reweigh. When an edge of the forest
-    is cut or made heavier, finding its replacement costs O(s log s), where s counts the edges at
-    the smaller of the two clusters that the replacement merges; O((n + m) log n) at worst.
+    is cut or made heavier, finding its replacement costs O(min(s, 1 + t) log m) amortized. Here s
+    counts the edges at the smaller of the two clusters that the replacement merges, and t the edges
+    outside the forest whose weights lie between the old one and the replacement's. Both are large
+    for a light bridge between two large groups, which costs O((n + m) log m).
 
     >>> graph = GraphSLD([("a", "b", 1.0), ("b", "c", 2.0), ("a", "c", 3.0)])
     >>> graph.merge_height("a", "c")

@@ -352,14 +352,18 @@ def _revise(
     core: Core, cloud: Cloud, slots: Int32Array, rows: FloatArray | None, workers: int
 ) -> None:
     """Give some slots the points `rows`, or with None remove theirs."""
-    done = False
+    done, held = False, core.engine.count()
+    cloud = cloud.heir(slots, rows, core.table.count, held)
     try:
         if rows is None:
             gone, (us, vs, keys) = slots, cloud.take(slots)
         else:
-            gone, (us, vs, keys) = slots[:0], cloud.put(slots, rows, core.engine.count(), workers)
-        core.revise(gone, us, vs, keys)
-        done = True
+            gone, (us, vs, keys) = slots[:0], cloud.put(slots, rows, held, workers)
+        if cloud is core.cargo:
+            core.revise(gone, us, vs, keys)
+        else:
+            core.renew(gone, us, vs, keys)
+        core.cargo, done = cloud, True
     finally:
         cloud.close(done)
 

@@ -11,7 +11,9 @@ import numpy as np
 from dynsld._base import encodings
 from dynsld._base.constants import HEAVIEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s, scratch
+from dynsld._dendrogram.nodes import Nodes
 from dynsld._dendrogram.order import merge_order
+from dynsld._edges.adjacency import Adjacency
 from dynsld._edges.engine import EdgeArrays, Engine
 from dynsld._forest.constants import FEW
 from dynsld._forest.forest import Forest
@@ -142,6 +144,29 @@ class Graph(Engine):
         batch = (us[new], vs[new], keys[new], ages[new]) if len(new) else _NO_LINKS
         self.apply(revision, batch)
         return revision.rises
+
+    def renew(self, pairs: EdgeArrays) -> int:
+        """Let these be all the edges, by a static build, or fail whole.
+
+        A pair that has an edge keeps its direction and its age. None may be a loop or repeated.
+        """
+        us, vs, keys, ages = pairs
+        ports = self.edges.find_many(us, vs)
+        known = np.flatnonzero(ports != NONE)
+        us[known], vs[known], _, ages[known] = self.describe(encodings.node_of(ports[known]))
+        store = GraphStore(Nodes(True), Adjacency(), self.forest)
+        store.edges.grow_vertices(len(self.edges.first))
+        search, trees = ReplacementSearch(store), Boruvka(len(self.edges.first))
+        intake = Intake(store, us, vs, keys, ages)
+        trees.load([pairs])
+        intake.run_beside(trees)
+        chosen = np.flatnonzero(trees.chosen())
+        for i in chosen.tolist():
+            store.promote(intake.added[i])
+        entering = us[chosen], vs[chosen], keys[chosen], ages[chosen]
+        self.forest.exchange(self.forest.edges.live_edges(), entering)
+        self.nodes, self.edges, self.store, self.search = store.nodes, store.edges, store, search
+        return 0
 
     def edges_at(self, vertices: Int32Array) -> Int32Array:
         ports = [port for v in vertices.tolist() for port in self.edges.ports(v)]

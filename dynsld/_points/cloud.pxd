@@ -8,7 +8,7 @@ from dynsld._points.sites cimport Sites
 from dynsld._points.wiring cimport Wiring
 
 cdef int NONE
-cdef int64_t _SITE_WORDS, _SPARE_WORDS
+cdef int64_t _SITE_WORDS, _SPARE_WORDS, _FEW, _EDGES_A_POINT, _REBUILD_SHARE
 cdef double _FAR
 
 
@@ -21,14 +21,16 @@ cdef class Cloud:
     cdef Draft draft
     cdef int settled, dead
 
-    @cython.locals(slot=int32_t[::1])
+    cdef Cloud heir(self, slots, points, int64_t count, int64_t held)
+    @cython.locals(slot=int, total=int64_t)
+    cdef int64_t degree(self, slots) except -1
     cpdef tuple take(self, slots)
     @cython.locals(site=int)
     cdef void close(self, bint keep) noexcept
     cdef void bury(self, int site) noexcept
     cdef int make_room(self) except -1
     @cython.locals(slot=int32_t[::1], site=int32_t[::1], count=int)
-    cdef tuple attach(self, slots, sites)
+    cdef int attach(self, slots, sites) except -1
     @cython.locals(site=int, slot=int, i=Py_ssize_t)
     cdef tuple settle(self)
     cdef int list_dependents(self, int site) except -1

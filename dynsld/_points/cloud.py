@@ -1,7 +1,7 @@
 """A set of points, each in a slot, with their core distances.
 
-An update is drafted by `put` or `take`, which return the edits that the graph needs and may fail.
-The caller makes those edits, and must `close` the draft in a ``finally`` block.
+An update is drafted by `put` or `take` of the `heir`, which return the edits that the graph needs
+and may fail. The caller makes those edits, and must `close` the draft in a ``finally`` block.
 """
 
 from __future__ import annotations
@@ -32,6 +32,9 @@ _SITE_WORDS = 12  # The memory of a site besides its coordinates and its list.
 _SPARE_WORDS = 1 << 14  # So little is not worth a compaction.
 _QUERIES = 1 << 14  # at a time, which bounds the memory of their pairs
 _FAR = math.inf
+_FEW = 32  # A smaller batch is never worth a rebuild.
+_EDGES_A_POINT = 4  # A rebuild spends as long on a point as on so many edges,
+_REBUILD_SHARE = 6  # and is cheaper than to take away one in so many of both.
 
 
 class Cloud:
@@ -46,19 +49,57 @@ class Cloud:
 
     # Updates.
 
+    def heir(self, slots: Int32Array, points: FloatArray | None, count: int, held: int) -> Cloud:
+        """Return the cloud that should draft an update to `count` points with `held` edges.
+
+        If the update takes much away, that is a new one with the other points. Its edits will be
+        all its edges. The choice reads only the content, so that copies break ties alike.
+        """
+        if len(slots) < _FEW:
+            return self
+        leaving = slots if points is None else self.movers(slots, points)
+        loss = _EDGES_A_POINT * len(leaving) + self.degree(leaving) // 2
+        if _REBUILD_SHARE * loss < _EDGES_A_POINT * count + held:
+            return self
+        twin = Cloud(self.metric, self.min_samples, self.sites.width)
+        twin.draft.grow_slots(len(self.draft.slot_listed))
+        try:
+            self.detach(leaving)
+            twin.load(self.pack())
+        finally:
+            self.close(False)
+        return twin
+
+    def movers(self, slots: Int32Array, points: FloatArray) -> Int32Array:
+        """Return the slots that hold a point, and another than the one given."""
+        sites = np.asarray(self.draft.now.site)
+        known = np.flatnonzero(slots < len(sites))
+        known = known[pick(sites, slots[known]) != NONE]
+        rows = pick(self.sites.rows, pick(sites, slots[known]))
+        return slots[known[(rows != points[known]).any(axis=1)]]
+
+    def degree(self, slots: Int32Array) -> int:
+        """Count the edges from some points to other sites."""
+        now, lists, total = self.draft.now, self.neighbors, 0
+        for slot in slots.tolist():
+            site = now.site[slot]
+            if now.hub[site] == slot and now.core[site] != _FAR:
+                for i in range(lists.start[site], lists.stop[site]):
+                    total += now.core[lists.other[i]] != _FAR
+        return total
+
     def put(self, slots: Int32Array, points: FloatArray, held: int, workers: int) -> Edits:
         """Add or move some points, given that the graph holds so many edges."""
         sites = self.sites.place(points)
         self.make_room()
         if self.sites.count > self.settled:
             self.neighbors.add(self.search.new_pairs(self.settled, held, workers))
-        return self.attach(slots, sites)
+        self.attach(slots, sites)
+        return self.settle()
 
     def take(self, slots: Int32Array) -> Edits:
-        """Remove some points, all different."""
-        slot = slots.data
-        for i in range(len(slot)):
-            self.draft.detach(slot[i])
+        """Remove some points."""
+        self.detach(slots)
         return self.settle()
 
     def close(self, keep: bool) -> None:
@@ -84,7 +125,7 @@ class Cloud:
             self.draft.grow_sites(len(self.sites.live))
         return 0
 
-    def attach(self, slots: Int32Array, sites: Int32Array) -> Edits:
+    def attach(self, slots: Int32Array, sites: Int32Array) -> int:
         slot, site, count = slots.data, sites.data, 0
         for i in range(len(slot)):
             count = max(count, slot[i] + 1)
@@ -92,7 +133,12 @@ class Cloud:
             self.draft.grow_slots(max(roomier(count), len(self.draft.was.site)))
         for i in range(len(slot)):
             self.draft.attach(slot[i], site[i])
-        return self.settle()
+        return 0
+
+    def detach(self, slots: Int32Array) -> int:
+        for slot in slots.tolist():
+            self.draft.detach(slot)
+        return 0
 
     def settle(self) -> Edits:
         """Work out the core distances that the draft changes, and then the edges."""
@@ -184,9 +230,10 @@ class Cloud:
         return dict(arrays, metric=metric.given, radius=metric.radius, min_samples=self.min_samples)
 
     def pack(self) -> Packed:
-        """Return the content."""
+        """Return the content, as the open draft has it."""
         now, count = self.draft.now, 0
-        live = np.flatnonzero(self.sites.live)
+        kept = np.asarray(now.copies) != 0
+        live, pairs = np.flatnonzero(kept), self.neighbors.pairs_among(kept.view(np.uint8).data)
         copies = np.asarray(now.copies)[live]
         slots = int32s(copies.sum())
         for site in live.tolist():
@@ -194,16 +241,22 @@ class Cloud:
                 slots[count] = slot
                 count += 1
         sites = np.repeat(np.arange(len(live), dtype=np.int32), copies.astype(np.intp))
-        return Packed(self.sites.rows[live], self.neighbors.live_pairs(), np.asarray(slots), sites)
+        return Packed(self.sites.rows[live], pairs, np.asarray(slots), sites)
 
-    def fill(self, packed: Packed) -> Edits:
-        """Give a new cloud some content, and return all its edges."""
+    def load(self, packed: Packed) -> int:
+        """Draft the content of a new cloud."""
         self.sites.place(packed.rows)
         if self.sites.count != len(packed.rows):
             raise ValueError("a site is repeated")
         self.make_room()
         self.neighbors.add(packed.pairs)
-        edges = self.attach(packed.slots, packed.sites)
+        self.settled = self.sites.count
+        return self.attach(packed.slots, packed.sites)
+
+    def fill(self, packed: Packed) -> Edits:
+        """Give a new cloud some content, and return all its edges."""
+        self.load(packed)
+        edges = self.settle()
         self.close(True)
         return edges
 

@@ -55,13 +55,13 @@ class Draft:
     def grow_sites(self, count: int) -> int:
         self.was.grow_sites(count)
         self.now.grow_sites(count)
-        self.site_listed = uint8s(count)
+        self.site_listed = resized(self.site_listed, count)
         return 0
 
     def grow_slots(self, count: int) -> int:
         self.was.grow_slots(count)
         self.now.grow_slots(count)
-        self.slot_listed = uint8s(count)
+        self.slot_listed = resized(self.slot_listed, count)
         return 0
 
     def list_site(self, site: int) -> int:
@@ -81,8 +81,7 @@ class Draft:
         now = self.now
         if now.site[slot] == site:
             return 0
-        if now.site[slot] != NONE:
-            self.detach(slot)
+        self.detach(slot)
         self.list_site(site)
         self.list_slot(slot)
         if not now.copies[site]:
@@ -97,9 +96,11 @@ class Draft:
         return 0
 
     def detach(self, slot: int) -> int:
-        """Take a point from its site."""
+        """Take a point from its site, if it has one."""
         now = self.now
         site, before, after = now.site[slot], now.before[slot], now.after[slot]
+        if site == NONE:
+            return 0
         self.list_site(site)
         self.list_slot(before)
         self.list_slot(slot)

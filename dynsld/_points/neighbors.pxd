@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from dynsld._base.encodings cimport first_of, pair_of, scrambled, second_of
 from dynsld._points.sites cimport Sites
@@ -28,4 +28,4 @@ cdef class Neighbors:
     @cython.locals(below=int, upto=int, kept=int, pivot=double, value=double)
     cdef double select(self, int count, int wanted) noexcept
     @cython.locals(number=int32_t[::1], code=int64_t[::1], distance=double[::1], count=int64_t)
-    cdef live_pairs(self)
+    cdef pairs_among(self, uint8_t[::1] kept)

@@ -123,14 +123,14 @@ class Neighbors:
                 kept += value < pivot if wanted <= below else value > pivot
             count, wanted = kept, wanted if wanted <= below else wanted - upto
 
-    def live_pairs(self) -> Pairs:
-        """Return what `add` would need if the live sites were numbered anew."""
-        number = np.cumsum(self.sites.live, dtype=np.int32).data
+    def pairs_among(self, kept: memoryview) -> Pairs:
+        """Return what `add` would need if some live sites were all, and were numbered anew."""
+        number = np.cumsum(kept, dtype=np.int32).data
         code, distance, count = int64s(self.used // 2), float64s(self.used // 2), 0
-        for site in range(self.sites.count):
-            if self.sites.live[site]:
+        for site in range(len(kept)):
+            if kept[site]:
                 for i in range(self.start[site], self.stop[site]):
-                    if self.other[i] < site and self.sites.live[self.other[i]]:
+                    if self.other[i] < site and kept[self.other[i]]:
                         code[count] = pair_of(number[site] - 1, number[self.other[i]] - 1)
                         distance[count] = self.distance[i]
                         count += 1

@@ -147,11 +147,13 @@ def batch_updates(rng, model):
     yield lambda p: p.add_many(names, rows), model | dict(zip(names, rows, strict=True))
     yield lambda p: p.add(3, [4.5, 4.5]), model | {3: [4.5, 4.5]}
     yield lambda p: p.remove_many(range(9)), {i: model[i] for i in range(9, len(model))}
+    yield lambda p: p.remove_many(range(32)), {i: model[i] for i in range(32, len(model))}
+    yield lambda p: p.add_many(range(50), rows), dict(enumerate(rows))
 
 
 def test_an_update_that_runs_out_of_memory_is_absent():
     rng = np.random.default_rng(0)
-    model = dict(enumerate(rng.integers(0, 9, (30, 2))))
+    model = dict(enumerate(rng.integers(0, 9, (40, 2))))
     for update, after in batch_updates(rng, model):
         for number in range(1, 999):
             points = PointSLD.from_points([*model.values()], 2, min_samples=3)
@@ -170,12 +172,12 @@ def test_an_update_that_runs_out_of_memory_is_absent():
 
 def test_an_interrupted_update_is_whole_or_absent(ctrl_c):
     rng = np.random.default_rng(1)
-    model = dict(enumerate(rng.integers(0, 9, (30, 2))))
+    model = dict(enumerate(rng.integers(0, 9, (40, 2))))
     for update, after in batch_updates(rng, model):
         for delay in np.geomspace(1e-5, 1e-3, 25):
             points = PointSLD.from_points([*model.values()], 2, min_samples=3)
             ctrl_c(delay, lambda: update(points))  # noqa: B023
-            untouched = len(points) == 30 and points.point(3).tolist() == model[3].tolist()
+            untouched = len(points) == 40 and points.point(3).tolist() == model[3].tolist()
             check(points, model if untouched else after)
 
 
@@ -238,6 +240,22 @@ def test_an_addition_looks_at_few_points(metric):
     for name in range(20000, 22000):
         points.add(name, rows[name])
     assert proposed(points) - before < 2000 * 1500
+
+
+def test_moving_all_points_looks_at_the_pairs_of_a_build():
+    asked, (old, new) = [], np.random.default_rng(0).random((2, 300, 2))
+
+    def metric(point, rows):
+        asked.append(len(rows))
+        return chebyshev(point, rows)
+
+    points = PointSLD.from_points(old, 0.1, metric=metric)
+    build = sum(asked)
+    points.add_many(range(300), old)
+    assert sum(asked) == build
+    points.add_many(range(300), new)
+    assert sum(asked) == 2 * build
+    assert points._core.engine.nodes.used == points._core.engine.nodes.count
 
 
 def test_too_many_pairs_are_refused_before_they_are_listed():

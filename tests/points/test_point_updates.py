@@ -5,8 +5,10 @@ import pickle
 
 import numpy as np
 import pytest
+from feed_model import mirrored
 from point_model import assert_close, chebyshev, check, distances, same_partition
 from sklearn.cluster import DBSCAN
+from tracking_model import IdModel
 
 from dynsld import PointSLD
 from dynsld._points import runs, search
@@ -151,6 +153,48 @@ def test_the_feed_of_a_call_holds_its_net_changes():
         after = parents()
         moved = {pair for pair in before | after if ends(before.get(pair)) != ends(after.get(pair))}
         assert {frozenset(ends(change.edge)) for change in changes} == moved
+
+
+@pytest.mark.parametrize("min_samples", [1, 4])
+@pytest.mark.parametrize("case", ["line", "plane", "no ties", "wide", "hamming", "function"])
+def test_a_batch_that_rebuilds_is_an_update_like_any_other(case, min_samples):
+    metric, radius, draw = CASES[case]
+    rng, model = np.random.default_rng(4), {}
+    points = PointSLD(radius, metric=metric, min_samples=min_samples)
+    tracker, ids = points.track(radius / 2), IdModel(points, radius / 2)
+
+    def update(method, *arguments):
+        twin, store = points.copy(), points._core.engine.store
+        with tracker.record_events() as events:
+            with mirrored(points):
+                method(points, *arguments)
+            assert ids.update() == events
+        method(twin, *arguments)
+        assert twin.edges() == points.edges()
+        check(points, model)
+        ids.check(tracker)
+        return points._core.engine.store is not store
+
+    for step, leaving in enumerate([40, None, 33]):
+        names, rows = [f"p{i}" for i in rng.integers(100, size=200)], draw(rng, 200)
+        model.update(zip(names, rows, strict=True))
+        assert update(PointSLD.add_many, names, rows) == (step == 1)
+        names = rng.permutation([*model])[:leaving].tolist()
+        model = {name: model[name] for name in model if name not in names}
+        assert update(PointSLD.remove_many, names)
+        random_update(rng, draw, model, points)
+        ids.update()
+
+
+def test_a_rebuild_leaves_the_ties_of_other_clusters_alone():
+    rng = np.random.default_rng(0)
+    points = PointSLD.from_points(rng.integers(100, 109, (100, 2)), 2, min_samples=3)
+    for name in rng.integers(100, 140, 150).tolist():
+        points.add(name, rng.integers(0, 6, 2))
+    before = [edge for edge in points.edges() if edge.u >= 100]
+    with points.record_changes() as changes:
+        points.remove_many(range(100))
+    assert points.edges() == before and all(change.edge.u < 100 for change in changes)
 
 
 def test_a_call_is_one_update_to_a_tracker():
