@@ -76,7 +76,7 @@ class Cloud:
         known = np.flatnonzero(slots < len(sites))
         known = known[pick(sites, slots[known]) != NONE]
         rows = pick(self.sites.rows, pick(sites, slots[known]))
-        return slots[known[(rows != points[known]).any(axis=1)]]
+        return slots[known].compress((rows != points[known]).any(axis=1))
 
     def degree(self, slots: Int32Array) -> int:
         """Count the edges from some points to other sites."""
