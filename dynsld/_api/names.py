@@ -83,7 +83,7 @@ class Names:
     def distinct_edges(self, us: Column, vs: Column) -> Int32Array:
         """Return the edges between some pairs, none of which may be repeated."""
         a, b = self.table.place_many(us, False), self.table.place_many(vs, False)
-        edges = self.engine.find_distinct(a, b, self.forest.workers())
+        edges = self.engine.find_distinct(a, b)
         i = len(edges)
         if i == len(us):
             return edges

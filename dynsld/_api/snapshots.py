@@ -13,17 +13,16 @@ from dynsld._api.core import Core
 from dynsld._base.constants import MAX_VERTICES, STRATEGIES
 from dynsld._base.memory import Int64Array, pick
 from dynsld._data import inputs
+from dynsld._data.numbered import numbered_edges
 from dynsld._forest import readout
 
 
 def fill_from_arrays(core: Core, u: object, v: object, weight: object, n: object) -> None:
     """Give a new core the vertices ``0:n`` and some edges."""
     limit = MAX_VERTICES if n is None else inputs.vertex_count(n)
-    us, vs = inputs.columns(u, v)
-    a, b = inputs.ids(us, "u", limit), inputs.ids(vs, "v", limit)
-    keys = inputs.keys(weight, len(us), "weight", True)
+    a, b, keys, needed = numbered_edges(u, v, weight, limit)
     with core:
-        core.table.fill(int(max(a.max(initial=-1), b.max(initial=-1))) + 1 if n is None else limit)
+        core.table.fill(needed if n is None else limit)
         core.link_slots(a, b, keys)
 
 

@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport blended, scrambled
+from dynsld._base.parallel cimport Job
 
 cdef int MAX_VERTICES, NONE, _BLOCK, _STEPS, _CACHED
 cdef int64_t _MODULUS, _LOW_31
@@ -39,6 +40,7 @@ cdef class VertexTable:
     cdef int add(self, int64_t code, object name) except -1
     cdef int grow(self, int capacity) except -1
     cdef int grow_buckets(self) except -1
+    @cython.locals(filling=_Filling)
     cdef int fill(self, int count) except -1
     @cython.locals(slot=int32_t[::1], i=Py_ssize_t)
     cdef VertexTable compacted(self, slots)
@@ -58,3 +60,8 @@ cdef class VertexTable:
     cdef order(self)
     cdef positions(self, slots)
     cdef vertices(self)
+
+
+@cython.final
+cdef class _Filling(Job):
+    cdef VertexTable table

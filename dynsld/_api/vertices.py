@@ -18,6 +18,7 @@ from dynsld._base.checks import require
 from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.memory import Int32Array, int32s, int64s, resized, roomier
 from dynsld._base.messages import at, show
+from dynsld._base.parallel import Job
 from dynsld._data import is_null, unwrapped
 from dynsld._data.ids import doubt_ids
 from dynsld._data.inputs import Column
@@ -239,9 +240,8 @@ class VertexTable:
     def fill(self, count: int) -> int:
         """Put the ints ``0:count`` into a new table."""
         self.grow(count)
-        for slot in range(count):
-            self.code[slot], self.before[slot] = slot, slot - 1
-            self.after[slot] = slot + 1 if slot + 1 < count else NONE
+        filling = _Filling(self)
+        filling.spread(0, count, filling.lanes(count >> 3))
         self.first, self.last = 0 if count else NONE, count - 1
         self.count = self.used = count
         return 0
@@ -383,3 +383,16 @@ def _plain(vertex: Any) -> Any:
         whole = isinstance(vertex, np.floating) and vertex.is_integer()
         return int(vertex) if whole else vertex.item()
     return vertex
+
+
+class _Filling(Job):
+    """Gives each slot of a new table its own number."""
+
+    def __init__(self, table: VertexTable) -> None:
+        Job.__init__(self)
+        self.table = table
+
+    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        for slot in range(start, stop):
+            self.table.code[slot], self.table.before[slot] = slot, slot - 1
+            self.table.after[slot] = slot + 1 if slot + 1 < self.table.capacity else NONE

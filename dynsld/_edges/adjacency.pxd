@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t
 
 from dynsld._base.encodings cimport blended, node_of, port_of, scrambled, side_of
-from dynsld._base.parallel cimport prefetch
+from dynsld._base.parallel cimport Job, prefetch
 
 cdef int NONE
 
@@ -19,10 +19,13 @@ cdef class Adjacency:
     cdef readonly Edge[::1] edge
     cdef readonly int32_t[::1] first
     cdef int32_t[::1] bucket
+    cdef int workers
 
     @cython.locals(edge=Edge[::1])
     cpdef int grow(self, int capacity) except -1
     cpdef int grow_vertices(self, int count) except -1
+    @cython.locals(padding=_Padding)
+    cdef int32_t[::1] padded(self, int32_t[::1] old, int count)
     cpdef int vertex(self, int port) noexcept nogil
     cdef int following(self, int port) noexcept nogil
     cdef int preceding(self, int port) noexcept nogil
@@ -44,3 +47,8 @@ cdef class Adjacency:
     cdef int hash(self, int u, int v) noexcept nogil
     cdef void file(self, int e) noexcept nogil
     cdef void unfile(self, int e) noexcept nogil
+
+
+@cython.final
+cdef class _Padding(Job):
+    cdef int32_t[::1] old, longer

@@ -24,9 +24,10 @@ class Delisting(Job):
     So a run of any length is gone after O(log k) rounds, in expectation.
     """
 
-    def __init__(self, edges: Adjacency, ids: memoryview, workers: int) -> None:
-        Job.__init__(self, workers)
-        self.edges, self.id = edges, ids
+    def __init__(self, edges: Adjacency, ids: memoryview) -> None:
+        self.edges = edges
+        Job.__init__(self, self.edges.workers)
+        self.id = ids
         self.crew = self.lanes(4 * len(ids))
         # Each lane keeps at the front of its share the ports that are left; ``~port`` if chosen.
         self.port, self.left = scratch(2 * len(ids)), int32s(self.crew)

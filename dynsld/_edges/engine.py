@@ -99,9 +99,9 @@ class Engine:
 
     # Many edges.
 
-    def find_distinct(self, us: Int32Array, vs: Int32Array, workers: int = 1) -> Int32Array:
+    def find_distinct(self, us: Int32Array, vs: Int32Array) -> Int32Array:
         """Return the edges between some pairs, up to the first that is missing or repeated."""
-        return Finding(self.edges, us, vs, workers).distinct()
+        return Finding(self.edges, us, vs).distinct()
 
     def oldest_first(self) -> Int32Array:
         """Return all edges."""

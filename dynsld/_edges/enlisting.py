@@ -28,9 +28,9 @@ class Enlisting(Job):
     vertex, and each is chained to the one before it.
     """
 
-    def __init__(self, edges: Adjacency, end: memoryview, workers: int) -> None:
-        Job.__init__(self, workers)
+    def __init__(self, edges: Adjacency, end: memoryview) -> None:
         self.edges = edges
+        Job.__init__(self, self.edges.workers)
         self.end = end  # The two vertices of each new edge.
         self.crew, self.sorted = self.lanes(len(end)), False
         self.bound = int32s(self.crew + 1)  # Where each owner's ports begin.

@@ -50,9 +50,10 @@ class Appearances(Job):
 class Finding(Job):
     """No edge ends at the vertex NONE."""
 
-    def __init__(self, edges: Adjacency, us: Int32Array, vs: Int32Array, workers: int) -> None:
-        Job.__init__(self, workers)
-        self.edges, self.u, self.v = edges, us.data, vs.data
+    def __init__(self, edges: Adjacency, us: Int32Array, vs: Int32Array) -> None:
+        self.edges = edges
+        Job.__init__(self, self.edges.workers)
+        self.u, self.v = us.data, vs.data
         self.found = scratch(len(us))
         self.fault = scratch(self.lanes(2 * len(us)))  # The first that each lane has met.
 

@@ -24,7 +24,6 @@ cdef class Forest(Engine):
     cdef readonly Cutter cutter
 
     cpdef void use_workers(self, int workers) noexcept
-    cdef int workers(self) noexcept
     cdef void defer(self, error) noexcept
     cpdef int resume(self) except -1
     cdef int reserve(self, int64_t count) except -1

@@ -42,10 +42,6 @@ class Forest(Engine):
         if workers != self.store.workers:
             self.store.use_workers(workers)
 
-    def workers(self) -> int:
-        """Return what `use_workers` has set."""
-        return self.store.workers
-
     def defer(self, error: BaseException) -> None:
         """Keep an exception for `resume`, unless it is a lack of memory."""
         self.store.tree.defer(error)

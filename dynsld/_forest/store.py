@@ -8,7 +8,7 @@ from __future__ import annotations
 import cython
 
 from dynsld._base.constants import MAX_EDGES, MAX_VERTICES, NONE
-from dynsld._base.memory import int32s, resized, roomier
+from dynsld._base.memory import int32s, roomier
 from dynsld._dendrogram.nodes import Nodes
 from dynsld._dendrogram.rental import RentedIndex
 from dynsld._dendrogram.rewiring import Rewiring
@@ -33,11 +33,11 @@ class ForestStore:
         self.rewiring = Rewiring(self.tree, self.rental.index)
         self.index = ForestIndex(nodes, edges)
         self.ledger = Ledger(self.tree, edges)
-        self.workers = 0
+        self.use_workers(0)
         self.marks = int32s(0)
 
     def use_workers(self, workers: int) -> None:
-        self.workers = self.rewiring.workers = workers
+        self.workers = self.edges.workers = self.rewiring.workers = workers
         self.index.workers = self.rental.index.workers = workers
 
     def reserve_vertices(self, count: int) -> int:
@@ -48,7 +48,7 @@ class ForestStore:
             first = self.edges.first
             self.edges.grow_vertices(count)
             try:
-                self.tree.leaf = resized(self.tree.leaf, len(self.edges.first), NONE)
+                self.tree.leaf = self.edges.padded(self.tree.leaf, len(self.edges.first))
             except BaseException:
                 self.edges.first = first  # The two arrays are always of one length.
                 raise

@@ -113,12 +113,12 @@ def test_a_few_long_spines_are_shared_out_through_the_index(shape, schedule):
 def test_a_search_for_many_edges_stops_at_the_first_fault(fault, schedule):
     forest, u, v, _ = built(TREE_SHAPES[0], AUTO, 7)
     edges = (forest.edges.find_many(u, v) >> 1).tolist()
-    assert forest.find_distinct(u, v, 7).tolist() == edges
+    assert forest.find_distinct(u, v).tolist() == edges
     u[400] = NONE
     for a, b in [(NONE, v[fault]), (NONE, NONE), (v[fault], v[fault]), (v[0], u[0])][: 3 + fault]:
         us, vs = u.copy(), v.copy()
         us[fault], vs[fault] = a, b
-        assert forest.find_distinct(us, vs, 7).tolist() == edges[:fault]
+        assert forest.find_distinct(us, vs).tolist() == edges[:fault]
 
 
 @pytest.mark.parametrize("shape", TREE_SHAPES)
@@ -170,7 +170,7 @@ def costs(shape, n, k):
     forest.store.rental.demand()
     batch = [column[: n - 2 : n // k].copy() for column in edges]
     steps = forest.store.tree.steps
-    cut = counted(lambda: forest.cut_many(forest.find_distinct(*batch[:2], {lanes})))
+    cut = counted(lambda: forest.cut_many(forest.find_distinct(*batch[:2])))
     union = forest.store.tree.steps - steps
     forest.store.rental.demand()
     link = counted(lambda: forest.link_many(*batch))

@@ -4,6 +4,7 @@ import contextlib
 import inspect
 import itertools
 import math
+import pickle
 import tracemalloc
 
 import numpy as np
@@ -193,3 +194,27 @@ def test_validate_notices_a_changed_hash():
     Drifter.code = 6
     with pytest.raises(AssertionError, match="hash changed"):
         forest.validate()
+
+
+@pytest.mark.parametrize("position", [0, 150, 299])
+@pytest.mark.parametrize(
+    ("column", "entry"), [(0, -1), (1, 2**32 + 5), (0, -(2**63)), (1, 301), (2, -np.nan)]
+)
+def test_a_build_names_the_bad_entry_of_plain_arrays(column, entry, position, workers):
+    arrays = [np.arange(300), np.arange(1, 301), np.linspace(-1, 1, 300)]
+    arrays[column][position] = entry
+    with pytest.raises(ValueError, match=rf"position {position}\b"):
+        DynSLD.from_arrays(*arrays, n=301)
+
+
+@pytest.mark.parametrize(("whole", "real"), [("i8", "f8"), (">i2", ">f4"), ("i1", "f2")])
+def test_a_build_reads_plain_arrays_as_it_reads_lists(whole, real, workers):
+    weights = np.resize(np.array([0.0, -0.0, np.inf, -np.inf, -2.5, 1.5], real), 100)
+    arrays = np.arange(100, dtype=whole)[::-1], np.arange(100, 0, -1, dtype=whole), weights
+    weights.flags.writeable = False
+    forest, expected = (
+        DynSLD.from_arrays(*arrays),
+        DynSLD.from_arrays(*(a.tolist() for a in arrays)),
+    )
+    assert pickle.dumps(forest) == pickle.dumps(expected)
+    assert list(forest.vertices) == list(range(101))

@@ -41,7 +41,7 @@ class Rebuild(Job):
         stays[leaving.astype(np.intp)] = False
         self.leaving = np.flatnonzero(~stays)[::-1].astype(np.int32).data  # To be reused rising.
         self.departures = Roster(store, self.leaving)
-        self.delisting = Delisting(store.edges, self.leaving, self.workers)
+        self.delisting = Delisting(store.edges, self.leaving)
         kept = store.edges.live_edges() if store.nodes.count else leaving
         kept = kept[pick(stays, kept)]
         self.kept = kept.data
@@ -61,7 +61,7 @@ class Rebuild(Job):
         if len(self.kept):
             enters = np.repeat(np.asarray(self.order) >= len(self.kept), 2)
             self.new_id, new_end = scratch(self.entering), np.asarray(self.end)[enters].data
-        self.enlisting = Enlisting(self.store.edges, new_end, self.workers)
+        self.enlisting = Enlisting(self.store.edges, new_end)
         self.arrivals = Roster(self.store, self.new_id)
         return 0
 

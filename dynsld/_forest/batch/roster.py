@@ -89,7 +89,7 @@ class Arrivals(Job):
     def commit(self) -> int:
         """`ForestStore.add_edge` for each, or raise and add none."""
         roster = Roster(self.store, self.id)
-        enlisting = Enlisting(self.store.edges, self.end, self.workers)
+        enlisting = Enlisting(self.store.edges, self.end)
         roster.keep()
         self.spread(_FILL, len(self.id), self.lanes(2 * len(self.id)))
         self.store.nodes.taken(len(self.id))

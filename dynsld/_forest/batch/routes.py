@@ -199,7 +199,7 @@ class Cuts:
     def cut_together(self, edge: memoryview) -> int:
         store, edges = self.store, self.store.edges
         roster = Roster(store, edge)
-        roster.remove(Delisting(edges, edge, store.workers))
+        roster.remove(Delisting(edges, edge))
         try:
             plan = BatchCut(store, self.router.spines)
         except BaseException:
