@@ -9,6 +9,7 @@ from __future__ import annotations
 import operator
 from typing import Any, SupportsIndex
 
+import cython
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -25,7 +26,7 @@ def whole(index: SupportsIndex) -> int:
     """Return an index of any size as a machine integer."""
     number = index if type(index) is int else operator.index(index)
     try:
-        return number
+        return number if cython.compiled else max(-_FAR, min(number, _FAR))
     except OverflowError:  # Compiled, returning converts.
         return _FAR if number > 0 else -_FAR
 
