@@ -23,10 +23,9 @@ cdef class PathBatch:
     cdef object order_array, key_array
 
     cpdef plan_splice(self, int start, int stop, keys)
+    @cython.locals(nodes=int32_t[::1], count=int)
     cpdef plan_put(self, places, keys)
     cpdef plan_delete(self, places)
-    @cython.locals(nodes=int32_t[::1], count=int)
-    cdef plan_edits(self, places, keys)
     @cython.locals(count=int)
     cdef int insertions_left(self) noexcept
     cdef inline int removals_done(self) noexcept

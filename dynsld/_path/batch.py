@@ -48,7 +48,7 @@ class PathBatch:
         """Plan to put some keys in place of a range. Either may be empty."""
         if len(keys) + stop - start <= _FEW:
             places = [~start] * len(keys) + list(range(start, stop))
-            self.plan_edits(np.array(places, np.int64), keys)
+            self.plan_put(np.array(places, np.int64), keys)
         elif self.path.size() - (stop - start) > len(keys):
             splice = self.splice = Splice(self.path, start, stop, keys)
             self.nodes, self.removed = splice.nodes, splice.removed
@@ -66,20 +66,9 @@ class PathBatch:
     def plan_put(self, places: Int64Array, keys: Int64Array) -> None:
         """Plan that each key replaces the item at its place p, or if that is ``~p`` goes before it.
 
-        The places are in the order of the result, and only those of insertions may repeat.
+        The places are in the order of the result, and only those of insertions may repeat. The
+        items at any further places go.
         """
-        self.plan_edits(places, keys)
-
-    def plan_delete(self, places: Int64Array) -> None:
-        """Plan to remove the items at some rising positions."""
-        self.plan_edits(places, _NO_KEYS)
-
-    def plan_order(self, order: Int32Array) -> None:
-        """Plan to put all the nodes in another order."""
-        self.plan_build(order, self.path.keys_and_tags(order)[0])
-
-    def plan_edits(self, places: Int64Array, keys: Int64Array) -> None:
-        """Each key has a place, as in `plan_put`. The items at the places after those go."""
         nodes, count = scratch(len(places)), len(keys)
         self.places, self.keys = places.data, keys.data
         self.nodes, self.removed = nodes[:count], nodes[count:]
@@ -89,6 +78,14 @@ class PathBatch:
             self.plan_rest_as_build()
         else:
             self.path.reserve(self.insertions_left())
+
+    def plan_delete(self, places: Int64Array) -> None:
+        """Plan to remove the items at some rising positions."""
+        self.plan_put(places, _NO_KEYS)
+
+    def plan_order(self, order: Int32Array) -> None:
+        """Plan to put all the nodes in another order."""
+        self.plan_build(order, self.path.keys_and_tags(order)[0])
 
     def insertions_left(self) -> int:
         count = 0
