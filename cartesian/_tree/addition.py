@@ -50,7 +50,7 @@ def _add_to_keys(store: Store, start: int, stop: int, delta: Value) -> bool:
     if not ((type(delta) is float and delta != 0) or (is_int and not scale.non_floats)):
         return False
     nodes = store.nodes_in(start, stop).data if scale.non_floats else _NO_NODES
-    if not store.path.add_float(start, stop, float(delta), store.flip):
+    if not store.path.add_float(start, stop, float(delta), store.flip, store.skipna):
         return False
     for i in range(len(nodes)):
         if store.path.tag(nodes[i]) != GAP:

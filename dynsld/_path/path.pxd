@@ -70,6 +70,6 @@ cdef class Path:
     cpdef void relabel(self, int x, int64_t key) noexcept
     cpdef int swap_blocks(self, int start, int middle, int stop) except -1
     cpdef bint shift(self, int start, int stop, int64_t amount, bint gaps) except -1
-    cpdef bint add_float(self, int start, int stop, double amount, int64_t flip) except -1
+    cpdef bint add_float(self, int start, int stop, double amount, int64_t flip, bint gaps) except -1
     cdef bint may_shift_rope(self) except -1
     cdef bint shift_each(self, int start, int stop, int64_t amount, bint gaps) except -1

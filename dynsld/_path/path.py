@@ -367,14 +367,14 @@ class Path:
         self.modes.postpone(SHIFTED)
         return True
 
-    def add_float(self, start: int, stop: int, amount: float, flip: int) -> bool:
+    def add_float(self, start: int, stop: int, amount: float, flip: int, gaps: bool) -> bool:
         """Like `shift`, in O(log n) plus the length, where each key is a float's ``key ^ flip``.
 
-        Gaps stay. It declines a short range, and an amount that could make a NaN.
+        It declines a short range, and an amount that could make a NaN.
         """
         if stop - start <= _FEW or not math.isfinite(amount) or not self.may_shift_rope():
             return False
-        self.modes.rope.add_float(start, stop - 1, amount, flip)
+        self.modes.rope.add_float(start, stop - 1, amount, flip, gaps)
         self.modes.postpone(SHIFTED)
         return True
 

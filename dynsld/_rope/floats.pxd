@@ -13,7 +13,7 @@ cdef extern from *:
     double float_of "sld_float_of"(int64_t bits) noexcept nogil
     int64_t bits_of "sld_bits_of"(double number) noexcept nogil
 
-cdef int64_t HEAVIEST, LIGHTEST
+cdef int64_t HEAVIEST
 
 
 @cython.final
@@ -21,6 +21,7 @@ cdef class FloatAdder:
     cdef Pages pages
     cdef double amount
     cdef int64_t flip
+    cdef bint gaps
 
     cdef void add_under(self, int page, int first, int last) noexcept nogil
     cdef int64_t add_to_whole_leaf(self, int page) noexcept nogil

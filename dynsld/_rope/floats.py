@@ -24,10 +24,10 @@ if not cython.compiled:  # The header has these in C.
 
 
 class FloatAdder:
-    """A key is that of `dynsld._base.keys` ``^ flip``, or `LIGHTEST` for a gap, which stays."""
+    """A key is that of `dynsld._base.keys` ``^ flip``, or one of the `gaps`, which stay."""
 
-    def __init__(self, pages: Pages, amount: float, flip: int) -> None:
-        self.pages, self.amount, self.flip = pages, amount, flip
+    def __init__(self, pages: Pages, amount: float, flip: int, gaps: bool) -> None:
+        self.pages, self.amount, self.flip, self.gaps = pages, amount, flip, gaps
 
     def add_under(self, page: int, first: int, last: int) -> None:
         """Add to a range that counts from the beginning of an exposed page, and meets it."""
@@ -56,12 +56,12 @@ class FloatAdder:
         return key
 
     def add_in_leaf(self, page: int, start: int, stop: int) -> None:
-        row, amount, flip = self.pages.row(page), self.amount, self.flip
+        row, amount, flip, gaps = self.pages.row(page), self.amount, self.flip, self.gaps
         for slot in range(start, stop):
             key = row.key[slot]
             total = mirrored(bits_of(float_of(mirrored(key ^ flip)) + amount)) ^ flip
             gap = (key & ((key & HEAVIEST) - 1)) >> 63  # All bits are set for `LIGHTEST` alone.
-            row.key[slot] = total ^ ((total ^ key) & gap)
+            row.key[slot] = total ^ ((total ^ key) & gap) if gaps else total
 
 
 def mirrored(word: int) -> int:

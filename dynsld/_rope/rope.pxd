@@ -57,7 +57,7 @@ cdef class Rope:
     cdef void splice(
         self, int start, int stop, const int32_t[::1] items, const int64_t[::1] keys
     ) noexcept nogil
-    cdef int add_float(self, int first, int last, double amount, int64_t flip) except -1
+    cdef int add_float(self, int first, int last, double amount, int64_t flip, bint gaps) except -1
     cdef bint shift(self, int first, int last, int64_t amount, bint gaps) noexcept nogil
     cdef bint fits_in_range(self, int first, int last, int64_t amount) noexcept nogil
     cdef void shift_between(self, int left, int right, int64_t amount) noexcept nogil

@@ -241,9 +241,9 @@ class Rope:
         self.count += len(items) - (stop - start)
         self.credit, self.floor = 0, LIGHTEST
 
-    def add_float(self, first: int, last: int, amount: float, flip: int) -> int:
+    def add_float(self, first: int, last: int, amount: float, flip: int, gaps: bool) -> int:
         """Add to a range of keys as a `FloatAdder` does. It raises only before it changes any."""
-        FloatAdder(self.pages, amount, flip).add_under(self.shape.root, first, last)
+        FloatAdder(self.pages, amount, flip, gaps).add_under(self.shape.root, first, last)
         self.floor = LIGHTEST
         return 0
 

@@ -298,11 +298,11 @@ def test_a_float_is_added_with_the_bits_of_numpy(flip):
         return np.where(np.isnan(values), LIGHTEST, float_keys(values) ^ flip).tolist()
 
     path = make_path(keys(), "auto")
-    assert not path.add_float(0, 100, -np.inf, flip)
+    assert not path.add_float(0, 100, -np.inf, flip, True)
     for amount in (-0.5, 0.1, 5e-324, 1e15, -1e15, -1e308) * 5:
         start = rng.randrange(1990)
         stop = rng.randrange(start + 9, 2001)
-        assert path.add_float(start, stop, amount, flip)
+        assert path.add_float(start, stop, amount, flip, True)
         with np.errstate(over="ignore"):
             values[start:stop] += amount
         assert path.root_key() == max(keys()) and path.modes.state == SHIFTED
