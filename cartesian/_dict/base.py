@@ -5,7 +5,7 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from itertools import islice
-from typing import Any, ClassVar, Generic, Literal, Protocol, SupportsIndex, overload
+from typing import Any, ClassVar, Generic, Literal, Protocol, SupportsIndex, TypeAlias, overload
 
 from typing_extensions import Self, TypeVar
 
@@ -19,11 +19,15 @@ from cartesian._values import stored
 from dynsld._base.constants import NONE
 from dynsld._base.messages import item_repr, show
 from dynsld._base.pickling import Picklable, State, may_lead_back, reading_fields
+from dynsld._data.inputs import Array
 
 K = TypeVar("K", default=Any)
 V = TypeVar("V", default=Any)
 D = TypeVar("D")
 _SHOWN = 8
+
+End: TypeAlias = K | str | None
+"""Of a range: a key, text for a time, or None to leave it open."""
 
 
 class _Frame(Protocol):
@@ -61,8 +65,8 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
     @classmethod
     def from_arrays(
         cls,
-        keys: Iterable[K],
-        values: Iterable[V],
+        keys: Iterable[K] | Array,
+        values: Iterable[V] | Array,
         *,
         repeats: Literal["last", "best"] = "last",
         skipna: bool = False,
@@ -136,7 +140,7 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
         return Items(self)
 
     def irange(
-        self, start: K | str | None = None, stop: K | str | None = None, *, reverse: bool = False
+        self, start: End[K] = None, stop: End[K] = None, *, reverse: bool = False
     ) -> Iterator[K]:
         """Yield the keys with ``start <= key < stop``, in order. O(log n) each.
 
@@ -158,9 +162,7 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
         """
         return pairs_of(self).walk_ranks(bound(start, 0), bound(stop, 1), 0, bool(reverse))
 
-    def iter_sorted(
-        self, start: K | str | None = None, stop: K | str | None = None
-    ) -> Iterator[tuple[K, V]]:
+    def iter_sorted(self, start: End[K] = None, stop: End[K] = None) -> Iterator[tuple[K, V]]:
         """Yield the pairs of a range from the root's kind of value on, ties by key. O(log n) each.
 
         >>> list(CartesianDict(a=3, b=1, c=2).iter_sorted())

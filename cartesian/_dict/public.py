@@ -6,7 +6,7 @@ from typing import Any, overload
 
 from numpy.typing import NDArray
 
-from cartesian._dict.base import BaseDict, D, K, V
+from cartesian._dict.base import BaseDict, D, End, K, V
 from cartesian._dict.bulk import best_many
 from cartesian._dict.pairs import pairs_of
 from cartesian._tree.queries import REQUIRED
@@ -30,22 +30,14 @@ class CartesianDict(BaseDict[K, V]):
     __slots__ = ()
 
     @overload
-    def min(self, start: K | str | None = None, stop: K | str | None = None) -> V: ...
+    def min(self, start: End[K] = None, stop: End[K] = None) -> V: ...
     @overload
-    def min(
-        self, start: K | str | None = None, stop: K | str | None = None, *, default: D
-    ) -> V | D: ...
-    def min(
-        self,
-        start: K | str | None = None,
-        stop: K | str | None = None,
-        *,
-        default: object = REQUIRED,
-    ) -> Any:
+    def min(self, start: End[K] = None, stop: End[K] = None, *, default: D) -> V | D: ...
+    def min(self, start: End[K] = None, stop: End[K] = None, *, default: object = REQUIRED) -> Any:
         """Return the least value of a range, or `default` if it has no key. O(log n)."""
         return pairs_of(self).best(start, stop, True, default)
 
-    def argmin(self, start: K | str | None = None, stop: K | str | None = None) -> K:
+    def argmin(self, start: End[K] = None, stop: End[K] = None) -> K:
         """Return the key of `min`. A range with no key is a `ValueError`. O(log n)."""
         key: K = pairs_of(self).best(start, stop, False, REQUIRED)
         return key
@@ -74,12 +66,7 @@ class CartesianDict(BaseDict[K, V]):
         return found
 
     def first_below(
-        self,
-        value: Any,
-        start: K | str | None = None,
-        stop: K | str | None = None,
-        *,
-        strict: bool = True,
+        self, value: Any, start: End[K] = None, stop: End[K] = None, *, strict: bool = True
     ) -> K | None:
         """Return the first key of a range whose value is below `value`, or None. O(log n).
 
@@ -89,12 +76,7 @@ class CartesianDict(BaseDict[K, V]):
         return found
 
     def last_below(
-        self,
-        value: Any,
-        start: K | str | None = None,
-        stop: K | str | None = None,
-        *,
-        strict: bool = True,
+        self, value: Any, start: End[K] = None, stop: End[K] = None, *, strict: bool = True
     ) -> K | None:
         """Like `first_below`, for the last such key. O(log n)."""
         found: K | None = self._pairs.first_better(value, start, stop, 0, strict)
@@ -114,22 +96,14 @@ class MaxCartesianDict(BaseDict[K, V]):
     _FLIP = 0
 
     @overload
-    def max(self, start: K | str | None = None, stop: K | str | None = None) -> V: ...
+    def max(self, start: End[K] = None, stop: End[K] = None) -> V: ...
     @overload
-    def max(
-        self, start: K | str | None = None, stop: K | str | None = None, *, default: D
-    ) -> V | D: ...
-    def max(
-        self,
-        start: K | str | None = None,
-        stop: K | str | None = None,
-        *,
-        default: object = REQUIRED,
-    ) -> Any:
+    def max(self, start: End[K] = None, stop: End[K] = None, *, default: D) -> V | D: ...
+    def max(self, start: End[K] = None, stop: End[K] = None, *, default: object = REQUIRED) -> Any:
         """Return the greatest value of a range, or `default` if it has no key. O(log n)."""
         return pairs_of(self).best(start, stop, True, default)
 
-    def argmax(self, start: K | str | None = None, stop: K | str | None = None) -> K:
+    def argmax(self, start: End[K] = None, stop: End[K] = None) -> K:
         """Return the key of `max`. A range with no key is a `ValueError`. O(log n)."""
         key: K = pairs_of(self).best(start, stop, False, REQUIRED)
         return key
@@ -158,12 +132,7 @@ class MaxCartesianDict(BaseDict[K, V]):
         return found
 
     def first_above(
-        self,
-        value: Any,
-        start: K | str | None = None,
-        stop: K | str | None = None,
-        *,
-        strict: bool = True,
+        self, value: Any, start: End[K] = None, stop: End[K] = None, *, strict: bool = True
     ) -> K | None:
         """Return the first key of a range whose value is above `value`, or None. O(log n).
 
@@ -173,12 +142,7 @@ class MaxCartesianDict(BaseDict[K, V]):
         return found
 
     def last_above(
-        self,
-        value: Any,
-        start: K | str | None = None,
-        stop: K | str | None = None,
-        *,
-        strict: bool = True,
+        self, value: Any, start: End[K] = None, stop: End[K] = None, *, strict: bool = True
     ) -> K | None:
         """Like `first_above`, for the last such key. O(log n)."""
         found: K | None = self._pairs.first_better(value, start, stop, 0, strict)

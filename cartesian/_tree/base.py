@@ -42,6 +42,7 @@ from dynsld._base.pickling import (
     set_attributes,
 )
 from dynsld._data import Column, is_array
+from dynsld._data.inputs import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -70,7 +71,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
 
     def __init__(
         self,
-        values: Iterable[T] = _NO_ITEMS,
+        values: Iterable[T] | Array = _NO_ITEMS,
         *,
         key: Callable[[T], Any] | None = None,
         strategy: Strategy = "auto",
@@ -138,7 +139,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
     @overload
     def __setitem__(self, index: SupportsIndex, value: T) -> None: ...
     @overload
-    def __setitem__(self, index: slice, value: Iterable[T]) -> None: ...
+    def __setitem__(self, index: slice, value: Iterable[T] | Array) -> None: ...
     def __setitem__(self, index: SupportsIndex | slice, value: Any) -> None:
         if isinstance(index, slice):
             edits.assign_slice(self._store, index, _gather(value, self._store))
@@ -208,7 +209,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         """
         add_to_range(store_of(self), start, stop, delta)
 
-    def extend(self, values: Iterable[T]) -> None:
+    def extend(self, values: Iterable[T] | Array) -> None:
         """Add k items at the end, as one block. O(k + log n) for numbers and times."""
         edits.extend(self._store, _gather(values, self._store))
 
@@ -230,7 +231,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
     # Batches. One of k edits costs about as much as k single ones, or a rebuild if that is less.
 
     def insert_many(
-        self, indices: ArrayLike, values: Iterable[T] | T, *, workers: int | None = None
+        self, indices: ArrayLike, values: Iterable[T] | Array | T, *, workers: int | None = None
     ) -> None:
         """Insert as `numpy.insert` does: indices refer to the sequence before the call.
 
@@ -252,7 +253,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         edits.delete_many(self._store, indices, workers)
 
     def set_many(
-        self, indices: ArrayLike, values: Iterable[T] | T, *, workers: int | None = None
+        self, indices: ArrayLike, values: Iterable[T] | Array | T, *, workers: int | None = None
     ) -> None:
         """Assign as ``array[indices] = values`` does: at a repeated index the last value stays.
 
