@@ -17,7 +17,7 @@ from cartesian._tree.equality import holds_instants, side_by_side
 from cartesian._tree.queries import REQUIRED, best_items
 from cartesian._tree.store import Store
 from cartesian._values.arrays import to_array
-from cartesian._values.intake import Value, as_list, plain
+from cartesian._values.intake import Value, as_list, comparand, plain
 from cartesian._values.scale import Scale
 from dynsld._base.checks import require
 from dynsld._base.constants import AUTO, NONE
@@ -148,7 +148,7 @@ def audit(pairs: Pairs) -> None:
         nodes, labels = rope.listing(0, rope.count)
         require(np.array_equal(nodes, pairs.store.all_nodes()), "keys and values differ in order")
         ordered: list[Value] = labels.tolist() if keys.in_labels else as_list(keys.all_keys())
-        require(all(a < b for a, b in pairwise(ordered)), "the keys do not rise")
-        if keys.table is not None:
+        require(all(a < comparand(b) for a, b in pairwise(ordered)), "the keys do not rise")
+        if keys.table is not None and keys.sound:
             found = [keys.table.get(key) for key in ordered]
             require(len(keys.table) == count and found == nodes.tolist(), "a key's hash is astray")

@@ -10,13 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cartesian._values.choice import machine_staged
-from cartesian._values.intake import FEW, Value, as_list, check, gather, is_gap
+from cartesian._values.intake import FEW, Value, as_list, check, comparand, gather, is_gap
 from cartesian._values.scale import Scale
 from dynsld._base.constants import NONE
 from dynsld._base.messages import at, show
 from dynsld._data import Column, has_zone, imported, labelled
 
-TIMES = (date, timedelta, np.datetime64, np.timedelta64)
 UNASKED = "unasked"
 """As `repeats`: the last value stays, with a warning, since the caller had no say."""
 
@@ -165,14 +164,15 @@ def _rough_order(labels: NDArray[np.int64]) -> tuple[Picks, bool]:
 def _sort_objects(keys: list[Value]) -> tuple[Picks, Picks | None] | None:
     for key in keys:
         hash(key)
+    ranks = list(map(comparand, keys))
     try:
-        order = sorted(range(len(keys)), key=keys.__getitem__)
+        order = sorted(range(len(keys)), key=ranks.__getitem__)
     except TypeError as error:
         raise TypeError(f"the keys cannot be compared with one another: {error}") from error
     starts = [0]
     for rank in range(1, len(order)):
         key, before = keys[order[rank]], keys[order[rank - 1]]
-        if before < key:
+        if before < ranks[order[rank]]:
             starts.append(rank)
         elif not (before is key or before == key or has_zone(key)):
             where = at(order[rank])

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from cartesian._values.intake cimport as_list
+from cartesian._values.intake cimport as_list, comparand
 from cartesian._values.scale cimport Scale, Staged
 from dynsld._rope.ordered cimport OrderedRope
 
@@ -13,7 +13,7 @@ cdef int32_t[::1] _NO_TOKENS
 cdef class SortedKeys:
     cdef readonly OrderedRope order
     cdef readonly Scale scale
-    cdef readonly bint in_labels, ranked
+    cdef readonly bint in_labels, ranked, sound
     cdef readonly dict table
     cdef int token
     cdef int32_t[::1] tokens
@@ -22,8 +22,7 @@ cdef class SortedKeys:
     cdef int size(self) noexcept
     cdef int node_at(self, int position) noexcept
     cdef int position(self, int node) noexcept
-    cdef int64_t label(self, int node) noexcept
-    cdef key(self, int node)
+    cdef key_in(self, int spot)
     cdef key_at(self, int position)
     @cython.locals(node=int32_t[::1], label=int64_t[::1])
     cpdef keys_of(self, nodes)

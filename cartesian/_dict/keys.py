@@ -8,16 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from cartesian._dict.intake import (
-    TIMES,
-    IncomparableKey,
-    Misfit,
-    UnorderedKey,
-    check_key,
-    time_like,
-)
+from cartesian._dict.intake import IncomparableKey, Misfit, UnorderedKey, check_key, time_like
 from cartesian._values.choice import joined, machine_staged
-from cartesian._values.intake import Value, as_list
+from cartesian._values.intake import Value, as_list, comparand
 from cartesian._values.scale import NumberScale, Scale, Staged
 from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s, pick, resized
@@ -50,6 +43,7 @@ class SortedKeys:
                 self.tokens = int32s(capacity + 1)
                 np.asarray(self.tokens)[nodes.astype(np.intp)] = staged.tokens[:count]
         self.ranked = self.scale.ranked
+        self.sound = True  # Whether all keys that the table has held are so.
         self.table = None if self.in_labels else self.new_table()
 
     def widened(self, new: Column) -> SortedKeys:
@@ -72,19 +66,17 @@ class SortedKeys:
         """Return the position of a node's key."""
         return self.order.rope.position(self.order.rope.place(node))
 
-    def label(self, node: int) -> int:
-        return self.order.rope.key_in(self.order.rope.place(node))
-
-    def key(self, node: int) -> Value:
-        """Return the key of a node."""
+    def key_in(self, spot: int) -> Value:
+        """Return the key in a place of the rope."""
+        node = self.order.rope.item_in(spot)
         if not self.in_labels:
             return self.order.objects[node]
         token = self.tokens[node] if len(self.tokens) else self.token
-        return self.scale.value(self.label(node), token)
+        return self.scale.value(self.order.rope.key_in(spot), token)
 
     def key_at(self, position: int) -> Value:
         """Return the key at a position."""
-        return self.key(self.node_at(position))
+        return self.key_in(self.order.rope.place(self.node_at(position)))
 
     def all_keys(self) -> Column:
         """Return the keys in order, as an array where that loses nothing."""
@@ -95,7 +87,7 @@ class SortedKeys:
         labels = np.zeros(len(nodes), np.int64)
         node, label = nodes.data, labels.data
         for i in range(len(node) if self.in_labels else 0):
-            label[i] = self.label(node[i])
+            label[i] = self.order.rope.key_in(self.order.rope.place(node[i]))
         return self.column(nodes, labels)
 
     def column(self, nodes: Int32Array, labels: Int64Array) -> Column:
@@ -114,8 +106,7 @@ class SortedKeys:
             hash(key)
         else:
             node = self.look_up(key)
-            # Times of different types or zones can be equal, and yet differ in their hashes.
-            if node != NONE or not isinstance(key, TIMES):
+            if node != NONE or (self.sound and _is_sound(key)):
                 return node
         try:
             place = self.search(key)
@@ -167,11 +158,12 @@ class SortedKeys:
         return position if is_here else ~position
 
     def search_objects(self, key: Value) -> int:
-        position = self.order.bisect(key)
+        sought = comparand(key)
+        position = self.order.bisect(sought)
         if self.order.after == NONE:
             return ~position
         other = self.order.objects[self.order.after]
-        if key < other:
+        if sought < other:
             return ~position
         if key is not other and key != other and not has_zone(key):
             raise TypeError(f"it is neither below, above nor equal to {show(other)}")
@@ -188,16 +180,26 @@ class SortedKeys:
         return staged.labels
 
     # The hash table of objects is a cache. It changes after the edit, since hashing can run user
-    # code and take memory; if that fails it is dropped, and the next lookup builds it anew.
+    # code and take memory; if that fails it is dropped, and the next lookup builds it anew. Unless
+    # the keys are sound, their order has the last word: equal times can differ in their hashes.
 
     def new_table(self) -> dict[Value, int]:
         nodes = self.order.rope.listing(0, self.size())[0].tolist()
-        return {self.order.objects[node]: node for node in nodes}
+        table = {self.order.objects[node]: node for node in nodes}
+        self.sound = len(table) == len(nodes) and all(map(_is_sound, table))
+        return table
 
     def look_up(self, key: Value) -> int:
         if self.table is None:
             self.table = self.new_table()
-        return self.table.get(key, NONE)
+        node = self.table.get(key, NONE)
+        if node == NONE or self.sound:
+            return node
+        sought, held = comparand(key), self.order.objects[node]
+        try:
+            return NONE if held is None or sought < held or held < sought else node
+        except TypeError:
+            return NONE
 
     def tell_table(self, key: Value, node: int) -> int:
         """Note that a key has come, or with NONE that it has gone. Only Ctrl-C gets out of here."""
@@ -206,8 +208,9 @@ class SortedKeys:
             return 0
         try:
             if node == NONE:
-                del table[key]
+                table.pop(key, None)
             else:
+                self.sound = self.sound and _is_sound(key)
                 table[key] = node
         except Exception:
             return 0
@@ -293,7 +296,7 @@ class SortedKeys:
 
 
 def _is_sound(key: Value) -> bool:
-    """Can one see at a glance that a key has a place in an order?"""
+    """Can one see at a glance that a key has a place in an order, and a faithful hash?"""
     if type(key) is not tuple:
         return _is_sound_part(key)
     for part in key:
@@ -303,4 +306,5 @@ def _is_sound(key: Value) -> bool:
 
 
 def _is_sound_part(key: Value) -> bool:
-    return type(key) is int or type(key) is str or (type(key) is float and key == key)
+    kind = type(key)
+    return kind is int or kind is str or kind is bytes or (kind is float and key == key)

@@ -7,6 +7,7 @@ from cartesian._tree.batch cimport Batch
 from cartesian._tree.edits cimport assign
 from cartesian._tree.store cimport Store
 from cartesian._values.intake cimport as_list, plain
+from dynsld._rope.rope cimport Rope
 
 cdef int NONE
 cdef int64_t _LARGE_SHARE, _SMALL
@@ -22,6 +23,7 @@ cdef class Pairs:
     cdef get(self, key)
     cdef put(self, key, value, bint replacing)
     cdef pop(self, key)
+    @cython.locals(rank=int, node=int)
     cpdef tuple pair_at(self, int64_t index, bint popping)
     cdef best(self, start, stop, bint item, fallback)
     cpdef walk_ranks(self, int64_t start, int64_t stop, int part, bint backward)
@@ -42,7 +44,8 @@ cdef class Pairs:
 cdef class PairIterator:
     cdef Pairs pairs
     cdef int64_t version
-    cdef int start, stop, part
+    cdef Rope rope
+    cdef int start, stop, part, spot
     cdef bint backward
 
 

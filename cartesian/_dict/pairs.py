@@ -25,6 +25,7 @@ from dynsld._base.constants import NONE
 from dynsld._base.memory import Int64Array
 from dynsld._base.messages import show
 from dynsld._data import Column
+from dynsld._rope.rope import Rope
 
 _LARGE_SHARE = 8  # An update of this share of the keys costs more than packing them all.
 _SMALL = 1024  # An emptied mapping keeps room for so many pairs.
@@ -117,8 +118,8 @@ class Pairs:
         with self.store as count:
             if popping and not count:
                 raise KeyError("popitem(): the mapping is empty")
-            node = self.keys.node_at(position(index, count, index))
-            key = self.keys.key(node)
+            rank = position(index, count, index)
+            key, node = self.keys.key_at(rank), self.keys.node_at(rank)
             return key, self.pop_node(node) if popping else self.store.item(node)
 
     def rank(self, key: Value) -> int:
@@ -207,7 +208,8 @@ class Pairs:
     def insert(self, place: int, key: Value, value: Value) -> None:
         keys = self.keys
         if not keys.stage(key):
-            self.store.checked_key(value)  # A value that is sure to be refused widens nothing.
+            if self.store.checked_key(value) is not None:
+                self.store.new_plan().try_out(Column([value]), False)
             keys = keys.widened(Column([key]))
             keys.stage(key)
         self.store.path.reserve_nodes(1)
@@ -222,6 +224,7 @@ class Pairs:
         keys = self.keys
         staged = keys.stage_many(new)
         if staged is None:
+            self.store.new_plan().try_out(values, True)
             keys = keys.widened(new)
             staged = keys.stage_many(new)
         assert staged is not None
@@ -279,6 +282,8 @@ class PairIterator:
     def __init__(self, pairs: Pairs, start: int, stop: int, part: int, backward: bool) -> None:
         self.pairs, self.version = pairs, pairs.version
         self.start, self.stop, self.part, self.backward = start, stop, part, backward
+        self.rope: Rope | None = None  # The last key lies in its `spot`, until it is packed anew.
+        self.spot = NONE
 
     def __iter__(self) -> PairIterator:
         return self
@@ -292,11 +297,16 @@ class PairIterator:
             if self.version != pairs.version:
                 raise RuntimeError("the mapping's keys changed during iteration")
             if self.start >= self.stop:
-                self.pairs = None  # type: ignore[assignment]
+                self.pairs = self.rope = None  # type: ignore[assignment]
                 raise StopIteration
-            node = pairs.keys.node_at(self.stop - 1 if self.backward else self.start)
-            key = pairs.keys.key(node) if self.part != 1 else None
-            value = pairs.store.item(node) if self.part else None
+            rope = pairs.keys.order.rope
+            if rope is self.rope:
+                spot = rope.beside(self.spot, not self.backward)
+            else:
+                spot = rope.place(rope.item_at(self.stop - 1 if self.backward else self.start))
+            key = pairs.keys.key_in(spot) if self.part != 1 else None
+            value = pairs.store.item(rope.item_in(spot)) if self.part else None
+            self.rope, self.spot = rope, spot
             self.start += not self.backward
             self.stop -= self.backward
             return (key, value) if self.part == 2 else value if self.part else key

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -26,10 +25,8 @@ def to_array(values: Column) -> NDArray[Any]:
     if array is not None and values.form.zone is None:
         gap = np.array(math.nan if array.dtype.kind == "f" else "NaT", array.dtype)
         return array if values.nulls is None else np.where(values.nulls, gap, array)
-    items, staged = as_list(values), None
-    if not any(item is None for item in items):
-        with suppress(ValueError):  # Under a key, items may be times that no one unit holds.
-            staged = machine_staged(Column(items))
+    items = as_list(values)
+    staged = None if any(item is None for item in items) else machine_staged(Column(items))
     if staged is not None:
         return np.asarray(staged.scale.column(staged.labels, staged.tokens).values)
     if all(type(item) is int and 0 <= item < 2**64 for item in items):

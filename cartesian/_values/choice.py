@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cartesian._values.categories import CategoryScale
-from cartesian._values.intake import Value, array_in, as_keys, as_list, incomparable
+from cartesian._values.intake import Value, array_in, as_keys, as_list, comparand, incomparable
 from cartesian._values.ladder import Ladder
 from cartesian._values.scale import NumberScale, Scale, Staged
 from cartesian._values.times import TimeScale
@@ -61,11 +61,10 @@ def _machine_scales(keys: Column, former: Scale | None) -> Iterator[Scale]:
     sample = _sample(keys)
     if isinstance(sample, (np.datetime64, np.timedelta64)) and _are_like(keys, sample):
         yield TimeScale(sample.dtype, NUMPY_TIMES)
-        yield TimeScale(sample.dtype, NUMPY_TIMES).widened(keys)
         return
     if isinstance(former, TimeScale):
         yield TimeScale(former.dtype, former.form)
-        with suppress(TypeError, ValueError):  # Keys of another kind may follow the times.
+        with suppress(ValueError):  # As objects, they need no common unit.
             yield former.widened(keys)
     if not isinstance(sample, (float, np.floating)):
         yield NumberScale(False)
@@ -73,15 +72,17 @@ def _machine_scales(keys: Column, former: Scale | None) -> Iterator[Scale]:
 
 
 def _sorted_positions(values: list[Value], first_position: int) -> list[int]:
+    ranks = list(map(comparand, values))
+
     def compare(i: int, j: int) -> int:
         try:
-            return -1 if values[i] < values[j] else 0
+            return -1 if ranks[i] < ranks[j] else 0
         except TypeError as error:
             raise incomparable(values[max(i, j)], first_position + max(i, j), error) from error
 
     present = [i for i, value in enumerate(values) if value is not None]
     try:
-        return sorted(present, key=values.__getitem__)
+        return sorted(present, key=ranks.__getitem__)
     except TypeError:
         sorted(present, key=cmp_to_key(compare))  # This names the key at fault.
         raise

@@ -3,6 +3,7 @@ cimport cython
 cpdef plain(value, bint keyed=*)
 cpdef bint is_gap(value) except -1
 cpdef check(value, Py_ssize_t position)
+cpdef comparand(value)
 cpdef gather(values, bint keyed, bint skipna=*, bint ranked=*)
 @cython.locals(gaps=bytearray)
 cpdef checked(list keys, bint skipna, bint ranked=*)

@@ -16,6 +16,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from cartesian._values.instants import Instant
 from dynsld._base.constants import MAX_ITEMS
 from dynsld._base.messages import at, show
 from dynsld._data import NUMPY_TIMES, Column, TimeForm, imported, is_null, read_column, unwrapped
@@ -96,6 +97,11 @@ def check(value: Value, position: int) -> None:
     except TypeError as error:
         way_out = _WAY_OUT if value is None else ""
         raise TypeError(f"{describe(value, position)} cannot be ordered{way_out}") from error
+
+
+def comparand(value: Value) -> Value:
+    """Return what to compare in the place of a sort key that is held as an object."""
+    return Instant(value) if type(value) in _NUMPY_TIMES else value
 
 
 def describe(value: Value, position: int) -> str:

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from cartesian._values.intake cimport comparand
 from cartesian._values.scale cimport Scale, Staged
 from dynsld._path.path cimport Path
 from dynsld._rope.ordered cimport OrderedRope

@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cartesian._values.intake import Value, as_keys, gap_beside, incomparable
+from cartesian._values.intake import Value, as_keys, comparand, gap_beside, incomparable
 from cartesian._values.scale import Scale, Staged
 from dynsld._base.checks import require
 from dynsld._base.constants import GAP, NONE
@@ -43,7 +43,7 @@ class Ladder(Scale):
         self.gap = gap_beside(ordered[0]) if ordered else None
         label = -_STEP * (self.size() >> 1)
         for rung in range(self.size()):
-            if rung and self.values[rung - 1] < self.values[rung]:
+            if rung and self.values[rung - 1] < comparand(self.values[rung]):
                 label += _STEP
             self.labels[rung] = label
             self.tally(self.values[rung], 1)
@@ -132,9 +132,10 @@ class Ladder(Scale):
 
     def search(self, value: Value) -> bool:
         """Find the first `position` for a key, and the rungs beside it. Does it equal `after`?"""
-        self.position = self.rungs.bisect(value)
+        sought = comparand(value)
+        self.position = self.rungs.bisect(sought)
         self.before, self.after = self.rungs.before, self.rungs.after
-        return self.after != NONE and not value < self.values[self.after]
+        return self.after != NONE and not sought < self.values[self.after]
 
     def fence(self, rung: int, side: int) -> int:
         """Return the label of a rung, or the edge of the scale on `side` for NONE."""
@@ -185,7 +186,7 @@ class Ladder(Scale):
         keys, tags = self.owners.keys_and_tags(owner)
         require(tags == order, "a wrong token")
         require(keys == labels ^ self.flip, "a wrong key")
-        ordered = [self.values[rung] for rung in order.tolist()]
+        ordered = [comparand(self.values[rung]) for rung in order.tolist()]
         rises = [int(a < b) - int(b < a) for a, b in pairwise(ordered)]
         require(np.sign(np.diff(labels)) == rises, "labels do not compare as their items do")
 

@@ -44,19 +44,27 @@ class Plan:
 
         An error gives a position among the latter, if they are `numbered`.
         """
-        path, size = self.path, self.path.size()
-        if not size or (self.gap_label is not None and path.root_key() == LIGHTEST):
+        size = self.path.size()
+        if not self.has_old_keys():
             self.start_afresh(keys)  # Gaps are the same on every scale.
             return
-        if len(keys) * _SMALL_SHARE < size:  # A trial with one old key makes a refusal quick.
-            self.beside(np.array([path.heaviest(0, size)], np.int32), keys, numbered)
-        nodes = path.listing(0, size)[0]
+        self.try_out(keys, numbered)
+        nodes = self.path.listing(0, size)[0]
         other = self.other = self.beside(nodes, keys, numbered)
         self.staged = Staged(other.scale, other.labels[size:], other.tokens[size:])
         self.nodes = nodes.data
         for i in range(size):
             if other.token[i] != GAP:
                 other.scale.bind(other.token[i], self.nodes[i])
+
+    def try_out(self, keys: Column, numbered: bool) -> None:
+        """Put a few keys beside one of the path, so that a refusal comes before any long work."""
+        size = self.path.size()
+        if len(keys) * _SMALL_SHARE < size and self.has_old_keys():
+            self.beside(np.array([self.path.heaviest(0, size)], np.int32), keys, numbered)
+
+    def has_old_keys(self) -> bool:
+        return self.path.size() > 0 and (self.gap_label is None or self.path.root_key() != LIGHTEST)
 
     def beside(self, nodes: Int32Array, keys: Column, numbered: bool) -> Staged:
         old = sort_keys_of(self.path, self.former, self.flip, nodes)

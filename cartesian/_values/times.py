@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from datetime import timedelta, timezone
+from datetime import datetime, timedelta, timezone
+from itertools import pairwise
 from typing import Any
 
 import attrs
@@ -13,7 +14,6 @@ from cartesian._values.intake import Value, array_in, as_keys, gap_among
 from cartesian._values.scale import BEYOND, Scale, Staged, sums_fit
 from dynsld._base.constants import GAP
 from dynsld._base.memory import Int32Array, Int64Array
-from dynsld._base.messages import show
 from dynsld._data import NUMPY_TIMES, Column, TimeForm, as_numpy_time, has_zone
 
 _NAT = -(2**63)
@@ -23,8 +23,7 @@ _USUAL_UNITS = ("s", "ms", "us", "ns")
 class TimeScale(Scale):
     """It holds any time, date or duration that its unit holds exactly, and gives all in one form.
 
-    Times that have a zone are held in UTC, and never beside anything else: another scale would
-    order them by their clocks, which repeat an hour each year.
+    Times that have a zone are held in UTC, and never beside times that have none.
     """
 
     def __init__(self, dtype: np.dtype[Any], form: TimeForm) -> None:
@@ -70,13 +69,13 @@ class TimeScale(Scale):
         return Column(labels.view(self.dtype), tokens == GAP, self.form)
 
     def sums(self, keys: Column, delta: Value) -> Column | None:
-        """A duration is time that passes, whatever the clocks of the zone do meanwhile."""
         duration = as_numpy_time(delta)
-        if not isinstance(duration, np.timedelta64) or np.isnat(duration):
+        if not isinstance(duration, np.timedelta64) or np.isnat(duration) or self.goes_by_clock():
             return None
         unit = np.datetime_data(duration.dtype)[0]
         is_date = self.form is not NUMPY_TIMES and self.unit[0] == "D"
-        if is_date or unit in ("Y", "M", "generic"):
+        is_in_months = self.dtype.kind == "m" and self.unit[0] in ("Y", "M")
+        if is_date or is_in_months or unit in ("Y", "M", "generic"):
             return None
         if self.form.library == "python" and isinstance(delta, timedelta):
             for end in np.min(keys.values), np.max(keys.values):
@@ -87,6 +86,11 @@ class TimeScale(Scale):
             if times is not None and sums_fit(times.view(np.int64), int(step.view(np.int64))):
                 return attrs.evolve(keys, values=times + step)
         raise OverflowError("no unit of time is both fine enough and wide enough for the sums")
+
+    def goes_by_clock(self) -> bool:
+        """Does Python add and compare these times by a clock that is put forward and back?"""
+        zone = self.form.zone
+        return zone is not None and zone.utcoffset(None) is None and type(self.probe(0)) is datetime
 
     def dtype_in(self, unit: str) -> np.dtype[Any]:
         return np.dtype(f"{self.dtype.kind}8[{unit}]")
@@ -114,6 +118,8 @@ class TimeScale(Scale):
             parts, order = [with_nat(new)], np.arange(len(new), dtype=np.int64)
         else:
             parts, order = self.by_unit(as_keys(new))
+        if not parts and self.goes_by_clock():
+            self.check_clock_order(with_nat(old))
         if not parts or not all(np.can_cast(x.dtype, self.dtype, "same_kind") for x in parts):
             return None
         both = _in_one_unit([with_nat(old), *parts])
@@ -122,6 +128,14 @@ class TimeScale(Scale):
             return None
         both[len(old) + order] = both[len(old) :].copy()
         return Column(both, np.isnat(both), self.form)
+
+    def check_clock_order(self, times: NDArray[Any]) -> None:
+        rising = np.unique(times[~np.isnat(times)])
+        if not all(a < b for a, b in pairwise(self.form.box_many(rising))):
+            raise TypeError(
+                "only times with a zone can join these: some lie in an hour that the clocks "
+                "repeat, and as Python's objects they would lose their order"
+            )
 
     def widened(self, keys: Column) -> TimeScale:
         """Return a like scale with a unit that holds some keys, if they are times of its kind."""
@@ -134,8 +148,6 @@ class TimeScale(Scale):
         times = [gap if key is None else self.comparable(key) for key in keys]
         groups: dict[np.dtype[Any], list[int]] = {}
         for position, time in enumerate(times):
-            if time is None and self.zoned:
-                raise TypeError(f"{show(keys[position])} cannot be compared with times in a zone")
             if time is None:
                 return [], np.zeros(0, np.int64)
             groups.setdefault(time.dtype, []).append(position)

@@ -12,7 +12,7 @@ import pytest
 from programs import run_program
 from samples import DAYS, KINDS, PARIS, columns_of, every_kind, pa, pd, pl
 
-from cartesian import CartesianTree, MaxCartesianTree
+from cartesian import CartesianDict, CartesianTree, MaxCartesianTree
 
 LEVELS = ["low", "medium", "high"]
 UTC = datetime.timezone.utc
@@ -298,24 +298,45 @@ def test_a_repeated_hour_goes_by_instant_in_every_call(library):
     listed = CartesianTree(list(tree))
     assert listed == tree == listed and listed[:2] != tree[2:] != list(tree[:2])
     assert [FOLD[1].astimezone(PARIS)] < tree[2:3]
-    tree.add(0, 2, datetime.timedelta(hours=1))
-    assert in_utc(tree) == FOLD[2:] * 2
 
 
-def test_times_in_a_zone_take_a_subclass_and_nothing_else():
+@pytest.mark.parametrize("library", range(3))
+@pytest.mark.parametrize("delta", [datetime.timedelta(1), pd.Timedelta(1, "h")])
+def test_times_in_a_zone_are_added_to_as_their_objects_are(library, delta):
+    tree = CartesianTree(in_paris([FOLD[0] - datetime.timedelta(hours=9), *FOLD])[library])
+    sums = [time + delta for time in tree]
+    tree.add(0, None, delta)
+    assert in_utc(tree) == in_utc(sums)
+
+
+class Never:
+    """Later than every time."""
+
+    def __lt__(self, other):
+        return False
+
+    def __gt__(self, other):
+        return other is not self
+
+
+def test_times_in_a_zone_take_other_objects_where_they_keep_their_order():
+    for column in *in_paris(FOLD[::3]), in_paris(FOLD)[2]:
+        tree = CartesianTree(column)
+        tree.insert(0, Never())
+        assert [i for i, _ in tree.iter_sorted()] == [*range(1, len(tree)), 0]
+        tree.validate()
+    mapping = CartesianDict.from_arrays(in_paris(FOLD[:2])[0], [5, 6])
+    mapping[Never()] = 4
+    assert list(mapping.values()) == [5, 6, 4]
+
+
+def test_times_in_a_repeated_hour_take_a_subclass_and_nothing_else():
     class Moment(datetime.datetime):
         pass
 
-    class Never:
-        def __lt__(self, other):
-            return False
-
-        def __gt__(self, other):
-            return True
-
     tree = CartesianTree(in_paris(FOLD)[0])
     tree.append(Moment(2024, 10, 27, 1, tzinfo=UTC))
-    with pytest.raises(TypeError, match="times in a zone"):
+    with pytest.raises(TypeError, match="the clocks repeat"):
         tree.append(Never())
     assert [i for i, _ in tree.iter_sorted()] == [0, 1, 4, 2, 3]
     tree.validate()
@@ -329,6 +350,8 @@ def test_sums_of_times_take_the_unit_that_they_need():
     assert days == [np.datetime64("2024-01-02T01"), np.datetime64("9000-01-02")]
     with pytest.raises(OverflowError, match="no unit of time"):
         days.add(0, 2, np.timedelta64(1, "ns"))
+    with pytest.raises(TypeError):
+        CartesianTree(np.array([1], "m8[Y]")).add(0, 1, np.timedelta64(1, "D"))
     zoned = CartesianTree(in_paris(FOLD)[0])
     with pytest.raises(OverflowError):
         zoned.add(0, 1, datetime.timedelta(8000 * 366))

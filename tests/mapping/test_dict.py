@@ -343,3 +343,15 @@ def test_no_odd_argument_breaks_a_mapping(keys):
             except (TypeError, ValueError, LookupError):
                 assert repr(list(ours.items())) == before
         ours.validate()
+
+
+@pytest.mark.parametrize("direction", [iter, reversed])
+def test_an_iterator_outlasts_a_refused_update_that_packs_the_keys(direction):
+    ours = CartesianDict({2 * i: i for i in range(3000)})
+    for key in range(0, 6000, 6):
+        del ours[key]
+    expected, pairs = list(direction(list(ours.items()))), direction(ours.items())
+    seen = [next(pairs) for _ in range(700)]
+    with pytest.raises(TypeError):
+        ours.update(dict.fromkeys(range(1, 60000, 2), "x"))
+    assert [*seen, *pairs] == expected

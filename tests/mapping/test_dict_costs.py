@@ -33,7 +33,7 @@ def comparisons(call, *arguments):
     return Counted.comparisons - before
 
 
-def test_only_a_new_key_is_compared():
+def test_only_a_missing_key_is_bisected():
     ours = CartesianDict({Counted(2 * i): i for i in range(N)})
     for call in (
         ours.get,
@@ -42,9 +42,13 @@ def test_only_a_new_key_is_compared():
         lambda k: ours.setdefault(k, 0),
         ours.pop,
     ):
-        assert comparisons(call, Counted(500)) == 0
-    assert comparisons(ours.get, Counted(501)) == 0
+        assert comparisons(call, Counted(500)) == 2
     assert 10 < comparisons(ours.__setitem__, Counted(501), 0) <= math.log2(N) + 4
+
+
+def test_among_plain_keys_one_that_is_found_is_not_compared():
+    ours = CartesianDict({str(i): i for i in range(N)})
+    assert comparisons(ours.get, Counted(500)) == 0 and ours[Counted(500)] == 500
 
 
 @pytest.mark.parametrize("error", [ZeroDivisionError, KeyboardInterrupt])
@@ -109,3 +113,14 @@ def test_a_drained_mapping_forgets_its_size(at_once):
     held = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     assert held < 4 * N and ours == {"k": 1}
+
+
+@pytest.mark.parametrize("pairs", [{0.5: "x"}, {0.5: "x", 1.5: "y"}])
+def test_a_refused_value_does_not_restage_the_keys(pairs):
+    mapping = CartesianDict.from_arrays(np.arange(N), np.arange(N))
+    tracemalloc.start()
+    with pytest.raises(TypeError, match="cannot be compared"):
+        mapping.update(pairs)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 4 * N and len(mapping) == N

@@ -147,3 +147,56 @@ def test_a_refused_value_leaves_the_keys_in_their_unit():
         with pytest.raises(TypeError):
             edit()
         assert repr(ours) == before
+
+
+def test_a_key_that_holds_a_time_is_found_by_an_equal_one_with_another_hash():
+    mapping, key = CartesianDict({("a", np.datetime64("2024-01-01")): 1}), ("a", date(2024, 1, 1))
+    mapping[key] = 2
+    assert (len(mapping), mapping[key], mapping.pop(key), len(mapping)) == (1, 2, 2, 0)
+
+
+class Name(str):
+    """Compares without regard to case, so it can equal a string that has another hash."""
+
+    def __hash__(self):
+        return hash(self.lower())
+
+    def __eq__(self, other):
+        return self.lower() == other.lower()
+
+    def __ne__(self, other):
+        return not self == other
+
+    def __lt__(self, other):
+        return self.lower() < other.lower()
+
+    def __gt__(self, other):
+        return self.lower() > other.lower()
+
+
+def test_a_plain_key_finds_an_equal_one_with_another_hash():
+    built, grown = CartesianDict({"A": 0, Name("Bo"): 1}), CartesianDict(A=0)
+    grown[Name("Bo")] = 1
+    for mapping in built, grown:
+        assert (mapping["BO"], mapping.pop("bO"), mapping.get("BO")) == (1, 1, None)
+
+
+class Job(tuple):
+    """Ordered by its time and then its name, but equal by its name alone."""
+
+    def __hash__(self):
+        return hash(self[1])
+
+    def __eq__(self, other):
+        return self[1] == other[1]
+
+
+def test_keys_that_differ_in_their_order_are_two_keys():
+    early, late = Job((1, "x")), Job((2, "x"))
+    built, grown = CartesianDict([(early, 1), (late, 2)]), CartesianDict([(early, 1)])
+    assert late not in grown
+    grown[late] = 2
+    for mapping in built, grown:
+        mapping.validate()
+        assert (mapping[early], mapping[late], mapping.pop(late)) == (1, 2, 2)
+        assert late not in mapping and mapping[Job(early)] == 1

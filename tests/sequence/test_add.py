@@ -87,6 +87,15 @@ def test_gaps_stay_and_do_not_force_a_batch():
     assert list(tree) == items and tree._store.path.modes.state == SHIFTED
 
 
+@pytest.mark.parametrize("gone", [0.5, 10**30])
+def test_a_tree_that_is_ints_again_returns_to_the_fast_path(gone):
+    tree = CartesianTree([*range(100), gone])
+    tree.pop()
+    tree.add(0, 50, 1)  # The batch that converts it.
+    tree.add(0, 50, 1)
+    assert tree._store.path.modes.state == SHIFTED and tree == [*range(2, 52), *range(50, 100)]
+
+
 @pytest.mark.parametrize("kind", [CartesianTree, MaxCartesianTree])
 @pytest.mark.parametrize("odd", [[], [0, 3, True, -0.0]])
 def test_floats_get_the_bits_that_python_gives(kind, odd):

@@ -2,6 +2,7 @@
 
 import datetime
 import inspect
+import pickle
 from decimal import Decimal
 from fractions import Fraction
 
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 from oracles import cartesian_parents, seeded
 
-from cartesian import CartesianTree, MaxCartesianTree
+from cartesian import CartesianDict, CartesianTree, MaxCartesianTree
 
 ARRAYS = [
     np.array([3, -(2**63), 2**63 - 1, 3]),
@@ -59,15 +60,49 @@ def test_times_of_other_units():
         tree.append(1.5)
 
 
-def test_a_list_of_times_in_two_units():
-    """NumPy's own comparison of these two overflows."""
-    late, early = np.datetime64("9999-12-31"), np.datetime64("2024-01-01T12:00", "ns")
-    for items in [late, early], [early, late], [late, None, early]:
-        assert CartesianTree(items, skipna=True).argmin() == items.index(early)
-    items = [late, early + 1]
-    with pytest.raises(ValueError, match="no unit of time"):
-        CartesianTree(items)
-    assert CartesianTree(items, key=str).to_numpy().dtype == object
+# Both rise, and NumPy's own comparison of some pairs overflows.
+TIMES = [
+    np.datetime64(time)
+    for time in (
+        "1000",
+        "1970-01-01T00:00:00.000000000001",
+        "2024-02",
+        "2024-02-01T12",
+        "9999-12-31",
+    )
+] + [np.datetime64(10**6, "2W")]
+DURATIONS = [
+    np.timedelta64(*duration)
+    for duration in [
+        (-(10**6), "D"),
+        (0, "h"),
+        (1, "as"),
+        (1, "ns"),
+        (2, "25s"),
+        (1, "m"),
+        (10**6, "W"),
+    ]
+]
+
+
+@pytest.mark.parametrize("rising", [TIMES, DURATIONS])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_list_of_times_in_several_units_keeps_them_and_their_order(rising, seed):
+    ranks = seeded(seed).sample(range(len(rising)), len(rising))
+    items = [rising[rank] for rank in ranks]
+    tree = CartesianTree(items)
+    mapping = CartesianDict(zip(items, ranks, strict=True))
+    tree.append(tree.pop())
+    mapping[items[0]] = mapping.pop(items[0])
+    for held in tree, pickle.loads(pickle.dumps(tree)):
+        assert list(map(repr, held)) == list(map(repr, items))
+        assert held.parents().tolist() == cartesian_parents(ranks)
+    assert list(map(repr, mapping)) == list(map(repr, rising))
+    for rank, time in enumerate(rising):
+        assert tree.first_below(time) == next((i for i, r in enumerate(ranks) if r < rank), None)
+        assert mapping.bisect_left(time) == mapping[time] == rank
+    tree.validate()
+    mapping.validate()
 
 
 def test_pandas_series_go_by_position():
