@@ -23,6 +23,7 @@ from dynsld._data.pairs import listed_pairs
 from dynsld._data.triples import triples
 from dynsld._spanning.boruvka import Boruvka
 from dynsld._spanning.slink import Slink
+from dynsld._spanning.union_find import UnionFind
 
 _HEAVIEST_FINITE = float_keys(np.array([math.inf]))[0] - 1
 
@@ -128,6 +129,8 @@ def _place_categories(table: VertexTable, us: Column, vs: Column) -> tuple[Int32
 
 
 def _spanning_rows(a: Int32Array, b: Int32Array, keys: Int64Array, count: int) -> NDArray[np.bool_]:
+    if len(keys) < count and UnionFind(count).first_cycle(a, b) == NONE:
+        return np.ones(len(keys), np.bool_)
     trees = Boruvka(count)
     trees.load([(a, b, keys, np.arange(len(keys), dtype=np.int64))])
     trees.grow()

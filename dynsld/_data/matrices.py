@@ -56,12 +56,16 @@ class Distances:
         return self._condensed_rows() if len(self.grid.shape) == 1 else self._square_rows()
 
     def _condensed_rows(self) -> Iterator[tuple[int, Floats]]:
-        n = self.size
+        n, array = self.size, self.grid.array
+        is_plain = type(array) is np.ndarray and array.dtype == np.float64
         for i in reversed(range(n - 1)):
             start = i * (2 * n - i - 1) // 2
-            row = floats(self.grid.array[None, start : start + n - 1 - i], [i], range(i + 1, n))[0]
-            if np.isnan(row.min()):
-                raise self._gap(i, i + 1 + int(np.isnan(row).argmax()))
+            row = array[start : start + n - 1 - i]
+            if not is_plain:
+                row = floats(row[None], [i], range(i + 1, n))[0]
+            least = int(row.argmin())  # It is the first NaN, if there is one.
+            if math.isnan(row[least]):
+                raise self._gap(i, i + 1 + least)
             yield i, row
 
     def _square_rows(self) -> Iterator[tuple[int, Floats]]:
