@@ -76,7 +76,8 @@ class Cloud:
         known = np.flatnonzero(slots < len(sites))
         known = known[pick(sites, slots[known]) != NONE]
         rows = pick(self.sites.rows, pick(sites, slots[known]))
-        return slots[known].compress((rows != points[known]).any(axis=1))
+        movers: Int32Array = slots[known[(rows != points[known]).any(axis=1)]]
+        return movers
 
     def degree(self, slots: Int32Array) -> int:
         """Count the edges from some points to other sites."""
