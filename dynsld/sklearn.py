@@ -80,14 +80,14 @@ class DynamicDBSCAN(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     def remove(self, rows: Iterable[int]) -> Self:
         """Take rows away by number, or raise `KeyError`. Numbers are not used again."""
         check_is_fitted(self, "dendrogram_")
-        self.dendrogram_.remove_many(rows)
+        self.dendrogram_.remove_many(_numbers(rows))
         return self
 
     def labels_of(self, rows: Iterable[int] | None = None) -> Int64Array:
         """Return the present labels of some rows, or of all that remain in order of number."""
         check_is_fitted(self, "dendrogram_")
         points = self.dendrogram_
-        return self._labels(points._nearest_cores(points if rows is None else rows))
+        return self._labels(points._nearest_cores(points if rows is None else _numbers(rows)))
 
     def predict(self, X: object) -> Int64Array:
         """Return the label of the nearest core point within `eps` of each row, or -1."""
@@ -100,3 +100,11 @@ class DynamicDBSCAN(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     def _checked(self, X: object, reset: bool) -> FloatArray:
         points: FloatArray = validate_data(self, X, reset=reset, dtype=np.float64)
         return points
+
+
+def _numbers(rows: Iterable[int]) -> Iterable[int]:
+    """As vertices, True and False would be the rows 1 and 0."""
+    rows = rows if hasattr(rows, "dtype") else list(rows)
+    if np.asarray(rows).dtype == bool:
+        raise TypeError("rows must be numbers, not a mask; dendrogram_.vertices lists the numbers")
+    return rows

@@ -68,4 +68,8 @@ def test_bad_calls_use_no_numbers():
         model.partial_fit([[1, 1], [0, 0]])
     with pytest.raises(KeyError):
         model.remove([0, 1])
+    for call in model.remove, model.labels_of:
+        for mask in [False], np.array([False]):
+            with pytest.raises(TypeError, match="not a mask"):
+                call(mask)
     assert model.partial_fit([[1, 1]]).dendrogram_.vertices == [0, 1]
