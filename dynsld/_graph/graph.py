@@ -12,7 +12,6 @@ from dynsld._base import encodings
 from dynsld._base.constants import HEAVIEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s, scratch
 from dynsld._dendrogram.nodes import Nodes
-from dynsld._dendrogram.order import merge_order
 from dynsld._edges.adjacency import Adjacency
 from dynsld._edges.engine import EdgeArrays, Engine
 from dynsld._forest.constants import FEW
@@ -202,12 +201,10 @@ class Graph(Engine):
             else:
                 intake.add()
                 if intake.refused == NONE:
-                    keys, ages = batch[2], batch[3]
                     edges = intake.after(fallen)
-                    if len(fallen):
-                        keys, ages = self.describe(edges)[2:]
+                    keys = self.describe(edges)[2] if len(fallen) else batch[2]
                     # Lightest first, so that none evicts another.
-                    self.admit_each(edges[merge_order(keys, ages, 1)])
+                    self.admit_each(edges[keys.argsort(kind="stable")])
             kept = intake.refused == NONE
         finally:
             if not kept:

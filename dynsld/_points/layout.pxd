@@ -20,6 +20,7 @@ cdef class Draft:
     cdef Layout was, now
     cdef list sites, slots
     cdef uint8_t[::1] site_listed, slot_listed
+    cdef bint moved
 
     cdef int grow_sites(self, int count) except -1
     cdef int grow_slots(self, int count) except -1

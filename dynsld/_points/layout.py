@@ -51,6 +51,7 @@ class Draft:
         self.sites: list[int] = []
         self.slots: list[int] = []
         self.site_listed, self.slot_listed = uint8s(0), uint8s(0)
+        self.moved = False  # Whether a point has gone from one site to another.
 
     def grow_sites(self, count: int) -> int:
         self.was.grow_sites(count)
@@ -81,6 +82,7 @@ class Draft:
         now = self.now
         if now.site[slot] == site:
             return 0
+        self.moved |= self.was.site[slot] != NONE
         self.detach(slot)
         self.list_site(site)
         self.list_slot(slot)
@@ -142,3 +144,4 @@ class Draft:
             self.slot_listed[slot] = 0
         self.sites.clear()
         self.slots.clear()
+        self.moved = False

@@ -61,7 +61,7 @@ class TreeRun(Run):
     @cached_property
     def tree(self) -> Any:
         """A point that only asks needs none."""
-        return kd_tree(self.points)
+        return kd_tree(self.points, 32 if self.points.shape[1] < 6 else 96)
 
     def around(self, single: TreeRun) -> Int32Array:
         found: list[int] = self.tree.query_ball_point(single.points[0], self.reach, self.power)
@@ -145,7 +145,7 @@ def run_maker(metric: Metric, origin: FloatArray) -> Callable[[Int32Array, Float
     return lambda ids, rows: ProductRun(ids, rows.take(ids, 0) - origin, reach)
 
 
-def kd_tree(points: FloatArray, leaf_size: int = 32) -> Any:
+def kd_tree(points: FloatArray, leaf_size: int) -> Any:
     """Build SciPy's tree in its quickest way."""
     return scipy_spatial().cKDTree(points, leaf_size, balanced_tree=False)
 

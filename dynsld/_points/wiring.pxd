@@ -19,7 +19,7 @@ cdef class Wiring:
     cdef int64_t[::1] key
     cdef int64_t count
 
-    @cython.locals(bound=int64_t, moved=bint, site=int, slot=int)
+    @cython.locals(bound=int64_t, site=int, slot=int)
     cdef tuple edits(self)
     cdef void compare_spokes(self, int slot) noexcept
     cdef void compare_lists(self, int site) noexcept

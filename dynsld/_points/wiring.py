@@ -32,20 +32,19 @@ class Wiring:
     def edits(self) -> Edits:
         """Return the edits, each pair at most once."""
         draft, lists = self.draft, self.neighbors
-        bound, moved = len(draft.slots), False
+        bound = len(draft.slots)
         for site in draft.sites:
             bound += (lists.stop[site] - lists.start[site]) * draft.differs(site)
         us, vs = np.empty(2 * bound, np.int32), np.empty(2 * bound, np.int32)
         keys = np.empty(2 * bound, np.int64)
         self.u, self.v, self.key, self.count = us.data, vs.data, keys.data, 0
         for slot in draft.slots:
-            moved |= draft.was.site[slot] != NONE and draft.now.site[slot] != NONE
             self.compare_spokes(slot)
         for site in draft.sites:
             if draft.differs(site):
                 self.compare_lists(site)
         edits = us[: self.count], vs[: self.count], keys[: self.count]
-        return _without_cuts_of_links(edits) if moved else edits
+        return _without_cuts_of_links(edits) if draft.moved else edits
 
     def compare_spokes(self, slot: int) -> None:
         was, now = self.draft.was, self.draft.now

@@ -197,6 +197,14 @@ def test_a_rebuild_leaves_the_ties_of_other_clusters_alone():
     assert points.edges() == before and all(change.edge.u < 100 for change in changes)
 
 
+def test_a_point_may_leave_its_copies_and_come_back_in_one_batch():
+    model = {0: [0], 1: [0], 2: [0], 3: [1]}
+    points = PointSLD.from_points([*model.values()], 1)
+    for name in model:
+        points.add_many([name, name], [[5], model[name]])
+        check(points, model)
+
+
 def test_a_call_is_one_update_to_a_tracker():
     line = PointSLD.from_points([[0], [1], [2], [3], [4]], 1.5)
     tracker = line.track(1.5)
