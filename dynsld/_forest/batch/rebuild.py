@@ -6,7 +6,7 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, pick, scratch
+from dynsld._base.memory import Int32Array, Int64Array, scratch
 from dynsld._base.parallel import Job
 from dynsld._dendrogram.order import Sorter
 from dynsld._edges.delisting import Delisting
@@ -21,7 +21,7 @@ if not cython.compiled:
     from dynsld._base.encodings import node_of, port_of, side_of, vertex_of
     from dynsld._base.memory import prefetch
 
-_GATHER, _NUMBER, _WRITE, _UNHANG = range(4)
+_COUNT, _LIST, _GATHER, _SIFT, _NUMBER, _UNHANG, _WRITE = range(7)
 _AHEAD = 16
 
 
@@ -37,31 +37,38 @@ class Rebuild(Job):
         self.store = store
         self.entering = len(entering[0])
         self.store.reserve(max(self.entering - len(leaving), 0))
-        stays = np.ones(store.nodes.used, bool)
-        stays[leaving.astype(np.intp)] = False
-        self.leaving = np.flatnonzero(~stays)[::-1].astype(np.int32).data  # To be reused rising.
+        goes = np.zeros(store.nodes.used, bool)
+        goes[leaving.astype(np.intp)] = True
+        self.goes = goes.view(np.uint8).data
+        self.leaving = np.flatnonzero(goes)[::-1].astype(np.int32).data  # To be reused rising.
         self.departures = Roster(store, self.leaving)
         self.delisting = Delisting(store.edges, self.leaving)
-        kept = store.edges.live_edges() if store.nodes.count else leaving
-        kept = kept[pick(stays, kept)]
-        self.kept = kept.data
-        columns = _joined(store, kept, entering) if len(kept) else entering
-        self.u, self.v, self.key, self.age = [column.data for column in columns]
+        self.collect(entering)
         self.plan()
+
+    def collect(self, entering: EdgeArrays) -> int:
+        """List the ends, keys and ages of the edges that stay, and then of those that enter."""
+        self.tally = scratch(self.lanes(len(self.goes) >> 1))
+        self.spread(_COUNT, len(self.goes), len(self.tally))
+        self.kept = scratch(self.prefix_sums(self.tally, len(self.tally)))
+        self.u, self.v, self.key, self.age = [_behind(len(self.kept), new) for new in entering]
+        return self.spread(_LIST, len(self.goes), len(self.tally))
 
     def plan(self) -> int:
         count = len(self.u)
         self.order = Sorter([self.key, self.age], self.workers).sort().data
         self.end, self.id = scratch(2 * count), scratch(count)  # By rank.
-        self.spread(_GATHER, count, self.lanes(count))
+        self.tally = scratch(self.lanes(count))  # How many edges enter below each lane's ranks.
+        self.spread(_GATHER, count, len(self.tally))
+        self.prefix_sums(self.tally, len(self.tally))
         self.kruskal = Kruskal(self.end, len(self.store.tree.leaf), self.workers)
         with cython.nogil:
             self.acyclic = self.kruskal.run()
-        self.new_id, new_end = self.id, self.end  # Those of the entering edges alone.
+        self.new_id, self.new_end = self.id, self.end  # Those of the entering edges alone.
         if len(self.kept):
-            enters = np.repeat(np.asarray(self.order) >= len(self.kept), 2)
-            self.new_id, new_end = scratch(self.entering), np.asarray(self.end)[enters].data
-        self.enlisting = Enlisting(self.store.edges, new_end)
+            self.new_id, self.new_end = scratch(self.entering), scratch(2 * self.entering)
+            self.spread(_SIFT, count, len(self.tally))
+        self.enlisting = Enlisting(self.store.edges, self.new_end)
         self.arrivals = Roster(self.store, self.new_id)
         return 0
 
@@ -80,11 +87,9 @@ class Rebuild(Job):
         self.departures.remove(self.delisting)
         self.departures.release()
         self.anew = store.nodes.used == 0 and not store.ledger.open  # Each id is then the rank.
-        if self.anew:
-            store.nodes.taken(count)
-            self.spread(_NUMBER, count, self.lanes(count >> 3))
-        else:
-            self.take_ids()
+        self.spread(_NUMBER, count, len(self.tally))
+        store.nodes.taken(self.entering)
+        self.arrivals.keep()
         self.enlisting.add(self.new_id)
         self.arrivals.touch()
         if store.index.swamped():
@@ -96,31 +101,67 @@ class Rebuild(Job):
         if self.entering:
             store.prepare()
 
-    def take_ids(self) -> None:
-        taken = 0
-        for rank in range(len(self.order)):
-            if self.order[rank] < len(self.kept):
-                self.id[rank] = self.kept[self.order[rank]]
-            else:
-                self.id[rank] = self.new_id[taken] = self.store.nodes.allocate(0)
-                self.store.ledger.keep(self.id[rank])
-                taken += 1
-
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        for rank in range(start, stop):
-            soon = min(rank + _AHEAD, stop - 1)
-            if phase == _GATHER:
-                prefetch(self.u[self.order[soon]])
-                prefetch(self.v[self.order[soon]])
-                self.end[port_of(rank, 0)] = self.u[self.order[rank]]
-                self.end[port_of(rank, 1)] = self.v[self.order[rank]]
-            elif phase == _NUMBER:
-                self.id[rank] = rank
-            elif phase == _UNHANG:
-                self.unhang(self.leaving[rank])
-            else:
-                self.expect(soon)
+        if phase == _COUNT:
+            self.tally[lane] = self.list_kept(start, stop, 0, False)
+        elif phase == _LIST:
+            self.list_kept(start, stop, self.tally[lane], True)
+        elif phase == _GATHER:
+            self.tally[lane] = self.gather(start, stop)
+        elif phase == _SIFT:
+            self.sift(start, stop, self.tally[lane])
+        elif phase == _NUMBER:
+            self.number(start, stop, self.tally[lane])
+        elif phase == _UNHANG:
+            for i in range(start, stop):
+                self.unhang(self.leaving[i])
+        else:
+            for rank in range(start, stop):
+                self.expect(min(rank + _AHEAD, stop - 1))
                 self.write(rank)
+
+    def list_kept(self, start: int, stop: int, at: int, writing: bool) -> int:
+        for e in range(start, stop):
+            if self.store.edges.edge[e].live and not self.goes[e]:
+                if writing:
+                    self.kept[at], self.age[at] = e, self.store.nodes.age[e]
+                    self.key[at] = self.store.tree.node[e].key
+                    self.u[at] = self.store.edges.edge[e].end[0]
+                    self.v[at] = self.store.edges.edge[e].end[1]
+                at += 1
+        return at
+
+    def gather(self, start: int, stop: int) -> int:
+        """Fetch the ends of some ranks, and return how many of those edges enter."""
+        entering = 0
+        for rank in range(start, stop):
+            soon = self.order[min(rank + _AHEAD, stop - 1)]
+            prefetch(self.u[soon])
+            prefetch(self.v[soon])
+            self.end[port_of(rank, 0)] = self.u[self.order[rank]]
+            self.end[port_of(rank, 1)] = self.v[self.order[rank]]
+            entering += self.enters(rank)
+        return entering
+
+    def enters(self, rank: int) -> bool:
+        return self.order[rank] >= len(self.kept)
+
+    def sift(self, start: int, stop: int, at: int) -> None:
+        for rank in range(start, stop):
+            if self.enters(rank):
+                for side in range(2):
+                    self.new_end[port_of(at, side)] = self.end[port_of(rank, side)]
+                at += 1
+
+    def number(self, start: int, stop: int, at: int) -> None:
+        for rank in range(start, stop):
+            if self.enters(rank):
+                self.id[rank] = self.new_id[at] = self.store.nodes.unused(at)
+                at += 1
+                if not self.anew:
+                    self.store.nodes.clear(self.id[rank], NONE)
+            else:
+                self.id[rank] = self.kept[self.order[rank]]
 
     def unhang(self, e: int) -> None:
         """Empty the leaves that hang from an edge. Those with another edge are written again."""
@@ -152,12 +193,10 @@ class Rebuild(Job):
         return rank if self.anew else self.id[rank]
 
 
-def _joined(store: ForestStore, kept: Int32Array, entering: EdgeArrays) -> EdgeArrays:
-    """Return some of a forest's edges, followed by others."""
-    ends, (us, vs, keys, ages) = pick(store.edges.ends(), kept), entering
-    return (
-        np.concatenate([ends[:, 0], us]),
-        np.concatenate([ends[:, 1], vs]),
-        np.concatenate([store.nodes.keys(kept), keys]),
-        np.concatenate([store.nodes.ages(kept), ages]),
-    )
+def _behind(room: int, column: Int32Array | Int64Array) -> memoryview:
+    """Return a column with room for so many entries in front."""
+    if not room:
+        return column.data
+    longer = np.empty(room + len(column), column.dtype)
+    longer[room:] = column
+    return longer.data
