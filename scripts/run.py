@@ -30,8 +30,12 @@ from freshness import PACKAGES, ROOT, is_fresh
 
 ENVIRONMENT = ROOT / ("build/oldest" if sys.argv[1:2] == ["oldest"] else ".venv")
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-# ThreadSanitizer cannot follow a child that is forked while threads exist.
-THREADED_TESTS = ["-k", "threads and not fork", "tests/base", "tests/engine", "tests/forest"]
+# ThreadSanitizer cannot follow a child that is forked while threads exist, or import polars.
+THREADED_TESTS = [
+    *("-k", "threads and not fork", "tests/base", "tests/engine", "tests/forest"),
+    *("tests/graph/test_graph_engine.py", "tests/tracking/test_tracker_rule.py"),
+    *("tests/sequence/test_list.py", "tests/strings/test_against_slices.py"),
+]
 BUILD_STEP = re.compile(r"\[ *(\d+)/(\d+)] (Cythonizing|Compiling) ")
 
 

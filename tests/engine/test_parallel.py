@@ -1,10 +1,12 @@
 """The parallel algorithms: one result under any schedule, and their work and depth in steps."""
 
+import itertools
 import json
 import random
 
 import numpy as np
 import pytest
+from allocations import failing_allocation
 from freshness import ROOT
 from oracles import TREE_SHAPES, seeded, tree_edges
 from programs import run_program
@@ -109,6 +111,43 @@ def test_a_few_long_spines_are_shared_out_through_the_index(shape, schedule):
         forest.audit()
 
 
+@pytest.mark.parametrize(("strategy", "count"), [(WALK, 3), (AUTO, 200)], ids=["scouts", "rebuild"])
+@pytest.mark.parametrize("error", [MemoryError, KeyboardInterrupt])
+def test_a_batch_on_lanes_is_whole_or_absent_at_each_allocation(strategy, count, error, schedule):
+    forest, u, v, keys = built("rising", strategy, 7)
+    chosen = np.random.default_rng(0).permutation(N - 1)[:count]
+    batch = u[chosen], v[chosen], keys[chosen], chosen.astype(np.int64)
+
+    def cut():
+        forest.cut_many(forest.find_distinct(*batch[:2]))
+
+    def link():
+        forest.link_many(*batch)
+
+    for update, undo, left in [(cut, link, N - 1 - count), (link, cut, N - 1)]:
+        for number in itertools.count(1):
+            forest.store.rental.demand()
+            before, raised = len(forest.edges.live_edges()), False
+            with failing_allocation(number, error, ("zeros", "empty")) as countdown:
+                try:
+                    update()
+                    forest.resume()
+                except error:
+                    raised = True
+            forest.audit()
+            after = len(forest.edges.live_edges())
+            if error is KeyboardInterrupt:  # One that comes too late is raised after the batch.
+                assert raised == (countdown.left <= 0)
+                assert after in (before, left)
+            else:
+                assert after == (before if raised else left)
+            if countdown.left > 0:
+                break
+            if after == left:
+                undo()
+        assert number > 20
+
+
 @pytest.mark.parametrize("fault", [0, 1, 150, 299])
 def test_a_search_for_many_edges_stops_at_the_first_fault(fault, schedule):
     forest, u, v, _ = built(TREE_SHAPES[0], AUTO, 7)
@@ -174,8 +213,10 @@ def costs(shape, n, k):
     union = forest.store.tree.steps - steps
     forest.store.rental.demand()
     link = counted(lambda: forest.link_many(*batch))
+    ids, batch = forest.find_distinct(*batch[:2]), tuple(batch)
+    rebuild = counted(lambda: forest.exchange(ids, batch))
     forest.audit()
-    return dict(build=(n, *build), cut=(union, *cut), link=(union, *link))
+    return dict(build=(n, *build), cut=(union, *cut), link=(union, *link), rebuild=(n, *rebuild))
 
 parallel.set_grain(4)
 print(json.dumps([costs(*case) for case in {cases!r}]))
@@ -190,8 +231,8 @@ print(json.dumps([costs(*case) for case in {cases!r}]))
 def test_work_follows_the_size_and_all_lanes_share_it(shape, few, many):
     """Steps are lines of Python. The size of a batch is that of the union of its spines.
 
-    What a larger case adds to the depth must be a small share of what it adds to the work. That
-    fails if one lane takes a few steps for each edge, or walks a spine from end to end.
+    What a larger case adds to the depth must be under a quarter of what it adds to the work. That
+    fails if one lane walks a spine from end to end, as it would without scouts.
     """
     paths = [str(ROOT / folder) for folder in ("scripts", "tests", "benchmarks")]
     cases = [(shape, 1000, few), (shape, 4000, many)]
