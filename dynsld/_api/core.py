@@ -212,7 +212,7 @@ class Core:
 
     def offer_columns(self, us: Column, vs: Column, keys: Int64Array) -> int:
         a, b = self.table.place_pairs(us, vs)
-        offer_many(self.forest, (a, b, keys, self.expect(len(keys))))
+        offer_many(self.forest, (a, b, keys, self.expect(len(keys))), self.table.count)
         return self.commit(len(keys), False, None)
 
     def cut(self, u: object, v: object) -> int:

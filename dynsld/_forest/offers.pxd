@@ -6,4 +6,4 @@ from dynsld._forest.forest cimport Forest
 
 
 @cython.locals(u=int32_t[::1], v=int32_t[::1], key=int64_t[::1], age=int64_t[::1])
-cpdef offer_many(Forest forest, tuple batch)
+cpdef offer_many(Forest forest, tuple batch, int vertices)

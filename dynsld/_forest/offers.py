@@ -11,7 +11,7 @@ from dynsld._spanning.boruvka import Boruvka
 _OFFERS_A_SWAP = 4  # So many useless offers take the time of one swap.
 
 
-def offer_many(forest: Forest, batch: EdgeArrays) -> None:
+def offer_many(forest: Forest, batch: EdgeArrays, vertices: int) -> None:
     """Keep the minimum spanning forest of the old edges and some new ones, or fail whole."""
     if forest.prefers_rebuild(len(batch[0]) // _OFFERS_A_SWAP):
         # Most of a large batch is useless as a rule, which one pass over all edges finds out.
@@ -24,6 +24,6 @@ def offer_many(forest: Forest, batch: EdgeArrays) -> None:
             forest.exchange(old[~stays], batch)
             return
     u, v, key, age = batch[0].data, batch[1].data, batch[2].data, batch[3].data
-    forest.reserve(len(u))
+    forest.reserve(min(len(u), vertices - forest.count()))  # A whole tree, and one to swap in.
     for i in range(len(u)):
         forest.admit(u[i], v[i], key[i], age[i])

@@ -134,3 +134,17 @@ def test_every_edit_is_right_while_the_spine_index_lags(shape):
     assert lagged > 100
     forests[0].validate()
     assert contents(forests[0]) == contents(forests[1])
+
+
+def test_offers_to_a_whole_tree_keep_its_storage_and_its_indexes():
+    rng, n = seeded(), 1000
+    edges = [(v - 1, v, rng.random()) for v in range(1, n)]
+    offers = stream("random", n, 40, rng)
+    forest = DynSLD(edges)
+    forest.merge_height(0, 1), forest.cluster_size(0, 0)
+    store = forest._core.forest.store
+    capacity = store.nodes.capacity
+    forest.offer_many(*zip(*offers, strict=True))
+    assert store.nodes.capacity == capacity < n + len(offers) - 1 and store.index.built
+    assert [*map(tuple, forest.edges())] == survivors(edges + offers)
+    forest.validate()
