@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from dynsld._base.encodings cimport node_of, pair_of
+from dynsld._base.encodings cimport node_of
 from dynsld._base.parallel cimport prefetch
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._dendrogram.search cimport SpineSearch
@@ -22,8 +22,6 @@ cdef class RentedIndex(SpineSearch):
     cdef readonly int64_t debt
 
     cdef bint is_at_hand(self) noexcept nogil
-    cdef int64_t head_start(self, int a, int b, int64_t key) noexcept nogil
-    cdef inline bint leads_on(self, int x, int64_t key) noexcept nogil
     cdef int ready(self) except -1
     cpdef int demand(self) except -1
     cdef void walk(self) noexcept nogil

@@ -20,7 +20,7 @@ from dynsld._dendrogram.search import SpineSearch
 from dynsld._dendrogram.spine_index import SpineIndex
 
 if not cython.compiled:
-    from dynsld._base.encodings import node_of, pair_of
+    from dynsld._base.encodings import node_of
     from dynsld._base.memory import prefetch
 
 # Costs are in steps of a walk.
@@ -77,15 +77,6 @@ class RentedIndex(SpineSearch):
 
     def top(self, x: int) -> int:
         return self.index.top(x) if self.exact else self.climb(x, HEAVIEST, HEAVIEST, 0)
-
-    def head_start(self, a: int, b: int, key: int) -> int:
-        """Return a pair of nodes from which to go on with two climbs to `key`."""
-        if self.usable and self.leads_on(a, key) & self.leads_on(b, key):
-            return self.index.climb_both(a, b, key)
-        return pair_of(a, b)
-
-    def leads_on(self, x: int, key: int) -> bool:
-        return self.index.knows(x) & self.index.lighter(x, key, 0)
 
     # How an edit or a query begins.
 

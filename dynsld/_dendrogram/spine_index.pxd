@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport holder_of, joint_of, node_of, pair_of, side_of
+from dynsld._base.encodings cimport holder_of, joint_of, node_of, side_of
 from dynsld._base.parallel cimport prefetch
 from dynsld._dendrogram.nodes cimport Nodes
 from dynsld._rc.tree cimport RCTree
@@ -28,11 +28,6 @@ cdef class SpineIndex(RCTree):
     cdef inline int length(self, int c) noexcept nogil
     cdef bint lighter(self, int x, int64_t key, int64_t age) noexcept nogil
     cdef int climb(self, int x, int64_t key, int64_t age) noexcept nogil
-    @cython.locals(last_a=int, last_b=int)
-    cdef int64_t climb_both(self, int a, int b, int64_t key) noexcept nogil
-    cdef inline int rise(self, int x, int64_t key) noexcept nogil
-    cdef inline int sink(self, int c, int64_t key) noexcept nogil
-    cdef inline int better(self, int found, int x, int64_t key) noexcept nogil
     cdef int top(self, int x) noexcept nogil
     cdef int depth(self, int x) noexcept nogil
     cdef int ancestor(self, int x, int distance) noexcept nogil

@@ -24,7 +24,7 @@ from dynsld._dendrogram.nodes import Nodes
 from dynsld._rc.tree import RCTree
 
 if not cython.compiled:
-    from dynsld._base.encodings import holder_of, joint_of, node_of, pair_of, side_of
+    from dynsld._base.encodings import holder_of, joint_of, node_of, side_of
     from dynsld._base.memory import prefetch
 
 
@@ -123,6 +123,8 @@ class SpineIndex(RCTree):
         # The answer is the last bound passed, or lies on the path of cluster c, just above that.
         while c != NONE:
             steps += 1
+            if self.pending:  # After a search that lags, a walk reads the answer and its parent.
+                prefetch(self.nodes.node[c].up)
             below, above = self.cluster[c].child[self.hole(c)], self.cluster[c].child[2]
             if self.lighter(c, key, age):
                 found, c = found if self.cluster[c].gone else c, above
@@ -131,34 +133,6 @@ class SpineIndex(RCTree):
         if self.metering:
             self.steps += steps
         return found
-
-    def climb_both(self, a: int, b: int, key: int) -> int:
-        """Return the pair of nodes that `climb` gives for two, or lower ones where keys tie.
-
-        Both must be lighter than `key`. They go in step, so that their cache misses overlap.
-        """
-        found_a, found_b, last_a, last_b = a, b, NONE, NONE
-        while (a != last_a) | (b != last_b):
-            last_a, last_b, a, b = a, b, self.rise(a, key), self.rise(b, key)
-            found_a, found_b = self.better(found_a, a, key), self.better(found_b, b, key)
-        # From here on, a search that has ended stays at its last cluster.
-        last_a = last_b = NONE
-        while (a != last_a) | (b != last_b):
-            last_a, last_b, a, b = a, b, self.sink(a, key), self.sink(b, key)
-            found_a, found_b = self.better(found_a, a, key), self.better(found_b, b, key)
-        return pair_of(found_a, found_b)
-
-    def rise(self, x: int, key: int) -> int:
-        above = x if self.next_bound(x) == NONE else self.next_bound(x)
-        prefetch(self.cluster[max(self.cluster[x].child[2], 0)].up)
-        return above if self.summary[above].key < key else x
-
-    def sink(self, c: int, key: int) -> int:
-        child = self.cluster[c].child[2 if self.summary[c].key < key else self.hole(c)]
-        return c if child == NONE else child
-
-    def better(self, found: int, x: int, key: int) -> int:
-        return x if (self.summary[x].key < key) & (self.cluster[x].gone == 0) else found
 
     def top(self, x: int) -> int:
         """Return the root of the dendrogram that holds `x`."""

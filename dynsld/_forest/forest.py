@@ -178,7 +178,11 @@ class Forest(Engine):
 
     def connected(self, u: int, v: int) -> bool:
         """Are two vertices in one tree?"""
-        return self.store.connected(u, v)
+        a, b = self.edges.first[u], self.edges.first[v]
+        if a == NONE or b == NONE:
+            return u == v
+        self.store.refresh_index()
+        return self.store.index.same_tree(a, b)
 
     def bottleneck(self, u: int, v: int) -> int:
         """Return the heaviest edge on the path between two vertices, or NONE."""

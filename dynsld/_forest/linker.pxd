@@ -1,15 +1,14 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from dynsld._base.encodings cimport first_of, leaf_of, node_of, port_of, second_of, vertex_of
-from dynsld._base.parallel cimport prefetch
+from dynsld._base.encodings cimport leaf_of, node_of, port_of, vertex_of
 from dynsld._dendrogram.divide cimport DividedMerge
 from dynsld._dendrogram.spines cimport Spines
 from dynsld._dendrogram.tree cimport Dendrogram
 from dynsld._forest.store cimport ForestStore
 
 cdef int NONE, USELESS
-cdef int64_t HEAVIEST, _DENSE
+cdef int64_t _DENSE
 
 
 @cython.final

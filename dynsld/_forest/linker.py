@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import cython
 
-from dynsld._base.constants import HEAVIEST, NONE
+from dynsld._base.constants import NONE
 from dynsld._dendrogram.divide import DividedMerge
 from dynsld._dendrogram.spines import Spines
 from dynsld._forest.constants import USELESS
 from dynsld._forest.store import ForestStore
 
 if not cython.compiled:
-    from dynsld._base.encodings import first_of, leaf_of, node_of, port_of, second_of, vertex_of
-    from dynsld._base.memory import prefetch
+    from dynsld._base.encodings import leaf_of, node_of, port_of, vertex_of
 
 _DENSE = 64  # Below this mean run length, merging whole spines beats searching for each run.
 
@@ -38,13 +37,10 @@ class Linker:
         """Are two vertices in one tree? This also makes the dendrogram ready for their link."""
         store = self.store
         store.rental.ready()
-        a, b = store.lightest(u), store.lightest(v)
-        if a == NONE or b == NONE:
+        if store.lightest(u) == NONE or store.lightest(v) == NONE:
             return False
-        prefetch(self.tree.node[a].up)
-        prefetch(self.tree.node[b].up)
-        start = store.rental.head_start(a, b, HEAVIEST)
-        return self.tree.top(first_of(start)) == self.tree.top(second_of(start))
+        store.expect_climb(v)
+        return store.crown(u) == store.crown(v)
 
     def admit(self, u: int, v: int, key: int, age: int) -> int:
         """Do `Forest.admit` in one edit, which touches only the spines between the two keys.
@@ -54,12 +50,9 @@ class Linker:
         store, tree = self.store, self.tree
         store.prepare()
         store.edges.expect(u, v)
-        a, b = store.lightest(u), store.lightest(v)
-        if a != NONE and b != NONE:
-            start = store.rental.head_start(a, b, key)
-            a, b = first_of(start), second_of(start)
-            prefetch(tree.node[b].up)
-        left, right = store.top_before(u, a, key, age), store.top_before(v, b, key, age)
+        store.expect_climb(u)
+        store.expect_climb(v)
+        left, right = store.cluster_before(u, key, age), store.cluster_before(v, key, age)
         if left == right:
             return USELESS
         self.seat_on(store.add_edge(u, v, key, age), left, right)

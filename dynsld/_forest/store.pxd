@@ -39,12 +39,11 @@ cdef class ForestStore:
     cdef void move_port(self, int port, int v) noexcept nogil
     cdef void touch_edge(self, int e) noexcept nogil
     cdef void touch_around(self, int port) noexcept nogil
-    cdef bint connected(self, int u, int v) except -1
     cdef int leaf_port(self, int e, int side) noexcept nogil
     cdef int lightest(self, int v) noexcept nogil
+    cdef void expect_climb(self, int v) noexcept nogil
     cdef int crown(self, int v) noexcept nogil
     cdef int cluster_before(self, int v, int64_t key, int64_t age) noexcept nogil
-    cdef int top_before(self, int v, int x, int64_t key, int64_t age) noexcept nogil
     cdef int cluster_size(self, int v, int64_t key) noexcept nogil
     cdef list walk_cluster(self, int v, int64_t key, int64_t limit)
     cdef list leaves(self, int top, int64_t limit)

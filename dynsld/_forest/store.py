@@ -128,13 +128,6 @@ class ForestStore:
         if after != NONE:
             self.index.touch(after)
 
-    def connected(self, u: int, v: int) -> bool:
-        a, b = self.edges.first[u], self.edges.first[v]
-        if a == NONE or b == NONE:
-            return u == v
-        self.refresh_index()
-        return self.index.same_tree(a, b)
-
     # From a vertex into the dendrogram.
 
     def leaf_port(self, e: int, side: int) -> int:
@@ -145,6 +138,13 @@ class ForestStore:
         """Return the lightest edge at a vertex, or NONE."""
         return node_of(self.tree.leaf[v])
 
+    def expect_climb(self, v: int) -> None:
+        """Prefetch the first rows that a climb from a vertex reads."""
+        x = max(self.lightest(v), 0)
+        prefetch(self.tree.node[x].up)
+        if self.rental.usable:
+            prefetch(self.rental.index.cluster[x].up)
+
     def crown(self, v: int) -> int:
         """Return the top of the dendrogram of a vertex: a node, or its own leaf."""
         x = self.lightest(v)
@@ -152,10 +152,7 @@ class ForestStore:
 
     def cluster_before(self, v: int, key: int, age: int) -> int:
         """Return the top of the cluster of `v` just before ``(key, age)``: a node, or its leaf."""
-        return self.top_before(v, self.lightest(v), key, age)
-
-    def top_before(self, v: int, x: int, key: int, age: int) -> int:
-        """`cluster_before`, given the lightest edge at `v` or a node above it in that cluster."""
+        x = self.lightest(v)
         if x == NONE or not self.nodes.lighter(x, key, age):
             return leaf_of(v)
         return self.tree.climb(x, key, age, 0)
