@@ -6,7 +6,7 @@ from math import log2
 
 import numpy as np
 import pytest
-from oracles import TREE_SHAPES, seeded, tree_edges
+from oracles import STRATEGIES, TREE_SHAPES, seeded, tree_edges
 
 from dynsld import DynSLD
 from dynsld._base import parallel
@@ -178,7 +178,7 @@ def test_both_indexes_fit_in_400_bytes_a_vertex(shape):
     n = 20_000
     edges = tree_edges(shape, n, seeded(shape))
     arrays = *np.array([*edges], np.int64).T, np.array([*edges.values()], float)
-    DynSLD.from_arrays(*arrays)  # Imports are not counted.
+    DynSLD.from_arrays(*arrays).link_many(range(0), range(0), 0.5)  # Imports are not counted.
     tracemalloc.start()
     try:
         forest = DynSLD.from_arrays(*arrays)
@@ -188,3 +188,24 @@ def test_both_indexes_fit_in_400_bytes_a_vertex(shape):
             assert 200 * len(forest) < tracemalloc.get_traced_memory()[0] <= limit * len(forest)
     finally:
         tracemalloc.stop()
+
+
+FIRST_CALLS = {  # Under which strategies each builds the index over the forest.
+    "a query": (lambda tree: tree.merge_height(0, 1), STRATEGIES),
+    "a link": (lambda tree: tree.link(0, -1, 0), ()),
+    "a size": (lambda tree: tree.cluster_size(0, 0), ()),
+    "a cut of a leaf": (lambda tree: tree.cut(0, 1), ["walk"]),
+    "a cut": (lambda tree: tree.cut(9, 10), ["walk"]),
+    "two cuts": (lambda tree: (tree.cut(9, 10), tree.cut(19, 20)), STRATEGIES),
+}
+
+
+@pytest.mark.parametrize("call", FIRST_CALLS)
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_an_index_waits_for_the_call_that_needs_it(call, strategy):
+    tree = DynSLD.from_arrays(range(99), range(1, 100), range(99), strategy=strategy)
+    act, builders = FIRST_CALLS[call]
+    act(tree)
+    store = tree._core.forest.store
+    assert store.index.built == (strategy in builders)
+    assert store.rental.index.built == (strategy == "search" or call == "a size")
