@@ -25,7 +25,6 @@ cdef class Engine:
     cdef int end(self, int e, int side) noexcept
     cpdef int64_t key(self, int e) noexcept
     cdef int64_t age(self, int e) noexcept
-    cdef bint is_live(self, int e) noexcept
     cpdef find_distinct(self, us, vs)
     @cython.locals(edge=int32_t[::1], u=int32_t[::1], v=int32_t[::1], key=int64_t[::1],
                    age=int64_t[::1])

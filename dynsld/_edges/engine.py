@@ -93,10 +93,6 @@ class Engine:
         """Return the age of an edge."""
         return self.nodes.age[e]
 
-    def is_live(self, e: int) -> bool:
-        """Is an id that of an edge that has not been removed?"""
-        return self.edges.edge[e].live != 0
-
     # Many edges.
 
     def find_distinct(self, us: Int32Array, vs: Int32Array) -> Int32Array:
