@@ -9,8 +9,11 @@ import gc
 import itertools
 import logging
 import os
+import re
 import shutil
+import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -33,14 +36,11 @@ DIRECTIVES = {
     "initializedcheck": CHECKED,
     "cdivision": True,
     "auto_pickle": False,
+    "emit_code_comments": bool(SANITIZE),
 }
 if CHECKED:
     DIRECTIVES["show_performance_hints"] = False  # Each bounds check would earn one.
 LINK_FLAGS = [f"-fsanitize={SANITIZE}"] if SANITIZE else []
-OPTIMIZATION = ["-O1", "-g1", "-fno-omit-frame-pointer"] if SANITIZE else ["-O3", "-g0"]
-# Keys read the bits of a float through an integer view of the same memory, and the pending
-# sums of range additions wrap round.
-FLAGS = [*OPTIMIZATION, *LINK_FLAGS, "-fno-strict-aliasing", "-fwrapv", "-fno-plt"]
 # The facades spend their time in the interpreter's functions. They run no faster at a higher level,
 # and take twice as long to compile.
 FACADES = ("dynsld._api.", "cartesian._")
@@ -49,9 +49,28 @@ MACROS = {
     "CYTHON_SMALL_CODE": '__attribute__((cold, optimize("O0"), optnone))',
     # The compiler chooses what to inline. Cython's hints on its helpers cost a fifth of the build.
     "CYTHON_INLINE": "__attribute__((unused))",
+    # Each of these adds code, to every module or to every call, and no speed.
+    "CYTHON_COMPRESS_STRINGS": "0",
+    "CYTHON_UNPACK_METHODS": "0",
+    "PY_SSIZE_T_CLEAN": "",  # As in Cython's files, or GCC would refuse the precompiled header.
 }
-# GCC also warns of branches that Cython writes for ``None`` and that never run.
-QUIET = ["attributes", "array-bounds", "stringop-overread", "unknown-warning-option"]
+# The analyses behind -Wall take time, and find branches that Cython writes and that never run.
+QUIET = ["all", "attributes", "stringop-overread", "unknown-warning-option"]
+FLAGS = [
+    *(["-g1", "-fno-omit-frame-pointer", *LINK_FLAGS] if SANITIZE else ["-g0"]),
+    "-fno-strict-aliasing",  # Keys read the bits of a float through an integer view.
+    "-fwrapv",  # The pending sums of range additions wrap round.
+    "-fno-plt",
+    *(f"-D{name}={value}" for name, value in MACROS.items()),
+    *(f"-Wno-{name}" for name in QUIET),
+]
+# Cython copies these helpers into each module. They run only at import or after an error.
+COLD_HELPER = re.compile(
+    rb"^static (?=(?:void|int|Py\w+) ?\*? ?__Pyx_(?:AddTraceback|CreateCodeObjectForTraceback"
+    rb"|WriteUnraisable|Raise\w+|Import\w*|Export\w+|ApiExport\w+|GetBuiltinName|[GS]etVtable"
+    rb"|PyCode_New|check_binary_version)\()",
+    re.MULTILINE,
+)
 
 
 class BuildExtensions(build_ext):
@@ -88,11 +107,11 @@ class BuildExtensions(build_ext):
             quiet=not self.verbose,
         )
         c_files = {extension.name: extension.sources for extension in translated}
+        self.headers = {}
         for extension in self.extensions:
             extension.sources = c_files[extension.name]
-            suit_compiler(extension, self.compiler.compiler_type)
-            if "-O3" in extension.extra_compile_args and extension.name.startswith(FACADES):
-                extension.extra_compile_args.append("-O1")
+            if self.compiler.compiler_type != "msvc":  # MinGW takes the flags of GCC.
+                self.set_flags(extension)
             if CHECKED:
                 abort_on_bad_index(Path(extension.sources[0]))
         # The largest go first, so that the cores finish together.
@@ -100,9 +119,29 @@ class BuildExtensions(build_ext):
         self.started = itertools.count(1)
         super().build_extensions()
 
+    def set_flags(self, extension):
+        level = "-O1" if SANITIZE or extension.name.startswith(FACADES) else "-O3"
+        extension.extra_compile_args = [level, *FLAGS]
+        extension.extra_link_args = LINK_FLAGS
+        if level not in self.headers:
+            self.headers[level] = self.precompile_header(level)
+        extension.include_dirs = [self.headers[level]]
+
+    def precompile_header(self, level):
+        """Return a folder where GCC finds Python.h parsed. Clang, or a failure, goes without."""
+        folder = Path(self.build_temp, f"header{level}")
+        folder.mkdir(parents=True, exist_ok=True)
+        source = folder / "all.h"
+        source.write_text("#include <Python.h>\n")
+        includes = [f"-I{path}" for path in self.compiler.include_dirs]
+        flags = [*includes, level, *FLAGS]
+        subprocess.call([*self.compiler.compiler_so, *flags, source, "-o", folder / "Python.h.gch"])
+        return str(folder)
+
     def build_extension(self, extension):
         progress = f"[{next(self.started)}/{len(self.extensions)}] Compiling {extension.name}"
         self.announce(progress, logging.INFO)
+        trim(Path(extension.sources[0]))
         super().build_extension(extension)
 
     def copy_extensions_to_source(self):
@@ -112,17 +151,23 @@ class BuildExtensions(build_ext):
         super().copy_extensions_to_source()
 
 
-def suit_compiler(extension, compiler_type):
-    """Set the flags and macros by compiler: Windows also has MinGW, which takes those of GCC."""
-    if compiler_type != "msvc":
-        extension.define_macros = list(MACROS.items())
-        extension.extra_compile_args = FLAGS + [f"-Wno-{name}" for name in QUIET]
-        extension.extra_link_args = LINK_FLAGS
+def trim(c_file):
+    """Spare the compiler work on Cython's boilerplate. What is not recognized stays as it is."""
+    original = c_file.read_bytes()
+    module, section, helpers = original.partition(b"Code section: utility_code_def")
+    # A module imports every variable of every header that it sees, and as a rule reads none.
+    variables = re.findall(rb"#define (\w+) \(\*__pyx_vp_", module)
+    mentions = Counter(re.findall(rb"__pyx_v_\w+", module))
+    if variables and all(mentions[name] == 1 for name in variables):
+        module = re.sub(rb"__Pyx_modinit_[Vv]ariable_import_code\(__pyx_mstate\)", b"0", module)
+    code = module + section + COLD_HELPER.sub(b"static CYTHON_SMALL_CODE ", helpers)
+    if code != original:
+        c_file.write_bytes(code)
 
 
 def forget_other_settings():
     """Remove C files made under other directives or flags, which no time stamp shows."""
-    settings, note = repr((DIRECTIVES, FLAGS, FACADES, MACROS)), C_FOLDER / "settings"
+    settings, note = repr((DIRECTIVES, FLAGS, FACADES, COLD_HELPER.pattern)), C_FOLDER / "settings"
     if not note.exists() or note.read_text() != settings:
         shutil.rmtree(C_FOLDER, ignore_errors=True)
         C_FOLDER.mkdir(parents=True)
@@ -135,7 +180,7 @@ def abort_on_bad_index(c_file):
     An IndexError is only printed in a ``noexcept`` function, and elsewhere a test could take it
     for the error that it expects.
     """
-    opening = b"static void __Pyx_RaiseBufferIndexError(int axis) {"
+    opening = b"void __Pyx_RaiseBufferIndexError(int axis) {"
     fatal = opening + b' Py_FatalError("an index is out of bounds");'
     code = c_file.read_bytes()
     if b"Out of bounds on buffer access" in code and b"__Pyx_RaiseBufferIndexError" in code:

@@ -21,11 +21,8 @@ ROUNDS = 20_000
 def library_lines():
     """Return the lines of the standard library that are neither blank nor comments."""
     root = Path(sysconfig.get_path("stdlib"))
-    files = (
-        path
-        for path in sorted(root.rglob("*.py"))
-        if "site-packages" not in path.parts[len(root.parts) :]
-    )
+    packages = (path for path in root.glob("*/") if path.name != "site-packages")
+    files = sorted([*root.glob("*.py"), *(f for path in packages for f in path.rglob("*.py"))])
     text = "\n".join(path.read_text("utf-8", "replace") for path in files)
     return [line for line in text.splitlines() if line.strip()[:1] not in ("", "#")]
 

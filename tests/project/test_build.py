@@ -32,9 +32,12 @@ def halve(number):
 
 def version():
     return 1
+
+def limit():
+    return LIMIT
 """
 PROBE_HEADER = """
-from dynsld.kinds cimport number_t
+from dynsld.kinds cimport LIMIT, number_t
 
 cdef class Probe:
     cdef unsigned char[::1] cells
@@ -47,8 +50,8 @@ FILES = {
     "README.md": "",
     "dynsld/__init__.py": "__version__ = '0'",
     "dynsld/_base/__init__.py": "",
-    "dynsld/kinds.py": "",
-    "dynsld/kinds.pxd": "ctypedef long long number_t\n",
+    "dynsld/kinds.py": "LIMIT = 7",
+    "dynsld/kinds.pxd": "ctypedef long long number_t\ncdef int LIMIT\n",
     "dynsld/probe.py": PROBE,
     "dynsld/probe.pxd": PROBE_HEADER,
 }
@@ -105,6 +108,10 @@ def test_an_edit_is_compiled_even_under_an_old_time_stamp(project):
 def test_a_changed_header_rebuilds_its_dependents(project):
     edit(project / "dynsld/kinds.pxd", "long long", "double")
     assert_passes(project, "assert probe.halve(2.5) == 1.25")
+
+
+def test_a_module_can_read_a_variable_of_another_header(built):
+    assert_passes(built, "assert probe.limit() == 7")
 
 
 def test_a_binary_goes_with_its_header(project):
