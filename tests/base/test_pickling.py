@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from cartesian import CartesianTree
-from dynsld import DynSLD, GraphSLD
+from cartesian import CartesianDict, CartesianTree
+from dynsld import Change, ClusterEvent, CycleError, DynSLD, Edge, GraphSLD
 
-FIXTURE = Path(__file__).parent.parent / "fixtures/cartesian_tree_format_2.pickle"
+FIXTURES = Path(__file__).parent.parent / "fixtures"
 PROTOCOLS = range(pickle.HIGHEST_PROTOCOL + 1)
 DEEP = [copy.deepcopy, *(lambda x, p=p: pickle.loads(pickle.dumps(x, p)) for p in PROTOCOLS)]
 CONTENT = {CartesianTree: [3, 1, 2], DynSLD: [("a", "b", 1)], GraphSLD: [("a", "b", 1)]}
@@ -114,9 +114,25 @@ def test_a_bad_pickle_with_such_items_is_refused_at_each_use():
             len(tree)
 
 
+def load(name):
+    return pickle.loads((FIXTURES / f"{name}.pickle").read_bytes())
+
+
+def test_records_of_each_release_load():
+    light, heavy = Edge("a", "b", 1.0), Edge("b", "c", 3.0)
+    edge, change, vertices, error = load("records_format_1")
+    assert (edge, change, change.kind) == (light, Change(light, None, heavy), "changed")
+    assert (vertices, type(error), str(error)) == (list("abcd"), CycleError, "joined")
+    event, vertices, prices = load("records_format_2")
+    assert (event, vertices) == (ClusterEvent("merge", (0, 1), (0,), ("c", "d")), list("abcd"))
+    assert (type(prices), prices.argmin("a", "c")) == (CartesianDict, "b")
+    change = load("change_with_kind")
+    assert (change, change.kind) == (Change(light, None, heavy), "added")
+
+
 def test_format_2_pickles_load():
     pandas = pytest.importorskip("pandas")
-    ints, levels, zoned, dates, cyclic = pickle.loads(FIXTURE.read_bytes())
+    ints, levels, zoned, dates, cyclic = load("cartesian_tree_format_2")
     assert (list(ints), ints.argmax()) == ([None, 2**62 + 1, 2**62], 1)
     assert (list(levels), levels.min()) == (["medium", None, "high"], "medium")
     levels.append("low")
