@@ -22,7 +22,7 @@ nav:
       - points.md
       - strings.md
       - Data: data.md
-      - Calls and costs: api.md
+      - api.md
       - benchmarks.md
   - Reference: []
   - Examples: []
