@@ -49,9 +49,10 @@ MACROS = {
     "CYTHON_SMALL_CODE": '__attribute__((cold, optimize("O0"), optnone))',
     # The compiler chooses what to inline. Cython's hints on its helpers cost a fifth of the build.
     "CYTHON_INLINE": "__attribute__((unused))",
-    # Each of these adds code, to every module or to every call, and no speed.
+    # Each of these adds code, to every module or to every call, for no speed that shows.
     "CYTHON_COMPRESS_STRINGS": "0",
     "CYTHON_UNPACK_METHODS": "0",
+    "CYTHON_VECTORCALL_TPNEW": "0",
     "PY_SSIZE_T_CLEAN": "",  # As in Cython's files, or GCC would refuse the precompiled header.
 }
 # The analyses behind -Wall take time, and find branches that Cython writes and that never run.
@@ -110,8 +111,7 @@ class BuildExtensions(build_ext):
         self.headers = {}
         for extension in self.extensions:
             extension.sources = c_files[extension.name]
-            if self.compiler.compiler_type != "msvc":  # MinGW takes the flags of GCC.
-                self.set_flags(extension)
+            self.set_flags(extension)
             if CHECKED:
                 abort_on_bad_index(Path(extension.sources[0]))
         # The largest go first, so that the cores finish together.
@@ -120,6 +120,8 @@ class BuildExtensions(build_ext):
         super().build_extensions()
 
     def set_flags(self, extension):
+        if self.compiler.compiler_type == "msvc":  # Windows also has MinGW, which is GCC.
+            return
         level = "-O1" if SANITIZE or extension.name.startswith(FACADES) else "-O3"
         extension.extra_compile_args = [level, *FLAGS]
         extension.extra_link_args = LINK_FLAGS

@@ -63,8 +63,11 @@ def test_the_default_thread_count_follows_the_limit_and_the_affinity():
 
 @pytest.mark.parametrize("compiler", ["msvc", "mingw32", "unix"])
 def test_flags_follow_the_compiler(compiler, monkeypatch):
-    pytest.importorskip("setuptools")
+    setuptools = pytest.importorskip("setuptools")
     monkeypatch.setattr(sys, "path", sys.path[:])
-    extension = SimpleNamespace(extra_compile_args=[])
-    runpy.run_path(str(freshness.ROOT / "setup.py"))["suit_compiler"](extension, compiler)
+    build = runpy.run_path(str(freshness.ROOT / "setup.py"))["BuildExtensions"]
+    command, extension = build(setuptools.Distribution()), setuptools.Extension("dynsld.any", [])
+    command.compiler = SimpleNamespace(compiler_type=compiler)
+    command.headers = {"-O1": "parsed", "-O3": "parsed"}
+    command.set_flags(extension)
     assert ("-fno-strict-aliasing" in extension.extra_compile_args) == (compiler != "msvc")
