@@ -70,7 +70,7 @@ def draw(lows, spikes, path):
     ax.vlines(spikes.index, tops - spikes, tops, "C1", linewidth=1, label="prominence over 0.3")
     ax.plot(lows.argmin(), lows.min(), "C3o", label="minimum")
     ax.set(xlabel="sample", ylabel="membrane potential")
-    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
     figure.savefig(path, dpi=110)
     print(f"Drew the last window in {path}.")
 

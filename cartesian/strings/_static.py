@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from importlib import import_module
 from types import ModuleType
 from typing import Any
 
@@ -98,10 +97,12 @@ def _big_endian(numbers: _Unsigned, width: int) -> NDArray[np.uint8]:
 
 def _library() -> ModuleType:
     try:
-        return import_module("pydivsufsort")
+        import pydivsufsort  # On Python 3.10, `import_module` can swallow a Ctrl-C each time.
     except ImportError as error:
         raise ImportError(
             "cartesian.strings needs pydivsufsort, which is the extra 'strings': "
             "run `pip install pydivsufsort`",
             name="pydivsufsort",
         ) from error
+    library: ModuleType = pydivsufsort
+    return library

@@ -27,7 +27,8 @@ def test_the_linkage_matrix_is_scipys(dimensions):
     assert np.array_equal(forest.to_linkage(), expected)
     assert np.array_equal(DynSLD.from_linkage(expected).to_linkage(), expected)
     for count in (1, 2, 17, 299):
-        flat = hierarchy.fcluster(expected, count, "maxclust")
+        # By height: in old versions of SciPy "maxclust" never gives n - 1 clusters.
+        flat = hierarchy.fcluster(expected, expected[-count, 2], "distance")
         assert forest.labels(n_clusters=count).tolist() == by_first_appearance(flat)
 
 

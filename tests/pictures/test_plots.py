@@ -13,7 +13,10 @@ from cartesian import CartesianTree, MaxCartesianTree
 from dynsld import DynSLD, GraphSLD
 
 pyplot = pytest.importorskip("matplotlib.pyplot")
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
+# The last is from pyparsing, about old versions of matplotlib.
+pytestmark = pytest.mark.filterwarnings(
+    "error::RuntimeWarning", "error::UserWarning", "ignore:.* deprecated( -|,) use"
+)
 
 INF = float("inf")
 
