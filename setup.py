@@ -52,7 +52,6 @@ MACROS = {
     # Each of these adds code, to every module or to every call, for no speed that shows.
     "CYTHON_COMPRESS_STRINGS": "0",
     "CYTHON_UNPACK_METHODS": "0",
-    "CYTHON_VECTORCALL_TPNEW": "0",
     "PY_SSIZE_T_CLEAN": "",  # As in Cython's files, or GCC would refuse the precompiled header.
 }
 # The analyses behind -Wall take time, and find branches that Cython writes and that never run.
