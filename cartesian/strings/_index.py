@@ -17,6 +17,7 @@ from dynsld._base.checks import worker_count
 from dynsld._base.pickling import Picklable, State
 
 _SHOWN = 40
+_PLAIN = (str, bytes)
 
 
 class SuffixIndex(Picklable, Generic[AnyText]):
@@ -325,7 +326,7 @@ class SuffixIndex(Picklable, Generic[AnyText]):
         where = plain_slice(where)
         with self._core:
             span = range(self._core.size())[where]
-            first, last = sorted((span[0], span[-1])) if span else (0, -1)
+            first, last = sorted((span[0], span[len(span) - 1])) if span else (0, -1)
             return self._read(first, last + 1)[:: span.step]
 
     def __contains__(self, pattern: AnyText | Symbols) -> bool:
@@ -344,7 +345,7 @@ class SuffixIndex(Picklable, Generic[AnyText]):
 
     def _restore_fields(self, state: State) -> None:
         text = state["text"] if state["format"] == 1 else tuple(state["tokens"])
-        if state["format"] == 1 and not isinstance(text, str | bytes):
+        if state["format"] == 1 and not isinstance(text, _PLAIN):
             raise TypeError("format 1 holds str or bytes")
         with self._core:
             self._core.load(text)
