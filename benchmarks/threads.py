@@ -8,6 +8,7 @@ library takes on one thread. An update of a forest includes both indexes catchin
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -35,7 +36,7 @@ def measure(prepare: Call, call: Call, cores: int) -> tuple[float, float]:
 
 
 def row(name: str, call: Call, prepare: Call = lambda: None, targets=(0, 0)) -> list[str]:
-    runs = [[measure(prepare, call, cores) for cores in (1, 2, SIMULATED)] for _ in range(3)]
+    runs = [[measure(prepare, call, cores) for cores in (1, 2, SIMULATED)] for _ in range(8)]
     (one, _), (two, _), (work, depth) = np.min(runs, axis=0)
     real, simulated = (
         at_least(gain, target) if target else times(gain)
@@ -62,6 +63,22 @@ def forest_rows(tree: Tree) -> Rows:
         refresh(forest)
 
     yield row("`cut_many` and `link_many` of 20,000", cut_and_link, targets=targets)
+
+
+def ceiling() -> None:
+    """What the machine gives two threads that share nothing. Shared hosts fall well short of 2x."""
+    tree = random_tree(N)
+
+    def both(threads: int) -> None:
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(lambda _: refresh(DynSLD.from_arrays(*tree)), range(2)))
+
+    runs = [[measure(lambda: None, partial(both, k), 1)[0] for k in (1, 2)] for _ in range(8)]
+    one, two = np.min(runs, axis=0)
+    figures = [duration(one), duration(two), times(one / two)]
+    table(
+        "Two builds with both indexes, on a thread each", ["in turn", "at once", "gain"], [figures]
+    )
 
 
 def random() -> None:
@@ -107,4 +124,4 @@ def others() -> None:
 
 
 if __name__ == "__main__":
-    main(random, euclidean, single, others)
+    main(ceiling, random, euclidean, single, others)

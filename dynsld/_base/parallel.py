@@ -20,7 +20,7 @@ Scheduler = Callable[[Callable[[int], None], int, int], None]
 
 _SUM, _SHIFT = range(2)
 
-_grain = 2048
+_grain = 1024
 _core_limit = core_limit()
 _scheduler: Scheduler | None = None
 
