@@ -18,7 +18,6 @@ cdef class Nodes:
     cdef readonly Node[::1] node
     cdef readonly int64_t[::1] age
     cdef readonly int capacity, used, count
-    cdef int32_t[::1] stack
     cdef int spare
     cdef bint aged
 

@@ -19,7 +19,7 @@ from dynsld._base.memory import Int32Array, Int64Array, column, int32s, int64s, 
 if not cython.compiled:
     from dynsld._base.encodings import node_of
 
-_NO_AGES, _NO_IDS = int64s(0), int32s(0)
+_NO_AGES = int64s(0)
 
 
 class NodeRow(ctypes.Structure):
@@ -49,9 +49,9 @@ class Nodes:
         self.capacity = 0
         self.used = 0  # Every node ever handed out is below this.
         self.count = 0
-        # Free nodes wait in a stack. A forest's is an array, so that lanes can share out a batch.
-        # A path's is chained through ``size[0]``, and takes no room.
-        self.stack, self.spare = _NO_IDS, NONE
+        # Free nodes wait in a stack, kept in ``size[0]``. A path chains it through those nodes. A
+        # forest has no use for sizes, and keeps entry i in row i, so that lanes can share a batch.
+        self.spare = NONE
 
     def room(self) -> int:
         """Return how many nodes `allocate` can give without growth."""
@@ -61,8 +61,7 @@ class Nodes:
         """Move to larger storage; on failure nothing changes."""
         node = table(NodeRow, capacity, self.node)
         if self.aged:
-            stack, age = resized(self.stack, capacity), resized(self.age, capacity)
-            self.stack, self.age = stack, age
+            self.age = resized(self.age, capacity)
         self.node = node
         self.capacity = capacity
         return 0
@@ -80,7 +79,7 @@ class Nodes:
     def unused(self, i: int) -> int:
         """Return the node that a forest would `take` after `i` others."""
         free = self.used - self.count
-        return self.stack[free - 1 - i] if i < free else self.count + i
+        return self.node[free - 1 - i].size[0] if i < free else self.count + i
 
     def taken(self, count: int) -> None:
         """The first so many `unused` nodes are now in use; if negative, so many are stacked."""
@@ -106,13 +105,14 @@ class Nodes:
     def stack_up(self, x: int, i: int) -> None:
         """Free a forest's node as the i-th of a batch, whose size `taken` hears afterwards."""
         self.clear(x, FREE)
-        self.stack[self.used - self.count + i] = x
+        self.node[self.used - self.count + i].size[0] = x
 
     def clear(self, x: int, up: int) -> None:
         self.node[x].up = up
         for side in range(2):
             self.node[x].child[side] = NONE
-            self.node[x].size[side] = 0
+            if not self.aged:
+                self.node[x].size[side] = 0
 
     def lighter(self, x: int, key: int, tie: int) -> bool:
         """Is `x` before ``(key, tie)``? On a path every age is 0, so a `tie` of 1 says yes."""
