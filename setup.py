@@ -43,7 +43,7 @@ if CHECKED:
 LINK_FLAGS = [f"-fsanitize={SANITIZE}"] if SANITIZE else []
 # The facades spend their time in the interpreter's functions. They run no faster at a higher level,
 # and take twice as long to compile.
-FACADES = ("dynsld._api.", "cartesian._")
+FACADES = ("dynsld._api.", "cartesian._tree.", "cartesian._dict.", "cartesian._values.")
 MACROS = {
     # This marks what runs once, at import. GCC knows one way to say so, and Clang the other.
     "CYTHON_SMALL_CODE": '__attribute__((cold, optimize("O0"), optnone))',
@@ -69,6 +69,11 @@ COLD_HELPER = re.compile(
     rb"^static (?=(?:void|int|Py\w+) ?\*? ?__Pyx_(?:AddTraceback|CreateCodeObjectForTraceback"
     rb"|WriteUnraisable|Raise\w+|Import\w*|Export\w+|ApiExport\w+|GetBuiltinName|[GS]etVtable"
     rb"|PyCode_New|check_binary_version)\()",
+    re.MULTILINE,
+)
+# These keep the hint that `MACROS` takes away: our own functions, and the frame of a ``try``.
+HOT_INLINE = re.compile(
+    rb"^static CYTHON_INLINE (?=[\w *]*?(?:__pyx_f_|__Pyx__Exception(?:Save|Reset)\())",
     re.MULTILINE,
 )
 
@@ -162,13 +167,15 @@ def trim(c_file):
     if variables and all(mentions[name] == 1 for name in variables):
         module = re.sub(rb"__Pyx_modinit_[Vv]ariable_import_code\(__pyx_mstate\)", b"0", module)
     code = module + section + COLD_HELPER.sub(b"static CYTHON_SMALL_CODE ", helpers)
+    code = HOT_INLINE.sub(b"static __inline ", code)
     if code != original:
         c_file.write_bytes(code)
 
 
 def forget_other_settings():
     """Remove C files made under other directives or flags, which no time stamp shows."""
-    settings, note = repr((DIRECTIVES, FLAGS, FACADES, COLD_HELPER.pattern)), C_FOLDER / "settings"
+    settings = repr((DIRECTIVES, FLAGS, FACADES, COLD_HELPER.pattern, HOT_INLINE.pattern))
+    note = C_FOLDER / "settings"
     if not note.exists() or note.read_text() != settings:
         shutil.rmtree(C_FOLDER, ignore_errors=True)
         C_FOLDER.mkdir(parents=True)

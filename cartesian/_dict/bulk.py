@@ -54,7 +54,8 @@ def update(pairs: Pairs, keys: Any, values: Any, repeats: str) -> None:
 
 def _check_rising(places: Int64Array) -> None:
     spots = np.where(places < 0, 2 * ~places, 2 * places + 1)
-    if (spots[1:] < spots[:-1] + spots[:-1] % 2).any():
+    earlier = spots[: len(spots) - 1]
+    if (spots[1:] < earlier + earlier % 2).any():
         raise TypeError("the keys compare otherwise with one another than with those that are here")
 
 
