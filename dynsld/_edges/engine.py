@@ -98,7 +98,7 @@ class Engine:
     def find_distinct(self, us: Int32Array, vs: Int32Array) -> Int32Array:
         """Return the edges between some pairs, up to the first that is missing or repeated."""
         if len(us) == 1:
-            e = self.edge_between(us[0], vs[0])
+            e = self.edge_between(int(us[0]), int(vs[0]))
             return np.array([e] * (e >= 0), np.int32)
         return Finding(self.edges, us, vs).distinct()
 
