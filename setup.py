@@ -43,7 +43,11 @@ if CHECKED:
 LINK_FLAGS = [f"-fsanitize={SANITIZE}"] if SANITIZE else []
 # The facades spend their time in the interpreter's functions. They run no faster at a higher level,
 # and take twice as long to compile.
-FACADES = ("dynsld._api.", "cartesian._tree.", "cartesian._dict.", "cartesian._values.")
+FACADES = (
+    "dynsld._api.",
+    *(f"cartesian.{folder}." for folder in ("_tree", "_dict", "_values")),
+    *(f"cartesian.strings.{name}" for name in ("_corpus", "_index", "_node", "_openmp")),
+)
 MACROS = {
     # This marks what runs once, at import. GCC knows one way to say so, and Clang the other.
     "CYTHON_SMALL_CODE": '__attribute__((cold, optimize("O0"), optnone))',
