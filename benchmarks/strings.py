@@ -167,7 +167,7 @@ def library_tokens(count: int) -> list[int]:
 
 def tokens() -> None:
     if find_spec("tokengrams") is None:
-        print("\nThe section on tokens needs its peer: pip install tokengrams")
+        print("\nThe section on tokens needs its peer: pip --python .venv install tokengrams")
         return
     from tokengrams import InMemoryIndex
 

@@ -16,6 +16,7 @@ All that is needed is Python 3.10 or later and a C compiler (for the sanitizers,
 from __future__ import annotations
 
 import hashlib
+import importlib.util
 import os
 import re
 import shutil
@@ -30,6 +31,9 @@ from freshness import PACKAGES, ROOT, is_fresh
 
 ENVIRONMENT = ROOT / ("build/oldest" if sys.argv[1:2] == ["oldest"] else ".venv")
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+BASE_PYTHON = Path(
+    sys.base_prefix, "python.exe" if os.name == "nt" else f"bin/python3.{sys.version_info.minor}"
+)
 # ThreadSanitizer cannot follow a child that is forked while threads exist, or import polars.
 THREADED_TESTS = [
     *("-k", "threads and not fork", "tests/base", "tests/engine", "tests/forest"),
@@ -101,7 +105,7 @@ def is_program(path: Path) -> bool:
 
 
 def create_environment() -> None:
-    if subprocess.call([sys.executable, "-m", "venv", ENVIRONMENT]):
+    if subprocess.call([sys.executable, "-m", "venv", "--without-pip", ENVIRONMENT]):
         PYTHON.unlink(missing_ok=True)  # The next run must not take it for a whole one.
         sys.exit(f"Could not create {ENVIRONMENT}.")
 
@@ -113,13 +117,23 @@ def install(extra: str = "", **variables: str) -> None:
     if note.exists() and note.read_text() == digest and is_fresh():
         return
     print(f"Installing into {ENVIRONMENT}. The first build takes a minute or two.", flush=True)
-    if subprocess.run([PYTHON, "-m", "pip", "--version"], capture_output=True).returncode:
-        python("-m", "ensurepip")  # Other tools make environments without it.
     target = f".[{extra}]" if extra else "."
     # Only when it is verbose does pip pass on what the build prints.
     options = ["--verbose", "--disable-pip-version-check", "--no-compile", "--editable"]
-    python_with_progress("-m", "pip", "install", *options, target, folder=ROOT, **variables)
+    run_with_progress([*pip(), "install", *options, target], ROOT, **variables)
     note.write_text(digest)
+
+
+def pip() -> list[str | Path]:
+    """Return the command for pip. To borrow that of the base interpreter saves seconds."""
+    if importlib.util.find_spec("pip"):
+        return [PYTHON, "-m", "pip"]
+    if BASE_PYTHON.exists():
+        usage = subprocess.run([BASE_PYTHON, "-m", "pip", "--help"], capture_output=True).stdout
+        if b"--python " in usage:
+            return [BASE_PYTHON, "-m", "pip", "--python", PYTHON]
+    python("-m", "ensurepip")
+    return [PYTHON, "-m", "pip"]
 
 
 def test_sanitized(sanitizer: str, arguments: list[str], **variables: str) -> None:
@@ -129,7 +143,7 @@ def test_sanitized(sanitizer: str, arguments: list[str], **variables: str) -> No
     copy_checkout(copy)
     build = {"DYNSLD_SANITIZE": sanitizer, "PYTHONPATH": str(copy)}
     print(f"Building {copy}.", flush=True)
-    python_with_progress("setup.py", "build_ext", "--inplace", folder=copy, **build)
+    run_with_progress([PYTHON, "setup.py", "build_ext", "--inplace"], copy, **build)
     # The sanitizer writes to the descriptor as the process dies: leave that uncaptured.
     python("-m", "pytest", "--capture=sys", *arguments, folder=copy, **build, **variables)
 
@@ -163,11 +177,11 @@ def python(*arguments: str | Path, folder: Path = ROOT, **variables: str) -> Non
     check(subprocess.call([PYTHON, *arguments], cwd=folder, env=os.environ | variables))
 
 
-def python_with_progress(*arguments: str, folder: Path = ROOT, **variables: str) -> None:
-    """Like `python`, but show only the steps of the build, and the whole output if it fails."""
+def run_with_progress(command: list[str | Path], folder: Path, **variables: str) -> None:
+    """Run a build and show only its steps. If it fails, show the whole output and exit."""
     lines = []
     with subprocess.Popen(
-        [PYTHON, *arguments],
+        command,
         cwd=folder,
         env=os.environ | variables | {"PYTHONUNBUFFERED": "1"},
         stdout=subprocess.PIPE,
