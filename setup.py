@@ -9,11 +9,9 @@ import gc
 import itertools
 import logging
 import os
-import re
 import shutil
 import subprocess
 import sys
-from collections import Counter
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -21,6 +19,7 @@ from setuptools.command.build_ext import build_ext
 
 sys.path.insert(0, str(Path(__file__).resolve().parent / "scripts"))
 import freshness
+import trimming
 from freshness import SANITIZE
 
 # One copy of Cython's memoryview support serves all modules.
@@ -36,21 +35,28 @@ DIRECTIVES = {
     "initializedcheck": CHECKED,
     "cdivision": True,
     "auto_pickle": False,
+    "binding": False,
     "emit_code_comments": bool(SANITIZE),
 }
 if CHECKED:
     DIRECTIVES["show_performance_hints"] = False  # Each bounds check would earn one.
+# The first line of a module with public functions. It gives them signatures, at a cost in code.
+PUBLIC_MARK = b"# cython: binding=True"
 LINK_FLAGS = [f"-fsanitize={SANITIZE}"] if SANITIZE else []
 # The facades spend their time in the interpreter's functions. They run no faster at a higher level,
 # and take twice as long to compile.
 FACADES = (
+    SHARED,
     "dynsld._api.",
+    "dynsld._data.inputs",
     *(f"cartesian.{folder}." for folder in ("_tree", "_dict", "_values")),
-    *(f"cartesian.strings.{name}" for name in ("_corpus", "_index", "_node", "_openmp")),
+    *(f"cartesian.strings.{name}" for name in ("_core", "_corpus", "_index", "_node", "_openmp")),
 )
 MACROS = {
     # This marks what runs once, at import. GCC knows one way to say so, and Clang the other.
     "CYTHON_SMALL_CODE": '__attribute__((cold, optimize("O0"), optnone))',
+    # This marks private functions that are not hot. It halves GCC's time for them.
+    "LIGHT_CODE": '__attribute__((optimize("Og", "wrapv", "no-strict-aliasing")))',
     # The compiler chooses what to inline. Cython's hints on its helpers cost a fifth of the build.
     "CYTHON_INLINE": "__attribute__((unused))",
     # Each of these adds code, to every module or to every call, for no speed that shows.
@@ -68,18 +74,6 @@ FLAGS = [
     *(f"-D{name}={value}" for name, value in MACROS.items()),
     *(f"-Wno-{name}" for name in QUIET),
 ]
-# Cython copies these helpers into each module. They run only at import or after an error.
-COLD_HELPER = re.compile(
-    rb"^static (?=(?:void|int|Py\w+) ?\*? ?__Pyx_(?:AddTraceback|CreateCodeObjectForTraceback"
-    rb"|WriteUnraisable|Raise\w+|Import\w*|Export\w+|ApiExport\w+|GetBuiltinName|[GS]etVtable"
-    rb"|PyCode_New|check_binary_version)\()",
-    re.MULTILINE,
-)
-# These keep the hint that `MACROS` takes away: our own functions, and the frame of a ``try``.
-HOT_INLINE = re.compile(
-    rb"^static CYTHON_INLINE (?=[\w *]*?(?:__pyx_f_|__Pyx__Exception(?:Save|Reset)\())",
-    re.MULTILINE,
-)
 
 
 class BuildExtensions(build_ext):
@@ -151,7 +145,8 @@ class BuildExtensions(build_ext):
     def build_extension(self, extension):
         progress = f"[{next(self.started)}/{len(self.extensions)}] Compiling {extension.name}"
         self.announce(progress, logging.INFO)
-        trim(Path(extension.sources[0]))
+        if self.compiler.compiler_type != "msvc":
+            trimming.trim(Path(extension.sources[0]), is_private(extension))
         super().build_extension(extension)
 
     def copy_extensions_to_source(self):
@@ -161,24 +156,16 @@ class BuildExtensions(build_ext):
         super().copy_extensions_to_source()
 
 
-def trim(c_file):
-    """Spare the compiler work on Cython's boilerplate. What is not recognized stays as it is."""
-    original = c_file.read_bytes()
-    module, section, helpers = original.partition(b"Code section: utility_code_def")
-    # A module imports every variable of every header that it sees, and as a rule reads none.
-    variables = re.findall(rb"#define (\w+) \(\*__pyx_vp_", module)
-    mentions = Counter(re.findall(rb"__pyx_v_\w+", module))
-    if variables and all(mentions[name] == 1 for name in variables):
-        module = re.sub(rb"__Pyx_modinit_[Vv]ariable_import_code\(__pyx_mstate\)", b"0", module)
-    code = module + section + COLD_HELPER.sub(b"static CYTHON_SMALL_CODE ", helpers)
-    code = HOT_INLINE.sub(b"static __inline ", code)
-    if code != original:
-        c_file.write_bytes(code)
+def is_private(extension):
+    """Return whether a module is one of ours in which users call nothing."""
+    source = Path(*extension.name.split(".")).with_suffix(".py")
+    return source.exists() and not source.read_bytes().startswith(PUBLIC_MARK)
 
 
 def forget_other_settings():
     """Remove C files made under other directives or flags, which no time stamp shows."""
-    settings = repr((DIRECTIVES, FLAGS, FACADES, COLD_HELPER.pattern, HOT_INLINE.pattern))
+    trims = Path(trimming.__file__).read_bytes()
+    settings = repr((DIRECTIVES, FLAGS, FACADES, trims))
     note = C_FOLDER / "settings"
     if not note.exists() or note.read_text() != settings:
         shutil.rmtree(C_FOLDER, ignore_errors=True)
@@ -210,6 +197,7 @@ def extensions():
     return [Extension(name, [path.as_posix()]) for name, path in sources.items()]
 
 
-# Where processes are spawned, Cython's workers import this file.
+# Where processes are spawned, Cython's workers may import this file, or may not. So they can be
+# told nothing through Cython's global options.
 if __name__ == "__main__":
     setup(ext_modules=extensions(), cmdclass={"build_ext": BuildExtensions})

@@ -1,3 +1,4 @@
+# cython: binding=True
 """What the min and max mappings share: all of `dict`, and the order of a `SortedDict`."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# cython: binding=True
 """The public mappings. They differ in their names alone; `Pairs` does the work."""
 
 from __future__ import annotations

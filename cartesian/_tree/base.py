@@ -1,3 +1,4 @@
+# cython: binding=True
 """What min and max trees share: a list with batches, handles and pictures.
 
 The methods here name and document the calls. `edits` and `queries` do the work on a `Store`.

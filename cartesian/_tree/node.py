@@ -1,3 +1,4 @@
+# cython: binding=True
 """Handles on the nodes of a tree."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# cython: binding=True
 """The public trees. They differ in their names alone; `queries` does the work."""
 
 from __future__ import annotations

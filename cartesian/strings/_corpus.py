@@ -1,3 +1,4 @@
+# cython: binding=True
 """The public face of a corpus: a mapping of documents, with one index over all."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# cython: binding=True
 """The public face of the suffix index: it checks arguments and converts results."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# cython: binding=True
 """Handles on the nodes of the suffix tree."""
 
 from __future__ import annotations

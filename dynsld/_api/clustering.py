@@ -1,3 +1,4 @@
+# cython: binding=True
 """The public calls that all containers share. Each hands its work to the container's `Core`.
 
 A call holds the core in a ``with`` block. The quickest calls spell that block out as ``try`` and

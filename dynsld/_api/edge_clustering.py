@@ -1,3 +1,4 @@
+# cython: binding=True
 """The public calls of the containers whose edges the user gives: forests and graphs."""
 
 from __future__ import annotations

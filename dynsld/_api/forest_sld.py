@@ -1,3 +1,4 @@
+# cython: binding=True
 """`DynSLD`: the dendrogram of a forest."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# cython: binding=True
 """`GraphSLD`: the dendrogram of any weighted graph."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# cython: binding=True
 """`ClusterTracker`: ids for the clusters at one threshold, which outlast updates."""
 
 from __future__ import annotations

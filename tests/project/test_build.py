@@ -8,7 +8,14 @@ import sys
 import freshness
 import pytest
 
-COPIED = ("LICENSE", "pyproject.toml", "setup.py", "scripts/freshness.py", "tests/conftest.py")
+COPIED = (
+    "LICENSE",
+    "pyproject.toml",
+    "setup.py",
+    "scripts/freshness.py",
+    "scripts/trimming.py",
+    "tests/conftest.py",
+)
 PROBE = """
 import ctypes
 
@@ -35,9 +42,12 @@ def version():
 
 def limit():
     return LIMIT
+
+def unbox(box):
+    return box.content()
 """
 PROBE_HEADER = """
-from dynsld.kinds cimport LIMIT, number_t
+from dynsld.kinds cimport LIMIT, Box, number_t
 
 cdef class Probe:
     cdef unsigned char[::1] cells
@@ -45,13 +55,34 @@ cdef class Probe:
     cdef int read(self, int index) noexcept nogil
 
 cpdef halve(number_t number)
+cpdef unbox(Box box)
+"""
+KINDS = """
+LIMIT = 7
+
+class Box:
+    def content(self):
+        return 5
+
+class Idle:
+    pass
+"""
+KINDS_HEADER = """
+ctypedef long long number_t
+cdef int LIMIT
+
+cdef class Box:
+    cdef int content(self)
+
+cdef class Idle:
+    pass
 """
 FILES = {
     "README.md": "",
     "dynsld/__init__.py": "__version__ = '0'",
     "dynsld/_base/__init__.py": "",
-    "dynsld/kinds.py": "LIMIT = 7",
-    "dynsld/kinds.pxd": "ctypedef long long number_t\ncdef int LIMIT\n",
+    "dynsld/kinds.py": KINDS,
+    "dynsld/kinds.pxd": KINDS_HEADER,
     "dynsld/probe.py": PROBE,
     "dynsld/probe.pxd": PROBE_HEADER,
 }
@@ -76,8 +107,8 @@ def project(built, tmp_path):
 
 
 def run_test(root, statement, *options):
-    """Run plain pytest on one test, which has `probe` in scope."""
-    test = f"import pytest\nfrom dynsld import probe\ndef test():\n    {statement}\n"
+    """Run plain pytest on one test, which has `kinds` and `probe` in scope."""
+    test = f"import pytest\nfrom dynsld import kinds, probe\ndef test():\n    {statement}\n"
     (root / "tests/test_one.py").write_text(test)
     command = [sys.executable, "-B", "-m", "pytest", "--capture=sys", *options]
     return subprocess.run(
@@ -112,6 +143,14 @@ def test_a_changed_header_rebuilds_its_dependents(project):
 
 def test_a_module_can_read_a_variable_of_another_header(built):
     assert_passes(built, "assert probe.limit() == 7")
+
+
+def test_a_module_imports_only_the_classes_that_it_uses(built):
+    assert_passes(built, "assert probe.unbox(kinds.Box()) == 5")
+    assert_passes(built, "pytest.raises(TypeError, probe.unbox, kinds.Idle())")
+    code = (built / "build/cython/dynsld/probe.c").read_text()
+    assert '"dynsld.kinds", "Box"' in code
+    assert ('"dynsld.kinds", "Idle"' in code) == (sys.platform == "win32")
 
 
 def test_a_binary_goes_with_its_header(project):
