@@ -6,6 +6,7 @@ The *kind* of a text is the type in which it comes back: `str`, `bytes`, or `tup
 from __future__ import annotations
 
 import array
+import codecs
 import operator
 from collections.abc import Iterable
 from numbers import Real
@@ -19,6 +20,8 @@ from dynsld._base.memory import Int64Array
 from dynsld._base.messages import at, show
 from dynsld._data import check_length, is_array, read_column, unwrapped
 
+# Looked up now: a fork while another thread imports the codec would hang the child.
+_UTF_32 = codecs.lookup("utf-32-le")
 _BYTES_LIKE = (bytes, bytearray, memoryview)
 _TOKEN_LISTS = (list, tuple, range, array.array)
 _PLAIN = frozenset({str, bytes, int, list, tuple, np.ndarray})
@@ -69,7 +72,7 @@ def encode(text: Any, kind: type[Any], name: str) -> Int64Array:
     """Return a new array of the codes of the argument called `name`, which must be of a `kind`."""
     text = unboxed(text)
     if kind is str and isinstance(text, str):
-        return np.frombuffer(str.encode(text, "utf-32-le", "surrogatepass"), "<i4").astype(np.int64)
+        return np.frombuffer(_UTF_32.encode(text, "surrogatepass")[0], "<i4").astype(np.int64)
     if kind is bytes and isinstance(text, _BYTES_LIKE):
         return np.frombuffer(memoryview(text).tobytes(), np.uint8).astype(np.int64)
     if kind is not tuple or not _holds_tokens(text):
@@ -84,7 +87,7 @@ def encode(text: Any, kind: type[Any], name: str) -> Int64Array:
 def decode(codes: Int64Array, kind: type[Any]) -> Any:
     """Invert `encode`."""
     if kind is str:
-        return codes.astype("<i4").tobytes().decode("utf-32-le", "surrogatepass")
+        return _UTF_32.decode(codes.astype("<i4").tobytes(), "surrogatepass")[0]
     return codes.astype(np.uint8).tobytes() if kind is bytes else tuple(codes.tolist())
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping, Sized
-from importlib import import_module
 from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
@@ -129,7 +128,8 @@ def native(source: Any) -> Any:
         if hasattr(kind, "__array__") and not hasattr(kind, "columns"):
             return source
         raise TypeError(f"reading a {kind.__name__} needs pyarrow: pip install pyarrow")
-    arrow = import_module("pyarrow")
+    import pyarrow as arrow
+
     is_stream = hasattr(kind, "__arrow_c_stream__")
     array = arrow.chunked_array(source) if is_stream else arrow.array(source)
     if not arrow.types.is_struct(array.type):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -153,10 +152,11 @@ def kd_tree(points: FloatArray, leaf_size: int) -> Any:
 def scipy_spatial() -> Any:
     """Import the module, or say how to get it."""
     try:
-        return import_module("scipy.spatial")
+        import scipy.spatial  # On Python 3.10, `import_module` can swallow a Ctrl-C each time.
     except ImportError as error:
         message = "PointSLD needs SciPy, which is the extra 'points': run `pip install scipy`"
         raise ImportError(message, name="scipy") from error
+    return scipy.spatial
 
 
 def _directions(points: FloatArray) -> FloatArray:
