@@ -229,18 +229,19 @@ class Core:
         self.engine.set_key(e, key)
         return self.commit(0, rises, None)
 
-    def revise(self, gone: Int32Array, us: Int32Array, vs: Int32Array, keys: Int64Array) -> int:
-        """In a graph, remove some slots and give some pairs their keys, as `Graph.revise` does."""
-        graph: Graph = self.engine  # type: ignore[assignment]
-        names = {slot: self.table.name(slot) for slot in gone.tolist()}
-        rises = graph.revise(gone, (us, vs, keys, self.expect(len(keys))))
-        return self.commit(len(keys), rises, names)
+    def revise(
+        self, gone: Int32Array, us: Int32Array, vs: Int32Array, keys: Int64Array, whole: bool
+    ) -> int:
+        """In a graph, remove some slots and give some pairs their keys, as `Graph.revise` does.
 
-    def renew(self, gone: Int32Array, us: Int32Array, vs: Int32Array, keys: Int64Array) -> int:
-        """The same where the pairs are all the edges that are to be, as `Graph.renew` has it."""
+        If `whole`, the pairs are all the edges that are to be.
+        """
         graph: Graph = self.engine  # type: ignore[assignment]
         names = {slot: self.table.name(slot) for slot in gone.tolist()}
-        graph.renew((us, vs, keys, self.expect(len(keys))))
+        pairs = us, vs, keys, self.expect(len(keys))
+        if not whole:
+            return self.commit(len(keys), graph.revise(gone, pairs), names)
+        graph.renew(pairs)
         return self.commit(len(keys), True, names)
 
     def split_vertex(self, v: object, new: object, neighbors: Column, weight: object) -> int:

@@ -1,3 +1,4 @@
+# cython: binding=True
 """`PointSLD`: the dendrogram of points that come and go.
 
 The core's cargo is a `Cloud`, which works out the edges that an update changes. The core's graph
@@ -359,10 +360,7 @@ def _revise(
             gone, (us, vs, keys) = slots, cloud.take(slots)
         else:
             gone, (us, vs, keys) = slots[:0], cloud.put(slots, rows, held, workers)
-        if cloud is core.cargo:
-            core.revise(gone, us, vs, keys)
-        else:
-            core.renew(gone, us, vs, keys)
+        core.revise(gone, us, vs, keys, cloud is not core.cargo)
         core.cargo, done = cloud, True
     finally:
         cloud.close(done)

@@ -1,5 +1,5 @@
 # The inline twins of encodings.py, which documents them.
-from libc.stdint cimport int64_t
+from libc.stdint cimport INT64_MAX, int64_t
 
 cdef enum:
     WIDTH = 32
@@ -48,6 +48,12 @@ cdef inline int page_of(int place) noexcept nogil:
 
 cdef inline int slot_of(int place) noexcept nogil:
     return place & (WIDTH - 1)
+
+cdef inline int64_t magnitude_of(int64_t bits) noexcept nogil:
+    return bits & INT64_MAX
+
+cdef inline int64_t key_of(int64_t bits) noexcept nogil:
+    return (magnitude_of(bits) ^ bits >> 63) - (bits >> 63)
 
 cdef inline int64_t blended(int64_t first, int64_t second) noexcept nogil:
     return first * 0x5851F42D + second * 0x7FEB352D

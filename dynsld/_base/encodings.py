@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 _Ids = TypeVar("_Ids", int, NDArray[np.int32], NDArray[np.int64])
 
 WIDTH = 32
+INT64_MAX = 2**63 - 1
 
 
 def port_of(node: _Ids, side: int) -> _Ids:
@@ -91,6 +92,16 @@ def page_of(place: _Ids) -> _Ids:
 def slot_of(place: _Ids) -> _Ids:
     """Return which slot of its page a place is."""
     return place & (WIDTH - 1)
+
+
+def magnitude_of(bits: int) -> int:
+    """Return the bits of a float without its sign."""
+    return bits & INT64_MAX
+
+
+def key_of(bits: int) -> int:
+    """Return the key of a float, from its bits as an int64. Both zeros have the key 0."""
+    return (magnitude_of(bits) ^ bits >> 63) - (bits >> 63)
 
 
 def blended(first: int, second: int) -> int:

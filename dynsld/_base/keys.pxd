@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-cdef int64_t _MAGNITUDE
+from dynsld._base.encodings cimport key_of
 
 
 @cython.final

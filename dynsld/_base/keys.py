@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import cython
 import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.memory import Int64Array
 
-_MAGNITUDE = 2**63 - 1
+if not cython.compiled:
+    from dynsld._base.encodings import key_of
 
 
 class FloatCodec:
@@ -21,8 +23,7 @@ class FloatCodec:
     def key(self, value: float) -> int:
         """Return the key of a float that is not NaN. Both zeros have the key 0."""
         self.real[0] = value
-        bits = self.bits[0]
-        return bits if bits >= 0 else -(bits & _MAGNITUDE)
+        return key_of(self.bits[0])
 
     def value(self, key: int) -> float:
         """Return the float that has this key."""
@@ -35,8 +36,7 @@ def float_keys(values: NDArray[np.float64]) -> Int64Array:
     keys = values.view(np.int64).copy()
     key = keys.data
     for i in range(len(key)):
-        sign = key[i] >> 63
-        key[i] = ((key[i] & _MAGNITUDE) ^ sign) - sign
+        key[i] = key_of(key[i])
     return keys
 
 

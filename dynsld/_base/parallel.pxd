@@ -63,7 +63,7 @@ cdef extern from *:
     bint atomic_replace "sld_replace_at"(
         int32_t[::1] words, int64_t i, int old, int x) noexcept nogil
 
-cdef int MAX_LANES, _SUM, _SHIFT
+cdef int MAX_LANES, NONE, _SUM, _SHIFT
 cdef int64_t _grain
 cdef int _core_limit
 cdef object _scheduler
@@ -89,6 +89,13 @@ cdef class Scan(Job):
     cdef int run(self) noexcept
 
 
+@cython.final
+cdef class _Padding(Job):
+    cdef int32_t[::1] old, longer
+
+
+@cython.locals(padding=_Padding)
+cdef int32_t[::1] padded(int32_t[::1] old, int count, int workers)
 cdef void _run_lane(Job job, int phase, int64_t count, int lane, int lanes) noexcept nogil
 cdef void _schedule(Job job, int phase, int64_t count, int lanes) noexcept with gil
 

@@ -9,7 +9,7 @@ from functools import partial
 
 import cython
 
-from dynsld._base.constants import MAX_LANES
+from dynsld._base.constants import MAX_LANES, NONE
 from dynsld._base.cores import core_limit
 from dynsld._base.memory import scratch
 
@@ -118,6 +118,23 @@ class Scan(Job):
             if phase == _SHIFT:
                 self.value[i] = total - self.value[i]
         self.tally[lane] = total
+
+
+class _Padding(Job):
+    def __init__(self, old: memoryview, count: int, workers: int) -> None:
+        Job.__init__(self, workers)
+        self.old, self.longer = old, scratch(count)
+
+    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        for i in range(start, stop):
+            self.longer[i] = self.old[i] if i < len(self.old) else NONE
+
+
+def padded(old: memoryview, count: int, workers: int) -> memoryview:
+    """Return a longer copy of some ids, padded with NONE. Lanes share the cost of fresh pages."""
+    padding = _Padding(old, count, workers)
+    padding.spread(0, count, padding.lanes(count >> 4))
+    return padding.longer
 
 
 def thread_count(workers: int) -> int:

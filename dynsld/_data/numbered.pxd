@@ -1,10 +1,11 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from dynsld._base.encodings cimport key_of, magnitude_of
 from dynsld._base.parallel cimport Job
 
 cdef int MAX_VERTICES
-cdef int64_t _MAGNITUDE, _INFINITY
+cdef int64_t _INFINITY
 
 
 @cython.locals(copy=_Copy)

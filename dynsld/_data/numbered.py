@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import cython
 import numpy as np
 
 from dynsld._base.constants import MAX_VERTICES
@@ -11,7 +12,9 @@ from dynsld._base.memory import Int32Array, Int64Array, scratch
 from dynsld._base.parallel import Job
 from dynsld._data import inputs
 
-_MAGNITUDE = 2**63 - 1
+if not cython.compiled:
+    from dynsld._base.encodings import key_of, magnitude_of
+
 _INFINITY = 0x7FF << 52  # The bits of a NaN are more.
 
 
@@ -61,7 +64,7 @@ class _Copy(Job):
         for i in range(start, stop):
             u, v, bits = self.u[i], self.v[i], self.bits[i]
             self.a[i], self.b[i] = u & (MAX_VERTICES - 1), v & (MAX_VERTICES - 1)
-            sound &= (self.a[i] == u) & (self.b[i] == v) & (bits & _MAGNITUDE <= _INFINITY)
+            sound &= (self.a[i] == u) & (self.b[i] == v) & (magnitude_of(bits) <= _INFINITY)
             highest = max(highest, self.a[i], self.b[i])
-            self.key[i] = bits if bits >= 0 else -(bits & _MAGNITUDE)  # As `FloatCodec.key`.
+            self.key[i] = key_of(bits)
         return (highest if sound else MAX_VERTICES) + 1

@@ -54,8 +54,8 @@ class Rewiring(Job):
             # A leaf, or the place above a root, has no row. The other end stands in for it.
             child, parent = self.child[start + i], node_of(self.port[start + i])
             at = self.first_note + 2 * (self.tally[lane] + i)
-            self.index.contraction.notes[at] = child if child >= 0 else parent
-            self.index.contraction.notes[at + 1] = parent if parent >= 0 else child
+            self.index.write_note(at, child if child >= 0 else parent)
+            self.index.write_note(at + 1, parent if parent >= 0 else child)
 
     def write(self, start: int, stop: int) -> int:
         """Write a range, move the pairs that changed a node to its front, and return their end."""

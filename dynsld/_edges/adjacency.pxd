@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t
 
 from dynsld._base.encodings cimport blended, node_of, port_of, scrambled, side_of
-from dynsld._base.parallel cimport Job, prefetch
+from dynsld._base.parallel cimport padded, prefetch
 
 cdef int NONE
 
@@ -24,8 +24,6 @@ cdef class Adjacency:
     @cython.locals(edge=Edge[::1])
     cpdef int grow(self, int capacity) except -1
     cpdef int grow_vertices(self, int count) except -1
-    @cython.locals(padding=_Padding)
-    cdef int32_t[::1] padded(self, int32_t[::1] old, int count)
     cpdef int vertex(self, int port) noexcept nogil
     cdef int following(self, int port) noexcept nogil
     cdef int preceding(self, int port) noexcept nogil
@@ -47,8 +45,3 @@ cdef class Adjacency:
     cdef int hash(self, int u, int v) noexcept nogil
     cdef void file(self, int e) noexcept nogil
     cdef void unfile(self, int e) noexcept nogil
-
-
-@cython.final
-cdef class _Padding(Job):
-    cdef int32_t[::1] old, longer

@@ -13,11 +13,11 @@ import numpy as np
 
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, column, int32s, roomier, scratch, table
-from dynsld._base.parallel import Job
 
 if not cython.compiled:
     from dynsld._base.encodings import blended, node_of, port_of, scrambled, side_of
     from dynsld._base.memory import prefetch
+    from dynsld._base.parallel import padded
 
 
 class EdgeRow(ctypes.Structure):
@@ -53,7 +53,7 @@ class Adjacency:
             return 0
         edge = table(EdgeRow, capacity, self.edge)
         if capacity > len(self.bucket):
-            self.bucket = self.padded(self.bucket[:0], 1 << int(capacity - 1).bit_length())
+            self.bucket = padded(self.bucket[:0], 1 << int(capacity - 1).bit_length(), self.workers)
             for e in range(known):
                 if edge[e].live:
                     self.file(e)
@@ -64,14 +64,9 @@ class Adjacency:
     def grow_vertices(self, count: int) -> int:
         """Make room for vertex ids below `count`."""
         if count > len(self.first):
-            self.first = self.padded(self.first, roomier(count) if len(self.first) else count)
+            room = roomier(count) if len(self.first) else count
+            self.first = padded(self.first, room, self.workers)
         return 0
-
-    def padded(self, old: memoryview, count: int) -> memoryview:
-        """Return a longer copy of an array, padded with NONE."""
-        padding = _Padding(old, count, self.workers)
-        padding.spread(0, count, padding.lanes(count >> 4))
-        return padding.longer
 
     def vertex(self, port: int) -> int:
         """Return the vertex at a port."""
@@ -202,15 +197,3 @@ class Adjacency:
         while self.edge[before].chain != e:
             before = self.edge[before].chain
         self.edge[before].chain = self.edge[e].chain
-
-
-class _Padding(Job):
-    """The first writes to fresh pages are dear, so lanes share them."""
-
-    def __init__(self, old: memoryview, count: int, workers: int) -> None:
-        Job.__init__(self, workers)
-        self.old, self.longer = old, scratch(count)
-
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        for i in range(start, stop):
-            self.longer[i] = self.old[i] if i < len(self.old) else NONE

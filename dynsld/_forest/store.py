@@ -21,6 +21,7 @@ from dynsld._forest.ledger import Ledger
 if not cython.compiled:
     from dynsld._base.encodings import leaf_of, node_of, opposite, port_of, side_of, vertex_of
     from dynsld._base.memory import prefetch
+    from dynsld._base.parallel import padded
 
 
 class ForestStore:
@@ -48,7 +49,7 @@ class ForestStore:
             first = self.edges.first
             self.edges.grow_vertices(count)
             try:
-                self.tree.leaf = self.edges.padded(self.tree.leaf, len(self.edges.first))
+                self.tree.leaf = padded(self.tree.leaf, len(self.edges.first), self.edges.workers)
             except BaseException:
                 self.edges.first = first  # The two arrays are always of one length.
                 raise

@@ -160,8 +160,8 @@ class Graph(Engine):
         trees.load([pairs])
         intake.run_beside(trees)
         chosen = np.flatnonzero(trees.chosen())
-        for i in chosen.tolist():
-            store.promote(intake.added[i])
+        for edge in np.asarray(intake.added)[chosen].tolist():
+            store.promote(edge)
         entering = us[chosen], vs[chosen], keys[chosen], ages[chosen]
         self.forest.exchange(self.forest.edges.live_edges(), entering)
         self.nodes, self.edges, self.store, self.search = store.nodes, store.edges, store, search

@@ -1,10 +1,10 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from dynsld._base.encodings cimport blended, scrambled
+from dynsld._base.encodings cimport blended, magnitude_of, scrambled
 
 cdef int NONE
-cdef int64_t _LOW_31, _MAGNITUDE
+cdef int64_t _LOW_31
 
 
 @cython.final

@@ -14,10 +14,9 @@ from dynsld._base.floats import FloatArray, floats_of
 from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, resized, roomier, uint8s
 
 if not cython.compiled:
-    from dynsld._base.encodings import blended, scrambled
+    from dynsld._base.encodings import blended, magnitude_of, scrambled
 
 _LOW_31 = 2**31 - 1
-_MAGNITUDE = 2**63 - 1
 
 
 class Sites:
@@ -78,7 +77,7 @@ def digests(points: FloatArray, blocks: int) -> Int64Array:
         start, state = i // blocks * width, i % blocks
         k = state
         while k < width:
-            bits = word[start + k] if word[start + k] & _MAGNITUDE else 0  # -0.0 equals 0.0.
+            bits = word[start + k] if magnitude_of(word[start + k]) else 0  # -0.0 equals 0.0.
             mixed = blended((state ^ bits) & _LOW_31, bits >> 31 & _LOW_31) + (bits >> 62)
             state = scrambled(mixed) & _LOW_31
             k += blocks

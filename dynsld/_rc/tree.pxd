@@ -27,6 +27,7 @@ cdef class RCTree(Job):
     cdef int allocate(self, int size) except -1
     cdef void touch(self, int v) noexcept nogil
     cdef int reserve_notes(self, int64_t count) noexcept nogil
+    cdef void write_note(self, int at, int v) noexcept nogil
     cdef bint fresh(self) noexcept nogil
     cdef bint swamped(self) noexcept nogil
     cdef void invalidate(self) noexcept nogil

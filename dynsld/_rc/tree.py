@@ -72,9 +72,13 @@ class RCTree(Job):
             prefetch(self.cluster[v].up)
 
     def reserve_notes(self, count: int) -> int:
-        """Return where the caller must write so many touches into `notes`; NONE if it need not."""
+        """Return where the caller must `write_note` so many times; NONE if it need not."""
         at, self.pending = self.pending, min(self.pending + count, self.room)
         return NONE if self.swamped() else at
+
+    def write_note(self, at: int, v: int) -> None:
+        """`touch`, in a reserved place. Lanes may call this at once."""
+        self.contraction.notes[at] = v
 
     def fresh(self) -> bool:
         """Does the tree describe the forest as it is?"""

@@ -20,7 +20,7 @@ def revise(graph, gone, weights):
     keys[[weight is None for weight in weights.values()]] = HEAVIEST
     with core:
         ends = np.array([[*map(core.place, pair)] for pair in weights], np.int32).reshape(-1, 2)
-        core.revise(np.array([*map(core.place, gone)], np.int32), *ends.T.copy(), keys)
+        core.revise(np.array([*map(core.place, gone)], np.int32), *ends.T.copy(), keys, False)
 
 
 @pytest.mark.parametrize("size", [3, 12, 250])

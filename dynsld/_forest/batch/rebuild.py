@@ -94,8 +94,7 @@ class Rebuild(Job):
         self.arrivals.touch()
         if store.index.swamped():
             store.index.invalidate()
-        for rank in range(0 if store.tree.journal is None else count):
-            store.tree.unhook(self.id[rank])
+        store.tree.journal_all(self.id)
         self.spread(_WRITE, count, self.lanes(count))
         store.tree.changes += 2 * count
         if self.entering:

@@ -48,8 +48,7 @@ class Roster(Job):
 
     def release(self) -> None:
         """Free their nodes, so that the last is the first to be used again."""
-        for i in range(0 if self.store.tree.journal is None else len(self.id)):
-            self.store.tree.unhook(self.id[i])
+        self.store.tree.journal_all(self.id)
         self.first_note = self.store.rental.index.reserve_notes(len(self.id))
         self.spread(_RELEASE, len(self.id), self.lanes(2 * len(self.id)))
         self.store.nodes.taken(-len(self.id))
@@ -65,13 +64,13 @@ class Roster(Job):
                 prefetch(self.store.tree.node[soon].up)
                 self.store.nodes.stack_up(self.id[i], i)
                 if self.first_note != NONE:
-                    self.store.rental.index.contraction.notes[self.first_note + i] = self.id[i]
+                    self.store.rental.index.write_note(self.first_note + i, self.id[i])
 
     def note_around(self, port: int, at: int) -> None:
         before, after = self.store.edges.preceding(port), self.store.edges.following(port)
-        self.store.index.contraction.notes[at] = port
-        self.store.index.contraction.notes[at + 1] = port if before == NONE else before
-        self.store.index.contraction.notes[at + 2] = port if after == NONE else after
+        self.store.index.write_note(at, port)
+        self.store.index.write_note(at + 1, port if before == NONE else before)
+        self.store.index.write_note(at + 2, port if after == NONE else after)
 
 
 class Arrivals(Job):
