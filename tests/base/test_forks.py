@@ -19,10 +19,14 @@ def in_a_child(task):
 """
 
 
-def test_a_child_sorts_suffixes_and_openmp_keeps_its_settings():
+@pytest.fixture
+def openmp():
     pydivsufsort = pytest.importorskip("pydivsufsort")
     if not hasattr(pydivsufsort.dll.libdivsufsort, "omp_get_max_threads"):
         pytest.skip("this pydivsufsort has no OpenMP")
+
+
+def test_a_child_sorts_suffixes_and_openmp_keeps_its_settings(openmp):
     program = """
 import pickle, pydivsufsort
 from cartesian.strings import SuffixIndex
@@ -33,6 +37,20 @@ in_a_child(lambda: len(pydivsufsort.divsufsort(b"banana")) == 6)  # We have left
 
 pydivsufsort.divsufsort(b"banana" * 50)  # Now the user has one.
 in_a_child(lambda: SuffixIndex("banana").count("a") == 3)
+print(pydivsufsort.dll.libdivsufsort.omp_get_max_threads(), os.environ["OMP_NUM_THREADS"])
+"""
+    assert run_program(IN_A_CHILD + program) == "3 3"
+
+
+# NumPy allocates without the GIL, and a child inherits the sanitizer's allocator locked.
+@pytest.mark.no_sanitize
+def test_a_child_sorts_suffixes_though_another_thread_was_sorting(openmp):
+    program = """
+import pydivsufsort
+from cartesian.strings import SuffixIndex
+
+SuffixIndex(b"banana")  # The thread is the first to index a str.
+pydivsufsort.divsufsort(b"banana" * 50)
 
 def sort_for_ever():
     while True:
