@@ -65,9 +65,10 @@ def sanitize(arguments: list[str]) -> None:
 
 
 def races(arguments: list[str]) -> None:
+    names_tests = any(argument.startswith(("tests", "./tests")) for argument in arguments)
     test_sanitized(
         "thread",
-        arguments or THREADED_TESTS,
+        arguments if names_tests else [*THREADED_TESTS, *arguments],
         LD_PRELOAD=compiler_libraries("libtsan.so", "libstdc++.so.6"),
         TSAN_OPTIONS="halt_on_error=1:allocator_may_return_null=1",
         OPENBLAS_NUM_THREADS="1",
