@@ -32,10 +32,7 @@ class Rewiring(Job):
 
         This cannot fail, and it overwrites both arrays.
         """
-        if self.tree.journal is not None:
-            for i in range(count):
-                if children[i] >= 0:
-                    self.tree.journal.note(children[i], node_of(self.tree.node[children[i]].up))
+        self.tree.journal_all(children, count)
         self.child, self.port = children, ports
         lanes = self.lanes(count)
         self.fork(_WRITE, count, lanes)

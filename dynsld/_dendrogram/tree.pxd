@@ -28,7 +28,7 @@ cdef class Dendrogram:
     cpdef int resume(self) except -1
     cdef void attach(self, int child, int port) noexcept nogil
     cdef inline void unhook(self, int x) noexcept nogil
-    cdef void journal_all(self, int32_t[::1] nodes) noexcept nogil
+    cdef void journal_all(self, int32_t[::1] nodes, int count) noexcept nogil
     cdef void release(self, int x) noexcept nogil
     cdef int child_in(self, int port) noexcept nogil
     cdef int total(self, int x) noexcept nogil

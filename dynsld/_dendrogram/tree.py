@@ -82,11 +82,12 @@ class Dendrogram:
             self.journal.note(x, node_of(self.node[x].up))
         self.search.touch(x)
 
-    def journal_all(self, nodes: memoryview) -> None:
-        """Tell the journal that some nodes may move. The caller tells the index."""
+    def journal_all(self, nodes: memoryview, count: int) -> None:
+        """Tell the journal that the first `count` may move. The caller tells the index."""
         if self.journal is not None:
-            for i in range(len(nodes)):
-                self.journal.note(nodes[i], node_of(self.node[nodes[i]].up))
+            for i in range(count):
+                if nodes[i] >= 0:  # Leaves and NONE have no row.
+                    self.journal.note(nodes[i], node_of(self.node[nodes[i]].up))
 
     def release(self, x: int) -> None:
         """Free a node to which nothing points any more."""

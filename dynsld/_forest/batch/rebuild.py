@@ -94,7 +94,7 @@ class Rebuild(Job):
         self.arrivals.touch()
         if store.index.swamped():
             store.index.invalidate()
-        store.tree.journal_all(self.id)
+        store.tree.journal_all(self.id, count)
         self.spread(_WRITE, count, self.lanes(count))
         store.tree.changes += 2 * count
         if self.entering:

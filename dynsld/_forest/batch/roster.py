@@ -48,7 +48,7 @@ class Roster(Job):
 
     def release(self) -> None:
         """Free their nodes, so that the last is the first to be used again."""
-        self.store.tree.journal_all(self.id)
+        self.store.tree.journal_all(self.id, len(self.id))
         self.first_note = self.store.rental.index.reserve_notes(len(self.id))
         self.spread(_RELEASE, len(self.id), self.lanes(2 * len(self.id)))
         self.store.nodes.taken(-len(self.id))
