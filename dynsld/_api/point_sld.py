@@ -13,6 +13,7 @@ from typing import Any, SupportsFloat, SupportsIndex
 
 import cython
 import numpy as np
+from numpy.typing import NDArray
 from typing_extensions import Self
 
 from dynsld._api.clustering import Clustering, checked_size
@@ -343,9 +344,11 @@ def _put(core: Core, names: inputs.Column, rows: FloatArray, workers: Any, movin
         if len(rows):
             cloud = _cloud_for(core, rows, True)
             slots = core.table.place_many(names, True)
-            if not moving and core.table.count < len(rows):
-                i = _first_repeat(slots)
-                raise ValueError(f"the name {show(names[i])}{at(i)} is repeated")
+            if core.table.count - core.settled < len(rows) and (i := _first_repeat(slots)) != NONE:
+                if not moving:
+                    raise ValueError(f"the name {show(names[i])}{at(i)} is repeated")
+                last = _last_of_each(slots)  # The other rows would only add pairs to the search.
+                slots, rows = slots[last], rows[last]
             _revise(core, cloud, slots, rows, worker_count(workers))
 
 
@@ -388,6 +391,11 @@ def _first_repeat(slots: Int32Array) -> int:
     order = np.argsort(slots, kind="stable")
     repeats = order[1:][np.diff(slots[order]) == 0]
     return int(repeats.min()) if len(repeats) else NONE
+
+
+def _last_of_each(slots: Int32Array) -> NDArray[np.intp]:
+    from_the_end = np.unique(slots[::-1], return_index=True)[1]
+    return np.sort(len(slots) - 1 - from_the_end)
 
 
 def _spanning_port(core: Core, u: object, v: object) -> int:

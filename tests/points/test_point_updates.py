@@ -205,6 +205,15 @@ def test_a_point_may_leave_its_copies_and_come_back_in_one_batch():
         check(points, model)
 
 
+def test_a_batch_searches_only_for_the_last_row_of_each_name():
+    names, rows = [f"p{-i % 7}" for i in range(500)], np.random.default_rng(5).random((500, 2))
+    points, model = PointSLD(2), dict(zip(names, rows, strict=True))
+    points.add_many(names, rows)
+    assert points._core.cargo.search.proposed <= 7 * 7
+    assert points.vertices == [*model]
+    check(points, model)
+
+
 def test_a_call_is_one_update_to_a_tracker():
     line = PointSLD.from_points([[0], [1], [2], [3], [4]], 1.5)
     tracker = line.track(1.5)
