@@ -1,9 +1,11 @@
 """`record_changes` against the parents of a list, and against a path in a `DynSLD`."""
 
 from itertools import count, pairwise
+from pathlib import Path
 
 import pytest
 from oracles import SEQUENCE_SHAPES, STRATEGIES, cartesian_parents, seeded, sequence
+from programs import run_program
 
 from cartesian import CartesianTree, MaxCartesianTree
 from dynsld import DynSLD
@@ -95,6 +97,30 @@ def test_a_block_that_raises_or_clears_still_reports():
         tree.append(0)
         tree.pop()
     assert changes == []
+
+
+COUNT_LINES = """
+import sys
+sys.path[:0] = {paths!r}
+from conftest import SourceFinder
+sys.meta_path.insert(0, SourceFinder)
+from simulation import counted_work_and_depth
+from cartesian import CartesianTree
+
+for former_size in 100, 5000:
+    tree = CartesianTree(range(former_size), strategy="walk")
+    del tree[20:]
+    with tree.record_changes():
+        print(counted_work_and_depth(lambda: tree.extend(range(40)))[0])
+"""
+
+
+@pytest.mark.no_sanitize
+def test_a_recorded_rebuild_does_not_pay_for_deleted_items():
+    root = Path(__file__).parents[2]
+    paths = [str(root / folder) for folder in ("scripts", "tests", "benchmarks")]
+    small, drained = map(float, run_program(COUNT_LINES.format(paths=paths)).split())
+    assert drained < 1.5 * small
 
 
 @pytest.mark.parametrize("shape", ["random", "sorted", "zigzag", "walk"])
