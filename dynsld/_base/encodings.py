@@ -100,7 +100,7 @@ def magnitude_of(bits: int) -> int:
 
 
 def key_of(bits: int) -> int:
-    """Turn the bits of a float, as an int64, into its key, or back. Both zeros have the key 0."""
+    """Return the key of a float, from its bits as an int64. Both zeros have the key 0."""
     return (magnitude_of(bits) ^ bits >> 63) - (bits >> 63)
 
 

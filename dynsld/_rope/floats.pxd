@@ -1,7 +1,6 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from dynsld._base.encodings cimport key_of
 from dynsld._rope.pages cimport Pages
 
 cdef extern from *:
@@ -27,3 +26,6 @@ cdef class FloatAdder:
     cdef void add_under(self, int page, int first, int last) noexcept nogil
     cdef int64_t add_to_whole_leaf(self, int page) noexcept nogil
     cdef void add_in_leaf(self, int page, int start, int stop) noexcept nogil
+
+
+cdef int64_t mirrored(int64_t word) noexcept nogil

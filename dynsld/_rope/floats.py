@@ -13,7 +13,6 @@ from dynsld._base.constants import HEAVIEST
 from dynsld._rope.pages import Pages
 
 if not cython.compiled:  # The header has these in C.
-    from dynsld._base.encodings import key_of
 
     def float_of(bits: int) -> float:
         """Return the float that has these bits."""
@@ -60,6 +59,13 @@ class FloatAdder:
         row, amount, flip, gaps = self.pages.row(page), self.amount, self.flip, self.gaps
         for slot in range(start, stop):
             key = row.key[slot]
-            total = key_of(bits_of(float_of(key_of(key ^ flip)) + amount)) ^ flip
+            total = mirrored(bits_of(float_of(mirrored(key ^ flip)) + amount)) ^ flip
             gap = (key & ((key & HEAVIEST) - 1)) >> 63  # All bits are set for `LIGHTEST` alone.
             row.key[slot] = total ^ ((total ^ key) & gap) if gaps else total
+
+
+def mirrored(word: int) -> int:
+    """Turn the bits of a float into its key, or back, with no branch on the sign."""
+    # This is `key_of`, with which GCC makes `add_in_leaf` run a fifth more instructions.
+    sign = word >> 63
+    return ((word & HEAVIEST) ^ sign) - sign
