@@ -89,7 +89,17 @@ import resource, sys
 import numpy as np
 import dynsld
 
-n = 20_000
+def address_space():
+    with open("/proc/self/statm") as statm:
+        return int(statm.read().split()[0]) * resource.getpagesize()
+
+def fill_heap():
+    # Free room in the heap would serve a call under any limit, and its amount varies by run.
+    size = address_space()
+    while address_space() == size:
+        ballast.append(bytearray(60_000))
+
+n, ballast = 20_000, []
 rng, v = np.random.default_rng(0), np.arange(1, n)
 u, weight = rng.integers(v), rng.random(n - 1)
 calls = [
@@ -109,9 +119,8 @@ for call in calls:
     forest = getattr(dynsld, sys.argv[2]).from_arrays(u, v, weight, strategy=sys.argv[1])
     before = forest.__reduce__()[2], forest.to_linkage().tobytes()
     for allowance in (2**k for k in range(16, 31)):
-        with open("/proc/self/statm") as statm:
-            size = int(statm.read().split()[0]) * resource.getpagesize()
-        resource.setrlimit(resource.RLIMIT_AS, (size + allowance, limits[1]))
+        fill_heap()
+        resource.setrlimit(resource.RLIMIT_AS, (address_space() + allowance, limits[1]))
         try:
             call()
             break

@@ -10,8 +10,8 @@ from oracles import STRATEGIES
 
 from cartesian import CartesianTree, MaxCartesianTree, Node
 
-NAN = float("nan")
-MISSING = [NAN, np.float32(NAN), Decimal("sNaN"), np.datetime64("NaT"), np.ma.masked, (1, NAN)]
+NAN, NAT = float("nan"), np.datetime64("NaT", "s")
+MISSING = [NAN, np.float32(NAN), Decimal("sNaN"), NAT, np.ma.masked, (1, NAN)]
 EDITS = {
     "insert": lambda tree, value: tree.insert(1, value),
     "assign": lambda tree, value: tree.__setitem__(1, value),

@@ -70,19 +70,20 @@ import numpy as np
 from cartesian import CartesianTree
 
 count, failures = 150_000, 0
+limits = resource.getrlimit(resource.RLIMIT_AS)
 more = np.arange(count) + 0.5
 edits = [lambda t: t.extend(more), lambda t: t.insert(7, 10**30), lambda t: t.reverse()]
 for headroom in (0, 3, 8, 20, 45):
     for edit in edits:
         tree = CartesianTree(range(count), strategy=sys.argv[1])
         used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-        resource.setrlimit(resource.RLIMIT_AS, (used + (headroom << 20), -1))
+        resource.setrlimit(resource.RLIMIT_AS, (used + (headroom << 20), limits[1]))
         try:
             edit(tree)
             failed = False
         except MemoryError:
             failed = True
-        resource.setrlimit(resource.RLIMIT_AS, (-1, -1))
+        resource.setrlimit(resource.RLIMIT_AS, limits)
         failures += failed
         assert failed == np.array_equal(tree.to_numpy(), np.arange(count))
         if failed:
