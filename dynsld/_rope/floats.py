@@ -66,6 +66,6 @@ class FloatAdder:
 
 def mirrored(word: int) -> int:
     """Turn the bits of a float into its key, or back, with no branch on the sign."""
-    # This is `key_of`, with which GCC makes `add_in_leaf` run a fifth more instructions.
+    # This is `key_of`, with which GCC makes an addition take an eighth longer.
     sign = word >> 63
     return ((word & HEAVIEST) ^ sign) - sign
