@@ -126,6 +126,8 @@ class SpineIndex(RCTree):
             if self.pending:  # After a search that lags, a walk reads the answer and its parent.
                 prefetch(self.nodes.node[c].up)
             below, above = self.cluster[c].child[self.hole(c)], self.cluster[c].child[2]
+            prefetch(self.cluster[max(below, 0)].up)  # The branch is as often wrong as right.
+            prefetch(self.cluster[max(above, 0)].up)
             if self.lighter(c, key, age):
                 found, c = found if self.cluster[c].gone else c, above
             else:
