@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t
 
 from dynsld._base.encodings cimport leaf_of, node_of, port_of
 from dynsld._base.parallel cimport Job, atomic_load, atomic_replace, atomic_store, prefetch
