@@ -394,8 +394,9 @@ def _first_repeat(slots: Int32Array) -> int:
 
 
 def _last_of_each(slots: Int32Array) -> NDArray[np.intp]:
-    from_the_end = np.unique(slots[::-1], return_index=True)[1]
-    return np.sort(len(slots) - 1 - from_the_end)
+    """Return each slot's last row, in the order of their first rows, which breaks ties."""
+    last = {slot: i for i, slot in enumerate(slots.tolist())}
+    return np.fromiter(last.values(), np.intp)
 
 
 def _spanning_port(core: Core, u: object, v: object) -> int:

@@ -197,7 +197,15 @@ def test_a_rebuild_leaves_the_ties_of_other_clusters_alone():
     assert points.edges() == before and all(change.edge.u < 100 for change in changes)
 
 
-def test_a_point_may_leave_its_copies_and_come_back_in_one_batch():
+def test_a_batch_breaks_ties_among_copies_by_the_first_row_of_each_name():
+    batched, single = PointSLD(1), PointSLD(1)
+    batched.add_many([*"abca"], [[0]] * 4)
+    for name in "abca":
+        single.add(name, [0])
+    assert batched.edges() == single.edges()
+
+
+def test_a_name_ends_at_its_last_row_in_a_batch():
     model = {0: [0], 1: [0], 2: [0], 3: [1]}
     points = PointSLD.from_points([*model.values()], 1)
     for name in model:
