@@ -322,7 +322,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
 
     @property
     def height(self) -> int:
-        """The number of nodes on the longest path from the root. O(n)."""
+        """The number of nodes on the longest path from the root. O(n), for n at its peak."""
         with self._store:
             return self._store.path.height()
 

@@ -91,7 +91,7 @@ class Contraction:
                 self.notes[end] = holder_of(up)
                 end += 1
             if stop - start < _CACHED >> 3:
-                self.prefetch_bounds(v)  # One may lie far above: a short cut for the misses.
+                self.prefetch_bounds(v)  # They are ancestors, which the climb reaches later.
                 self.prefetch_children(v)
         self.enlist(start, found, shared)
         return end
