@@ -152,6 +152,7 @@ class PointSLD(Clustering[V]):
     ) -> None:
         """`add` each row in turn, or raise and add none.
 
+        As in `dict.update`, a repeated name counts once: in its first place, with its last row.
         It costs about the single calls or a rebuild, whichever is less.
 
         >>> line = PointSLD(2)

@@ -197,10 +197,11 @@ def test_a_rebuild_leaves_the_ties_of_other_clusters_alone():
     assert points.edges() == before and all(change.edge.u < 100 for change in changes)
 
 
-def test_a_batch_breaks_ties_among_copies_by_the_first_row_of_each_name():
+@pytest.mark.parametrize("first", [0, 5])
+def test_a_batch_breaks_ties_among_copies_by_the_first_place_of_each_name(first):
     batched, single = PointSLD(1), PointSLD(1)
-    batched.add_many([*"abca"], [[0]] * 4)
-    for name in "abca":
+    batched.add_many([*"abca"], [[first], [0], [0], [0]])
+    for name in "abc":
         single.add(name, [0])
     assert batched.edges() == single.edges()
 
