@@ -164,7 +164,7 @@ class PathBatch:
         self.done += 1
 
     def rebuild(self, builder: PathBuilder) -> None:
-        self.path.feed.note_all(self.order)
+        self.path.tree.journal_all(self.order, len(self.order))
         slot = 0  # The gaps in `order` and those in `nodes` come in the same order.
         for i in range(self.done, len(self.nodes)):
             if self.nodes[i] == NONE:

@@ -1,5 +1,4 @@
 cimport cython
-from libc.stdint cimport int32_t
 
 from dynsld._base.encodings cimport node_of
 from dynsld._dendrogram.journal cimport Journal
@@ -21,7 +20,6 @@ cdef class Feed:
 
     cdef int grow(self, int capacity) except -1
     cdef void note_birth(self, int x) noexcept
-    cdef void note_all(self, int32_t[::1] order) noexcept
     cdef Recording start(self)
     cdef list stop(self, Recording recording)
     @cython.locals(recording=Recording)

@@ -41,12 +41,6 @@ class Feed:
         if self.tree.journal is not None:
             self.births.note(x, FREE)
 
-    def note_all(self, order: memoryview) -> None:
-        """Hear that a build is about to write the pointers of some nodes. A new one is NONE."""
-        for i in range(0 if self.tree.journal is None else len(order)):
-            if order[i] != NONE:
-                self.moves.note(order[i], node_of(self.tree.node[order[i]].up))
-
     def start(self) -> Recording:
         """Begin a recording. The pointers must be current."""
         if self.moves is None:
