@@ -4,6 +4,15 @@ import subprocess
 import sys
 import textwrap
 
+from freshness import ROOT
+
+INTERPRETED = """
+import sys
+sys.path[:0] = {paths!r}
+from conftest import SourceFinder
+sys.meta_path.insert(0, SourceFinder)
+"""
+
 
 def run_program(source, timeout=60):
     """Return what a program prints. It must end by itself, and well."""
@@ -11,3 +20,9 @@ def run_program(source, timeout=60):
     result = subprocess.run(command, capture_output=True, text=True, timeout=timeout)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout.strip()
+
+
+def run_interpreted(source, timeout=60):
+    """Run a program on the library's .py files. It may import the benchmarks' modules."""
+    paths = [str(ROOT / folder) for folder in ("scripts", "tests", "benchmarks")]
+    return run_program(INTERPRETED.format(paths=paths) + textwrap.dedent(source), timeout)

@@ -7,9 +7,8 @@ import random
 import numpy as np
 import pytest
 from allocations import failing_allocation
-from freshness import ROOT
 from oracles import TREE_SHAPES, seeded, tree_edges
-from programs import run_program
+from programs import run_interpreted
 
 from dynsld._base import parallel
 from dynsld._base.constants import AUTO, HEAVIEST, LIGHTEST, NONE, WALK
@@ -180,10 +179,7 @@ def test_labels_and_large_clusters_are_those_of_a_walk(shape, schedule):
 
 
 COUNT_LINES = """
-import json, sys
-sys.path[:0] = {paths!r}
-from conftest import SourceFinder
-sys.meta_path.insert(0, SourceFinder)
+import json
 import numpy as np
 from simulation import counted_work_and_depth as counted
 from dynsld._base import parallel
@@ -234,10 +230,9 @@ def test_work_follows_the_size_and_all_lanes_share_it(shape, few, many):
     What a larger case adds to the depth must be under a quarter of what it adds to the work. That
     fails if one lane walks a spine from end to end, as it would without scouts.
     """
-    paths = [str(ROOT / folder) for folder in ("scripts", "tests", "benchmarks")]
     cases = [(shape, 1000, few), (shape, 4000, many)]
-    program = COUNT_LINES.format(paths=paths, cases=cases, lanes=LANES)
-    small, large = json.loads(run_program(program, timeout=300))
+    program = COUNT_LINES.format(cases=cases, lanes=LANES)
+    small, large = json.loads(run_interpreted(program, timeout=300))
     for name in small:
         size, work, _ = np.divide(large[name], small[name])
         _, more_work, more_depth = np.subtract(large[name], small[name])

@@ -1,11 +1,10 @@
 """`record_changes` against the parents of a list, and against a path in a `DynSLD`."""
 
 from itertools import count, pairwise
-from pathlib import Path
 
 import pytest
 from oracles import SEQUENCE_SHAPES, STRATEGIES, cartesian_parents, seeded, sequence
-from programs import run_program
+from programs import run_interpreted
 
 from cartesian import CartesianTree, MaxCartesianTree
 from dynsld import DynSLD
@@ -100,10 +99,6 @@ def test_a_block_that_raises_or_clears_still_reports():
 
 
 COUNT_LINES = """
-import sys
-sys.path[:0] = {paths!r}
-from conftest import SourceFinder
-sys.meta_path.insert(0, SourceFinder)
 from simulation import counted_work_and_depth
 from cartesian import CartesianTree
 
@@ -117,9 +112,7 @@ for former_size in 100, 5000:
 
 @pytest.mark.no_sanitize
 def test_a_recorded_rebuild_does_not_pay_for_deleted_items():
-    root = Path(__file__).parents[2]
-    paths = [str(root / folder) for folder in ("scripts", "tests", "benchmarks")]
-    small, drained = map(float, run_program(COUNT_LINES.format(paths=paths)).split())
+    small, drained = map(float, run_interpreted(COUNT_LINES).split())
     assert drained < 1.5 * small
 
 
