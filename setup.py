@@ -19,7 +19,6 @@ from setuptools.command.build_ext import build_ext
 
 sys.path.insert(0, str(Path(__file__).resolve().parent / "scripts"))
 import freshness
-import trimming
 from freshness import SANITIZE
 
 # One copy of Cython's memoryview support serves all modules.
@@ -40,8 +39,6 @@ DIRECTIVES = {
 }
 if CHECKED:
     DIRECTIVES["show_performance_hints"] = False  # Each bounds check would earn one.
-# The first line of a module with public functions. It gives them signatures, at a cost in code.
-PUBLIC_MARK = b"# cython: binding=True"
 LINK_FLAGS = [f"-fsanitize={SANITIZE}"] if SANITIZE else []
 # The facades spend their time in the interpreter's functions. They run no faster at a higher level,
 # and take twice as long to compile.
@@ -50,26 +47,21 @@ FACADES = (
     "dynsld._api.",
     "dynsld._data.inputs",
     *(f"cartesian.{folder}." for folder in ("_tree", "_dict", "_values")),
-    *(f"cartesian.strings.{name}" for name in ("_core", "_corpus", "_index", "_node", "_openmp")),
+    *(f"cartesian.strings.{name}" for name in ("_core", "_corpus", "_index", "_openmp")),
 )
 MACROS = {
-    # This marks what runs once, at import. GCC knows one way to say so, and Clang the other.
-    "CYTHON_SMALL_CODE": '__attribute__((cold, optimize("O0"), optnone))',
-    # This marks private functions that are not hot. It halves GCC's time for them.
-    "LIGHT_CODE": '__attribute__((optimize("Og", "wrapv", "no-strict-aliasing")))',
-    # The compiler chooses what to inline. Cython's hints on its helpers cost a fifth of the build.
-    "CYTHON_INLINE": "__attribute__((unused))",
     # Each of these adds code, to every module or to every call, for no speed that shows.
     "CYTHON_COMPRESS_STRINGS": "0",
     "CYTHON_UNPACK_METHODS": "0",
     "PY_SSIZE_T_CLEAN": "",  # As in Cython's files, or GCC would refuse the precompiled header.
 }
 # The analyses behind -Wall take time, and find branches that Cython writes and that never run.
-QUIET = ["all", "attributes", "stringop-overread", "unknown-warning-option"]
+QUIET = ["all", "stringop-overread", "unknown-warning-option"]
 FLAGS = [
     *(["-g1", "-fno-omit-frame-pointer", *LINK_FLAGS] if SANITIZE else ["-g0"]),
     "-fno-strict-aliasing",  # Keys read the bits of a float through an integer view.
     "-fwrapv",  # The pending sums of range additions wrap round.
+    "-ffp-contract=off",  # A fused multiply-add would round distances differently on ARM.
     "-fno-plt",
     *(f"-D{name}={value}" for name, value in MACROS.items()),
     *(f"-Wno-{name}" for name in QUIET),
@@ -145,8 +137,6 @@ class BuildExtensions(build_ext):
     def build_extension(self, extension):
         progress = f"[{next(self.started)}/{len(self.extensions)}] Compiling {extension.name}"
         self.announce(progress, logging.INFO)
-        if self.compiler.compiler_type != "msvc":
-            trimming.trim(Path(extension.sources[0]), is_private(extension))
         super().build_extension(extension)
 
     def copy_extensions_to_source(self):
@@ -156,16 +146,9 @@ class BuildExtensions(build_ext):
         super().copy_extensions_to_source()
 
 
-def is_private(extension):
-    """Return whether a module is one of ours in which users call nothing."""
-    source = Path(*extension.name.split(".")).with_suffix(".py")
-    return source.exists() and not source.read_bytes().startswith(PUBLIC_MARK)
-
-
 def forget_other_settings():
     """Remove C files made under other directives or flags, which no time stamp shows."""
-    trims = Path(trimming.__file__).read_bytes()
-    settings = repr((DIRECTIVES, FLAGS, FACADES, trims))
+    settings = repr((DIRECTIVES, FLAGS, FACADES))
     note = C_FOLDER / "settings"
     if not note.exists() or note.read_text() != settings:
         shutil.rmtree(C_FOLDER, ignore_errors=True)

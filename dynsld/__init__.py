@@ -27,15 +27,14 @@ _MODULES = {
     "ClusterTracker": "_api.tracker",
     "CycleError": "_api.records",
     "DataWarning": "_data",
-    "DynSLD": "_api.forest_sld",
+    "DynSLD": "_api.edge_clustering",
     "Edge": "_api.records",
-    "GraphSLD": "_api.graph_sld",
+    "GraphSLD": "_api.edge_clustering",
     "PointSLD": "_api.point_sld",
 }
 
 if TYPE_CHECKING:
-    from dynsld._api.forest_sld import DynSLD
-    from dynsld._api.graph_sld import GraphSLD
+    from dynsld._api.edge_clustering import DynSLD, GraphSLD
     from dynsld._api.point_sld import PointSLD
     from dynsld._api.records import Change, ClusterEvent, CycleError, Edge
     from dynsld._api.tracker import ClusterTracker

@@ -35,7 +35,7 @@ def binaries() -> list[Path]:
 def source_digests() -> Digests:
     """Return a digest of each file that the compiled modules depend on."""
     modules = [header.with_suffix(".py") for header in headers()]
-    return _digests([Path("setup.py"), Path("scripts/trimming.py"), *_find("*.pxd"), *modules])
+    return _digests([Path("setup.py"), *_find("*.pxd"), *modules])
 
 
 def record(sources: Digests) -> None:

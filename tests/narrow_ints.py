@@ -52,7 +52,11 @@ class NarrowNumPy:
 
 @pytest.fixture(autouse=True)
 def narrow_ints(monkeypatch):
-    for package in ("dynsld._api.forest_sld", "dynsld._api.graph_sld", "cartesian.strings"):
+    for package in (
+        "dynsld._api.edge_clustering",
+        "dynsld._api.edge_clustering",
+        "cartesian.strings",
+    ):
         importlib.import_module(package)
     for name, module in list(sys.modules.items()):
         if name.partition(".")[0] in freshness.PACKAGES and vars(module).get("np") is np:

@@ -3,8 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from cartesian._dict.keys cimport SortedKeys
 from cartesian._indices cimport clamp, position
-from cartesian._tree.batch cimport Batch
-from cartesian._tree.edits cimport assign
+from cartesian._tree.edits cimport Batch, assign
 from cartesian._tree.store cimport Store
 from cartesian._values.intake cimport as_list, plain
 from dynsld._rope.rope cimport Rope
@@ -50,3 +49,6 @@ cdef class PairIterator:
 
 
 cpdef Pairs pairs_of(mapping)
+
+
+# Compiled, so that no Ctrl-C can skip the exit of a `with`, as it can in Python 3.14.

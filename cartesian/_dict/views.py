@@ -8,7 +8,7 @@ from typing import Any, ClassVar, SupportsIndex, TypeVar, overload
 
 from cartesian._dict.pairs import pairs_of
 from cartesian._indices import bound, clamp, whole
-from cartesian._tree import equality
+from cartesian._tree import queries
 from dynsld._base.constants import MAX_ITEMS, NONE
 from dynsld._base.messages import show
 
@@ -72,7 +72,7 @@ class _InOrder(Sequence[T]):
         return rank if start <= rank < stop else NONE
 
     def _find_value(self, value: object, start: int, stop: int) -> int:
-        return equality.search(pairs_of(self._mapping).store, value, start, stop)
+        return queries.search(pairs_of(self._mapping).store, value, start, stop)
 
 
 class Keys(_InOrder[K], KeysView[K]):
@@ -92,7 +92,7 @@ class Values(_InOrder[V], ValuesView[V]):
     _PART = 1
 
     def count(self, entry: Any) -> int:
-        return equality.count_of(pairs_of(self._mapping).store, entry)
+        return queries.count_of(pairs_of(self._mapping).store, entry)
 
     def _find(self, entry: Any, start: int, stop: int) -> int:
         return self._find_value(entry, start, stop)

@@ -1,6 +1,5 @@
-from cartesian._tree.addition cimport add_to_range
-from cartesian._tree.edits cimport assign_one, insert_one, pop_one
 from cartesian._indices cimport bound, whole
+from cartesian._tree.edits cimport add_to_range, assign_one, insert_one, pop_one
 from cartesian._tree.queries cimport item_at
 from cartesian._tree.store cimport Store, store_of
 

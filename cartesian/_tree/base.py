@@ -18,14 +18,11 @@ from typing_extensions import Self
 
 from cartesian._indices import bound, whole
 from cartesian._pictures import dot, plot, text
-from cartesian._tree import edits, equality, functions, queries
-from cartesian._tree.addition import add_to_range
+from cartesian._tree import edits, functions, queries
 from cartesian._tree.audit import audit_store
-from cartesian._tree.batch import load
-from cartesian._tree.edits import assign_one, insert_one, pop_one
-from cartesian._tree.iterators import ItemIterator
+from cartesian._tree.edits import add_to_range, assign_one, insert_one, load, pop_one
 from cartesian._tree.node import ChangeBlock, Node, handle_at, lowest_common, root_handle
-from cartesian._tree.queries import item_at
+from cartesian._tree.queries import ItemIterator, item_at
 from cartesian._tree.store import KeyFunction, Store, store_of
 from cartesian._values import stored
 from cartesian._values.arrays import to_array
@@ -105,15 +102,15 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
         return item_at(store_of(self), index)
 
     def __contains__(self, value: object) -> bool:
-        return equality.contains(self._store, value)
+        return queries.contains(self._store, value)
 
     def index(self, value: Any, start: SupportsIndex = 0, stop: SupportsIndex | None = None) -> int:
         """Return the index of the first item equal to `value`. O(n)."""
-        return equality.found(equality.search(self._store, value, start, stop), value)
+        return queries.found(queries.search(self._store, value, start, stop), value)
 
     def count(self, value: Any) -> int:
         """Return the number of items equal to `value`. O(n)."""
-        return equality.count_of(self._store, value)
+        return queries.count_of(self._store, value)
 
     def to_numpy(self) -> NDArray[Any]:
         """Return the items in a new array. O(n).
@@ -183,7 +180,7 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
 
     def remove(self, value: T) -> None:
         """Remove the first item equal to `value`. O(n)."""
-        equality.remove_equal(self._store, value)
+        queries.remove_equal(self._store, value)
 
     # Edits of a range.
 
@@ -445,12 +442,12 @@ class BaseTree(Picklable, MutableSequence[T], Generic[T]):
     def _compare(self, other: object, relation: Callable[[Any, Any], bool]) -> bool:
         if other is self:  # An item that holds its own tree asks this from inside a call.
             return relation([], [])
-        by_instant = isinstance(other, BaseTree) and equality.holds_instants(other._store)
+        by_instant = isinstance(other, BaseTree) and queries.holds_instants(other._store)
         if isinstance(other, BaseTree):
             other = as_list(other._store.snapshot())
         if not isinstance(other, (list, tuple)):
             return NotImplemented  # type: ignore[no-any-return]
-        return relation(*equality.side_by_side(self._store, list(other), by_instant))
+        return relation(*queries.side_by_side(self._store, list(other), by_instant))
 
 
 # `inspect.signature` of a class looks at `__new__` first, and follows this.

@@ -1,10 +1,37 @@
-from libc.stdint cimport int64_t
+cimport cython
+from libc.stdint cimport int32_t, int64_t
 
-from cartesian._tree.batch cimport Batch
 from cartesian._indices cimport bound, clamp, position, whole
-from cartesian._tree.store cimport Store
-from cartesian._values.intake cimport plain
+from cartesian._tree.store cimport Plan, Store
+from cartesian._values.intake cimport as_list, checked, is_gap, plain
+from cartesian._values.scale cimport NumberScale
+from dynsld._base.encodings cimport pair_of, second_of
 from dynsld._path.batch cimport PathBatch
+
+cdef int GAP, NONE, _PICKS, _PLACES, _KEYS
+
+
+@cython.final
+cdef class Batch:
+    cdef Store store
+    cdef Plan plan
+    cdef PathBatch engine
+    cdef object items, table
+    cdef list objects
+    cdef int64_t[:, ::1] edits
+    cdef int count
+    cdef public bint converting
+
+    @cython.locals(place=int64_t[::1], edits=int64_t[:, ::1], in_order=bint, old=int)
+    cdef int sort_edits(self, places) except -1
+    cdef row(self, int which)
+    cdef plan_put(self)
+    @cython.locals(afresh=bint, exchanged=bint)
+    cdef run(self, int leaving, plan_engine)
+    cdef sort_keys(self)
+    cdef keys(self)
+    cdef void commit(self, bint afresh) noexcept
+
 
 cpdef insert_one(Store store, int64_t index, value)
 cpdef assign_one(Store store, index, value)
@@ -13,3 +40,11 @@ cpdef pop_one(Store store, index)
 cpdef move(Store store, start, stop, to)
 cdef _one_each(items, places)
 cdef _reorder(Store store, nodes)
+
+
+cdef int32_t[::1] _NO_NODES
+
+cpdef add_to_range(Store store, start, stop, delta)
+@cython.locals(scale=NumberScale, is_int=bint, amount=int64_t, nodes=int32_t[::1])
+cdef bint _add_to_keys(Store store, int start, int stop, delta) except -1
+cdef _add_to_each(Store store, int start, int stop, delta)

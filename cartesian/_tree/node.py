@@ -10,7 +10,7 @@ from cartesian._tree.store import Store, store_of
 from dynsld._base.constants import NONE
 from dynsld._base.memory import resized
 from dynsld._base.messages import item_repr
-from dynsld._path.feed import Recording
+from dynsld._path.editor import Recording
 from dynsld._path.path import Path
 
 T = TypeVar("T")

@@ -9,10 +9,9 @@ from functools import cmp_to_key
 import numpy as np
 from numpy.typing import NDArray
 
-from cartesian._values.categories import CategoryScale
 from cartesian._values.intake import Value, array_in, as_keys, as_list, comparand, incomparable
 from cartesian._values.ladder import Ladder
-from cartesian._values.scale import NumberScale, Scale, Staged
+from cartesian._values.scale import CategoryScale, NumberScale, Scale, Staged
 from cartesian._values.times import TimeScale
 from dynsld._base.memory import pick
 from dynsld._data import NUMPY_TIMES, Column

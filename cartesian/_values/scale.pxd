@@ -4,8 +4,7 @@ from libc.stdint cimport int32_t, int64_t, int8_t
 from cartesian._values.intake cimport array_in, as_keys
 from dynsld._base.keys cimport FloatCodec
 
-cdef int _INT, _FLOAT, _MINUS_ZERO, _BOOL
-cdef int GAP, NONE
+cdef int _INT, _FLOAT, _MINUS_ZERO, _BOOL, GAP, NONE
 cdef FloatCodec _CODEC
 cdef int64_t _EXACT
 cdef object _ONE, _INT64_MIN, _INT64_MAX
@@ -61,3 +60,15 @@ cdef class NumberScale(Scale):
 
 @cython.locals(step=object)
 cdef _first_true(holds, known, span)
+
+
+cdef class CategoryScale(Scale):
+    cdef readonly list categories
+    cdef dict ranks
+
+    cpdef int rank(self, value) except -2
+    cdef bint stage(self, value, int position) except -1
+    cdef value(self, int64_t label, int token)
+    cdef ordered(self, int64_t label, int token)
+    cpdef stage_many(self, keys)
+    cpdef column(self, labels, tokens)

@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cartesian._values.intake import FEW, Value, array_in, as_keys
+from cartesian._values.intake import FEW, Value, array_in, as_keys, describe
 from dynsld._base.checks import require
 from dynsld._base.constants import GAP, NONE
 from dynsld._base.keys import FloatCodec, float_keys, key_floats
 from dynsld._base.memory import Int32Array, Int64Array
+from dynsld._base.messages import show
 from dynsld._data import Column
 
 # Tokens of numbers.
@@ -278,3 +279,65 @@ def _first_true(holds: Callable[[int], bool], known: int, span: range) -> int:
         middle = (low + high) // 2
         low, high = (low, middle) if holds(middle) else (middle + 1, high)
     return low
+
+
+# The scale for ordered categories, whose labels are their ranks.
+
+
+class CategoryScale(Scale):
+    """No other scale takes its place: a value that is no category is refused."""
+
+    def __init__(self, categories: list[Value]) -> None:
+        Scale.__init__(self)
+        self.categories, self.ranked, self.common = categories, True, 0
+        self.ranks: dict[Value, int] = {
+            category: rank for rank, category in reversed(list(enumerate(categories)))
+        }
+
+    def rank(self, value: Value) -> int:
+        try:
+            return self.ranks.get(value, NONE)
+        except TypeError:  # What cannot be hashed is no category.
+            return NONE
+
+    def stage(self, value: Value, position: int) -> bool:
+        self.label, self.token = self.rank(value), 0
+        if self.label == NONE:
+            known = show(self.categories)
+            raise ValueError(f"{describe(value, position)} is not among the categories {known}")
+        return True
+
+    def value(self, label: int, token: int) -> Value:
+        return self.categories[label]
+
+    def stage_many(self, keys: Column) -> Staged | None:
+        if keys.categories and len(keys.categories) < len(keys):
+            ranks = np.array([self.rank(value) for value in keys.categories.objects()], np.int64)
+            labels = ranks.take(np.asarray(keys.values, np.intp), mode="clip")
+            if keys.nulls is not None:
+                labels[keys.nulls] = 0
+            if labels.min() != NONE:
+                return Staged(self, labels, np.zeros(len(keys), np.int32))
+        return Scale.stage_many(self, keys)
+
+    def column(self, labels: Int64Array, tokens: Int32Array) -> Column:
+        return Column(labels, tokens == GAP, categories=Column(self.categories), ordered=True)
+
+    def blank(self) -> Scale:
+        return CategoryScale(self.categories)
+
+    def ordered(self, label: int, token: int) -> Value:
+        return Category(label, self.categories[label])
+
+
+class Category:
+    """Compares by its rank, and prints as its value."""
+
+    def __init__(self, rank: int, value: Value) -> None:
+        self.rank, self.value = rank, value
+
+    def __lt__(self, other: Category) -> bool:
+        return self.rank < other.rank
+
+    def __str__(self) -> str:
+        return str(self.value)

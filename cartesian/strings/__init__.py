@@ -1,7 +1,6 @@
 """Suffix arrays and suffix trees of texts that change."""
 
 from cartesian.strings._corpus import SuffixCorpus
-from cartesian.strings._index import SuffixIndex
-from cartesian.strings._node import SuffixNode
+from cartesian.strings._index import SuffixIndex, SuffixNode
 
 __all__ = ["SuffixCorpus", "SuffixIndex", "SuffixNode"]

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from cartesian.strings._constants import FIRST_END
-from cartesian.strings._documents import Documents
-from cartesian.strings._leads import Leads
 from cartesian.strings._static import sort_suffixes
-from cartesian.strings._suffixes import Suffixes
+from cartesian.strings._suffixes import Leads, Suffixes
 from dynsld._base.checks import require
 from dynsld._base.constants import NONE
 from dynsld._base.memory import pick
 from dynsld._path.audit import audit_path
 from dynsld._rope.audit import audit_rope
+
+if TYPE_CHECKING:
+    from cartesian.strings._corpus import Documents
 
 
 def audit_suffixes(suffixes: Suffixes) -> None:

@@ -1,13 +1,10 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from cartesian.strings._backward cimport Backward
-from cartesian.strings._codes cimport decode, encode, kind_of
-from cartesian.strings._forward cimport Forward
-from cartesian.strings._regret cimport Regret
-from cartesian.strings._revision cimport Revision, check_size
-from cartesian.strings._search cimport Search
+from cartesian.strings._queries cimport Backward, Forward, Search
+from cartesian.strings._revision cimport Regret, Revision, check_size
 from cartesian.strings._suffixes cimport Suffixes
+from cartesian.strings._text cimport decode, encode, kind_of
 from dynsld._base.guard cimport Guard
 
 cdef int64_t _SLIDING_COST, _BACKWARD_LCE_COST

@@ -8,14 +8,11 @@ from typing import Any
 import numpy as np
 
 from cartesian.strings import _revision
-from cartesian.strings._backward import Backward
-from cartesian.strings._codes import decode, encode, kind_of
-from cartesian.strings._forward import Forward
-from cartesian.strings._regret import Regret
-from cartesian.strings._revision import Revision, check_size
-from cartesian.strings._search import Search
+from cartesian.strings._queries import Backward, Forward, Search
+from cartesian.strings._revision import Regret, Revision, check_size
 from cartesian.strings._static import longest_shared
 from cartesian.strings._suffixes import Suffixes
+from cartesian.strings._text import decode, encode, kind_of
 from dynsld._base.guard import Guard
 from dynsld._base.memory import Int32Array, Int64Array
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from numbers import Number
 from typing import Any, Protocol
 
-from cartesian.strings._codes import is_text, unboxed
+from cartesian.strings._text import is_text, unboxed
 from dynsld._base.messages import show
 from dynsld._data import labelled, read_column, warn
 

@@ -3,8 +3,16 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._rope.rope cimport Rope
 
-cdef int NEAR, NONE
 cdef int64_t FIRST_END
+cdef int NEAR, NONE
+
+cpdef unboxed(value)
+cpdef kind_of(text, name)
+cpdef encode(text, kind, name)
+cpdef decode(codes, kind)
+cdef bint _holds_tokens(text) except -1
+@cython.locals(code=int64_t[::1], items=tuple, i=Py_ssize_t)
+cdef _codes_of_objects(tokens, name)
 
 
 @cython.final
@@ -22,7 +30,7 @@ cdef class Text:
 
     cdef int place(self, int suffix, int depth) noexcept
     cdef int place_at(self, int start) noexcept
-    cdef void foresee(self, int suffix) noexcept
+    cdef void prefetch(self, int suffix) noexcept
     cdef int after(self, int place) noexcept
     cdef int64_t code_in(self, int place) noexcept
     cdef int suffix_in(self, int place) noexcept

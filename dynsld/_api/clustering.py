@@ -18,9 +18,8 @@ import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import Self
 
-from dynsld._api import snapshots
-from dynsld._api.core import Core
-from dynsld._api.recorder import Block
+from dynsld._api import tables
+from dynsld._api.core import Block, Core
 from dynsld._api.records import Change, Edge, V
 from dynsld._api.tracker import ClusterTracker
 from dynsld._base import pickling
@@ -357,7 +356,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         else:
             most = checked_size(max_size, "max_size", least)
             top = math.inf if threshold is None else inputs.real(threshold, "threshold", False)
-            matrix, leaves = snapshots.merges(Core.of(self))
+            matrix, leaves = tables.merges(Core.of(self))
             labels = choice.bounded_labels(matrix, len(leaves), top, most)
         return labels if least == 1 else choice.without_small(labels, least)
 
@@ -381,7 +380,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         >>> DynSLD.from_arrays(range(6), range(1, 7), weights).stable_labels(3)
         array([ 0,  0,  0,  1,  1,  1, -1])
         """
-        matrix, leaves = snapshots.merges(Core.of(self))
+        matrix, leaves = tables.merges(Core.of(self))
         return choice.stable_labels(matrix, len(leaves), checked_size(min_size, "min_size", 2))
 
     # Exports. Each takes a snapshot first, so that labels are made outside the call's guard.
@@ -412,7 +411,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         >>> DynSLD([("a", "b", 3), ("b", "c", 2)]).to_arrays()
         (array([1, 0]), array([2, 1]), array([2., 3.]))
         """
-        return snapshots.spanning_arrays(Core.of(self))
+        return tables.spanning_arrays(Core.of(self))
 
     def to_newick(self, *, join_at: SupportsFloat | None = None) -> str:
         """Return Newick text, one line for each tree. O(n log n).
@@ -424,7 +423,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         (c:3.0,(a:1.0,b:1.0):2.0);
         """
         height = None if join_at is None else inputs.real(join_at, "join_at", True)
-        return newick.to_newick(*snapshots.merges(Core.of(self), height))
+        return newick.to_newick(*tables.merges(Core.of(self), height))
 
     def to_dot(self) -> str:
         """Return Graphviz source for the whole dendrogram. O(n log n).
@@ -432,7 +431,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         >>> DynSLD([("a", "b", 1)]).to_dot().split()[0]
         'digraph'
         """
-        return dot.to_dot(*snapshots.merges(Core.of(self)))
+        return dot.to_dot(*tables.merges(Core.of(self)))
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the dendrogram with matplotlib, and return the axes. O(n log n).
@@ -443,7 +442,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         >>> [label.get_text() for label in ax.get_xticklabels()]
         ['a', 'b']
         """
-        return plot.plot(*snapshots.merges(Core.of(self)), ax)
+        return plot.plot(*tables.merges(Core.of(self)), ax)
 
     # Copies, pickles and checks.
 
@@ -473,7 +472,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         return f"<{type(self).__name__}: {vertices} vertices, {edges} edges>"
 
     def _pickled_fields(self) -> pickling.State:
-        return snapshots.fields(Core.of(self))
+        return tables.fields(Core.of(self))
 
     def _restore_fields(self, state: pickling.State) -> None:
         self._core = self._restored_core(state)
@@ -482,7 +481,7 @@ class Clustering(pickling.Picklable, Generic[V]):
 
     def _restored_core(self, state: pickling.State) -> Core:
         core = self._new_core(strategy_code(state["strategy"]))
-        snapshots.restore(core, state)
+        tables.restore(core, state)
         return core
 
     def _after_restoring(self, task: Callable[[], None]) -> bool:

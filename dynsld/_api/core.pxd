@@ -1,9 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from dynsld._api.followers cimport Followers
-from dynsld._api.names cimport Names
-from dynsld._api.vertices cimport VertexTable
+from dynsld._api.vertices cimport Names, VertexTable
 from dynsld._base.encodings cimport node_of, opposite
 from dynsld._base.guard cimport Guard
 from dynsld._edges.engine cimport Engine
@@ -12,6 +10,47 @@ from dynsld._graph.graph cimport Graph
 
 cdef int NONE, USELESS
 cdef int64_t _EDGE_ROOM, _SPANNING_ROOM, _SLACK, _SMALL_ROOM
+
+
+@cython.final
+cdef class Update:
+    cdef Forest forest
+    cdef VertexTable table
+    cdef int fresh
+    cdef dict gone
+    cdef bint parts
+
+    cdef name(self, int slot)
+
+
+cdef class Follower:
+    cdef object __weakref__
+    cdef bint reads_parents
+    cdef int64_t heard
+
+    cdef int hear(self, Update update) except -1
+    cdef int conclude(self) except -1
+    cpdef compacted(self, slots)
+    cdef void adopt(self, compacted) noexcept
+
+
+@cython.final
+cdef class Followers:
+    cdef Update update
+    cdef list references
+    cdef int64_t number
+    cdef bint pending
+
+    cdef list alive(self)
+    cdef int add(self, Follower follower) except -1
+    cdef int remove(self, Follower follower) except -1
+    @cython.locals(follower=Follower, parents=bint)
+    cdef int enrol(self, list followers) except -1
+    cdef void announce(self, int fresh, dict gone, bint parts) noexcept
+    @cython.locals(follower=Follower)
+    cdef int deliver(self) except -1
+    @cython.locals(follower=Follower)
+    cdef Followers move_to(self, Forest forest, VertexTable table, slots)
 
 
 @cython.final
@@ -61,3 +100,21 @@ cdef class Core:
 
 
 cdef int64_t _room(int64_t vertices, int64_t edges, int64_t spanning) noexcept
+
+
+cdef class Block(Follower):
+    cdef Core core
+    cdef bint complete
+    cdef dict then, now
+    cdef set arrived
+    cdef list passed, changes
+
+    @cython.locals(before=dict, after=dict)
+    cdef int hear(self, Update update) except -1
+    cdef int conclude(self) except -1
+    cdef tuple named(self, tuple state, Update update)
+    cdef list report(self)
+    cdef dict heirs(self)
+
+
+cdef _edge(dict states, age)

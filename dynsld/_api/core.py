@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
+import weakref
 from typing import Any, SupportsIndex
 
 import cython
 import numpy as np
 
-from dynsld._api.followers import Followers
-from dynsld._api.names import Names
-from dynsld._api.records import Edge
-from dynsld._api.vertices import VertexTable
+from dynsld._api.records import Change, Edge
+from dynsld._api.vertices import Names, VertexTable
 from dynsld._base import encodings
 from dynsld._base.checks import worker_count
 from dynsld._base.constants import NONE
@@ -21,12 +20,120 @@ from dynsld._data.inputs import Column
 from dynsld._edges.audit import audit_ends_and_ages
 from dynsld._edges.engine import Engine
 from dynsld._forest.constants import USELESS
-from dynsld._forest.forest import Forest
-from dynsld._forest.offers import offer_many
+from dynsld._forest.forest import Forest, offer_many
 from dynsld._graph.graph import Graph
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of, opposite
+
+
+# Tells the trackers and the open blocks of a container about each update.
+#
+# An update says nothing beforehand: the forest's ledger notes what it does, and the followers read
+# that as the call ends. If memory runs out or Ctrl-C comes just then, the ledger is kept, and the
+# next call on the container or on a follower delivers it before anything else.
+
+
+class Update:
+    """A finished update: the forest and the vertices after it, and what the ledger cannot tell."""
+
+    def __init__(self, forest: Forest, table: VertexTable) -> None:
+        self.forest, self.table = forest, table
+        self.fresh = 0  # How many of the newest vertices it added.
+        self.gone: dict[int, Any] | None = None  # The vertices that it removed, by their old slots.
+        self.parts = False  # If not, it has left every cluster whole.
+
+    def name(self, slot: int) -> Any:
+        """Return the vertex that is in a slot, or that the update took from it."""
+        return self.gone[slot] if self.gone and slot in self.gone else self.table.name(slot)
+
+
+class Follower:
+    """Something that is kept in step with a container."""
+
+    def __init__(self, reads_parents: bool) -> None:
+        self.reads_parents = reads_parents
+        self.heard = 0  # The number of the last update taken in.
+
+    def hear(self, update: Update) -> int:
+        """Take in an update. If this raises, it is called again."""
+        raise NotImplementedError
+
+    def conclude(self) -> int:
+        """Do what has to wait until the update is heard for good. It may be called again too."""
+        raise NotImplementedError
+
+    def compacted(self, slots: Int32Array) -> Any:
+        """Return a copy of what is kept by slot, in which slot i stands for ``slots[i]``."""
+
+    def adopt(self, compacted: Any) -> None:
+        """Switch to such a copy. This cannot fail."""
+
+
+class Followers:
+    """The followers of one container, held weakly. The ledger is open while there are any."""
+
+    def __init__(self, forest: Forest, table: VertexTable) -> None:
+        self.update = Update(forest, table)
+        self.references: list[weakref.ref[Follower]] = []
+        self.number = 0  # Of the last update.
+        self.pending = False  # Whether that has yet to be delivered.
+
+    def alive(self) -> list[Follower]:
+        """Return the followers to which something still refers."""
+        followers = [reference() for reference in self.references]
+        return [follower for follower in followers if follower is not None]
+
+    def add(self, follower: Follower) -> int:
+        follower.heard = self.number
+        return self.enrol([*self.alive(), follower])
+
+    def remove(self, follower: Follower | None) -> int:
+        return self.enrol([other for other in self.alive() if other is not follower])
+
+    def enrol(self, followers: list[Follower]) -> int:
+        """Let these be the followers, or fail and change nothing."""
+        references, parents = [weakref.ref(follower) for follower in followers], False
+        for follower in followers:
+            parents = parents or follower.reads_parents
+        self.update.forest.ledger.watch(len(followers) > 0, parents)
+        self.references = references
+        return 0
+
+    def announce(self, fresh: int, gone: dict[int, Any] | None, parts: bool) -> None:
+        """Hear that an update is done. This cannot fail."""
+        if self.references:
+            self.update.fresh, self.update.gone, self.update.parts = fresh, gone, parts
+            self.number += 1
+            self.pending = True
+
+    def deliver(self) -> int:
+        """Bring every follower up to date. If this raises, call it again before anything else."""
+        dead = False
+        for reference in self.references:
+            follower = reference()
+            if follower is None:
+                dead = True
+                continue
+            if follower.heard != self.number:
+                follower.hear(self.update)
+                follower.heard = self.number
+            follower.conclude()
+        self.update.forest.ledger.clear()
+        self.pending, self.update.gone = False, None
+        return self.remove(None) if dead else 0
+
+    def move_to(self, forest: Forest, table: VertexTable, slots: Int32Array) -> Followers:
+        """Hand all over to a copy in which slot i is ``slots[i]``, or fail and change nothing."""
+        heir, followers = Followers(forest, table), self.alive()
+        heir.number = self.number
+        heir.enrol(followers)
+        copies = [follower.compacted(slots) for follower in followers]
+        for i in range(len(followers)):
+            follower = followers[i]
+            follower.adopt(copies[i])
+        return heir
+
 
 # Storage is counted in vertices, against which an edge and a spanning edge take about so much.
 _EDGE_ROOM, _SPANNING_ROOM = 2, 8
@@ -269,3 +376,99 @@ class Core:
 
 def _room(vertices: int, edges: int, spanning: int) -> int:
     return vertices + _EDGE_ROOM * edges + _SPANNING_ROOM * spanning
+
+
+# Sums the updates of a ``with`` block to its net changes.
+#
+# A block knows edges by their ages and vertices by their names. So it holds on to no id or slot,
+# and needs memory only for the edges that were there at its start or are there now.
+
+State = tuple[Any, Any, float, int]
+"""The two ends of an edge, its weight, and the age of its parent or NONE."""
+
+
+class Block(Follower):
+    """The context manager that `record_changes` returns. Blocks may close in any order."""
+
+    def __init__(self, core: Core, complete: bool) -> None:
+        Follower.__init__(self, True)
+        self.core, self.complete = core, complete
+        # By age, the edges that may have changed and their parents: at the start, and now.
+        self.then: dict[int, State] = {}
+        self.now: dict[int, State] = {}
+        self.arrived: set[int] = set()  # Those of `now` that were not there at the start.
+        self.passed: list[int] = []  # Those that have just gone again.
+        self.changes: list[Change[Any]] = []
+
+    def __enter__(self) -> list[Change[Any]]:
+        with self.core:
+            if self in self.core.followers.alive():
+                raise RuntimeError("this block is recording already")
+            self.then, self.now, self.arrived, self.changes = {}, {}, set(), []
+            self.core.followers.add(self)
+            return self.changes
+
+    def __exit__(self, *error: object) -> None:
+        with self.core:
+            if self not in self.core.followers.alive():
+                raise RuntimeError("this block is not recording")
+            self.core.followers.remove(self)
+            self.changes[:] = self.report()
+
+    def hear(self, update: Update) -> int:
+        before, after = update.forest.ledger.states()
+        self.passed = [age for age in before if age not in after and age in self.arrived]
+        for age in before:
+            if age not in self.then and age not in self.arrived:
+                self.then[age] = self.named(before[age], update)
+            self.now.pop(age, None)
+        for age in after:
+            if age not in self.then:
+                self.arrived.add(age)
+            self.now[age] = self.named(after[age], update)
+        return 0
+
+    def conclude(self) -> int:
+        self.arrived.difference_update(self.passed)
+        return 0
+
+    def named(self, state: tuple[int, int, int, int], update: Update) -> State:
+        weight = self.core.names.codec.value(state[2])
+        return update.name(state[0]), update.name(state[1]), weight, state[3]
+
+    def report(self) -> list[Change[Any]]:
+        """Return the net changes, oldest edge first."""
+        then, now, heirs = self.then, self.now, self.heirs()
+        found: list[tuple[int, bool, Change[Any]]] = []
+        for age, heir in heirs.items():
+            parent = then[age][3]
+            if heir is None:
+                if self.complete or parent != NONE:
+                    change = Change(_edge(then, age), _edge(then, parent), None, kind="removed")
+                    found.append((age, False, change))
+            elif heirs.get(parent, parent) != now[heir][3] or (
+                self.complete and then[age][2] != now[heir][2]
+            ):
+                change = Change(_edge(now, heir), _edge(then, parent), _edge(now, now[heir][3]))
+                found.append((heir, True, change))
+        for age in now.keys() - heirs.values():
+            if self.complete or now[age][3] != NONE:
+                change = Change(_edge(now, age), None, _edge(now, now[age][3]), kind="added")
+                found.append((age, True, change))
+        found.sort()
+        return [entry[2] for entry in found]
+
+    def heirs(self) -> dict[int, int | None]:
+        """Map each edge of `then` to the one of `now` that counts as the same, if any."""
+        by_ends = {
+            frozenset(self.now[age][:2]): age
+            for age in (self.now if self.complete else self.arrived)
+        }
+        return {
+            age: age if age in self.now and not self.complete else by_ends.get(frozenset(state[:2]))
+            for age, state in self.then.items()
+        }
+
+
+def _edge(states: dict[int, State], age: int) -> Any:
+    return None if age == NONE else Edge(states[age][0], states[age][1], states[age][2])

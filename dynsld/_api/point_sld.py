@@ -18,8 +18,8 @@ from typing_extensions import Self
 
 from dynsld._api.clustering import Clustering, checked_size
 from dynsld._api.core import Core
-from dynsld._api.names import missing_edge
 from dynsld._api.records import Edge, V
+from dynsld._api.vertices import missing_edge
 from dynsld._base import pickling
 from dynsld._base.checks import Strategy, require, strategy_code, worker_count
 from dynsld._base.constants import NONE

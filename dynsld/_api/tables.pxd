@@ -3,9 +3,15 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from dynsld._api.core cimport Core
 from dynsld._api.vertices cimport VertexTable
-from dynsld._spanning.boruvka cimport Boruvka
+from dynsld._spanning.minimum cimport Boruvka
 
 cdef int MAX_EDGES, NONE
+
+cpdef fill_from_arrays(Core core, u, v, weight, n)
+cpdef tuple merges(Core core, join_at=*)
+cpdef tuple spanning_arrays(Core core)
+cpdef dict fields(Core core)
+cpdef restore(Core core, state)
 
 
 cpdef fill_from_triples(Core core, edges, vertices)

@@ -1,11 +1,30 @@
 cimport cython
+from libc.stdint cimport int64_t
 
-from dynsld._api.cluster_ids cimport ClusterIds
-from dynsld._api.core cimport Core
+from dynsld._api.core cimport Core, Follower, Update
 from dynsld._api.vertices cimport VertexTable
-from dynsld._tracking.partition cimport Cluster
+from dynsld._forest.forest cimport Forest
+from dynsld._tracking.matching cimport Cluster, Matching, Partition, Pieces
 
 cdef int NONE
+
+
+cdef class ClusterIds(Follower):
+    cdef int64_t key
+    cdef Partition partition
+    cdef list logs, unsent
+
+    cdef list start_from(self, Forest forest, VertexTable table, list names, ids)
+    @cython.locals(lost=set, gained=set)
+    cdef int hear(self, Update update) except -1
+    cdef int conclude(self) except -1
+    cpdef compacted(self, slots)
+    cdef void adopt(self, compacted) noexcept
+    cdef list events(self, Matching matching, VertexTable table)
+    cdef list names(self, list slots, VertexTable table)
+
+
+cdef _kind(int before, int after)
 
 
 cdef Core _core_of(container)

@@ -1,12 +1,15 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport blended, scrambled
+from dynsld._base.encodings cimport blended, opposite, scrambled
+from dynsld._base.keys cimport FloatCodec
 from dynsld._base.parallel cimport Job
+from dynsld._edges.engine cimport Engine
+from dynsld._forest.forest cimport Forest
 
 cdef int MAX_VERTICES, NONE, _BLOCK, _STEPS, _CACHED
 cdef int64_t _MODULUS, _LOW_31
-cdef object _NUMBER
+cdef object _NUMBER, _EXACT
 
 
 @cython.final
@@ -36,7 +39,7 @@ cdef class VertexTable:
     cdef tuple place_pairs(self, us, vs)
     cdef int place_item(self, object vertex, bint create, Py_ssize_t position) except -2
     @cython.locals(count=Py_ssize_t, slot=int, following=int)
-    cdef int warm(self, list vertices, Py_ssize_t start) except -1
+    cdef int prefetch(self, list vertices, Py_ssize_t start) except -1
     cdef int add(self, int64_t code, object name) except -1
     cdef int grow(self, int capacity) except -1
     cdef int grow_buckets(self) except -1
@@ -65,3 +68,30 @@ cdef class VertexTable:
 @cython.final
 cdef class _Filling(Job):
     cdef VertexTable table
+
+
+@cython.final
+cdef class Names:
+    cdef VertexTable table
+    cdef Engine engine
+    cdef Forest forest
+    cdef FloatCodec codec
+
+    cdef int64_t key(self, weight) except? -1
+    cdef int64_t threshold(self, threshold) except? -1
+    @cython.locals(number=double)
+    cdef int64_t number_key(self, value, str name, bint exact) except? -1
+    cdef int slot(self, vertex) except -1
+    @cython.locals(slot=int32_t[::1], i=Py_ssize_t)
+    cdef slots(self, vertices)
+    cdef int find_port(self, u, v) except -2
+    cdef int port(self, u, v) except -1
+    cdef int spanning_port(self, u, v) except -1
+    cdef distinct_edges(self, us, vs)
+    cdef list ports_towards(self, int slot, neighbors)
+    cdef refusal(self, u, v, bint loop, int position)
+    cdef double weight(self, Engine engine, int e) noexcept
+    cdef edge(self, Engine engine, int e)
+    cdef record(self, int u, int v, int64_t key)
+    cdef node(self, int e)
+    cpdef list list_edges(self, Engine engine)

@@ -46,7 +46,7 @@ cdef inline int place_of(int page, int slot) noexcept nogil:
 cdef inline int page_of(int place) noexcept nogil:
     return place >> 5
 
-cdef inline int slot_of(int place) noexcept nogil:
+cdef inline int offset_of(int place) noexcept nogil:
     return place & (WIDTH - 1)
 
 cdef inline int64_t magnitude_of(int64_t bits) noexcept nogil:

@@ -89,7 +89,7 @@ def page_of(place: _Ids) -> _Ids:
     return place >> 5
 
 
-def slot_of(place: _Ids) -> _Ids:
+def offset_of(place: _Ids) -> _Ids:
     """Return which slot of its page a place is."""
     return place & (WIDTH - 1)
 

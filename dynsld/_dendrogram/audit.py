@@ -9,7 +9,7 @@ from dynsld._base.checks import require
 from dynsld._base.constants import FREE, NONE
 from dynsld._base.encodings import node_of, side_of
 from dynsld._base.memory import column
-from dynsld._dendrogram.nodes import NodeRow, Nodes
+from dynsld._dendrogram.tree import NodeRow, Nodes
 
 
 def audit_pointers(nodes: Nodes) -> NDArray[np.intp]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from dynsld._base.constants import HEAVIEST, LIGHTEST
 from dynsld._base.memory import Int32Array, Int64Array, int64s, scratch
 from dynsld._base.parallel import Job
-from dynsld._dendrogram.nodes import Nodes
+from dynsld._dendrogram.tree import Nodes
 
 _LOAD, _COUNT, _DEAL, _RETURN, _FINISH = range(5)
 _MOST_BUCKETS = 2048

@@ -1,12 +1,61 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from dynsld._base.encodings cimport node_of, port_of, side_of, vertex_of
-from dynsld._dendrogram.journal cimport Journal
-from dynsld._dendrogram.nodes cimport Node, Nodes
-from dynsld._dendrogram.search cimport SpineSearch
 
-cdef int NONE, _FIRST_STEPS
+cdef int FREE, NONE, _FIRST_STEPS
+
+cdef struct Node:
+    int64_t key
+    int32_t up
+    int32_t child[2]
+    int32_t size[2]
+    int32_t tag
+
+
+@cython.final
+cdef class Nodes:
+    cdef readonly Node[::1] node
+    cdef readonly int64_t[::1] age
+    cdef readonly int capacity, used, count
+    cdef int spare
+    cdef bint aged
+
+    cdef int room(self) noexcept nogil
+    cpdef int grow(self, int capacity) except -1
+    cdef int take(self) noexcept nogil
+    cdef int unused(self, int i) noexcept nogil
+    cdef void taken(self, int count) noexcept nogil
+    cdef int allocate(self, int64_t key) noexcept nogil
+    cdef void release(self, int x) noexcept nogil
+    cdef void stack_up(self, int x, int i) noexcept nogil
+    cdef void clear(self, int x, int up) noexcept nogil
+    cdef bint lighter(self, int x, int64_t key, int64_t tie) noexcept nogil
+    cdef bint precedes(self, int x, int y) noexcept nogil
+    @cython.locals(depth=int32_t[::1])
+    cpdef int height(self) except -1
+
+
+@cython.final
+cdef class Journal:
+    cdef uint8_t[::1] noted
+    cdef int32_t[::1] moved, parent
+    cdef int count
+
+    cdef int grow(self, int capacity) except -1
+    cdef void note(self, int x, int parent) noexcept nogil
+    cdef void clear(self) noexcept nogil
+
+
+cdef class SpineSearch:
+    cdef readonly bint usable
+
+    cdef void touch(self, int x) noexcept nogil
+    cdef void charge(self, int64_t steps) noexcept nogil
+    cdef int climb(self, int x, int64_t key, int64_t tie, int barred) noexcept nogil
+    cdef int top(self, int x) noexcept nogil
+
+
 cdef int32_t[::1] _NO_LEAVES
 
 

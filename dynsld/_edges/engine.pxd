@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport node_of, port_of
-from dynsld._dendrogram.nodes cimport Nodes
+from dynsld._dendrogram.tree cimport Nodes
 from dynsld._edges.adjacency cimport Adjacency
 
 

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from dynsld._base.keys import key_floats
 from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, pick
-from dynsld._dendrogram.nodes import Nodes
+from dynsld._dendrogram.tree import Nodes
 from dynsld._edges.adjacency import Adjacency
-from dynsld._edges.finding import Finding
+from dynsld._edges.batch import Finding
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of, port_of

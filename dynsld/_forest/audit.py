@@ -9,8 +9,8 @@ from dynsld._base.constants import ANCHOR, NONE
 from dynsld._base.encodings import first_of, joint_of, leaf_of, node_of, port_of, side_of
 from dynsld._base.memory import Int32Array, column, overlay
 from dynsld._dendrogram.audit import audit_pointers
-from dynsld._dendrogram.nodes import NodeRow
 from dynsld._dendrogram.spine_index import SummaryRow
+from dynsld._dendrogram.tree import NodeRow
 from dynsld._edges.audit import audit_adjacency
 from dynsld._forest.index import GradesRow
 from dynsld._forest.store import ForestStore

@@ -1,16 +1,63 @@
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from dynsld._base.encodings cimport port_of
+from dynsld._base.encodings cimport (
+    first_of, holder_of, node_of, opposite, pair_of, port_of, second_of, side_of, way_of)
+from dynsld._base.parallel cimport Job, prefetch
 from dynsld._dendrogram.spines cimport Spines
 from dynsld._dendrogram.tree cimport Dendrogram
-from dynsld._forest.ancestors cimport SideSearch
 from dynsld._forest.costs cimport Costs
-from dynsld._forest.flood cimport Flood
+from dynsld._forest.index cimport ForestIndex
 from dynsld._forest.store cimport ForestStore
 
-cdef int NONE, WALK
-cdef int64_t _FIRST_BUDGET
+cdef int NONE, _EXPLORE, _LABEL, _FEW, _TURN, _ODDS, _FIRST_ROOM, WALK
+cdef int64_t LIGHTEST, _CLOSED, _FIRST_BUDGET
+
+
+@cython.final
+cdef class Flood(Job):
+    cdef ForestStore store
+    cdef uint8_t[::1] seen
+    cdef int32_t[::1] spine, side
+    cdef int edge, stop, length, smaller
+
+    cdef tuple run(self)
+    cdef int tour_both_sides(self) noexcept nogil
+    cdef int turn(self, int port) noexcept nogil
+    cdef int walk_spine(self) noexcept nogil
+
+
+@cython.final
+cdef class _Side:
+    cdef ForestIndex index
+    cdef int64_t[::1] found, queue
+    cdef int count, origin
+    cdef int64_t head, tail, limit
+
+    cdef void start(self, int port, int64_t limit) noexcept nogil
+    cdef int take_turn(self) except -1
+    cdef inline void climb(self, int c) noexcept nogil
+    cdef inline void enter(self, int c, int origin, int64_t carry) noexcept nogil
+    cdef inline int64_t cross(self, int c, int slot, int origin, int64_t carry) noexcept nogil
+    cdef inline bint beats(self, int64_t grade, int64_t other) noexcept nogil
+    cdef inline void prefetch_children(self, int c) noexcept nogil
+
+
+@cython.final
+cdef class SideSearch:
+    cdef ForestIndex index
+    cdef _Side favourite, other
+    cdef int32_t[::1] port
+    cdef int count, side
+    cdef int64_t turns
+    cdef public int64_t steps
+
+    cdef void start(self, int e, int limit) noexcept nogil
+    cdef int race(self, int64_t budget) except -2
+    @cython.locals(settled=bint)
+    cdef int sort(self, _Side search) except -1
+    cdef bint insert_all(self, _Side search, int64_t moves) noexcept
+    cdef inline bint precedes(self, int64_t a, int64_t b) noexcept nogil
 
 
 @cython.final

@@ -2,13 +2,12 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport leaf_of, node_of, opposite, port_of
+from dynsld._edges.engine cimport Engine
 from dynsld._forest.costs cimport Costs
 from dynsld._forest.cutter cimport Cutter
-from dynsld._edges.engine cimport Engine
-from dynsld._forest.ledger cimport Ledger
 from dynsld._forest.linker cimport Linker
-from dynsld._forest.queries cimport Queries
-from dynsld._forest.store cimport ForestStore
+from dynsld._forest.store cimport ForestStore, Ledger
+from dynsld._spanning.minimum cimport Boruvka
 
 cdef int NONE
 cdef int64_t ANY_AGE, LIGHTEST
@@ -45,3 +44,7 @@ cdef class Forest(Engine):
     cdef list cluster(self, int v, int64_t key, int64_t limit)
     cdef int cluster_top(self, int v, int64_t key) except? -1
     cpdef int cluster_size(self, int v, int64_t key) except -1
+
+
+@cython.locals(u=int32_t[::1], v=int32_t[::1], key=int64_t[::1], age=int64_t[::1])
+cpdef offer_many(Forest forest, tuple batch, int vertices)

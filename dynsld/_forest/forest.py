@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import cython
+import numpy as np
 
 from dynsld._base.constants import LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array
@@ -13,13 +14,13 @@ from dynsld._edges.engine import EdgeArrays, Engine
 from dynsld._forest.audit import audit_forest
 from dynsld._forest.batch.rebuild import Rebuild
 from dynsld._forest.batch.routes import Cuts, Links
-from dynsld._forest.clusters import Leaves
 from dynsld._forest.constants import ANY_AGE
 from dynsld._forest.costs import Costs
 from dynsld._forest.cutter import Cutter
 from dynsld._forest.linker import Linker
-from dynsld._forest.queries import Queries
+from dynsld._forest.queries import Leaves, Queries
 from dynsld._forest.store import ForestStore
+from dynsld._spanning.minimum import Boruvka
 
 if not cython.compiled:
     from dynsld._base.encodings import leaf_of, node_of, opposite, port_of
@@ -225,3 +226,26 @@ class Forest(Engine):
     def cluster_size_many(self, vertices: Int32Array, keys: Int64Array) -> Int32Array:
         """Return `cluster_size` of each vertex at its own threshold."""
         return Queries(self.store, vertices).cluster_sizes(keys)
+
+
+# Many offers at once. The forest that is left depends on their ages, and not on their order.
+
+_OFFERS_A_SWAP = 4  # So many useless offers take the time of one swap.
+
+
+def offer_many(forest: Forest, batch: EdgeArrays, vertices: int) -> None:
+    """Keep the minimum spanning forest of the old edges and some new ones, or fail whole."""
+    if forest.prefers_rebuild(len(batch[0]) // _OFFERS_A_SWAP):
+        # Most of a large batch is useless as a rule, which one pass over all edges finds out.
+        old, trees = forest.edges.live_edges(), Boruvka(len(forest.edges.first))
+        trees.load([forest.describe(old), batch])
+        trees.grow()
+        stays, enters = np.split(trees.chosen(), [len(old)])
+        batch = batch[0][enters], batch[1][enters], batch[2][enters], batch[3][enters]
+        if forest.prefers_rebuild(len(batch[0])):
+            forest.exchange(old[~stays], batch)
+            return
+    u, v, key, age = batch[0].data, batch[1].data, batch[2].data, batch[3].data
+    forest.reserve(min(len(u), vertices - forest.count()))  # A whole tree, and one to swap in.
+    for i in range(len(u)):
+        forest.admit(u[i], v[i], key[i], age[i])

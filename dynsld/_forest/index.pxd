@@ -1,15 +1,16 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport first_of, holder_of, joint_of, node_of, opposite, pair_of
-from dynsld._base.encodings cimport port_of, second_of, side_of, way_of
+from dynsld._base.encodings cimport (
+    first_of, holder_of, joint_of, node_of, opposite, pair_of, port_of, second_of, side_of, way_of)
 from dynsld._base.parallel cimport Job, atomic_load, atomic_store, prefetch
-from dynsld._dendrogram.nodes cimport Nodes
+from dynsld._dendrogram.tree cimport Nodes
 from dynsld._edges.adjacency cimport Adjacency
 from dynsld._rc.tree cimport RCTree
 
 cdef int NONE, _LEVELS, _AHEAD
 cdef int64_t LIGHTEST
+
 cdef int32_t[::1] _NO_MEMO
 
 cdef struct Grades:
@@ -46,4 +47,4 @@ cdef class _Roots(Job):
     cdef ForestIndex index
     cdef int32_t[::1] ports, found
 
-    cdef void look_ahead(self, int i) noexcept nogil
+    cdef void prefetch(self, int i) noexcept nogil

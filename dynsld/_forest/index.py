@@ -18,7 +18,7 @@ import numpy as np
 from dynsld._base.constants import LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, int32s, overlay, scratch
 from dynsld._base.parallel import Job
-from dynsld._dendrogram.nodes import Nodes
+from dynsld._dendrogram.tree import Nodes
 from dynsld._edges.adjacency import Adjacency
 from dynsld._rc.tree import RCTree
 
@@ -84,7 +84,7 @@ class ForestIndex(RCTree):
         far = NONE if e == self.hidden else joint_of(opposite(v), 2)
         self.contraction.place(v, before, after, far)
 
-    def foresee(self, v: int) -> None:
+    def prefetch(self, v: int) -> None:
         prefetch(self.cluster[v].up)
         prefetch(self.nodes.node[node_of(v)].up)
         prefetch(self.edges.edge[node_of(v)].live)
@@ -226,11 +226,11 @@ class _Roots(Job):
             self.found[i] = 0
         for i in range(start, stop):
             if i + _LEVELS * _AHEAD < stop:
-                self.look_ahead(i)
+                self.prefetch(i)
             port = self.ports[i]
             self.found[i] = NONE if port == NONE else self.index.remembered_root(port)
 
-    def look_ahead(self, i: int) -> None:
+    def prefetch(self, i: int) -> None:
         # `found` holds the cluster that each coming search has been prefetched up to.
         self.found[i + _LEVELS * _AHEAD] = max(self.ports[i + _LEVELS * _AHEAD], 0)
         for level in range(_LEVELS, 0, -1):

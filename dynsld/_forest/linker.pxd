@@ -2,8 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from dynsld._base.encodings cimport leaf_of, node_of, port_of, vertex_of
-from dynsld._dendrogram.divide cimport DividedMerge
-from dynsld._dendrogram.spines cimport Spines
+from dynsld._dendrogram.spines cimport DividedMerge, Spines
 from dynsld._dendrogram.tree cimport Dendrogram
 from dynsld._forest.store cimport ForestStore
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 import cython
 
 from dynsld._base.constants import NONE
-from dynsld._dendrogram.divide import DividedMerge
-from dynsld._dendrogram.spines import Spines
+from dynsld._dendrogram.spines import DividedMerge, Spines
 from dynsld._forest.constants import USELESS
 from dynsld._forest.store import ForestStore
 

@@ -3,16 +3,46 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport leaf_of, node_of, opposite, port_of, side_of, vertex_of
 from dynsld._base.parallel cimport padded, prefetch
-from dynsld._dendrogram.nodes cimport Nodes
-from dynsld._dendrogram.rental cimport RentedIndex
-from dynsld._dendrogram.rewiring cimport Rewiring
-from dynsld._dendrogram.tree cimport Dendrogram
+from dynsld._dendrogram.spine_index cimport RentedIndex
+from dynsld._dendrogram.spines cimport Rewiring
+from dynsld._dendrogram.tree cimport Dendrogram, Journal, Nodes
 from dynsld._edges.adjacency cimport Adjacency
 from dynsld._forest.index cimport ForestIndex
-from dynsld._forest.ledger cimport Ledger
 
-cdef int MAX_EDGES, MAX_VERTICES, NONE
+cdef int NONE, MAX_EDGES, MAX_VERTICES
 cdef int64_t ANY_AGE
+
+cdef struct Entry:
+    int64_t key
+    int64_t age
+    int32_t u
+    int32_t v
+    int32_t edge
+    int32_t live
+
+
+@cython.final
+cdef class Ledger:
+    cdef Dendrogram tree
+    cdef Nodes nodes
+    cdef Adjacency edges
+    cdef Journal journal
+    cdef Entry[::1] entry
+    cdef int32_t[::1] line
+    cdef int count
+    cdef bint open
+
+    cdef int watch(self, bint edges, bint parents) except -1
+    cdef int make_room(self) except -1
+    cdef void keep(self, int e) noexcept nogil
+    cdef void clear(self) noexcept
+    cdef tuple crossings(self, int64_t key)
+    @cython.locals(e=int, parent=int)
+    cdef tuple states(self)
+    cdef dict former_parents(self)
+    cdef int parent(self, int e) noexcept
+    cdef int64_t age(self, int e) noexcept
+    cdef int64_t former_age(self, int e) noexcept
 
 
 @cython.final

@@ -8,14 +8,13 @@ from dynsld._base.checks import require
 from dynsld._base.constants import NONE
 from dynsld._base.encodings import node_of, port_of, side_of
 from dynsld._base.memory import column
-from dynsld._dendrogram.nodes import NodeRow
 from dynsld._dendrogram.order import node_order
+from dynsld._dendrogram.tree import NodeRow
 from dynsld._edges.audit import audit_adjacency
 from dynsld._edges.engine import Engine
 from dynsld._forest.forest import Forest
 from dynsld._graph.constants import SPANNING, SPARE
-from dynsld._graph.shortlists import ShortlistRow, Shortlists
-from dynsld._graph.spares import Spares
+from dynsld._graph.store import ShortlistRow, Shortlists, Spares
 
 
 def audit_graph(graph: Engine, forest: Forest) -> None:

@@ -6,23 +6,148 @@ A batch that holds both does its cuts first.
 
 from __future__ import annotations
 
+import cython
 import numpy as np
 
 from dynsld._base import encodings
 from dynsld._base.constants import HEAVIEST, NONE
-from dynsld._base.memory import Int32Array, Int64Array, int32s, scratch
-from dynsld._dendrogram.nodes import Nodes
+from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, scratch
+from dynsld._base.parallel import Job
+from dynsld._dendrogram.tree import Nodes
 from dynsld._edges.adjacency import Adjacency
 from dynsld._edges.engine import EdgeArrays, Engine
 from dynsld._forest.constants import FEW
 from dynsld._forest.forest import Forest
 from dynsld._graph.audit import audit_graph, audit_shortlists, audit_spares
 from dynsld._graph.constants import SPANNING, SPARE, UNDECIDED
-from dynsld._graph.intake import Intake
 from dynsld._graph.replacement import ReplacementSearch
-from dynsld._graph.revision import Revision
 from dynsld._graph.store import GraphStore
-from dynsld._spanning.boruvka import Boruvka
+from dynsld._spanning.minimum import Boruvka
+
+if not cython.compiled:
+    from dynsld._base.encodings import node_of
+
+
+# Takes a batch of new edges into the graph as spare edges, and out again if the batch fails.
+
+_BLOCK = 128
+
+
+class Intake(Job):
+    """A second thread can find the new spanning forest meanwhile: that reads only the batch."""
+
+    def __init__(
+        self, store: GraphStore, us: Int32Array, vs: Int32Array, keys: Int64Array, ages: Int64Array
+    ) -> None:
+        self.store = store
+        Job.__init__(self, self.store.forest.store.workers)
+        self.store.reserve(len(us))
+        self.u, self.v, self.key, self.age = us.data, vs.data, keys.data, ages.data
+        self.added, self.ahead = int32s(len(us)), int32s(_BLOCK)
+        self.count = 0
+        self.refused = NONE  # The position of the first loop or repeated edge.
+
+    def run_beside(self, trees: Boruvka) -> int:
+        """Do both `add` and ``trees.grow``."""
+        self.trees = trees
+        return self.spread(0, 2, min(self.lanes(len(self.u) >> 2), 2))
+
+    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        if start == 0:
+            self.add()
+        if stop == 2:
+            self.trees.grow()
+
+    def add(self) -> None:
+        """Add the edges and list them in `added`, up to the first that is `refused`."""
+        for i in range(len(self.u)):
+            if i % _BLOCK == 0:
+                self.prefetch(i, min(i + _BLOCK, len(self.u)))
+            if self.store.refuses(self.u[i], self.v[i]):
+                self.refused = i
+                return
+            self.added[i] = self.store.add_edge(self.u[i], self.v[i], self.key[i], self.age[i])
+            self.count += 1
+
+    def prefetch(self, start: int, stop: int) -> None:
+        """Read what some edges will need, since the cache misses of mere reads overlap."""
+        for i in range(start, stop):
+            self.ahead[i - start] = self.store.edges.hash(self.u[i], self.v[i])
+        for i in range(stop - start):
+            self.ahead[i] = self.store.edges.bucket[self.ahead[i]]
+        for i in range(start, stop):
+            # Storing the sum keeps the compiler from dropping the reads.
+            self.ahead[i - start] = (
+                self.store.edges.edge[max(self.ahead[i - start], 0)].live
+                + self.store.edges.edge[node_of(max(self.store.edges.first[self.u[i]], 0))].live
+                + self.store.edges.edge[node_of(max(self.store.edges.first[self.v[i]], 0))].live
+            )
+
+    def after(self, edges: Int32Array) -> Int32Array:
+        """Return some edges, and then those that were added."""
+        added = np.asarray(self.added)
+        return np.concatenate([edges, added]) if len(edges) else added
+
+    def undo(self) -> None:
+        """Remove the edges that were added."""
+        while self.count:
+            self.count -= 1
+            self.store.remove_edge(self.added[self.count])
+
+
+# New keys for a batch of edges, and the way back. The key `HEAVIEST` cuts an edge.
+
+
+class Revision:
+    """Making one changes nothing. A *gap* is a spanning edge that is to rise."""
+
+    def __init__(self, store: GraphStore, edges: Int32Array, keys: Int64Array) -> None:
+        self.store = store
+        self.edge, self.key, self.former = edges.data, keys.data, int64s(len(edges))
+        self.gap, self.gaps = int32s(len(edges)), 0  # Their positions in the batch.
+        self.rises = False
+        for i in range(len(self.edge)):
+            self.former[i] = self.store.nodes.node[self.edge[i]].key
+            if self.key[i] > self.former[i]:
+                self.rises, self.gap[self.gaps] = True, i
+                self.gaps += self.store.nodes.node[self.edge[i]].tag == SPANNING
+
+    def raise_spares(self) -> None:
+        """This comes first, so that none is taken as a replacement at its old key."""
+        for i in range(len(self.edge)):
+            if self.key[i] > self.former[i] and self.store.nodes.node[self.edge[i]].tag != SPANNING:
+                self.store.rekey(self.edge[i], self.key[i])
+
+    def open_gap(self, number: int) -> int:
+        """Raise one gap's edge, which the forest has yet to hear of, and return it."""
+        e = self.edge[self.gap[number]]
+        self.store.rekey(e, self.key[self.gap[number]])
+        self.store.demote(e)
+        return e
+
+    def lower(self) -> Int32Array:
+        """Lower the edges that are to fall, which the forest has yet to admit, and return them."""
+        fallen, count = int32s(len(self.edge)), 0
+        for i in range(len(self.edge)):
+            if self.key[i] < self.former[i]:
+                self.store.rekey(self.edge[i], self.key[i])
+                fallen[count] = self.edge[i]
+                count += 1
+        return np.asarray(fallen)[:count]
+
+    def finish(self) -> None:
+        """Remove the edges that are cut."""
+        for i in range(len(self.edge)):
+            if self.key[i] == HEAVIEST:
+                self.store.remove_edge(self.edge[i])
+
+    def undo(self) -> None:
+        """Go back, if the forest has admitted no fallen edge. It must have room for one more."""
+        for i in range(len(self.edge)):
+            self.store.rekey(self.edge[i], self.former[i])
+        for i in range(self.gaps):
+            self.store.admit(self.edge[self.gap[i]])
+
 
 _LINKS_A_SWAP = 4  # Most links of a batch stay spare, and so many take the time of one swap.
 _NO_EDGES = np.zeros(0, np.int32)

@@ -7,11 +7,206 @@ of the range upwards; it is quick if few lie between the old edge and its replac
 
 from __future__ import annotations
 
-from dynsld._base.constants import NONE
-from dynsld._base.memory import int32s, int64s
-from dynsld._graph.constants import UNDECIDED
-from dynsld._graph.prim import Gap, Prim
-from dynsld._graph.store import GraphStore
+import ctypes
+from typing import ClassVar
+
+import cython
+
+from dynsld._base.constants import HEAVIEST, NONE
+from dynsld._base.memory import int32s, int64s, table
+from dynsld._dendrogram.tree import Nodes
+from dynsld._edges.adjacency import Adjacency
+from dynsld._graph.constants import SPANNING, UNDECIDED
+from dynsld._graph.store import GraphStore, Shortlists
+
+if not cython.compiled:
+    from dynsld._base.encodings import node_of, opposite
+    from dynsld._base.memory import prefetch
+
+
+# The search for a replacement that starts at one end of the gap.
+#
+# Prim's algorithm takes only edges of the minimum spanning forest. Started at one end of the gap,
+# it therefore follows spanning edges until it takes a spare one, and that is the replacement. It
+# needs no test of sides, and never leaves the cluster that the replacement is about to merge.
+
+_FIRST_HEAP = 64
+
+
+class Gap:
+    """What the searches know together: the replacement is not below a floor, nor above `best`."""
+
+    def __init__(self, nodes: Nodes) -> None:
+        self.nodes = nodes
+
+    def open(self, e: int, former: int) -> None:
+        """Begin with an edge that has risen from a `former` key, and so spans its own gap."""
+        self.floor, self.floor_age = former, self.nodes.age[e] + 1
+        self.offer(e)
+        if self.key == HEAVIEST:
+            self.age = 0  # No other edge that is being cut is better.
+
+    def offer(self, e: int) -> None:
+        """Hear of a better edge across the gap."""
+        self.best, self.key, self.age = e, self.nodes.node[e].key, self.nodes.age[e]
+
+    def is_better(self, e: int) -> bool:
+        return self.nodes.lighter(e, self.key, self.age)
+
+    def is_passed(self, e: int) -> bool:
+        return self.nodes.lighter(e, self.floor, self.floor_age)
+
+    def pass_over(self, e: int) -> None:
+        """Hear that the replacement is heavier than an edge."""
+        if not self.is_passed(e):
+            self.floor, self.floor_age = self.nodes.node[e].key, self.nodes.age[e] + 1
+
+
+class ExitRow(ctypes.Structure):
+    """An edge by which a search may leave what it has seen."""
+
+    _fields_: ClassVar = [
+        ("key", ctypes.c_int64),
+        ("port", ctypes.c_int32),
+        ("rank", ctypes.c_int32),
+    ]
+    key: int
+    port: int
+    rank: int  # Where the shortlist of its vertex goes on, or NONE.
+
+
+class Prim:
+    """Only edges between the gap's two bounds enter its heap. Below them, order does not matter."""
+
+    def __init__(self, nodes: Nodes, edges: Adjacency, shortlists: Shortlists, gap: Gap) -> None:
+        self.nodes, self.edges, self.shortlists, self.gap = nodes, edges, shortlists, gap
+        self.seen = int64s(0)  # For each vertex, the stamp of the last search that reached it.
+        self.reached = int32s(0)  # Those from `read` to `count` have yet to be read.
+        self.heap = table(ExitRow, _FIRST_HEAP)
+        self.lacking = False  # Whether a new shortlist would stand for the list being read.
+
+    def start(self, v: int, stamp: int) -> None:
+        """The search from the other end has the stamp that differs in the last bit."""
+        self.stamp, self.size, self.read, self.count = stamp, 0, 0, 0
+        self.unread = self.rank = NONE  # The next port of a whole list, or place in a shortlist.
+        self.reach(v)
+
+    def reach(self, v: int) -> None:
+        self.seen[v] = self.stamp
+        self.reached[self.count] = v
+        self.count += 1
+        prefetch(self.edges.first[v])
+
+    def step(self) -> bool:
+        """Read one more edge, or else take the lightest exit. Is the gap's `best` now final?"""
+        if self.unread != NONE:
+            port = self.unread
+            self.go_to(self.edges.following(port))
+            self.shortlists.debt += self.lacking
+            self.meet(port)
+        elif self.rank != NONE:
+            self.read_shortlist()
+        elif self.read < self.count:
+            self.vertex = self.reached[self.read]
+            self.read += 1
+            if self.shortlists.built:
+                self.rank = 0
+            else:
+                self.open_list()
+        else:
+            return self.take_exit()
+        return False
+
+    def open_list(self) -> None:
+        self.lacking = self.shortlists.is_lacking(self.vertex)
+        self.go_to(self.edges.first[self.vertex])
+
+    def go_to(self, port: int) -> None:
+        # The other search takes a step while these arrive.
+        self.unread = port
+        prefetch(self.edges.edge[max(node_of(port), 0)].live)
+        prefetch(self.nodes.node[max(node_of(port), 0)].tag)
+
+    def meet(self, port: int) -> int:
+        e = node_of(port)
+        if self.gap.is_passed(e):
+            self.follow(port)
+        elif self.gap.is_better(e):
+            stamp = self.seen[self.edges.vertex(opposite(port))]
+            if stamp == self.stamp ^ 1:
+                self.gap.offer(e)
+            elif stamp != self.stamp:
+                self.push(port, NONE)
+        return 0
+
+    def read_shortlist(self) -> int:
+        """Its first edge above the floor stands in the heap for all the later ones."""
+        rank, self.rank = self.rank, NONE
+        if rank < self.shortlists.row[self.vertex].count:
+            port = self.shortlists.row[self.vertex].port[rank]
+            if not self.gap.is_passed(node_of(port)):
+                return self.push(port, rank + 1)
+            self.follow(port)
+            self.rank = rank + 1
+        elif self.shortlists.row[self.vertex].partial:
+            self.open_list()
+        return 0
+
+    def follow(self, port: int) -> None:
+        if self.nodes.node[node_of(port)].tag == SPANNING and self.leads_out(port):
+            self.reach(self.edges.vertex(opposite(port)))
+
+    def take_exit(self) -> bool:
+        port = self.heap[0].port
+        if self.size == 0 or not self.gap.is_better(node_of(port)):
+            return True
+        if self.nodes.node[node_of(port)].tag != SPANNING and self.leads_out(port):
+            self.gap.offer(node_of(port))
+            return True
+        self.vertex, self.rank = self.edges.vertex(port), self.heap[0].rank
+        self.pop()
+        self.gap.pass_over(node_of(port))
+        self.follow(port)
+        return False
+
+    def leads_out(self, port: int) -> bool:
+        return self.seen[self.edges.vertex(opposite(port))] != self.stamp
+
+    # A binary heap.
+
+    def push(self, port: int, rank: int) -> int:
+        if self.size == len(self.heap):
+            self.heap = table(ExitRow, 2 * self.size, self.heap)
+        self.size += 1
+        self.rise(self.size - 1, self.nodes.node[node_of(port)].key, port, rank)
+        return 0
+
+    def pop(self) -> None:
+        self.size -= 1
+        hole, child, last = 0, 1, self.size
+        while child < last:
+            rival = child + 1
+            if rival < last:
+                child += self.is_after(child, self.heap[rival].key, self.heap[rival].port)
+            self.put(hole, self.heap[child].key, self.heap[child].port, self.heap[child].rank)
+            hole, child = child, 2 * child + 1
+        self.rise(hole, self.heap[last].key, self.heap[last].port, self.heap[last].rank)
+
+    def rise(self, hole: int, key: int, port: int, rank: int) -> None:
+        while hole and self.is_after((hole - 1) >> 1, key, port):
+            above = (hole - 1) >> 1
+            self.put(hole, self.heap[above].key, self.heap[above].port, self.heap[above].rank)
+            hole = above
+        self.put(hole, key, port, rank)
+
+    def put(self, entry: int, key: int, port: int, rank: int) -> None:
+        self.heap[entry].key, self.heap[entry].port, self.heap[entry].rank = key, port, rank
+
+    def is_after(self, entry: int, key: int, port: int) -> bool:
+        if self.heap[entry].key != key:
+            return self.heap[entry].key > key
+        return self.nodes.age[node_of(self.heap[entry].port)] > self.nodes.age[node_of(port)]
+
 
 _HEAD_START = 128  # Most searches end within so many steps of Prim's.
 

@@ -9,7 +9,7 @@ from dynsld._base.constants import FREE, NONE
 from dynsld._base.encodings import node_of, side_of
 from dynsld._base.memory import Int32Array, column
 from dynsld._dendrogram.audit import audit_pointers
-from dynsld._dendrogram.nodes import NodeRow
+from dynsld._dendrogram.tree import NodeRow
 from dynsld._path.path import Path
 from dynsld._path.states import INDEXED, SHIFTED, WALKING
 from dynsld._rope.audit import audit_rope

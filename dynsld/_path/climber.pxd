@@ -1,9 +1,8 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from dynsld._base.encodings cimport second_of, side_of
-from dynsld._dendrogram.nodes cimport Nodes
-from dynsld._dendrogram.search cimport SpineSearch
+from dynsld._base.encodings cimport pair_of, second_of, side_of
+from dynsld._dendrogram.tree cimport Nodes, SpineSearch
 from dynsld._rope.rope cimport Rope
 
 cdef int MAX_ITEMS, NONE
@@ -23,3 +22,9 @@ cdef class Climber(SpineSearch):
     cdef void confine(self, int start, int stop) noexcept nogil
     cdef int next_heavy(self, int position, int side, int64_t key, int64_t tie) noexcept nogil
     cdef int heaviest(self, int first, int last) noexcept nogil
+
+
+cdef int fence(Rope rope, Climber climber, int x, int side) noexcept
+cpdef int64_t span_of(Rope rope, Climber climber, int x) noexcept
+cpdef int parent_of(Rope rope, Climber climber, int x) noexcept
+cpdef int child_of(Rope rope, Climber climber, int x, int side) noexcept

@@ -2,12 +2,31 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from dynsld._base.encodings cimport node_of, port_of, second_of
-from dynsld._dendrogram.tree cimport Dendrogram
-from dynsld._path.feed cimport Feed
+from dynsld._dendrogram.tree cimport Dendrogram, Journal
 from dynsld._path.modes cimport Modes
 
-cdef int INDEXED, MAX_ITEMS, NONE, WALKING
+cdef int FREE, NONE, INDEXED, MAX_ITEMS, WALKING
 cdef int64_t HEAVIEST
+
+
+@cython.final
+cdef class Recording:
+    cdef dict parents
+
+
+@cython.final
+cdef class Feed:
+    cdef Dendrogram tree
+    cdef list recordings
+    cdef Journal moves, births
+
+    cdef int grow(self, int capacity) except -1
+    cdef void note_birth(self, int x) noexcept
+    cdef Recording start(self)
+    cdef list stop(self, Recording recording)
+    @cython.locals(recording=Recording)
+    cdef hand_out(self)
+    cdef bint has_moved(self, int x, dict parents) except -1
 
 
 @cython.final

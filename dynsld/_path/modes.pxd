@@ -4,14 +4,10 @@ from libc.stdint cimport int64_t
 from dynsld._dendrogram.tree cimport Dendrogram
 from dynsld._path.build cimport PathBuilder
 from dynsld._path.climber cimport Climber
-from dynsld._path.lister cimport Lister
-from dynsld._path.walker cimport Walker
+from dynsld._path.walker cimport Lister, Walker
 from dynsld._rope.rope cimport Rope
 
-cdef int AUTO, NONE, SEARCH, WALK
-cdef int _OVERHEAD, _FORGIVEN, _CHANGES_EARNED, _CHANGES_SAVED
-cdef int _INDEXED_EDIT, _POSTPONED_EDIT, _POSTPONED_READ
-cdef int INDEXED, POSTPONED, WALKING
+cdef int AUTO, NONE, SEARCH, WALK, _OVERHEAD, _FORGIVEN, _CHANGES_EARNED, _CHANGES_SAVED, _INDEXED_EDIT, _POSTPONED_EDIT, _POSTPONED_READ, INDEXED, POSTPONED, WALKING
 
 
 @cython.final

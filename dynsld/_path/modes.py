@@ -11,9 +11,8 @@ from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._dendrogram.tree import Dendrogram
 from dynsld._path.build import PathBuilder
 from dynsld._path.climber import Climber
-from dynsld._path.lister import Lister
 from dynsld._path.states import INDEXED, POSTPONED, WALKING
-from dynsld._path.walker import Walker
+from dynsld._path.walker import Lister, Walker
 from dynsld._rope.rope import Rope
 
 # Building a rope costs about a step of a walk for each item, plus this many.

@@ -2,20 +2,31 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport first_of, node_of, second_of
-from dynsld._base.parallel cimport prefetch
-from dynsld._dendrogram.nodes cimport Nodes
-from dynsld._dendrogram.tree cimport Dendrogram
+from dynsld._base.parallel cimport Job, prefetch
+from dynsld._dendrogram.tree cimport Dendrogram, Nodes
 from dynsld._path.build cimport PathBuilder
-from dynsld._path.climber cimport Climber
-from dynsld._path.editor cimport Editor
-from dynsld._path.feed cimport Feed, Recording
-from dynsld._path.kin cimport child_of, parent_of, span_of
-from dynsld._path.locator cimport Locator
+from dynsld._path.climber cimport Climber, child_of, parent_of, span_of
+from dynsld._path.editor cimport Editor, Feed, Recording
 from dynsld._path.modes cimport Modes
 from dynsld._rope.rope cimport fits
 
-cdef int INDEXED, MAX_ITEMS, NONE, SHIFTED, WALKING, _FEW, _SEAM_NODES
+cdef int WALKING, _PROBES, _BUCKETS, INDEXED, MAX_ITEMS, NONE, SHIFTED, _FEW, _SEAM_NODES
 cdef int64_t HEAVIEST, LIGHTEST
+
+
+@cython.final
+cdef class Locator(Job):
+    cdef Modes modes
+    cdef const int64_t[::1] firsts, lasts
+    cdef int64_t[::1] found
+    cdef int32_t[::1] order, tally
+    cdef bint nodes, sorting
+
+    cdef run(self, bint nodes)
+    @cython.locals(count=int64_t, done=int64_t)
+    cdef int probe(self) except -1
+    cdef inline void locate(self, int64_t i) noexcept nogil
+    cdef void sort(self, int64_t start, int64_t stop, int tally) noexcept nogil
 
 
 @cython.final
@@ -37,8 +48,8 @@ cdef class Path:
     cpdef void set_tag(self, int x, int tag) noexcept
     cpdef int position(self, int x) except -1
     cpdef int neighbor(self, int x, int side) noexcept
-    cdef void foresee(self, int x) noexcept
-    cdef void foresee_place(self, int x) noexcept
+    cdef void prefetch(self, int x) noexcept
+    cdef void prefetch_place(self, int x) noexcept
     cpdef int root(self) except -2
     cpdef int64_t root_key(self) noexcept
     cpdef int parent(self, int x) except -2

@@ -17,23 +17,93 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import HEAVIEST, LIGHTEST, MAX_ITEMS, NONE
-from dynsld._base.memory import Int32Array, Int64Array
-from dynsld._dendrogram.nodes import Nodes
-from dynsld._dendrogram.tree import Dendrogram
+from dynsld._base.memory import Int32Array, Int64Array, int32s, scratch
+from dynsld._base.parallel import Job
+from dynsld._dendrogram.tree import Dendrogram, Nodes
 from dynsld._path.build import PathBuilder
-from dynsld._path.climber import Climber
-from dynsld._path.editor import Editor
-from dynsld._path.feed import Feed, Recording
-from dynsld._path.kin import child_of, parent_of, span_of
-from dynsld._path.locator import Locator
+from dynsld._path.climber import Climber, child_of, parent_of, span_of
+from dynsld._path.editor import Editor, Feed, Recording
 from dynsld._path.modes import Modes
 from dynsld._path.states import INDEXED, SHIFTED, WALKING
-from dynsld._path.survey import nearest_heavier, parent_positions
+from dynsld._path.walker import nearest_heavier, parent_positions
 from dynsld._rope.rope import fits
 
 if not cython.compiled:
     from dynsld._base.encodings import first_of, node_of, second_of
     from dynsld._base.memory import prefetch
+
+
+# Many range queries at once, on threads.
+
+_PROBES = 16
+_BUCKETS = 4096
+
+
+class Locator(Job):
+    """Each thread takes its ranges roughly in order, so that they share cache misses."""
+
+    def __init__(self, modes: Modes, firsts: Int64Array, lasts: Int64Array, workers: int) -> None:
+        Job.__init__(self, workers)
+        self.modes = modes
+        self.firsts = firsts.data
+        self.lasts = lasts.data
+
+    def run(self, nodes: bool) -> Int64Array:
+        """Return the first heaviest item of each range: its node, or else its position."""
+        count, found = len(self.firsts), np.empty(len(self.firsts), np.int64)
+        self.nodes, self.found = nodes, found.data
+        self.probe()
+        lanes = self.lanes(4 * count)
+        if self.modes.state != WALKING and not self.modes.rope.share_with_threads(count):
+            lanes = 1
+        self.sorting = count > lanes * _BUCKETS and count < 2**31
+        if self.sorting:
+            self.order, self.tally = scratch(count), int32s(lanes * (_BUCKETS + 1))
+        self.spread(0, count, lanes)
+        return found
+
+    def probe(self) -> int:
+        """Let a sample tell ``"auto"`` what the whole batch would cost by walking."""
+        count, done = len(self.firsts), 0
+        self.modes.ready()
+        while count > _PROBES > done and self.modes.state == WALKING:
+            debt = self.modes.climber.debt
+            self.locate(count * done // _PROBES)
+            self.modes.climber.debt += (self.modes.climber.debt - debt) * (count // _PROBES)
+            self.modes.ready()
+            done += 1
+        return 0
+
+    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        if self.sorting:
+            self.sort(start, stop, lane * (_BUCKETS + 1))
+        for k in range(start, stop):
+            self.locate(self.order[k] if self.sorting else k)
+
+    def locate(self, i: int) -> None:
+        if self.modes.state == WALKING:
+            pair = self.modes.walker.heaviest(self.firsts[i], self.lasts[i])
+            self.found[i] = second_of(pair) if self.nodes else first_of(pair)
+        else:
+            pair = self.modes.rope.heaviest(self.firsts[i], self.lasts[i])
+            self.found[i] = (
+                self.modes.rope.item_in(second_of(pair)) if self.nodes else first_of(pair)
+            )
+
+    def sort(self, start: int, stop: int, tally: int) -> None:
+        shift = 0
+        while self.modes.tree.nodes.count >> shift >= _BUCKETS:
+            shift += 1
+        self.tally[tally] = start
+        for i in range(start, stop):
+            self.tally[tally + 1 + (self.firsts[i] >> shift)] += 1
+        for bucket in range(tally, tally + _BUCKETS):
+            self.tally[bucket + 1] += self.tally[bucket]
+        for i in range(start, stop):
+            bucket = tally + (self.firsts[i] >> shift)
+            self.order[self.tally[bucket]] = i
+            self.tally[bucket] += 1
+
 
 _FEW = 8  # So many keys are shifted one by one, which keeps the pointers current.
 _SEAM_NODES = 3  # The edit of a block borrows so many nodes.
@@ -115,16 +185,16 @@ class Path:
         place = self.modes.rope.beside(self.modes.rope.place(x), side)
         return NONE if place == NONE else self.modes.rope.item_in(place)
 
-    def foresee(self, x: int) -> None:
+    def prefetch(self, x: int) -> None:
         """Ask early for the memory of a node, so that the waits for several overlap."""
         prefetch(self.tree.node[x].key)
         if self.modes.state != WALKING:
-            self.modes.rope.foresee(x)
+            self.modes.rope.prefetch(x)
 
-    def foresee_place(self, x: int) -> None:
-        """Ask for what else an edit at a node reads first. It is best a while after `foresee`."""
+    def prefetch_place(self, x: int) -> None:
+        """Ask for what else an edit at a node reads first. It is best a while after `prefetch`."""
         if self.modes.state != WALKING:
-            self.modes.rope.foresee_leaf(x)
+            self.modes.rope.prefetch_leaf(x)
         prefetch(self.tree.node[max(node_of(self.tree.node[x].up), 0)].key)
         for side in range(2):
             prefetch(self.tree.node[max(self.tree.node[x].child[side], 0)].key)

@@ -1,11 +1,12 @@
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport node_of, pair_of, port_of, side_of
-from dynsld._dendrogram.tree cimport Dendrogram
+from dynsld._base.encodings cimport first_of, node_of, pair_of, port_of, second_of, side_of
+from dynsld._base.parallel cimport Job
+from dynsld._dendrogram.tree cimport Dendrogram, Nodes
 from dynsld._path.climber cimport Climber
 
-cdef int NONE
+cdef int NONE, _STREAMING
 
 
 @cython.final
@@ -22,3 +23,22 @@ cdef class Walker:
     cdef int64_t position_and_depth(self, int x) noexcept nogil
     @cython.locals(right=bint)
     cdef int reaching(self, int position, int side, int64_t key) noexcept nogil
+
+
+@cython.final
+cdef class Lister(Job):
+    cdef Dendrogram tree
+    cdef Walker walker
+    cdef int start
+    cdef int32_t[::1] nodes, stack
+    cdef int64_t[::1] keys
+
+    cdef tuple run(self, int count)
+    @cython.locals(top=int)
+    cdef void list_part(self, int start, int stop, int bottom) noexcept nogil
+
+
+@cython.locals(node=int32_t[::1], position=int32_t[::1], parent=int64_t[::1])
+cpdef parent_positions(Nodes nodes, order)
+@cython.locals(parent=int64_t[::1], key=int64_t[::1], before=int64_t[::1], after=int64_t[::1])
+cpdef tuple nearest_heavier(parents, keys, bint strict)

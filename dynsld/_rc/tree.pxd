@@ -23,7 +23,7 @@ cdef class RCTree(Job):
 
     cdef void load(self, int v) noexcept nogil
     cdef void summarize(self, int v) noexcept nogil
-    cdef void foresee(self, int v) noexcept nogil
+    cdef void prefetch(self, int v) noexcept nogil
     cdef int allocate(self, int size) except -1
     cdef void touch(self, int v) noexcept nogil
     cdef int reserve_notes(self, int64_t count) noexcept nogil

@@ -54,7 +54,7 @@ class RCTree(Job):
     def summarize(self, v: int) -> None:
         """Compute the aggregates of cluster `v` from its own row and those of its children."""
 
-    def foresee(self, v: int) -> None:
+    def prefetch(self, v: int) -> None:
         """Prefetch what `load` reads."""
 
     def allocate(self, size: int) -> int:
@@ -217,7 +217,7 @@ class RCTree(Job):
     def load_touched(self, start: int, stop: int) -> None:
         for i in range(start, stop):
             if i + _AHEAD < stop:
-                self.foresee(self.contraction.listed[i + _AHEAD])
+                self.prefetch(self.contraction.listed[i + _AHEAD])
             self.load(self.contraction.listed[i])
 
     def contract_chosen(self, start: int, stop: int, lane: int) -> int:

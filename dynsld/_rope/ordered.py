@@ -44,8 +44,8 @@ class OrderedRope:
             slot = self.bisect_page(page, 1, sought) - 1
             position += pages.branch[page].start[slot]
             page = pages.page[page].item[slot]
-            pages.foresee(page)
-            pages.foresee_items(page)
+            pages.prefetch(page)
+            pages.prefetch_items(page)
         self.rope.recent = page
         return position + self.bisect_page(page, self.before != NONE, sought)
 
@@ -55,8 +55,8 @@ class OrderedRope:
         while low < high:
             middle = (low + high) >> 1
             if not pages.is_leaf(page):  # Either of these is the next to be read.
-                pages.foresee_items(pages.page[page].item[(low + middle) >> 1])
-                pages.foresee_items(pages.page[page].item[(middle + high) >> 1])
+                pages.prefetch_items(pages.page[page].item[(low + middle) >> 1])
+                pages.prefetch_items(pages.page[page].item[(middle + high) >> 1])
             item = self.first_under(page, middle)
             if self.objects[item] < sought:
                 self.before, low = item, middle + 1

@@ -1,10 +1,10 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
-from dynsld._base.encodings cimport WIDTH, page_of, place_of, slot_of
+from dynsld._base.encodings cimport WIDTH, page_of, place_of, offset_of
 from dynsld._base.parallel cimport prefetch
 
-cdef int NONE
+cdef int NONE, LEAST, PACKED, _SEAMS
 cdef int64_t LIGHTEST
 
 cdef struct Page:
@@ -47,9 +47,9 @@ cdef class Pages:
     @cython.locals(passed=int, slot=int)
     cdef inline int slot_at(self, int page, int position) noexcept nogil
     cdef inline int enter(self, int page, int slot) noexcept nogil
-    cdef inline void foresee(self, int page) noexcept nogil
-    cdef inline void foresee_items(self, int page) noexcept nogil
-    cdef void foresee_ends(self, int root, int first, int last) noexcept nogil
+    cdef inline void prefetch(self, int page) noexcept nogil
+    cdef inline void prefetch_items(self, int page) noexcept nogil
+    cdef void prefetch_ends(self, int root, int first, int last) noexcept nogil
     cdef int descend(self, int page, int position) noexcept nogil
     cdef void expose(self, int page) noexcept nogil
     @cython.locals(found=int, slot=int)
@@ -68,3 +68,37 @@ cdef class Pages:
     cdef void report(self, int page, int gain) noexcept nogil
     @cython.locals(i=int)
     cdef inline void count_after(self, int page, int slot, int gain) noexcept nogil
+
+
+@cython.final
+cdef class Shape:
+    cdef Pages pages
+    cdef readonly int root, height
+
+    cdef int pack(self, const int32_t[::1] item, const int64_t[::1] key, int height) noexcept nogil
+    @cython.locals(count=int64_t, i=int64_t)
+    cdef int pack_leaves(self, const int32_t[::1] item, const int64_t[::1] key) noexcept nogil
+    @cython.locals(i=int64_t)
+    cdef int pack_branches(self, int child, int64_t count) noexcept nogil
+    cdef int chain(self, int first, int last, int page) noexcept nogil
+    cdef void adopt(self, int page, int slot, int child) noexcept nogil
+    cdef void add_root(self) noexcept nogil
+    cdef void drop_root(self) noexcept nogil
+    cdef int split(self, int page, int slot) noexcept nogil
+    cdef void mend(self, int position) noexcept nogil
+    cdef void balance(self, int page, int slot) noexcept nogil
+    cdef void swap_blocks(self, int start, int middle, int stop) noexcept nogil
+    cdef void splice(
+        self, int start, int stop, const int32_t[::1] item, const int64_t[::1] key
+    ) noexcept nogil
+    cdef void make_headroom(self, int height) noexcept nogil
+    cdef void discard(self, int page) noexcept nogil
+    cdef bint has_room_for_block(self, int insertions, int count) noexcept nogil
+    cdef void part(self, int position) noexcept nogil
+    cdef int root_slot(self, int position) noexcept nogil
+    cdef void mend_seam(self, int position) noexcept nogil
+
+
+cpdef int pages_for(int slots) noexcept nogil
+cpdef int height_for(int items) noexcept nogil
+cpdef int split_point(int slot) noexcept nogil

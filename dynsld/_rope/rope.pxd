@@ -1,16 +1,38 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport WIDTH, page_of, place_of, slot_of
+from dynsld._base.encodings cimport WIDTH, page_of, place_of, offset_of
 from dynsld._base.parallel cimport prefetch
-from dynsld._rope.floats cimport FloatAdder
-from dynsld._rope.maxima cimport Maxima
-from dynsld._rope.pages cimport Pages
-from dynsld._rope.shape cimport Shape, pages_for, split_point
-from dynsld._rope.summaries cimport Summaries
+from dynsld._rope.pages cimport Pages, Shape, pages_for, split_point
+from dynsld._rope.searches cimport Maxima, Summaries
 
-cdef int NONE, LEAST
 cdef int64_t HEAVIEST, LIGHTEST, _INSERTIONS_A_SPLIT, _SLACK, _SPARE_SHARE
+cdef int NONE, LEAST
+
+cdef extern from *:
+    """
+    #include <stdint.h>
+    typedef union { int64_t bits; double real; } sld_word;
+    static CYTHON_INLINE double sld_float_of(int64_t x) { sld_word w; w.bits = x; return w.real; }
+    static CYTHON_INLINE int64_t sld_bits_of(double x) { sld_word w; w.real = x; return w.bits; }
+    """
+    double float_of "sld_float_of"(int64_t bits) noexcept nogil
+    int64_t bits_of "sld_bits_of"(double number) noexcept nogil
+
+
+@cython.final
+cdef class FloatAdder:
+    cdef Pages pages
+    cdef double amount
+    cdef int64_t flip
+    cdef bint gaps
+
+    cdef void add_under(self, int page, int first, int last) noexcept nogil
+    cdef int64_t add_to_whole_leaf(self, int page) noexcept nogil
+    cdef void add_in_leaf(self, int page, int start, int stop) noexcept nogil
+
+
+cdef int64_t mirrored(int64_t word) noexcept nogil
 
 
 @cython.final
@@ -32,8 +54,8 @@ cdef class Rope:
     cdef int item_in(self, int place) noexcept nogil
     cdef int64_t key_in(self, int place) noexcept nogil
     cdef int place(self, int item) noexcept nogil
-    cdef void foresee(self, int item) noexcept nogil
-    cdef void foresee_leaf(self, int item) noexcept nogil
+    cdef void prefetch(self, int item) noexcept nogil
+    cdef void prefetch_leaf(self, int item) noexcept nogil
     cdef int position(self, int place) noexcept nogil
     cdef int beside(self, int place, int side) noexcept nogil
     @cython.locals(item=int32_t[::1], key=int64_t[::1])

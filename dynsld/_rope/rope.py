@@ -6,21 +6,84 @@ says no, the owner makes a new rope from the listing, which also packs the pages
 
 from __future__ import annotations
 
+import struct
+
 import cython
 import numpy as np
 
 from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array, resized
-from dynsld._rope.floats import FloatAdder
-from dynsld._rope.maxima import Maxima
-from dynsld._rope.pages import Pages
+from dynsld._rope.pages import Pages, Shape, pages_for, split_point
 from dynsld._rope.rows import LEAST
-from dynsld._rope.shape import Shape, pages_for, split_point
-from dynsld._rope.summaries import Summaries
+from dynsld._rope.searches import Maxima, Summaries
 
 if not cython.compiled:
-    from dynsld._base.encodings import WIDTH, page_of, place_of, slot_of
+    from dynsld._base.encodings import WIDTH, offset_of, page_of, place_of
     from dynsld._base.memory import prefetch
+
+
+# Adds a float to a range of keys that stand for floats.
+#
+# Each sum is rounded on its own, so no amount can wait in a branch: every leaf is rewritten.
+
+if not cython.compiled:  # The header has these in C.
+
+    def float_of(bits: int) -> float:
+        """Return the float that has these bits."""
+        return float(struct.unpack("d", struct.pack("q", bits))[0])
+
+    def bits_of(number: float) -> int:
+        """Return the bits of a float."""
+        return int(struct.unpack("q", struct.pack("d", number))[0])
+
+
+class FloatAdder:
+    """A key is that of `dynsld._base.keys` ``^ flip``, or one of the `gaps`, which stay."""
+
+    def __init__(self, pages: Pages, amount: float, flip: int, gaps: bool) -> None:
+        self.pages, self.amount, self.flip, self.gaps = pages, amount, flip, gaps
+
+    def add_under(self, page: int, first: int, last: int) -> None:
+        """Add to a range that counts from the beginning of an exposed page, and meets it."""
+        first, last = max(first, 0), min(last, self.pages.size(page) - 1)
+        if self.pages.is_leaf(page):
+            self.add_in_leaf(page, first, last + 1)
+        else:
+            begin, end = self.pages.slot_at(page, first), self.pages.slot_at(page, last)
+            for slot in range(begin, end + 1):
+                self.pages.prefetch(self.pages.page[page].item[min(slot + 2, end)])
+                child, origin = self.pages.enter(page, slot), self.pages.branch[page].start[slot]
+                if begin < slot < end and self.pages.is_leaf(child):
+                    self.pages.page[page].key[slot] = self.add_to_whole_leaf(child)
+                else:
+                    self.add_under(child, first - origin, last - origin)
+        self.pages.choose_best(page)
+
+    def add_to_whole_leaf(self, page: int) -> int:
+        """Return its heaviest key. Sums keep their order, though rounding may make them tie."""
+        self.add_in_leaf(page, 0, self.pages.head[page].fill)
+        row, best = self.pages.row(page), 0
+        key = row.key[self.pages.head[page].best]
+        while row.key[best] != key:
+            best += 1
+        self.pages.head[page].best, self.pages.head[page].known = best, 0
+        return key
+
+    def add_in_leaf(self, page: int, start: int, stop: int) -> None:
+        row, amount, flip, gaps = self.pages.row(page), self.amount, self.flip, self.gaps
+        for slot in range(start, stop):
+            key = row.key[slot]
+            total = mirrored(bits_of(float_of(mirrored(key ^ flip)) + amount)) ^ flip
+            gap = (key & ((key & HEAVIEST) - 1)) >> 63  # All bits are set for `LIGHTEST` alone.
+            row.key[slot] = total ^ ((total ^ key) & gap) if gaps else total
+
+
+def mirrored(word: int) -> int:
+    """Turn the bits of a float into its key, or back, with no branch on the sign."""
+    # This is `key_of`, with which GCC makes an addition take an eighth longer.
+    sign = word >> 63
+    return ((word & HEAVIEST) ^ sign) - sign
+
 
 _INSERTIONS_A_SPLIT = 5
 _SLACK = 8  # Pages on each level, for a move.
@@ -84,12 +147,12 @@ class Rope:
 
     def item_in(self, place: int) -> int:
         """Return the item in a place."""
-        return self.pages.page[page_of(place)].item[slot_of(place)]
+        return self.pages.page[page_of(place)].item[offset_of(place)]
 
     def key_in(self, place: int) -> int:
         """Return the key in a place."""
         self.pages.expose(page_of(place))
-        return self.pages.page[page_of(place)].key[slot_of(place)]
+        return self.pages.page[page_of(place)].key[offset_of(place)]
 
     def place(self, item: int) -> int:
         """Return the place of an item. It holds until the next edit."""
@@ -99,27 +162,27 @@ class Rope:
             place = self.pages.find(self.recent, item)
         return place
 
-    def foresee(self, item: int) -> None:
-        """Ask early for the memory that `foresee_leaf` reads."""
+    def prefetch(self, item: int) -> None:
+        """Ask early for the memory that `prefetch_leaf` reads."""
         prefetch(self.pages.home[item])
 
-    def foresee_leaf(self, item: int) -> None:
+    def prefetch_leaf(self, item: int) -> None:
         """Ask at once for all of an item's leaf."""
-        self.pages.foresee(self.pages.home[item])
-        self.pages.foresee_items(self.pages.home[item])
+        self.pages.prefetch(self.pages.home[item])
+        self.pages.prefetch_items(self.pages.home[item])
 
     def position(self, place: int) -> int:
         """Return the number of items before a place."""
-        position, above = slot_of(place), self.pages.head[page_of(place)].up
+        position, above = offset_of(place), self.pages.head[page_of(place)].up
         while above != NONE:
-            position += self.pages.branch[page_of(above)].start[slot_of(above)]
+            position += self.pages.branch[page_of(above)].start[offset_of(above)]
             above = self.pages.head[page_of(above)].up
         return position
 
     def beside(self, place: int, side: int) -> int:
         """Return the place of the item before (`side` 0) or after (1) another, or NONE."""
         step = 2 * side - 1
-        if 0 <= slot_of(place) + step < self.pages.head[page_of(place)].fill:
+        if 0 <= offset_of(place) + step < self.pages.head[page_of(place)].fill:
             return place + step
         position = self.position(place) + step
         return self.pages.descend(self.shape.root, position) if 0 <= position < self.count else NONE
@@ -130,7 +193,7 @@ class Rope:
         item, key, done = items.data, keys.data, 0
         while done < stop - start:
             place = self.pages.descend(self.shape.root, start + done)
-            page, slot = page_of(place), slot_of(place)
+            page, slot = page_of(place), offset_of(place)
             count = min(self.pages.head[page].fill - slot, stop - start - done)
             for i in range(count):
                 item[done + i] = self.pages.page[page].item[slot + i]
@@ -196,7 +259,7 @@ class Rope:
         """Put an item at a position. There must be room."""
         past_end = 0 < position == self.count
         place = self.pages.descend(self.shape.root, position - past_end)
-        page, slot = page_of(place), slot_of(place) + past_end
+        page, slot = page_of(place), offset_of(place) + past_end
         if self.pages.head[page].fill == WIDTH:
             kept = split_point(slot)
             sibling = self.shape.split(page, kept)
@@ -213,7 +276,7 @@ class Rope:
         """Delete the item in a place."""
         page = page_of(place)
         self.pages.expose(page)
-        self.pages.close(page, slot_of(place), 1)
+        self.pages.close(page, offset_of(place), 1)
         self.pages.report(page, -1)
         self.count -= 1
         if self.pages.head[page].fill < LEAST and page != self.shape.root:
@@ -222,7 +285,7 @@ class Rope:
     def set_key(self, place: int, key: int) -> None:
         """Give the item in a place another key."""
         self.pages.expose(page_of(place))
-        self.pages.page[page_of(place)].key[slot_of(place)] = key
+        self.pages.page[page_of(place)].key[offset_of(place)] = key
         self.pages.report(page_of(place), 0)
         self.lower_floor(key)
 
@@ -262,7 +325,7 @@ class Rope:
         elif not self.fits_in_range(first, last, amount):
             return False
         self.pages.shifted = True
-        self.pages.foresee_ends(root, first, last)
+        self.pages.prefetch_ends(root, first, last)
         self.shift_between(self.pages.descend(root, first), self.pages.descend(root, last), amount)
         return True
 
@@ -282,13 +345,13 @@ class Rope:
         """Go up from two exposed places to where they meet, shifting the slots between them."""
         done = 0  # Above the leaves, the slots on the way have been dealt with from below.
         while page_of(left) != page_of(right):
-            self.pages.add(page_of(left), slot_of(left) + done, WIDTH, amount)
-            self.pages.add(page_of(right), 0, slot_of(right) + 1 - done, amount)
+            self.pages.add(page_of(left), offset_of(left) + done, WIDTH, amount)
+            self.pages.add(page_of(right), 0, offset_of(right) + 1 - done, amount)
             self.pages.choose_best(page_of(left))
             self.pages.choose_best(page_of(right))
             left, right = self.pages.head[page_of(left)].up, self.pages.head[page_of(right)].up
             done = 1
-        self.pages.add(page_of(left), slot_of(left) + done, slot_of(right) + 1 - done, amount)
+        self.pages.add(page_of(left), offset_of(left) + done, offset_of(right) + 1 - done, amount)
         self.pages.report(page_of(left), 0)
 
 

@@ -13,10 +13,10 @@ from programs import run_interpreted
 from dynsld._base import parallel
 from dynsld._base.constants import AUTO, HEAVIEST, LIGHTEST, NONE, WALK
 from dynsld._dendrogram.order import Sorter
-from dynsld._edges.finding import Appearances
+from dynsld._edges.batch import Appearances
 from dynsld._forest import readout
-from dynsld._forest.clusters import Leaves
 from dynsld._forest.forest import Forest
+from dynsld._forest.queries import Leaves
 
 N = 600
 LANES = 16

@@ -14,7 +14,7 @@ from oracles import STRATEGIES, kruskal_parents, seeded
 
 from dynsld import DynSLD, Edge, GraphSLD
 from dynsld._base.memory import column
-from dynsld._dendrogram.nodes import NodeRow
+from dynsld._dendrogram.tree import NodeRow
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "graph_sld_format_1.pickle"
 SQUARE = [("a", "b", 1.0), ("b", "c", 2.0), ("c", "d", 2.0), ("d", "a", 2.0), ("a", "c", 0.5)]

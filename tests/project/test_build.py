@@ -13,7 +13,6 @@ COPIED = (
     "pyproject.toml",
     "setup.py",
     "scripts/freshness.py",
-    "scripts/trimming.py",
     "tests/conftest.py",
 )
 PROBE = """

@@ -1,7 +1,7 @@
 import pytest
 
 OVERHEAD = "cartesian.strings._revision.BUILD_OVERHEAD"
-PATIENCE = "cartesian.strings._regret.PATIENCE"
+PATIENCE = "cartesian.strings._revision.PATIENCE"
 DIRECTIONS = {"forward": (2**30, 0), "backward": (0, 2**30), "turning": (0, 0)}
 
 

@@ -14,8 +14,8 @@ from strings.texts import distant_match, make_text, next_counts
 
 import dynsld
 from cartesian.strings import SuffixCorpus, SuffixIndex
-from cartesian.strings._codes import encode
 from cartesian.strings._revision import Revision
+from cartesian.strings._text import encode
 
 pytest.importorskip("pydivsufsort")
 
@@ -110,7 +110,7 @@ def test_a_query_that_fails_while_it_turns_the_text_changes_nothing(error, monke
 
     index = SuffixIndex(OLD)
     index.append(OLD)
-    monkeypatch.setattr("cartesian.strings._regret.PATIENCE", (0, 0))
+    monkeypatch.setattr("cartesian.strings._revision.PATIENCE", (0, 0))
     with allocating(monkeypatch, fail):
         with pytest.raises(error):
             index.suffix_array()

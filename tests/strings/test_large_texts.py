@@ -8,8 +8,8 @@ from oracles import seeded
 from strings.texts import distant_match, make_text
 
 from cartesian.strings import SuffixCorpus, SuffixIndex
-from cartesian.strings._codes import encode
 from cartesian.strings._revision import Revision
+from cartesian.strings._text import encode
 
 pydivsufsort = pytest.importorskip("pydivsufsort")
 

@@ -6,23 +6,217 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, Int64Array, scratch
+from dynsld._base.memory import Int32Array, Int64Array, int32s, scratch
 from dynsld._base.parallel import Job
 from dynsld._dendrogram.order import Sorter
-from dynsld._edges.delisting import Delisting
+from dynsld._edges.batch import Delisting, Enlisting
 from dynsld._edges.engine import EdgeArrays
-from dynsld._edges.enlisting import Enlisting
-from dynsld._forest.batch.roster import Roster
 from dynsld._forest.store import ForestStore
-from dynsld._spanning.kruskal import Kruskal
 from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
-    from dynsld._base.encodings import node_of, port_of, side_of, vertex_of
+    from dynsld._base.atomics import atomic_load, atomic_replace, atomic_store
+    from dynsld._base.encodings import leaf_of, node_of, port_of, side_of, vertex_of
     from dynsld._base.memory import prefetch
 
-_COUNT, _LIST, _GATHER, _SIFT, _NUMBER, _UNHANG, _WRITE = range(7)
+
+# The dendrogram of a forest whose edges are sorted: Kruskal's algorithm, in *bands* of edges.
+#
+# First all lanes go through the bands together, and find the cluster at each port as its band
+# begins. That needs no order within a band. Then each band merges its own clusters in order, on one
+# lane and within its cache, and at last each cluster's top is fetched from the band that made it.
+
+_CLAIM, _UNITE, _MERGE, _FETCH = range(4)
+_GRAINS_A_BAND = 8
 _AHEAD = 16
+
+
+class Kruskal(Job):
+    """Edges are numbered in merge order. The results are `child`, by port, and `up`, by edge."""
+
+    def __init__(self, end: memoryview, vertices: int, workers: int) -> None:
+        Job.__init__(self, workers)
+        self.end = end  # The vertex at each port.
+        self.count = len(end) // 2
+        self.band = _GRAINS_A_BAND * self.grain()
+        self.crew = self.lanes(2 * min(self.band, self.count))
+        # One port of a band *claims* each cluster there. The cluster's root holds it, plus one.
+        self.sets = UnionFind(vertices, shared=self.crew > 1)
+        self.root = scratch(2 * min(self.band, self.count))
+        self.child = scratch(len(end))  # Until its band merges, the port that has the claim.
+        self.latest = scratch(len(end))  # By claim: an edge of the cluster, or its only leaf.
+        self.up = scratch(self.count)
+        self.top = scratch(self.count)  # A shortcut towards the edge's last ancestor in its band.
+        self.cyclic = int32s(1)
+
+    def run(self) -> bool:
+        """Find the dendrogram, or return False if the edges close a cycle."""
+        self.first = 0
+        while self.first < self.count:
+            size = min(self.band, self.count - self.first)
+            lanes = min(self.lanes(2 * size), self.crew)
+            self.fork(_CLAIM, 2 * size, lanes)
+            self.fork(_UNITE, size, lanes)
+            if self.cyclic[0]:
+                return False
+            self.first += size
+        bands = (self.count + self.band - 1) // self.band
+        lanes = bands if self.lanes(self.count) > 1 else 1
+        self.fork(_MERGE, bands, lanes)
+        self.fork(_FETCH, bands, lanes)
+        return True
+
+    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        if phase == _CLAIM:
+            self.claim(2 * self.first + start, 2 * self.first + stop)
+        elif phase == _UNITE:
+            for i in range(start, stop):
+                if not self.sets.unite(self.root[port_of(i, 0)], self.root[port_of(i, 1)]):
+                    atomic_store(self.cyclic, 0, 1)
+        else:
+            for band in range(start, stop):
+                first, end = band * self.band, min((band + 1) * self.band, self.count)
+                if phase == _MERGE:
+                    self.merge(first, end)
+                else:
+                    self.fetch(first, end)
+
+    def claim(self, start: int, stop: int) -> None:
+        for port in range(start, stop):
+            if port + 2 * _AHEAD < stop:
+                self.sets.expect(self.end[port + 2 * _AHEAD], self.end[port + _AHEAD])
+            root = self.root[port - 2 * self.first] = self.sets.find(self.end[port])
+            word = atomic_load(self.sets.word, root)
+            if word <= 2 * self.first and atomic_replace(self.sets.word, root, word, port + 1):
+                self.latest[port] = node_of(word - 1) if word else leaf_of(root)
+            self.child[port] = atomic_load(self.sets.word, root) - 1
+
+    def merge(self, first: int, stop: int) -> None:
+        """A child from before the band is left as any edge of its cluster's last band."""
+        for e in range(first, stop):
+            self.top[e], self.up[e] = e, NONE
+            for port in range(port_of(e, 0), port_of(e + 1, 0)):
+                claim = self.child[port]
+                child, self.latest[claim] = self.latest[claim], e
+                if child >= first:
+                    child = self.find_top(child)
+                    self.top[child], self.up[child] = e, port
+                self.child[port] = child
+        for e in range(stop - 1, first - 1, -1):
+            self.top[e] = self.top[self.top[e]]
+
+    def find_top(self, e: int) -> int:
+        while self.top[e] != e:
+            above = self.top[self.top[e]]
+            self.top[e], e = above, above
+        return e
+
+    def fetch(self, first: int, stop: int) -> None:
+        for port in range(2 * first, 2 * stop):
+            soon = max(self.child[min(port + _AHEAD, 2 * stop - 1)], 0)
+            prefetch(self.top[soon])
+            prefetch(self.up[soon])
+            if 0 <= self.child[port] < first:
+                child = self.child[port] = self.top[self.child[port]]
+                self.up[child] = port
+
+
+# The edges of a batch enter or leave a forest's store on threads. Others wire their nodes.
+
+_TOUCH, _RELEASE, _LOCATE, _FILL = range(4)
+_TOUCHES = 6  # An edge touches its two ports, and their neighbours in the lists.
+_ROSTER_AHEAD = 16
+
+
+class Roster(Job):
+    """Some edges, by id. Nothing here can fail."""
+
+    def __init__(self, store: ForestStore, ids: memoryview) -> None:
+        Job.__init__(self, store.workers)
+        self.store, self.id = store, ids
+
+    def remove(self, delisting: Delisting) -> None:
+        """`ForestStore.remove_edge` for each."""
+        self.keep()
+        self.touch()
+        delisting.remove()
+
+    def keep(self) -> None:
+        """Tell the ledger, before they come or go."""
+        for i in range(len(self.id) if self.store.ledger.open else 0):
+            self.store.ledger.keep(self.id[i])
+
+    def touch(self) -> None:
+        """Tell the forest's index, while they are in the lists."""
+        self.first_note = self.store.index.reserve_notes(_TOUCHES * len(self.id))
+        if self.first_note != NONE:
+            self.spread(_TOUCH, len(self.id), self.lanes(2 * len(self.id)))
+
+    def release(self) -> None:
+        """Free their nodes, so that the last is the first to be used again."""
+        self.store.tree.journal_all(self.id, len(self.id))
+        self.first_note = self.store.rental.index.reserve_notes(len(self.id))
+        self.spread(_RELEASE, len(self.id), self.lanes(2 * len(self.id)))
+        self.store.nodes.taken(-len(self.id))
+
+    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        for i in range(start, stop):
+            soon = self.id[min(i + _ROSTER_AHEAD, stop - 1)]
+            if phase == _TOUCH:
+                prefetch(self.store.edges.edge[soon].live)
+                self.note_around(port_of(self.id[i], 0), self.first_note + _TOUCHES * i)
+                self.note_around(port_of(self.id[i], 1), self.first_note + _TOUCHES * i + 3)
+            else:
+                prefetch(self.store.tree.node[soon].up)
+                self.store.nodes.stack_up(self.id[i], i)
+                if self.first_note != NONE:
+                    self.store.rental.index.write_note(self.first_note + i, self.id[i])
+
+    def note_around(self, port: int, at: int) -> None:
+        before, after = self.store.edges.preceding(port), self.store.edges.following(port)
+        self.store.index.write_note(at, port)
+        self.store.index.write_note(at + 1, port if before == NONE else before)
+        self.store.index.write_note(at + 2, port if after == NONE else after)
+
+
+class Arrivals(Job):
+    """New edges, for which there is room. They have their ids already, and enter with `commit`."""
+
+    def __init__(self, store: ForestStore, batch: EdgeArrays) -> None:
+        Job.__init__(self, store.workers)
+        self.store, count = store, len(batch[0])
+        self.u, self.v, self.key, self.age = [column.data for column in batch]
+        self.id = scratch(count)
+        # By port of the batch: the vertex, and the lightest edge there or NONE.
+        self.end, self.foot = [row.data for row in np.empty((2, 2 * count), np.int32)]
+        self.spread(_LOCATE, count, self.lanes(2 * count))
+
+    def commit(self) -> int:
+        """`ForestStore.add_edge` for each, or raise and add none."""
+        roster = Roster(self.store, self.id)
+        enlisting = Enlisting(self.store.edges, self.end)
+        roster.keep()
+        self.spread(_FILL, len(self.id), self.lanes(2 * len(self.id)))
+        self.store.nodes.taken(len(self.id))
+        enlisting.add(self.id)
+        roster.touch()
+        return 0
+
+    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        for i in range(start, stop):
+            if phase == _LOCATE:
+                self.id[i] = self.store.nodes.unused(i)
+                self.end[2 * i], self.end[2 * i + 1] = self.u[i], self.v[i]
+                self.foot[2 * i] = node_of(self.store.tree.leaf[self.u[i]])
+                self.foot[2 * i + 1] = node_of(self.store.tree.leaf[self.v[i]])
+            else:
+                e = self.id[i]
+                self.store.tree.node[e].key, self.store.nodes.age[e] = self.key[i], self.age[i]
+                self.store.nodes.clear(e, NONE)
+
+
+_COUNT, _LIST, _GATHER, _SIFT, _NUMBER, _UNHANG, _WRITE = range(7)
+_REBUILD_AHEAD = 16
 
 
 class Rebuild(Job):
@@ -116,7 +310,7 @@ class Rebuild(Job):
                 self.unhang(self.leaving[i])
         else:
             for rank in range(start, stop):
-                self.expect(min(rank + _AHEAD, stop - 1))
+                self.expect(min(rank + _REBUILD_AHEAD, stop - 1))
                 self.write(rank)
 
     def list_kept(self, start: int, stop: int, at: int, writing: bool) -> int:
@@ -134,7 +328,7 @@ class Rebuild(Job):
         """Fetch the ends of some ranks, and return how many of those edges enter."""
         entering = 0
         for rank in range(start, stop):
-            soon = self.order[min(rank + _AHEAD, stop - 1)]
+            soon = self.order[min(rank + _REBUILD_AHEAD, stop - 1)]
             prefetch(self.u[soon])
             prefetch(self.v[soon])
             self.end[port_of(rank, 0)] = self.u[self.order[rank]]

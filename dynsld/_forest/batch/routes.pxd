@@ -2,13 +2,11 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport port_of
-from dynsld._edges.delisting cimport Delisting
+from dynsld._edges.batch cimport Delisting
 from dynsld._forest.batch.cut cimport BatchCut
-from dynsld._forest.batch.link cimport StarMerge
-from dynsld._forest.batch.rebuild cimport Rebuild
-from dynsld._forest.batch.roster cimport Arrivals, Roster
+from dynsld._forest.batch.link cimport StarMerge, Stars
+from dynsld._forest.batch.rebuild cimport Arrivals, Rebuild, Roster
 from dynsld._forest.batch.spine_union cimport SpineUnion
-from dynsld._forest.batch.stars cimport Stars
 from dynsld._forest.costs cimport Costs
 from dynsld._forest.cutter cimport Cutter
 from dynsld._forest.linker cimport Linker

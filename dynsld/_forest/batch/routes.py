@@ -12,16 +12,12 @@ import numpy as np
 
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array
-from dynsld._edges.delisting import Delisting
+from dynsld._edges.batch import Appearances, Delisting
 from dynsld._edges.engine import EdgeArrays
-from dynsld._edges.finding import Appearances
 from dynsld._forest.batch.cut import BatchCut
-from dynsld._forest.batch.link import StarMerge
-from dynsld._forest.batch.rebuild import Rebuild
-from dynsld._forest.batch.roster import Arrivals, Roster
-from dynsld._forest.batch.segments import Segments
-from dynsld._forest.batch.spine_union import SpineUnion
-from dynsld._forest.batch.stars import Stars
+from dynsld._forest.batch.link import StarMerge, Stars
+from dynsld._forest.batch.rebuild import Arrivals, Rebuild, Roster
+from dynsld._forest.batch.spine_union import Segments, SpineUnion
 from dynsld._forest.constants import FEW
 from dynsld._forest.costs import Costs
 from dynsld._forest.cutter import Cutter

@@ -1,1 +1,0 @@
-from dynsld._api.core cimport Core
