@@ -3,7 +3,7 @@
 usage: python scripts/run.py TASK
 
   quickstart                  build the library and run examples/quickstart.py
-  test [pytest arguments]     run the tests on freshly compiled modules
+  test [pytest arguments]     run the tests on freshly compiled modules, on all cores
   sanitize [pytest arguments] run them for long with bounds checks and AddressSanitizer
   races [pytest arguments]    run those that use threads with ThreadSanitizer
   oldest [pytest arguments]   run them on the least declared versions, in build/oldest
@@ -34,6 +34,8 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 BASE_PYTHON = Path(
     sys.base_prefix, "python.exe" if os.name == "nt" else f"bin/python3.{sys.version_info.minor}"
 )
+# A later "-n0" overrides this, and so does "--pdb".
+ON_ALL_CORES = ["--numprocesses=auto", "--maxprocesses=8", "--dist=worksteal"]
 # ThreadSanitizer cannot follow a child that is forked while threads exist, or import polars.
 THREADED_TESTS = [
     *("-k", "threads and not fork", "tests/base", "tests/engine", "tests/forest"),
@@ -50,7 +52,7 @@ def quickstart(arguments: list[str]) -> None:
 
 def test(arguments: list[str]) -> None:
     install("test")
-    python("-m", "pytest", *arguments)
+    python("-m", "pytest", *ON_ALL_CORES, *arguments)
 
 
 def sanitize(arguments: list[str]) -> None:
@@ -79,12 +81,12 @@ def oldest(arguments: list[str]) -> None:
     if sys.version_info >= (3, 13):
         sys.exit(f"The oldest NumPy needs Python 3.10 to 3.12. Remove {ENVIRONMENT}, and use one.")
     project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
-    bounds = re.findall(r'"([\w-]+)>=([\d.]+)(;[^"]+)?"', project)
+    bounds = re.findall(r'"([\w-]+)>=([\d.]+)(?:,<[\d.]+)?(;[^"]+)?"', project)
     pins = ENVIRONMENT / "pins.txt"
     pins.write_text("".join(f"{name}=={least}{marker}\n" for name, least, marker in bounds))
     # As a URI, since pip splits these at spaces.
     install("test", PIP_CONSTRAINT=pins.as_uri(), PIP_BUILD_CONSTRAINT=pins.as_uri())
-    python("-m", "pytest", *arguments)
+    python("-m", "pytest", *ON_ALL_CORES, *arguments)
 
 
 def bench(arguments: list[str]) -> None:

@@ -46,8 +46,8 @@ def pytest_configure(config):
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
     if config.getoption("interpreted"):
         sys.meta_path.insert(0, SourceFinder)
-    elif not freshness.is_fresh():
-        rebuild()
+    elif not hasattr(config, "workerinput") and not freshness.is_fresh():
+        rebuild()  # Under pytest-xdist, the main process builds before it starts the workers.
 
 
 def rebuild():

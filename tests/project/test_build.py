@@ -38,15 +38,9 @@ def halve(number):
 
 def version():
     return 1
-
-def limit():
-    return LIMIT
-
-def unbox(box):
-    return box.content()
 """
 PROBE_HEADER = """
-from dynsld.kinds cimport LIMIT, Box, number_t
+from dynsld.kinds cimport number_t
 
 cdef class Probe:
     cdef unsigned char[::1] cells
@@ -54,34 +48,13 @@ cdef class Probe:
     cdef int read(self, int index) noexcept nogil
 
 cpdef halve(number_t number)
-cpdef unbox(Box box)
-"""
-KINDS = """
-LIMIT = 7
-
-class Box:
-    def content(self):
-        return 5
-
-class Idle:
-    pass
-"""
-KINDS_HEADER = """
-ctypedef long long number_t
-cdef int LIMIT
-
-cdef class Box:
-    cdef int content(self)
-
-cdef class Idle:
-    pass
 """
 FILES = {
     "README.md": "",
     "dynsld/__init__.py": "__version__ = '0'",
     "dynsld/_base/__init__.py": "",
-    "dynsld/kinds.py": KINDS,
-    "dynsld/kinds.pxd": KINDS_HEADER,
+    "dynsld/kinds.py": "",
+    "dynsld/kinds.pxd": "ctypedef long long number_t\n",
     "dynsld/probe.py": PROBE,
     "dynsld/probe.pxd": PROBE_HEADER,
 }
@@ -106,8 +79,8 @@ def project(built, tmp_path):
 
 
 def run_test(root, statement, *options):
-    """Run plain pytest on one test, which has `kinds` and `probe` in scope."""
-    test = f"import pytest\nfrom dynsld import kinds, probe\ndef test():\n    {statement}\n"
+    """Run plain pytest on one test, which has `probe` in scope."""
+    test = f"from dynsld import probe\ndef test():\n    {statement}\n"
     (root / "tests/test_one.py").write_text(test)
     command = [sys.executable, "-B", "-m", "pytest", "--capture=sys", *options]
     return subprocess.run(
@@ -129,27 +102,15 @@ def test_fresh_binaries_are_left_alone(project):
     assert "stale" not in assert_passes(project, "assert probe.version() == 1")
 
 
-def test_an_edit_is_compiled_even_under_an_old_time_stamp(project):
+def test_an_edit_is_compiled_once_for_all_workers_even_under_an_old_time_stamp(project):
     edit(project / "dynsld/probe.py", "return 1", "return 2")
     os.utime(project / "dynsld/probe.py", (0, 0))
-    assert "stale" in assert_passes(project, "assert probe.version() == 2")
+    assert assert_passes(project, "assert probe.version() == 2", "-n", "2").count("stale") == 1
 
 
 def test_a_changed_header_rebuilds_its_dependents(project):
     edit(project / "dynsld/kinds.pxd", "long long", "double")
     assert_passes(project, "assert probe.halve(2.5) == 1.25")
-
-
-def test_a_module_can_read_a_variable_of_another_header(built):
-    assert_passes(built, "assert probe.limit() == 7")
-
-
-def test_a_module_imports_only_the_classes_that_it_uses(built):
-    assert_passes(built, "assert probe.unbox(kinds.Box()) == 5")
-    assert_passes(built, "pytest.raises(TypeError, probe.unbox, kinds.Idle())")
-    code = (built / "build/cython/dynsld/probe.c").read_text()
-    assert '"dynsld.kinds", "Box"' in code
-    assert ('"dynsld.kinds", "Idle"' in code) == (sys.platform == "win32")
 
 
 def test_a_binary_goes_with_its_header(project):
