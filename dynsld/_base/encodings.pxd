@@ -16,13 +16,13 @@ cdef inline int side_of(int port) noexcept nogil:
 cdef inline int opposite(int port) noexcept nogil:
     return port ^ 1
 
-cdef inline int joint_of(int vertex, int slot) noexcept nogil:
-    return 4 * vertex + slot
+cdef inline int joint_of(int vertex, int direction) noexcept nogil:
+    return 4 * vertex + direction
 
 cdef inline int holder_of(int joint) noexcept nogil:
     return joint >> 2
 
-cdef inline int way_of(int joint) noexcept nogil:
+cdef inline int direction_of(int joint) noexcept nogil:
     return joint & 3
 
 cdef inline int leaf_of(int vertex) noexcept nogil:
@@ -40,8 +40,8 @@ cdef inline int first_of(int64_t pair) noexcept nogil:
 cdef inline int second_of(int64_t pair) noexcept nogil:
     return pair & 0x7FFFFFFF
 
-cdef inline int place_of(int page, int slot) noexcept nogil:
-    return page * WIDTH + slot
+cdef inline int place_of(int page, int offset) noexcept nogil:
+    return page * WIDTH + offset
 
 cdef inline int page_of(int place) noexcept nogil:
     return place >> 5

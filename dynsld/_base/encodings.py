@@ -39,9 +39,9 @@ def opposite(port: _Ids) -> _Ids:
     return port ^ 1
 
 
-def joint_of(vertex: _Ids, slot: int) -> _Ids:
-    """Return the joint at one of the three slots of a vertex of an RC tree."""
-    return 4 * vertex + slot
+def joint_of(vertex: _Ids, direction: int) -> _Ids:
+    """Return the joint at one of the three directions of a vertex of an RC tree."""
+    return 4 * vertex + direction
 
 
 def holder_of(joint: _Ids) -> _Ids:
@@ -49,8 +49,8 @@ def holder_of(joint: _Ids) -> _Ids:
     return joint >> 2
 
 
-def way_of(joint: _Ids) -> _Ids:
-    """Return which slot of its vertex a joint is."""
+def direction_of(joint: _Ids) -> _Ids:
+    """Return which direction of its vertex a joint is."""
     return joint & 3
 
 
@@ -79,9 +79,9 @@ def second_of(pair: _Ids) -> _Ids:
     return pair & 0x7FFFFFFF
 
 
-def place_of(page: _Ids, slot: int) -> _Ids:
-    """Return the place of one of the `WIDTH` slots of a rope's page."""
-    return page * WIDTH + slot
+def place_of(page: _Ids, offset: int) -> _Ids:
+    """Return the place of one of the `WIDTH` offsets of a rope's page."""
+    return page * WIDTH + offset
 
 
 def page_of(place: _Ids) -> _Ids:
@@ -90,7 +90,7 @@ def page_of(place: _Ids) -> _Ids:
 
 
 def offset_of(place: _Ids) -> _Ids:
-    """Return which slot of its page a place is."""
+    """Return which offset of its page a place is."""
     return place & (WIDTH - 1)
 
 

@@ -104,8 +104,20 @@ def pick(array: NDArray[_Scalar], ids: NDArray[np.int32]) -> NDArray[_Scalar]:
 def prefetch(field: int) -> None:
     """Ask early for the cache line of an entry, so that the waits of a long loop overlap.
 
-    This is the interpreted stand-in. Compiled modules take a macro from ``parallel.pxd``.
+    A loop at item i prefetches for item ``ahead(i, stop)``. Where one read leads to another, it
+    prefetches the first for ``far_ahead(i, stop)``. All three functions are interpreted stand-ins:
+    compiled modules cimport macros from ``parallel.pxd``.
     """
+
+
+def ahead(i: int, stop: int) -> int:
+    """Return the item, below `stop`, for which a loop at item i should `prefetch`."""
+    return min(i + 12, stop - 1)
+
+
+def far_ahead(i: int, stop: int) -> int:
+    """Return an item beyond `ahead`, for the first of two reads that depend on each other."""
+    return min(i + 32, stop - 1)
 
 
 def roomier(count: int) -> int:

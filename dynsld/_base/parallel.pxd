@@ -1,7 +1,8 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-# What differs between processors and compilers. `atomics.py` documents it.
+# What differs between processors and compilers. `atomics.py`, `memory.py` and `pool.py`
+# document it.
 cdef extern from *:
     """
     #include <stdint.h>
@@ -48,6 +49,8 @@ cdef extern from *:
       /* The empty assembly keeps GCC from dropping calls of a function that only prefetches. */
       #define sld_prefetch(field) ({ __builtin_prefetch(&(field)); __asm__ __volatile__(""); })
     #endif
+    #define sld_ahead(i, stop) ((i) + 12 < (stop) ? (i) + 12 : (stop) - 1)
+    #define sld_far_ahead(i, stop) ((i) + 32 < (stop) ? (i) + 32 : (stop) - 1)
     #define sld_word(words, i) ((int32_t *)(words).data + (i))
     #define sld_load_at(words, i) sld_load(sld_word(words, i))
     #define sld_store_at(words, i, x) sld_store(sld_word(words, i), x)
@@ -56,6 +59,9 @@ cdef extern from *:
     #define sld_replace_at(words, i, old, x) sld_replace(sld_word(words, i), old, x)
     """
     void prefetch "sld_prefetch"(int64_t field) noexcept nogil
+    int64_t ahead "sld_ahead"(int64_t i, int64_t stop) noexcept nogil
+    int64_t far_ahead "sld_far_ahead"(int64_t i, int64_t stop) noexcept nogil
+    void *body "(void *)"(...) noexcept nogil
     int atomic_load "sld_load_at"(int32_t[::1] words, int64_t i) noexcept nogil
     void atomic_store "sld_store_at"(int32_t[::1] words, int64_t i, int x) noexcept nogil
     int atomic_exchange "sld_exchange_at"(int32_t[::1] words, int64_t i, int x) noexcept nogil
@@ -63,43 +69,71 @@ cdef extern from *:
     bint atomic_replace "sld_replace_at"(
         int32_t[::1] words, int64_t i, int old, int x) noexcept nogil
 
-cdef int MAX_LANES, NONE, _SUM, _SHIFT
+cdef int MAX_LANES, NONE, _PADDING, _core_limit
 cdef int64_t _grain
-cdef int _core_limit
 cdef object _scheduler
+
+
+@cython.final
+cdef class Pack:
+    cdef int32_t[::1] item, spare
+    cdef int count
+
+    cdef array(self)
 
 
 cdef class Job:
     cdef public int workers
+    cdef int sum_before[65]
+    cdef void *loop_body
+    cdef void *sum_body
+    cdef void *item_body
+    cdef int64_t loop_start, loop_stop
+    cdef int loop_lanes, loop_phase
+    cdef int32_t[::1] summands
+    cdef Pack packing
 
-    cdef void work(self, int phase, int64_t start, int64_t stop, int lane) noexcept nogil
     cdef int64_t grain(self) noexcept nogil
     cdef int threads(self) noexcept nogil
     cdef int lanes(self, int64_t steps) noexcept nogil
-    cdef void fork(self, int phase, int64_t count, int lanes) noexcept nogil
-    cdef int spread(self, int phase, int64_t count, int lanes) noexcept
-    cdef int prefix_sums(self, int32_t[::1] tallies, int64_t count) noexcept nogil
+    cdef void for_ranges(self, void *step, int64_t start, int64_t stop, int lanes) noexcept nogil
+    cdef void for_each(self, void *step, int64_t count, int lanes) noexcept nogil
+    cdef int sum_ranges(self, void *step, int64_t start, int64_t stop, int lanes) noexcept nogil
+    cdef int prefix_sums(self, int32_t[::1] values, int64_t count) noexcept nogil
+    cdef int pack(self, void *step, Pack into, int64_t count, int lanes) noexcept
+    cdef int pack_ranges(self, void *step, Pack into, int64_t count, int lanes) noexcept
+    cdef void _each_in_range(self, int64_t start, int64_t stop, int lane) noexcept nogil
+    cdef void _sum_range(self, int64_t start, int64_t stop, int lane) noexcept nogil
+    cdef int _add_up(self, int64_t start, int64_t stop, int lane) noexcept nogil
+    cdef void _write_sums(self, int64_t start, int64_t stop, int lane) noexcept nogil
+    @cython.locals(end=int64_t, item=int)
+    cdef int _pack_range(self, int64_t start, int64_t stop, int lane) noexcept nogil
+    cdef void _close_up(self, int64_t start, int64_t stop, int lane) noexcept nogil
+    cdef void work(self, int phase, int64_t start, int64_t stop, int lane) noexcept nogil
+    cdef int spread(self, int phase, int64_t count, int lanes) noexcept nogil
+    cdef void _work_range(self, int64_t start, int64_t stop, int lane) noexcept nogil
 
 
 @cython.final
-cdef class Scan(Job):
-    cdef int32_t[::1] value, tally
-    cdef int count
+cdef class CountingSort(Job):
+    cdef int32_t[::1] entry, counter, bound
+    cdef int stride, buckets
 
-    cdef int run(self) noexcept
+    cdef void sort(self, int64_t start, int64_t stop, int buckets, int lanes) noexcept nogil
+    cdef void sort_in_lane(self, int64_t start, int64_t stop, int buckets, int lane) noexcept nogil
+    cdef void _count_lane(self, int64_t start, int64_t stop, int lane) noexcept nogil
+    cdef void _count(self, int64_t start, int64_t stop, int buckets, int lane) noexcept nogil
+    cdef void _assign(self, int64_t start, int64_t stop, int lane) noexcept nogil
 
 
-@cython.final
-cdef class _Padding(Job):
-    cdef int32_t[::1] old, longer
+ctypedef void (*ItemBody)(Job job, int64_t i) noexcept nogil
+ctypedef int (*PackBody)(Job job, int64_t i) noexcept nogil
+ctypedef void (*RangeBody)(Job job, int64_t start, int64_t stop, int lane) noexcept nogil
+ctypedef int (*SumBody)(Job job, int64_t start, int64_t stop, int lane) noexcept nogil
+ctypedef void (*Lane)(Job job, int lane) noexcept nogil
 
-
-@cython.locals(padding=_Padding)
-cdef int32_t[::1] padded(int32_t[::1] old, int count, int workers)
-cdef void _run_lane(Job job, int phase, int64_t count, int lane, int lanes) noexcept nogil
-cdef void _schedule(Job job, int phase, int64_t count, int lanes) noexcept with gil
-
-ctypedef void (*Lane)(Job job, int phase, int64_t count, int lane, int lanes) noexcept nogil
+cdef void _run_lane(Job job, int lane) noexcept nogil
+cdef void _schedule(Job job) noexcept with gil
 
 # The threads. `pool.py` documents them, and only this module calls them.
 cdef extern from *:
@@ -107,6 +141,9 @@ cdef extern from *:
     #include "pythread.h"
     #ifdef _WIN32
       #include <process.h>
+      /* windows.h would define words such as near and far, which our classes may use. */
+      __declspec(dllimport) void *__stdcall GetCurrentProcess(void);
+      __declspec(dllimport) int __stdcall GetProcessAffinityMask(void *, size_t *, size_t *);
     #else
       #include <pthread.h>
       #include <sched.h>
@@ -115,14 +152,14 @@ cdef extern from *:
 
     enum { SLD_SEATS = 64, SLD_SPINS = 4096, SLD_LINGER_MICROSECONDS = 10000 };
     enum { SLD_ABSENT, SLD_AWAKE, SLD_ASLEEP, SLD_CALLED };
-    typedef void (*sld_lane)(void *, int, int64_t, int, int);
+    typedef void (*sld_lane)(void *, int);
     typedef struct { int32_t state; PyThread_type_lock bell; char apart[112]; } sld_seat;
 
     static struct {
         sld_seat seat[SLD_SEATS];  /* Seat 0 is that of the thread that forks. */
         int32_t taken, unclaimed, unfinished;
         /* Only a thread that has claimed a lane, and not finished it, reads these. */
-        sld_lane run; void *job; int phase, lanes; int64_t count;
+        sld_lane run; void *job; int lanes;
     } sld_pool;
 
     /* Wake the thread of a seat, and return whether there is one. */
@@ -149,8 +186,7 @@ cdef extern from *:
         int32_t left;
         while ((left = sld_load(&sld_pool.unclaimed)) > 0) {
             if (!sld_replace(&sld_pool.unclaimed, left, left - 1)) continue;
-            sld_pool.run(sld_pool.job, sld_pool.phase, sld_pool.count, sld_pool.lanes - left,
-                         sld_pool.lanes);
+            sld_pool.run(sld_pool.job, sld_pool.lanes - left);
             if (sld_add(&sld_pool.unfinished, -1) == 1) sld_call(sld_pool.seat);
         }
     }
@@ -180,15 +216,13 @@ cdef extern from *:
     }
     #endif
 
-    static CYTHON_INLINE void sld_fork(
-            sld_lane run, void *job, int phase, int64_t count, int lanes, int threads) {
+    static CYTHON_INLINE void sld_fork(sld_lane run, void *job, int lanes, int threads) {
         int i;
         if (threads < 2 || !sld_replace(&sld_pool.taken, 0, 1)) {
-            for (i = 0; i < lanes; i++) run(job, phase, count, i, lanes);
+            for (i = 0; i < lanes; i++) run(job, i);
             return;
         }
-        sld_pool.run = run, sld_pool.job = job, sld_pool.phase = phase;
-        sld_pool.count = count, sld_pool.lanes = lanes;
+        sld_pool.run = run, sld_pool.job = job, sld_pool.lanes = lanes;
         sld_store(&sld_pool.unfinished, lanes);
         sld_store(&sld_pool.unclaimed, lanes);
         for (i = 1; i < threads && i < SLD_SEATS; i++) {
@@ -199,7 +233,18 @@ cdef extern from *:
         sld_wait(sld_pool.seat, -1);
         sld_store(&sld_pool.taken, 0);
     }
-    #define sld_run_lanes(run, ...) sld_fork((sld_lane)(run), __VA_ARGS__)
+
+    /* Fork without the GIL, whether or not the caller holds it. */
+    #if PY_VERSION_HEX < 0x030D0000 && !defined(PyThreadState_GetUnchecked)
+      #define PyThreadState_GetUnchecked _PyThreadState_UncheckedGet
+    #endif
+    static CYTHON_INLINE void sld_run_lanes(void *run, void *job, int lanes, int threads) {
+        PyThreadState *holder = PyThreadState_GetUnchecked();
+        int held = holder && holder == PyGILState_GetThisThreadState();
+        if (held) PyEval_SaveThread();
+        sld_fork((sld_lane)run, job, lanes, threads);
+        if (held) PyEval_RestoreThread(holder);
+    }
 
     /* Begin with no helper. If memory lacks, the pool stays taken, and so unused. */
     static CYTHON_INLINE void sld_reset(void) {
@@ -223,12 +268,17 @@ cdef extern from *:
     #if defined(__linux__) && defined(CPU_COUNT)
         cpu_set_t allowed;
         if (!sched_getaffinity(0, sizeof allowed, &allowed)) return CPU_COUNT(&allowed);
+    #elif defined(_WIN32)
+        size_t allowed, all;
+        int count = 0;
+        if (!GetProcessAffinityMask(GetCurrentProcess(), &allowed, &all)) return SLD_SEATS;
+        for (; allowed; allowed &= allowed - 1) count++;
+        if (count) return count;  /* The mask is empty if we span several processor groups. */
     #endif
         return SLD_SEATS;
     }
     """
-    void run_lanes "sld_run_lanes"(
-        Lane run, Job job, int phase, int64_t count, int lanes, int threads) noexcept nogil
+    void run_lanes "sld_run_lanes"(Lane run, Job job, int lanes, int threads) noexcept nogil
     void reset_pool "sld_reset"() noexcept
     int helpers "sld_helpers"() noexcept nogil
     int allowed_cores "sld_allowed_cores"() noexcept nogil

@@ -10,24 +10,22 @@ Interpreted there are no helpers, as they could only wait for the GIL.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from dynsld._base.constants import MAX_LANES
 
 _Job = TypeVar("_Job")
 
 
-def run_lanes(
-    run: Callable[[_Job, int, int, int, int], None],
-    job: _Job,
-    phase: int,
-    count: int,
-    lanes: int,
-    threads: int,
-) -> None:
+def body(method: Any) -> Any:
+    """Return the function behind a method of a job. Compiled, it is a C function pointer."""
+    return method.__func__
+
+
+def run_lanes(run: Callable[[_Job, int], None], job: _Job, lanes: int, threads: int) -> None:
     """Run each lane once, on up to so many threads, and return when all have ended."""
     for lane in range(lanes):
-        run(job, phase, count, lane, lanes)
+        run(job, lane)
 
 
 def reset_pool() -> None:

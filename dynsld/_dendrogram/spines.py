@@ -44,12 +44,12 @@ class Rewiring(Job):
         self.tree.journal_all(children, count)
         self.child, self.port = children, ports
         lanes = self.lanes(count)
-        self.fork(_WRITE, count, lanes)
+        self.spread(_WRITE, count, lanes)
         changes = self.tally[lanes] = self.prefix_sums(self.tally, lanes)
         self.tree.changes += changes
         self.first_note = self.index.reserve_notes(2 * changes)
         if self.first_note != NONE:
-            self.fork(_NOTE, count, lanes)
+            self.spread(_NOTE, count, lanes)
         self.child = self.port = _NOTHING
 
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:
@@ -267,7 +267,7 @@ class DividedMerge(Job):
         self.done = 0
         while self.done < self.tasks[0]:
             count = self.tasks[0] - self.done
-            self.fork(0, count, min(self.lanes(_STEPS_A_TASK * count), count))
+            self.spread(0, count, min(self.lanes(_STEPS_A_TASK * count), count))
             self.done += count
         self.rewiring.attach_all(self.child, self.port, 2 * self.done)
         lighter = left if self.tree.nodes.precedes(node_of(left), node_of(right)) else right

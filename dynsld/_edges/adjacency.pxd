@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t
 
 from dynsld._base.encodings cimport blended, node_of, port_of, scrambled, side_of
-from dynsld._base.parallel cimport padded, prefetch
+from dynsld._base.parallel cimport prefetch
 
 cdef int NONE
 

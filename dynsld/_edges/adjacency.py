@@ -12,12 +12,11 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, column, int32s, roomier, scratch, table
+from dynsld._base.memory import Int32Array, column, int32s, resized, roomier, scratch, table
 
 if not cython.compiled:
     from dynsld._base.encodings import blended, node_of, port_of, scrambled, side_of
     from dynsld._base.memory import prefetch
-    from dynsld._base.parallel import padded
 
 
 class EdgeRow(ctypes.Structure):
@@ -41,7 +40,7 @@ class Adjacency:
     """Adding and removing take O(1) expected time and allocate nothing."""
 
     def __init__(self) -> None:
-        self.workers = 1  # The threads of growth and of batches.
+        self.workers = 1  # The threads of batches.
         self.edge = table(EdgeRow, 0)
         self.first = int32s(0)  # For each vertex, the first port of its list.
         self.bucket = np.full(1, NONE, np.int32).data
@@ -53,7 +52,7 @@ class Adjacency:
             return 0
         edge = table(EdgeRow, capacity, self.edge)
         if capacity > len(self.bucket):
-            self.bucket = padded(self.bucket[:0], 1 << int(capacity - 1).bit_length(), self.workers)
+            self.bucket = np.full(1 << int(capacity - 1).bit_length(), NONE, np.int32).data
             for e in range(known):
                 if edge[e].live:
                     self.file(e)
@@ -65,7 +64,7 @@ class Adjacency:
         """Make room for vertex ids below `count`."""
         if count > len(self.first):
             room = roomier(count) if len(self.first) else count
-            self.first = padded(self.first, room, self.workers)
+            self.first = resized(self.first, room, NONE)
         return 0
 
     def vertex(self, port: int) -> int:

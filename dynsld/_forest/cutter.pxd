@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from dynsld._base.encodings cimport (
-    first_of, holder_of, node_of, opposite, pair_of, port_of, second_of, side_of, way_of)
+    first_of, holder_of, node_of, opposite, pair_of, port_of, second_of, side_of, direction_of)
 from dynsld._base.parallel cimport Job, prefetch
 from dynsld._dendrogram.spines cimport Spines
 from dynsld._dendrogram.tree cimport Dendrogram

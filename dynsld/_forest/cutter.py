@@ -21,6 +21,7 @@ from dynsld._forest.store import ForestStore
 
 if not cython.compiled:
     from dynsld._base.encodings import (
+        direction_of,
         first_of,
         holder_of,
         node_of,
@@ -29,7 +30,6 @@ if not cython.compiled:
         port_of,
         second_of,
         side_of,
-        way_of,
     )
     from dynsld._base.memory import prefetch
 
@@ -218,7 +218,7 @@ class _Side:
                     to_parent = carry
                 else:
                     to_other = carry
-            near, far, source, c = to_parent, to_other, way_of(up), holder_of(up)
+            near, far, source, c = to_parent, to_other, direction_of(up), holder_of(up)
 
     def enter(self, c: int, origin: int, carry: int) -> None:
         entry = 1 if holder_of(self.index.cluster[c].bound[1]) == origin else 0

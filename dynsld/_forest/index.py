@@ -25,6 +25,7 @@ from dynsld._rc.tree import RCTree
 if not cython.compiled:
     from dynsld._base.atomics import atomic_load, atomic_store
     from dynsld._base.encodings import (
+        direction_of,
         first_of,
         holder_of,
         joint_of,
@@ -34,7 +35,6 @@ if not cython.compiled:
         port_of,
         second_of,
         side_of,
-        way_of,
     )
     from dynsld._base.memory import prefetch
 
@@ -155,7 +155,7 @@ class ForestIndex(RCTree):
                     to_parent = best
                 else:
                     to_other = best
-            near, far, source, c = to_parent, to_other, way_of(up), holder_of(up)
+            near, far, source, c = to_parent, to_other, direction_of(up), holder_of(up)
         return near
 
     def side_towards(self, e: int, x: int) -> int:

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport leaf_of, node_of, opposite, port_of, side_of, vertex_of
-from dynsld._base.parallel cimport padded, prefetch
+from dynsld._base.parallel cimport prefetch
 from dynsld._dendrogram.spine_index cimport RentedIndex
 from dynsld._dendrogram.spines cimport Rewiring
 from dynsld._dendrogram.tree cimport Dendrogram, Journal, Nodes

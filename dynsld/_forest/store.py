@@ -22,7 +22,6 @@ from dynsld._forest.index import ForestIndex
 if not cython.compiled:
     from dynsld._base.encodings import leaf_of, node_of, opposite, port_of, side_of, vertex_of
     from dynsld._base.memory import prefetch
-    from dynsld._base.parallel import padded
 
 
 # What an update has done to a forest, for those who follow it.
@@ -178,7 +177,7 @@ class ForestStore:
             first = self.edges.first
             self.edges.grow_vertices(count)
             try:
-                self.tree.leaf = padded(self.tree.leaf, len(self.edges.first), self.edges.workers)
+                self.tree.leaf = resized(self.tree.leaf, len(self.edges.first), NONE)
             except BaseException:
                 self.edges.first = first  # The two arrays are always of one length.
                 raise

@@ -6,7 +6,7 @@ import numpy as np
 
 from dynsld._base.checks import require
 from dynsld._base.constants import NONE
-from dynsld._base.encodings import holder_of, way_of
+from dynsld._base.encodings import direction_of, holder_of
 from dynsld._base.memory import Int32Array, column
 from dynsld._rc.rows import ClusterRow
 from dynsld._rc.tree import RCTree
@@ -31,10 +31,12 @@ def audit_clusters(tree: RCTree, joints: Int32Array) -> None:
         require((up[formed] == NONE) == (ends < 0).all(axis=1), "a wrong RC root")
         rows, slots = np.nonzero(ends >= 0)
         near = ends[rows, slots]
-        faces[holder_of(near), way_of(near)] = np.bitwise_xor.reduce(ends, 1)[rows] ^ near ^ NONE
-        held[holder_of(near), way_of(near)] = formed[rows]
+        faces[holder_of(near), direction_of(near)] = (
+            np.bitwise_xor.reduce(ends, 1)[rows] ^ near ^ NONE
+        )
+        held[holder_of(near), direction_of(near)] = formed[rows]
     below = np.flatnonzero(up != NONE)
-    require(child[holder_of(up[below]), way_of(up[below])] == below, "a wrong RC parent")
+    require(child[holder_of(up[below]), direction_of(up[below])] == below, "a wrong RC parent")
     before = summary.copy()
     tree.summarize_all()
     require(summary == before, "an RC aggregate is out of date")

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
 
-from dynsld._base.encodings cimport blended, holder_of, joint_of, scrambled, way_of
+from dynsld._base.encodings cimport blended, holder_of, joint_of, scrambled, direction_of
 from dynsld._base.parallel cimport atomic_add, atomic_exchange, atomic_load, atomic_store, prefetch
 
 cdef int FREE, NONE, _LEVELS, _SLACK, _CACHED, _AHEAD

@@ -20,7 +20,7 @@ from dynsld._rc.rows import ClusterRow
 
 if not cython.compiled:
     from dynsld._base.atomics import atomic_add, atomic_exchange, atomic_load, atomic_store
-    from dynsld._base.encodings import blended, holder_of, joint_of, scrambled, way_of
+    from dynsld._base.encodings import blended, direction_of, holder_of, joint_of, scrambled
     from dynsld._base.memory import prefetch
 
 _LEVELS = 64
@@ -87,7 +87,7 @@ class Contraction:
             found += 1
             if up != NONE:
                 prefetch(self.cluster[holder_of(up)].up)
-                self.cluster[holder_of(up)].size[way_of(up)] = ~0
+                self.cluster[holder_of(up)].size[direction_of(up)] = ~0
                 self.notes[end] = holder_of(up)
                 end += 1
             if stop - start < _CACHED >> 3:
@@ -124,7 +124,7 @@ class Contraction:
             while slots:
                 slot, slots = (slots & -slots) >> 1, slots & (slots - 1)  # Take the lowest bit.
                 far = self.cluster[v].bound[slot]
-                self.cluster[holder_of(far)].child[way_of(far)] = self.cluster[v].child[slot]
+                self.cluster[holder_of(far)].child[direction_of(far)] = self.cluster[v].child[slot]
                 atomic_store(self.word, self.word_of(far, _BOUND), joint_of(v, slot))
                 atomic_store(self.word, self.word_of(far, _SIZE), ~self.cluster[v].size[slot])
 
@@ -142,7 +142,7 @@ class Contraction:
             prefetch(self.cluster[max(holder_of(far), 0)].up)
 
     def word_of(self, joint: int, field: int) -> int:
-        return _WORDS * holder_of(joint) + field + way_of(joint)
+        return _WORDS * holder_of(joint) + field + direction_of(joint)
 
     def weigh(self, start: int, stop: int, lane: int) -> None:
         """Restore the sizes of the slots, and count the vertices of each level."""
@@ -245,9 +245,9 @@ class Contraction:
 
     def fill(self, joint: int, child: int, bound: int) -> None:
         if joint >= 0:
-            self.cluster[holder_of(joint)].child[way_of(joint)] = child
-            self.cluster[holder_of(joint)].bound[way_of(joint)] = bound
-            self.cluster[holder_of(joint)].size[way_of(joint)] = self.total(child)
+            self.cluster[holder_of(joint)].child[direction_of(joint)] = child
+            self.cluster[holder_of(joint)].bound[direction_of(joint)] = bound
+            self.cluster[holder_of(joint)].size[direction_of(joint)] = self.total(child)
 
     def contract_in_turn(self) -> int:
         """Do all rounds of a short list, each greedily. Return the number of vertices looked at."""

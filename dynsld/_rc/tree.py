@@ -138,7 +138,7 @@ class RCTree(Job):
             lanky = self.update()
 
     def build(self) -> bool:
-        self.fork(_ISOLATE, self.size, self.lanes(self.size))
+        self.spread(_ISOLATE, self.size, self.lanes(self.size))
         self.contraction.admit_all(self.size)
         self.built, self.pending = True, 0
         return self.contract(self.is_few(self.size))
@@ -157,15 +157,15 @@ class RCTree(Job):
     def dissolve(self, lanes: int) -> None:
         """Leave the forest of the touched vertices and their ancestors, sorted by level."""
         self.shared, self.contraction.count[0] = lanes > 1, 0
-        self.fork(_DISSOLVE_TOUCHED, self.pending, lanes)
+        self.spread(_DISSOLVE_TOUCHED, self.pending, lanes)
         touched = self.contraction.count[0]
-        self.fork(_DISSOLVE_ANCESTORS, self.pending, lanes)
+        self.spread(_DISSOLVE_ANCESTORS, self.pending, lanes)
         count = self.contraction.count[0]
-        self.fork(_UNCOVER, count, lanes)
-        self.fork(_LOAD, touched, lanes)
-        self.fork(_WEIGH, count, lanes)
+        self.spread(_UNCOVER, count, lanes)
+        self.spread(_LOAD, touched, lanes)
+        self.spread(_WEIGH, count, lanes)
         self.contraction.sum_levels(lanes)
-        self.fork(_SORT, count, lanes)
+        self.spread(_SORT, count, lanes)
 
     def contract(self, few: bool) -> bool:
         """Contract all that is listed, and say whether a cluster has come out lanky."""
@@ -182,9 +182,9 @@ class RCTree(Job):
     def contract_round(self) -> bool:
         count = self.contraction.admitted(self.rounds) - self.done
         lanes = self.lanes(2 * count)
-        self.fork(_CHOOSE, count, lanes)
+        self.spread(_CHOOSE, count, lanes)
         self.tally[lanes] = self.chosen = self.prefix_sums(self.tally, lanes)
-        self.fork(_CONTRACT, count, lanes)
+        self.spread(_CONTRACT, count, lanes)
         self.done += self.chosen
         self.steps += count
         return self.prefix_sums(self.lanky, lanes) > 0

@@ -148,7 +148,7 @@ def test_a_batch_is_whole_or_absent_whichever_allocation_fails(strategy, size):
 @pytest.mark.parametrize("number", [1, 2])
 def test_vertices_are_reserved_whole_or_not_at_all(number):
     pair = Pair({(0, 1): 5}, 2, "auto")
-    with pytest.raises(MemoryError), failing_allocation(number, MemoryError, ["empty"]):
+    with pytest.raises(MemoryError), failing_allocation(number, MemoryError, ["zeros"]):
         pair.forest.reserve_vertices(100)
     pair.check()
 

@@ -3,7 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport (
     blended, leaf_of, node_of, opposite, pair_of, port_of, scrambled, side_of)
-from dynsld._base.parallel cimport Job, Scan, atomic_add, atomic_exchange, atomic_load, atomic_store
+from dynsld._base.parallel cimport Job, atomic_add, atomic_exchange, atomic_load, atomic_store
 from dynsld._forest.batch.spine_union cimport Segments, SpineUnion
 from dynsld._forest.store cimport ForestStore
 from dynsld._spanning.union_find cimport UnionFind

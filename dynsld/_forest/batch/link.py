@@ -12,7 +12,7 @@ import numpy as np
 
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, int32s, scratch
-from dynsld._base.parallel import Job, Scan
+from dynsld._base.parallel import Job
 from dynsld._dendrogram.order import Sorter
 from dynsld._edges.batch import Appearances
 from dynsld._forest.batch.spine_union import Segments, SpineUnion
@@ -172,7 +172,7 @@ class StarMerge(Job):
         self.segments.lay_out()
         self.staying, self.first = scratch(count), scratch(count + 1)
         self.spread(_SEAT, count, self.lanes(4 * count))
-        movers = self.first[count] = Scan(self.first, count, self.workers).run()
+        movers = self.first[count] = self.prefix_sums(self.first, count)
         # By mover: the port by which it is entered, and the port and the child round its gap.
         self.entry, self.target = scratch(movers), scratch(movers)
         self.under, self.key, self.age = [row.data for row in np.empty((3, movers), np.int64)]

@@ -55,15 +55,15 @@ class Kruskal(Job):
         while self.first < self.count:
             size = min(self.band, self.count - self.first)
             lanes = min(self.lanes(2 * size), self.crew)
-            self.fork(_CLAIM, 2 * size, lanes)
-            self.fork(_UNITE, size, lanes)
+            self.spread(_CLAIM, 2 * size, lanes)
+            self.spread(_UNITE, size, lanes)
             if self.cyclic[0]:
                 return False
             self.first += size
         bands = (self.count + self.band - 1) // self.band
         lanes = bands if self.lanes(self.count) > 1 else 1
-        self.fork(_MERGE, bands, lanes)
-        self.fork(_FETCH, bands, lanes)
+        self.spread(_MERGE, bands, lanes)
+        self.spread(_FETCH, bands, lanes)
         return True
 
     def work(self, phase: int, start: int, stop: int, lane: int) -> None:

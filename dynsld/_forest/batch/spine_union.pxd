@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport leaf_of, node_of
-from dynsld._base.parallel cimport Job, Scan, atomic_add, atomic_replace, atomic_store, prefetch
+from dynsld._base.parallel cimport Job, atomic_add, atomic_replace, atomic_store, prefetch
 from dynsld._forest.store cimport ForestStore
 
 cdef int NONE, _CLIMB, _PACK, _SCOUT, _JOIN, _UNMARK, _AHEAD, _STRIDE, _LONGEST_STRIDE, _FILE, _TOUCH_STEPS, _SEGMENTS_JOIN, _DOUBLE, _CROWN, _LAY_OUT

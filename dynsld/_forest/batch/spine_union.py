@@ -14,7 +14,7 @@ import numpy as np
 
 from dynsld._base.constants import HEAVIEST, NONE
 from dynsld._base.memory import Int32Array, int32s, scratch
-from dynsld._base.parallel import Job, Scan
+from dynsld._base.parallel import Job
 from dynsld._forest.store import ForestStore
 
 if not cython.compiled:
@@ -229,7 +229,7 @@ class Segments(Job):
 
     def lay_out(self) -> int:
         """Get ready for the searches below."""
-        Scan(self.first, self.count, self.workers).run()
+        self.prefix_sums(self.first, self.count)
         return self.spread(_LAY_OUT, self.spines.count, self.lanes(self.spines.count))
 
     def climb(
