@@ -1,4 +1,4 @@
-"""The invariants of a suffix index and of a corpus."""
+"""Checks the invariants of a suffix index and of a corpus, for `validate()`."""
 
 from __future__ import annotations
 
@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cartesian.strings._constants import FIRST_END
-from cartesian.strings._static import sort_suffixes
-from cartesian.strings._suffixes import Leads, Suffixes
+from cartesian.strings._sorting import sort_suffixes
+from cartesian.strings._suffixes import BwtIndex, Suffixes
 from dynsld._base.checks import require
 from dynsld._base.constants import NONE
 from dynsld._base.memory import pick
@@ -31,18 +31,18 @@ def audit_suffixes(suffixes: Suffixes) -> None:
     require(suffixes.lcp_array() == lcp, "an LCP entry is wrong")
     require(suffixes.lcp_sum == lcp.sum(), "the sum of the LCP entries is wrong")
     require(not size or order.lightest_position() == lcp.argmax(), "the largest LCP entry is wrong")
-    leads = np.append(NONE, np.where(codes < FIRST_END, codes, NONE))[:size]
-    require(order.keys_and_tags(ids)[1] == leads, "a suffix has the wrong lead")
-    if suffixes.leads is not None:
-        audit_rope(suffixes.leads.rope)
-        ropes = suffixes.leads.rope, Leads(order, text).rope
+    bwt = np.append(NONE, np.where(codes < FIRST_END, codes, NONE))[:size]
+    require(order.keys_and_tags(ids)[1] == bwt, "a suffix has the wrong BWT symbol")
+    if suffixes.bwt_index is not None:
+        audit_rope(suffixes.bwt_index.rope)
+        ropes = suffixes.bwt_index.rope, BwtIndex(order, text).rope
         kept, fresh = (rope.listing(0, rope.count) for rope in ropes)
-        require(np.array_equal(kept[0], fresh[0]), "the index of leads has the wrong blocks")
-        require(kept[1] >= fresh[1], "the index of leads would skip a lead")
+        require(np.array_equal(kept[0], fresh[0]), "the index of the BWT has the wrong blocks")
+        require(kept[1] >= fresh[1], "the index of the BWT would skip a symbol")
 
 
 def audit_documents(documents: Documents) -> None:
-    """Raise `AssertionError` unless the names match the ends in the text, and its index holds."""
+    """Raise `AssertionError` unless the names match the end markers, and the index is right."""
     suffixes, ends = documents.core.suffixes, list(documents.end_of.values())
     codes = suffixes.text.codes(0, suffixes.size())
     require(codes[codes >= FIRST_END].tolist() == ends, "the text and the names differ in ends")

@@ -1,44 +1,52 @@
-"""What `SuffixIndex` and `SuffixCorpus` share: one text of one kind, and its suffixes."""
+# cython: binding=True
+"""What `SuffixIndex` and `SuffixCorpus` share: one indexed text, and the queries that both offer.
+
+`Core` stands between the public classes and the suffix array. It lets in one call at a time,
+converts texts to codes and back, and hides the direction in which the text is stored.
+"""
 
 from __future__ import annotations
 
 import weakref
-from typing import Any
+from typing import Any, Generic, cast, overload
 
-import numpy as np
+from typing_extensions import Self
 
-from cartesian.strings import _revision
+from cartesian.strings._codes import AnyText, Buffer, Symbols, Tokens, decode, encode, kind_of
+from cartesian.strings._edits import DirectionRule, EditBatch, build_cost, check_size
 from cartesian.strings._queries import Backward, Forward, Search
-from cartesian.strings._revision import Regret, Revision, check_size
-from cartesian.strings._static import longest_shared
+from cartesian.strings._sorting import longest_shared
 from cartesian.strings._suffixes import Suffixes
-from cartesian.strings._text import decode, encode, kind_of
 from dynsld._base.guard import Guard
-from dynsld._base.memory import Int32Array, Int64Array
+from dynsld._base.memory import Int64Array
+from dynsld._base.pickling import Picklable
 
-# Costs, in the units of `_revision`.
-_SLIDING_COST = 32  # Of matching one symbol against the index.
+# As in `_edits`, the unit of these costs is the time that a build spends on one symbol.
+_MATCHING_COST = 32  # It costs this much to match one symbol of a query against the index.
 _BACKWARD_LCE_COST = 64
 
 
-class Loan:
-    """What the nodes of one version of a text share. A turn would change their ranks."""
+class Version:
+    """A token that all suffix-tree nodes hold which were made since the last edit.
+
+    Nodes are ranges of ranks, so no query may reverse the text while their token is alive.
+    """
 
     __slots__ = ("__weakref__",)
 
 
 class Core:
-    """A public call is ``with core``, and only one at a time gets in.
+    """One text of one kind, and its suffixes. Every public call runs inside ``with core``.
 
     Positions here are those of the text as it reads forwards, however it is stored.
     """
 
     def __init__(self) -> None:
         self.guard = Guard()
-        self.kind: type[Any] | None = None  # Without a text, any pattern will do.
+        self.kind: type[Any] | None = None  # Without a text, a pattern may be of any kind.
         self.suffixes = Suffixes(encode("", str, "text"))
-        self.lent: weakref.ref[Loan] | None = None
-        self.regret = Regret()
+        self.version: weakref.ref[Version] | None = None
+        self.rule = DirectionRule()
 
     def __enter__(self) -> None:
         self.guard.enter()
@@ -46,7 +54,7 @@ class Core:
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
         self.guard.leave()
 
-    # Changes.
+    # Changing the text.
 
     def load(self, text: object) -> None:
         """Start afresh with a text of any kind."""
@@ -54,65 +62,62 @@ class Core:
         self.adopt(Suffixes(encode_content(text, kind, "text")), kind)
 
     def replace(self, start: int, stop: int, new: object) -> int:
-        """Edit a valid range."""
+        """Put a text in the place of a valid range."""
         kind = self.kind or kind_of(new, "new")
         codes = encode_content(new, kind, "new")
         if start < stop or len(codes):
-            revision = Revision(self.suffixes)
-            self.regret.note_edit(revision.replace(start, stop, codes))
-            if self.regret.calls_for_turn(self.suffixes):
-                revision = Revision(self.turned())
-                revision.replace(start, stop, codes)
-            revision.plan()
-            self.adopt(revision.apply(), kind)
+            batch = EditBatch(self.suffixes)
+            self.rule.count_edit(batch.add(start, stop, codes))
+            if self.rule.is_due(self.suffixes):
+                batch = EditBatch(self.try_reversing())
+                batch.add(start, stop, codes)
+            batch.plan()
+            self.adopt(batch.apply(), kind)
         return 0
 
     def adopt(self, suffixes: Suffixes, kind: type[Any] | None) -> None:
-        """End a change of the text."""
-        self.suffixes, self.kind, self.lent = suffixes, kind, None
+        """Finish a change of the text, which makes all nodes stale."""
+        self.suffixes, self.kind, self.version = suffixes, kind, None
 
     # The two directions.
 
-    def turned(self) -> Suffixes:
-        """Return the index in the other direction; without memory for that, the present one."""
-        self.regret = Regret()
+    def try_reversing(self) -> Suffixes:
+        """Return the index in the other direction, or the present one if memory is short."""
+        self.rule = DirectionRule()
         try:
-            return self.suffixes.turned()
+            return self.suffixes.reversed()
         except MemoryError:
             return self.suffixes
 
-    def view(self) -> Forward | Backward:
-        """Return the queries of the present direction. It may turn, so call it before `search`."""
-        is_due = self.suffixes.backward and self.regret.calls_for_turn(self.suffixes)
-        if is_due and self.loan() is None:
-            self.suffixes = self.turned()
-        if self.suffixes.backward:
-            return Backward(self.suffixes, self.regret)
-        return Forward(self.suffixes)
+    def view(self) -> Forward:
+        """Return the queries of the text. This may reverse it, so call it before `search`."""
+        if self.suffixes.backward and self.rule.is_due(self.suffixes) and not self.held_version():
+            self.suffixes = self.try_reversing()
+        return (Backward if self.suffixes.backward else Forward)(self.suffixes, self.rule)
 
     def forward(self) -> Suffixes:
         """Return the suffixes of the text as it reads, for a call that can afford a build."""
         if not self.suffixes.backward:
             return self.suffixes
-        suffixes = self.suffixes.turned()
-        if self.loan() is None:
-            self.regret, self.suffixes = Regret(), suffixes
+        suffixes = self.suffixes.reversed()
+        if not self.held_version():
+            self.rule, self.suffixes = DirectionRule(), suffixes
         return suffixes
 
-    def loan(self) -> Loan | None:
-        """Return the loan of the nodes that were made since the last edit, if one is still held."""
-        return None if self.lent is None else self.lent()
+    def held_version(self) -> Version | None:
+        """Return the token of the nodes that are not stale, or None if there are no such nodes."""
+        return None if self.version is None else self.version()
 
-    def lend(self) -> Loan:
+    def hold_version(self) -> Version:
         """Keep all ranks as they are until the next edit, or until the result is dropped."""
-        loan = self.loan() or Loan()
-        self.lent = weakref.ref(loan)
-        return loan
+        version = self.held_version() or Version()
+        self.version = weakref.ref(version)
+        return version
 
     # Queries.
 
     def size(self) -> int:
-        """Return the number of symbols and ends."""
+        """Return the number of symbols and end markers."""
         return self.suffixes.size()
 
     def read(self, start: int, stop: int) -> Any:
@@ -121,57 +126,32 @@ class Core:
         codes = self.suffixes.text.codes(first, first + stop - start)
         return decode(self.suffixes.stored(codes), self.kind or str)
 
-    def start_of(self, rank: int, length: int) -> int:
-        """Return the start of the piece with which a rank begins; 0 if that is empty."""
-        if not length:
-            return 0
-        start = self.suffixes.start_at(rank)
-        return self.suffixes.stored_start(start, start + length)
+    def label(self, rank: int, length: int, limit: int) -> Any:
+        """Return up to `limit` symbols of the piece of a length with which a rank begins."""
+        start = self.suffixes.start_at(rank) if length else 0
+        start = self.suffixes.stored_start(start, start + length)
+        return self.read(start, start + min(length, limit))
 
     def search(self, pattern: object, name: str = "pattern") -> Search:
         """Return a new search for the argument called `name`."""
         return Search(self.suffixes, encode(pattern, self.kind or kind_of(pattern, name), name))
 
-    def starts(self, search: Search) -> Int32Array:
-        """Return the starts of the occurrences that a search has found, in order."""
-        starts = np.sort(self.suffixes.starts(search.low, search.high))
-        if self.suffixes.backward:
-            self.suffixes.text.mirror_each(starts, search.size)
-            starts.sort()
-        return starts
-
-    def next_counts(self, pattern: object) -> dict[Any, int]:
-        """Return how often each symbol follows a pattern."""
-        counts = self.view().next_counts(self.search(pattern))
-        return {chr(code): n for code, n in counts.items()} if self.kind is str else counts
-
-    def longest_match(self, query: object, followed: bool) -> int:
-        """Return the length of the longest ending of a query that occurs, or is `followed`."""
-        return self.view().longest_match(self.search(query, "query"), followed)
-
     def lce_many(self, starts: Int64Array, others: Int64Array, workers: int) -> Int64Array:
         """Return the length of the common prefix of the suffixes at each pair of positions."""
-        if _BACKWARD_LCE_COST * len(starts) > self.size() + _revision.BUILD_OVERHEAD:
-            return Forward(self.forward()).lce_many(starts, others, workers)
+        if _BACKWARD_LCE_COST * len(starts) > build_cost(self.size()):
+            return Forward(self.forward(), self.rule).lce_many(starts, others, workers)
         return self.view().lce_many(starts, others, workers)
-
-    def longest_repeat(self) -> Any:
-        """Return the least of the longest pieces that occur twice."""
-        rank, length = self.view().longest_repeat() if self.size() else (0, 0)
-        start = self.start_of(rank, length)
-        return self.read(start, start + length)
 
     def longest_shared(self, other: object) -> Any:
         """Return the least of the longest pieces that `other` has too."""
         codes = encode_content(other, self.kind or kind_of(other, "other"), "other")
-        if _SLIDING_COST * len(codes) > self.size() + _revision.BUILD_OVERHEAD:
+        if _MATCHING_COST * len(codes) > build_cost(self.size()):
             text = self.suffixes.stored(self.suffixes.text.codes(0, self.size()))
             start, length = longest_shared(text, codes)
-        else:
-            view = self.view()
-            ranks, length = Search(self.suffixes, codes).longest_pieces()
-            start = self.start_of(view.least(ranks, length), length)
-        return self.read(start, start + length)
+            return self.read(start, start + length)
+        view = self.view()
+        ranks, length = Search(self.suffixes, codes).longest_pieces()
+        return self.label(view.least(ranks, length), length, length)
 
 
 def encode_content(text: object, kind: type[Any], name: str) -> Int64Array:
@@ -181,3 +161,76 @@ def encode_content(text: object, kind: type[Any], name: str) -> Int64Array:
     codes = encode(text, kind, name)
     check_size(len(codes))
     return codes
+
+
+class Searchable(Picklable, Generic[AnyText]):
+    """The public calls that are the same for one text and for a corpus.
+
+    Each of the two declares its own slots, and names `Picklable` as a base again. That tells a
+    pickle which slots are ours, and which belong to a user's subclass.
+    """
+
+    __slots__ = ()
+    _core: Core
+
+    @overload
+    def next_counts(self: Searchable[str], pattern: str) -> dict[str, int]: ...
+    @overload
+    def next_counts(self: Searchable[bytes], pattern: bytes | Buffer) -> dict[int, int]: ...
+    @overload
+    def next_counts(self: Searchable[tuple[int, ...]], pattern: Tokens) -> dict[int, int]: ...
+    def next_counts(self, pattern: object) -> dict[Any, int]:
+        """Return a dict from each symbol that follows the pattern to how often it does.
+
+        The dict is sorted by symbol. An occurrence at the very end of a text or a document has no
+        next symbol, and is left out. This costs a `count`, plus O(log n) for each different symbol.
+
+        >>> SuffixIndex("banana bandana").next_counts("an")
+        {'a': 3, 'd': 1}
+        >>> SuffixCorpus({"a": [7, 300, 7], "b": [7, 300, 7, 5]}).next_counts([7])
+        {5: 1, 300: 2}
+        """
+        with self._core:
+            counts = self._core.view().next_counts(self._core.search(pattern))
+            is_str = self._core.kind is str
+        return {chr(code): n for code, n in counts.items()} if is_str else counts
+
+    def longest_match(self, query: AnyText | Symbols, *, followed: bool = False) -> int:
+        """Return the length of the longest ending of `query` that occurs.
+
+        With `followed`, an occurrence counts only if a symbol comes after it, so that `next_counts`
+        has something to say about that ending. For a result of k, this costs O(log k) calls of
+        `count`, plus reading the query.
+
+        >>> index = SuffixIndex("banana")
+        >>> index.longest_match("cabana"), index.longest_match("nana", followed=True)
+        (4, 3)
+        """
+        needs_next = bool(followed)
+        with self._core:
+            return self._core.view().longest_match(self._core.search(query, "query"), needs_next)
+
+    def longest_repeat(self) -> AnyText:
+        """Return the longest piece that occurs at least twice. The two occurrences may overlap.
+
+        In a corpus they may be in one document or in two. Of several such pieces, this returns the
+        one that sorts first. If nothing repeats the result is empty, and an empty corpus gives
+        ``""``. The first call takes O(n). Later calls take O(log n) for each suffix that edits have
+        sorted again in between, plus reading the result.
+
+        >>> SuffixIndex("banana").longest_repeat()
+        'ana'
+        >>> SuffixCorpus({"a": "banana", "b": "cabana"}).longest_repeat()
+        'bana'
+        """
+        with self._core:
+            rank, length = self._core.view().longest_repeat() if self._core.size() else (0, 0)
+            return cast("AnyText", self._core.label(rank, length, length))
+
+    def copy(self) -> Self:
+        """Return an independent copy. This takes as long as building the index.
+
+        >>> SuffixIndex("banana").copy()
+        SuffixIndex('banana')
+        """
+        return self._duplicate()

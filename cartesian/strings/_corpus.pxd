@@ -1,11 +1,11 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
+from cartesian.strings._codes cimport kind_of, unboxed
 from cartesian.strings._core cimport Core, encode_content
 from cartesian.strings._queries cimport Search
-from cartesian.strings._revision cimport Revision
-from cartesian.strings._suffixes cimport Suffixes
-from cartesian.strings._text cimport Text, kind_of, unboxed
+from cartesian.strings._edits cimport EditBatch
+from cartesian.strings._suffixes cimport Suffixes, Text
 
 cdef int64_t _DENSEST, _LISTED_SHARE, _READING, FIRST_END
 
@@ -17,22 +17,16 @@ cdef class Documents:
     cdef int64_t next_end
 
     cdef (int, int) span_before(self, int64_t end) noexcept
-    cdef text_before(self, int64_t end)
     @cython.locals(search=Search, start=int32_t[::1], text=Text, first=int, stop=int, found=list)
     cpdef list occurrences(self, pattern)
     @cython.locals(suffixes=Suffixes, met=set, count=int64_t, most=int64_t, samples=int64_t, i=int64_t)
-    cpdef list sampled_holders(self, Search search)
-    cdef bint read_others(self, Search search, set met, int64_t limit) except -1
+    cpdef list names_by_sampling(self, Search search)
+    cdef bint scan_others(self, Search search, set met, int64_t limit) except -1
     @cython.locals(start=int32_t[::1], text=Text, stop=int, found=list)
-    cdef list listed_holders(self, Search search)
+    cdef list names_by_listing(self, Search search)
     cdef name_ending_at(self, int position)
-    @cython.locals(revision=Revision)
     cpdef store(self, dict texts)
-    cdef enroll(self, list names)
-    @cython.locals(revision=Revision)
+    cdef add_names(self, list names)
     cpdef remove(self, name)
     @cython.locals(other=Documents)
     cpdef reset(self, dict texts)
-
-
-# Compiled, so that no Ctrl-C can skip the exit of a `with`, as it can in Python 3.14.

@@ -1,5 +1,15 @@
 # cython: binding=True
-"""The public face of a corpus: a mapping of documents, with one index over all."""
+"""`SuffixCorpus`, a mapping of documents with one generalized suffix array over them all.
+
+The documents stand in a row in one text. Each is followed by an end marker, which is a code that no
+symbol and no other document has. So no match crosses from one document to the next, and storing a
+copy of a document costs no more than storing a new one. A later document has a higher marker, so
+the text's rope finds a document by searching for that key.
+
+`Documents` keeps the names in step with the text, and `SuffixCorpus` checks arguments and calls it.
+This module is compiled so that no signal handler runs between a change of the names and the change
+of the text.
+"""
 
 from __future__ import annotations
 
@@ -7,43 +17,42 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, MutableMappin
 from functools import partial
 from itertools import islice
 from reprlib import recursive_repr
-from typing import Any, SupportsIndex, TypeVar, overload
+from typing import Any, Generic, SupportsIndex, TypeVar, cast, overload
 
 import numpy as np
 from typing_extensions import Self
 
 from cartesian._indices import bound, clamp
 from cartesian.strings._audit import audit_documents
+from cartesian.strings._codes import AnyText, Buffer, Symbols, Tokens, kind_of, unboxed
 from cartesian.strings._constants import FIRST_END
-from cartesian.strings._core import Core, encode_content
-from cartesian.strings._pairs import Table, as_dict
+from cartesian.strings._core import Core, Searchable, encode_content
+from cartesian.strings._edits import EditBatch
 from cartesian.strings._queries import Search
-from cartesian.strings._revision import Revision
-from cartesian.strings._text import AnyText, Buffer, Symbols, Tokens, kind_of, unboxed
-from dynsld._base.memory import Int64Array
+from cartesian.strings._tables import Table, as_dict
 from dynsld._base.messages import show
 from dynsld._base.pickling import Picklable, State, may_lead_back, reading_fields
 
-# The names of a corpus, and where their documents lie in the core's one text.
-#
-# Each document is followed by an *end*, a code that no symbol and no other document has. So no
-# match crosses it, and a copy of a document costs no more than a new one. A later document has a
-# higher end, so the text finds a document by its end as it finds any heavy key.
-#
-# This module is compiled so that no signal handler runs between a change of the names and that of
-# the text.
+_Name = TypeVar("_Name", bound=Hashable)
+_Default = TypeVar("_Default")
+_MISSING = object()
+_SHOWN_DOCUMENTS = 3
+_SHOWN_SYMBOLS = 20
 
-# Sampling gives up once it has cost a fraction of listing the occurrences.
+# These keep the cost of `names_by_sampling` to a fraction of that of listing all occurrences.
 _DENSEST = 48  # It looks up at most one occurrence in so many.
-_LISTED_SHARE = 12  # Listing more occurrences than this share of the text costs little more.
-_READING = 32  # So many symbols are read for each occurrence that is looked up.
+_LISTED_SHARE = 12  # Listing more occurrences than 1/12 of the text costs little more than that.
+_READING = 32  # It may scan so many symbols for each occurrence that it looks up.
 
 
 class Documents:
-    """The caller must have entered `core`. An unknown name is a `KeyError`."""
+    """The names of a corpus, each with the end marker of its document.
 
-    def __init__(self) -> None:
-        self.core = Core()
+    The caller must be inside ``with core``. An unknown name raises `KeyError`.
+    """
+
+    def __init__(self, core: Core) -> None:
+        self.core = core
         self.end_of: dict[Any, int] = {}
         self.name_of: dict[int, Any] = {}
         self.next_end = FIRST_END
@@ -59,26 +68,26 @@ class Documents:
         return self.span_before(self.end_of[unboxed(name)])
 
     def span_before(self, end: int) -> tuple[int, int]:
+        """Return the range of the document that has an end marker."""
         stop = self.core.suffixes.text.find_end(0, end)
         return self.core.suffixes.text.document_start(stop), stop
 
     def text(self, name: Hashable) -> Any:
         """Return a document."""
-        return self.text_before(self.end_of[unboxed(name)])
+        start, stop = self.span(name)
+        return self.core.read(start, stop)
 
     def texts(self) -> list[Any]:
         """Return all documents, in order."""
-        return [self.text_before(end) for end in self.name_of]
-
-    def text_before(self, end: int) -> Any:
-        start, stop = self.span_before(end)
-        return self.core.read(start, stop)
+        spans = [self.span_before(end) for end in self.name_of]
+        return [self.core.read(start, stop) for start, stop in spans]
 
     def occurrences(self, pattern: object) -> list[tuple[Any, int]]:
         """Return the name and the start of each occurrence, in order."""
         search = self.core.search(pattern)
         search.narrow()
-        text, start = self.core.suffixes.text, self.core.starts(search).data
+        text = self.core.suffixes.text
+        start = self.core.suffixes.occurrences(search.low, search.high, search.size).data
         found, name, first, stop = [], None, 0, -1
         for i in range(len(start)):
             if start[i] > stop:
@@ -87,15 +96,19 @@ class Documents:
             found.append((name, start[i] - first))
         return found
 
-    def holders(self, pattern: object) -> list[Any]:
+    def names_with(self, pattern: object) -> list[Any]:
         """Return the names of the documents that hold a pattern, in order."""
         search = self.core.search(pattern)
         search.narrow()
-        found = self.sampled_holders(search)
-        return self.listed_holders(search) if found is None else found
+        found = self.names_by_sampling(search)
+        return self.names_by_listing(search) if found is None else found
 
-    def sampled_holders(self, search: Search) -> list[Any] | None:
-        """Look up ever more occurrences, until the documents that they miss are quickly read."""
+    def names_by_sampling(self, search: Search) -> list[Any] | None:
+        """Try to find the documents of a frequent pattern without visiting all its occurrences.
+
+        Look up evenly spaced occurrences, and scan the documents that they miss. If that scan takes
+        too long, try again with more samples. Return None once they would cost too much.
+        """
         suffixes, count = self.core.suffixes, search.high - search.low
         most = min(count, suffixes.size() // _LISTED_SHARE) // _DENSEST
         met, samples = set(), len(self.end_of)
@@ -104,13 +117,13 @@ class Documents:
                 start = suffixes.start_at(search.low + i * count // samples)
                 met.add(suffixes.text.code_at(suffixes.text.find_end(start, FIRST_END)))
             search.steps += samples
-            if self.read_others(search, met, search.steps + _READING * samples):
+            if self.scan_others(search, met, search.steps + _READING * samples):
                 return [name for end, name in self.name_of.items() if end in met]
             samples *= 4
         return None
 
-    def read_others(self, search: Search, met: set[int], limit: int) -> bool:
-        """Add to `met` the ends of the other holders. Return False if the steps reach a limit."""
+    def scan_others(self, search: Search, met: set[int], limit: int) -> bool:
+        """Add to `met` the other documents with the pattern. Give up if the steps reach a limit."""
         for end in self.name_of:
             if end not in met and search.occurs_from(self.span_before(end)[0], limit):
                 met.add(end)
@@ -118,8 +131,8 @@ class Documents:
                 return False
         return True
 
-    def listed_holders(self, search: Search) -> list[Any]:
-        """Go through all occurrences. A document has the same range in both directions."""
+    def names_by_listing(self, search: Search) -> list[Any]:
+        """Visit every occurrence. A document has the same range in both directions."""
         text = self.core.suffixes.text
         start = np.sort(self.core.suffixes.starts(search.low, search.high)).data
         found, stop = [], -1
@@ -132,10 +145,10 @@ class Documents:
     def name_ending_at(self, position: int) -> Any:
         return self.name_of[self.core.suffixes.text.code_at(position)]
 
-    # Changes. Each is whole or absent.
+    # Each change happens completely or not at all.
 
     def store(self, texts: dict[Any, Any]) -> None:
-        """Give each name its text. A known name keeps its place, and new ones go last."""
+        """Give each name its text. A known name keeps its position, and new ones go last."""
         kind, known, names, added = self.core.kind, {}, [], []
         for name, text in texts.items():
             argument = f"document {show(name)}"
@@ -143,22 +156,22 @@ class Documents:
             codes, end = encode_content(text, kind, argument), self.end_of.get(name)
             if end is None:
                 names.append(name)
-                added.append(codes)
+                added += [codes, np.array([self.next_end + len(names) - 1], np.int64)]
             else:
                 known[end] = codes
-        revision = Revision(self.core.suffixes)
+        batch = EditBatch(self.core.suffixes)
         for end in sorted(known):
             start, stop = self.span_before(end)
-            revision.replace(start, stop, known[end])
+            batch.add(start, stop, known[end])
         if added:
             size = self.core.size()
-            revision.replace(size, size, _joined(added, self.next_end))
-        revision.plan()
-        self.enroll(names)
-        self.core.adopt(revision.apply(), kind)
+            batch.add(size, size, np.concatenate(added))
+        batch.plan()
+        self.add_names(names)
+        self.core.adopt(batch.apply(), kind)
 
-    def enroll(self, names: list[Any]) -> None:
-        """Give the next ends to some new names: to all, or if a hash or memory fails, to none."""
+    def add_names(self, names: list[Any]) -> None:
+        """Give the next end markers to some new names. If a hash or memory fails, add none."""
         count = len(self.end_of)
         try:
             for i, name in enumerate(names):
@@ -177,43 +190,32 @@ class Documents:
         """Drop a document."""
         end = self.end_of[unboxed(name)]
         start, stop = self.span_before(end)
-        revision = Revision(self.core.suffixes)
-        revision.replace(start, stop + 1, np.empty(0, np.int64))
-        revision.plan()
+        batch = EditBatch(self.core.suffixes)
+        batch.add(start, stop + 1, np.empty(0, np.int64))
+        batch.plan()
         kept = self.name_of[end]  # Its finalizer must not run halfway.
         if stop + 1 == self.core.size():
             self.end_of.popitem()  # `del` would leave a hole that each search for the last skips.
         else:
             del self.end_of[kept]
         del self.name_of[end]
-        self.core.adopt(revision.apply(), self.core.kind if self.end_of else None)
+        self.core.adopt(batch.apply(), self.core.kind if self.end_of else None)
 
     def reset(self, texts: dict[Any, Any]) -> None:
         """Start afresh with some documents of any one kind."""
-        other = Documents()
+        other = Documents(Core())
         other.store(texts)
         self.core.adopt(other.core.suffixes, other.core.kind)
         self.next_end = other.next_end
-        # The old names go last, with `other`.
+        # The old names are freed last, with `other`, since their finalizers may run any code.
         self.end_of, other.end_of = other.end_of, self.end_of
         self.name_of, other.name_of = other.name_of, self.name_of
-        other.end_of.clear()  # Iterators over them must notice.
+        other.end_of.clear()  # An iterator over the old names must notice the change.
 
 
-def _joined(documents: list[Int64Array], first_end: int) -> Int64Array:
-    """Return the documents in a row, each followed by its end."""
-    ends = np.arange(first_end, first_end + len(documents), dtype=np.int64).reshape(-1, 1)
-    return np.concatenate([piece for pair in zip(documents, ends, strict=True) for piece in pair])
-
-
-_Name = TypeVar("_Name", bound=Hashable)
-_Default = TypeVar("_Default")
-_MISSING = object()
-_SHOWN_DOCUMENTS = 3
-_SHOWN_SYMBOLS = 20
-
-
-class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
+class SuffixCorpus(
+    Searchable[AnyText], Picklable, MutableMapping[_Name, AnyText], Generic[_Name, AnyText]
+):
     """A mapping from names to texts of one kind, in order of insertion, with one suffix index.
 
     It takes what `dict` takes, or a table of names and texts, and the texts that `SuffixIndex`
@@ -228,13 +230,14 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
     """
 
     __module__ = "cartesian.strings"
-    __slots__ = ("__weakref__", "_documents")
+    __slots__ = ("__weakref__", "_core", "_documents")
     _documents: Documents
 
     def __new__(cls, /, *args: object, **kwargs: object) -> Self:
         # An instance whose __init__ never ran is empty.
         self = super().__new__(cls)
-        self._documents = Documents()
+        self._core = Core()
+        self._documents = Documents(self._core)
         return self
 
     @overload
@@ -257,38 +260,38 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
     def __init__(self: SuffixCorpus[Any, Any], documents: Table) -> None: ...
     def __init__(self, documents: Any = ()) -> None:
         texts = as_dict(documents)
-        with self._documents.core:
+        with self._core:
             self._documents.reset(texts)
 
     # The mapping.
 
     def __len__(self) -> int:
-        with self._documents.core:
+        with self._core:
             return len(self._documents.end_of)
 
     def __contains__(self, name: object) -> bool:
-        with self._documents.core:
+        with self._core:
             return self._documents.has(name)
 
     def __iter__(self) -> Iterator[_Name]:
-        with self._documents.core:
+        with self._core:
             return iter(self._documents.end_of)
 
     def __reversed__(self) -> Iterator[_Name]:
-        with self._documents.core:
+        with self._core:
             return reversed(self._documents.end_of)
 
     def __getitem__(self, name: _Name) -> AnyText:
-        with self._documents.core:
-            return self._text_of(name)
+        with self._core:
+            return cast("AnyText", self._documents.text(name))
 
     def __setitem__(self, name: _Name, text: AnyText | Symbols) -> None:
         texts = {unboxed(name): text}
-        with self._documents.core:
+        with self._core:
             self._documents.store(texts)
 
     def __delitem__(self, name: _Name) -> None:
-        with self._documents.core:
+        with self._core:
             self._documents.remove(name)
 
     def update(self, documents: Any = (), /, **named: AnyText | Symbols) -> None:
@@ -300,7 +303,7 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         SuffixCorpus({'a': 'ban', 'b': 'nab'})
         """
         texts = as_dict(documents) | named
-        with self._documents.core:
+        with self._core:
             self._documents.store(texts)
 
     @overload
@@ -313,10 +316,10 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         >>> SuffixCorpus({"a": "banana"}).pop("a")
         'banana'
         """
-        with self._documents.core:
+        with self._core:
             if default is not _MISSING and not self._documents.has(name):
                 return default
-            text = self._text_of(name)
+            text = self._documents.text(name)
             self._documents.remove(name)
         return text
 
@@ -326,11 +329,11 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         >>> SuffixCorpus({"a": "banana", "b": "nab"}).popitem()
         ('b', 'nab')
         """
-        with self._documents.core:
+        with self._core:
             if not self._documents.end_of:
                 raise KeyError("the corpus is empty")
             name = next(reversed(self._documents.end_of))
-            item = name, self._text_of(name)
+            item = name, self._documents.text(name)
             self._documents.remove(name)
         return item
 
@@ -341,7 +344,7 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         >>> corpus.clear()
         >>> corpus["a"] = [2, 1]
         """
-        with self._documents.core:
+        with self._core:
             self._documents.reset({})
 
     # Edits inside a document.
@@ -361,10 +364,10 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         'bandana'
         """
         first, last = bound(start, 0), bound(stop, 1)
-        with self._documents.core:
+        with self._core:
             origin, end = self._documents.span(name)
             first, last = clamp(first, end - origin), clamp(last, end - origin)
-            self._documents.core.replace(origin + first, origin + max(first, last), new)
+            self._core.replace(origin + first, origin + max(first, last), new)
 
     def append(self, name: _Name, new: AnyText | Symbols) -> None:
         """Put `new` at the end of a document. Amortized O(log² n) a symbol, whatever it repeats.
@@ -374,9 +377,9 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         >>> corpus["a"]
         'bananas'
         """
-        with self._documents.core:
+        with self._core:
             _, end = self._documents.span(name)
-            self._documents.core.replace(end, end, new)
+            self._core.replace(end, end, new)
 
     # Searches.
 
@@ -388,8 +391,8 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         >>> SuffixCorpus({"a": "banana", "b": "nab"}).count("na")
         3
         """
-        with self._documents.core:
-            return self._documents.core.search(pattern).narrow()
+        with self._core:
+            return self._core.search(pattern).narrow()
 
     def find_all(self, pattern: AnyText | Symbols) -> list[tuple[_Name, int]]:
         """Return the name and start of each occurrence, by document and then by start.
@@ -399,7 +402,7 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         >>> SuffixCorpus({"a": "banana", "b": "nab"}).find_all("na")
         [('a', 2), ('a', 4), ('b', 0)]
         """
-        with self._documents.core:
+        with self._core:
             return self._documents.occurrences(pattern)
 
     def documents(self, pattern: AnyText | Symbols) -> list[_Name]:
@@ -411,77 +414,22 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         >>> SuffixCorpus({"a": "banana", "b": "nab", "c": "ban"}).documents("ban")
         ['a', 'c']
         """
-        with self._documents.core:
-            return self._documents.holders(pattern)
+        with self._core:
+            return self._documents.names_with(pattern)
 
-    @overload
-    def next_counts(self: SuffixCorpus[_Name, str], pattern: str) -> dict[str, int]: ...
-    @overload
-    def next_counts(
-        self: SuffixCorpus[_Name, bytes], pattern: bytes | Buffer
-    ) -> dict[int, int]: ...
-    @overload
-    def next_counts(
-        self: SuffixCorpus[_Name, tuple[int, ...]], pattern: Tokens
-    ) -> dict[int, int]: ...
-    def next_counts(self, pattern: object) -> dict[Any, int]:
-        """Return how often each symbol follows the pattern in its document, least symbol first.
-
-        Costs as `count`, plus O(log n) for each different symbol.
-
-        >>> SuffixCorpus({"a": "banana", "b": "nab"}).next_counts("na")
-        {'b': 1, 'n': 1}
-        """
-        with self._documents.core:
-            return self._documents.core.next_counts(pattern)
-
-    def longest_match(self, query: AnyText | Symbols, *, followed: bool = False) -> int:
-        """Return the length k of the longest suffix of `query` that some document holds.
-
-        With `followed`, only occurrences that have a next symbol count, so `next_counts` of that
-        suffix is empty only if all documents are. Costs as O(log k) counts, plus reading the query.
-
-        >>> corpus = SuffixCorpus({"a": "banana", "b": "nab"})
-        >>> corpus.longest_match("ananab"), corpus.longest_match("ananab", followed=True)
-        (3, 1)
-        """
-        must_go_on = bool(followed)
-        with self._documents.core:
-            return self._documents.core.longest_match(query, must_go_on)
-
-    def longest_repeat(self) -> AnyText:
-        """Return the longest piece that occurs twice, in one document or in two.
-
-        It chooses and costs as `SuffixIndex.longest_repeat`. An empty corpus gives ``""``.
-
-        >>> SuffixCorpus({"a": "banana", "b": "cabana"}).longest_repeat()
-        'bana'
-        """
-        with self._documents.core:
-            repeat: AnyText = self._documents.core.longest_repeat()
-        return repeat
-
-    # As every container.
-
-    def copy(self) -> Self:
-        """Return an independent corpus of the same documents. Costs a build.
-
-        >>> SuffixCorpus({"a": "banana"}).copy()
-        SuffixCorpus({'a': 'banana'})
-        """
-        return self._duplicate()
+    # Checking, showing and pickling.
 
     def validate(self) -> None:
         """Check every invariant, and raise `AssertionError` if one is broken. O(n log n).
 
         >>> SuffixCorpus({"a": "banana"}).validate()
         """
-        with self._documents.core:
+        with self._core:
             audit_documents(self._documents)
 
     @recursive_repr()
     def __repr__(self) -> str:
-        with self._documents.core:
+        with self._core:
             count = len(self._documents.end_of)
             first = {n: self._excerpt(n) for n in islice(self._documents.end_of, _SHOWN_DOCUMENTS)}
         shown = ", ".join(f"{show(name)}: {excerpt}" for name, excerpt in first.items())
@@ -489,15 +437,15 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
         return f"{type(self).__name__}({{{shown}{more}}})"
 
     def _pickled_fields(self) -> State:
-        with self._documents.core:
+        with self._core:
             names, texts = list(self._documents.end_of), self._documents.texts()
         return {"names": names, "texts": texts, "cyclic": may_lead_back(self, names)}
 
     def _restore_fields(self, state: State) -> None:
         names, texts = list(state["names"]), list(state["texts"])
-        with self._documents.core:
+        with self._core:
             if state["cyclic"]:
-                self._documents.core.guard.postponed = partial(self._fill_late, names, texts)
+                self._core.guard.postponed = partial(self._fill_late, names, texts)
             else:
                 self._fill(names, texts)
 
@@ -513,9 +461,5 @@ class SuffixCorpus(Picklable, MutableMapping[_Name, AnyText]):
 
     def _excerpt(self, name: _Name) -> str:
         start, stop = self._documents.span(name)
-        shown = self._documents.core.read(start, min(stop, start + _SHOWN_SYMBOLS))
+        shown = self._core.read(start, min(stop, start + _SHOWN_SYMBOLS))
         return f"{shown!r}{'...' if stop - start > _SHOWN_SYMBOLS else ''}"
-
-    def _text_of(self, name: _Name) -> AnyText:
-        text: AnyText = self._documents.text(name)
-        return text

@@ -1,4 +1,1 @@
 # Compiled, so that no Ctrl-C can skip the exit of a `with`, as it can in Python 3.14.
-
-
-# Compiled, so that no Ctrl-C can skip the exit of a `with`, as it can in Python 3.14.

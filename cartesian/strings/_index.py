@@ -1,9 +1,9 @@
 # cython: binding=True
-"""The public face of the suffix index: it checks arguments and converts results."""
+"""`SuffixIndex` and the nodes of its suffix tree. They check arguments, and call their `Core`."""
 
 from __future__ import annotations
 
-from typing import Any, Generic, NoReturn, SupportsIndex, overload
+from typing import Generic, NoReturn, SupportsIndex, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,15 +12,13 @@ from typing_extensions import Self
 from cartesian._indices import bound, clamp, plain_slice, position, positions, whole, wholes
 from cartesian._tree.node import StaleNodeError
 from cartesian.strings._audit import audit_suffixes
-from cartesian.strings._core import Core, Loan
-from cartesian.strings._queries import Branch
-from cartesian.strings._text import AnyText, Buffer, Symbols, Tokens
+from cartesian.strings._codes import AnyText, Buffer, Symbols, Tokens
+from cartesian.strings._core import Core, Searchable, Version
+from cartesian.strings._queries import Interval
 from dynsld._base.checks import worker_count
 from dynsld._base.pickling import Picklable, State
 
-# Handles on the nodes of the suffix tree.
-
-_SHOWN = 40
+_SHOWN = 40  # A repr shows at most so many symbols.
 
 
 class SuffixNode(Generic[AnyText]):
@@ -37,12 +35,12 @@ class SuffixNode(Generic[AnyText]):
     """
 
     __module__ = "cartesian.strings"
-    __slots__ = ("_core", "_depth", "_high", "_loan", "_low")
+    __slots__ = ("_core", "_depth", "_high", "_low", "_version")
     _core: Core
-    _loan: Loan
+    _version: Version
     _low: int
     _high: int
-    _depth: int  # The length of the label.
+    _depth: int  # This is the length of the label.
 
     def __init__(self) -> None:
         raise TypeError("a SuffixNode comes from SuffixIndex.root or SuffixIndex.locate")
@@ -56,7 +54,7 @@ class SuffixNode(Generic[AnyText]):
         """
         with self._core:
             self._check()
-            return self._prefix(self._depth)
+            return cast("AnyText", self._core.label(self._low, self._depth, self._depth))
 
     @property
     def count(self) -> int:
@@ -79,8 +77,8 @@ class SuffixNode(Generic[AnyText]):
         """
         with self._core:
             self._check()
-            branches = self._core.view().children(self._low, self._high, self._depth)
-            return [make_node(self._core, branch) for branch in branches]
+            intervals = self._core.view().children(self._low, self._high, self._depth)
+            return [_make_node(self._core, interval) for interval in intervals]
 
     @property
     def parent(self) -> SuffixNode[AnyText] | None:
@@ -93,22 +91,22 @@ class SuffixNode(Generic[AnyText]):
             self._check()
             if not self._depth:
                 return None
-            branch = self._core.view().parent(self._low, self._high, self._depth)
-            return make_node(self._core, branch)
+            interval = self._core.view().parent(self._low, self._high, self._depth)
+            return _make_node(self._core, interval)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, SuffixNode):
             return NotImplemented
-        return (self._loan, self._low, self._depth) == (other._loan, other._low, other._depth)
+        return (self._version, self._low, self._depth) == (other._version, other._low, other._depth)
 
     def __hash__(self) -> int:
         return hash((self._low, self._depth))
 
     def __repr__(self) -> str:
         with self._core:
-            if self._loan is not self._core.loan():
+            if self._version is not self._core.held_version():
                 return "SuffixNode(stale)"
-            shown = self._prefix(min(self._depth, _SHOWN))
+            shown = self._core.label(self._low, self._depth, _SHOWN)
         more = "..." if self._depth > _SHOWN else ""
         return f"SuffixNode({shown!r}{more}, count={self._high - self._low})"
 
@@ -116,28 +114,19 @@ class SuffixNode(Generic[AnyText]):
         raise TypeError("a SuffixNode cannot be pickled or copied; keep its label instead")
 
     def _check(self) -> None:
-        if self._loan is not self._core.loan():
+        if self._version is not self._core.held_version():
             raise StaleNodeError("the text has been edited since this node was found")
 
-    def _prefix(self, length: int) -> AnyText:
-        start = self._core.start_of(self._low, self._depth)
-        prefix: AnyText = self._core.read(start, start + length)
-        return prefix
 
-
-def make_node(core: Core, branch: Branch) -> SuffixNode[AnyText]:
-    """Return a handle on a node of an entered core."""
+def _make_node(core: Core, interval: Interval) -> SuffixNode[AnyText]:
+    """Return the node that has an interval. The caller must be inside ``with core``."""
     node: SuffixNode[AnyText] = object.__new__(SuffixNode)
-    node._core, node._loan = core, core.lend()
-    node._low, node._high, node._depth = branch
+    node._core, node._version = core, core.hold_version()
+    node._low, node._high, node._depth = interval
     return node
 
 
-_INDEX_SHOWN = 40
-_PLAIN = (str, bytes)
-
-
-class SuffixIndex(Picklable, Generic[AnyText]):
+class SuffixIndex(Searchable[AnyText], Picklable):
     """An editable text, with its suffix array, LCP array and suffix tree.
 
     The text is a `str`, read by code point; `bytes`; or tokens, which are ints from 0 to 2**31 - 1
@@ -153,7 +142,6 @@ class SuffixIndex(Picklable, Generic[AnyText]):
 
     __module__ = "cartesian.strings"
     __slots__ = ("__weakref__", "_core")
-    _core: Core
     _NEWEST_FORMAT = 2
 
     def __new__(cls, *args: object, **kwargs: object) -> Self:
@@ -180,7 +168,7 @@ class SuffixIndex(Picklable, Generic[AnyText]):
         b'abc'
         """
         with self._core:
-            return self._read(0, self._core.size())
+            return cast("AnyText", self._core.read(0, self._core.size()))
 
     def replace(
         self, start: SupportsIndex | None, stop: SupportsIndex | None, new: AnyText | Symbols
@@ -220,8 +208,7 @@ class SuffixIndex(Picklable, Generic[AnyText]):
         >>> index.text
         'ban'
         """
-        nothing: Any = (self._core.kind or str)()
-        self.replace(start, stop, nothing)
+        self.replace(start, stop, cast("AnyText", (self._core.kind or str)()))
 
     def append(self, new: AnyText | Symbols) -> None:
         """Put `new` at the end. Amortized O(log² n) a symbol, whatever it repeats.
@@ -257,41 +244,8 @@ class SuffixIndex(Picklable, Generic[AnyText]):
             if not search.size:
                 return list(range(self._core.size() + 1))
             search.narrow()
-            starts: list[int] = self._core.starts(search).tolist()
-        return starts
-
-    @overload
-    def next_counts(self: SuffixIndex[str], pattern: str) -> dict[str, int]: ...
-    @overload
-    def next_counts(self: SuffixIndex[bytes], pattern: bytes | Buffer) -> dict[int, int]: ...
-    @overload
-    def next_counts(self: SuffixIndex[tuple[int, ...]], pattern: Tokens) -> dict[int, int]: ...
-    def next_counts(self, pattern: object) -> dict[Any, int]:
-        """Return how often each symbol follows the pattern, least symbol first.
-
-        Costs as `count`, plus O(log n) for each different symbol.
-
-        >>> SuffixIndex("banana bandana").next_counts("an")
-        {'a': 3, 'd': 1}
-        >>> SuffixIndex([7, 300, 7, 300, 7, 5]).next_counts([7])
-        {5: 1, 300: 2}
-        """
-        with self._core:
-            return self._core.next_counts(pattern)
-
-    def longest_match(self, query: AnyText | Symbols, *, followed: bool = False) -> int:
-        """Return the length k of the longest suffix of `query` that occurs.
-
-        With `followed`, only occurrences that have a next symbol count, so `next_counts` of that
-        suffix is empty only if the text is. Costs as O(log k) counts, plus reading the query.
-
-        >>> index = SuffixIndex("banana")
-        >>> index.longest_match("cabana"), index.longest_match("nana", followed=True)
-        (4, 3)
-        """
-        must_go_on = bool(followed)
-        with self._core:
-            return self._core.longest_match(query, must_go_on)
+            starts = self._core.suffixes.occurrences(search.low, search.high, search.size)
+        return cast("list[int]", starts.tolist())
 
     def lce(self, i: SupportsIndex, j: SupportsIndex) -> int:
         """Return the length of the common prefix of the suffixes at indices `i` and `j`. O(log n).
@@ -323,18 +277,6 @@ class SuffixIndex(Picklable, Generic[AnyText]):
                 raise ValueError(f"i has {len(starts)} indices but j has {len(others)}")
             return self._core.lce_many(starts, others, threads)
 
-    def longest_repeat(self) -> AnyText:
-        """Return the longest substring that occurs twice, overlaps allowed; of several, the least.
-
-        Costs reading it, plus O(log n) for each suffix touched since the last call; O(n) at first.
-
-        >>> SuffixIndex("banana").longest_repeat()
-        'ana'
-        """
-        with self._core:
-            repeat: AnyText = self._core.longest_repeat()
-        return repeat
-
     def distinct_substrings(self) -> int:
         """Return the number of different non-empty substrings. O(1).
 
@@ -355,8 +297,7 @@ class SuffixIndex(Picklable, Generic[AnyText]):
         """
         text = other.text if isinstance(other, SuffixIndex) else other
         with self._core:
-            shared: AnyText = self._core.longest_shared(text)
-        return shared
+            return cast("AnyText", self._core.longest_shared(text))
 
     def suffix_array(self) -> NDArray[np.int64]:
         """Return the starts of the non-empty suffixes, least suffix first. O(n).
@@ -384,7 +325,7 @@ class SuffixIndex(Picklable, Generic[AnyText]):
         SuffixNode('', count=6)
         """
         with self._core:
-            return make_node(self._core, (0, self._core.size(), 0))
+            return _make_node(self._core, (0, self._core.size(), 0))
 
     def locate(self, pattern: AnyText | Symbols) -> SuffixNode[AnyText] | None:
         """Return the highest node whose label begins with `pattern`, or None. Costs as `count`.
@@ -395,18 +336,10 @@ class SuffixIndex(Picklable, Generic[AnyText]):
         with self._core:
             view, search = self._core.view(), self._core.search(pattern)
             if not search.size:
-                return make_node(self._core, (search.low, search.high, 0))
+                return _make_node(self._core, (search.low, search.high, 0))
             if not search.narrow():
                 return None
-            return make_node(self._core, view.branch_over(search.low, search.high, search.size))
-
-    def copy(self) -> Self:
-        """Return an independent index of the same text. Costs a build.
-
-        >>> SuffixIndex("banana").copy()
-        SuffixIndex('banana')
-        """
-        return self._duplicate()
+            return _make_node(self._core, view.locus(search.low, search.high, search.size))
 
     def validate(self) -> None:
         """Check every invariant, and raise `AssertionError` if one is broken. O(n log n).
@@ -439,12 +372,12 @@ class SuffixIndex(Picklable, Generic[AnyText]):
             i = whole(where)
             with self._core:
                 start = position(i, self._core.size(), where)
-                return self._read(start, start + 1)[0]
+                return self._core.read(start, start + 1)[0]
         where = plain_slice(where)
         with self._core:
             span = range(self._core.size())[where]
             first, last = sorted((span[0], span[len(span) - 1])) if span else (0, -1)
-            return self._read(first, last + 1)[:: span.step]
+            return self._core.read(first, last + 1)[:: span.step]
 
     def __contains__(self, pattern: AnyText | Symbols) -> bool:
         return self.count(pattern) > 0
@@ -452,8 +385,8 @@ class SuffixIndex(Picklable, Generic[AnyText]):
     def __repr__(self) -> str:
         with self._core:
             count = self._core.size()
-            shown = self._read(0, min(count, _INDEX_SHOWN))
-        more = f"... {count - _INDEX_SHOWN} more" if count > _INDEX_SHOWN else ""
+            shown = self._core.read(0, min(count, _SHOWN))
+        more = f"... {count - _SHOWN} more" if count > _SHOWN else ""
         return f"{type(self).__name__}({shown!r}{more})"
 
     def _pickled_fields(self) -> State:
@@ -462,11 +395,7 @@ class SuffixIndex(Picklable, Generic[AnyText]):
 
     def _restore_fields(self, state: State) -> None:
         text = state["text"] if state["format"] == 1 else tuple(state["tokens"])
-        if state["format"] == 1 and not isinstance(text, _PLAIN):
+        if state["format"] == 1 and not isinstance(text, (str, bytes)):
             raise TypeError("format 1 holds str or bytes")
         with self._core:
             self._core.load(text)
-
-    def _read(self, start: int, stop: int) -> AnyText:
-        piece: AnyText = self._core.read(start, stop)
-        return piece

@@ -1,8 +1,8 @@
 import pytest
 
-OVERHEAD = "cartesian.strings._revision.BUILD_OVERHEAD"
-PATIENCE = "cartesian.strings._revision.PATIENCE"
-DIRECTIONS = {"forward": (2**30, 0), "backward": (0, 2**30), "turning": (0, 0)}
+OVERHEAD = "cartesian.strings._edits.BUILD_OVERHEAD"
+THRESHOLDS = "cartesian.strings._edits.BUILDS_TO_REVERSE"
+DIRECTIONS = {"forward": (2**30, 0), "backward": (0, 2**30), "reversing": (0, 0)}
 
 
 @pytest.fixture
@@ -13,14 +13,14 @@ def never_rebuild(monkeypatch):
 
 @pytest.fixture(params=DIRECTIONS)
 def direction(request, monkeypatch):
-    """From its first edit on, keep a text in one direction, or turn it at every chance."""
-    monkeypatch.setattr(PATIENCE, DIRECTIONS[request.param])
+    """From its first edit on, keep a text in one direction, or reverse it at every chance."""
+    monkeypatch.setattr(THRESHOLDS, DIRECTIONS[request.param])
 
 
 @pytest.fixture
 def backward(monkeypatch):
-    """Turn a text backwards at its first edit, and keep it so."""
-    monkeypatch.setattr(PATIENCE, DIRECTIONS["backward"])
+    """Store a text backwards at its first edit, and keep it so."""
+    monkeypatch.setattr(THRESHOLDS, DIRECTIONS["backward"])
 
 
 @pytest.fixture(params=[2**60, -(2**60)], ids=["in-place", "from-scratch"])

@@ -14,7 +14,7 @@ from oracles import seeded
 from strings.texts import make_text
 
 from cartesian import StaleNodeError
-from cartesian.strings import SuffixIndex, SuffixNode, _revision
+from cartesian.strings import SuffixIndex, SuffixNode, _edits
 
 pytest.importorskip("pydivsufsort")
 
@@ -195,7 +195,7 @@ def test_an_index_that_edits_the_text_is_read_first():
 
 
 def test_the_size_limit(monkeypatch):
-    monkeypatch.setattr(_revision, "MAX_ITEMS", 8)
+    monkeypatch.setattr(_edits, "MAX_ITEMS", 8)
     index = SuffixIndex("banana")
     for call in (lambda: index.append("abc"), lambda: SuffixIndex("a" * 9)):
         with pytest.raises(ValueError, match="9 symbols are more than the limit of 8"):
@@ -295,7 +295,7 @@ def test_without_pydivsufsort_the_error_says_what_to_install(monkeypatch):
 
 
 def test_validate_notices_damage():
-    def change_a_lead(suffixes):
+    def change_a_bwt_symbol(suffixes):
         suffixes.order.set_tag(0, ord("z"))
 
     def raise_an_entry(suffixes):
@@ -307,7 +307,7 @@ def test_validate_notices_damage():
     def lose_a_leaf(suffixes):
         suffixes.text.rope.pages.home[0] += 1
 
-    for damage in (change_a_lead, raise_an_entry, swap_ranks, lose_a_leaf):
+    for damage in (change_a_bwt_symbol, raise_an_entry, swap_ranks, lose_a_leaf):
         index = SuffixIndex("banana")
         damage(index._core.suffixes)
         with pytest.raises(AssertionError):

@@ -19,7 +19,7 @@ from strings.texts import (
     occurrences,
 )
 
-from cartesian.strings import SuffixCorpus, _revision
+from cartesian.strings import SuffixCorpus, _edits
 
 pytest.importorskip("pydivsufsort")
 
@@ -129,7 +129,7 @@ def test_an_iterator_notices_that_all_names_have_gone(start, reset):
 
 
 def test_popitem_leaves_no_holes_for_the_next_to_skip():
-    """An iterator keeps its slot of a dict, and so shows which slots new names get."""
+    """An iterator keeps its position in a dict, and so shows which entries new names get."""
     corpus = SuffixCorpus(enumerate("a" * 40))
     names = corpus._documents.end_of
     last = iter(names)
@@ -182,7 +182,7 @@ def test_bad_input_changes_nothing(call, error, message):
 
 
 def test_each_document_counts_one_more_towards_the_limit(monkeypatch):
-    monkeypatch.setattr(_revision, "MAX_ITEMS", 8)
+    monkeypatch.setattr(_edits, "MAX_ITEMS", 8)
     corpus = SuffixCorpus({"a": "abc", "b": "abc"})
     with pytest.raises(ValueError, match="9 symbols are more than the limit of 8"):
         corpus["c"] = ""

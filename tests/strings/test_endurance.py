@@ -14,8 +14,8 @@ from strings.texts import distant_match, make_text, next_counts
 
 import dynsld
 from cartesian.strings import SuffixCorpus, SuffixIndex
-from cartesian.strings._revision import Revision
-from cartesian.strings._text import encode
+from cartesian.strings._codes import encode
+from cartesian.strings._edits import EditBatch
 
 pytest.importorskip("pydivsufsort")
 
@@ -79,7 +79,7 @@ def test_a_failure_at_any_allocation_changes_nothing(name, error, monkeypatch):
 
 
 @pytest.mark.usefixtures("backward", "never_rebuild")
-def test_a_failure_after_a_turn_or_amid_the_index_of_leads_changes_nothing(monkeypatch):
+def test_a_failure_after_a_reversal_or_amid_the_bwt_index_changes_nothing(monkeypatch):
     def fail_in_time():
         nonlocal countdown
         countdown -= 1
@@ -104,13 +104,13 @@ def test_a_failure_after_a_turn_or_amid_the_index_of_leads_changes_nothing(monke
 
 @pytest.mark.usefixtures("backward")
 @pytest.mark.parametrize("error", [MemoryError, KeyboardInterrupt])
-def test_a_query_that_fails_while_it_turns_the_text_changes_nothing(error, monkeypatch):
+def test_a_query_that_fails_while_it_reverses_the_text_changes_nothing(error, monkeypatch):
     def fail():
         raise error
 
     index = SuffixIndex(OLD)
     index.append(OLD)
-    monkeypatch.setattr("cartesian.strings._revision.PATIENCE", (0, 0))
+    monkeypatch.setattr("cartesian.strings._edits.BUILDS_TO_REVERSE", (0, 0))
     with allocating(monkeypatch, fail):
         with pytest.raises(error):
             index.suffix_array()
@@ -124,11 +124,11 @@ def test_a_query_that_fails_while_it_turns_the_text_changes_nothing(error, monke
 def test_a_planned_edit_needs_no_memory(monkeypatch):
     text, ending = distant_match()
     index, allocations = SuffixIndex(text), []
-    revision = Revision(index._core.suffixes)
-    revision.replace(len(text), len(text), encode(ending * 50, str, "new"))
-    revision.plan()
+    batch = EditBatch(index._core.suffixes)
+    batch.add(len(text), len(text), encode(ending * 50, str, "new"))
+    batch.plan()
     with allocating(monkeypatch, lambda: allocations.append(1)):
-        revision.apply()
+        batch.apply()
     assert (index.text, allocations) == (text + ending * 50, [])
     index.validate()
 

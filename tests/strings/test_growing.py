@@ -163,7 +163,7 @@ def test_appends_stay_cheap_while_the_copied_passage_is_edited_now_and_then():
         if step % 1000 == 999:
             corpus.replace("passage", 0, 1, b"!")
             meter.read()
-    # Each of the four edits turns the text, two appends rebuild it, and the third turns it back.
+    # Each of the four edits reverses the text. Two appends rebuild it, and the third reverses it.
     assert meter.changes <= 20 * len(text) and meter.built <= 4 * 4 * 28_003
     assert (corpus["passage"], corpus["copy"]) == (b"!" + text[1:], text)
 
@@ -199,7 +199,7 @@ def grown(size=3000):
         lambda index: index.lcp_array(),
     ],
 )
-def test_calls_that_are_cheaper_forwards_turn_the_text_back(call):
+def test_calls_that_are_cheaper_forwards_reverse_a_backward_text(call):
     index, _ = grown()
     for _ in range(300):
         call(index)
@@ -216,7 +216,7 @@ def test_fresh_text_and_one_dear_edit_leave_a_text_forwards():
     assert not index._core.suffixes.backward
 
 
-def test_short_repeats_among_fresh_text_do_not_add_up_to_a_turn():
+def test_short_repeats_among_fresh_text_do_not_add_up_to_a_reversal():
     rng = seeded()
     phrase = rng.randbytes(30)
     index = SuffixIndex(phrase)
@@ -226,7 +226,7 @@ def test_short_repeats_among_fresh_text_do_not_add_up_to_a_turn():
     assert not index._core.suffixes.backward
 
 
-def test_edits_at_random_places_do_not_turn_a_text():
+def test_edits_at_random_places_do_not_reverse_a_text():
     rng, text = seeded(), make_text("source", 20_000, None)
     index = SuffixIndex(text)
     for start in rng.choices(range(len(text)), k=3000):
@@ -243,7 +243,7 @@ def test_a_node_that_was_dropped_does_not_keep_a_text_backwards(call):
     assert not index._core.suffixes.backward
 
 
-def test_nodes_outlast_the_queries_that_would_turn_a_text():
+def test_nodes_outlast_the_queries_that_would_reverse_a_text():
     index, text = grown()
     node = index.locate(text[:20])
     for _ in range(300):
@@ -264,16 +264,16 @@ def test_next_counts_reads_a_few_suffixes_for_each_symbol_even_after_deletions()
         del corpus[-k]
     for name in range(16):
         assert corpus.next_counts(chr(name)) == {chr(name): 499}
-    leads = corpus._documents.core.suffixes.leads
-    before = leads.steps
+    bwt_index = corpus._documents.core.suffixes.bwt_index
+    before = bwt_index.steps
     assert all(corpus.next_counts(chr(name)) for name in range(16))
-    assert leads.steps - before <= 16 * 60
+    assert bwt_index.steps - before <= 16 * 60
     corpus.validate()
 
 
 @pytest.mark.usefixtures("backward", "never_rebuild")
 @pytest.mark.parametrize("shape", SHAPES)
-def test_the_index_of_leads_follows_edits_of_a_long_text(shape):
+def test_the_bwt_index_follows_edits_of_a_long_text(shape):
     rng = seeded(shape)
     text = make_text(shape, 1200, rng)
     index = SuffixIndex(text)
@@ -295,12 +295,12 @@ def test_backward_queries_take_few_probes():
         + b"a" * 4000
     )
     index.delete(-3990, None)
-    regret = index._core.regret
+    rule = index._core.rule
 
     def probes(call):
-        before = regret.amount
+        before = rule.savings
         call()
-        return (regret.amount - before) // 4
+        return (rule.savings - before) // 4
 
     assert probes(index.longest_repeat) >= 150
     index.append(b"a")

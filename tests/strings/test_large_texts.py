@@ -8,8 +8,8 @@ from oracles import seeded
 from strings.texts import distant_match, make_text
 
 from cartesian.strings import SuffixCorpus, SuffixIndex
-from cartesian.strings._revision import Revision
-from cartesian.strings._text import encode
+from cartesian.strings._codes import encode
+from cartesian.strings._edits import EditBatch
 
 pydivsufsort = pytest.importorskip("pydivsufsort")
 
@@ -28,11 +28,10 @@ def check(index, text):
 
 
 def apply_in_place(index, start, stop, new):
-    revision = Revision(index._core.suffixes)
-    revision.replace(start, stop, encode(new, type(new), "new"))
-    revision.plan()
-    revision.apply()
-    [edit] = revision.edits
+    batch = EditBatch(index._core.suffixes)
+    edit = batch.add(start, stop, encode(new, type(new), "new"))
+    batch.plan()
+    batch.apply()
     return edit
 
 
@@ -112,7 +111,7 @@ def test_an_edit_takes_few_steps_for_each_touched_suffix(shape, size):
     before = tree.changes
     edit = apply_in_place(index, start, start + 1, text[start])
     assert edit.entering > size // 4
-    assert edit.seating.steps <= math.log2(size) * edit.entering
+    assert edit.steps <= math.log2(size) * edit.entering
     assert tree.changes - before <= 6 * (edit.entering + edit.leaving)
     check(index, text)
 
@@ -146,13 +145,12 @@ def test_a_copy_of_a_document_touches_only_its_own_suffixes(shape):
     corpus = SuffixCorpus({"a": text, "b": text, "c": ""})
     tree = corpus._documents.core.suffixes.order.tree
     before, (start, stop) = tree.changes, corpus._documents.span("c")
-    revision = Revision(corpus._documents.core.suffixes)
-    revision.replace(start, stop, encode(text, str, "text"))
-    revision.plan()
-    revision.apply()
-    [edit] = revision.edits
+    batch = EditBatch(corpus._documents.core.suffixes)
+    edit = batch.add(start, stop, encode(text, str, "text"))
+    batch.plan()
+    batch.apply()
     assert (edit.leaving, edit.entering) == (0, 3000)
-    assert edit.seating.steps <= 4 * 3000 and tree.changes - before <= 8 * 3000
+    assert edit.steps <= 4 * 3000 and tree.changes - before <= 8 * 3000
     assert corpus.documents(text) == ["a", "b", "c"]
     corpus.validate()
 
@@ -196,7 +194,7 @@ def test_documents_stops_once_it_has_found_them_all(others):
         expected = [name for name in texts if pattern in texts[name]]
         search = corpus._documents.core.search(pattern)
         assert search.narrow() > 4000
-        assert corpus._documents.sampled_holders(search) == corpus.documents(pattern) == expected
+        assert corpus._documents.names_by_sampling(search) == corpus.documents(pattern) == expected
         assert search.steps < 500
 
 
@@ -210,7 +208,7 @@ def test_documents_reads_a_few_symbols_for_each_occurrence_before_it_lists_them(
     assert corpus.documents("aaaa") == ["first", "run", "last"]
     search = corpus._documents.core.search("aaaa")
     count = search.narrow()
-    corpus._documents.sampled_holders(search)
+    corpus._documents.names_by_sampling(search)
     assert search.steps < count / 4
 
 

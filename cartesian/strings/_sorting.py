@@ -1,24 +1,39 @@
-"""Suffix and LCP arrays from scratch, by pydivsufsort, which sorts bytes."""
+"""Builds the suffix array and the LCP array of a text from scratch, with pydivsufsort.
+
+The sort is Yuta Mori's libdivsufsort, which takes O(n log n). The LCP array comes from the linear
+algorithm of Kasai, Lee, Arimura, Arikawa and Park (2001). The library sorts only bytes, so a larger
+alphabet is written with several bytes a symbol, and the suffixes that start inside a symbol are
+dropped afterwards.
+
+The library's wheels use GNU OpenMP, which keeps a pool of threads. A forked child would wait for
+ever for the threads of its parent, so we sort with a team of one, which needs no pool.
+"""
 
 from __future__ import annotations
 
-from types import ModuleType
+import os
+import sys
+from contextlib import nullcontext
+from threading import RLock
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cartesian.strings._constants import FIRST_END
-from cartesian.strings._openmp import call_alone
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array, pick
 
 _NO_MEMORY = ("libdivsufsort error", -2)
 _Unsigned = NDArray[np.unsignedinteger[Any]]
 
+# The sort takes a process-wide OpenMP lock again and again, and a child must not inherit that lock
+# while it is held. So a sort holds this one, and a fork waits for it.
+_lock = RLock()
+
 
 def sort_suffixes(codes: Int64Array) -> tuple[Int32Array, Int64Array]:
-    """Return the suffix array and the LCP array. Ends of documents must rise from left to right."""
+    """Return the suffix array and the LCP array. End markers must rise from left to right."""
     library = _library()
     lcp = np.zeros(len(codes), np.int64)
     if not len(codes):
@@ -31,7 +46,7 @@ def sort_suffixes(codes: Int64Array) -> tuple[Int32Array, Int64Array]:
         letters[ends] = np.arange(FIRST_END, FIRST_END + len(ends), dtype=np.uint32)
     else:
         starts = _sort(letters)
-    lcp[1:] = library.kasai(letters, starts)[:-1]
+    lcp[1:] = library.kasai(letters, starts)[: len(codes) - 1]
     return starts, lcp
 
 
@@ -39,13 +54,13 @@ def longest_shared(text: Int64Array, other: Int64Array) -> tuple[int, int]:
     """Return the start in `text` and the length of the least of the longest common substrings."""
     starts, lcp = sort_suffixes(np.concatenate([text, np.full(1, FIRST_END, np.int64), other]))
     in_text = starts < len(text)
-    lcp[1:][in_text[1:] == in_text[:-1]] = 0
+    lcp[1:][in_text[1:] == in_text[: len(starts) - 1]] = 0
     rank = int(lcp.argmax())
     return (int(starts[rank - 1 : rank + 1].min()), int(lcp[rank])) if rank else (0, 0)
 
 
 def _letters(codes: Int64Array, ends: NDArray[np.intp]) -> _Unsigned:
-    """Return small numbers in the order of the codes. All ends get the same, the largest."""
+    """Return small numbers in the order of the codes. All end markers get the largest."""
     if len(ends):
         codes = codes.copy()
         codes[ends] = 0
@@ -59,11 +74,15 @@ def _letters(codes: Int64Array, ends: NDArray[np.intp]) -> _Unsigned:
     present = np.zeros(top + 1, np.bool_)
     present[codes] = True
     letter_of = np.cumsum(present, dtype=np.int32) - 1
-    return letter_of.astype(np.min_scalar_type(letter_of[-1]))[codes]
+    return letter_of.astype(np.min_scalar_type(letter_of[top]))[codes]
 
 
 def _sort_documents(letters: _Unsigned, ends: NDArray[np.intp]) -> Int32Array:
-    """Tell the ends apart by the digits of a number after each, and drop the digits' suffixes."""
+    """Return the suffix array of documents whose end markers all have the same letter.
+
+    A letter for each marker would make the alphabet large and the sort slow. Instead each marker is
+    followed by the digits of its number, and the suffixes that start at a digit are dropped.
+    """
     width = _bytes_for(len(ends) - 1)
     digits = _big_endian(np.arange(len(ends), dtype=np.uint32), width)
     after_ends = np.repeat(ends + 1, width)
@@ -73,10 +92,11 @@ def _sort_documents(letters: _Unsigned, ends: NDArray[np.intp]) -> Int32Array:
 
 
 def _sort(letters: _Unsigned) -> Int32Array:
+    """Return the suffix array of some letters, however many bytes each needs."""
     width = _bytes_for(int(letters.max()))
     data = letters.astype(np.uint8) if width == 1 else _big_endian(letters, width)
     try:
-        starts: Int32Array = call_alone(_library().divsufsort, data.tobytes())
+        starts: Int32Array = _sort_on_one_thread(data.tobytes())
     except Exception as error:
         if error.args == _NO_MEMORY:
             raise MemoryError("no memory to sort the suffixes") from None
@@ -87,6 +107,22 @@ def _sort(letters: _Unsigned) -> Int32Array:
     return starts.astype(np.int32, copy=False).view(np.int32)  # Drops the "<" that ctypes adds.
 
 
+def _sort_on_one_thread(data: bytes) -> Any:
+    """Call the library. OpenMP's team size belongs to the calling thread, and is put back."""
+    sort = _library().divsufsort
+    # A library's handle also finds the symbols of the libraries that it was linked with.
+    handle = getattr(sys.modules.get("pydivsufsort.dll"), "libdivsufsort", None)
+    if handle is None or not hasattr(handle, "omp_set_num_threads"):
+        return sort(data)
+    with nullcontext() if sys.is_finalizing() else _lock:  # At exit, a daemon thread may hold it.
+        threads = handle.omp_get_max_threads()
+        try:
+            handle.omp_set_num_threads(1)
+            return sort(data)
+        finally:
+            handle.omp_set_num_threads(threads)
+
+
 def _bytes_for(number: int) -> int:
     return max((number.bit_length() + 7) // 8, 1)
 
@@ -95,14 +131,27 @@ def _big_endian(numbers: _Unsigned, width: int) -> NDArray[np.uint8]:
     return numbers.astype(">u4").view(np.uint8).reshape(-1, 4)[:, 4 - width :].ravel()
 
 
-def _library() -> ModuleType:
+def _library() -> Any:
     try:
-        import pydivsufsort  # On Python 3.10, `import_module` can swallow a Ctrl-C each time.
+        # A compiled `import` would accept None in `sys.modules`, which marks a blocked package.
+        # On Python 3.10, `import_module` can swallow a Ctrl-C each time.
+        return __import__("pydivsufsort")
     except ImportError as error:
         raise ImportError(
             "cartesian.strings needs pydivsufsort, which is the extra 'strings': "
             "run `pip install pydivsufsort`",
             name="pydivsufsort",
         ) from error
-    library: ModuleType = pydivsufsort
-    return library
+
+
+def _renew_lock() -> None:
+    global _lock
+    _lock = RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=lambda: _lock.acquire(),
+        after_in_parent=lambda: _lock.release(),
+        after_in_child=_renew_lock,
+    )

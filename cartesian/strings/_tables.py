@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from numbers import Number
 from typing import Any, Protocol
 
-from cartesian.strings._text import is_text, unboxed
+from cartesian.strings._codes import is_text, unboxed
 from dynsld._base.messages import show
 from dynsld._data import labelled, read_column, warn
 
@@ -19,7 +19,7 @@ class Table(Protocol):
 
 
 def as_dict(documents: Any) -> dict[Any, Any]:
-    """Like `dict`, which would take a list of two-letter texts for pairs."""
+    """Return a dict from names to texts. Unlike `dict`, never take a two-letter text for a pair."""
     rows = _rows(documents)
     if rows is not None:
         texts = dict(rows)
