@@ -1,7 +1,7 @@
 """Indices and ranges as lists read them, alone and in arrays.
 
-`whole` and `wholes` run user code, so they come before a tree is entered. The others need the
-length, so they come after.
+`whole` and `wholes` may run user code, so a call uses them before it enters its container. The
+others need the number of items, so it uses them afterwards.
 """
 
 from __future__ import annotations
@@ -78,7 +78,7 @@ def _entries(indices: Any, name: str) -> ArrayLike:
     if isinstance(indices, range):
         check_length(indices, name)
         is_small = max(abs(indices.start), abs(indices.stop)) < _FAR
-        return places_of(indices) if is_small else indices
+        return range_array(indices) if is_small else indices
     column = read_column(indices, name) if getattr(indices, "ndim", 1) else None
     if column is not None:
         return column.whole(name).decoded().values
@@ -89,18 +89,18 @@ def _entries(indices: Any, name: str) -> ArrayLike:
 
 
 def positions(indices: NDArray[np.int64 | np.bool_], count: int, past_end: int) -> Int64Array:
-    """Return the items that indices or a mask name; `past_end` more places are allowed."""
+    """Return the items that indices or a mask name; `past_end` more positions are allowed."""
     if indices.dtype.kind == "b":
         if indices.shape != (count,):
             raise IndexError(f"a mask of shape {indices.shape} does not fit {count} items")
         return np.flatnonzero(indices).astype(np.int64, copy=False)
-    places = indices.astype(np.int64).ravel()  # A copy, which no other thread can change.
-    place = places.data
-    for i in range(len(place)):
-        if not -count <= place[i] < count + past_end:
-            raise IndexError(f"index {place[i]} at position {i} is out of range for {count} items")
-        place[i] += count if place[i] < 0 else 0
-    return places
+    targets = indices.astype(np.int64).ravel()  # A copy, which no other thread can change.
+    target = targets.data
+    for i in range(len(target)):
+        if not -count <= target[i] < count + past_end:
+            raise IndexError(f"index {target[i]} at position {i} is out of range for {count} items")
+        target[i] += count if target[i] < 0 else 0
+    return targets
 
 
 def plain_slice(where: slice) -> slice:
@@ -109,7 +109,7 @@ def plain_slice(where: slice) -> slice:
     return slice(*[None if part is None else operator.index(part) for part in parts])
 
 
-def places_of(span: range) -> Int64Array:
+def range_array(span: range) -> Int64Array:
     """Return a range of positions as an array."""
     # A step too large for NumPy can only occur in a range of one item or none.
     step = span.step if len(span) > 1 else 1

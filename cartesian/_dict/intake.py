@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cartesian._values.choice import machine_staged
-from cartesian._values.intake import FEW, Value, as_list, check, comparand, gather, is_gap
+from cartesian._values.intake import FEW, Value, as_list, check, comparand, gather, is_gap, plain
 from cartesian._values.scale import Scale
 from dynsld._base.constants import NONE
 from dynsld._base.messages import at, show
-from dynsld._data import Column, has_zone, imported, labelled
+from dynsld._data import Column, has_zone, imported, is_array, labelled
 
 UNASKED = "unasked"
 """As `repeats`: the last value stays, with a warning, since the caller had no say."""
@@ -76,6 +76,15 @@ def gather_keys(keys: Any, ranked: bool) -> Column:
         position = int(gathered.nulls.argmax())
         raise ValueError(f"the key{at(position)} is missing, and has no place in an order")
     return gathered
+
+
+def gather_ends(ends: Any, ranked: bool) -> Column | Value:
+    """Return the ends of many ranges, or one plain end that serves all. None is an open end."""
+    if isinstance(ends, (str, bytes)) or getattr(ends, "ndim", None) == 0:
+        return plain(ends)
+    if is_array(ends) and getattr(ends, "dtype", None) is not np.dtype(object):
+        return gather_keys(ends, ranked)
+    return Column([plain(end) for end in ends]) if isinstance(ends, Iterable) else plain(ends)
 
 
 def check_key(key: Value, ranked: bool) -> None:

@@ -13,7 +13,7 @@ cdef int32_t[::1] _NO_TOKENS
 cdef class SortedKeys:
     cdef readonly OrderedRope order
     cdef readonly Scale scale
-    cdef readonly bint in_labels, ranked, sound
+    cdef readonly bint in_labels, ranked, trusted
     cdef readonly dict table
     cdef int token
     cdef int32_t[::1] tokens
@@ -22,20 +22,18 @@ cdef class SortedKeys:
     cdef int size(self) noexcept
     cdef int node_at(self, int position) noexcept
     cdef int position(self, int node) noexcept
-    cdef key_in(self, int spot)
+    cdef key_in(self, int place)
     cdef key_at(self, int position)
     @cython.locals(node=int32_t[::1], label=int64_t[::1])
-    cpdef keys_of(self, nodes)
+    cpdef keys_at(self, positions)
     cpdef int find(self, key) except -2
-    cdef int place(self, key) except? -1
+    cdef int target(self, key) except? -1
     cdef int bisect(self, end, bint past_equal) except -1
     cdef int search(self, key) except? -1
     cdef int search_labels(self, key) except? -1
-    @cython.locals(is_here=bint)
-    cdef int search_label(self, int64_t label) noexcept
     cdef int search_objects(self, key) except? -1
     @cython.locals(label=int64_t[::1])
-    cpdef places(self, keys)
+    cpdef targets(self, keys)
     cdef dict new_table(self)
     cdef int look_up(self, key) except -2
     cdef int tell_table(self, key, int node) except -1
@@ -47,7 +45,7 @@ cdef class SortedKeys:
     cdef void insert(self, int position, int node, key, int64_t label, int token) noexcept
     @cython.locals(done=int)
     cdef int insert_many(
-        self, int64_t[::1] places, int32_t[::1] nodes, int64_t[::1] labels, int32_t[::1] tokens,
+        self, int64_t[::1] targets, int32_t[::1] nodes, int64_t[::1] labels, int32_t[::1] tokens,
         list keys
     ) except -1
     cdef int remove(self, int node) except -1
@@ -55,5 +53,5 @@ cdef class SortedKeys:
     cdef int remove_range(self, int start, int32_t[::1] nodes, list keys) except -1
 
 
-cdef bint _is_sound(key) except -1
-cdef bint _is_sound_part(key) except -1
+cdef bint _is_trusted(key) except -1
+cdef bint _is_trusted_part(key) except -1

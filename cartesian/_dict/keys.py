@@ -1,7 +1,8 @@
-"""The keys of a mapping, in order. Each goes by the node of its value.
+"""The keys of a dict, in order. Each goes by the engine's node that holds its value.
 
-Keys that a scale holds in their labels alone are the keys of a rope, which finds one in a single
-descent. Any others are the rope's objects: it bisects them, and a hash table finds their nodes.
+Numbers, times and categories are held as int64 labels, which are the keys of a rope. The rope finds
+one in a single descent, in O(log n). Other keys are Python objects: the rope bisects them by
+O(log n) comparisons, and a hash table finds those that are there in O(1).
 """
 
 from __future__ import annotations
@@ -22,10 +23,11 @@ _NO_TOKENS = int32s(0)
 
 
 class SortedKeys:
-    """The first of some `keys`, distinct and in order, with `nodes` that are below `capacity`.
+    """Holds one of the rising `keys` for each of `nodes`, which are below `capacity`.
 
-    The scale holds the rest of the keys too. Staging and `reserve` may raise, and change nothing
-    that can be seen; `insert` and the removals then cannot fail.
+    There may be more keys than nodes: the scale is chosen so that it can hold those later too.
+    Staging and `reserve` may raise, and change nothing that can be seen. After them, `insert` and
+    the removals cannot fail.
     """
 
     def __init__(self, keys: Column, nodes: Int32Array, capacity: int, former: Scale) -> None:
@@ -43,7 +45,7 @@ class SortedKeys:
                 self.tokens = int32s(capacity + 1)
                 np.asarray(self.tokens)[nodes.astype(np.intp)] = staged.tokens[:count]
         self.ranked = self.scale.ranked
-        self.sound = True  # Whether all keys that the table has held are so.
+        self.trusted = True  # Whether the table's answers need no check.
         self.table = None if self.in_labels else self.new_table()
 
     def widened(self, new: Column) -> SortedKeys:
@@ -66,13 +68,13 @@ class SortedKeys:
         """Return the position of a node's key."""
         return self.order.rope.position(self.order.rope.place(node))
 
-    def key_in(self, spot: int) -> Value:
+    def key_in(self, place: int) -> Value:
         """Return the key in a place of the rope."""
-        node = self.order.rope.item_in(spot)
+        node = self.order.rope.item_in(place)
         if not self.in_labels:
             return self.order.objects[node]
         token = self.tokens[node] if len(self.tokens) else self.token
-        return self.scale.value(self.order.rope.key_in(spot), token)
+        return self.scale.value(self.order.rope.key_in(place), token)
 
     def key_at(self, position: int) -> Value:
         """Return the key at a position."""
@@ -82,12 +84,13 @@ class SortedKeys:
         """Return the keys in order, as an array where that loses nothing."""
         return self.column(*self.order.rope.listing(0, self.size()))
 
-    def keys_of(self, nodes: Int32Array) -> Column:
-        """Like `all_keys`, for some nodes."""
-        labels = np.zeros(len(nodes), np.int64)
-        node, label = nodes.data, labels.data
-        for i in range(len(node) if self.in_labels else 0):
-            label[i] = self.order.rope.key_in(self.order.rope.place(node[i]))
+    def keys_at(self, positions: Int64Array) -> Column:
+        """Like `all_keys`, for some positions."""
+        nodes, labels = np.empty(len(positions), np.int32), positions.copy()
+        node, label, rope = nodes.data, labels.data, self.order.rope
+        for i in range(len(node)):
+            node[i] = rope.item_at(label[i])
+            label[i] = rope.key_in(rope.place(node[i]))
         return self.column(nodes, labels)
 
     def column(self, nodes: Int32Array, labels: Int64Array) -> Column:
@@ -97,8 +100,8 @@ class SortedKeys:
             return self.scale.column(labels, pick(np.asarray(self.tokens), nodes))
         return self.scale.column(labels, np.full(len(nodes), self.token, np.int32))
 
-    # Searching. The keys sought are plain. The *place* of a key is its position, or if it is not
-    # here the complement of that at which it would go.
+    # Searching, for keys that are `plain`. As in a batch, the *target* of a key is its position p,
+    # or ``~p`` if it is missing and would go before position p.
 
     def find(self, key: Value) -> int:
         """Return the node of a key, or NONE. As in a dict, the key need only be hashable."""
@@ -106,16 +109,16 @@ class SortedKeys:
             hash(key)
         else:
             node = self.look_up(key)
-            if node != NONE or (self.sound and _is_sound(key)):
+            if node != NONE or (self.trusted and _is_trusted(key)):
                 return node
         try:
-            place = self.search(key)
+            target = self.search(key)
         except Misfit:
             return NONE
-        return self.node_at(place) if place >= 0 else NONE
+        return self.node_at(target) if target >= 0 else NONE
 
-    def place(self, key: Value) -> int:
-        """Return the place of a key that is to be set."""
+    def target(self, key: Value) -> int:
+        """Return the target of a key that is to be set."""
         node = NONE if self.in_labels else self.look_up(key)
         return self.search(key) if node == NONE else self.position(node)
 
@@ -124,12 +127,12 @@ class SortedKeys:
         if isinstance(end, str) and self.size():
             sample = self.key_at(0)
             end = end if type(sample) is str else time_like(end, sample)
-        place = self.search(end)
-        return place + past_equal if place >= 0 else ~place
+        target = self.search(end)
+        return target + past_equal if target >= 0 else ~target
 
     def search(self, key: Value) -> int:
-        """Return the place of a key, by its order alone."""
-        if not _is_sound(key):
+        """Return the target of a key, by its order alone."""
+        if not _is_trusted(key):
             check_key(key, self.ranked)
         if not self.size() and not self.ranked:
             return ~0
@@ -145,17 +148,12 @@ class SortedKeys:
 
     def search_labels(self, key: Value) -> int:
         if self.scale.stage(key, NONE):
-            return self.search_label(self.scale.label)
+            return self.order.find_key(self.scale.label)
         lowest, past = self.scale.equal_range(key, self.order.rope.key_at(0))
         if not LIGHTEST <= lowest <= HEAVIEST:
             return ~self.size() if lowest > 0 else ~0
-        place = self.search_label(lowest)
-        return place if past > lowest else min(place, ~place)
-
-    def search_label(self, label: int) -> int:
-        position = self.order.rope.first_reaching(label)
-        is_here = position < self.size() and self.order.rope.key_at(position) == label
-        return position if is_here else ~position
+        target = self.order.find_key(lowest)
+        return target if past > lowest else min(target, ~target)
 
     def search_objects(self, key: Value) -> int:
         sought = comparand(key)
@@ -169,31 +167,34 @@ class SortedKeys:
             raise TypeError(f"it is neither below, above nor equal to {show(other)}")
         return position
 
-    def places(self, keys: Column) -> Int64Array:
-        """Return the place of each of some checked keys."""
+    def targets(self, keys: Column) -> Int64Array:
+        """Return the target of each of some checked keys."""
         staged = self.scale.stage_many(keys) if self.in_labels else None
         if staged is None:
             return np.array([self.search(key) for key in as_list(keys)], np.int64)
         label = staged.labels.data
         for i in range(len(label)):
-            label[i] = self.search_label(label[i])
+            label[i] = self.order.find_key(label[i])
         return staged.labels
 
-    # The hash table of objects is a cache. It changes after the edit, since hashing can run user
-    # code and take memory; if that fails it is dropped, and the next lookup builds it anew. Unless
-    # the keys are sound, their order has the last word: equal times can differ in their hashes.
+    # The hash table is a cache. It changes only after the edit, since hashing can run user code
+    # and take memory. If that fails the table is dropped, and the next lookup builds it anew.
+    #
+    # The table is *trusted* while all keys are of types whose equality and hash agree with their
+    # order. Otherwise a hit is checked by comparing, and a miss by bisecting: for example, two
+    # times in an hour that the clocks repeat can be equal in order and yet differ in their hashes.
 
     def new_table(self) -> dict[Value, int]:
         nodes = self.order.rope.listing(0, self.size())[0].tolist()
         table = {self.order.objects[node]: node for node in nodes}
-        self.sound = len(table) == len(nodes) and all(map(_is_sound, table))
+        self.trusted = len(table) == len(nodes) and all(map(_is_trusted, table))
         return table
 
     def look_up(self, key: Value) -> int:
         if self.table is None:
             self.table = self.new_table()
         node = self.table.get(key, NONE)
-        if node == NONE or self.sound:
+        if node == NONE or self.trusted:
             return node
         sought, held = comparand(key), self.order.objects[node]
         try:
@@ -210,7 +211,7 @@ class SortedKeys:
             if node == NONE:
                 table.pop(key, None)
             else:
-                self.sound = self.sound and _is_sound(key)
+                self.trusted = self.trusted and _is_trusted(key)
                 table[key] = node
         except Exception:
             return 0
@@ -258,21 +259,21 @@ class SortedKeys:
 
     def insert_many(
         self,
-        places: memoryview,
+        targets: memoryview,
         nodes: memoryview,
         labels: memoryview,
         tokens: memoryview,
         keys: list[Value],
     ) -> int:
-        """Insert at those of some places that are new. Only objects need be among `keys`."""
+        """Insert at those of some targets that are new. Only objects need be among `keys`."""
         done = 0
-        for i in range(len(places)):
-            if places[i] < 0:
+        for i in range(len(targets)):
+            if targets[i] < 0:
                 key = None if self.in_labels else keys[done]
-                self.insert(~places[i] + done, nodes[i], key, labels[done], tokens[done])
+                self.insert(~targets[i] + done, nodes[i], key, labels[done], tokens[done])
                 done += 1
-        for i in range(0 if self.in_labels else len(places)):
-            if places[i] < 0:
+        for i in range(0 if self.in_labels else len(targets)):
+            if targets[i] < 0:
                 self.tell_table(self.order.objects[nodes[i]], nodes[i])
         return 0
 
@@ -295,16 +296,16 @@ class SortedKeys:
         return 0
 
 
-def _is_sound(key: Value) -> bool:
-    """Can one see at a glance that a key has a place in an order, and a faithful hash?"""
+def _is_trusted(key: Value) -> bool:
+    """Does the type of a key show that it can be ordered, and that its hash agrees with that?"""
     if type(key) is not tuple:
-        return _is_sound_part(key)
+        return _is_trusted_part(key)
     for part in key:
-        if not _is_sound_part(part):
+        if not _is_trusted_part(part):
             return False
     return True
 
 
-def _is_sound_part(key: Value) -> bool:
+def _is_trusted_part(key: Value) -> bool:
     kind = type(key)
     return kind is int or kind is str or kind is bytes or (kind is float and key == key)

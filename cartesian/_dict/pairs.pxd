@@ -4,7 +4,8 @@ from libc.stdint cimport int32_t, int64_t
 from cartesian._dict.keys cimport SortedKeys
 from cartesian._indices cimport clamp, position
 from cartesian._tree.edits cimport Batch, assign
-from cartesian._tree.store cimport Store
+from cartesian._tree.queries cimport Axis
+from cartesian._tree.store cimport Plan
 from cartesian._values.intake cimport as_list, plain
 from dynsld._rope.rope cimport Rope
 
@@ -13,24 +14,19 @@ cdef int64_t _LARGE_SHARE, _SMALL
 
 
 @cython.final
-cdef class Pairs:
-    cdef readonly Store store
+cdef class Pairs(Axis):
     cdef readonly SortedKeys keys
     cdef readonly int64_t version
 
-    cdef bint holds(self, key) except -1
-    cdef get(self, key)
+    cdef get(self, key, bint popping)
     cdef put(self, key, value, bint replacing)
-    cdef pop(self, key)
     @cython.locals(rank=int, node=int)
     cpdef tuple pair_at(self, int64_t index, bint popping)
-    cdef best(self, start, stop, bint item, fallback)
     cpdef walk_ranks(self, int64_t start, int64_t stop, int part, bint backward)
-    cpdef int end(self, key, int side) except -1
-    cdef insert(self, int place, key, value)
-    @cython.locals(place=int64_t[::1], label=int64_t[::1], token=int32_t[::1], count=int64_t,
+    cdef insert(self, int target, key, value)
+    @cython.locals(target=int64_t[::1], label=int64_t[::1], token=int32_t[::1], count=int64_t,
                    batch=Batch)
-    cpdef put_many(self, places, new, values)
+    cpdef put_many(self, targets, new, values)
     cdef pop_node(self, int node)
     @cython.locals(batch=Batch)
     cdef delete_block(self, int start, int stop)
@@ -44,11 +40,8 @@ cdef class PairIterator:
     cdef Pairs pairs
     cdef int64_t version
     cdef Rope rope
-    cdef int start, stop, part, spot
+    cdef int start, stop, part, place
     cdef bint backward
 
 
 cpdef Pairs pairs_of(mapping)
-
-
-# Compiled, so that no Ctrl-C can skip the exit of a `with`, as it can in Python 3.14.

@@ -1,5 +1,8 @@
 # cython: binding=True
-"""The public mappings. They differ in their names alone; `Pairs` does the work."""
+"""The public dicts: all of `dict`, and the order of a `SortedDict`.
+
+`cartesian._tree.extremes` has their range queries, and `Pairs` does the work.
+"""
 
 from __future__ import annotations
 
@@ -8,23 +11,21 @@ from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from itertools import islice
 from typing import Any, ClassVar, Generic, Literal, Protocol, SupportsIndex, TypeAlias, overload
 
-from numpy.typing import NDArray
 from typing_extensions import Self, TypeVar
 
 from cartesian._dict import pairs
 from cartesian._dict.intake import columns_of
-from cartesian._dict.pairs import MISSING, Pairs, best_many, pairs_of
+from cartesian._dict.pairs import MISSING, Pairs, pairs_of
 from cartesian._dict.views import Items, Keys, Values
 from cartesian._indices import bound, whole
-from cartesian._tree.queries import REQUIRED
+from cartesian._tree.extremes import DictExtremes
+from cartesian._tree.queries import LARGEST, REQUIRED, SMALLEST
 from cartesian._values import stored
-from dynsld._base.checks import worker_count
+from cartesian._values.intake import NO_VALUES
 from dynsld._base.constants import NONE
 from dynsld._base.messages import item_repr, show
 from dynsld._base.pickling import Picklable, State, may_lead_back, reading_fields
 from dynsld._data.inputs import Array
-
-# What the min and max mappings share: all of `dict`, and the order of a `SortedDict`.
 
 K = TypeVar("K", default=Any)
 V = TypeVar("V", default=Any)
@@ -42,19 +43,20 @@ class _Frame(Protocol):
     def shape(self) -> tuple[int, ...]: ...
 
 
-class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
+class BaseDict(Picklable, DictExtremes[K, V], MutableMapping[K, V], Generic[K, V]):
     """A call on one key or one range takes O(log n), amortized.
 
     An instance whose ``__init__`` never ran is empty, and running it again starts afresh.
     """
 
-    __slots__ = ("__weakref__", "_pairs")
-    _FLIP: ClassVar[int] = -1
+    __slots__ = ("__weakref__", "_axis", "_pairs")
+    _FLIP: ClassVar[int] = SMALLEST
     _pairs: Pairs
+    _axis: Pairs
 
     def __new__(cls, /, *args: object, **kwargs: object) -> Self:
         self = super().__new__(cls)
-        self._pairs = pairs.new_pairs(cls._FLIP, False)
+        self._axis = self._pairs = pairs.new_pairs(cls._FLIP, False)
         return self
 
     def __init__(
@@ -105,10 +107,10 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
             return count
 
     def __contains__(self, key: object) -> bool:
-        return pairs_of(self).holds(key)
+        return pairs_of(self).get(key, False) is not MISSING
 
     def __getitem__(self, key: K) -> V:
-        value: V = pairs_of(self).get(_not_a_slice(key))
+        value: V = pairs_of(self).get(_not_a_slice(key), False)
         if value is not MISSING:
             return value
         if hasattr(type(self), "__missing__"):
@@ -123,7 +125,7 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
     def get(self, key: K, /, default: D) -> V | D: ...
     def get(self, key: K, /, default: Any = None) -> Any:
         """Return the value of a key, or `default`. O(log n)."""
-        value = pairs_of(self).get(key)
+        value = pairs_of(self).get(key, False)
         return default if value is MISSING else value
 
     def __iter__(self) -> Iterator[K]:
@@ -167,14 +169,6 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
         """
         return pairs_of(self).walk_ranks(bound(start, 0), bound(stop, 1), 0, bool(reverse))
 
-    def iter_sorted(self, start: End[K] = None, stop: End[K] = None) -> Iterator[tuple[K, V]]:
-        """Yield the pairs of a range from the root's kind of value on, ties by key. O(log n) each.
-
-        >>> list(CartesianDict(a=3, b=1, c=2).iter_sorted())
-        [('b', 1), ('c', 2), ('a', 3)]
-        """
-        return self._pairs.best_first(start, stop)
-
     def peekitem(self, index: SupportsIndex = -1) -> tuple[K, V]:
         """Return the pair at a rank among the keys, by default the last. O(log n)."""
         return pairs_of(self).pair_at(whole(index), False)
@@ -201,7 +195,7 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
 
     def __delitem__(self, key: K | slice) -> None:
         if type(key) is not slice:
-            if pairs_of(self).pop(key) is MISSING:
+            if pairs_of(self).get(key, True) is MISSING:
                 raise KeyError(key)
         elif key.step is None:
             self._pairs.delete(key.start, key.stop)
@@ -221,7 +215,7 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
     def pop(self, key: K, /, default: D) -> V | D: ...
     def pop(self, key: K, /, default: Any = REQUIRED) -> Any:
         """Remove a key and return its value; for a missing key, `default` if given. O(log n)."""
-        value = pairs_of(self).pop(key)
+        value = pairs_of(self).get(key, True)
         if value is MISSING and default is REQUIRED:
             raise KeyError(key)
         return default if value is MISSING else value
@@ -240,7 +234,8 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
 
     def clear(self) -> None:
         """Remove all pairs and give their memory back."""
-        self._pairs.clear()
+        with self._pairs.store:
+            self._pairs.refill(NO_VALUES, NO_VALUES)
 
     # Copies and operators.
 
@@ -301,17 +296,17 @@ class BaseDict(Picklable, MutableMapping[K, V], Generic[K, V]):
 
     def _restore_fields(self, state: State) -> None:
         keys, values = stored.from_fields(state["keys"]), stored.from_fields(state["values"])
-        skipna = bool(state["skipna"])
+        skipna, held = bool(state["skipna"]), pairs_of(self)
 
-        def make() -> Pairs:
+        def fill() -> None:
             with reading_fields(self, state["format"]):
-                return pairs.new_pairs(self._FLIP, skipna, keys, values)
+                held.take_over(pairs.new_pairs(self._FLIP, skipna, keys, values))
 
         if state["cyclic"]:
-            self._pairs.adopt(pairs.new_pairs(self._FLIP, skipna))
-            self._pairs.adopt_later(make)
+            held.adopt(pairs.new_pairs(self._FLIP, skipna))
+            held.store.guard.postponed = fill  # It runs at the start of the next call.
         else:
-            self._pairs.adopt(pairs.new_pairs(self._FLIP, skipna, keys, values))
+            held.adopt(pairs.new_pairs(self._FLIP, skipna, keys, values))
 
 
 # `inspect.signature` of a class looks at `__new__` first, and follows this.
@@ -346,59 +341,6 @@ class CartesianDict(BaseDict[K, V]):
     __module__ = "cartesian"
     __slots__ = ()
 
-    @overload
-    def min(self, start: End[K] = None, stop: End[K] = None) -> V: ...
-    @overload
-    def min(self, start: End[K] = None, stop: End[K] = None, *, default: D) -> V | D: ...
-    def min(self, start: End[K] = None, stop: End[K] = None, *, default: object = REQUIRED) -> Any:
-        """Return the least value of a range, or `default` if it has no key. O(log n)."""
-        return pairs_of(self).best(start, stop, True, default)
-
-    def argmin(self, start: End[K] = None, stop: End[K] = None) -> K:
-        """Return the key of `min`. A range with no key is a `ValueError`. O(log n)."""
-        key: K = pairs_of(self).best(start, stop, False, REQUIRED)
-        return key
-
-    def min_many(
-        self, starts: Any, stops: Any, *, default: object = REQUIRED, workers: int | None = None
-    ) -> NDArray[Any]:
-        """Return `min` of each range in an array. One end may serve all. O(log n) each."""
-        return best_many(self._pairs, starts, stops, worker_count(workers), True, default)
-
-    def argmin_many(self, starts: Any, stops: Any, *, workers: int | None = None) -> NDArray[Any]:
-        """Like `min_many`, for `argmin`."""
-        return best_many(self._pairs, starts, stops, worker_count(workers), False, REQUIRED)
-
-    def previous_smaller(self, key: K, *, strict: bool = True) -> K | None:
-        """Return the nearest key before one with a smaller value, or None. O(log n).
-
-        If not `strict`, an equal value counts too. A missing key is a `KeyError`.
-        """
-        found: K | None = self._pairs.nearest_better(key, 0, strict)
-        return found
-
-    def next_smaller(self, key: K, *, strict: bool = True) -> K | None:
-        """Like `previous_smaller`, for the nearest key after one. O(log n)."""
-        found: K | None = self._pairs.nearest_better(key, 1, strict)
-        return found
-
-    def first_below(
-        self, value: Any, start: End[K] = None, stop: End[K] = None, *, strict: bool = True
-    ) -> K | None:
-        """Return the first key of a range whose value is below `value`, or None. O(log n).
-
-        If not `strict`, an equal value counts too.
-        """
-        found: K | None = self._pairs.first_better(value, start, stop, 1, strict)
-        return found
-
-    def last_below(
-        self, value: Any, start: End[K] = None, stop: End[K] = None, *, strict: bool = True
-    ) -> K | None:
-        """Like `first_below`, for the last such key. O(log n)."""
-        found: K | None = self._pairs.first_better(value, start, stop, 0, strict)
-        return found
-
 
 class MaxCartesianDict(BaseDict[K, V]):
     """The mirror of `CartesianDict`: it finds the greatest value, and the least key of equals.
@@ -410,57 +352,4 @@ class MaxCartesianDict(BaseDict[K, V]):
 
     __module__ = "cartesian"
     __slots__ = ()
-    _FLIP = 0
-
-    @overload
-    def max(self, start: End[K] = None, stop: End[K] = None) -> V: ...
-    @overload
-    def max(self, start: End[K] = None, stop: End[K] = None, *, default: D) -> V | D: ...
-    def max(self, start: End[K] = None, stop: End[K] = None, *, default: object = REQUIRED) -> Any:
-        """Return the greatest value of a range, or `default` if it has no key. O(log n)."""
-        return pairs_of(self).best(start, stop, True, default)
-
-    def argmax(self, start: End[K] = None, stop: End[K] = None) -> K:
-        """Return the key of `max`. A range with no key is a `ValueError`. O(log n)."""
-        key: K = pairs_of(self).best(start, stop, False, REQUIRED)
-        return key
-
-    def max_many(
-        self, starts: Any, stops: Any, *, default: object = REQUIRED, workers: int | None = None
-    ) -> NDArray[Any]:
-        """Return `max` of each range in an array. One end may serve all. O(log n) each."""
-        return best_many(self._pairs, starts, stops, worker_count(workers), True, default)
-
-    def argmax_many(self, starts: Any, stops: Any, *, workers: int | None = None) -> NDArray[Any]:
-        """Like `max_many`, for `argmax`."""
-        return best_many(self._pairs, starts, stops, worker_count(workers), False, REQUIRED)
-
-    def previous_greater(self, key: K, *, strict: bool = True) -> K | None:
-        """Return the nearest key before one with a greater value, or None. O(log n).
-
-        If not `strict`, an equal value counts too. A missing key is a `KeyError`.
-        """
-        found: K | None = self._pairs.nearest_better(key, 0, strict)
-        return found
-
-    def next_greater(self, key: K, *, strict: bool = True) -> K | None:
-        """Like `previous_greater`, for the nearest key after one. O(log n)."""
-        found: K | None = self._pairs.nearest_better(key, 1, strict)
-        return found
-
-    def first_above(
-        self, value: Any, start: End[K] = None, stop: End[K] = None, *, strict: bool = True
-    ) -> K | None:
-        """Return the first key of a range whose value is above `value`, or None. O(log n).
-
-        If not `strict`, an equal value counts too.
-        """
-        found: K | None = self._pairs.first_better(value, start, stop, 1, strict)
-        return found
-
-    def last_above(
-        self, value: Any, start: End[K] = None, stop: End[K] = None, *, strict: bool = True
-    ) -> K | None:
-        """Like `first_above`, for the last such key. O(log n)."""
-        found: K | None = self._pairs.first_better(value, start, stop, 0, strict)
-        return found
+    _FLIP = LARGEST

@@ -7,7 +7,7 @@ from collections.abc import ItemsView, Iterator, KeysView, Sequence, ValuesView
 from typing import Any, ClassVar, SupportsIndex, TypeVar, overload
 
 from cartesian._dict.pairs import pairs_of
-from cartesian._indices import bound, clamp, whole
+from cartesian._indices import whole
 from cartesian._tree import queries
 from dynsld._base.constants import MAX_ITEMS, NONE
 from dynsld._base.messages import show
@@ -56,9 +56,7 @@ class _InOrder(Sequence[T]):
 
     def index(self, entry: Any, start: SupportsIndex = 0, stop: SupportsIndex | None = None) -> int:
         """Return the first rank of an entry in a slice of ranks, or raise `ValueError`."""
-        rank = self._find(
-            entry, clamp(bound(start, 0), len(self)), clamp(bound(stop, 1), len(self))
-        )
+        rank = self._find(entry, *slice(start, stop).indices(len(self))[:2])
         if rank == NONE:
             raise ValueError(f"{show(entry)} is not in the view")
         return rank
@@ -66,13 +64,6 @@ class _InOrder(Sequence[T]):
     @abstractmethod
     def _find(self, entry: Any, start: int, stop: int) -> int:
         """Return `index` for bounds that are not negative, or NONE."""
-
-    def _find_key(self, key: object, start: int, stop: int) -> int:
-        rank = pairs_of(self._mapping).rank(key)
-        return rank if start <= rank < stop else NONE
-
-    def _find_value(self, value: object, start: int, stop: int) -> int:
-        return queries.search(pairs_of(self._mapping).store, value, start, stop)
 
 
 class Keys(_InOrder[K], KeysView[K]):
@@ -82,7 +73,8 @@ class Keys(_InOrder[K], KeysView[K]):
     _PART = 0
 
     def _find(self, entry: Any, start: int, stop: int) -> int:
-        return self._find_key(entry, start, stop)
+        rank = pairs_of(self._mapping).rank(entry)
+        return rank if start <= rank < stop else NONE
 
 
 class Values(_InOrder[V], ValuesView[V]):
@@ -95,7 +87,7 @@ class Values(_InOrder[V], ValuesView[V]):
         return queries.count_of(pairs_of(self._mapping).store, entry)
 
     def _find(self, entry: Any, start: int, stop: int) -> int:
-        return self._find_value(entry, start, stop)
+        return queries.search(pairs_of(self._mapping).store, entry, start, stop)
 
 
 class Items(_InOrder[tuple[K, V]], ItemsView[K, V]):
@@ -105,6 +97,9 @@ class Items(_InOrder[tuple[K, V]], ItemsView[K, V]):
     _PART = 2
 
     def _find(self, entry: Any, start: int, stop: int) -> int:
+        pairs = pairs_of(self._mapping)
         is_pair = isinstance(entry, (tuple, list)) and len(entry) == 2
-        rank = self._find_key(entry[0], start, stop) if is_pair else NONE
-        return NONE if rank == NONE else self._find_value(entry[1], rank, rank + 1)
+        rank = pairs.rank(entry[0]) if is_pair else NONE
+        if not start <= rank < stop:
+            return NONE
+        return queries.search(pairs.store, entry[1], rank, rank + 1)

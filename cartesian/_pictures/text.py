@@ -1,4 +1,4 @@
-"""A Cartesian tree for a terminal."""
+"""A Cartesian tree as text: for a terminal, and as Graphviz source."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from cartesian._pictures.top import cut_note, cut_top
 from dynsld._base.memory import Int64Array
+from dynsld._interop.dot import digraph, quoted
 from dynsld._interop.labels import told_apart
 
 MAX_WHOLE = 50  # A tree of this many nodes is shown whole, if it is not too deep.
@@ -42,3 +43,16 @@ def _branches(node: int, parents: Int64Array) -> str:
         text = ("│  " if (node < parent) == (above < parent) else "   ") + text
         parent = above
     return text
+
+
+def to_dot(values: Sequence[object], parents: Int64Array) -> str:
+    """Return the whole tree. An edge leaves its parent on the side where the child stands."""
+    statements = [
+        f"{node} [label={quoted(f'[{node}] {value!s}')}]" for node, value in enumerate(values)
+    ]
+    statements += (
+        f"{parent} -> {node} [tailport={'sw' if node < parent else 'se'}]"
+        for node, parent in enumerate(parents.tolist())
+        if parent >= 0
+    )
+    return digraph("cartesian_tree", statements)

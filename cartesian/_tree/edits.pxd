@@ -1,14 +1,14 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from cartesian._indices cimport bound, clamp, position, whole
+from cartesian._indices cimport bound, clamp
 from cartesian._tree.store cimport Plan, Store
 from cartesian._values.intake cimport as_list, checked, is_gap, plain
 from cartesian._values.scale cimport NumberScale
 from dynsld._base.encodings cimport pair_of, second_of
 from dynsld._path.batch cimport PathBatch
 
-cdef int GAP, NONE, _PICKS, _PLACES, _KEYS
+cdef int GAP, NONE, _PICKS, _TARGETS, _KEYS
 
 
 @cython.final
@@ -22,8 +22,8 @@ cdef class Batch:
     cdef int count
     cdef public bint converting
 
-    @cython.locals(place=int64_t[::1], edits=int64_t[:, ::1], in_order=bint, old=int)
-    cdef int sort_edits(self, places) except -1
+    @cython.locals(target=int64_t[::1], edits=int64_t[:, ::1], in_order=bint, old=int)
+    cdef int sort_edits(self, targets) except -1
     cdef row(self, int which)
     cdef plan_put(self)
     @cython.locals(afresh=bint, exchanged=bint)
@@ -33,13 +33,8 @@ cdef class Batch:
     cdef void commit(self, bint afresh) noexcept
 
 
-cpdef insert_one(Store store, int64_t index, value)
-cpdef assign_one(Store store, index, value)
-cpdef assign(Store store, int place, item)
-cpdef pop_one(Store store, index)
-cpdef move(Store store, start, stop, to)
-cdef _one_each(items, places)
-cdef _reorder(Store store, nodes)
+cpdef assign(Store store, int target, item)
+cpdef reorder(Store store, nodes)
 
 
 cdef int32_t[::1] _NO_NODES

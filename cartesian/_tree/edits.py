@@ -1,6 +1,7 @@
-"""The edits of a tree. Each checks its arguments, and is one call on the store.
+"""The edits of a store that touch many items: blocks, scattered batches, sorts and additions.
 
-What runs user code comes before the store is entered, and what needs the length comes after.
+A batch has three steps. The scale plans the labels, then the engine plans its edits, and only then
+do both change. Either plan may raise, and the last step cannot.
 """
 
 from __future__ import annotations
@@ -11,35 +12,21 @@ from typing import Any, SupportsIndex
 
 import cython
 import numpy as np
-from numpy.typing import ArrayLike
 
-from cartesian._indices import (
-    bound,
-    clamp,
-    places_of,
-    plain_slice,
-    position,
-    positions,
-    whole,
-    wholes,
-)
-from cartesian._tree.store import Store
+from cartesian._indices import bound, clamp, range_array
+from cartesian._tree.store import Plan, Store
 from cartesian._values.intake import (
-    NO_VALUES,
     Value,
     array_in,
     as_gap,
     as_list,
-    check_count,
     checked,
     is_gap,
     plain,
 )
 from cartesian._values.scale import NumberScale
-from dynsld._base.checks import worker_count
 from dynsld._base.constants import GAP, HEAVIEST, LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s
-from dynsld._base.messages import show
 from dynsld._data import Column
 from dynsld._path.batch import PathBatch
 
@@ -47,12 +34,13 @@ if not cython.compiled:
     from dynsld._base.encodings import pair_of, second_of
 
 
-# One batch edit of a store: the scale plans, the engine plans, and only then both change.
-
 # The rows of a table of scattered edits, left to right. A pick is the number of an item.
 _PICKS = 0
-_PLACES = 1
+_TARGETS = 1
 _KEYS = 2
+
+_LARGE_SHARE = 16  # A batch over this share of the items costs about as much as a conversion.
+_NO_NODES = int32s(0)
 
 
 def load(store: Store, items: Column) -> Store:
@@ -71,7 +59,7 @@ class Batch:
     def __init__(self, store: Store, items: Column, workers: int) -> None:
         self.store, self.items = store, items
         self.objects: list[Value] = []  # The items, if the store has a key.
-        self.plan, self.engine = self.store.new_plan(), PathBatch(store.path, workers)
+        self.plan, self.engine = Plan(store), PathBatch(store.path, workers)
         self.converting = False  # Choose the scale anew, though the present one would do.
         self.count = 0  # The scattered edits, in `table`. A block has none.
 
@@ -94,37 +82,42 @@ class Batch:
         if start < stop or len(self.items.values):
             self.run(stop - start, lambda: self.engine.plan_splice(start, stop, self.keys()))
 
-    def put(self, places: Int64Array) -> None:
-        """Let each item replace that at its place p, or if the place is ``~p`` go before it.
+    def put(self, targets: Int64Array) -> None:
+        """Let each item replace that at its target p, or if the target is ``~p`` go before it.
 
-        Of the replacements at one place the last stays, and the insertions keep their order.
+        Of the replacements at one position the last stays, and the insertions keep their order. A
+        single item serves all targets.
         """
-        if len(places):
-            self.run(self.sort_edits(places), lambda: self.plan_put())
+        if len(self.items.values) != len(targets):
+            if len(self.items) != 1:
+                raise ValueError(f"there are {len(targets)} indices but {len(self.items)} values")
+            self.items = self.items.take(np.zeros(len(targets), np.intp))
+        if len(targets):
+            self.run(self.sort_edits(targets), lambda: self.plan_put())
 
-    def delete(self, places: Int64Array) -> None:
-        """Remove the items at some places, which may repeat."""
-        if len(places):
-            self.run(self.sort_edits(places), lambda: self.engine.plan_delete(self.row(_PLACES)))
+    def delete(self, targets: Int64Array) -> None:
+        """Remove the items at some targets, which may repeat."""
+        if len(targets):
+            self.run(self.sort_edits(targets), lambda: self.engine.plan_delete(self.row(_TARGETS)))
 
-    def sort_edits(self, places: Int64Array) -> int:
-        """Fill in the `_PICKS` and the `_PLACES`, and return the number of old items concerned."""
-        self.table = np.empty((3, len(places)), np.int64)
-        place, edits, in_order, old = places.data, self.table.data, True, 0
+    def sort_edits(self, targets: Int64Array) -> int:
+        """Fill in the `_PICKS` and the `_TARGETS`, and return the number of old items concerned."""
+        self.table = np.empty((3, len(targets)), np.int64)
+        target, edits, in_order, old = targets.data, self.table.data, True, 0
         # Packed into words, the edits take NumPy's fastest sort. At one position the insertions
         # come first, and edits of a kind stay in their order.
-        for i in range(len(place)):
-            edits[_PICKS, i] = pair_of(2 * place[i] + 1 if place[i] >= 0 else 2 * ~place[i], i)
+        for i in range(len(target)):
+            edits[_PICKS, i] = pair_of(2 * target[i] + 1 if target[i] >= 0 else 2 * ~target[i], i)
             in_order = in_order and edits[_PICKS, i] >= edits[_PICKS, max(i - 1, 0)]
         if not in_order:
             self.table[_PICKS].sort()
-        for i in range(len(place)):
+        for i in range(len(target)):
             pick, kept = second_of(edits[_PICKS, i]), self.count
-            if kept and edits[_PLACES, kept - 1] == place[pick] >= 0:
+            if kept and edits[_TARGETS, kept - 1] == target[pick] >= 0:
                 edits[_PICKS, kept - 1] = pick  # It overrides the replacement before it.
             else:
-                edits[_PICKS, kept], edits[_PLACES, kept] = pick, place[pick]
-                self.count, old = kept + 1, old + (place[pick] >= 0)
+                edits[_PICKS, kept], edits[_TARGETS, kept] = pick, target[pick]
+                self.count, old = kept + 1, old + (target[pick] >= 0)
         self.edits = edits
         return old
 
@@ -135,7 +128,7 @@ class Batch:
         label = self.plan.staged.label
         for i in range(self.count):
             self.edits[_KEYS, i] = label[self.edits[_PICKS, i]] ^ self.store.flip
-        self.engine.plan_put(self.row(_PLACES), self.row(_KEYS))
+        self.engine.plan_put(self.row(_TARGETS), self.row(_KEYS))
 
     def run(self, leaving: int, plan_engine: Callable[[], object]) -> None:
         """Make an edit in which so many of the old values go, or raise and change nothing."""
@@ -178,7 +171,10 @@ class Batch:
         return staged.labels
 
     def commit(self, afresh: bool) -> None:
-        """If `afresh`, the tokens of the items that go are those of a scale that goes too."""
+        """Make the planned edit, which cannot fail.
+
+        If `afresh`, the old scale goes as a whole, so the tokens of the old items are not released.
+        """
         store, engine, plan = self.store, self.engine, self.plan
         engine.apply()
         store.version += 1
@@ -189,7 +185,7 @@ class Batch:
             store.forget(engine.removed[i])
         for i in range(len(engine.nodes)):
             node, pick = engine.nodes[i], self.edits[_PICKS, i] if self.count else i
-            if not afresh and self.count and self.edits[_PLACES, i] >= 0:
+            if not afresh and self.count and self.edits[_TARGETS, i] >= 0:
                 store.release(store.path.tag(node))
             item = self.objects[pick] if self.objects else None
             store.remember(node, plan.staged.token[pick], item)
@@ -197,142 +193,12 @@ class Batch:
         plan.drop_unused()
 
 
-def insert_one(store: Store, index: int, value: Value) -> None:
-    """Put an item before an index."""
-    item = plain(value, store.key is not None)
-    count = store.enter()
-    try:
-        store.insert(clamp(index, count), item)
-    finally:
-        store.leave()
-
-
-def assign_one(store: Store, index: SupportsIndex, value: Value) -> None:
-    """Give an index another item."""
-    at, item = whole(index), plain(value, store.key is not None)
-    count = store.enter()
-    try:
-        assign(store, position(at, count, index), item)
-    finally:
-        store.leave()
-
-
-def assign(store: Store, place: int, item: Value) -> None:
+def assign(store: Store, target: int, item: Value) -> None:
     """Give a position of an entered store another plain item."""
     if store.path.size() > 1:
-        store.replace(place, item)
+        store.replace(target, item)
     else:  # A batch lets the only item give way to one that it cannot be compared with.
-        Batch(store, store.gather([item]), 1).put(places_of(range(1)))
-
-
-def pop_one(store: Store, index: SupportsIndex) -> Value:
-    """Remove an item and return it."""
-    at = whole(index)
-    count = store.enter()
-    try:
-        return store.pop_node(store.path.node_at(position(at, count, index)))
-    finally:
-        store.leave()
-
-
-def move(store: Store, start: SupportsIndex, stop: SupportsIndex | None, to: SupportsIndex) -> None:
-    """Move a block so that it begins at `to`."""
-    low, high, target = bound(start, 0), bound(stop, 1), whole(to)
-    count = store.enter()
-    try:
-        low = clamp(low, count)
-        size = max(clamp(high, count) - low, 0)
-        target += count if target < 0 else 0
-        if not 0 <= target <= count - size:
-            raise IndexError(f"{size} of {count} items cannot begin at {show(to)}")
-        if size and target != low:
-            middle = low if target < low else low + size
-            store.path.swap_blocks(min(low, target), middle, max(low, target) + size)
-            store.version += 1
-    finally:
-        store.leave()
-
-
-def extend(store: Store, items: Column) -> None:
-    """Put some items at the end."""
-    with store as count:
-        Batch(store, items, 0).splice(count, count)
-
-
-def repeat(store: Store, copies: int) -> None:
-    """Repeat all items, as ``*=`` does."""
-    with store as count:
-        check_count(count * copies)
-        if copies <= 0:
-            Batch(store, NO_VALUES, 0).splice(0, count)
-        elif count:
-            items = store.values(np.tile(store.all_nodes(), copies - 1))
-            Batch(store, items, 0).splice(count, count)
-
-
-def assign_slice(store: Store, where: slice, items: Column) -> None:
-    """Put some items in the place of a slice."""
-    where = plain_slice(where)
-    with store as count:
-        span = range(count)[where]
-        if span.step == 1:
-            Batch(store, items, 0).splice(span.start, span.start + len(span))
-        elif len(span) == len(items):
-            Batch(store, items, 0).put(places_of(span))
-        else:
-            raise ValueError(f"cannot assign {len(items)} items to a slice of {len(span)}")
-
-
-def delete_slice(store: Store, where: slice) -> None:
-    """Remove a slice."""
-    where = plain_slice(where)
-    with store as count:
-        span = range(count)[where]
-        span = span if span.step > 0 else span[::-1]
-        if span.step == 1:
-            Batch(store, NO_VALUES, 0).splice(span.start, span.start + len(span))
-        else:
-            Batch(store, NO_VALUES, 0).delete(places_of(span))
-
-
-def insert_many(store: Store, indices: ArrayLike, items: Column, workers: int | None) -> None:
-    """Put each item before its index. One index, or one item, serves all."""
-    where, threads = wholes(indices, "indices"), worker_count(workers)
-    with store as count:
-        places = positions(where, count, 1)
-        if len(places) == 1:
-            Batch(store, items, threads).splice(places[0], places[0])
-        else:
-            Batch(store, _one_each(items, places), threads).put(~places)
-
-
-def set_many(store: Store, indices: ArrayLike, items: Column, workers: int | None) -> None:
-    """Put each item at its index. One item serves all."""
-    where, threads = wholes(indices, "indices"), worker_count(workers)
-    with store as count:
-        places = positions(where, count, 0)
-        Batch(store, _one_each(items, places), threads).put(places)
-
-
-def delete_many(store: Store, indices: ArrayLike, workers: int | None) -> None:
-    """Remove the items at some indices."""
-    where, threads = wholes(indices, "indices"), worker_count(workers)
-    with store as count:
-        Batch(store, NO_VALUES, threads).delete(positions(where, count, 0))
-
-
-def _one_each(items: Column, places: Int64Array) -> Column:
-    if len(items.values) == len(places):
-        return items
-    if len(items) != 1:
-        raise ValueError(f"there are {len(places)} indices but {len(items)} values")
-    return items.take(np.zeros(len(places), np.intp))
-
-
-def reverse(store: Store) -> None:
-    """Reverse the items."""
-    with store:
-        _reorder(store, store.all_nodes()[::-1].copy())
+        Batch(store, store.gather([item]), 1).put(range_array(range(1)))
 
 
 def sort(store: Store, key: Callable[[Any], Any] | None, descending: bool) -> None:
@@ -349,26 +215,21 @@ def sort(store: Store, key: Callable[[Any], Any] | None, descending: bool) -> No
             items = items if key is None else list(map(key, items))
             ranking = sorted(range(len(items)), key=items.__getitem__, reverse=descending)
             order = np.array(ranking, np.intp)
-        _reorder(store, np.concatenate([nodes[~gaps][order], nodes[gaps]]))
+        reorder(store, np.concatenate([nodes[~gaps][order], nodes[gaps]]))
 
 
-def _reorder(store: Store, nodes: Int32Array) -> None:
+def reorder(store: Store, nodes: Int32Array) -> None:
+    """Put all the nodes of an entered store in another order."""
     engine = PathBatch(store.path, 0)
     engine.plan_order(nodes)
     engine.apply()
     store.version += 1
 
 
-# Adding to a range: in the engine's keys where that gives what ``+`` does, else as a batch.
-
-_LARGE_SHARE = 16  # A batch over this share of the items costs about as much as a conversion.
-_NO_NODES = int32s(0)
-
-
 def add_to_range(
     store: Store, start: SupportsIndex | None, stop: SupportsIndex | None, delta: Value
 ) -> None:
-    """Add to each item of a range."""
+    """Add to each item of a range: in the engine's keys if that gives what ``+`` does."""
     low, high, amount = bound(start, 0), bound(stop, 1), plain(delta)
     count = store.enter()
     try:
@@ -391,12 +252,12 @@ def _add_to_keys(store: Store, start: int, stop: int, delta: Value) -> bool:
         if scale.non_ints or not is_int or not LIGHTEST < delta <= HEAVIEST:
             return False
         amount = delta
-        return store.path.shift(start, stop, -amount if store.flip else amount, store.skipna)
+        return store.path.shift(start, stop, -amount if store.flip else amount)
     # Each sum must be a float, and not -0.0.
     if not ((type(delta) is float and delta != 0) or (is_int and not scale.non_floats)):
         return False
     nodes = store.nodes_in(start, stop).data if scale.non_floats else _NO_NODES
-    if not store.path.add_float(start, stop, float(delta), store.flip, store.skipna):
+    if not store.path.add_float(start, stop, float(delta), store.flip):
         return False
     for i in range(len(nodes)):
         if store.path.tag(nodes[i]) != GAP:
@@ -405,17 +266,18 @@ def _add_to_keys(store: Store, start: int, stop: int, delta: Value) -> bool:
 
 
 def _add_to_each(store: Store, start: int, stop: int, delta: Value) -> None:
-    nodes, places = store.nodes_in(start, stop), np.arange(start, stop, dtype=np.int64)
+    """Compute the sums as values, and assign them as one batch."""
+    nodes, targets = store.nodes_in(start, stop), np.arange(start, stop, dtype=np.int64)
     if store.skipna:  # Gaps stay as they are.
         present = store.path.keys_and_tags(nodes)[1] != GAP
-        nodes, places = nodes[present], places[present]
-    if not len(places):
+        nodes, targets = nodes[present], targets[present]
+    if not len(targets):
         return
     items = store.values(nodes)
     sums = store.scale.sums(items, delta) if store.key is None else None
     # Cython's own ``+`` gives -0.0 for ``0 + -0.0``.
     added = [operator.add(item, delta) for item in as_list(items)] if sums is None else sums
     batch = Batch(store, store.gather(added), 0)
-    if store.key is None and len(places) * _LARGE_SHARE > store.path.size():
+    if store.key is None and len(targets) * _LARGE_SHARE > store.path.size():
         batch.converting = store.scale.is_outgrown()
-    batch.put(places)
+    batch.put(targets)

@@ -66,7 +66,7 @@ class Node(Generic[T]):
         """The node above, or None at the root."""
         store = store_of(self)
         with store:
-            return _handle_or_none(store, store.path.parent(_node_id(self, store)))
+            return handle_or_none(store, store.path.parent(_node_id(self, store)))
 
     @property
     def left(self) -> Node[T] | None:
@@ -110,7 +110,7 @@ class Node(Generic[T]):
         raise TypeError("a Node cannot be pickled or copied; keep its index instead")
 
 
-class ChangeBlock(Generic[T]):
+class ChangeRecorder(Generic[T]):
     """The context manager that `record_changes` returns."""
 
     def __init__(self, store: Store) -> None:
@@ -131,20 +131,7 @@ class ChangeBlock(Generic[T]):
             nodes = path.stop_recording(recording)
             if path is not store.path:  # It has been cleared, so all its items are new.
                 nodes = store.all_nodes()
-            changes[:] = [_handle(store, node) for node in nodes.tolist()]
-
-
-def root_handle(store: Store) -> Node[T] | None:
-    """Return a handle on the root, if there is one."""
-    with store:
-        return _handle_or_none(store, store.path.root())
-
-
-def handle_at(store: Store, index: SupportsIndex) -> Node[T]:
-    """Return a handle on the node of an item."""
-    at = whole(index)
-    with store as count:
-        return _handle(store, store.path.node_at(position(at, count, index)))
+            changes[:] = [handle(store, node) for node in nodes.tolist()]
 
 
 def lowest_common(store: Store, a: Node[T] | SupportsIndex, b: Node[T] | SupportsIndex) -> Node[T]:
@@ -152,7 +139,7 @@ def lowest_common(store: Store, a: Node[T] | SupportsIndex, b: Node[T] | Support
     ends = [end if isinstance(end, Node) else whole(end) for end in (a, b)]
     with store as count:
         first, last = _position(store, ends[0], count), _position(store, ends[1], count)
-        return _handle(store, store.path.heaviest(min(first, last), max(first, last) + 1))
+        return handle(store, store.path.heaviest(min(first, last), max(first, last) + 1))
 
 
 def _position(store: Store, end: Node[T] | int, count: int) -> int:
@@ -161,7 +148,11 @@ def _position(store: Store, end: Node[T] | int, count: int) -> int:
     return position(end, count, end)
 
 
-def _handle(store: Store, node: int) -> Node[T]:
+def handle(store: Store, node: int) -> Node[T]:
+    """Return the `Node` for an engine's node of an entered store.
+
+    Ids are reused, so a handle also holds a serial number, which goes when its item does.
+    """
     if node >= len(store.stamps):
         store.stamps = resized(store.stamps, store.path.capacity())
     if not store.stamps[node]:
@@ -172,8 +163,9 @@ def _handle(store: Store, node: int) -> Node[T]:
     return made
 
 
-def _handle_or_none(store: Store, node: int) -> Node[T] | None:
-    return None if node == NONE else _handle(store, node)
+def handle_or_none(store: Store, node: int) -> Node[T] | None:
+    """Like `handle`, with None for NONE."""
+    return None if node == NONE else handle(store, node)
 
 
 def _node_id(node: Node[T], store: Store) -> int:
@@ -189,4 +181,4 @@ def _node_id(node: Node[T], store: Store) -> int:
 def _child(node: Node[T], side: int) -> Node[T] | None:
     store = store_of(node)
     with store:
-        return _handle_or_none(store, store.path.child(_node_id(node, store), side))
+        return handle_or_none(store, store.path.child(_node_id(node, store), side))

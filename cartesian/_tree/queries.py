@@ -1,35 +1,209 @@
-"""The queries of a tree. *Best* is smallest in a min tree and largest in a max tree."""
+"""The queries that trees and dicts share: range queries, iterators, and search by equality.
+
+A range query looks for small items or for large ones, and calls those *better*. It says which by a
+`flip`, as a store does: `SMALLEST` or `LARGEST`. If that is not the store's own, the engine's
+search is mirrored.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+import operator
 from heapq import heappop, heappush
-from typing import Any, SupportsIndex
+from typing import Any, SupportsIndex, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from typing_extensions import Self
 
-from cartesian._indices import bound, clamp, places_of, plain_slice, position, ranges, whole, wholes
-from cartesian._tree.store import Store, store_of
+from cartesian._indices import bound, clamp, position, ranges, whole, wholes
+from cartesian._tree.store import Store
 from cartesian._values.arrays import to_array, with_default
 from cartesian._values.intake import Value, as_list, is_gap, plain
 from cartesian._values.times import TimeScale, pinned
 from dynsld._base.checks import worker_count
 from dynsld._base.constants import LIGHTEST, NONE, WALK
 from dynsld._base.memory import Int64Array
-from dynsld._base.messages import show
 from dynsld._data import Column, unwrapped
-from dynsld._path.path import Path
-
-# Iterators over a store. Each step is a call of its own, so the tree may change between them.
 
 _SINGLES = 8  # So many items after an edit are looked up one by one.
 _CHUNK = 4096  # No more items are read ahead, unless each reading may cost the height of the tree.
 
+Name = TypeVar("Name")  # An index or a key.
+
+SMALLEST = -1
+LARGEST = 0
+
+
+class _Required:
+    def __repr__(self) -> str:
+        return "<no default>"
+
+
+REQUIRED = _Required()
+"""As a `default`: an empty range is an error."""
+
+
+class Axis:
+    """Runs the range queries on a store, in the terms by which a container names its positions.
+
+    This class is the axis of a tree, whose names are indices. `Pairs`, the axis of a dict,
+    overrides the first group of methods, so that the names are keys.
+    """
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+
+    # Names and positions. The two that read may run user code, so they come before the store is
+    # entered. The others need an entered store.
+
+    def read(self, name: Value) -> Value:
+        """Return a name, or the end of a range, in the form that the other methods take."""
+        return name if name is None or type(name) is int else operator.index(name)
+
+    def read_ends(self, starts: Any, stops: Any) -> tuple[Any, Any]:
+        """Like `read`, for the ends of many ranges."""
+        return wholes(starts, "starts"), wholes(stops, "stops")
+
+    def position_of(self, name: Value) -> int:
+        """Return the position of an item, or raise if the name has none."""
+        return position(whole(name), self.store.path.size(), name)
+
+    def end(self, name: Value, side: int) -> int:
+        """Return the position at which a range starts (`side` 0) or stops (1)."""
+        return clamp(bound(name, side), self.store.path.size())
+
+    def ranges(self, starts: Any, stops: Any, allow_empty: bool) -> tuple[Int64Array, Int64Array]:
+        """Return the first and the last position of each of many ranges."""
+        return ranges(starts, stops, self.store.path.size(), allow_empty)
+
+    def name_at(self, position: int) -> Name | None:
+        """Return the name of a position, or None for NONE."""
+        return None if position == NONE else position  # type: ignore[return-value]
+
+    def names_at(self, positions: Int64Array) -> Column:
+        """Return the names of some positions."""
+        return Column(positions)
+
+    def describe_empty(self, start: Value, stop: Value) -> str:
+        """Say that a range is empty."""
+        count = self.store.path.size()
+        return f"the range {self.end(start, 0)}:{self.end(stop, 1)} of {count} items is empty"
+
+    # The queries. Each is one whole call.
+
+    def best(self, flip: int, start: Value, stop: Value, item: bool, default: object) -> Any:
+        """Return the first best item of a range, or if not `item` its name."""
+        start, stop, store = self.read(start), self.read(stop), self.store
+        store.enter()
+        try:
+            low, high = self.end(start, 0), self.end(stop, 1)
+            if low < high and item:
+                return store.best_item(low, high, flip != store.flip)
+            if low < high:
+                return self.name_at(store.path.heaviest_position(low, high, flip != store.flip))
+            if default is REQUIRED:
+                raise ValueError(self.describe_empty(start, stop))
+            return default
+        finally:
+            store.leave()
+
+    def best_many(
+        self, flip: int, starts: Any, stops: Any, items: bool, default: object, workers: int | None
+    ) -> NDArray[Any]:
+        """Return `best` of many ranges, in an array."""
+        (starts, stops), threads = self.read_ends(starts, stops), worker_count(workers)
+        store = self.store
+        with store:
+            firsts, lasts = self.ranges(starts, stops, default is not REQUIRED)
+            empty = None if default is REQUIRED else firsts > lasts
+            if empty is not None and empty.any():
+                firsts, lasts = firsts[~empty], lasts[~empty]
+            found = store.path.heaviest_many(firsts, lasts, items, threads, flip != store.flip)
+            column = store.values(found.astype(np.int32)) if items else self.names_at(found)
+            if empty is None or len(found) == len(empty):
+                return to_array(column)
+            return with_default(column, empty, default)
+
+    def nearest_better(self, flip: int, name: Value, side: int, strict: bool) -> Name | None:
+        """Name the nearest item that is better than another, to its left (`side` 0) or right."""
+        name, store = self.read(name), self.store
+        count = store.enter()
+        try:
+            at = self.position_of(name)
+            low, high = at + 1 if side else 0, count if side else at
+            key, mirrored = store.path.key(store.path.node_at(at)), flip != store.flip
+            return self.name_at(store.path.first_heavy(low, high, side, key, strict, mirrored))
+        finally:
+            store.leave()
+
+    def first_better(
+        self, flip: int, value: Value, start: Value, stop: Value, side: int, strict: bool
+    ) -> Name | None:
+        """Name the first (`side` 1) or last (0) item of a range that is better than a value."""
+        start, stop, store = self.read(start), self.read(stop), self.store
+        item, mirrored = plain(value, store.key is not None), flip != store.flip
+        store.enter()
+        try:
+            low, high = self.end(start, 0), self.end(stop, 1)
+            limit = store.limit_for(item, strict, mirrored)
+            if limit is None:
+                return None
+            return self.name_at(store.path.first_heavy(low, high, side, limit, False, mirrored))
+        finally:
+            store.leave()
+
+
+class SortedIterator:
+    """Gives the names and the items of a range in the order of the tree, the root's kind first.
+
+    The items given so far cut the range into stretches, and a heap holds the best of each. So a
+    step takes O(log n). Each step is a call of its own.
+    """
+
+    def __init__(self, axis: Axis, start: Value, stop: Value) -> None:
+        self.axis = axis
+        start, stop = self.axis.read(start), self.axis.read(stop)
+        with axis.store:
+            self.version, self.relabelled = axis.store.version, axis.store.scale.relabelled
+            self.heap = self.best_of(self.axis.end(start, 0), self.axis.end(stop, 1))
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> tuple[Value, Value]:
+        if not self.heap:
+            raise StopIteration
+        store = self.axis.store
+        store.enter()
+        try:
+            if self.version != store.version:
+                raise RuntimeError("the tree changed during iter_sorted")
+            if self.relabelled != store.scale.relabelled:  # Even an edit that fails can do that.
+                self.heap = [(~store.path.key(entry[2]), *entry[1:]) for entry in self.heap]
+                self.relabelled = store.scale.relabelled
+            _, at, node, start, stop = self.heap[0]
+            parts = self.best_of(start, at) + self.best_of(at + 1, stop)
+            heappop(self.heap)
+            for part in parts:
+                heappush(self.heap, part)
+            return self.axis.name_at(at), store.item(node)
+        finally:
+            store.leave()
+
+    def best_of(self, start: int, stop: int) -> list[tuple[int, ...]]:
+        """Return the heap's entry for a stretch in a list, which is empty if the stretch is."""
+        if start >= stop:
+            return []
+        path = self.axis.store.path
+        node = path.heaviest(start, stop)
+        return [(~path.key(node), path.heaviest_position(start, stop), node, start, stop)]
+
 
 class ItemIterator:
-    """Goes by index, as a list's iterator does, towards `side` 0 (left) or 1."""
+    """Goes by index, as a list's iterator does, towards `side` 0 (left) or 1.
+
+    The tree may change between steps. While it does not, items are read ahead in growing chunks.
+    """
 
     def __init__(self, store: Store, index: int, side: int) -> None:
         self.store, self.index, self.side = store, index, side
@@ -68,7 +242,7 @@ class ItemIterator:
             store.leave()
 
     def read_ahead(self, count: int) -> Value:
-        """What has been read since the last edit pays for reading more."""
+        """Read a chunk, and return its first item. What was read since the last edit pays."""
         size = min(4 * self.read, count if self.store.path.strategy() == WALK else _CHUNK)
         start = self.index if self.side else max(self.index + 1 - size, 0)
         stop = min(self.index + size, count) if self.side else self.index + 1
@@ -78,226 +252,21 @@ class ItemIterator:
         return items[self.index - start]
 
 
-class SortedIterator:
-    """Best first: a heap holds the best item of each stretch between those already given.
-
-    It gives each item with its index, or with what `name` makes of that.
-    """
-
-    def __init__(
-        self, store: Store, start: int, stop: int, name: Callable[[int], Value] | None
-    ) -> None:
-        self.store, self.name = store, name
-        self.version = store.version
-        self.heap: list[_Stretch] = []
-        self.push(self.stretch(start, stop))
-
-    def __iter__(self) -> Self:
-        return self
-
-    def __next__(self) -> tuple[Value, Value]:
-        store = self.store
-        if store is None or not self.heap:
-            raise StopIteration
-        store.enter()
-        try:
-            if self.version != store.version:
-                raise RuntimeError("the tree changed during iter_sorted")
-            best = self.heap[0]
-            parts = self.stretch(best.start, best.index), self.stretch(best.index + 1, best.stop)
-            heappop(self.heap)
-            for part in parts:
-                self.push(part)
-            return best.index if self.name is None else self.name(best.index), store.item(best.node)
-        finally:
-            store.leave()
-
-    def stretch(self, start: int, stop: int) -> _Stretch | None:
-        if start >= stop:
-            return None
-        stretch = _Stretch()
-        stretch.path, stretch.start, stretch.stop = self.store.path, start, stop
-        stretch.index = stretch.path.heaviest_position(start, stop)
-        stretch.node = stretch.path.heaviest(start, stop)
-        return stretch
-
-    def push(self, stretch: _Stretch | None) -> None:
-        if stretch is not None:
-            heappush(self.heap, stretch)
-
-
-class _Stretch:
-    """It reads keys from the nodes each time, since a failed edit may have relabelled them."""
-
-    def __init__(self) -> None:
-        self.path: Path
-        self.node = self.start = self.index = self.stop = NONE
-
-    def __lt__(self, other: _Stretch) -> bool:
-        return self.precedes(other)
-
-    def precedes(self, other: _Stretch) -> bool:
-        key, rival = self.path.key(self.node), self.path.key(other.node)
-        return key > rival or (key == rival and self.index < other.index)
-
-
-class _Required:
-    def __repr__(self) -> str:
-        return "<no default>"
-
-
-REQUIRED = _Required()
-"""As a `default`: an empty range is an error."""
-
-
-def item_at(store: Store, index: SupportsIndex) -> Value:
-    """Return one item."""
-    at = whole(index)
-    count = store.enter()
-    try:
-        return store.item(store.path.node_at(position(at, count, index)))
-    finally:
-        store.leave()
-
-
-def items_in(store: Store, where: slice) -> Column:
-    """Return the items of a slice."""
-    where = plain_slice(where)
-    with store as count:
-        span = range(count)[where]
-        if span.step == 1 and span:
-            return store.values(store.nodes_in(span.start, span.stop))
-        return store.values(store.path.nodes_at(places_of(span)))
-
-
-def drawing(store: Store) -> tuple[list[Value], list[Value], Int64Array]:
-    """Return the items, their `ordered_keys` and their parents."""
-    with store:
-        nodes = store.all_nodes()
-        return store.items(nodes), store.ordered_keys(nodes), store.path.parents()
-
-
-def best_first(
-    store: Store, start: SupportsIndex, stop: SupportsIndex | None
-) -> Iterator[tuple[int, Value]]:
-    """Return an iterator over the indices and items of a range, best first."""
-    low, high = bound(start, 0), bound(stop, 1)
-    with store as count:
-        return SortedIterator(store, clamp(low, count), clamp(high, count), None)
-
-
-def best(
-    tree: object, start: SupportsIndex, stop: SupportsIndex | None, item: bool, fallback: object
-) -> Any:
-    """Return the leftmost best item of a range, or its index."""
-    low, high, store = bound(start, 0), bound(stop, 1), store_of(tree)
-    count = store.enter()
-    try:
-        first, end = clamp(low, count), clamp(high, count)
-        if first < end:
-            return store.best_item(first, end) if item else store.path.heaviest_position(first, end)
-    finally:
-        store.leave()
-    if not item or fallback is REQUIRED:
-        raise ValueError(f"the range {first}:{end} of {count} items is empty")
-    return fallback
-
-
-def best_many(
-    tree: object,
-    starts: ArrayLike,
-    stops: ArrayLike,
-    workers: int | None,
-    items: bool,
-    fallback: object,
-) -> NDArray[Any]:
-    """Return `best` of many ranges: the items, or their indices."""
-    lows, highs, threads = wholes(starts, "starts"), wholes(stops, "stops"), worker_count(workers)
-    store = store_of(tree)
-    with store as count:
-        firsts, lasts = ranges(lows, highs, count, fallback is not REQUIRED)
-        if items:
-            return best_items(store, firsts, lasts, threads, fallback)
-        return store.path.heaviest_many(firsts, lasts, False, threads)
-
-
-def best_items(
-    store: Store, firsts: Int64Array, lasts: Int64Array, workers: int, fallback: object
-) -> NDArray[Any]:
-    """Return the best item from each first to each last. With a fallback, there may be none."""
-    empty = None if fallback is REQUIRED else firsts > lasts
-    if empty is None or not empty.any():
-        found = store.path.heaviest_many(firsts, lasts, True, workers)
-        return to_array(store.values(found.astype(np.int32)))
-    found = store.path.heaviest_many(firsts[~empty], lasts[~empty], True, workers)
-    return with_default(store.values(found.astype(np.int32)), empty, fallback)
-
-
-def nearest_better(tree: object, index: SupportsIndex, side: int, strict: bool) -> int | None:
-    """Return the nearest index on `side` with a better item (or an equal one, if not `strict`)."""
-    at, store = whole(index), store_of(tree)
-    count = store.enter()
-    try:
-        found = store.nearest_better(position(at, count, index), side, strict)
-        return None if found == NONE else found
-    finally:
-        store.leave()
-
-
-def nearest_better_values(tree: object, strict: bool) -> tuple[Int64Array, Int64Array]:
-    """Return `nearest_better` of every item on both sides, with -1 for none."""
-    store = store_of(tree)
-    with store:
-        return store.path.nearest_heavier(strict)
-
-
-def first_better(
-    tree: object,
-    value: Value,
-    start: SupportsIndex,
-    stop: SupportsIndex | None,
-    side: int,
-    strict: bool,
-) -> int | None:
-    """Return the first (`side` 1) or last (0) index of a better (or equal) item in a range."""
-    low, high, store = bound(start, 0), bound(stop, 1), store_of(tree)
-    item = plain(value, store.key is not None)
-    count = store.enter()
-    try:
-        found = store.first_better(item, clamp(low, count), clamp(high, count), side, strict)
-        return None if found == NONE else found
-    finally:
-        store.leave()
-
-
-# Finding items by equality. Every gap equals every other, and times are equal by instant.
+# Search by equality, in O(n). Every gap equals every other, and times are equal by instant.
 
 
 def search(store: Store, value: Value, start: SupportsIndex, stop: SupportsIndex | None) -> int:
     """Return the index of the first item of a range that equals a value, or NONE."""
     low, high = bound(start, 0), bound(stop, 1)
     with store as count:
-        return _search(store, value, clamp(low, count), clamp(high, count))
-
-
-def remove_equal(store: Store, value: Value) -> None:
-    """Remove the first item equal to a value."""
-    with store as count:
-        store.pop_node(store.path.node_at(found(_search(store, value, 0, count), value)))
-
-
-def found(index: int, value: Value) -> int:
-    """Return the result of a search for a value, or refuse NONE as a list does."""
-    if index == NONE:
-        raise ValueError(f"{show(value)} is not in the tree")
-    return index
+        return search_in(store, value, clamp(low, count), clamp(high, count))
 
 
 def contains(store: Store, value: Value) -> bool:
     """Does some item equal a value?"""
     with store as count:
         if _key_equal_to(store, _sought(store, value)) is not None:
-            return _search(store, value, 0, count) != NONE
+            return search_in(store, value, 0, count) != NONE
     return _sought(store, value) in ItemIterator(store, 0, 1)
 
 
@@ -339,7 +308,8 @@ def side_by_side(
     return items, others
 
 
-def _search(store: Store, value: Value, start: int, stop: int) -> int:
+def search_in(store: Store, value: Value, start: int, stop: int) -> int:
+    """Like `search`, for positions in a store that has been entered."""
     value = _sought(store, value)
     key = _key_equal_to(store, value)
     node = store.path.node_at(start) if start < stop else NONE

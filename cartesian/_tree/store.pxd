@@ -7,33 +7,8 @@ from dynsld._base.guard cimport Guard
 from dynsld._path.path cimport Path
 
 cdef int GAP, NONE, _SMALL_SHARE
-cdef int64_t LIGHTEST, _GAP_KEY
-
+cdef int64_t HEAVIEST, LIGHTEST
 cdef int32_t[::1] _NO_NODES
-
-
-@cython.final
-cdef class Plan:
-    cdef Path path
-    cdef Scale former
-    cdef Staged staged, other
-    cdef int64_t flip
-    cdef object gap_label
-    cdef int32_t[::1] nodes
-
-    @cython.locals(staged=Staged)
-    cdef add(self, keys)
-    cdef start_afresh(self, keys)
-    cdef convert(self, keys, bint numbered)
-    cdef Staged beside(self, nodes, keys, bint numbered)
-    cdef Staged on_new_scale(self, keys, int first_position)
-    cdef void drop_unused(self) noexcept
-    cdef void exchange(self) noexcept
-
-
-cpdef sort_keys_of(Path path, Scale scale, int64_t flip, nodes)
-
-
 cdef int64_t[::1] _NO_STAMPS
 
 
@@ -56,7 +31,7 @@ cdef class Store:
     cdef item(self, int node)
     cdef inline item_of_key(self, int64_t key)
     cdef inline bint keys_tell_items(self) noexcept
-    cdef best_item(self, int start, int stop)
+    cdef best_item(self, int start, int stop, bint mirrored)
     @cython.locals(key=int64_t[::1])
     cpdef list items_in(self, int start, int stop)
     @cython.locals(node=int32_t[::1])
@@ -64,18 +39,38 @@ cdef class Store:
     @cython.locals(node=int32_t[::1])
     cpdef list ordered_keys(self, nodes)
     cdef checked_key(self, item)
-    cdef int nearest_better(self, int position, int side, bint strict) except -2
-    cdef int first_better(self, item, int start, int stop, int side, bint strict) except -2
+    cdef bint has_keys(self) noexcept
+    @cython.locals(limit=object)
+    cdef limit_for(self, item, bint strict, bint mirrored)
     cdef int insert(self, int position, item) except -1
     cdef replace(self, int position, item)
     cdef pop_node(self, int node)
     cdef int make_room_for_objects(self) except -1
     cdef int stage(self, sort_key, item) except -1
-    cdef Plan new_plan(self)
     cdef convert(self, single)
     cdef void release(self, int token) noexcept
     cdef void remember(self, int node, int token, item) noexcept
     cdef void forget(self, int node) noexcept
+
+
+@cython.final
+cdef class Plan:
+    cdef Store store
+    cdef Path path
+    cdef Scale former
+    cdef Staged staged, other
+    cdef int64_t flip
+    cdef object gap_label
+    cdef int32_t[::1] nodes
+
+    @cython.locals(staged=Staged)
+    cdef add(self, keys)
+    cdef start_afresh(self, keys)
+    cdef convert(self, keys, bint numbered)
+    cdef Staged beside(self, nodes, keys, bint numbered)
+    cdef Staged on_new_scale(self, keys, int first_position)
+    cdef void drop_unused(self) noexcept
+    cdef void exchange(self) noexcept
 
 
 cpdef Store store_of(tree)

@@ -3,8 +3,9 @@
 The engine puts the heaviest key at the root, so a min tree stores ``~label``. With `skipna`, a gap
 has the sort key None, the tag `GAP` and the engine's lightest key, and the scale never hears of it.
 
-An edit runs all user code and takes all its memory before anything changes. The caller has entered
-the store and checked the positions, except for the few methods that are whole calls.
+An edit runs all user code and takes all its memory before anything changes, so one that raises
+leaves the tree as it was. Unless a method says otherwise, its caller has entered the store and has
+checked the positions.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from cartesian._values.choice import joined, ladder_staged, machine_staged
+from cartesian._values.choice import joined, machine_staged, order_staged
 from cartesian._values.intake import Value, as_gap, check, describe, gather, is_gap, plain
 from cartesian._values.scale import NumberScale, Scale, Staged
 from dynsld._base.constants import AUTO, GAP, HEAVIEST, LIGHTEST, NONE
@@ -23,105 +24,19 @@ from dynsld._base.memory import Int32Array, int32s, int64s
 from dynsld._data import Column
 from dynsld._path.path import Path
 
-# Where some new sort keys are to go: on the scale of a path, or with its keys on another.
-
 _NO_NODES = int32s(0)
 _SMALL_SHARE = 8  # Refusing more keys than this share of a path may cost as much as listing it.
-
-
-class Plan:
-    """`add`, `convert` or `start_afresh` makes the plan, and changes nothing that can be seen.
-
-    Then `staged` has the new keys, and its scale is to take the place of `former`.
-    """
-
-    def __init__(self, path: Path, former: Scale, flip: int, skipna: bool) -> None:
-        self.path, self.former, self.flip = path, former, flip
-        self.gap_label = LIGHTEST ^ flip if skipna else None
-        self.staged: Staged = None  # type: ignore[assignment]
-        self.nodes = _NO_NODES  # In a conversion all, whose `other` labels and tokens are staged.
-
-    def add(self, keys: Column) -> None:
-        """Plan for keys that join those of the path."""
-        staged = self.former.stage_many(keys)
-        if staged is not None:
-            self.staged = staged
-        if staged is None or not staged.mark_gaps(keys, self.gap_label):
-            self.convert(keys, True)
-
-    def start_afresh(self, keys: Column) -> None:
-        """Plan for keys that take the place of all others, and so need not compare with them."""
-        self.staged = self.on_new_scale(keys, 0)
-
-    def convert(self, keys: Column, numbered: bool) -> None:
-        """Plan another scale for both the path's keys and some more.
-
-        An error gives a position among the latter, if they are `numbered`.
-        """
-        size = self.path.size()
-        if not self.has_old_keys():
-            self.start_afresh(keys)  # Gaps are the same on every scale.
-            return
-        self.try_out(keys, numbered)
-        nodes = self.path.listing(0, size)[0]
-        other = self.other = self.beside(nodes, keys, numbered)
-        self.staged = Staged(other.scale, other.labels[size:], other.tokens[size:])
-        self.nodes = nodes.data
-        for i in range(size):
-            if other.token[i] != GAP:
-                other.scale.bind(other.token[i], self.nodes[i])
-
-    def try_out(self, keys: Column, numbered: bool) -> None:
-        """Put a few keys beside one of the path, so that a refusal comes before any long work."""
-        size = self.path.size()
-        if len(keys) * _SMALL_SHARE < size and self.has_old_keys():
-            self.beside(np.array([self.path.heaviest(0, size)], np.int32), keys, numbered)
-
-    def has_old_keys(self) -> bool:
-        return self.path.size() > 0 and (self.gap_label is None or self.path.root_key() != LIGHTEST)
-
-    def beside(self, nodes: Int32Array, keys: Column, numbered: bool) -> Staged:
-        old = sort_keys_of(self.path, self.former, self.flip, nodes)
-        unnumbered = len(nodes) if numbered else len(nodes) + len(keys)
-        return self.on_new_scale(joined(self.former, old, keys), -unnumbered)
-
-    def on_new_scale(self, keys: Column, first_position: int) -> Staged:
-        staged = machine_staged(keys, self.former, self.gap_label)
-        if staged is None:
-            staged = ladder_staged(keys, self.path, self.flip, first_position)
-            staged.mark_gaps(keys, self.gap_label)
-        return staged
-
-    def drop_unused(self) -> None:
-        """Drop the new keys, but for those whose tokens were set to NONE when they were bound."""
-        for i in range(0 if self.staged is None else len(self.staged.token)):
-            if self.staged.token[i] != NONE and self.staged.token[i] != GAP:
-                self.staged.scale.drop(self.staged.token[i])
-
-    def exchange(self) -> None:
-        """Move the nodes to the planned scale, or back from it. Their order stays the same."""
-        for i in range(len(self.nodes)):
-            node = self.nodes[i]
-            key, token = self.path.key(node), self.path.tag(node)
-            self.path.relabel(node, self.other.label[i] ^ self.flip)
-            self.path.set_tag(node, self.other.token[i])
-            self.other.label[i], self.other.token[i] = key ^ self.flip, token
-
-
-def sort_keys_of(path: Path, scale: Scale, flip: int, nodes: Int32Array) -> Column:
-    """Return the sort keys of some nodes, as an array where that loses nothing."""
-    keys, tokens = path.keys_and_tags(nodes)
-    return scale.column(keys ^ flip, tokens)
-
-
 _NO_STAMPS = int64s(0)
-_GAP_KEY = LIGHTEST  # Compiled, this one is a machine integer.
 
 KeyFunction = Callable[[Any], Any] | None
 
 
 class Store:
-    """``with store:`` is `enter` and `leave`, which the hottest calls use directly."""
+    """Only one call at a time may use a store. A call enters it first, and leaves it at the end.
+
+    ``with store as count:`` does both. The most frequent calls use `enter` and `leave`, which are
+    faster.
+    """
 
     def __init__(
         self, flip: int, key: KeyFunction = None, strategy: int = AUTO, skipna: bool = False
@@ -129,7 +44,7 @@ class Store:
         self.flip = flip  # -1 in a min tree, 0 in a max tree
         self.key, self.skipna = key, skipna
         self.guard = Guard()
-        self.path = Path(strategy)
+        self.path = Path(strategy, skipna)
         self.scale: Scale = NumberScale(False)
         self.objects: list[Value] = []  # By node. Without `key`, the scale gives the items back.
         self.stamps = _NO_STAMPS  # By node: the serial number of its handles, or 0.
@@ -151,7 +66,7 @@ class Store:
     def __exit__(self, *error: object) -> None:
         self.leave()
 
-    # Whole calls.
+    # These enter the store themselves, or need not.
 
     def gather(self, values: Iterable[Value] | Column) -> Column:
         """Return some items for a batch."""
@@ -171,10 +86,6 @@ class Store:
         """`take_over` a new store."""
         with self:
             self.take_over(other)
-
-    def postpone(self, task: Callable[[], object]) -> None:
-        """Run a task at the start of the next call."""
-        self.guard.postponed = task
 
     # The content as a whole.
 
@@ -203,19 +114,20 @@ class Store:
         return self.scale.value(self.path.key(node) ^ self.flip, token)
 
     def keys_tell_items(self) -> bool:
+        """Can an item be told from its engine's key alone, without reading its node?"""
         return self.key is None and self.scale.common != NONE
 
     def item_of_key(self, key: int) -> Value:
         """Return the item that has an engine's key, where `keys_tell_items`. No node is read."""
-        if self.skipna and key == _GAP_KEY:
+        if self.skipna and key == LIGHTEST:
             return self.scale.gap
         return self.scale.value(key ^ self.flip, self.scale.common)
 
-    def best_item(self, start: int, stop: int) -> Value:
+    def best_item(self, start: int, stop: int, mirrored: bool) -> Value:
         """Return the first best item of a range that is not empty."""
         if self.keys_tell_items():
-            return self.item_of_key(self.path.heaviest_key(start, stop))
-        return self.item(self.path.heaviest(start, stop))
+            return self.item_of_key(self.path.heaviest_key(start, stop, mirrored))
+        return self.item(self.path.heaviest(start, stop, mirrored))
 
     def items_in(self, start: int, stop: int) -> list[Value]:
         """Return the items of a range."""
@@ -240,9 +152,12 @@ class Store:
 
     def values(self, nodes: Int32Array) -> Column:
         """Like `items`, but as an array where that loses nothing."""
-        if self.key is not None:
-            return Column(self.items(nodes))
-        return sort_keys_of(self.path, self.scale, self.flip, nodes)
+        return self.sort_keys(nodes) if self.key is None else Column(self.items(nodes))
+
+    def sort_keys(self, nodes: Int32Array) -> Column:
+        """Like `values`, for the sort keys."""
+        keys, tokens = self.path.keys_and_tags(nodes)
+        return self.scale.column(keys ^ self.flip, tokens)
 
     def ordered_keys(self, nodes: Int32Array) -> list[Value]:
         """Return objects that compare as the nodes do, and None for the gaps."""
@@ -265,39 +180,38 @@ class Store:
             check(sort_key, NONE)
         return sort_key
 
-    def nearest_better(self, position: int, side: int, strict: bool) -> int:
-        """Return the nearest position on `side` with a better item (or an equal one), or NONE."""
-        key = self.path.key(self.path.node_at(position))
-        if side:
-            return self.path.first_heavy(position + 1, self.path.size(), 1, key, strict)
-        return self.path.first_heavy(0, position, 0, key, strict)
+    def has_keys(self) -> bool:
+        """Is there an item that is no gap?"""
+        return self.path.size() > 0 and not (self.skipna and self.path.root_key() == LIGHTEST)
 
-    def first_better(self, item: Value, start: int, stop: int, side: int, strict: bool) -> int:
-        """Go through a range towards `side`, to an item better than a plain one (or equal)."""
-        sort_key = self.checked_key(item)
+    def limit_for(self, item: Value, strict: bool, mirrored: bool) -> int | None:
+        """Return the engine's key that an item must reach to be better than a plain one (or equal).
+
+        It is None if no item can be. Every item is better than a gap.
+        """
+        sort_key, least = self.checked_key(item), LIGHTEST + self.skipna
         if sort_key is None:
-            return self.path.first_heavy(start, stop, side, _GAP_KEY, strict)
-        if not self.path.size() or (self.skipna and self.path.root_key() == _GAP_KEY):
-            return NONE
+            return (HEAVIEST if mirrored else least) if strict else LIGHTEST
+        if not self.has_keys():
+            return None
         try:
             lowest, past = self.scale.equal_range(sort_key, self.path.root_key() ^ self.flip)
         except TypeError as error:
             raise TypeError(f"{describe(item, NONE)} cannot be compared with the items") from error
-        # The items sought have the keys from `limit` up.
-        limit = -(lowest if strict else past) if self.flip else (past if strict else lowest)
-        if limit > HEAVIEST:
-            return NONE
-        if limit <= LIGHTEST:
-            return self.path.first_heavy(start, stop, side, _GAP_KEY, self.skipna)
-        return self.path.first_heavy(start, stop, side, limit, False)
+        if bool(self.flip) == mirrored:  # Greater labels are better.
+            limit = (past if strict else lowest) ^ self.flip
+        else:
+            limit = ((lowest if strict else past) - 1) ^ self.flip
+        if mirrored:
+            return None if limit < least else min(limit, HEAVIEST)
+        return None if limit > HEAVIEST else max(limit, least)
 
     # Single edits.
 
     def insert(self, position: int, item: Value) -> int:
         """Put a plain item at a position, and return its node."""
         sort_key = self.checked_key(item)
-        if sort_key is None and is_gap(item):
-            item = as_gap(item)
+        item = as_gap(item) if sort_key is None and is_gap(item) else item
         self.path.reserve(1)
         self.make_room_for_objects()
         self.stage(sort_key, item)
@@ -309,8 +223,7 @@ class Store:
     def replace(self, position: int, item: Value) -> None:
         """Give a position another plain item, which must compare with the old one too."""
         sort_key = self.checked_key(item)
-        if sort_key is None and is_gap(item):
-            item = as_gap(item)
+        item = as_gap(item) if sort_key is None and is_gap(item) else item
         node = self.path.node_at(position)
         self.stage(sort_key, item)
         old = self.path.tag(node)
@@ -321,7 +234,7 @@ class Store:
 
     def pop_node(self, node: int) -> Value:
         """Remove the item of a node, and return it."""
-        self.path.reserve(0)  # It lets "auto" change its ways, as every query does.
+        self.path.reserve(0)  # This lets "auto" make a transition that is due.
         item = self.item(node)
         self.path.remove(node)
         self.version += 1
@@ -336,24 +249,21 @@ class Store:
             self.objects.extend([None] * (self.path.capacity() - len(self.objects)))
         return 0
 
-    def new_plan(self) -> Plan:
-        return Plan(self.path, self.scale, self.flip, self.skipna)
-
     def stage(self, sort_key: Value, item: Value) -> int:
         """Set the scale's `label` and `token`. It is the last step of an edit that can fail."""
         if sort_key is None:
             if not self.path.size() and self.scale.gap is None and self.key is None:
                 self.convert(Column([item], np.ones(1, bool)))  # A first NaN tells of floats.
-            self.scale.label, self.scale.token = _GAP_KEY ^ self.flip, GAP
+            self.scale.label, self.scale.token = LIGHTEST ^ self.flip, GAP
         elif not self.scale.stage(sort_key, NONE) or (
-            self.skipna and self.scale.label ^ self.flip == _GAP_KEY
+            self.skipna and self.scale.label ^ self.flip == LIGHTEST
         ):
             self.convert(Column([sort_key]))
         return 0
 
     def convert(self, single: Column) -> None:
         """Move to a scale that also holds one more key, and stage that."""
-        plan = self.new_plan()
+        plan = Plan(self)
         plan.convert(single, False)
         scale = plan.staged.scale
         scale.label, scale.token = plan.staged.label[0], plan.staged.token[0]
@@ -361,6 +271,7 @@ class Store:
         self.scale = scale  # The old keys live as long as the plan: freeing them can run user code.
 
     def remember(self, node: int, token: int, item: Value) -> None:
+        """Note the token and the item that a node has been given."""
         self.path.set_tag(node, token)
         if token != GAP:
             self.scale.bind(token, node)
@@ -368,14 +279,96 @@ class Store:
             self.objects[node] = item
 
     def release(self, token: int) -> None:
+        """Tell the scale that a node has lost the key with this token."""
         if token != GAP:
             self.scale.release(token)
 
     def forget(self, node: int) -> None:
+        """Make the handles of a removed node stale, and let go of its item."""
         if node < len(self.stamps):
             self.stamps[node] = 0
         if self.key is not None:
             self.objects[node] = None
+
+
+class Plan:
+    """Finds labels for some new sort keys, on the store's scale or on one that replaces it.
+
+    `add`, `convert` or `start_afresh` makes the plan, and changes nothing that can be seen.
+    Afterwards `staged` has the new keys, and its scale is to take the place of `former`.
+    """
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self.path, self.former, self.flip = self.store.path, self.store.scale, self.store.flip
+        self.gap_label = LIGHTEST ^ self.flip if self.store.skipna else None
+        self.staged: Staged = None  # type: ignore[assignment]
+        self.nodes = _NO_NODES  # A conversion lists all nodes here, and stages them in `other`.
+
+    def add(self, keys: Column) -> None:
+        """Plan for keys that join those of the path."""
+        staged = self.former.stage_many(keys)
+        if staged is not None:
+            self.staged = staged
+        if staged is None or not staged.mark_gaps(keys, self.gap_label):
+            self.convert(keys, True)
+
+    def start_afresh(self, keys: Column) -> None:
+        """Plan for keys that take the place of all others, and so need not compare with them."""
+        self.staged = self.on_new_scale(keys, 0)
+
+    def convert(self, keys: Column, numbered: bool) -> None:
+        """Plan another scale for both the path's keys and some more.
+
+        An error gives a position among the latter, if they are `numbered`.
+        """
+        size = self.path.size()
+        if not self.store.has_keys():
+            self.start_afresh(keys)  # Gaps are the same on every scale.
+            return
+        self.try_out(keys, numbered)
+        nodes = self.path.listing(0, size)[0]
+        other = self.other = self.beside(nodes, keys, numbered)
+        self.staged = Staged(other.scale, other.labels[size:], other.tokens[size:])
+        self.nodes = nodes.data
+        for i in range(size):
+            if other.token[i] != GAP:
+                other.scale.bind(other.token[i], self.nodes[i])
+
+    def try_out(self, keys: Column, numbered: bool) -> None:
+        """Put a few keys beside one of the path, so that a refusal comes before any long work."""
+        size = self.path.size()
+        if len(keys) * _SMALL_SHARE < size and self.store.has_keys():
+            self.beside(np.array([self.path.heaviest(0, size)], np.int32), keys, numbered)
+
+    def beside(self, nodes: Int32Array, keys: Column, numbered: bool) -> Staged:
+        """Stage the keys of some nodes, followed by some new keys, on a new scale."""
+        old = self.store.sort_keys(nodes)
+        unnumbered = len(nodes) if numbered else len(nodes) + len(keys)
+        return self.on_new_scale(joined(self.former, old, keys), -unnumbered)
+
+    def on_new_scale(self, keys: Column, first_position: int) -> Staged:
+        """Stage some keys on the cheapest scale that holds them."""
+        staged = machine_staged(keys, self.former, self.gap_label)
+        if staged is None:
+            staged = order_staged(keys, self.path, self.flip, first_position)
+            staged.mark_gaps(keys, self.gap_label)
+        return staged
+
+    def drop_unused(self) -> None:
+        """Drop the new keys, but for those whose tokens were set to NONE when they were bound."""
+        for i in range(0 if self.staged is None else len(self.staged.token)):
+            if self.staged.token[i] != NONE and self.staged.token[i] != GAP:
+                self.staged.scale.drop(self.staged.token[i])
+
+    def exchange(self) -> None:
+        """Move the nodes to the planned scale, or back from it. Their order stays the same."""
+        for i in range(len(self.nodes)):
+            node = self.nodes[i]
+            key, token = self.path.key(node), self.path.tag(node)
+            self.path.relabel(node, self.other.label[i] ^ self.flip)
+            self.path.set_tag(node, self.other.token[i])
+            self.other.label[i], self.other.token[i] = key ^ self.flip, token
 
 
 def store_of(tree: Any) -> Store:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cartesian._values.intake import Value, array_in, as_keys, as_list, comparand, incomparable
-from cartesian._values.ladder import Ladder
+from cartesian._values.order_maintenance import OrderScale
 from cartesian._values.scale import CategoryScale, NumberScale, Scale, Staged
 from cartesian._values.times import TimeScale
 from dynsld._base.memory import pick
@@ -29,14 +29,14 @@ def machine_staged(
     return None
 
 
-def ladder_staged(keys: Column, owners: Path, flip: int, first_position: int) -> Staged:
-    """Stage any keys on a new ladder. An error counts their positions from `first_position`."""
+def order_staged(keys: Column, owners: Path, flip: int, first_position: int) -> Staged:
+    """Stage any keys on a new `OrderScale`. An error numbers them from `first_position` on."""
     values = as_keys(keys)
     order = _sorted_positions(values, first_position)
-    ladder = Ladder(owners, flip, [values[i] for i in order])
+    scale = OrderScale(owners, flip, [values[i] for i in order])
     tokens = np.zeros(len(values), np.int32)
     tokens[np.array(order, np.intp)] = np.arange(len(order), dtype=np.int32)
-    return Staged(ladder, pick(np.asarray(ladder.labels), tokens), tokens)
+    return Staged(scale, pick(np.asarray(scale.labels), tokens), tokens)
 
 
 def joined(scale: Scale, old: Column, new: Column) -> Column:

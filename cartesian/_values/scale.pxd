@@ -27,6 +27,7 @@ cdef class Scale:
     cdef bint ranked
     cdef object span
     cdef readonly object gap
+    cdef readonly int64_t relabelled
 
     cdef bint stage(self, value, int position) except -1
     cdef value(self, int64_t label, int token)

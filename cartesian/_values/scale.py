@@ -1,7 +1,11 @@
-"""Scales on which a value is its own label: what all share, and that for numbers.
+"""Scales, which turn the values that users hold into the integers that the engine compares.
 
 A scale gives each sort key a *label*, an int64 that compares as the key does, and a *token*, an
-int32 that holds whatever else it takes to give the key back. The engine's node stores both.
+int32 that holds whatever else it takes to give the key back. The engine's node stores both. For
+example, 2 and 2.0 have the same label, and their tokens tell the int from the float.
+
+This file has the interface, and the scales for numbers and for categories. `times` has that for
+times, and `order_maintenance` that for all other objects.
 """
 
 from __future__ import annotations
@@ -59,12 +63,17 @@ class Staged:
 
 
 class Scale:
-    """A key is staged, which no user can see, and then either dropped or bound to a node."""
+    """The interface of all scales.
+
+    An edit first *stages* a key, which finds its label and token and changes nothing that a user
+    can see. If the edit succeeds, the key is then *bound* to a node, and else it is dropped.
+    """
 
     def __init__(self) -> None:
         self.label = self.token = 0
         self.ranked = False  # Whether keys have an order here even if they have no ``<``.
         self.common = NONE  # The token of all bound keys, if it is known to be one.
+        self.relabelled = 0  # How often the label of a key has changed.
         self.gap: Value = None  # What a gap comes back as.
         self.span = range(_INT64_MIN, _INT64_MAX + 1)  # The labels that stand for a value.
 
@@ -261,31 +270,11 @@ class NumberScale(Scale):
         require(counts == (self.non_ints, self.non_floats), "a wrong count of ints or floats")
 
 
-def sums_fit(numbers: Int64Array, delta: Value) -> bool:
-    """Are an int, and its sums with some others, all int64 that do not stand for NaT?"""
-    ends = delta, int(numbers.min()) + delta, int(numbers.max()) + delta
-    return all(_INT64_MIN < end <= _INT64_MAX for end in ends)
-
-
-def _first_true(holds: Callable[[int], bool], known: int, span: range) -> int:
-    """Gallop outward from `known`, so that no probe lies far past the answer and overflows."""
-    low = high = known
-    step = 1
-    while low > span.start and holds(low):
-        high, low, step = low, max(low - step, span.start), 2 * step
-    while high < span.stop and not holds(high):
-        low, high, step = high, min(high + step, span.stop), 2 * step
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if holds(middle) else (middle + 1, high)
-    return low
-
-
-# The scale for ordered categories, whose labels are their ranks.
-
-
 class CategoryScale(Scale):
-    """No other scale takes its place: a value that is no category is refused."""
+    """The scale for ordered categories, whose labels are their ranks.
+
+    No other scale takes its place: a value that is no category is refused.
+    """
 
     def __init__(self, categories: list[Value]) -> None:
         Scale.__init__(self)
@@ -341,3 +330,26 @@ class Category:
 
     def __str__(self) -> str:
         return str(self.value)
+
+
+def sums_fit(numbers: Int64Array, delta: Value) -> bool:
+    """Are an int, and its sums with some others, all int64 that do not stand for NaT?"""
+    ends = delta, int(numbers.min()) + delta, int(numbers.max()) + delta
+    return all(_INT64_MIN < end <= _INT64_MAX for end in ends)
+
+
+def _first_true(holds: Callable[[int], bool], known: int, span: range) -> int:
+    """Return the first label for which a test holds, by exponential search from `known`.
+
+    Searching outward keeps each probe near the answer, where it cannot overflow.
+    """
+    low = high = known
+    step = 1
+    while low > span.start and holds(low):
+        high, low, step = low, max(low - step, span.start), 2 * step
+    while high < span.stop and not holds(high):
+        low, high, step = high, min(high + step, span.stop), 2 * step
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle + 1, high)
+    return low

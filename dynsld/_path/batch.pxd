@@ -15,16 +15,16 @@ cdef class Splice:
     cdef PathBuilder builder
     cdef int start, stop
     cdef int32_t[::1] order, nodes, removed
-    cdef int64_t[::1] fenced
+    cdef int64_t[::1] padded
     cdef const int64_t[::1] keys
 
-    cdef void fence_keys(self, int64_t heaviest) noexcept
+    cdef void pad_keys(self, int64_t heaviest) noexcept
     cdef void apply(self) noexcept
     cdef void graft(self, int opening, int closing) noexcept
 
 
 cdef int32_t[::1] _NO_NODES
-cdef int64_t[::1] _NO_PLACES
+cdef int64_t[::1] _NO_TARGETS
 
 
 @cython.final
@@ -33,15 +33,15 @@ cdef class PathBatch:
     cdef Splice splice
     cdef PathBuilder builder
     cdef int workers, done, drift
-    cdef const int64_t[::1] places, keys
+    cdef const int64_t[::1] targets, keys
     cdef readonly int32_t[::1] nodes, removed
     cdef int32_t[::1] order
     cdef object order_array, key_array
 
     cpdef plan_splice(self, int start, int stop, keys)
     @cython.locals(nodes=int32_t[::1], count=int)
-    cpdef plan_put(self, places, keys)
-    cpdef plan_delete(self, places)
+    cpdef plan_put(self, targets, keys)
+    cpdef plan_delete(self, targets)
     @cython.locals(count=int)
     cdef int insertions_left(self) noexcept
     cdef inline int removals_done(self) noexcept

@@ -2,10 +2,10 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport node_of, port_of
-from dynsld._base.parallel cimport Job, prefetch
+from dynsld._base.parallel cimport Job, ahead, body, prefetch
 from dynsld._dendrogram.tree cimport Dendrogram
 
-cdef int NONE, _AHEAD
+cdef int NONE
 
 
 @cython.final
@@ -19,5 +19,5 @@ cdef class PathBuilder(Job):
     @cython.locals(count=int64_t, depths=int64_t)
     cdef int build(self) noexcept
     @cython.locals(depths=int64_t)
-    cdef int64_t build_piece(self, int64_t start, int64_t stop) noexcept nogil
+    cdef void build_piece(self, int64_t start, int64_t stop, int lane) noexcept nogil
     cdef inline int close(self, int x, int right, int size) noexcept nogil

@@ -1,4 +1,9 @@
-"""The O(n) build of a path's dendrogram: each thread builds a piece, and the pieces are linked."""
+"""Builds the Cartesian tree of a path in O(n).
+
+Each lane builds one piece by the usual algorithm (Gabow, Bentley and Tarjan), in which the right
+spine is the stack. Neighbouring pieces are then linked by a spine merge, as in the divide and
+conquer of Shun and Blelloch, except that these few merges run in turn.
+"""
 
 from __future__ import annotations
 
@@ -11,9 +16,8 @@ from dynsld._dendrogram.tree import Dendrogram
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of, port_of
-    from dynsld._base.memory import prefetch
-
-_AHEAD = 16
+    from dynsld._base.memory import ahead, prefetch
+    from dynsld._base.pool import body
 
 
 class PathBuilder(Job):
@@ -31,7 +35,7 @@ class PathBuilder(Job):
     def build(self) -> int:
         """Build the tree and return about its mean depth. Several pieces need it counted."""
         count, depths = len(self.order), 0
-        self.spread(0, count, self.pieces)
+        self.for_ranges(body(self.build_piece), 0, count, self.pieces)
         for piece in range(self.pieces):
             depths += self.depths[piece]
             if piece:
@@ -44,10 +48,7 @@ class PathBuilder(Job):
             self.tree.root, x = x, node_of(self.tree.node[x].up)
         return depths // max(count, 1)
 
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        self.depths[lane] = self.build_piece(start, stop)
-
-    def build_piece(self, start: int, stop: int) -> int:
+    def build_piece(self, start: int, stop: int, lane: int) -> None:
         # The right spine of the piece so far runs from `last` up.
         last, depths = NONE, 0
         for i in range(start, stop):
@@ -60,8 +61,8 @@ class PathBuilder(Job):
             self.tree.node[x].key = key
             if i < len(self.tags):
                 self.tree.node[x].tag = self.tags[i]
-            elif i + _AHEAD < stop:  # After edits the nodes are no longer in order in memory.
-                prefetch(self.tree.node[self.order[i + _AHEAD]].key)
+            else:  # After edits the nodes are no longer in order in memory.
+                prefetch(self.tree.node[self.order[ahead(i, stop)]].key)
             self.tree.node[x].child[0] = below
             self.tree.node[x].size[0] = size
             self.tree.node[x].up = NONE if last == NONE else port_of(last, 1)
@@ -73,7 +74,7 @@ class PathBuilder(Job):
             size = self.close(last, below, size)
             depths += size
             below, last = last, node_of(self.tree.node[last].up)
-        return depths
+        self.depths[lane] = depths
 
     def close(self, x: int, right: int, size: int) -> int:
         """Give `x` its final right subtree, and return the size of its own."""

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from dynsld._base.encodings cimport pair_of, second_of, side_of
+from dynsld._base.encodings cimport second_of, side_of
 from dynsld._dendrogram.tree cimport Nodes, SpineSearch
 from dynsld._rope.rope cimport Rope
 
@@ -18,13 +18,9 @@ cdef class Climber(SpineSearch):
     cdef readonly int64_t debt, steps
 
     cdef void use(self, Rope rope) noexcept
-    cdef void walk(self) noexcept
     cdef void confine(self, int start, int stop) noexcept nogil
     cdef int next_heavy(self, int position, int side, int64_t key, int64_t tie) noexcept nogil
     cdef int heaviest(self, int first, int last) noexcept nogil
-
-
-cdef int fence(Rope rope, Climber climber, int x, int side) noexcept
-cpdef int64_t span_of(Rope rope, Climber climber, int x) noexcept
-cpdef int parent_of(Rope rope, Climber climber, int x) noexcept
-cpdef int child_of(Rope rope, Climber climber, int x, int side) noexcept
+    cdef int outside(self, int x, int side) noexcept
+    cdef int parent(self, int x) noexcept
+    cdef int child(self, int x, int side) noexcept

@@ -1,7 +1,11 @@
-"""The spine search of a path. The ancestors of a node are its nearest heavier items.
+"""The spine search of a path, which is the paper's path weight search (Theorem 1.2).
 
-Merges and unmerges keep the order of the items, so the rope need not hear of them, and it holds
-the keys from before the edit while that runs.
+The paper searches an RC tree over the dendrogram. On a path none is needed: the ancestors of a node
+are its nearest heavier items, which the rope finds in O(log n). For the same reason the rope can
+tell the parent, the children and the span of a node while the pointers are stale.
+
+Merges and unmerges keep the order of the items, so the rope need not hear of them. While an edit
+runs, the rope still holds the keys from before it.
 """
 
 from __future__ import annotations
@@ -13,11 +17,11 @@ from dynsld._dendrogram.tree import Nodes, SpineSearch
 from dynsld._rope.rope import Rope
 
 if not cython.compiled:
-    from dynsld._base.encodings import pair_of, second_of, side_of
+    from dynsld._base.encodings import second_of, side_of
 
 
 class Climber(SpineSearch):
-    """Searches through a rope, if it has been given one, and adds up what walks cost without."""
+    """Searches through the rope if there is one. Otherwise it adds up what the walks cost."""
 
     def __init__(self, nodes: Nodes) -> None:
         SpineSearch.__init__(self)
@@ -29,12 +33,8 @@ class Climber(SpineSearch):
         self.confine(0, MAX_ITEMS)
 
     def use(self, rope: Rope) -> None:
-        """Search through this rope from now on."""
-        self.rope, self.usable = rope, True
-
-    def walk(self) -> None:
-        """Give up the rope."""
-        self.rope, self.usable = None, False  # type: ignore[assignment]
+        """Search through this rope from now on, or with None through none."""
+        self.rope, self.usable = rope, rope is not None
 
     def confine(self, start: int, stop: int) -> None:
         """Search in a range alone, which has been cut off from the other items."""
@@ -54,9 +54,9 @@ class Climber(SpineSearch):
             turn = self.next_heavy(position, 1 - side, self.nodes.node[x].key, 1 - side)
             if self.start <= turn < min(self.stop, self.rope.count):
                 # The first ancestor on the other side ends the run too.
-                rival = self.rope.key_at(turn)
-                if rival <= key:
-                    key, tie = rival, side
+                turn_key = self.rope.key_at(turn)
+                if turn_key <= key:
+                    key, tie = turn_key, side
         end = self.next_heavy(position, side, key, tie)
         if side:
             return self.heaviest(position, min(end, self.stop) - 1)
@@ -77,34 +77,25 @@ class Climber(SpineSearch):
 
     def heaviest(self, first: int, last: int) -> int:
         """Return the first heaviest node of a range."""
-        return self.rope.item_in(second_of(self.rope.heaviest(first, last)))
+        return self.rope.item_in(second_of(self.rope.search.heaviest(first, last, False)))
 
+    # The relatives of a node, worked out from the rope in O(log n) with no pointer read.
 
-# The relatives of a node, worked out from the rope in O(log n) with no pointer read.
+    def outside(self, x: int, side: int) -> int:
+        """Return the position just outside the subtree of `x` on one side."""
+        place = self.rope.place(x)
+        return self.next_heavy(self.rope.position(place), side, self.rope.key_in(place), side)
 
+    def parent(self, x: int) -> int:
+        """Return the lighter of the two nodes just outside the subtree of `x`, or NONE."""
+        rope, before, after = self.rope, self.outside(x, 0), self.outside(x, 1)
+        if before == NONE:
+            return NONE if after == rope.count else rope.item_at(after)
+        is_left = after == rope.count or rope.key_at(before) < rope.key_at(after)
+        return rope.item_at(before if is_left else after)
 
-def fence(rope: Rope, climber: Climber, x: int, side: int) -> int:
-    """Return the position just outside the subtree of `x` on one side."""
-    place = rope.place(x)
-    return climber.next_heavy(rope.position(place), side, rope.key_in(place), side)
-
-
-def span_of(rope: Rope, climber: Climber, x: int) -> int:
-    """Return the start and the stop of the subtree of `x`, as a pair."""
-    return pair_of(fence(rope, climber, x, 0) + 1, fence(rope, climber, x, 1))
-
-
-def parent_of(rope: Rope, climber: Climber, x: int) -> int:
-    """Return the lighter of the two nodes just outside the subtree of `x`, or NONE."""
-    before, after = fence(rope, climber, x, 0), fence(rope, climber, x, 1)
-    if before == NONE:
-        return NONE if after == rope.count else rope.item_at(after)
-    is_left = after == rope.count or rope.key_at(before) < rope.key_at(after)
-    return rope.item_at(before if is_left else after)
-
-
-def child_of(rope: Rope, climber: Climber, x: int, side: int) -> int:
-    """Return the heaviest node on one side of `x` within its subtree, or NONE."""
-    position, outside = rope.position(rope.place(x)), fence(rope, climber, x, side)
-    first, last = min(position, outside) + 1, max(position, outside) - 1
-    return climber.heaviest(first, last) if first <= last else NONE
+    def child(self, x: int, side: int) -> int:
+        """Return the heaviest node on one side of `x` within its subtree, or NONE."""
+        position, outside = self.rope.position(self.rope.place(x)), self.outside(x, side)
+        first, last = min(position, outside) + 1, max(position, outside) - 1
+        return self.heaviest(first, last) if first <= last else NONE

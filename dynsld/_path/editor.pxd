@@ -15,7 +15,7 @@ cdef class Recording:
 
 
 @cython.final
-cdef class Feed:
+cdef class Recorder:
     cdef Dendrogram tree
     cdef list recordings
     cdef Journal moves, births
@@ -25,7 +25,7 @@ cdef class Feed:
     cdef Recording start(self)
     cdef list stop(self, Recording recording)
     @cython.locals(recording=Recording)
-    cdef hand_out(self)
+    cdef flush(self)
     cdef bint has_moved(self, int x, dict parents) except -1
 
 
@@ -33,7 +33,7 @@ cdef class Feed:
 cdef class Editor:
     cdef Dendrogram tree
     cdef Modes modes
-    cdef Feed feed
+    cdef Recorder recorder
 
     cdef int allocate(self, int64_t key) noexcept
     cdef int insert(self, int position, int64_t key) noexcept

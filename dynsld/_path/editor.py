@@ -1,8 +1,26 @@
-"""Edits of a path: an insertion splits a vertex, and a deletion contracts an edge.
+r"""The single edits of a path: the paper's dynamic Cartesian trees, edited in place.
 
-Both are changes of weight. A new node rises from the bottom to its key and an old one sinks, so
-only the spine between the two weights is touched. The pointers change first, while the rope still
-describes the path that they search. Nothing here allocates or raises.
+An item is an edge of the path. An insertion splits a vertex by a new edge, and a deletion contracts
+an edge. The paper does both by cuts and links, which may unmerge and merge a whole spine. Here both
+are changes of weight: a new node rises from the bottom to its key, and an old one sinks, so only
+the spine between the two weights is touched. That takes O(h) by walking, or O((1 + c) log n) with
+the rope if c parents change.
+
+To insert 4 into ``9 3 1 [ ] 2 5``, hang it under the 1, and raise it past 1, 2 and 3:
+
+      9               9
+       \               \
+        5               5
+       /               /
+      3       ->      4
+       \             / \
+        2           3   2
+       /             \
+      1               1
+
+Each ancestor that it passes goes to the side on which it stands in the sequence. The pointers
+change first, while the rope still describes the path that they search. `Editor` neither allocates
+nor raises.
 """
 
 from __future__ import annotations
@@ -18,88 +36,18 @@ if not cython.compiled:
     from dynsld._base.encodings import node_of, port_of, second_of
 
 
-# Tells which nodes of a path are new or have moved, through the journal that forests use.
-#
-# A path reuses the ids of removed nodes at once, so a second journal notes the births.
-
-
-class Recording:
-    """The parent that each noted node had at the start, or FREE for one that was born since."""
-
-    def __init__(self) -> None:
-        self.parents: dict[int, int] = {}
-
-
-class Feed:
-    """Recordings may overlap. The journals hold what came since one last started or stopped."""
-
-    def __init__(self, tree: Dendrogram) -> None:
-        self.tree = tree
-        self.recordings: list[Recording] = []
-        # They are made for the first recording, and kept so that the next starts in O(1).
-        self.moves: Journal = None  # type: ignore[assignment]
-        self.births: Journal = None  # type: ignore[assignment]
-
-    def grow(self, capacity: int) -> int:
-        """Make room for more nodes. The tree sees to the journal of moves."""
-        return 0 if self.tree.journal is None else self.births.grow(capacity)
-
-    def note_birth(self, x: int) -> None:
-        """Hear that a node stands for a new item."""
-        if self.tree.journal is not None:
-            self.births.note(x, FREE)
-
-    def start(self) -> Recording:
-        """Begin a recording. The pointers must be current."""
-        if self.moves is None:
-            self.moves, self.births = Journal(), Journal()
-        self.moves.grow(self.tree.nodes.capacity)
-        self.births.grow(self.tree.nodes.capacity)
-        self.hand_out()
-        recording = Recording()
-        self.recordings.append(recording)
-        self.tree.journal = self.moves
-        return recording
-
-    def stop(self, recording: Recording) -> list[int]:
-        """End a recording, even if this raises, and return the nodes that are new or have moved."""
-        try:
-            self.hand_out()
-        finally:
-            self.recordings.remove(recording)
-            if not self.recordings:
-                self.tree.journal = None
-        return [x for x in recording.parents if self.has_moved(x, recording.parents)]
-
-    def hand_out(self) -> None:
-        """Empty the journals into the recordings. If this raises, it can be done again."""
-        for recording in self.recordings:
-            for i in range(self.moves.count):
-                recording.parents.setdefault(self.moves.moved[i], self.moves.parent[i])
-            for i in range(self.births.count):
-                recording.parents[self.births.moved[i]] = FREE
-        self.moves.clear()
-        self.births.clear()
-
-    def has_moved(self, x: int, parents: dict[int, int]) -> bool:
-        if self.tree.node[x].up == FREE:
-            return False
-        parent = node_of(self.tree.node[x].up)
-        return parent != parents[x] or parents.get(parent, NONE) == FREE
-
-
 class Editor:
     """Changes the pointers, unless they are postponed, and the rope, if there is one."""
 
-    def __init__(self, tree: Dendrogram, modes: Modes, feed: Feed) -> None:
+    def __init__(self, tree: Dendrogram, modes: Modes, recorder: Recorder) -> None:
         self.tree = tree
         self.modes = modes
-        self.feed = feed
+        self.recorder = recorder
 
     def allocate(self, key: int) -> int:
         """Return the node of a new item, which is not in the tree yet."""
         x = self.tree.nodes.allocate(key)
-        self.feed.note_birth(x)
+        self.recorder.note_birth(x)
         return x
 
     def insert(self, position: int, key: int) -> int:
@@ -133,6 +81,7 @@ class Editor:
             self.modes.rope.remove(place)
 
     def contract(self, x: int) -> bool:
+        """Take a node out of the tree. Return False if the budget ran out halfway."""
         row = self.tree.node[x]
         if row.child[0] != NONE and row.child[1] != NONE:
             left, right = self.port_beside(x, 0), self.port_beside(x, 1)
@@ -152,6 +101,7 @@ class Editor:
             self.modes.rope.set_key(place, key)
 
     def reweigh(self, x: int, key: int) -> bool:
+        """Raise or lower a node to another key. Return False if the budget ran out halfway."""
         if key < self.tree.node[x].key:
             left, right = self.port_beside(x, 0), self.port_beside(x, 1)
             return self.tree.lower(x, key, left, right, self.modes.budget())
@@ -165,6 +115,7 @@ class Editor:
         return port_of(self.modes.rope.item_in(place), 1 - side)
 
     def port_at(self, position: int) -> int:
+        """Return the empty port just before a position, by the rope."""
         if position < self.modes.rope.count:
             return self.port_beside(self.modes.rope.item_at(position), 0)
         return port_of(self.modes.rope.item_at(position - 1), 1) if position else NONE
@@ -182,8 +133,8 @@ class Editor:
         if self.modes.state > INDEXED or heaviest == HEAVIEST:
             self.swap_within(NONE, 0, start, middle, stop, self.tree.nodes.count)
             return
-        # Two passing nodes, just heavier than the blocks, make them one subtree. What is heavier
-        # still is not touched.
+        # Two sentinel nodes, just heavier than the blocks, make them one subtree. Nodes that are
+        # heavier than the sentinels are not touched.
         opening = self.insert(start, heaviest + 1)
         closing = self.insert(stop + 1, heaviest + 1)
         self.swap_within(port_of(closing, 0), start + 1, start + 1, middle + 1, stop + 1, stop + 1)
@@ -220,7 +171,7 @@ class Editor:
         self.modes.climber.confine(0, MAX_ITEMS)
 
     def cut(self, left: int, right: int, start: int, stop: int) -> None:
-        """Part two neighbours in the piece ``start:stop``: raise a node between them; drop it."""
+        """Cut the piece ``start:stop`` between two neighbours, by raising a node to its top."""
         if left == NONE or right == NONE or self.modes.state > INDEXED:
             return
         self.modes.climber.confine(start, stop)
@@ -241,3 +192,73 @@ class Editor:
         if whole:
             self.tree.finish_merge()
         self.modes.edited(whole)
+
+
+class Recording:
+    """The parent that each noted node had at the start, or FREE for one that was born since."""
+
+    def __init__(self) -> None:
+        self.parents: dict[int, int] = {}
+
+
+class Recorder:
+    """Finds the nodes that are new or have another parent, for `record_changes`.
+
+    Moves are noted in the same kind of journal as in a forest. A path reuses the ids of removed
+    nodes at once, so a second journal notes the new nodes. Recordings may overlap: the journals
+    hold what has happened since any of them last started or stopped.
+    """
+
+    def __init__(self, tree: Dendrogram) -> None:
+        self.tree = tree
+        self.recordings: list[Recording] = []
+        # They are made for the first recording, and kept so that the next starts in O(1).
+        self.moves: Journal = None  # type: ignore[assignment]
+        self.births: Journal = None  # type: ignore[assignment]
+
+    def grow(self, capacity: int) -> int:
+        """Make room for more nodes. The tree sees to the journal of moves."""
+        return 0 if self.tree.journal is None else self.births.grow(capacity)
+
+    def note_birth(self, x: int) -> None:
+        """Hear that a node stands for a new item."""
+        if self.tree.journal is not None:
+            self.births.note(x, FREE)
+
+    def start(self) -> Recording:
+        """Begin a recording. The pointers must be current."""
+        if self.moves is None:
+            self.moves, self.births = Journal(), Journal()
+        self.moves.grow(self.tree.nodes.capacity)
+        self.births.grow(self.tree.nodes.capacity)
+        self.flush()
+        recording = Recording()
+        self.recordings.append(recording)
+        self.tree.journal = self.moves
+        return recording
+
+    def stop(self, recording: Recording) -> list[int]:
+        """End a recording, even if this raises, and return the nodes that are new or have moved."""
+        try:
+            self.flush()
+        finally:
+            self.recordings.remove(recording)
+            if not self.recordings:
+                self.tree.journal = None
+        return [x for x in recording.parents if self.has_moved(x, recording.parents)]
+
+    def flush(self) -> None:
+        """Empty the journals into the recordings. If this raises, it can be done again."""
+        for recording in self.recordings:
+            for i in range(self.moves.count):
+                recording.parents.setdefault(self.moves.moved[i], self.moves.parent[i])
+            for i in range(self.births.count):
+                recording.parents[self.births.moved[i]] = FREE
+        self.moves.clear()
+        self.births.clear()
+
+    def has_moved(self, x: int, parents: dict[int, int]) -> bool:
+        if self.tree.node[x].up == FREE:
+            return False
+        parent = node_of(self.tree.node[x].up)
+        return parent != parents[x] or parents.get(parent, NONE) == FREE

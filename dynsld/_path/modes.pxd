@@ -7,7 +7,8 @@ from dynsld._path.climber cimport Climber
 from dynsld._path.walker cimport Lister, Walker
 from dynsld._rope.rope cimport Rope
 
-cdef int AUTO, NONE, SEARCH, WALK, _OVERHEAD, _FORGIVEN, _CHANGES_EARNED, _CHANGES_SAVED, _INDEXED_EDIT, _POSTPONED_EDIT, _POSTPONED_READ, INDEXED, POSTPONED, WALKING
+cdef int AUTO, NONE, SEARCH, WALK, INDEXED, POSTPONED, WALKING, _OVERHEAD, _FORGIVEN
+cdef int _CHANGES_EARNED, _CHANGES_SAVED, _INDEXED_EDIT, _POSTPONED_EDIT, _POSTPONED_READ
 
 
 @cython.final
@@ -17,6 +18,7 @@ cdef class Modes:
     cdef Walker walker
     cdef readonly Rope rope
     cdef readonly int strategy, state
+    cdef bint gaps
     cdef readonly int64_t steps
     cdef int64_t calls, credit, changes
 

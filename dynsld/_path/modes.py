@@ -1,7 +1,11 @@
-"""The transitions between the states of a path, and the cost rules of ``"auto"``.
+"""The transitions between the `states` of a path, and the rules by which ``"auto"`` makes them.
 
-``"walk"`` stays WALKING and ``"search"`` INDEXED. Each O(n) transition of ``"auto"`` has been paid
-for by Ω(n) steps or calls since the last, so every call takes O(log n) amortized.
+``"search"`` stays INDEXED, and ``"walk"`` stays WALKING unless a query needs the rope. ``"auto"``
+follows ski-rental rules: it makes a transition of O(n) only once Ω(n) steps or calls since the last
+one have paid for it. So every call takes O(log n) amortized.
+
+Postponing the pointers departs from the paper, whose dendrogram is always explicit. Its lower bound
+of one step for each changed parent does not bind pointers that are computed on demand.
 """
 
 from __future__ import annotations
@@ -31,11 +35,11 @@ _POSTPONED_READ = 8
 class Modes:
     """Owns `state` and `rope`. A transition that raises leaves both as they were."""
 
-    def __init__(self, tree: Dendrogram, climber: Climber, strategy: int) -> None:
+    def __init__(self, tree: Dendrogram, climber: Climber, strategy: int, gaps: bool) -> None:
         self.tree = tree
         self.climber = climber
         self.walker = Walker(tree, climber)
-        self.strategy = strategy
+        self.strategy, self.gaps = strategy, gaps
         self.steps = 0  # The items that transitions have gone through.
         self.calls = 0  # Their weight, since the pointers were built or postponed.
         self.credit = 0  # The pointers that the next edit may change,
@@ -56,6 +60,7 @@ class Modes:
         return 0
 
     def try_to_change(self) -> int:
+        """Build the rope of a walking path, or else the pointers, if there is memory for it."""
         self.calls = self.climber.debt = 0
         try:
             if self.state == WALKING:
@@ -75,6 +80,7 @@ class Modes:
             self.climber.allowance = max(3 * bits // 2 + 4, 24)
 
     def wants_rope(self, mean_depth: int) -> bool:
+        """Should a path whose tree has just been built have a rope?"""
         if self.strategy != AUTO:
             return self.strategy == SEARCH
         return mean_depth > self.climber.allowance and self.tree.nodes.count > _OVERHEAD
@@ -104,19 +110,20 @@ class Modes:
     # Transitions.
 
     def start_walking(self) -> None:
-        """To WALKING. The sizes must be current, or about to be built."""
+        """Go to WALKING. The subtree sizes must be current, or about to be built."""
         self.state, self.tree.counted = WALKING, True
         self.rope: Rope = None  # type: ignore[assignment]
-        self.climber.walk()
+        self.climber.use(self.rope)
         self.calls = self.climber.debt = 0
 
     def index(self, room: int) -> int:
-        """From WALKING to INDEXED; in another state, pack the rope anew. Leave some `room`."""
+        """Make a new rope with `room` for more items. A walking path becomes INDEXED."""
         order, keys = self.listing(0, self.tree.nodes.count, 1)
         return self.use(order, keys, room)
 
     def use(self, order: Int32Array, keys: Int64Array, room: int) -> int:
-        self.rope = Rope(order, keys, self.tree.nodes.capacity, room)
+        """Like `index`, where the nodes and their keys have been listed already."""
+        self.rope = Rope(order, keys, self.tree.nodes.capacity, room, self.gaps)
         self.climber.use(self.rope)
         self.steps += len(order)
         if self.state == WALKING:
@@ -124,11 +131,12 @@ class Modes:
         return 0
 
     def follow_pointers(self) -> None:
+        """Go to INDEXED. The pointers must be current."""
         self.state, self.tree.counted = INDEXED, False
         self.calls, self.credit, self.changes = 0, _CHANGES_SAVED, self.tree.changes
 
     def postpone(self, state: int) -> None:
-        """To POSTPONED or SHIFTED, from a state that has a rope."""
+        """Go to POSTPONED or SHIFTED, from a state that has a rope."""
         if self.state == INDEXED:
             self.calls = 0
         self.state = max(self.state, state)

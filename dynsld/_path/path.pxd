@@ -2,11 +2,11 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport first_of, node_of, second_of
-from dynsld._base.parallel cimport Job, prefetch
+from dynsld._base.parallel cimport CountingSort, Job, body, prefetch
 from dynsld._dendrogram.tree cimport Dendrogram, Nodes
 from dynsld._path.build cimport PathBuilder
-from dynsld._path.climber cimport Climber, child_of, parent_of, span_of
-from dynsld._path.editor cimport Editor, Feed, Recording
+from dynsld._path.climber cimport Climber
+from dynsld._path.editor cimport Editor, Recorder, Recording
 from dynsld._path.modes cimport Modes
 from dynsld._rope.rope cimport fits
 
@@ -15,27 +15,12 @@ cdef int64_t HEAVIEST, LIGHTEST
 
 
 @cython.final
-cdef class Locator(Job):
-    cdef Modes modes
-    cdef const int64_t[::1] firsts, lasts
-    cdef int64_t[::1] found
-    cdef int32_t[::1] order, tally
-    cdef bint nodes, sorting
-
-    cdef run(self, bint nodes)
-    @cython.locals(count=int64_t, done=int64_t)
-    cdef int probe(self) except -1
-    cdef inline void locate(self, int64_t i) noexcept nogil
-    cdef void sort(self, int64_t start, int64_t stop, int tally) noexcept nogil
-
-
-@cython.final
 cdef class Path:
     cdef readonly Nodes nodes
     cdef readonly Dendrogram tree
     cdef readonly Modes modes
     cdef Editor editor
-    cdef Feed feed
+    cdef Recorder recorder
 
     cpdef int index(self) except -1
     cpdef int resume(self) except -1
@@ -58,13 +43,16 @@ cdef class Path:
     cpdef int depth(self, int x) except -1
     cpdef tuple span(self, int x)
 
+    cdef inline bint walks(self, bint mirrored) except -1
     cpdef int node_at(self, int position) except -1
-    cpdef int heaviest(self, int start, int stop) except -1
-    cpdef int heaviest_position(self, int start, int stop) except -1
-    cpdef int64_t heaviest_key(self, int start, int stop) except? -1
+    cpdef int heaviest(self, int start, int stop, bint mirrored=*) except -1
+    cpdef int heaviest_position(self, int start, int stop, bint mirrored=*) except -1
+    cpdef int64_t heaviest_key(self, int start, int stop, bint mirrored=*) except? -1
     cpdef int lightest_position(self) noexcept
     cpdef int first_light(self, int start, int64_t key) noexcept
-    cpdef int first_heavy(self, int start, int stop, int side, int64_t key, bint strict) except -2
+    cpdef int first_heavy(
+        self, int start, int stop, int side, int64_t key, bint strict, bint mirrored=*
+    ) except -2
 
     cpdef tuple listing(self, int start, int stop)
     @cython.locals(node=int32_t[::1], key=int64_t[::1], tag=int32_t[::1])
@@ -80,7 +68,23 @@ cdef class Path:
     cpdef void set_key(self, int x, int64_t key) noexcept
     cpdef void relabel(self, int x, int64_t key) noexcept
     cpdef int swap_blocks(self, int start, int middle, int stop) except -1
-    cpdef bint shift(self, int start, int stop, int64_t amount, bint gaps) except -1
-    cpdef bint add_float(self, int start, int stop, double amount, int64_t flip, bint gaps) except -1
+    cpdef bint shift(self, int start, int stop, int64_t amount) except -1
+    cpdef bint add_float(self, int start, int stop, double amount, int64_t flip) except -1
     cdef bint may_shift_rope(self) except -1
-    cdef bint shift_each(self, int start, int stop, int64_t amount, bint gaps) except -1
+    cdef bint shift_each(self, int start, int stop, int64_t amount) except -1
+
+
+@cython.final
+cdef class Locator(Job):
+    cdef Modes modes
+    cdef const int64_t[::1] firsts, lasts
+    cdef int64_t[::1] found
+    cdef int32_t[::1] order
+    cdef CountingSort sorter
+    cdef bint nodes, mirrored, sorting
+
+    cdef run(self, bint nodes, bint mirrored)
+    @cython.locals(count=int64_t, done=int64_t)
+    cdef int probe(self) except -1
+    cdef inline void locate(self, int64_t i) noexcept nogil
+    cdef void locate_range(self, int64_t start, int64_t stop, int lane) noexcept nogil

@@ -4,6 +4,9 @@ The heaviest key is the root, and of equal keys the leftmost. A node keeps its i
 its item lives, and has a *tag*, a 32-bit word that is the caller's own. A range is ``start:stop``.
 Nothing here checks its arguments.
 
+A search that is *mirrored* reads the keys in the reverse order, and so finds light ones. Gaps stay
+the lightest of all. It needs the rope, and builds it under any strategy.
+
 A query, or `reserve`, may raise, and then changes nothing that can be seen. The single edits
 neither allocate nor raise. If a signal handler raises during a build, that finishes, and `resume`
 raises the exception.
@@ -17,12 +20,12 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import HEAVIEST, LIGHTEST, MAX_ITEMS, NONE
-from dynsld._base.memory import Int32Array, Int64Array, int32s, scratch
-from dynsld._base.parallel import Job
+from dynsld._base.memory import Int32Array, Int64Array, scratch
+from dynsld._base.parallel import CountingSort, Job
 from dynsld._dendrogram.tree import Dendrogram, Nodes
 from dynsld._path.build import PathBuilder
-from dynsld._path.climber import Climber, child_of, parent_of, span_of
-from dynsld._path.editor import Editor, Feed, Recording
+from dynsld._path.climber import Climber
+from dynsld._path.editor import Editor, Recorder, Recording
 from dynsld._path.modes import Modes
 from dynsld._path.states import INDEXED, SHIFTED, WALKING
 from dynsld._path.walker import nearest_heavier, parent_positions
@@ -31,95 +34,29 @@ from dynsld._rope.rope import fits
 if not cython.compiled:
     from dynsld._base.encodings import first_of, node_of, second_of
     from dynsld._base.memory import prefetch
-
-
-# Many range queries at once, on threads.
-
-_PROBES = 16
-_BUCKETS = 4096
-
-
-class Locator(Job):
-    """Each thread takes its ranges roughly in order, so that they share cache misses."""
-
-    def __init__(self, modes: Modes, firsts: Int64Array, lasts: Int64Array, workers: int) -> None:
-        Job.__init__(self, workers)
-        self.modes = modes
-        self.firsts = firsts.data
-        self.lasts = lasts.data
-
-    def run(self, nodes: bool) -> Int64Array:
-        """Return the first heaviest item of each range: its node, or else its position."""
-        count, found = len(self.firsts), np.empty(len(self.firsts), np.int64)
-        self.nodes, self.found = nodes, found.data
-        self.probe()
-        lanes = self.lanes(4 * count)
-        if self.modes.state != WALKING and not self.modes.rope.share_with_threads(count):
-            lanes = 1
-        self.sorting = count > lanes * _BUCKETS and count < 2**31
-        if self.sorting:
-            self.order, self.tally = scratch(count), int32s(lanes * (_BUCKETS + 1))
-        self.spread(0, count, lanes)
-        return found
-
-    def probe(self) -> int:
-        """Let a sample tell ``"auto"`` what the whole batch would cost by walking."""
-        count, done = len(self.firsts), 0
-        self.modes.ready()
-        while count > _PROBES > done and self.modes.state == WALKING:
-            debt = self.modes.climber.debt
-            self.locate(count * done // _PROBES)
-            self.modes.climber.debt += (self.modes.climber.debt - debt) * (count // _PROBES)
-            self.modes.ready()
-            done += 1
-        return 0
-
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        if self.sorting:
-            self.sort(start, stop, lane * (_BUCKETS + 1))
-        for k in range(start, stop):
-            self.locate(self.order[k] if self.sorting else k)
-
-    def locate(self, i: int) -> None:
-        if self.modes.state == WALKING:
-            pair = self.modes.walker.heaviest(self.firsts[i], self.lasts[i])
-            self.found[i] = second_of(pair) if self.nodes else first_of(pair)
-        else:
-            pair = self.modes.rope.heaviest(self.firsts[i], self.lasts[i])
-            self.found[i] = (
-                self.modes.rope.item_in(second_of(pair)) if self.nodes else first_of(pair)
-            )
-
-    def sort(self, start: int, stop: int, tally: int) -> None:
-        shift = 0
-        while self.modes.tree.nodes.count >> shift >= _BUCKETS:
-            shift += 1
-        self.tally[tally] = start
-        for i in range(start, stop):
-            self.tally[tally + 1 + (self.firsts[i] >> shift)] += 1
-        for bucket in range(tally, tally + _BUCKETS):
-            self.tally[bucket + 1] += self.tally[bucket]
-        for i in range(start, stop):
-            bucket = tally + (self.firsts[i] >> shift)
-            self.order[self.tally[bucket]] = i
-            self.tally[bucket] += 1
+    from dynsld._base.pool import body
 
 
 _FEW = 8  # So many keys are shifted one by one, which keeps the pointers current.
 _SEAM_NODES = 3  # The edit of a block borrows so many nodes.
 _SCAN_SHARE = 16  # From this share of the items on, listing them all beats searching for each.
+_PROBES = 16  # So many ranges of a batch show how long its walks are.
+_BUCKETS = 4096  # A large batch of ranges is sorted into so many groups by where they begin.
 
 
 class Path:
-    """Under ``"auto"``, a call that speaks of one item or range takes O(log n) amortized."""
+    """Under ``"auto"``, a call on one item or one range takes O(log n) amortized.
 
-    def __init__(self, strategy: int) -> None:
+    With `gaps`, the key `LIGHTEST` marks a missing item.
+    """
+
+    def __init__(self, strategy: int, gaps: bool = False) -> None:
         self.nodes = Nodes(False)
         climber = Climber(self.nodes)
         self.tree = Dendrogram(self.nodes, climber)
-        self.modes = Modes(self.tree, climber, strategy)
-        self.feed = Feed(self.tree)
-        self.editor = Editor(self.tree, self.modes, self.feed)
+        self.modes = Modes(self.tree, climber, strategy, gaps)
+        self.recorder = Recorder(self.tree)
+        self.editor = Editor(self.tree, self.modes, self.recorder)
 
     def fill(self, keys: Int64Array, tags: Int32Array | None) -> None:
         """Give a new path its first items. Item i gets node i. If this raises, discard the path."""
@@ -133,9 +70,10 @@ class Path:
         self.resume()
 
     def index(self) -> int:
-        """Make sure that a ``"search"`` path has its rope. Without memory for one, it would walk.
+        """Make sure that the path has a rope. Without memory for one, even ``"search"`` walks.
 
-        From then on its queries of one item or range neither allocate nor use up reserved room.
+        From then on, the queries of one item or range on a ``"search"`` path neither allocate nor
+        use up reserved room.
         """
         return self.modes.index(0) if self.modes.state == WALKING else 0
 
@@ -186,13 +124,13 @@ class Path:
         return NONE if place == NONE else self.modes.rope.item_in(place)
 
     def prefetch(self, x: int) -> None:
-        """Ask early for the memory of a node, so that the waits for several overlap."""
+        """Prefetch a node, so that the cache misses of several overlap."""
         prefetch(self.tree.node[x].key)
         if self.modes.state != WALKING:
             self.modes.rope.prefetch(x)
 
     def prefetch_place(self, x: int) -> None:
-        """Ask for what else an edit at a node reads first. It is best a while after `prefetch`."""
+        """Prefetch what else an edit at a node reads. Call it a while after `prefetch`."""
         if self.modes.state != WALKING:
             self.modes.rope.prefetch_leaf(x)
         prefetch(self.tree.node[max(node_of(self.tree.node[x].up), 0)].key)
@@ -208,20 +146,20 @@ class Path:
     def root_key(self) -> int:
         """Return the key of the root, which must exist. It never settles the pointers."""
         if self.modes.state > INDEXED:
-            return self.modes.rope.top_key()
+            return self.modes.rope.pages.top_key(self.modes.rope.shape.root)
         return self.tree.node[self.tree.root].key
 
     def parent(self, x: int) -> int:
         """Return the node above `x`, or NONE."""
         if self.pointers_are_current():
             return node_of(self.tree.node[x].up)
-        return parent_of(self.modes.rope, self.modes.climber, x)
+        return self.modes.climber.parent(x)
 
     def child(self, x: int, side: int) -> int:
         """Return the node below `x` on one side, or NONE."""
         if self.pointers_are_current():
             return self.tree.node[x].child[side]
-        return child_of(self.modes.rope, self.modes.climber, x, side)
+        return self.modes.climber.child(x, side)
 
     def pointers_are_current(self) -> bool:
         if self.modes.state > INDEXED:
@@ -234,74 +172,91 @@ class Path:
         self.modes.ready()
         if self.modes.state == WALKING:
             return second_of(self.modes.walker.position_and_depth(x))
-        return self.modes.rope.ancestors(self.modes.rope.place(x))
+        return self.modes.rope.depths.depth(self.modes.rope.place(x))
 
     def span(self, x: int) -> tuple[int, int]:
         """Return the range that the subtree of a node covers."""
         position = self.position(x)
         if self.modes.state == WALKING:
             return position - self.tree.node[x].size[0], position + 1 + self.tree.node[x].size[1]
-        ends = span_of(self.modes.rope, self.modes.climber, x)
-        return first_of(ends), second_of(ends)
+        return self.modes.climber.outside(x, 0) + 1, self.modes.climber.outside(x, 1)
 
     # Searches. A range must not be empty.
+
+    def walks(self, mirrored: bool) -> bool:
+        """Prepare for a search, and say whether it is to walk or to use the rope."""
+        self.modes.ready()
+        if mirrored:
+            self.index()
+        return self.modes.state == WALKING
 
     def node_at(self, position: int) -> int:
         """Return the node of an item."""
         self.modes.ready()
         return self.editor.node_at(position)
 
-    def heaviest(self, start: int, stop: int) -> int:
+    def heaviest(self, start: int, stop: int, mirrored: bool = False) -> int:
         """Return the first heaviest node of a range: the lowest common ancestor of its ends."""
-        self.modes.ready()
-        if self.modes.state == WALKING:
+        if self.walks(mirrored):
             return second_of(self.modes.walker.heaviest(start, stop - 1))
-        return self.modes.rope.item_in(second_of(self.modes.rope.heaviest(start, stop - 1)))
+        found = self.modes.rope.search.heaviest(start, stop - 1, mirrored)
+        return self.modes.rope.item_in(second_of(found))
 
-    def heaviest_position(self, start: int, stop: int) -> int:
+    def heaviest_position(self, start: int, stop: int, mirrored: bool = False) -> int:
         """Return the position of `heaviest`."""
-        self.modes.ready()
-        if self.modes.state == WALKING:
+        if self.walks(mirrored):
             return first_of(self.modes.walker.heaviest(start, stop - 1))
-        return first_of(self.modes.rope.heaviest(start, stop - 1))
+        return first_of(self.modes.rope.search.heaviest(start, stop - 1, mirrored))
 
-    def heaviest_key(self, start: int, stop: int) -> int:
+    def heaviest_key(self, start: int, stop: int, mirrored: bool = False) -> int:
         """Return the key of `heaviest`."""
-        self.modes.ready()
-        if self.modes.state == WALKING:
+        if self.walks(mirrored):
             return self.tree.node[second_of(self.modes.walker.heaviest(start, stop - 1))].key
-        return self.modes.rope.heaviest_key(start, stop - 1)
+        return self.modes.rope.search.heaviest_key(start, stop - 1, mirrored)
 
     def lightest_position(self) -> int:
         """Return the position of the first lightest item of a path that has had `index`."""
-        return self.modes.rope.lightest_position()
+        return first_of(self.modes.rope.search.heaviest(0, self.nodes.count - 1, True))
 
     def first_light(self, start: int, key: int) -> int:
         """Like `lightest_position`, for the first from `start` on with at most `key`, or NONE."""
-        return self.modes.rope.first_light(start, key)
+        if start >= self.nodes.count:
+            return NONE
+        found = self.modes.rope.search.reaching(start, 1, self.modes.rope.search.mirror(key), True)
+        return found if found < self.nodes.count else NONE
 
-    def first_heavy(self, start: int, stop: int, side: int, key: int, strict: bool) -> int:
+    def first_heavy(
+        self, start: int, stop: int, side: int, key: int, strict: bool, mirrored: bool = False
+    ) -> int:
         """Go through a range towards `side`, to the first key that reaches, or exceeds, `key`.
 
-        Return its position, or NONE. This range may be empty.
+        Return its position, or NONE. This range may be empty. If the search is `mirrored`, `key` is
+        given as it is stored, and is mirrored like the others.
         """
-        if start >= stop or (strict and key == HEAVIEST):
+        walks = self.walks(mirrored)
+        limit = self.modes.rope.search.mirror(key) if mirrored else key
+        if start >= stop or (strict and limit == HEAVIEST):
             return NONE
-        self.modes.ready()
         position = start if side else stop - 1
-        if self.modes.state == WALKING:
-            position = self.modes.walker.reaching(position, side, key + strict)
+        if walks:
+            position = self.modes.walker.reaching(position, side, limit + strict)
         else:
-            position = self.modes.rope.reaching(position, side, key + strict)
+            position = self.modes.rope.search.reaching(position, side, limit + strict, mirrored)
         return position if start <= position < stop else NONE
 
     # Many at once.
 
     def heaviest_many(
-        self, firsts: Int64Array, lasts: Int64Array, nodes: bool, workers: int
+        self,
+        firsts: Int64Array,
+        lasts: Int64Array,
+        nodes: bool,
+        workers: int,
+        mirrored: bool = False,
     ) -> Int64Array:
         """Return `heaviest`, or if not `nodes` its position, from each first to each last item."""
-        return Locator(self.modes, firsts, lasts, workers).run(nodes)
+        self.walks(mirrored)
+        return Locator(self.modes, firsts, lasts, workers).run(nodes, mirrored)
 
     def listing(self, start: int, stop: int) -> tuple[Int32Array, Int64Array]:
         """Return the nodes of a range, which may be empty, and their keys."""
@@ -327,11 +282,12 @@ class Path:
         self.settle()
         return parent_positions(self.nodes, self.modes.listing(0, self.nodes.count, 0)[0])
 
-    def nearest_heavier(self, strict: bool) -> tuple[Int64Array, Int64Array]:
+    def nearest_heavier(self, strict: bool, mirrored: bool) -> tuple[Int64Array, Int64Array]:
         """Return `first_heavy` on both sides of every item, for its own key. O(n)."""
-        self.settle()
-        order, keys = self.modes.listing(0, self.nodes.count, 0)
-        return nearest_heavier(parent_positions(self.nodes, order), keys, strict)
+        keys = self.listing(0, self.nodes.count)[1]
+        if mirrored:  # As in `Search.mirror`.
+            keys = -keys if self.modes.gaps else ~keys
+        return nearest_heavier(keys, 0, strict), nearest_heavier(keys, 1, strict)
 
     def height(self) -> int:
         """Return the number of nodes on the longest spine. O(n)."""
@@ -341,16 +297,16 @@ class Path:
     def settle(self) -> int:
         return self.modes.settle() if self.modes.state > INDEXED else 0
 
-    # The feed.
+    # Recording changes.
 
     def record(self) -> Recording:
         """Begin to record which nodes move. Until the last recording stops, no pointer is stale."""
         self.settle()
-        return self.feed.start()
+        return self.recorder.start()
 
     def stop_recording(self, recording: Recording) -> Int32Array:
         """Return, left to right, the nodes that are new or have another parent than at `record`."""
-        nodes = np.array(self.feed.stop(recording), np.int32)
+        nodes = np.array(self.recorder.stop(recording), np.int32)
         if len(nodes) * _SCAN_SHARE > self.nodes.count:
             order = self.listing(0, self.nodes.count)[0]
             return order[np.isin(order, nodes)]
@@ -384,7 +340,7 @@ class Path:
             capacity = needed + (needed // 6 + 16 if self.nodes.used else needed // 32 + 4)
             if self.modes.state != WALKING:
                 self.modes.rope.allow_items(capacity)
-            self.feed.grow(capacity)
+            self.recorder.grow(capacity)
             self.tree.grow(capacity)
             self.modes.fit_allowance()
         return 0
@@ -423,28 +379,28 @@ class Path:
         self.editor.swap_blocks(start, middle, stop, heaviest)
         return 0
 
-    def shift(self, start: int, stop: int, amount: int, gaps: bool) -> bool:
+    def shift(self, start: int, stop: int, amount: int) -> bool:
         """Add to the keys of a range in O(log n), or return False and leave them.
 
-        It declines if a key would overflow, or would be `LIGHTEST` and is not one of the `gaps`,
-        which stay as they are. It also declines a long range if every pointer must be kept
+        It declines if a key would overflow, or would be `LIGHTEST` and is not a gap. Gaps stay
+        as they are. It also declines a long range if every pointer must be kept
         current. It raises only before it changes any.
         """
         if stop - start <= _FEW:
-            return self.shift_each(start, stop, amount, gaps)
-        if not self.may_shift_rope() or not self.modes.rope.shift(start, stop - 1, amount, gaps):
+            return self.shift_each(start, stop, amount)
+        if not self.may_shift_rope() or not self.modes.rope.shift(start, stop - 1, amount):
             return False
         self.modes.postpone(SHIFTED)
         return True
 
-    def add_float(self, start: int, stop: int, amount: float, flip: int, gaps: bool) -> bool:
+    def add_float(self, start: int, stop: int, amount: float, flip: int) -> bool:
         """Like `shift`, in O(log n) plus the length, where each key is a float's ``key ^ flip``.
 
         It declines a short range, and an amount that could make a NaN.
         """
         if stop - start <= _FEW or not math.isfinite(amount) or not self.may_shift_rope():
             return False
-        self.modes.rope.add_float(start, stop - 1, amount, flip, gaps)
+        self.modes.rope.add_float(start, stop - 1, amount, flip)
         self.modes.postpone(SHIFTED)
         return True
 
@@ -454,14 +410,75 @@ class Path:
             self.index()
         return self.modes.may_postpone()
 
-    def shift_each(self, start: int, stop: int, amount: int, gaps: bool) -> bool:
+    def shift_each(self, start: int, stop: int, amount: int) -> bool:
         self.modes.ready()
         for position in range(start, stop):
             key = self.key(self.editor.node_at(position))
-            if not (fits(key, key, amount) or (gaps and key == LIGHTEST)):
+            if not (fits(key, key, amount) or (self.modes.gaps and key == LIGHTEST)):
                 return False
         for position in range(start, stop):
             x = self.editor.node_at(position)
             if self.key(x) != LIGHTEST:
                 self.editor.set_key(x, self.key(x) + amount)
         return True
+
+
+class Locator(Job):
+    """Answers many range queries at once, on threads.
+
+    Each lane takes its ranges roughly in order, so that they share cache misses.
+    """
+
+    def __init__(self, modes: Modes, firsts: Int64Array, lasts: Int64Array, workers: int) -> None:
+        Job.__init__(self, workers)
+        self.modes = modes
+        self.firsts = firsts.data
+        self.lasts = lasts.data
+
+    def run(self, nodes: bool, mirrored: bool) -> Int64Array:
+        """Return the first heaviest item of each range: its node, or else its position."""
+        count, found = len(self.firsts), np.empty(len(self.firsts), np.int64)
+        self.nodes, self.mirrored, self.found = nodes, mirrored, found.data
+        self.probe()
+        if mirrored:  # The lanes must find the summaries current.
+            self.modes.rope.search.root(True)
+        lanes = self.lanes(4 * count)
+        if self.modes.state != WALKING and not self.modes.rope.share_with_threads(count):
+            lanes = 1
+        self.sorting = count > lanes * _BUCKETS and count < 2**31
+        if self.sorting:
+            self.order = scratch(count)
+            self.sorter = CountingSort(scratch(count), _BUCKETS, lanes, 1)
+        self.for_ranges(body(self.locate_range), 0, count, lanes)
+        return found
+
+    def probe(self) -> int:
+        """Let a sample tell ``"auto"`` what the whole batch would cost by walking."""
+        count, done = len(self.firsts), 0
+        while count > _PROBES > done and self.modes.state == WALKING:
+            debt = self.modes.climber.debt
+            self.locate(count * done // _PROBES)
+            self.modes.climber.debt += (self.modes.climber.debt - debt) * (count // _PROBES)
+            self.modes.ready()
+            done += 1
+        return 0
+
+    def locate_range(self, start: int, stop: int, lane: int) -> None:
+        if self.sorting:
+            width = self.modes.tree.nodes.count // _BUCKETS + 1
+            for i in range(start, stop):
+                self.sorter.entry[i] = self.firsts[i] // width
+            self.sorter.sort_in_lane(start, stop, _BUCKETS, lane)
+            for i in range(start, stop):
+                self.order[self.sorter.entry[i]] = i
+        for k in range(start, stop):
+            self.locate(self.order[k] if self.sorting else k)
+
+    def locate(self, i: int) -> None:
+        if self.modes.state == WALKING:
+            pair = self.modes.walker.heaviest(self.firsts[i], self.lasts[i])
+            node = second_of(pair)
+        else:
+            pair = self.modes.rope.search.heaviest(self.firsts[i], self.lasts[i], self.mirrored)
+            node = self.modes.rope.item_in(second_of(pair)) if self.nodes else NONE
+        self.found[i] = node if self.nodes else first_of(pair)

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport first_of, node_of, pair_of, port_of, second_of, side_of
-from dynsld._base.parallel cimport Job
+from dynsld._base.parallel cimport Job, body
 from dynsld._dendrogram.tree cimport Dendrogram, Nodes
 from dynsld._path.climber cimport Climber
 
@@ -34,11 +34,11 @@ cdef class Lister(Job):
     cdef int64_t[::1] keys
 
     cdef tuple run(self, int count)
-    @cython.locals(top=int)
-    cdef void list_part(self, int start, int stop, int bottom) noexcept nogil
+    @cython.locals(x=int, bottom=int, top=int)
+    cdef void list_part(self, int64_t start, int64_t stop, int lane) noexcept nogil
 
 
 @cython.locals(node=int32_t[::1], position=int32_t[::1], parent=int64_t[::1])
 cpdef parent_positions(Nodes nodes, order)
-@cython.locals(parent=int64_t[::1], key=int64_t[::1], before=int64_t[::1], after=int64_t[::1])
-cpdef tuple nearest_heavier(parents, keys, bint strict)
+@cython.locals(key=int64_t[::1], nearest=int64_t[::1])
+cpdef nearest_heavier(keys, int side, bint strict)

@@ -1,4 +1,8 @@
-"""Queries that follow the pointers of a counted tree, each in O(h)."""
+"""Reads a path that has no rope, by following pointers and subtree sizes.
+
+The Cartesian tree is a binary search tree by position, so these are the searches of an
+order-statistic tree. Each takes O(h) for a tree of height h, and a listing its length besides.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +17,9 @@ from dynsld._path.climber import Climber
 
 if not cython.compiled:
     from dynsld._base.encodings import first_of, node_of, pair_of, port_of, second_of, side_of
+    from dynsld._base.pool import body
+
+_STREAMING = 4  # Listing a node costs about a sixteenth of a cache miss.
 
 
 class Walker:
@@ -96,13 +103,8 @@ class Walker:
         return start + self.tree.total(x) if side else start - 1
 
 
-# Lists a range of a counted tree, each thread a part of it.
-
-_STREAMING = 4  # Listing a node costs about a sixteenth of a cache miss.
-
-
 class Lister(Job):
-    """O(h) plus the length of the range."""
+    """Lists the nodes of a range in order. Each lane traverses one part of it."""
 
     def __init__(self, tree: Dendrogram, walker: Walker, start: int, workers: int) -> None:
         Job.__init__(self, workers)
@@ -113,25 +115,18 @@ class Lister(Job):
         nodes, keys = np.empty(count, np.int32), np.empty(count, np.int64)
         if count:
             lanes = self.lanes(count >> _STREAMING)
-            self.nodes, self.keys, self.stack = (
-                nodes.data,
-                keys.data,
-                scratch(2 * count + 4 * lanes),
-            )
-            self.spread(0, count, lanes)
+            self.nodes, self.keys = nodes.data, keys.data
+            self.stack = scratch(2 * count + 4 * lanes)
+            self.for_ranges(body(self.list_part), 0, count, lanes)
         return nodes, keys
 
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        self.list_part(start, stop, 2 * start + 4 * lane)
-
-    def list_part(self, start: int, stop: int, bottom: int) -> None:
+    def list_part(self, start: int, stop: int, lane: int) -> None:
         # The stack holds subtrees that meet the part, each as its root and where it begins. The
         # sizes say where a node belongs, so no branch depends on the shape of the tree.
         pair = self.walker.heaviest(self.start + start, self.start + stop - 1)
-        self.stack[bottom] = second_of(pair)
-        self.stack[bottom + 1] = (
-            first_of(pair) - self.tree.node[second_of(pair)].size[0] - self.start
-        )
+        x, bottom = second_of(pair), 2 * start + 4 * lane
+        self.stack[bottom] = x
+        self.stack[bottom + 1] = first_of(pair) - self.tree.node[x].size[0] - self.start
         top, steps = bottom + 2, 0
         while top != bottom:
             top -= 2
@@ -148,9 +143,6 @@ class Lister(Job):
         self.walker.climber.charge(steps - (stop - start))
 
 
-# Whole-tree views of a path whose pointers are current, each in O(n).
-
-
 def parent_positions(nodes: Nodes, order: Int32Array) -> Int64Array:
     """Return the position of each item's parent, and -1 at the root."""
     parents = np.empty(len(order), np.int64)
@@ -163,28 +155,18 @@ def parent_positions(nodes: Nodes, order: Int32Array) -> Int64Array:
     return parents
 
 
-def nearest_heavier(
-    parents: Int64Array, keys: Int64Array, strict: bool
-) -> tuple[Int64Array, Int64Array]:
-    """Return, for each item, the nearest heavier one (or equal, if not `strict`) on each side."""
-    count, parent, key = len(parents), parents.data, keys.data
-    before = np.arange(-1, count - 1, dtype=np.int64).data
-    after = np.arange(1, count + 1, dtype=np.int64).data
-    # A subtree ends where its outer child's does. Just past it lie an item at least as heavy on
-    # the left and a strictly heavier one on the right.
-    for i in range(count):
-        if parent[i] > i:
-            before[parent[i]] = before[i]
-    for i in range(count - 1, -1, -1):
-        if after[i] == count:
-            after[i] = NONE
-        if 0 <= parent[i] < i:
-            after[parent[i]] = after[i]
-    # An equal item before i is its parent.
-    for i in range(count):
-        if 0 <= parent[i] < i and key[parent[i]] == key[i]:
-            if strict:
-                before[i] = before[parent[i]]
-            else:
-                after[parent[i]] = i
-    return np.asarray(before), np.asarray(after)
+def nearest_heavier(keys: Int64Array, side: int, strict: bool) -> Int64Array:
+    """Return for each key the position of the nearest heavier one on `side`, or -1.
+
+    If not `strict`, an equal key counts too. This is the problem of all nearest smaller values. A
+    key that is passed over is never visited again, so it takes O(n).
+    """
+    count, step, found = len(keys), 2 * side - 1, np.empty(len(keys), np.int64)
+    key, nearest = keys.data, found.data
+    for done in range(count):
+        i = count - 1 - done if side else done
+        j = i + step if done else NONE
+        while j != NONE and (key[j] <= key[i] if strict else key[j] < key[i]):
+            j = nearest[j]
+        nearest[i] = j
+    return found

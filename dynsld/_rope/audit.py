@@ -9,7 +9,7 @@ from dynsld._base.constants import LIGHTEST, NONE
 from dynsld._base.encodings import WIDTH, page_of, place_of
 from dynsld._base.memory import column
 from dynsld._rope.rope import Rope
-from dynsld._rope.rows import LEAST, BranchRow, HeadRow, PageRow
+from dynsld._rope.rows import LEAST, LIGHTEST_KNOWN, BranchRow, HeadRow, PageRow
 
 
 def audit_rope(rope: Rope) -> None:
@@ -18,6 +18,7 @@ def audit_rope(rope: Rope) -> None:
     key, item = (column(PageRow, pages.page, field) for field in ("key", "item"))
     start, shift = (column(BranchRow, pages.branch, field) for field in ("start", "shift"))
     up, fill, best = (column(HeadRow, pages.head, field) for field in ("up", "fill", "best"))
+    best, known = best[:, 0], column(HeadRow, pages.head, "known")
     require(up[root] == NONE, "the root page has a parent")
     size = fill.copy()
     size[: pages.branches] = start[:, WIDTH]
@@ -29,11 +30,13 @@ def audit_rope(rope: Rope) -> None:
         require((fill[level] >= LEAST) | (level == root), "a page is too empty")
         used = np.arange(WIDTH, dtype=np.intp) < fill[level, None]
         heaviest = np.where(used, key[level], LIGHTEST).argmax(axis=1)
-        require(best[level] == heaviest, "a page has the wrong best slot")
+        require(best[level] == heaviest, "a page has the wrong best entry")
         places = (place_of(level, 0)[:, None] + np.arange(WIDTH, dtype=np.intp))[used]
         held = item[level][used].astype(np.intp)
         if height:
             require(up[held] == places, "a page does not know its place")
+            missed = known[page_of(places)] & ~known[held] & LIGHTEST_KNOWN
+            require(missed == 0, "a page has not heard of a change below it")
             under = key[held, best[held].astype(np.intp)]
             under += np.where(pages.gaps & (under == LIGHTEST), 0, shift[level][used])
             require(key[level][used] == under, "a branch has a wrong key")

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._rope.pages cimport Pages
+from dynsld._base.encodings cimport first_of, page_of, second_of
 from dynsld._rope.rope cimport Rope
 
 cdef int NONE
@@ -18,10 +18,10 @@ cdef class OrderedRope:
     cdef int before, after
 
     cdef hold(self, const int32_t[::1] items, list objects)
-    @cython.locals(pages=Pages)
+    cdef int find_key(self, int64_t key) noexcept
     cdef int bisect(self, sought) except -1
     cdef int bisect_page(self, int page, int low, sought) except -1
-    cdef int first_under(self, int page, int slot) noexcept
+    cdef int first_under(self, int page, int offset) noexcept
     cdef int neighbor(self, int item, int side) noexcept
     cdef int reserve(self, int64_t extra, int capacity) except -1
     cdef int reserve_block(self) except -1

@@ -1,49 +1,67 @@
-"""The one sorted container: a rope whose items rise, by their keys or by an object that each has.
+"""A sorted list on a rope. Its items rise by their keys, or by a Python object that each has.
 
-It holds the keys of a mapping, and the sort keys of a sequence of objects.
+It holds the keys of a dict, and the sort keys of a sequence of objects. A search takes O(log n)
+steps or comparisons.
 """
 
 from __future__ import annotations
 
 from typing import Any
 
+import cython
+
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s
 from dynsld._rope.rope import Rope
+
+if not cython.compiled:
+    from dynsld._base.encodings import first_of, page_of, second_of
 
 _NO_ITEMS = int32s(0)
 _NO_KEYS = int64s(0)
 
 
 class OrderedRope:
-    """`objects` go by item, and are None if the keys give the order. The edits cannot fail."""
+    """`objects` is None if the keys give the order, and else has the object of each of `items`.
+
+    Only `reserve`, `reserve_block` and `pack` allocate, so the edits cannot fail.
+    """
 
     def __init__(
         self, items: Int32Array, keys: Int64Array, capacity: int, objects: list[Any] | None
     ) -> None:
         self.rope, self.capacity = Rope(items, keys, capacity, 0), capacity
-        self.objects: list[Any] = []
         self.has_objects = objects is not None
+        self.objects: list[Any] = [None] * (capacity if self.has_objects else 0)  # By item.
         self.before = self.after = NONE
         if objects is not None:
             self.hold(items.data, objects)
 
     def hold(self, items: memoryview, objects: list[Any]) -> None:
-        self.objects = [None] * self.capacity
         for i in range(len(items)):
             self.objects[items[i]] = objects[i]
 
-    def bisect(self, sought: Any) -> int:
-        """Return how many objects lie below one, and set the items `before` and `after` that spot.
+    def find_key(self, key: int) -> int:
+        """Return the position of a key, or if it is missing the complement of where it would go."""
+        search, root = self.rope.search, self.rope.shape.root
+        offset = search.scan(root, 0, 1, key, False)
+        if offset == NONE:
+            return ~self.rope.count
+        found = search.reaching_under(root, offset, 1, key, False)
+        self.rope.recent = page_of(second_of(found))
+        return first_of(found) if self.rope.key_in(second_of(found)) == key else ~first_of(found)
 
-        A slot of a branch is known by the first object under it, so each page is bisected in turn.
+    def bisect(self, sought: Any) -> int:
+        """Return how many objects lie below one, and note its neighbours in `before` and `after`.
+
+        An entry of a branch stands for the first object under it, so each page is bisected in turn.
         """
         pages, page, position = self.rope.pages, self.rope.shape.root, 0
         self.before = self.after = NONE
         while not pages.is_leaf(page):
-            slot = self.bisect_page(page, 1, sought) - 1
-            position += pages.branch[page].start[slot]
-            page = pages.page[page].item[slot]
+            offset = self.bisect_page(page, 1, sought) - 1
+            position += pages.branch[page].start[offset]
+            page = pages.page[page].item[offset]
             pages.prefetch(page)
             pages.prefetch_items(page)
         self.rope.recent = page
@@ -64,10 +82,10 @@ class OrderedRope:
                 self.after, high = item, middle
         return low
 
-    def first_under(self, page: int, slot: int) -> int:
+    def first_under(self, page: int, offset: int) -> int:
         while not self.rope.pages.is_leaf(page):
-            page, slot = self.rope.pages.page[page].item[slot], 0
-        return self.rope.pages.page[page].item[slot]
+            page, offset = self.rope.pages.page[page].item[offset], 0
+        return self.rope.pages.page[page].item[offset]
 
     def neighbor(self, item: int, side: int) -> int:
         """Return the item before (`side` 0) or after (1) another, or NONE."""

@@ -1,7 +1,13 @@
-"""The pages of a rope, and every loop over the slots of one.
+"""The counted B+ tree under a rope (Bayer and McCreight's B-tree, with subtree sizes).
 
-A key is true only once the shifts above it have come down. `enter` brings one down a level, so
-each descent leaves true keys behind it; `expose` does the same for a page reached from below.
+`Pages` is the pool of pages, with the operations on the entries of one page. `Shape` splits and
+merges pages, so that all leaves have the same depth and no page but the root is nearly empty.
+A search, an insertion or a deletion visits O(log n) pages.
+
+An addition to a range of keys is propagated lazily, as in a segment tree: it waits in a branch as
+a *shift* of all keys under one entry. So the keys in a page are true only once the shifts above it
+have been pushed down, and the page is then *exposed*. `enter` pushes a shift down one level, so a
+descent exposes every page that it passes. `expose` does the same for a page reached from below.
 """
 
 from __future__ import annotations
@@ -16,13 +22,15 @@ if not cython.compiled:
     from dynsld._base.encodings import WIDTH, offset_of, page_of, place_of
     from dynsld._base.memory import prefetch
 
+_SEAMS = 3  # An edit of a block cuts the sequence at no more positions than this.
+
 
 class Pages:
     """A pool of fixed size: the ids below `branches` are branches, and the rest are leaves."""
 
-    def __init__(self, branches: int, leaves: int, items: int) -> None:
+    def __init__(self, branches: int, leaves: int, items: int, gaps: bool) -> None:
         self.branches = branches
-        # In one block, the two small tables get huge pages too.
+        # In one allocation, the two small tables get the kernel's huge pages too.
         pages = branches + leaves
         branch, page, head = tables((BranchRow, branches), (PageRow, pages), (HeadRow, pages))
         self.branch: Table[BranchRow] = branch
@@ -32,7 +40,7 @@ class Pages:
         # Each of these has an entry for branches, then one for leaves.
         self.unused, self.spare, self.room = [0, branches], [NONE, NONE], [branches, leaves]
         self.shifted = False  # Whether any shift may be pending.
-        self.gaps = False  # Whether shifts pass over the key LIGHTEST.
+        self.gaps = gaps  # Whether the key LIGHTEST marks a gap, which no shift changes.
         self.metering = False  # Whether `steps` counts the pages entered and refreshed.
         self.steps = 0
 
@@ -75,25 +83,25 @@ class Pages:
 
     # Going down.
 
-    def slot_at(self, page: int, position: int) -> int:
-        """Return the slot of a branch under which its item number `position` lies."""
+    def offset_at(self, page: int, position: int) -> int:
+        """Return the entry of a branch under which its item number `position` lies."""
         row, passed = self.branch_row(page), 0
-        for slot in range(WIDTH):
-            passed += row.start[slot] <= position
+        for offset in range(WIDTH):
+            passed += row.start[offset] <= position
         return passed - 1
 
-    def enter(self, page: int, slot: int) -> int:
-        """Return the page in a slot of a branch, having given it that slot's shift."""
-        child = self.page[page].item[slot]
-        if self.shifted and self.branch[page].shift[slot]:
-            self.add(child, 0, WIDTH, self.branch[page].shift[slot])
-            self.branch[page].shift[slot] = 0
+    def enter(self, page: int, offset: int) -> int:
+        """Return the page in an entry of a branch, having given it that entry's shift."""
+        child = self.page[page].item[offset]
+        if self.shifted and self.branch[page].shift[offset]:
+            self.add(child, 0, WIDTH, self.branch[page].shift[offset])
+            self.branch[page].shift[offset] = 0
         if self.metering:
             self.steps += 1
         return child
 
     def prefetch(self, page: int) -> None:
-        """Ask at once for all that a descent reads of a page, so that a level costs one wait."""
+        """Prefetch all that a descent reads of a page, so that a level costs one cache miss."""
         row = self.row(page)
         prefetch(self.head[page].fill)
         for line in range(WIDTH // 8):
@@ -107,15 +115,15 @@ class Pages:
                 prefetch(branch.shift[8 * line])
 
     def prefetch_items(self, page: int) -> None:
-        """Ask for the items of a page."""
+        """Prefetch the items of a leaf, or the children of a branch."""
         for line in range(WIDTH // 16):
             prefetch(self.page[page].item[16 * line])
 
     def prefetch_ends(self, root: int, first: int, last: int) -> None:
-        """Ask for the pages on the way to two items, so that their waits overlap."""
+        """Prefetch the pages on the way to two items, so that their cache misses overlap."""
         left = right = root
         while not self.is_leaf(left):
-            low, high = self.slot_at(left, first), self.slot_at(right, last)
+            low, high = self.offset_at(left, first), self.offset_at(right, last)
             first -= self.branch[left].start[low]
             last -= self.branch[right].start[high]
             left, right = self.page[left].item[low], self.page[right].item[high]
@@ -125,11 +133,11 @@ class Pages:
     def descend(self, page: int, position: int) -> int:
         """Return the place of item number `position` under a page."""
         while not self.is_leaf(page):
-            slot = self.slot_at(page, position)
-            position -= self.branch[page].start[slot]
-            self.prefetch(self.page[page].item[slot])
-            self.prefetch_items(self.page[page].item[slot])
-            page = self.enter(page, slot)
+            offset = self.offset_at(page, position)
+            position -= self.branch[page].start[offset]
+            self.prefetch(self.page[page].item[offset])
+            self.prefetch_items(self.page[page].item[offset])
+            page = self.enter(page, offset)
         return place_of(page, position)
 
     def expose(self, page: int) -> None:
@@ -139,89 +147,80 @@ class Pages:
             self.expose(page_of(above))
             self.enter(page_of(above), offset_of(above))
 
-    # Reading slots.
+    # Reading entries.
+
+    def top_key(self, page: int) -> int:
+        """Return the heaviest key under a page."""
+        return self.page[page].key[self.head[page].best[0]]
 
     def find(self, page: int, item: int) -> int:
         """Return the place of an item in a leaf, or NONE."""
         row, fill, found = self.row(page), self.head[page].fill, 0
-        for slot in range(WIDTH):
-            found += slot + 1 if (row.item[slot] == item) & (slot < fill) else 0
+        for offset in range(WIDTH):
+            found += offset + 1 if (row.item[offset] == item) & (offset < fill) else 0
         return place_of(page, found - 1) if found else NONE
 
-    def heaviest(self, page: int, start: int, stop: int) -> int:
-        """Return the first of the slots ``start:stop`` that has their heaviest key."""
-        row = self.row(page)
-        best, key = start, row.key[start]
-        for slot in range(start + 1, stop):
-            best = slot if row.key[slot] > key else best
-            key = max(row.key[slot], key)
-        return best
-
-    def reaching(self, page: int, slot: int, side: int, key: int) -> int:
-        """Go from `slot` towards `side`, to the first key that is at least `key`; else NONE."""
-        row = self.row(page)
-        end = self.head[page].fill if side else NONE
-        while slot != end:
-            if row.key[slot] >= key:
-                return slot
-            slot += 2 * side - 1
-        return NONE
-
-    # Changing slots. The caller then calls `refresh` or `report`.
+    # Changing entries. The caller then calls `refresh` or `report`.
 
     def add(self, page: int, start: int, stop: int, amount: int) -> None:
-        """Add to every key under the slots ``start:stop``. A shift may wrap round; no key may."""
+        """Add to every key under the entries ``start:stop``. A shift may wrap round; no key may."""
         row = self.row(page)
         if self.gaps:
-            for slot in range(start, stop):
-                row.key[slot] += amount if row.key[slot] != LIGHTEST else 0
+            for offset in range(start, stop):
+                row.key[offset] += amount if row.key[offset] != LIGHTEST else 0
         else:
-            for slot in range(start, stop):
-                row.key[slot] += amount
+            for offset in range(start, stop):
+                row.key[offset] += amount
         if not self.is_leaf(page):
             branch = self.branch_row(page)
-            for slot in range(start, stop):
-                branch.shift[slot] += amount
+            for offset in range(start, stop):
+                branch.shift[offset] += amount
 
-    def put(self, page: int, slot: int, item: int, key: int) -> None:
-        """Write a slot, with no shift, and tell its item or page where it is."""
-        self.page[page].item[slot], self.page[page].key[slot] = item, key
+    def put(self, page: int, offset: int, item: int, key: int) -> None:
+        """Write an entry, with no shift, and tell its item or page where it is."""
+        self.page[page].item[offset], self.page[page].key[offset] = item, key
         if self.is_leaf(page):
             self.home[item] = page
         else:
-            self.head[item].up = place_of(page, slot)
-            self.branch[page].shift[slot] = 0
+            self.head[item].up = place_of(page, offset)
+            self.branch[page].shift[offset] = 0
 
-    def copy(self, source: int, slot: int, page: int, target: int) -> None:
-        shift = 0 if self.is_leaf(page) else self.branch[source].shift[slot]
-        self.put(page, target, self.page[source].item[slot], self.page[source].key[slot])
+    def copy(self, source: int, offset: int, page: int, target: int) -> None:
+        shift = 0 if self.is_leaf(page) else self.branch[source].shift[offset]
+        self.put(page, target, self.page[source].item[offset], self.page[source].key[offset])
         if shift:
             self.branch[page].shift[target] = shift
 
     def open(self, page: int, start: int, count: int) -> None:
-        """Make a gap of `count` slots at `start`."""
+        """Make room for `count` new entries at `start`, by moving the later ones up."""
         row, fill = self.row(page), self.head[page].fill
         self.head[page].fill += count
         if self.is_leaf(page):
-            for slot in range(fill - 1, start - 1, -1):
-                row.key[slot + count], row.item[slot + count] = row.key[slot], row.item[slot]
+            for offset in range(fill - 1, start - 1, -1):
+                row.key[offset + count], row.item[offset + count] = (
+                    row.key[offset],
+                    row.item[offset],
+                )
         else:
-            for slot in range(fill - 1, start - 1, -1):
-                self.copy(page, slot, page, slot + count)
+            for offset in range(fill - 1, start - 1, -1):
+                self.copy(page, offset, page, offset + count)
 
     def close(self, page: int, start: int, count: int) -> None:
-        """Drop `count` slots from `start` on."""
+        """Drop `count` entries from `start` on."""
         row, fill = self.row(page), self.head[page].fill - count
         self.head[page].fill = fill
         if self.is_leaf(page):
-            for slot in range(start, fill):
-                row.key[slot], row.item[slot] = row.key[slot + count], row.item[slot + count]
+            for offset in range(start, fill):
+                row.key[offset], row.item[offset] = (
+                    row.key[offset + count],
+                    row.item[offset + count],
+                )
         else:
-            for slot in range(start, fill):
-                self.copy(page, slot + count, page, slot)
+            for offset in range(start, fill):
+                self.copy(page, offset + count, page, offset)
 
     def transfer(self, source: int, start: int, count: int, page: int, target: int) -> None:
-        """Move some slots to another page of their level. Both pages must have true keys."""
+        """Move some entries to another page of their level. Both pages must have true keys."""
         self.open(page, target, count)
         for i in range(count):
             self.copy(source, start + i, page, target + i)
@@ -230,21 +229,28 @@ class Pages:
     # Going up.
 
     def refresh(self, page: int) -> None:
-        """Work out all that follows from the slots of one page, up to its key in its parent."""
+        """Recompute the sizes and the best entry of a page, and its key in its parent."""
         if not self.is_leaf(page):
             row, branch, fill = self.row(page), self.branch_row(page), self.head[page].fill
-            for slot in range(WIDTH):
-                size = self.size(row.item[slot]) if slot < fill else 0
-                branch.start[slot + 1] = branch.start[slot] + size
+            for offset in range(WIDTH):
+                size = self.size(row.item[offset]) if offset < fill else 0
+                branch.start[offset + 1] = branch.start[offset] + size
         self.choose_best(page)
+        while self.head[page].up != NONE:  # A summary is known only if those below it are.
+            page = page_of(self.head[page].up)
+            self.head[page].known = 0
 
     def choose_best(self, page: int) -> bool:
-        """Find the best slot of a page anew. Did that change the page's key in its parent?"""
-        best = self.heaviest(page, 0, self.head[page].fill)
-        self.head[page].best, self.head[page].known = best, 0
+        """Find the best entry of a page anew. Did that change the page's key in its parent?"""
+        row, best = self.row(page), 0
+        key = row.key[0]
+        for offset in range(1, self.head[page].fill):
+            best = offset if row.key[offset] > key else best
+            key = max(row.key[offset], key)
+        self.head[page].best[0], self.head[page].known = best, 0
         if self.metering:
             self.steps += 1
-        above, key = self.head[page].up, self.page[page].key[best]
+        above = self.head[page].up
         if above == NONE or self.page[page_of(above)].key[offset_of(above)] == key:
             return False
         self.page[page_of(above)].key[offset_of(above)] = key
@@ -262,19 +268,21 @@ class Pages:
             changed = changed and self.choose_best(page)
             above = self.head[page].up
 
-    def count_after(self, page: int, slot: int, gain: int) -> None:
+    def count_after(self, page: int, offset: int, gain: int) -> None:
+        """Note that a branch has `gain` more items under the entry at an offset."""
         row = self.branch_row(page)
         for i in range(WIDTH):
-            row.start[i + 1] += gain if i >= slot else 0
-
-
-# Keeps a rope a B-tree: all leaves at one depth, and no page but the root nearly empty.
-
-_SEAMS = 3
+            row.start[i + 1] += gain if i >= offset else 0
 
 
 class Shape:
-    """Packs, splits and merges pages. The pool must have room, and nothing here allocates."""
+    """Keeps the pages a B-tree. The pool must have room, and nothing here allocates.
+
+    A block is moved or replaced without the usual split and join of whole trees. The pages are
+    split at each *seam*, which is an end of a block, all the way up to the root. Every block is
+    then a run of the root's entries, which is cheap to move. Afterwards the pages at the seams are
+    rebalanced.
+    """
 
     def __init__(self, pages: Pages, items: Int32Array, keys: Int64Array) -> None:
         self.pages = pages
@@ -294,10 +302,10 @@ class Shape:
         pages = pages_for(count)
         for i in range(pages):
             start, stop, page = count * i // pages, count * (i + 1) // pages, self.pages.take(True)
-            for slot in range(stop - start):
-                self.pages.page[page].key[slot] = key[start + slot]
-                self.pages.page[page].item[slot] = item[start + slot]
-                self.pages.home[item[start + slot]] = page
+            for offset in range(stop - start):
+                self.pages.page[page].key[offset] = key[start + offset]
+                self.pages.page[page].item[offset] = item[start + offset]
+                self.pages.home[item[start + offset]] = page
             self.pages.head[page].fill = stop - start
             first, last = self.chain(first, last, page), page
         return first
@@ -307,9 +315,9 @@ class Shape:
         pages, first, last = pages_for(count), NONE, NONE
         for i in range(pages):
             page = self.pages.take(False)
-            for slot in range(count * (i + 1) // pages - count * i // pages):
+            for offset in range(count * (i + 1) // pages - count * i // pages):
                 following = self.pages.head[child].up
-                self.adopt(page, slot, child)
+                self.adopt(page, offset, child)
                 child = following
             first, last = self.chain(first, last, page), page
         return first
@@ -322,9 +330,10 @@ class Shape:
         self.pages.head[last].up = page
         return first
 
-    def adopt(self, page: int, slot: int, child: int) -> None:
-        self.pages.open(page, slot, 1)
-        self.pages.put(page, slot, child, self.pages.page[child].key[self.pages.head[child].best])
+    def adopt(self, page: int, offset: int, child: int) -> None:
+        """Insert a child into a branch at an offset."""
+        self.pages.open(page, offset, 1)
+        self.pages.put(page, offset, child, self.pages.top_key(child))
 
     def add_root(self) -> None:
         below, self.root = self.root, self.pages.take(False)
@@ -338,8 +347,8 @@ class Shape:
         self.pages.head[self.root].up = NONE
         self.pages.release(above)
 
-    def split(self, page: int, slot: int) -> int:
-        """Move the slots of an exposed page from `slot` on to a new sibling, and return that."""
+    def split(self, page: int, offset: int) -> int:
+        """Move the entries of an exposed page from `offset` on to a new sibling. Return that."""
         if page == self.root:
             self.add_root()
         above = self.pages.head[page].up
@@ -347,35 +356,35 @@ class Shape:
             self.split(page_of(above), split_point(offset_of(above) + 1))
             above = self.pages.head[page].up
         sibling = self.pages.take(self.pages.is_leaf(page))
-        self.pages.transfer(page, slot, self.pages.head[page].fill - slot, sibling, 0)
+        self.pages.transfer(page, offset, self.pages.head[page].fill - offset, sibling, 0)
         self.pages.refresh(page)
         self.pages.refresh(sibling)
         self.adopt(page_of(above), offset_of(above) + 1, sibling)
         self.pages.refresh(page_of(above))
         return sibling
 
-    def mend(self, position: int) -> None:
-        """Fill up every page that is short of slots on the way to an item."""
+    def rebalance(self, position: int) -> None:
+        """Refill each page with too few entries on the way from the root to an item."""
         page = self.root
         while not self.pages.is_leaf(page):
             if page == self.root and self.pages.head[page].fill == 1:
                 self.drop_root()
                 page = self.root
                 continue
-            slot = self.pages.slot_at(page, position)
-            child = self.pages.enter(page, slot)
+            offset = self.pages.offset_at(page, position)
+            child = self.pages.enter(page, offset)
             if self.pages.head[child].fill >= LEAST:
-                page, position = child, position - self.pages.branch[page].start[slot]
+                page, position = child, position - self.pages.branch[page].start[offset]
                 continue
-            self.balance(page, max(slot - 1, 0))
+            self.merge_or_share(page, max(offset - 1, 0))
             if page != self.root and self.pages.head[page].fill < LEAST:
                 above = self.pages.head[page].up
                 page = page_of(above)
                 position += self.pages.branch[page].start[offset_of(above)]
 
-    def balance(self, page: int, slot: int) -> None:
-        """Merge the pages in a slot and the next, or share their slots evenly."""
-        left, right = self.pages.enter(page, slot), self.pages.enter(page, slot + 1)
+    def merge_or_share(self, page: int, offset: int) -> None:
+        """Merge the pages in an entry and the next, or share their entries evenly."""
+        left, right = self.pages.enter(page, offset), self.pages.enter(page, offset + 1)
         fill = self.pages.head[left].fill
         total = fill + self.pages.head[right].fill
         share = total if total <= PACKED else total // 2
@@ -385,51 +394,56 @@ class Shape:
             self.pages.transfer(left, share, fill - share, right, 0)
         self.pages.refresh(left)
         if share == total:
-            self.pages.close(page, slot + 1, 1)
+            self.pages.close(page, offset + 1, 1)
             self.pages.release(right)
         else:
             self.pages.refresh(right)
         self.pages.refresh(page)
 
     def swap_blocks(self, start: int, middle: int, stop: int) -> None:
-        """Part the pages at three seams, exchange slots of the root, and mend the new seams."""
+        """Exchange the blocks ``start:middle`` and ``middle:stop``."""
         self.make_headroom(0)
-        self.part(start)
-        self.part(middle)
-        self.part(stop)
-        first, second, end = self.root_slot(start), self.root_slot(middle), self.root_slot(stop)
+        self.split_at(start)
+        self.split_at(middle)
+        self.split_at(stop)
+        first, second, end = (
+            self.root_offset(start),
+            self.root_offset(middle),
+            self.root_offset(stop),
+        )
         aside = self.pages.take(False)
         self.pages.transfer(self.root, first, second - first, aside, 0)
         self.pages.transfer(aside, 0, second - first, self.root, first + end - second)
         self.pages.release(aside)
         self.pages.refresh(self.root)
-        self.mend_seam(start)
-        self.mend_seam(start + stop - middle)
-        self.mend_seam(stop)
+        self.rebalance_seam(start)
+        self.rebalance_seam(start + stop - middle)
+        self.rebalance_seam(stop)
 
     def splice(self, start: int, stop: int, item: memoryview, key: memoryview) -> None:
-        """Part the pages at two seams, put one new page between them, and mend the new seams."""
+        """Replace the block ``start:stop`` by new items, which are packed under one page."""
         self.make_headroom(height_for(len(item)))
-        self.part(start)
-        self.part(stop)
-        first, end = self.root_slot(start) if start else 0, self.root_slot(stop)
-        for slot in range(first, end):
-            self.discard(self.pages.page[self.root].item[slot])
+        self.split_at(start)
+        self.split_at(stop)
+        first, end = self.root_offset(start) if start else 0, self.root_offset(stop)
+        for offset in range(first, end):
+            self.discard(self.pages.page[self.root].item[offset])
         self.pages.close(self.root, first, end - first)
         if len(item) or not self.pages.head[self.root].fill:
             self.adopt(self.root, first, self.pack(item, key, self.height - 1))
         self.pages.refresh(self.root)
-        self.mend_seam(start)
-        self.mend_seam(start + len(item))
+        self.rebalance_seam(start)
+        self.rebalance_seam(start + len(item))
 
     def make_headroom(self, height: int) -> None:
-        """Have a root above `height`, with the two free slots that each seam can take."""
+        """Add roots until the top one is above `height`, with two free entries for each seam."""
         while self.height <= height or self.pages.head[self.root].fill > WIDTH - 2 * _SEAMS:
             self.add_root()
 
     def discard(self, page: int) -> None:
-        for slot in range(0 if self.pages.is_leaf(page) else self.pages.head[page].fill):
-            self.discard(self.pages.page[page].item[slot])
+        """Free a page and all pages under it."""
+        for offset in range(0 if self.pages.is_leaf(page) else self.pages.head[page].fill):
+            self.discard(self.pages.page[page].item[offset])
         self.pages.release(page)
 
     def has_room_for_block(self, insertions: int, count: int) -> bool:
@@ -439,30 +453,29 @@ class Shape:
         block = 4 * height_for(count) + leaves // (PACKED - 1)
         return leaves <= self.pages.room[1] and seams + block <= self.pages.room[0]
 
-    def part(self, position: int) -> None:
+    def split_at(self, position: int) -> None:
         """Make a page begin at `position` on every level below the root."""
         if position == self.pages.size(self.root):
             return
         place = self.pages.descend(self.root, position)
         while page_of(place) != self.root:
-            page = (
-                self.split(page_of(place), offset_of(place)) if offset_of(place) else page_of(place)
-            )
-            place = self.pages.head[page].up
+            page, offset = page_of(place), offset_of(place)
+            place = self.pages.head[self.split(page, offset) if offset else page].up
 
-    def root_slot(self, position: int) -> int:
+    def root_offset(self, position: int) -> int:
+        """Return the offset of the root's entry that begins at a seam."""
         if position == self.pages.size(self.root):
             return self.pages.head[self.root].fill
-        return self.pages.slot_at(self.root, position)
+        return self.pages.offset_at(self.root, position)
 
-    def mend_seam(self, position: int) -> None:
-        self.mend(max(position - 1, 0))
-        self.mend(min(position, self.pages.size(self.root) - 1))
+    def rebalance_seam(self, position: int) -> None:
+        self.rebalance(max(position - 1, 0))
+        self.rebalance(min(position, self.pages.size(self.root) - 1))
 
 
-def pages_for(slots: int) -> int:
-    """Return the number of pages into which so many slots are packed."""
-    return max((slots + PACKED - 1) // PACKED, 1)
+def pages_for(entries: int) -> int:
+    """Return the number of pages into which so many entries are packed."""
+    return max((entries + PACKED - 1) // PACKED, 1)
 
 
 def height_for(items: int) -> int:
@@ -470,8 +483,8 @@ def height_for(items: int) -> int:
     return 0 if items <= PACKED else 1 + height_for(pages_for(items))
 
 
-def split_point(slot: int) -> int:
-    """Return where to split a full page that needs a new `slot`. Appends leave pages well full."""
-    if slot == 0 or slot == WIDTH:
-        return LEAST if slot == 0 else WIDTH - LEAST
+def split_point(offset: int) -> int:
+    """Return where to split a full page for a new entry at `offset`. Appends keep pages full."""
+    if offset == 0 or offset == WIDTH:
+        return LEAST if offset == 0 else WIDTH - LEAST
     return WIDTH // 2

@@ -1,7 +1,10 @@
-"""A sequence of numbered items with int64 keys, in which each call takes O(log n).
+"""A rope: a sequence of numbered items with int64 keys, in which each call takes O(log n).
 
-This is the interface of the folder. No edit allocates: once `has_room`
-says no, the owner makes a new rope from the listing, which also packs the pages again.
+It is a counted B-tree (`pages`) that knows the heaviest key under each page, so it can be searched
+by position and by key (`searches`). It also finds an item by its number.
+
+No edit allocates, so none can fail. The owner asks `has_room` first, and if the answer is no, makes
+a new rope from the listing. That also packs the pages again.
 """
 
 from __future__ import annotations
@@ -15,74 +18,11 @@ from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array, resized
 from dynsld._rope.pages import Pages, Shape, pages_for, split_point
 from dynsld._rope.rows import LEAST
-from dynsld._rope.searches import Maxima, Summaries
+from dynsld._rope.searches import Depths, Search
 
 if not cython.compiled:
     from dynsld._base.encodings import WIDTH, offset_of, page_of, place_of
     from dynsld._base.memory import prefetch
-
-
-# Adds a float to a range of keys that stand for floats.
-#
-# Each sum is rounded on its own, so no amount can wait in a branch: every leaf is rewritten.
-
-if not cython.compiled:  # The header has these in C.
-
-    def float_of(bits: int) -> float:
-        """Return the float that has these bits."""
-        return float(struct.unpack("d", struct.pack("q", bits))[0])
-
-    def bits_of(number: float) -> int:
-        """Return the bits of a float."""
-        return int(struct.unpack("q", struct.pack("d", number))[0])
-
-
-class FloatAdder:
-    """A key is that of `dynsld._base.keys` ``^ flip``, or one of the `gaps`, which stay."""
-
-    def __init__(self, pages: Pages, amount: float, flip: int, gaps: bool) -> None:
-        self.pages, self.amount, self.flip, self.gaps = pages, amount, flip, gaps
-
-    def add_under(self, page: int, first: int, last: int) -> None:
-        """Add to a range that counts from the beginning of an exposed page, and meets it."""
-        first, last = max(first, 0), min(last, self.pages.size(page) - 1)
-        if self.pages.is_leaf(page):
-            self.add_in_leaf(page, first, last + 1)
-        else:
-            begin, end = self.pages.slot_at(page, first), self.pages.slot_at(page, last)
-            for slot in range(begin, end + 1):
-                self.pages.prefetch(self.pages.page[page].item[min(slot + 2, end)])
-                child, origin = self.pages.enter(page, slot), self.pages.branch[page].start[slot]
-                if begin < slot < end and self.pages.is_leaf(child):
-                    self.pages.page[page].key[slot] = self.add_to_whole_leaf(child)
-                else:
-                    self.add_under(child, first - origin, last - origin)
-        self.pages.choose_best(page)
-
-    def add_to_whole_leaf(self, page: int) -> int:
-        """Return its heaviest key. Sums keep their order, though rounding may make them tie."""
-        self.add_in_leaf(page, 0, self.pages.head[page].fill)
-        row, best = self.pages.row(page), 0
-        key = row.key[self.pages.head[page].best]
-        while row.key[best] != key:
-            best += 1
-        self.pages.head[page].best, self.pages.head[page].known = best, 0
-        return key
-
-    def add_in_leaf(self, page: int, start: int, stop: int) -> None:
-        row, amount, flip, gaps = self.pages.row(page), self.amount, self.flip, self.gaps
-        for slot in range(start, stop):
-            key = row.key[slot]
-            total = mirrored(bits_of(float_of(mirrored(key ^ flip)) + amount)) ^ flip
-            gap = (key & ((key & HEAVIEST) - 1)) >> 63  # All bits are set for `LIGHTEST` alone.
-            row.key[slot] = total ^ ((total ^ key) & gap) if gaps else total
-
-
-def mirrored(word: int) -> int:
-    """Turn the bits of a float into its key, or back, with no branch on the sign."""
-    # This is `key_of`, with which GCC makes an addition take an eighth longer.
-    sign = word >> 63
-    return ((word & HEAVIEST) ^ sign) - sign
 
 
 _INSERTIONS_A_SPLIT = 5
@@ -91,9 +31,14 @@ _SPARE_SHARE = 4  # So many packed leaves come with one spare.
 
 
 class Rope:
-    """Holds `items`, which are distinct numbers below `capacity`, and has room for `room` more."""
+    """Holds `items`, which are distinct numbers below `capacity`, and has room for `room` more.
 
-    def __init__(self, items: Int32Array, keys: Int64Array, capacity: int, room: int) -> None:
+    With `gaps`, the key `LIGHTEST` marks a missing item, which additions leave alone.
+    """
+
+    def __init__(
+        self, items: Int32Array, keys: Int64Array, capacity: int, room: int, gaps: bool = False
+    ) -> None:
         leaves = pages_for(len(items))
         spare = max(leaves // _SPARE_SHARE, room // _INSERTIONS_A_SPLIT) + _SLACK
         if (leaves + spare) * WIDTH * 5 // 4 > 2**31:
@@ -103,10 +48,10 @@ class Rope:
         while level > 1:
             level = pages_for(level)
             branches += level + 2 * _SLACK
-        self.pages = Pages(branches, leaves + spare, capacity)
+        self.pages = Pages(branches, leaves + spare, capacity, gaps)
         self.shape = Shape(self.pages, items, keys)
-        self.maxima = Maxima(self.pages)
-        self.summaries = Summaries(self.pages)
+        self.search = Search(self.shape)
+        self.depths = Depths(self.search)
         self.count = len(items)
         self.credit = spare * _INSERTIONS_A_SPLIT  # Insertions for which the spares surely last.
         self.floor = LIGHTEST  # No key, gaps aside, is below this.
@@ -163,11 +108,11 @@ class Rope:
         return place
 
     def prefetch(self, item: int) -> None:
-        """Ask early for the memory that `prefetch_leaf` reads."""
+        """Prefetch the number of an item's leaf, which `prefetch_leaf` reads."""
         prefetch(self.pages.home[item])
 
     def prefetch_leaf(self, item: int) -> None:
-        """Ask at once for all of an item's leaf."""
+        """Prefetch all of an item's leaf."""
         self.pages.prefetch(self.pages.home[item])
         self.pages.prefetch_items(self.pages.home[item])
 
@@ -193,65 +138,34 @@ class Rope:
         item, key, done = items.data, keys.data, 0
         while done < stop - start:
             place = self.pages.descend(self.shape.root, start + done)
-            page, slot = page_of(place), offset_of(place)
-            count = min(self.pages.head[page].fill - slot, stop - start - done)
+            page, offset = page_of(place), offset_of(place)
+            count = min(self.pages.head[page].fill - offset, stop - start - done)
             for i in range(count):
-                item[done + i] = self.pages.page[page].item[slot + i]
-                key[done + i] = self.pages.page[page].key[slot + i]
+                item[done + i] = self.pages.page[page].item[offset + i]
+                key[done + i] = self.pages.page[page].key[offset + i]
             done += count
         return items, keys
-
-    def top_key(self) -> int:
-        """Return the heaviest key of all."""
-        return self.pages.page[self.shape.root].key[self.pages.head[self.shape.root].best]
-
-    def heaviest(self, first: int, last: int) -> int:
-        """Return the position and the place of the first heaviest item in a range, as a pair."""
-        return self.maxima.heaviest(self.shape.root, first, last)
-
-    def heaviest_key(self, first: int, last: int) -> int:
-        """Return the key of `heaviest`."""
-        return self.maxima.heaviest_key(self.shape.root, first, last)
-
-    def lightest_position(self) -> int:
-        """Return the position of the first lightest item. O(log n) amortized."""
-        return self.summaries.first_lightest(self.shape.root)
-
-    def first_light(self, start: int, key: int) -> int:
-        """Return the first position from `start` on with at most `key`, or NONE."""
-        return self.summaries.first_light(self.shape.root, start, key)
 
     def reaching(self, position: int, side: int, key: int) -> int:
         """Go from an item towards `side`, to the first key that is at least `key`.
 
         Return its position, or that just past the end.
         """
-        place = self.pages.descend(self.shape.root, position)
-        found = self.maxima.reaching(place, position, side, key)
-        return self.count if side and found == NONE else found
-
-    def first_reaching(self, key: int) -> int:
-        """Like `reaching` rightward from the first item. Among rising keys, this bisects."""
-        slot = self.pages.reaching(self.shape.root, 0, 1, key)
-        if slot == NONE:
-            return self.count
-        return self.maxima.reaching_under(self.shape.root, slot, 0, 1, key)
-
-    def ancestors(self, place: int) -> int:
-        """Return the depth of an item in the Cartesian tree. O(log² n) amortized."""
-        self.pages.expose(page_of(place))
-        return self.summaries.records_from(place, 0) + self.summaries.records_from(place, 1)
+        return self.search.reaching(position, side, key, False)
 
     def share_with_threads(self, queries: int) -> bool:
-        """May threads call `heaviest` at once? Not while it would bring shifts down."""
+        """Say whether threads may search at once. They may not while searches push shifts down.
+
+        If there are enough `queries` to pay for it, all shifts are pushed down first.
+        """
         if self.pages.shifted and queries * WIDTH > self.count:
-            self.bring_down(self.shape.root)
+            self.push_down(self.shape.root)
             self.pages.shifted = False
         return not self.pages.shifted
 
-    def bring_down(self, page: int) -> None:
-        for slot in range(0 if self.pages.is_leaf(page) else self.pages.head[page].fill):
-            self.bring_down(self.pages.enter(page, slot))
+    def push_down(self, page: int) -> None:
+        for offset in range(0 if self.pages.is_leaf(page) else self.pages.head[page].fill):
+            self.push_down(self.pages.enter(page, offset))
 
     # Edits.
 
@@ -259,14 +173,14 @@ class Rope:
         """Put an item at a position. There must be room."""
         past_end = 0 < position == self.count
         place = self.pages.descend(self.shape.root, position - past_end)
-        page, slot = page_of(place), offset_of(place) + past_end
+        page, offset = page_of(place), offset_of(place) + past_end
         if self.pages.head[page].fill == WIDTH:
-            kept = split_point(slot)
+            kept = split_point(offset)
             sibling = self.shape.split(page, kept)
-            if slot > kept:
-                page, slot = sibling, slot - kept
-        self.pages.open(page, slot, 1)
-        self.pages.put(page, slot, item, key)
+            if offset > kept:
+                page, offset = sibling, offset - kept
+        self.pages.open(page, offset, 1)
+        self.pages.put(page, offset, item, key)
         self.pages.report(page, 1)
         self.count += 1
         self.credit = max(self.credit - 1, 0)
@@ -280,7 +194,7 @@ class Rope:
         self.pages.report(page, -1)
         self.count -= 1
         if self.pages.head[page].fill < LEAST and page != self.shape.root:
-            self.shape.mend(self.position(place_of(page, 0)))
+            self.shape.rebalance(self.position(place_of(page, 0)))
 
     def set_key(self, place: int, key: int) -> None:
         """Give the item in a place another key."""
@@ -304,23 +218,19 @@ class Rope:
         self.count += len(items) - (stop - start)
         self.credit, self.floor = 0, LIGHTEST
 
-    def add_float(self, first: int, last: int, amount: float, flip: int, gaps: bool) -> int:
+    def add_float(self, first: int, last: int, amount: float, flip: int) -> int:
         """Add to a range of keys as a `FloatAdder` does. It raises only before it changes any."""
-        FloatAdder(self.pages, amount, flip, gaps).add_under(self.shape.root, first, last)
+        FloatAdder(self.pages, amount, flip).add_under(self.shape.root, first, last)
         self.floor = LIGHTEST
         return 0
 
-    def shift(self, first: int, last: int, amount: int, gaps: bool) -> bool:
-        """Add to the keys of a range, unless one would overflow or become `LIGHTEST`.
+    def shift(self, first: int, last: int, amount: int) -> bool:
+        """Add to the keys of a range, gaps aside, and say whether that was possible.
 
-        Keys that are `LIGHTEST` stay so if they are `gaps`, and else stop the shift.
+        It is not if a key would overflow, or if one that is no gap is or would become `LIGHTEST`.
         """
         root = self.shape.root
-        if gaps != self.pages.gaps:
-            self.bring_down(root)
-            self.pages.gaps, self.floor = gaps, LIGHTEST
-            self.summaries.forget()
-        if fits(self.floor, self.top_key(), amount):
+        if fits(self.floor, self.pages.top_key(root), amount):
             self.floor += min(amount, 0)
         elif not self.fits_in_range(first, last, amount):
             return False
@@ -330,10 +240,10 @@ class Rope:
         return True
 
     def fits_in_range(self, first: int, last: int, amount: int) -> bool:
-        """The bounds on all keys are too loose, so tighten them and ask for those of the range."""
-        root = self.shape.root
-        self.floor = self.summaries.lightest(root, 0, self.count - 1)
-        low, high = self.summaries.lightest(root, first, last), self.heaviest_key(first, last)
+        """Test the keys of the range itself, since the bounds on all keys are too loose."""
+        self.floor = self.search.heaviest_key(0, self.count - 1, True)
+        low = self.search.heaviest_key(first, last, True)
+        high = self.search.heaviest_key(first, last, False)
         if self.pages.gaps and high == LIGHTEST:
             return True
         if not fits(low, high, amount):
@@ -342,8 +252,8 @@ class Rope:
         return True
 
     def shift_between(self, left: int, right: int, amount: int) -> None:
-        """Go up from two exposed places to where they meet, shifting the slots between them."""
-        done = 0  # Above the leaves, the slots on the way have been dealt with from below.
+        """Go up from two exposed places to where they meet, shifting the entries between them."""
+        done = 0  # Above the leaves, the entries on the way have been dealt with from below.
         while page_of(left) != page_of(right):
             self.pages.add(page_of(left), offset_of(left) + done, WIDTH, amount)
             self.pages.add(page_of(right), 0, offset_of(right) + 1 - done, amount)
@@ -360,3 +270,69 @@ def fits(low: int, high: int, amount: int) -> bool:
     if amount < 0:
         return low > LIGHTEST - amount
     return low > LIGHTEST and high <= HEAVIEST - amount
+
+
+class FloatAdder:
+    """Adds a float to a range of keys that stand for floats, in O(log n) plus its length.
+
+    Each sum is rounded on its own, so the amount cannot wait in a branch as a shift does, and every
+    leaf of the range is rewritten. A key is that of `dynsld._base.keys`, XORed with `flip`.
+    """
+
+    def __init__(self, pages: Pages, amount: float, flip: int) -> None:
+        self.pages, self.amount, self.flip = pages, amount, flip
+
+    def add_under(self, page: int, first: int, last: int) -> None:
+        """Add to a range that counts from the beginning of an exposed page, and meets it."""
+        first, last = max(first, 0), min(last, self.pages.size(page) - 1)
+        if self.pages.is_leaf(page):
+            self.add_in_leaf(page, first, last + 1)
+        else:
+            begin, end = self.pages.offset_at(page, first), self.pages.offset_at(page, last)
+            for offset in range(begin, end + 1):
+                self.pages.prefetch(self.pages.page[page].item[min(offset + 2, end)])
+                child, origin = (
+                    self.pages.enter(page, offset),
+                    self.pages.branch[page].start[offset],
+                )
+                if begin < offset < end and self.pages.is_leaf(child):
+                    self.pages.page[page].key[offset] = self.add_to_whole_leaf(child)
+                else:
+                    self.add_under(child, first - origin, last - origin)
+        self.pages.choose_best(page)
+
+    def add_to_whole_leaf(self, page: int) -> int:
+        """Add to a leaf and return its heaviest key. Sums keep their order, but may tie."""
+        self.add_in_leaf(page, 0, self.pages.head[page].fill)
+        row, best = self.pages.row(page), 0
+        key = row.key[self.pages.head[page].best[0]]
+        while row.key[best] != key:
+            best += 1
+        self.pages.head[page].best[0], self.pages.head[page].known = best, 0
+        return key
+
+    def add_in_leaf(self, page: int, start: int, stop: int) -> None:
+        row, amount, flip, gaps = self.pages.row(page), self.amount, self.flip, self.pages.gaps
+        for offset in range(start, stop):
+            key = row.key[offset]
+            total = reflected(bits_of(float_of(reflected(key ^ flip)) + amount)) ^ flip
+            gap = (key & ((key & HEAVIEST) - 1)) >> 63  # All bits are set for `LIGHTEST` alone.
+            row.key[offset] = total ^ ((total ^ key) & gap) if gaps else total
+
+
+def reflected(word: int) -> int:
+    """Turn the bits of a float into its key, or back, with no branch on the sign."""
+    # This is `key_of`, with which GCC makes an addition take an eighth longer.
+    sign = word >> 63
+    return ((word & HEAVIEST) ^ sign) - sign
+
+
+if not cython.compiled:  # The header has these in C.
+
+    def float_of(bits: int) -> float:
+        """Return the float that has these bits."""
+        return float(struct.unpack("d", struct.pack("q", bits))[0])
+
+    def bits_of(number: float) -> int:
+        """Return the bits of a float."""
+        return int(struct.unpack("q", struct.pack("d", number))[0])

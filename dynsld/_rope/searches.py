@@ -1,7 +1,15 @@
-"""What a rope works out only when asked, and keeps in a page's head until the page changes.
+"""Searches of a rope by key: range maxima, the nearest heavy item, and the depth of an item.
 
-An edit forgets O(log n) summaries, so its cost comes back at the next question. A shift of a whole
-page changes none.
+`Search` works as in a segment tree, and visits O(log n) pages. It finds light keys with the same
+code as heavy ones, by reading every key *mirrored*, which reverses the order of all keys but leaves
+the gaps lightest. For that it needs the lightest key under each page.
+
+That key, and the counts of `Depths`, are lazy summaries. They are computed when a search first
+needs them, so edits pay nothing for questions that nobody asks. An edit only marks O(log n) of them
+as unknown, and the next search pays for those. Both are relative to the page's own keys, so a shift
+of a whole page changes neither.
+
+Below, the *origin* of a page or of an entry is the position of the first item under it.
 """
 
 from __future__ import annotations
@@ -9,266 +17,267 @@ from __future__ import annotations
 import cython
 
 from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
-from dynsld._rope.pages import Pages
+from dynsld._rope.pages import Shape
+from dynsld._rope.rows import LIGHTEST_KNOWN, RECORDS_KNOWN
 
 if not cython.compiled:
     from dynsld._base.encodings import first_of, offset_of, page_of, pair_of, place_of, second_of
 
 
-# Searches of a rope by key. An *origin* is the position at which a page or a slot begins.
+class Search:
+    """A range is ``first..last`` with both ends included, and of equal keys the first wins.
 
+    The heaviest entry so far is called `best`, and is the pair of its origin and its place.
+    """
 
-class Maxima:
-    """A *champion* is the heaviest slot met so far, as the pair of its origin and its place."""
+    def __init__(self, shape: Shape) -> None:
+        self.shape = shape
+        self.pages = self.shape.pages
 
-    def __init__(self, pages: Pages) -> None:
-        self.pages = pages
+    # The heaviest item of a range.
 
-    def heaviest(self, root: int, first: int, last: int) -> int:
-        """Return the position and the place of the first heaviest item in a range, as a pair."""
-        champion = self.champion(root, first, last)
-        origin, place = first_of(champion), second_of(champion)
+    def heaviest(self, first: int, last: int, mirrored: bool) -> int:
+        """Return the position and the place of the heaviest item in a range, as a pair."""
+        best = self.best_entry(first, last, mirrored)
+        origin, place = first_of(best), second_of(best)
         while page_of(place) < self.pages.branches:
             page = self.pages.enter(page_of(place), offset_of(place))
-            place = place_of(page, self.pages.head[page].best)
+            place = place_of(page, self.pages.head[page].best[mirrored])
             origin += self.start(page, offset_of(place))
         return pair_of(origin, place)
 
-    def heaviest_key(self, root: int, first: int, last: int) -> int:
-        """Return the heaviest key in a range."""
-        return self.key(self.champion(root, first, last))
+    def heaviest_key(self, first: int, last: int, mirrored: bool) -> int:
+        """Return the key of `heaviest`, as it is stored."""
+        key = self.key_of(self.best_entry(first, last, mirrored), mirrored)
+        return self.mirror(key) if mirrored else key
 
-    def champion(self, page: int, first: int, last: int) -> int:
-        origin = 0
+    def best_entry(self, first: int, last: int, mirrored: bool) -> int:
+        """Return the heaviest of the entries, on any level, that together cover a range."""
+        page, origin = self.root(mirrored), 0
         while page < self.pages.branches:
-            slot = self.pages.slot_at(page, first - origin)
-            if last - origin >= self.pages.branch[page].start[slot + 1]:
-                return self.across(page, origin, slot, first, last)
-            origin += self.pages.branch[page].start[slot]
-            self.pages.prefetch(self.pages.page[page].item[slot])
-            page = self.pages.enter(page, slot)
-        return self.best_of(page, origin, first - origin, last - origin + 1)
+            offset = self.pages.offset_at(page, first - origin)
+            if last - origin >= self.start(page, offset + 1):
+                return self.across(pair_of(origin, place_of(page, offset)), first, last, mirrored)
+            origin += self.start(page, offset)
+            self.pages.prefetch(self.pages.page[page].item[offset])
+            page = self.pages.enter(page, offset)
+        return self.best_in(page, origin, first - origin, last - origin + 1, mirrored)
 
-    def across(self, page: int, origin: int, low: int, first: int, last: int) -> int:
-        """Return the champion of a range that begins under slot `low` and ends under another."""
-        high = self.pages.slot_at(page, last - origin)
+    def across(self, left: int, first: int, last: int, mirrored: bool) -> int:
+        """Go on from the branch where the ways to the two ends of a range part.
+
+        Each way is the pair of a page's origin and the place in it that leads to that end. The two
+        go down in step, so that their cache misses overlap.
+        """
+        origin, page, low = first_of(left), page_of(second_of(left)), offset_of(second_of(left))
+        high = self.pages.offset_at(page, last - origin)
         self.pages.prefetch(self.pages.page[page].item[low])
         self.pages.prefetch(self.pages.page[page].item[high])
-        champion = self.best_of(page, origin, low + 1, high) if low + 1 < high else NONE
-        # The two edges go down in step, so that their cache misses overlap. An edge is the pair
-        # of the origin of a page and the place in it that leads to an end of the range.
-        left, right = pair_of(origin, place_of(page, low)), pair_of(origin, place_of(page, high))
+        best = self.best_in(page, origin, low + 1, high, mirrored) if low + 1 < high else NONE
+        right = pair_of(origin, place_of(page, high))
         while left != NONE or right != NONE:
-            left, right = self.step(left, first, 0, champion), self.step(right, last, 1, champion)
-            champion = self.challenge(right, 1, self.challenge(left, 0, champion))
-        return champion
+            left = self.step_down(left, first, 0, best, mirrored)
+            right = self.step_down(right, last, 1, best, mirrored)
+            best = self.improve(right, 1, self.improve(left, 0, best, mirrored), mirrored)
+        return best
 
-    def step(self, edge: int, end: int, side: int, champion: int) -> int:
-        """Take an edge down a level, or return NONE if nothing below it can win."""
-        page, slot = page_of(second_of(edge)), offset_of(second_of(edge))
-        if edge == NONE or page >= self.pages.branches or not self.beats(edge, side, champion):
+    def step_down(self, way: int, end: int, side: int, best: int, mirrored: bool) -> int:
+        """Follow a way down one level, or return NONE if nothing below can beat `best`."""
+        page, offset = page_of(second_of(way)), offset_of(second_of(way))
+        if way == NONE or page >= self.pages.branches or not self.beats(way, side, best, mirrored):
             return NONE
-        origin = first_of(edge) + self.pages.branch[page].start[slot]
-        page = self.pages.enter(page, slot)
+        origin = first_of(way) + self.start(page, offset)
+        page = self.pages.enter(page, offset)
         if page >= self.pages.branches:
             return pair_of(origin, place_of(page, end - origin))
-        slot = self.pages.slot_at(page, end - origin)
-        self.pages.prefetch(self.pages.page[page].item[slot])
-        return pair_of(origin, place_of(page, slot))
+        offset = self.pages.offset_at(page, end - origin)
+        self.pages.prefetch(self.pages.page[page].item[offset])
+        return pair_of(origin, place_of(page, offset))
 
-    def challenge(self, edge: int, side: int, champion: int) -> int:
-        """Let the slots of an edge's page that lie wholly in the range challenge the champion."""
-        if edge == NONE:
-            return champion
-        page, slot = page_of(second_of(edge)), offset_of(second_of(edge))
+    def improve(self, way: int, side: int, best: int, mirrored: bool) -> int:
+        """Return the better of `best` and the entries beside a way that lie wholly in the range."""
+        if way == NONE:
+            return best
+        page, offset = page_of(second_of(way)), offset_of(second_of(way))
         leaf = page >= self.pages.branches
-        start = 0 if side else slot + 1 - leaf
-        stop = slot + leaf if side else self.pages.head[page].fill
+        start = 0 if side else offset + 1 - leaf
+        stop = offset + leaf if side else self.pages.head[page].fill
         if start == stop:
-            return champion
-        rival = self.best_of(page, first_of(edge), start, stop)
-        return rival if self.beats(rival, side, champion) else champion
+            return best
+        other = self.best_in(page, first_of(way), start, stop, mirrored)
+        return other if self.beats(other, side, best, mirrored) else best
 
-    def beats(self, rival: int, side: int, champion: int) -> bool:
-        """Does a slot that lies on `side` of the champion take its place?"""
-        if champion == NONE:
+    def beats(self, other: int, side: int, best: int, mirrored: bool) -> bool:
+        """Is an entry that lies to the left (`side` 0) or right (1) of `best` to be preferred?"""
+        if best == NONE:
             return True
-        key = self.key(rival)
-        return key > self.key(champion) if side else key >= self.key(champion)
+        key, best_key = self.key_of(other, mirrored), self.key_of(best, mirrored)
+        return key > best_key if side else key >= best_key
 
-    def best_of(self, page: int, origin: int, start: int, stop: int) -> int:
-        slot = self.pages.heaviest(page, start, stop)
-        return pair_of(origin + self.start(page, slot), place_of(page, slot))
+    def best_in(self, page: int, origin: int, start: int, stop: int, mirrored: bool) -> int:
+        """Return the heaviest of the entries ``start:stop`` of one page."""
+        best, best_key = start, self.key(page, start, mirrored)
+        for offset in range(start + 1, stop):
+            key = self.key(page, offset, mirrored)
+            best = offset if key > best_key else best
+            best_key = max(key, best_key)
+        return pair_of(origin + self.start(page, best), place_of(page, best))
 
-    def key(self, champion: int) -> int:
-        return self.pages.page[page_of(second_of(champion))].key[offset_of(second_of(champion))]
+    # The nearest item whose key reaches a limit, to the left (`side` 0) or to the right (1).
 
-    def start(self, page: int, slot: int) -> int:
-        return self.pages.branch[page].start[slot] if page < self.pages.branches else slot
-
-    def reaching(self, place: int, position: int, side: int, key: int) -> int:
-        """Go from the item in an exposed place towards `side`, to the first key of at least `key`.
-
-        Return its position, or NONE.
-        """
+    def reaching(self, position: int, side: int, limit: int, mirrored: bool) -> int:
+        """Search from an item on. Return the position found, or else that just past the end."""
+        place = self.pages.descend(self.root(mirrored), position)
         page, origin = page_of(place), position - offset_of(place)
-        slot = self.pages.reaching(page, offset_of(place), side, key)
-        while slot == NONE:
+        offset = self.scan(page, offset_of(place), side, limit, mirrored)
+        while offset == NONE:
             above = self.pages.head[page].up
             if above == NONE:
-                return NONE
+                return self.pages.size(page) if side else NONE
             page = page_of(above)
             origin -= self.start(page, offset_of(above))
-            slot = self.pages.reaching(page, offset_of(above) + 2 * side - 1, side, key)
-        return self.reaching_under(page, slot, origin, side, key)
+            offset = self.scan(page, offset_of(above) + 2 * side - 1, side, limit, mirrored)
+        return origin + first_of(self.reaching_under(page, offset, side, limit, mirrored))
 
-    def reaching_under(self, page: int, slot: int, origin: int, side: int, key: int) -> int:
-        """Go down from a slot whose key reaches `key`, to the first such item towards `side`."""
+    def reaching_under(self, page: int, offset: int, side: int, limit: int, mirrored: bool) -> int:
+        """Go down from an entry that reaches the limit, to the first item that does.
+
+        Return the position of that item under the page, and its place, as a pair.
+        """
+        origin = 0
         while page < self.pages.branches:
-            origin += self.start(page, slot)
-            self.pages.prefetch(self.pages.page[page].item[slot])
-            self.pages.prefetch_items(self.pages.page[page].item[slot])
-            page = self.pages.enter(page, slot)
-            slot = self.pages.reaching(
-                page, 0 if side else self.pages.head[page].fill - 1, side, key
-            )
-        return origin + slot
+            origin += self.start(page, offset)
+            self.pages.prefetch(self.pages.page[page].item[offset])
+            self.pages.prefetch_items(self.pages.page[page].item[offset])
+            page = self.pages.enter(page, offset)
+            offset = 0 if side else self.pages.head[page].fill - 1
+            offset = self.scan(page, offset, side, limit, mirrored)
+        return pair_of(origin + offset, place_of(page, offset))
 
-
-# Bits of `known`. The records towards `side` have the bit ``_RECORDS << side``.
-_SPREAD = 1
-_RECORDS = 2
-
-
-class Summaries:
-    """The lightest key of a range, gaps aside, and the depth of an item in the Cartesian tree."""
-
-    def __init__(self, pages: Pages) -> None:
-        self.pages = pages
-
-    def forget(self) -> None:
-        """Forget all summaries."""
-        for page in range(len(self.pages.head)):
-            self.pages.head[page].known = 0
-
-    def spread(self, page: int) -> int:
-        """Return how far the lightest key under a page lies below the heaviest."""
-        if not self.pages.head[page].known & _SPREAD:
-            top, spread = self.pages.page[page].key[self.pages.head[page].best], 0
-            for slot in range(self.pages.head[page].fill):
-                low = self.lightest_in(page, slot)
-                below = top - low if low < top else 0
-                spread = max(spread, below)
-            self.pages.head[page].spread = spread
-            self.pages.head[page].known |= _SPREAD
-        return self.pages.head[page].spread
-
-    def lightest_in(self, page: int, slot: int) -> int:
-        key = self.pages.page[page].key[slot]
-        if self.pages.gaps and key == LIGHTEST:
-            return HEAVIEST
-        if self.pages.is_leaf(page):
-            return key
-        return key - self.spread(self.pages.page[page].item[slot])
-
-    def lightest(self, page: int, first: int, last: int) -> int:
-        """Return the lightest key of a range. It counts from the page's beginning, and meets it."""
-        if first <= 0 and last >= self.pages.size(page) - 1:
-            top = self.pages.page[page].key[self.pages.head[page].best]
-            return HEAVIEST if self.pages.gaps and top == LIGHTEST else top - self.spread(page)
-        low = HEAVIEST
-        if self.pages.is_leaf(page):
-            for slot in range(max(first, 0), min(last + 1, self.pages.head[page].fill)):
-                low = min(low, self.lightest_in(page, slot))
-            return low
-        for slot in range(self.pages.head[page].fill):
-            start = self.pages.branch[page].start[slot]
-            end = self.pages.branch[page].start[slot + 1] - 1
-            if first <= start and end <= last:
-                low = min(low, self.lightest_in(page, slot))
-            elif first <= end and start <= last:
-                child = self.pages.enter(page, slot)
-                low = min(low, self.lightest(child, first - start, last - start))
-        return low
-
-    def first_lightest(self, page: int) -> int:
-        """Return the position under a page of the first item that has its lightest key."""
-        best = 0
-        for slot in range(1, self.pages.head[page].fill):
-            if self.lightest_in(page, slot) < self.lightest_in(page, best):
-                best = slot
-        if self.pages.is_leaf(page):
-            return best
-        child = self.pages.enter(page, best)
-        return self.pages.branch[page].start[best] + self.first_lightest(child)
-
-    def first_light(self, page: int, start: int, key: int) -> int:
-        """Return the first position under a page from `start` on with at most `key`, or NONE."""
-        is_leaf = self.pages.is_leaf(page)
-        for slot in range(self.pages.head[page].fill):
-            stop = slot + 1 if is_leaf else self.pages.branch[page].start[slot + 1]
-            if start < stop and self.lightest_in(page, slot) <= key:
-                if is_leaf:
-                    return slot
-                first = self.pages.branch[page].start[slot]
-                found = self.first_light(self.pages.enter(page, slot), start - first, key)
-                if found != NONE:
-                    return first + found
+    def scan(self, page: int, offset: int, side: int, limit: int, mirrored: bool) -> int:
+        """Search one page from an offset on. Return the offset found, or NONE."""
+        end = self.pages.head[page].fill if side else NONE
+        while offset != end:
+            if self.key(page, offset, mirrored) >= limit:
+                return offset
+            offset += 2 * side - 1
         return NONE
 
-    # Going away from an item, a *record* is heavier than all since that item, the item included;
-    # leftward, as heavy will do. The records on both sides are the item's ancestors.
+    # Reading entries.
+
+    def start(self, page: int, offset: int) -> int:
+        """Return the number of items under the earlier entries of a page."""
+        return self.pages.branch[page].start[offset] if page < self.pages.branches else offset
+
+    def key_of(self, entry: int, mirrored: bool) -> int:
+        return self.key(page_of(second_of(entry)), offset_of(second_of(entry)), mirrored)
+
+    def key(self, page: int, offset: int, mirrored: bool) -> int:
+        """Return the heaviest key under an entry, or the mirror image of the lightest."""
+        key = self.pages.page[page].key[offset]
+        if mirrored and page < self.pages.branches:
+            key -= self.pages.branch[page].spread[offset]
+        return self.mirror(key) if mirrored else key
+
+    def mirror(self, key: int) -> int:
+        """Return ``~key``, or if there are gaps ``-key``, which in 64 bits keeps a gap a gap."""
+        gaps = self.pages.gaps
+        if not cython.compiled and gaps and key == LIGHTEST:
+            return key
+        return ~key + gaps
+
+    def root(self, mirrored: bool) -> int:
+        """Return the root page, with all summaries current that a search will read."""
+        if mirrored and not self.pages.head[self.shape.root].known & LIGHTEST_KNOWN:
+            self.summarize(self.shape.root)
+        return self.shape.root
+
+    def summarize(self, page: int) -> None:
+        """Compute the spread and the lightest entry of a page, and of those below that changed."""
+        fill = self.pages.head[page].fill
+        for offset in range(fill if page < self.pages.branches else 0):
+            child = self.pages.page[page].item[offset]
+            if not self.pages.head[child].known & LIGHTEST_KNOWN:
+                self.summarize(child)
+            self.pages.branch[page].spread[offset] = self.pages.head[child].spread
+        best = self.best_in(page, 0, 0, fill, True)
+        lightest = self.mirror(self.key_of(best, True))
+        self.pages.head[page].best[1] = offset_of(second_of(best))
+        self.pages.head[page].spread = self.pages.top_key(page) - lightest
+        self.pages.head[page].known |= LIGHTEST_KNOWN
+        if self.pages.metering:
+            self.pages.steps += 1
+
+
+class Depths:
+    """Counts the ancestors of an item in the Cartesian tree, in O(log² n) amortized.
+
+    Going away from an item, a *record* is an item that is heavier than all since the start, the
+    start included. To the left, an equal key is a record too. The records on the two sides are
+    exactly the item's ancestors. In ``9 3 5 [4] 2 6 7``, those of the 4 are 5 and 9, and 6 and 7.
+    """
+
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.pages = self.search.pages
+
+    def depth(self, place: int) -> int:
+        """Return the number of ancestors of the item in a place."""
+        self.pages.expose(page_of(place))
+        return self.records_from(place, 0) + self.records_from(place, 1)
 
     def records_from(self, place: int, side: int) -> int:
         """Return the number of records on one side of the item in an exposed place."""
         key, count = self.pages.page[page_of(place)].key[offset_of(place)], 0
         while place != NONE:
             page = page_of(place)
-            slot = self.next_record(page, offset_of(place), side, key)
-            while slot != NONE:
-                count += self.records_in(page, slot, side, key)
-                key = self.pages.page[page].key[slot]
-                slot = self.next_record(page, slot, side, key)
+            offset = self.next_record(page, offset_of(place), side, key)
+            while offset != NONE:
+                count += self.records_in(page, offset, side, key)
+                key = self.pages.page[page].key[offset]
+                offset = self.next_record(page, offset, side, key)
             place = self.pages.head[page].up
         return count
 
-    def next_record(self, page: int, slot: int, side: int, key: int) -> int:
+    def next_record(self, page: int, offset: int, side: int, key: int) -> int:
+        """Return the next offset towards `side` that holds a record after `key`, or NONE."""
         if side and key == HEAVIEST:
             return NONE
-        return self.pages.reaching(page, slot + 2 * side - 1, side, key + side)
+        return self.search.scan(page, offset + 2 * side - 1, side, key + side, False)
 
-    def records_in(self, page: int, slot: int, side: int, key: int) -> int:
-        """Return the number of records under a slot that has one, when the last had `key`."""
+    def records_in(self, page: int, offset: int, side: int, key: int) -> int:
+        """Return the number of records under an entry that has one, when the last had `key`."""
         if self.pages.is_leaf(page):
             return 1
-        page = self.pages.enter(page, slot)
+        page = self.pages.enter(page, offset)
         self.learn_records(page, side)
-        slot = self.next_record(page, self.before_slots(page, side), side, key)
-        return self.records_in(page, slot, side, key) + self.records_after(page, slot, side)
+        offset = self.next_record(page, self.before_entries(page, side), side, key)
+        return self.records_in(page, offset, side, key) + self.records_after(page, offset, side)
 
-    def records_after(self, page: int, slot: int, side: int) -> int:
-        """Past a slot with a record, the key from outside the page no longer matters."""
+    def records_after(self, page: int, offset: int, side: int) -> int:
+        """Count the records past an entry that has one. No key outside the page affects them."""
         count = 0
         while True:
-            slot = self.next_record(page, slot, side, self.pages.page[page].key[slot])
-            if slot == NONE:
+            offset = self.next_record(page, offset, side, self.pages.page[page].key[offset])
+            if offset == NONE:
                 return count
-            child = self.pages.page[page].item[slot]
+            child = self.pages.page[page].item[offset]
             count += 1 if self.pages.is_leaf(page) else self.pages.head[child].records[side]
 
     def learn_records(self, page: int, side: int) -> None:
-        """Note in each child of a branch the records that it adds to those of the slots before."""
-        if self.pages.is_leaf(page) or self.pages.head[page].known & (_RECORDS << side):
+        """Note in each child of a branch how many records it adds to the earlier children."""
+        if self.pages.is_leaf(page) or self.pages.head[page].known & (RECORDS_KNOWN << side):
             return
-        slot = self.before_slots(page, side) + 2 * side - 1
+        offset = self.before_entries(page, side) + 2 * side - 1
         while True:
-            key = self.pages.page[page].key[slot]
-            slot = self.next_record(page, slot, side, key)
-            if slot == NONE:
+            key = self.pages.page[page].key[offset]
+            offset = self.next_record(page, offset, side, key)
+            if offset == NONE:
                 break
-            count = self.records_in(page, slot, side, key)
-            self.pages.head[self.pages.page[page].item[slot]].records[side] = count
-        self.pages.head[page].known |= _RECORDS << side
+            count = self.records_in(page, offset, side, key)
+            self.pages.head[self.pages.page[page].item[offset]].records[side] = count
+        self.pages.head[page].known |= RECORDS_KNOWN << side
 
-    def before_slots(self, page: int, side: int) -> int:
+    def before_entries(self, page: int, side: int) -> int:
+        """Return the offset just before the first one that a scan towards `side` reads."""
         return NONE if side else self.pages.head[page].fill

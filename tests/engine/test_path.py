@@ -22,8 +22,8 @@ def run_batch(path, workers, plan, *arguments):
     return list(batch.nodes), list(batch.removed)
 
 
-def make_path(keys, strategy, workers=1):
-    path = Path(strategy_code(strategy))
+def make_path(keys, strategy, workers=1, gaps=False):
+    path = Path(strategy_code(strategy), gaps)
     run_batch(path, workers, "plan_splice", 0, 0, keys)
     return path
 
@@ -62,9 +62,9 @@ def put(path, keys, rng, size, workers=1):
 
 
 def delete(path, keys, rng, size, workers=1):
-    order, places = nodes_of(path), sorted(rng.sample(range(len(keys)), size))
-    assert run_batch(path, workers, "plan_delete", places)[1] == [order[i] for i in places]
-    for i in reversed(places):
+    order, positions = nodes_of(path), sorted(rng.sample(range(len(keys)), size))
+    assert run_batch(path, workers, "plan_delete", positions)[1] == [order[i] for i in positions]
+    for i in reversed(positions):
         del keys[i], order[i]
     assert nodes_of(path) == order
 
@@ -124,7 +124,7 @@ def random_edit(path, keys, rng, kinds=7):
         keys[a:c] = keys[b:c] + keys[a:b]
     else:
         b, amount = rng.choice([b, min(a + 5, b)]), rng.randint(-50, 50)
-        if path.shift(a, b, amount, False):
+        if path.shift(a, b, amount):
             keys[a:b] = [key + amount for key in keys[a:b]]
         else:
             assert path.strategy() != strategy_code("auto")
@@ -158,7 +158,7 @@ def test_auto_passes_through_every_state():
         path.set_key(path.node_at(300), key)
         states.append(path.modes.state)
     check(path, keys, rng)
-    assert path.shift(0, 600, 5, False)
+    assert path.shift(0, 600, 5)
     states.append(path.modes.state)
     for i in range(600):
         path.set_key(path.node_at(i), rng.randrange(10**6))
@@ -188,7 +188,7 @@ def test_the_most_extreme_keys(strategy, slope):
 def test_a_shift_is_declined_exactly_when_a_key_would_not_fit(gaps, share):
     rng = seeded()
     keys = [rng.randint(-(2**61), 2**61) if rng.random() > share else LIGHTEST for _ in range(1000)]
-    path, outcomes = make_path(keys, "auto"), set()
+    path, outcomes = make_path(keys, "auto", gaps=gaps), set()
     for _ in range(500):
         a = rng.randrange(1000)
         b = min(a + rng.choice([1, 3, 30, 300]), 1000)
@@ -197,7 +197,7 @@ def test_a_shift_is_declined_exactly_when_a_key_would_not_fit(gaps, share):
         amounts = [HEAVIEST - high, LIGHTEST + 1 - low, -(low + high) // 2]
         amount = max(min(rng.choice(amounts) + rng.randint(-1, 1), HEAVIEST), -HEAVIEST)
         fits = min(low, low + amount) > LIGHTEST and high + amount <= HEAVIEST
-        assert path.shift(a, b, amount, gaps) == fits
+        assert path.shift(a, b, amount) == fits
         for i in moving if fits else ():
             keys[i] += amount
         outcomes.add(fits)
@@ -297,12 +297,12 @@ def test_a_float_is_added_with_the_bits_of_numpy(flip):
     def keys():
         return np.where(np.isnan(values), LIGHTEST, float_keys(values) ^ flip).tolist()
 
-    path = make_path(keys(), "auto")
-    assert not path.add_float(0, 100, -np.inf, flip, True)
+    path = make_path(keys(), "auto", gaps=True)
+    assert not path.add_float(0, 100, -np.inf, flip)
     for amount in (-0.5, 0.1, 5e-324, 1e15, -1e15, -1e308) * 5:
         start = rng.randrange(1990)
         stop = rng.randrange(start + 9, 2001)
-        assert path.add_float(start, stop, amount, flip, True)
+        assert path.add_float(start, stop, amount, flip)
         with np.errstate(over="ignore"):
             values[start:stop] += amount
         assert path.root_key() == max(keys()) and path.modes.state == SHIFTED
@@ -328,7 +328,7 @@ def test_overlapping_recordings_list_the_items_that_moved(strategy, shape):
             path.tag(x): i >= 0 and path.tag(order[i]) for x, i in zip(order, above, strict=True)
         }
 
-    path.shift(0, 500, 0, False)
+    path.shift(0, 500, 0)
     for step in range(60):
         recordings.append((parents(), path.record()))
         for _ in range(rng.choice([1, 3])):
@@ -338,7 +338,7 @@ def test_overlapping_recordings_list_the_items_that_moved(strategy, shape):
             else:
                 (random_splice if kind == 2 else random_edit)(path, keys, rng)
             now = parents()
-        assert path.modes.state <= INDEXED and not path.shift(0, 50, 1, False)
+        assert path.modes.state <= INDEXED and not path.shift(0, 50, 1)
         while len(recordings) > step % 3:
             then, recording = recordings.pop(rng.randrange(len(recordings)))
             moved = [path.tag(x) for x in path.stop_recording(recording).tolist()]

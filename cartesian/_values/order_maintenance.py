@@ -1,9 +1,12 @@
-"""The scale for any ordered objects: a sorted list whose labels leave room between them.
+"""The scale for any ordered objects: order maintenance by list labelling.
 
-Each staged key is one *rung* of the list, and its number there is its token. Equal keys share a
-label. When two neighbours leave no room, the nearest j labels are spread over the first range wider
-than j², after Dietz and Sleator.
-Relabelling keeps the order, so the tree that holds the labels does not change shape.
+The sort keys stand in a sorted list, and each has an int64 label, with room left between the
+labels. A new key is found by O(log n) comparisons, and takes a label between those of its two
+neighbours. If there is none, the nearest j labels are spread evenly over the first surrounding
+range that is wider than j². That is the rule of Dietz and Sleator, and relabels O(log n) keys
+amortized. Here the range grows on both sides, and equal keys share a label.
+
+Relabelling keeps the order, so the Cartesian tree that holds the labels does not change shape.
 """
 
 from __future__ import annotations
@@ -26,45 +29,47 @@ _EDGE = 2**61  # Labels lie strictly between this and its negative.
 _STEP = 2**32  # The distance between new labels where there is room.
 
 
-class Ladder(Scale):
-    """`owners` is the path whose nodes hold ``label ^ flip`` as their keys."""
+class OrderScale(Scale):
+    """Each staged key is one *entry* of the list, and the number of that entry is its token.
+
+    `owners` is the path whose nodes hold ``label ^ flip`` as their keys.
+    """
 
     def __init__(self, owners: Path, flip: int, ordered: list[Value]) -> None:
         Scale.__init__(self)
         self.owners, self.flip = owners, flip
-        self.used = count = len(ordered)  # Every rung so far is below this.
-        self.spare = NONE  # Dropped rungs are chained through `owner`.
-        rungs, capacity = np.arange(count, dtype=np.int32), count + count // 32 + 4
-        self.rungs = OrderedRope(rungs, np.zeros(count, np.int64), capacity, ordered)
-        self.values = self.rungs.objects
+        self.used = count = len(ordered)  # Every entry so far is below this.
+        self.spare = NONE  # Dropped entries are chained through `owner`.
+        entries, capacity = np.arange(count, dtype=np.int32), count + count // 32 + 4
+        self.entries = OrderedRope(entries, np.zeros(count, np.int64), capacity, ordered)
+        self.values = self.entries.objects
         self.labels, self.owner = int64s(capacity), resized(int32s(0), capacity, NONE)
-        self.relabelled = 0
-        self.non_ints = self.non_floats = 0  # The keys that those scales could not hold.
+        self.non_ints = self.non_floats = 0  # The keys that do not fit int64, and float64.
         self.gap = gap_beside(ordered[0]) if ordered else None
         label = -_STEP * (self.size() >> 1)
-        for rung in range(self.size()):
-            if rung and self.values[rung - 1] < comparand(self.values[rung]):
+        for entry in range(self.size()):
+            if entry and self.values[entry - 1] < comparand(self.values[entry]):
                 label += _STEP
-            self.labels[rung] = label
-            self.tally(self.values[rung], 1)
+            self.labels[entry] = label
+            self.tally(self.values[entry], 1)
 
     def size(self) -> int:
-        return self.rungs.rope.count
+        return self.entries.rope.count
 
     def make_room(self) -> int:
-        """Make sure of one more rung."""
+        """Make sure of one more entry."""
         if self.spare == NONE and self.used == len(self.owner):
             self.labels = resized(self.labels, roomier(self.used))
             self.owner = resized(self.owner, roomier(self.used))
-        return self.rungs.reserve(1, len(self.owner))
+        return self.entries.reserve(1, len(self.owner))
 
-    def take_rung(self) -> int:
-        rung = self.spare
-        if rung == NONE:
-            rung, self.used = self.used, self.used + 1
+    def take_entry(self) -> int:
+        entry = self.spare
+        if entry == NONE:
+            entry, self.used = self.used, self.used + 1
         else:
-            self.spare = self.owner[rung]
-        return rung
+            self.spare = self.owner[entry]
+        return entry
 
     def stage(self, value: Value, position: int) -> bool:
         if self.size() == 0 and type(value) in (int, float):
@@ -73,19 +78,21 @@ class Ladder(Scale):
         return True
 
     def add(self, value: Value, position: int) -> None:
+        """Stage a key, by giving it an entry and a label."""
         self.make_room()
         try:
             equal = self.search(value)
         except TypeError as error:
             raise incomparable(value, position, error) from error
         self.label = self.labels[self.after] if equal else self.label_between()
-        self.token = self.take_rung()
-        self.rungs.insert(self.position, self.token, 0, value)
+        self.token = self.take_entry()
+        self.entries.insert(self.position, self.token, 0, value)
         self.labels[self.token] = self.label
         self.owner[self.token] = NONE
         self.tally(value, 1)
 
     def tally(self, value: Value, step: int) -> None:
+        """Count a key that comes (`step` 1) or goes (-1), if a `NumberScale` cannot hold it."""
         is_int = type(value) is int and -(2**63) < value < 2**63 - 1
         is_float = type(value) is float or (is_int and -(2**53) <= value <= 2**53)
         self.non_ints += step * (not is_int)
@@ -123,88 +130,81 @@ class Ladder(Scale):
     def drop(self, token: int) -> None:
         self.tally(self.values[token], -1)
         self.owner[token], self.spare = self.spare, token
-        self.rungs.remove(token)
+        self.entries.remove(token)
 
     def equal_range(self, value: Value, known: int) -> tuple[int, int]:
         equal = self.search(value)
-        label = self.fence(self.after, 1)
+        label = self.label_of(self.after, 1)
         return label, label + 1 if equal else label
 
     def search(self, value: Value) -> bool:
-        """Find the first `position` for a key, and the rungs beside it. Does it equal `after`?"""
+        """Find the first `position` for a key, and the entries beside it. Does it equal `after`?"""
         sought = comparand(value)
-        self.position = self.rungs.bisect(sought)
-        self.before, self.after = self.rungs.before, self.rungs.after
+        self.position = self.entries.bisect(sought)
+        self.before, self.after = self.entries.before, self.entries.after
         return self.after != NONE and not sought < self.values[self.after]
 
-    def fence(self, rung: int, side: int) -> int:
-        """Return the label of a rung, or the edge of the scale on `side` for NONE."""
-        return (2 * side - 1) * _EDGE if rung == NONE else self.labels[rung]
+    def label_of(self, entry: int, side: int) -> int:
+        """Return the label of an entry, or the edge of the scale on `side` for NONE."""
+        return (2 * side - 1) * _EDGE if entry == NONE else self.labels[entry]
 
     def label_between(self) -> int:
-        low, high = self.fence(self.before, 0), self.fence(self.after, 1)
+        """Return an unused label between `before` and `after`. At an end, leave room for more."""
+        low, high = self.label_of(self.before, 0), self.label_of(self.after, 1)
         if high - low < 2:
-            return self.spread()
+            return self.respread()
         step = (high - low) >> 1
         if self.before == NONE and self.after != NONE:
             return high - min(step, _STEP)
         return low + (min(step, _STEP) if self.after == NONE and self.before != NONE else step)
 
-    def spread(self) -> int:
-        """Relabel round the place between `before` and `after`, and return a label for it."""
-        left, right = _Window(self, self.before, 0), _Window(self, self.after, 1)
-        # The sides grow a rung at a time, so a label that many share moves only when it must.
+    def respread(self) -> int:
+        """Relabel round the spot between `before` and `after`, and return a label for that spot."""
+        # On each side the entries short of `limit` will move. `distinct` counts their labels.
+        left, right = self.before, self.after
+        self.limit, self.distinct = [left, right], [0, 0]
         while True:
-            count = left.labels + right.labels + 2
-            room = self.fence(right.fence, 1) - self.fence(left.fence, 0)
+            count = self.distinct[0] + self.distinct[1] + 2
+            room = self.label_of(self.limit[1], 1) - self.label_of(self.limit[0], 0)
             if room > count * count:
                 break
-            left.widen()
-            right.widen()
+            left, right = self.widen(left, 0), self.widen(right, 1)
         step = room // count
-        label = self.fence(left.fence, 0) + (left.labels + 1) * step
-        self.relabel(self.before, left.fence, 0, label, -step)
-        self.relabel(self.after, right.fence, 1, label, step)
+        label = self.label_of(self.limit[0], 0) + (self.distinct[0] + 1) * step
+        self.relabel(self.before, 0, label, -step)
+        self.relabel(self.after, 1, label, step)
         return label
 
-    def relabel(self, rung: int, fence: int, side: int, label: int, step: int) -> None:
+    def widen(self, entry: int, side: int) -> int:
+        """Pass one entry and return the next. So a label that many share moves only if it must."""
+        if entry == NONE:
+            return NONE
+        following = self.entries.neighbor(entry, side)
+        if following == NONE or self.labels[following] != self.labels[entry]:
+            self.limit[side] = following
+            self.distinct[side] += 1
+        return following
+
+    def relabel(self, entry: int, side: int, label: int, step: int) -> None:
+        """Give the entries from one up to the `limit` on a side new labels, a `step` apart."""
         old = _EDGE
-        while rung != fence:
-            if self.labels[rung] != old:
-                old, label = self.labels[rung], label + step
-            self.labels[rung] = label
-            if self.owner[rung] != NONE:
-                self.owners.relabel(self.owner[rung], label ^ self.flip)
+        while entry != self.limit[side]:
+            if self.labels[entry] != old:
+                old, label = self.labels[entry], label + step
+            self.labels[entry] = label
+            if self.owner[entry] != NONE:
+                self.owners.relabel(self.owner[entry], label ^ self.flip)
             self.relabelled += 1
-            rung = self.rungs.neighbor(rung, side)
+            entry = self.entries.neighbor(entry, side)
 
     def audit(self, nodes: Int32Array, tokens: Int32Array) -> None:
-        audit_rope(self.rungs.rope)
-        order = self.rungs.rope.listing(0, self.size())[0]
+        audit_rope(self.entries.rope)
+        order = self.entries.rope.listing(0, self.size())[0]
         owner, labels = np.asarray(self.owner)[order], np.asarray(self.labels)[order]
         require(np.array_equal(np.sort(owner), np.sort(nodes)), "items and sort keys differ")
         keys, tags = self.owners.keys_and_tags(owner)
         require(tags == order, "a wrong token")
         require(keys == labels ^ self.flip, "a wrong key")
-        ordered = [comparand(self.values[rung]) for rung in order.tolist()]
+        ordered = [comparand(self.values[entry]) for entry in order.tolist()]
         rises = [int(a < b) - int(b < a) for a, b in pairwise(ordered)]
         require(np.sign(np.diff(labels)) == rises, "labels do not compare as their items do")
-
-
-class _Window:
-    """The rungs on one side of a new key that are to be relabelled: those short of `fence`."""
-
-    def __init__(self, ladder: Ladder, rung: int, side: int) -> None:
-        self.ladder = ladder
-        self.side = side
-        self.fence = self.cursor = rung
-        self.labels = 0
-
-    def widen(self) -> None:
-        if self.cursor == NONE:
-            return
-        label = self.ladder.labels[self.cursor]
-        self.cursor = self.ladder.rungs.neighbor(self.cursor, self.side)
-        if self.cursor == NONE or self.ladder.labels[self.cursor] != label:
-            self.fence = self.cursor
-            self.labels += 1

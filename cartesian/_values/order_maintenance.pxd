@@ -10,19 +10,20 @@ cdef int GAP, NONE
 cdef int64_t _EDGE, _STEP
 
 
-cdef class Ladder(Scale):
+cdef class OrderScale(Scale):
     cdef Path owners
-    cdef OrderedRope rungs
+    cdef OrderedRope entries
     cdef list values
     cdef readonly int64_t[::1] labels
     cdef int32_t[::1] owner
     cdef int64_t flip
-    cdef readonly int64_t relabelled
+    cdef int limit[2]
+    cdef int64_t distinct[2]
     cdef int used, spare, position, before, after, non_ints, non_floats
 
     cdef int size(self) noexcept
     cdef int make_room(self) except -1
-    cdef int take_rung(self) noexcept
+    cdef int take_entry(self) noexcept
     cdef bint stage(self, value, int position) except -1
     cdef add(self, value, int position)
     @cython.locals(is_int=bint, is_float=bint)
@@ -33,17 +34,8 @@ cdef class Ladder(Scale):
     cdef void bind(self, int token, int node) noexcept
     cdef void drop(self, int token) noexcept
     cdef bint search(self, value) except -1
-    cdef int64_t fence(self, int rung, int side) noexcept
+    cdef int64_t label_of(self, int entry, int side) noexcept
     cdef int64_t label_between(self) except? -1
-    @cython.locals(left=_Window, right=_Window)
-    cdef int64_t spread(self) except? -1
-    cdef void relabel(self, int rung, int fence, int side, int64_t label, int64_t step) noexcept
-
-
-@cython.final
-cdef class _Window:
-    cdef Ladder ladder
-    cdef int side, fence, cursor
-    cdef int64_t labels
-
-    cdef void widen(self) noexcept
+    cdef int64_t respread(self) except? -1
+    cdef int widen(self, int entry, int side) noexcept
+    cdef void relabel(self, int entry, int side, int64_t label, int64_t step) noexcept
