@@ -1,10 +1,13 @@
 """Runs a short program in a new interpreter, for what could hang or must start from nothing."""
 
+import os
 import subprocess
 import sys
 import textwrap
 
 from freshness import ROOT
+
+CROSS = os.environ.get("DYNSLD_CROSS")  # "windows" under Wine, "arm" under qemu, or None.
 
 INTERPRETED = """
 import sys

@@ -10,9 +10,15 @@ _SYSTEM = Path("/")
 
 
 def core_limit() -> int:
-    """Return the number of cores in the machine, within the CPU quota of this process."""
+    """Return the number of cores in the machine, within the limits that this process was given.
+
+    joblib and cluster schedulers set OMP_NUM_THREADS so that their processes share the cores.
+    As in OpenMP, it may list a number for each level of nesting, and is read once, at the start.
+    """
     cores = os.cpu_count() or 1
-    return min(cores, cpu_quota(_SYSTEM) or cores)
+    outermost = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    asked = int(outermost) if outermost.isdecimal() else None
+    return min(cores, cpu_quota(_SYSTEM) or cores, asked or cores)
 
 
 def cpu_quota(system: Path) -> int | None:

@@ -1,5 +1,6 @@
-"""CPU quotas and compilers other than those at hand."""
+"""Limits on the number of threads, and compilers other than those at hand."""
 
+import ctypes
 import os
 import runpy
 import sys
@@ -42,12 +43,37 @@ def test_cpu_quota(tmp_path, membership, files, quota):
 
 
 def test_the_core_limit_keeps_within_the_quota(tmp_path, monkeypatch):
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
     monkeypatch.setattr(cores.os, "cpu_count", lambda: 16)
     monkeypatch.setattr(cores, "_SYSTEM", tmp_path / "no cgroups")
     assert cores.core_limit() == 16
     limited = system_with(tmp_path, "0::/", {"cpu.max": "300000 100000"})
     monkeypatch.setattr(cores, "_SYSTEM", limited)
     assert cores.core_limit() == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "limit"),
+    [("1", 1), (" 4, 2", 4), ("99", 16), ("", 16), ("0", 16), ("-1", 16), ("1.5", 16), ("all", 16)],
+)
+def test_the_core_limit_heeds_omp_num_threads(tmp_path, monkeypatch, text, limit):
+    monkeypatch.setattr(cores.os, "cpu_count", lambda: 16)
+    monkeypatch.setattr(cores, "_SYSTEM", tmp_path)
+    monkeypatch.setenv("OMP_NUM_THREADS", text)
+    assert cores.core_limit() == limit
+
+
+@pytest.mark.skipif(not (compiled and sys.platform == "win32"), reason="needs Windows")
+def test_the_default_thread_count_follows_the_affinity_on_windows():
+    system, process = ctypes.windll.kernel32, ctypes.c_void_p(-1)
+    allowed, every = ctypes.c_size_t(), ctypes.c_size_t()
+    assert system.GetProcessAffinityMask(process, ctypes.byref(allowed), ctypes.byref(every))
+    assert thread_count(0) == min(allowed.value.bit_count(), cores.core_limit())
+    assert system.SetProcessAffinityMask(process, ctypes.c_size_t(allowed.value & -allowed.value))
+    try:
+        assert (thread_count(0), thread_count(5)) == (1, 5)
+    finally:
+        system.SetProcessAffinityMask(process, allowed)
 
 
 @pytest.mark.skipif(not (compiled and sys.platform == "linux"), reason="needs affinities")
@@ -70,4 +96,6 @@ def test_flags_follow_the_compiler(compiler, monkeypatch):
     command.compiler = SimpleNamespace(compiler_type=compiler)
     command.headers = {"-O1": "parsed", "-O3": "parsed"}
     command.set_flags(extension)
-    assert ("-fno-strict-aliasing" in extension.extra_compile_args) == (compiler != "msvc")
+    flags = {*extension.extra_compile_args}
+    assert ({"-fno-strict-aliasing", "-ffp-contract=off"} <= flags) == (compiler != "msvc")
+    assert ("/fp:precise" in flags) == (compiler == "msvc")
