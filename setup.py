@@ -1,8 +1,8 @@
 """Compile every module that has a ``.pxd`` header beside it.
 
 ``python setup.py build_ext -i`` builds in place, and only what changed. With
-DYNSLD_SANITIZE=address the build has bounds checks and AddressSanitizer, and with
-DYNSLD_SANITIZE=thread it has ThreadSanitizer.
+DYNSLD_SANITIZE=address the build has checks of bounds and overflow and AddressSanitizer, and
+with DYNSLD_SANITIZE=thread it has ThreadSanitizer.
 """
 
 import gc
@@ -47,7 +47,7 @@ FACADES = (
     "dynsld._api.",
     "dynsld._data.inputs",
     *(f"cartesian.{folder}." for folder in ("_tree", "_dict", "_values")),
-    *(f"cartesian.strings.{name}" for name in ("_core", "_corpus", "_index", "_openmp")),
+    *(f"cartesian.strings.{name}" for name in ("_core", "_corpus", "_index", "_sorting")),
 )
 MACROS = {
     # Each of these adds code, to every module or to every call, for no speed that shows.
@@ -57,15 +57,32 @@ MACROS = {
 }
 # The analyses behind -Wall take time, and find branches that Cython writes and that never run.
 QUIET = ["all", "stringop-overread", "unknown-warning-option"]
+# MSVC has no -fwrapv, so no signed int may overflow. The checked build stops at one that does.
+OVERFLOW_CHECKS = [
+    "-fno-wrapv",
+    "-fstrict-overflow",
+    "-fsanitize=signed-integer-overflow",
+    "-fsanitize-undefined-trap-on-error",
+]
 FLAGS = [
     *(["-g1", "-fno-omit-frame-pointer", *LINK_FLAGS] if SANITIZE else ["-g0"]),
-    "-fno-strict-aliasing",  # Keys read the bits of a float through an integer view.
-    "-fwrapv",  # The pending sums of range additions wrap round.
+    "-fno-strict-aliasing",  # Arrays are seen under several types, as floats and as their bits.
+    *(OVERFLOW_CHECKS if CHECKED else ["-fwrapv"]),
     "-ffp-contract=off",  # A fused multiply-add would round distances differently on ARM.
     "-fno-plt",
     *(f"-D{name}={value}" for name, value in MACROS.items()),
     *(f"-Wno-{name}" for name in QUIET),
 ]
+# MSVC never assumes that pointers of different types point to different memory. From Visual Studio
+# 2022 on, /fp:precise fuses no multiply-add either.
+MSVC_FLAGS = ["/fp:precise", *(f"/D{name}={value}" for name, value in MACROS.items())]
+
+
+def gcc_flags(module, for_windows):
+    """Return the flags with which GCC or Clang compiles a module, the level first."""
+    level = "-O1" if SANITIZE or module.startswith(FACADES) else "-O3"
+    # Before 3.12, Python's headers tell only MSVC that Windows has 64 bits.
+    return [level, *FLAGS, *(["-DMS_WIN64="] if for_windows and sys.maxsize > 2**32 else [])]
 
 
 class BuildExtensions(build_ext):
@@ -115,22 +132,23 @@ class BuildExtensions(build_ext):
 
     def set_flags(self, extension):
         if self.compiler.compiler_type == "msvc":  # Windows also has MinGW, which is GCC.
+            extension.extra_compile_args = MSVC_FLAGS
             return
-        level = "-O1" if SANITIZE or extension.name.startswith(FACADES) else "-O3"
-        extension.extra_compile_args = [level, *FLAGS]
+        extension.extra_compile_args = gcc_flags(extension.name, sys.platform == "win32")
+        level = extension.extra_compile_args[0]
         extension.extra_link_args = LINK_FLAGS
         if level not in self.headers:
-            self.headers[level] = self.precompile_header(level)
+            self.headers[level] = self.precompile_header(level, extension.extra_compile_args)
         extension.include_dirs = [self.headers[level]]
 
-    def precompile_header(self, level):
+    def precompile_header(self, level, module_flags):
         """Return a folder where GCC finds Python.h parsed. Clang, or a failure, goes without."""
         folder = Path(self.build_temp, f"header{level}")
         folder.mkdir(parents=True, exist_ok=True)
         source = folder / "all.h"
         source.write_text("#include <Python.h>\n")
         includes = [f"-I{path}" for path in self.compiler.include_dirs]
-        flags = [*includes, level, *FLAGS]
+        flags = [*includes, *module_flags]
         subprocess.call([*self.compiler.compiler_so, *flags, source, "-o", folder / "Python.h.gch"])
         return str(folder)
 

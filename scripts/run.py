@@ -7,10 +7,13 @@ usage: python scripts/run.py TASK
   sanitize [pytest arguments] run them for long with bounds checks and AddressSanitizer
   races [pytest arguments]    run those that use threads with ThreadSanitizer
   oldest [pytest arguments]   run them on the least declared versions, in build/oldest
+  windows [pytest arguments]  cross-compile, and run the quickstart and the tests under Wine
+  arm [pytest arguments]      the same for ARM Linux under qemu, with a slice of the tests
   bench [NAME [section ...]]  run benchmarks/NAME.py, or every benchmark
   docs [serve]                build the manual into build/site, or serve it with its search
 
 All that is needed is Python 3.10 or later and a C compiler (for the sanitizers, GCC on Linux).
+The tasks for other platforms run on Linux, and name the programs that they lack.
 """
 
 from __future__ import annotations
@@ -67,10 +70,9 @@ def sanitize(arguments: list[str]) -> None:
 
 
 def races(arguments: list[str]) -> None:
-    names_tests = any(argument.startswith(("tests", "./tests")) for argument in arguments)
     test_sanitized(
         "thread",
-        arguments if names_tests else [*THREADED_TESTS, *arguments],
+        arguments if names_tests(arguments) else [*THREADED_TESTS, *arguments],
         LD_PRELOAD=compiler_libraries("libtsan.so", "libstdc++.so.6"),
         TSAN_OPTIONS="halt_on_error=1:allocator_may_return_null=1",
         OPENBLAS_NUM_THREADS="1",
@@ -89,6 +91,16 @@ def oldest(arguments: list[str]) -> None:
     python("-m", "pytest", *ON_ALL_CORES, *arguments)
 
 
+def windows(arguments: list[str]) -> None:
+    install("test")
+    python("scripts/cross.py", "windows", *arguments)
+
+
+def arm(arguments: list[str]) -> None:
+    install("test")
+    python("scripts/cross.py", "arm", *arguments)
+
+
 def bench(arguments: list[str]) -> None:
     names = sorted({path.stem for path in ROOT.glob("benchmarks/*.py") if is_program(path)})
     if arguments and arguments[0] not in names:
@@ -101,6 +113,10 @@ def bench(arguments: list[str]) -> None:
 def docs(arguments: list[str]) -> None:
     install("docs")
     python("-m", "mkdocs", *(arguments or ["build"]), NO_MKDOCS_2_WARNING="1")
+
+
+def names_tests(arguments: list[str]) -> bool:
+    return any(argument.startswith(("tests", "./tests")) for argument in arguments)
 
 
 def is_program(path: Path) -> bool:
@@ -130,13 +146,13 @@ def install(extra: str = "", **variables: str) -> None:
 def pip() -> list[str | Path]:
     """Return the command for pip. To borrow that of the base interpreter saves seconds."""
     if importlib.util.find_spec("pip"):
-        return [PYTHON, "-m", "pip"]
+        return [sys.executable, "-m", "pip"]
     if BASE_PYTHON.exists():
         usage = subprocess.run([BASE_PYTHON, "-m", "pip", "--help"], capture_output=True).stdout
         if b"--python " in usage:
-            return [BASE_PYTHON, "-m", "pip", "--python", PYTHON]
+            return [BASE_PYTHON, "-m", "pip", "--python", sys.executable]
     python("-m", "ensurepip")
-    return [PYTHON, "-m", "pip"]
+    return [sys.executable, "-m", "pip"]
 
 
 def test_sanitized(sanitizer: str, arguments: list[str], **variables: str) -> None:
@@ -167,7 +183,7 @@ def compiler_libraries(*names: str) -> str:
 
 def copy_checkout(target: Path) -> None:
     """Mirror the sources with their time stamps, so that the copy's own build is incremental."""
-    binaries = shutil.ignore_patterns("*.so", "__pycache__")
+    binaries = shutil.ignore_patterns("*.so", "*.pyd", "__pycache__")
     for name in (*PACKAGES, "benchmarks", "docs", "examples", "scripts", "tests"):
         shutil.rmtree(target / name, ignore_errors=True)
         shutil.copytree(ROOT / name, target / name, ignore=binaries)
@@ -207,9 +223,8 @@ def check(status: int) -> None:
 
 
 def main() -> None:
-    tasks = {
-        task.__name__: task for task in (quickstart, test, sanitize, races, oldest, bench, docs)
-    }
+    every = quickstart, test, sanitize, races, oldest, windows, arm, bench, docs
+    tasks = {task.__name__: task for task in every}
     name, *arguments = sys.argv[1:] or [""]
     if name in ("-h", "--help"):
         print(__doc__)

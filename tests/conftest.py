@@ -46,8 +46,13 @@ def pytest_configure(config):
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
     if config.getoption("interpreted"):
         sys.meta_path.insert(0, SourceFinder)
-    elif not hasattr(config, "workerinput") and not freshness.is_fresh():
-        rebuild()  # Under pytest-xdist, the main process builds before it starts the workers.
+    elif is_builder(config) and not freshness.is_fresh():
+        rebuild()
+
+
+def is_builder(config):
+    """The main process builds, and no worker of pytest-xdist. A wheel's tests have no sources."""
+    return not hasattr(config, "workerinput") and (freshness.ROOT / "setup.py").exists()
 
 
 def rebuild():

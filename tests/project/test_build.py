@@ -7,6 +7,9 @@ import sys
 
 import freshness
 import pytest
+from programs import CROSS
+
+pytestmark = pytest.mark.skipif(bool(CROSS), reason="the emulated Python has no compiler")
 
 COPIED = (
     "LICENSE",
