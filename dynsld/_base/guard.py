@@ -20,7 +20,7 @@ if not getattr(sys, "_is_gil_enabled", lambda: True)():
 
 
 class _Waiter:
-    """A thread in the line for a container. It sleeps on a lock of its own."""
+    """A thread in the queue for a container. It sleeps on a lock of its own."""
 
     def __init__(self, thread: int) -> None:
         lock = allocate_lock()
@@ -37,16 +37,16 @@ class Guard:
     Compiled code keeps the GIL between testing `owner` and setting it, so no lock is needed,
     and no signal handler can run between `enter` and the ``try`` that follows it.
 
-    Waiters are woken in order of arrival. One that wakes to find the container taken again is
-    handed it at the end of that call. Always handing it over would make busy threads take
-    turns call by call, at the price of a thread switch each.
+    Waiting threads are woken in order of arrival. A thread may wake to find that another has
+    overtaken it. It is then handed the container directly, at the end of that other call. To hand
+    it over every time would be fairer, but busy threads would pay a thread switch for each call.
     """
 
     def __init__(self) -> None:
         self.owner = 0  # No thread has this id.
-        self.forks = 0
+        self.forks = 0  # The value of `_forks` when the owner entered.
         self.first: _Waiter | None = None
-        self.postponed: Callable[[], object] | None = None  # Runs inside the next call, first.
+        self.postponed: Callable[[], object] | None = None  # The next call runs this first.
 
     def enter(self) -> int:
         """Take the container. The caller must `leave` in a ``finally`` block."""
@@ -137,6 +137,6 @@ def _count_fork() -> None:
     _forks += 1
 
 
-_forks = 0
+_forks = 0  # It rises in a forked child, where the threads of the parent do not exist.
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_count_fork)

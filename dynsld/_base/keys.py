@@ -13,7 +13,7 @@ if not cython.compiled:
 
 
 class FloatCodec:
-    """Converts single numbers through one word of memory."""
+    """Converts one float to its key or back, through a word that is viewed as both types."""
 
     def __init__(self) -> None:
         word = np.zeros(1, np.int64)

@@ -11,7 +11,7 @@ _TIMES = (np.datetime64, np.timedelta64, datetime.date, datetime.time, datetime.
 
 
 class _Brief(reprlib.Repr):
-    """Cuts long objects short, but no times: what it would cut from those is the date."""
+    """Shortens long objects, but never times, from which it would cut the date."""
 
     def repr1(self, x: object, level: int) -> str:
         return repr(x) if isinstance(x, _TIMES) else super().repr1(x, level)

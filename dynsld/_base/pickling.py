@@ -1,4 +1,8 @@
-"""The envelope of every pickle: a format number, a class's own fields, a subclass's attributes."""
+"""Pickles and copies of containers.
+
+The state in a pickle is a dict, here called the *envelope*. It holds a format number, the fields
+that make up the container's content, and the attributes that a subclass has added.
+"""
 
 from __future__ import annotations
 
@@ -19,9 +23,9 @@ _PICKLED_BY_NAME = (type, ModuleType, FunctionType, BuiltinFunctionType)
 
 
 class Picklable:
-    """Pickles and copies for a container, which lists this class among its direct bases.
+    """Gives pickles and copies to a container, which must list this class among its direct bases.
 
-    As with a list, the content is none of a subclass's business: its own ``__getstate__`` and
+    As with a list, a subclass does not handle the content. Its own ``__getstate__`` and
     ``__setstate__`` see only its attributes, and the content is in place before the latter runs.
     """
 
@@ -33,7 +37,7 @@ class Picklable:
         raise NotImplementedError
 
     def _restore_fields(self, state: State) -> None:
-        """Check the content and take it on, whole or not at all."""
+        """Check the content and fill the container with it, or raise and change nothing."""
         raise NotImplementedError
 
     def _duplicate(self) -> Self:
@@ -51,13 +55,15 @@ class Picklable:
         return attributes(self, _base_of(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if not _has_hooks(self):
-            return reduce(self, _base_of(self), self._pickled_fields())
-        state = _HookedState(self, _envelope(self._pickled_fields(), {}), self.__getstate__())
+        state: Any = {"format": 1, **self._pickled_fields(), "attributes": {}}
+        if _has_hooks(self):
+            state = _HookedState(self, state, self.__getstate__())
+        else:
+            state["attributes"] = attributes(self, _base_of(self))
         return copyreg.__newobj__, (type(self),), state  # type: ignore[attr-defined]
 
     def __setstate__(self, state: Any) -> None:
-        if isinstance(state, _HookedState):  # Straight from `__reduce__`, with no pickle between.
+        if isinstance(state, _HookedState):  # It came from `__reduce__`, not through a pickle.
             state = open_then(self, state.envelope, state.own)
         if not _has_hooks(self) or (type(state) is dict and {"format", "attributes"} <= {*state}):
             _open(self, state)
@@ -70,7 +76,10 @@ class Picklable:
 
 
 class _HookedState:
-    """Unpickles as the state of a subclass, and on the way gives the container its content."""
+    """The state of a subclass that has its own ``__getstate__`` or ``__setstate__``.
+
+    Unpickling this object fills the container, and gives the subclass's own state in its place.
+    """
 
     def __init__(self, container: Picklable, envelope: State, own: object) -> None:
         self.container, self.envelope, self.own = container, envelope, own
@@ -85,15 +94,9 @@ def open_then(container: Picklable, envelope: State, own: object) -> object:
     return own
 
 
-def reduce(container: object, base: type, fields: State) -> tuple[Any, ...]:
-    """Return what ``__reduce__`` does. `base` is the class whose slots the fields stand for."""
-    state = _envelope(fields, attributes(container, base))
-    return copyreg.__newobj__, (type(container),), state  # type: ignore[attr-defined]
-
-
-@contextmanager
-def restoring(container: object, base: type, state: State, newest: int = 1) -> Iterator[None]:
-    """Check the envelope and set the attributes, which go again if the fields cannot be read."""
+def _open(container: Picklable, state: State) -> None:
+    """Check an envelope and fill the container. If that fails, its attributes are put back."""
+    base, newest = _base_of(container), container._NEWEST_FORMAT
     found = state.get("format") if type(state) is dict else None
     if type(found) is not int or not 1 <= found <= newest:
         known = " or ".join(map(str, range(1, newest + 1)))
@@ -103,7 +106,7 @@ def restoring(container: object, base: type, state: State, newest: int = 1) -> I
     try:
         with reading_fields(container, found):
             set_attributes(container, base, state["attributes"])  # A `key` may need them.
-            yield
+            container._restore_fields(state)
     except BaseException:
         for name in attributes(container, base).keys() - before.keys():
             object.__delattr__(container, name)
@@ -113,7 +116,7 @@ def restoring(container: object, base: type, state: State, newest: int = 1) -> I
 
 @contextmanager
 def reading_fields(container: object, number: int) -> Iterator[None]:
-    """Word the errors of reading the fields of a pickle, whose format has this number."""
+    """Turn any error in reading the fields of a pickle into a ValueError that names its format."""
     try:
         yield
     except (AttributeError, KeyError, TypeError, ValueError) as error:
@@ -156,19 +159,10 @@ def attributes(container: object, base: type) -> State:
 
 
 def set_attributes(container: object, base: type, values: State) -> None:
-    """Put `attributes` back."""
+    """Set the attributes that `attributes` has returned."""
     for name, value in values.items():
         if name not in vars(base)["__slots__"]:
             object.__setattr__(container, name, value)
-
-
-def _envelope(fields: State, attributes: State) -> State:
-    return {"format": 1, **fields, "attributes": attributes}
-
-
-def _open(container: Picklable, state: State) -> None:
-    with restoring(container, _base_of(container), state, container._NEWEST_FORMAT):
-        container._restore_fields(state)
 
 
 def _base_of(container: Picklable) -> type:
@@ -176,7 +170,7 @@ def _base_of(container: Picklable) -> type:
 
 
 def _has_hooks(container: Picklable) -> bool:
-    """Does a subclass see to its own state? One that overrides ``__reduce__`` gets the envelope."""
+    """Does a subclass handle its own state? One that overrides ``__reduce__`` does not count."""
     kind = type(container)
     return kind.__reduce__ is Picklable.__reduce__ and (
         kind.__getstate__ is not Picklable.__getstate__

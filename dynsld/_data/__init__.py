@@ -1,6 +1,12 @@
-"""The one way in for users' data: columns, tables, matrices and graphs of any library.
+"""Reads users' data: the columns, tables, matrices and graphs of any library.
 
-A library is used only if the object at hand is one of its own, so none is ever imported for
+- `reading` turns a column of any library into a `Column`, with the help of one `from_*` module.
+- `inputs`, `ids` and `triples` turn columns into checked vertices and weights.
+- `matrices` reads distances. `frames` splits off their labels, `axes` and `spelling` match the
+  rows with the columns, `grids` holds the entries, and `triangles` handles a missing half.
+- `pairs`, `neighbors`, `graphs` and `linkage` read other forms of edges, and `rows` reads points.
+
+A library is used only if the object at hand is one of its own. So none is ever imported for
 plain lists and arrays, and none needs another to be installed.
 """
 
@@ -18,7 +24,6 @@ from dynsld._data.reading import (
     table_columns,
 )
 from dynsld._data.scalars import is_null, unwrapped
-from dynsld._data.text import repeated_text
 from dynsld._data.times import NUMPY_TIMES, TimeForm, as_numpy_time, has_zone
 
 __all__ = [
@@ -38,7 +43,6 @@ __all__ = [
     "library_of",
     "named_columns",
     "read_column",
-    "repeated_text",
     "table_columns",
     "unwrapped",
     "warn",

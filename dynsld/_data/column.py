@@ -14,44 +14,48 @@ from dynsld._data.times import NUMPY_TIMES, TimeForm
 Mask = NDArray[np.bool_]
 
 
-def _unless_clear(mask: Mask | None) -> Mask | None:
+def _none_if_all_false(mask: Mask | None) -> Mask | None:
     return mask if mask is not None and mask.any() else None
 
 
 # Nothing changes a column, but a frozen class is several times slower to make.
 @attrs.define(eq=False, on_setattr=attrs.setters.NO_OP)
 class Column:
-    """The arrays may be the user's own memory: copy them before writing or keeping them."""
+    """The entries of a column, with its nulls and categories.
+
+    The arrays may be the user's own memory, so copy them before writing or keeping them.
+    """
 
     values: NDArray[Any] | list[Any]
     """A flat array of bools, numbers or times (in UTC if they have a zone), or a new list."""
 
-    nulls: Mask | None = attrs.field(default=None, converter=_unless_clear)
-    """Where entries are null or masked, and `values` mean nothing; None if nowhere."""
+    nulls: Mask | None = attrs.field(default=None, converter=_none_if_all_false)
+    """True where an entry is null or masked, and its value means nothing. None if none is."""
 
     form: TimeForm = NUMPY_TIMES
     """How the column's library hands out its times."""
 
     categories: Column | None = None
-    """If there are any, `values` are positions among them."""
+    """The categories of a categorical column. `values` then holds positions among them."""
 
     ordered: bool = False
     """Do the categories stand in the order in which they compare?"""
 
     null_word: str = "null"
+    """What an error message calls a null of this column."""
 
     disputed: bool = False
-    """Do its chunks claim an order for the categories, but not settle on one?"""
+    """Are the chunks marked as ordered, though no single order of categories fits them all?"""
 
     def __len__(self) -> int:
         return len(self.values)
 
     def missing(self) -> Mask | None:
-        """Return the nulls, and the NaN and NaT of an array; None if there is none."""
+        """Return a mask of the nulls, NaN and NaT, or None. A list is not searched for NaN."""
         if isinstance(self.values, list) or self.values.dtype.kind not in "fmM":
             return self.nulls
         unequal = np.isnan(self.values)
-        return _unless_clear(unequal if self.nulls is None else unequal | self.nulls)
+        return _none_if_all_false(unequal if self.nulls is None else unequal | self.nulls)
 
     def whole(self, name: str) -> Column:
         """Return the column itself, or refuse its first null."""

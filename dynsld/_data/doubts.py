@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 WEIGHT_WORDS = ("weight", "distance", "dist")
+SIMILARITIES = "if these are similarities, convert them to distances, as the least merges first"
 
 _PACKAGES = ("dynsld", "cartesian")
-_SIMILARITIES = "if these are similarities, convert them to distances, as the least merges first"
 
 
 class DataWarning(UserWarning):
@@ -35,7 +35,7 @@ def warn(message: str) -> None:
     warnings.warn(message, DataWarning, stacklevel=level)
 
 
-def doubt_floats(vertices: NDArray[Any], name: str) -> None:
+def warn_of_rounded_ids(vertices: NDArray[Any], name: str) -> None:
     """Warn if ids came as floats that are too coarse to tell them apart."""
     largest = float(np.abs(vertices).max())
     if largest >= 2.0 ** (np.finfo(vertices.dtype).nmant + 1):
@@ -45,7 +45,7 @@ def doubt_floats(vertices: NDArray[Any], name: str) -> None:
         )
 
 
-def doubt_clocks(times: list[Any], instants: NDArray[Any], name: str) -> None:
+def warn_of_repeated_hour(times: list[Any], instants: NDArray[Any], name: str) -> None:
     """Warn if different instants have become equal as Python's objects."""
     if any(getattr(time, "fold", 0) for time in times) and len({*times}) < len(np.unique(instants)):
         warn(
@@ -55,34 +55,13 @@ def doubt_clocks(times: list[Any], instants: NDArray[Any], name: str) -> None:
 
 
 def doubt_loops(own: NDArray[Any], others: NDArray[Any]) -> None:
-    """Warn if the weights between points and themselves are the greatest of all."""
+    """Warn if the weights of self-loops (`own`) are the greatest of all, as similarities are."""
     if len(own) > 1 and len(others) and others.min() < own.min() >= others.max():
-        warn(f"no weight is above that of a point with itself: {_SIMILARITIES}")
+        warn(f"no weight is above that of a point with itself: {SIMILARITIES}")
 
 
-def doubt_descent(steps: NDArray[Any]) -> None:
-    """Warn if the distances fall from each neighbour to the next, more often than by chance."""
-    if np.count_nonzero(steps < 0) >= 12 and not (steps > 0).any():
-        warn(f"each point lists its greatest distance first: {_SIMILARITIES}")
-
-
-def doubt_numbering(indices: NDArray[Any], distances: NDArray[Any], n: int) -> None:
-    """Warn if neighbours count from 1. Where n is padding, its distance is infinite."""
-    if n > 1 and not (indices == 0).any() and (distances[indices == n] < np.inf).any():
-        warn(f"indices holds no 0, and {n} is read as padding; if they count from 1, subtract 1")
-
-
-def doubt_corner(own: NDArray[np.float64]) -> None:
-    """Warn if a diagonal of zeros begins with the empty cell in which labels meet."""
-    if len(own) > 2 and np.isnan(own[0]) and not own[1:].any():
-        warn(
-            "the first row and column of distances meet in a gap, as labels do, and are read as "
-            "a point; if they are labels, drop them or read the file with its header"
-        )
-
-
-def doubt_diagonal(rows: NDArray[np.float64], is_triangle: bool) -> None:
-    """Warn if the first rows of a matrix tell why its diagonal holds distances."""
+def warn_of_filled_diagonal(rows: NDArray[np.float64], is_triangle: bool) -> None:
+    """Warn of a diagonal that holds distances, if the first rows show the likely cause."""
     zeros = rows == 0
     if is_triangle:
         warn(
@@ -96,18 +75,19 @@ def doubt_diagonal(rows: NDArray[np.float64], is_triangle: bool) -> None:
         )
 
 
-def doubt_own(own: NDArray[np.float64], others: NDArray[np.float64]) -> None:
-    """Warn if a diagonal is that of similarities."""
+def warn_of_similarities(own: NDArray[np.float64], others: NDArray[np.float64]) -> None:
+    """Warn if the diagonal (`own`) is 1 or 100 throughout, and no other entry is greater."""
     # Any other great number on a diagonal is there to keep a point from being its own neighbour.
     if np.allclose(own, 1) or np.allclose(own, 100):
         doubt_loops(own.round(), others.clip(-1e9, 1e9).round(4))
 
 
-def doubt_matrix(corner: NDArray[np.float64]) -> None:
-    """Warn if the first rows and columns of a matrix are not those of distances."""
+def warn_of_odd_matrix(corner: NDArray[np.float64]) -> None:
+    """Warn if the first rows and columns hold similarities, or zeros that mean "no edge"."""
     others = corner[~np.eye(len(corner), dtype=bool)]
-    doubt_own(corner.diagonal(), others)
-    # Points at no distance from one another form groups. Zeros that join all mean something else.
+    warn_of_similarities(corner.diagonal(), others)
+    # True distances of zero join the points into separate groups. If there are distances above
+    # zero, and yet any two points are two zeros apart, the zeros must mean something else.
     zeros = (corner == 0).astype(np.float32)
     if len(others) > np.count_nonzero(others == 0) > len(others) / 2 and (zeros @ zeros.T).all():
         warn(

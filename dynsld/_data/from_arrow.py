@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._data.chunks import joined
 from dynsld._data.column import Column, Mask, coded
 from dynsld._data.times import TimeForm, check_times_of_day
 
@@ -54,7 +56,11 @@ def column(arrow: Any, source: Any) -> Column:
 
 
 def _dictionary(arrow: Any, source: Any) -> Column:
-    """pyarrow's own way to join chunks can overflow their codes, and disregards their order."""
+    """Read a dictionary array.
+
+    pyarrow's own way to join chunks with different dictionaries can overflow their codes, and
+    disregards the order of their categories.
+    """
     chunks = [chunk for chunk in getattr(source, "chunks", ()) if len(chunk)]
     if all(chunk.dictionary.equals(chunks[0].dictionary) for chunk in chunks[1:]):
         array = _in_one_chunk(arrow, source)
@@ -63,7 +69,7 @@ def _dictionary(arrow: Any, source: Any) -> Column:
     categories = column(arrow, arrow.concat_arrays([chunk.dictionary for chunk in chunks]))
     parts = [column(arrow, chunk.indices) for chunk in chunks]
     sizes = [len(chunk.dictionary) for chunk in chunks]
-    return joined(parts, categories, sizes, source.type.ordered)
+    return _joined(parts, categories, sizes, source.type.ordered)
 
 
 def _dtype_of(types: Any, kind: Any) -> str | None:
@@ -87,7 +93,7 @@ def _in_one_chunk(arrow: Any, source: Any) -> Any:
 
 
 def _numbers(array: Any, dtype: str) -> NDArray[Any]:
-    """See the buffer of values. pyarrow's own conversion turns ints with nulls into floats."""
+    """View the buffer of values. pyarrow's own conversion turns ints with nulls into floats."""
     if not len(array):
         return np.zeros(0, dtype)
     return np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))[array.offset :]
@@ -103,3 +109,47 @@ def _bits(array: Any, buffer: int) -> Mask:
     first, skipped = divmod(array.offset, 8)
     packed = np.frombuffer(array.buffers()[buffer], np.uint8)[first:]
     return np.unpackbits(packed, count=skipped + len(array), bitorder="little")[skipped:].view(bool)
+
+
+def _joined(parts: list[Column], categories: Column, sizes: list[int], ordered: bool) -> Column:
+    """Join the chunks of a categorical column, each of which has its own categories.
+
+    `parts` holds the codes of each chunk. `categories` holds the categories of all chunks, one
+    chunk after another, and `sizes` says how many belong to each.
+    """
+    starts = np.cumsum([0, *sizes], dtype=np.int64).tolist()
+    codes = np.concatenate(
+        [np.asarray(part.values, np.int64) + starts[i] for i, part in enumerate(parts)]
+    )
+    nulls = np.concatenate([np.zeros(len(p), bool) if p.nulls is None else p.nulls for p in parts])
+    codes[nulls] = 0
+    column = coded(Column(codes, nulls), categories, False)
+    if not ordered:
+        return column
+    # A category may stand in several chunks, so it is known by its first position. Each two
+    # neighbours in a chunk give one step that the common order must take.
+    seen: dict[object, int] = {}
+    firsts = [seen.setdefault(item, i) for i, item in enumerate(categories.objects())]
+    missing = categories.missing()
+    present = [i for i in range(len(firsts)) if missing is None or not missing[i]]
+    chunk_of = np.repeat(np.arange(len(sizes), dtype=np.intp), sizes)
+    steps = {(firsts[i], firsts[j]) for i, j in pairwise(present) if chunk_of[i] == chunk_of[j]}
+    order = _only_order({firsts[i] for i in present}, steps)
+    if order is None:
+        return attrs.evolve(column, disputed=True)
+    ranks = np.zeros(len(firsts), np.int64)
+    ranks[order] = np.arange(len(order), dtype=np.int64)
+    in_order = categories.take(np.array(order, np.intp))
+    return Column(ranks[firsts][codes], column.nulls, categories=in_order, ordered=True)
+
+
+def _only_order(items: set[int], steps: set[tuple[int, int]]) -> list[int] | None:
+    """Return the topological order of some items, or None if there is not exactly one."""
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(items, ()))
+    for before, after in steps:
+        sorter.add(after, before)
+    try:
+        order = list(sorter.static_order())
+    except CycleError:
+        return None
+    return order if steps.issuperset(pairwise(order)) else None

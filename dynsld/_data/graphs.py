@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from dynsld._base.memory import Int64Array
 from dynsld._data.doubts import warn
-from dynsld._data.scalars import is_null
+from dynsld._data.scalars import is_missing
 
 _Vertex = TypeVar("_Vertex", bound=Hashable)
 _Vertex_co = TypeVar("_Vertex_co", covariant=True)
@@ -65,10 +65,10 @@ def sparse_edges(matrix: SparseMatrix) -> Edges:
 
 def _off_diagonal_entries(matrix: SparseMatrix) -> tuple[Int64Array, Int64Array, NDArray[Any], int]:
     if not hasattr(matrix, "tocoo"):
-        way_out = "; from_distances reads a dense one, in which zeros are edges"
+        advice = "; from_distances reads a dense one, in which zeros are edges"
         raise TypeError(
             f"expected a SciPy sparse matrix or array, not {type(matrix).__name__}"
-            + (way_out if hasattr(matrix, "shape") else "")
+            + (advice if hasattr(matrix, "shape") else "")
         )
     entries = matrix.tocoo()
     if len(entries.shape) != 2 or entries.shape[0] != entries.shape[1]:
@@ -111,7 +111,7 @@ def networkx_edges(
                 "name the one that holds distances, or pass weight=None to give each edge 1"
             )
         length = 1.0 if weight is None else attributes[weight]
-        if length is None or is_null(length):
+        if is_missing(length):
             raise ValueError(f"the {weight!r} of the edge ({u!r}, {v!r}) is NaN or null")
         ends = (j, i) if (j, i) in lightest else (i, j)
         lightest[ends] = min(lightest[ends], length) if ends in lightest else length

@@ -1,4 +1,4 @@
-"""The entries of a matrix, left where they are, and as floats with NaN for gaps."""
+"""The entries of a matrix, left in the user's memory, and their conversion to floats."""
 
 from __future__ import annotations
 
@@ -14,16 +14,16 @@ from dynsld._base.messages import show
 from dynsld._data.from_numpy import as_numpy
 from dynsld._data.inputs import AS_TEXT, first_word, plain_floats, real
 from dynsld._data.reading import library_of, native, read_column
-from dynsld._data.scalars import is_null
+from dynsld._data.scalars import is_missing
 
 Floats = NDArray[np.float64]
 Picks = slice | NDArray[np.intp]
 
-NOISE = 1e-6  # How far off 0 a computed diagonal can be, among distances of 1 or more.
+NOISE = 1e-6  # Rounding can leave a computed diagonal this far from 0, if distances reach 1.
 
 
 class Grid:
-    """One array, or the columns of a frame that is not one array in memory."""
+    """A matrix as one `array`, or as separate `columns` if a frame is not one array in memory."""
 
     def __init__(self, array: NDArray[Any], columns: Sequence[NDArray[Any]] = ()) -> None:
         self.array, self.columns = array, columns
@@ -37,7 +37,10 @@ class Grid:
         return cls(np.zeros((0, 0)), columns) if array is None else cls(array)
 
     def refuse_text(self, names: list[Any]) -> None:
-        """Blame the word that made a reader keep a column as text. One may be on the diagonal."""
+        """Refuse a column of text, and name the entry that kept its reader from parsing numbers.
+
+        A single text is allowed, since it may stand on the diagonal.
+        """
         for name, column in zip(names, self.columns, strict=False):
             texts = [x for x in column if isinstance(x, str)] if column.dtype.kind == "O" else []
             if len(texts) > 1:
@@ -49,31 +52,34 @@ class Grid:
     def entry(self, i: int, j: int) -> object:
         return self.columns[j][i] if self.columns else self.array[i, j]
 
-    def is_gap(self, i: int, j: int) -> bool:
-        return _is_gap(self.entry(i, j))
+    def is_missing(self, i: int, j: int) -> bool:
+        return is_missing(self.entry(i, j))
 
     def is_blank(self, i: int, j: int) -> bool:
-        """Might an entry stand on the diagonal of distances?"""
+        """Could this entry be on a diagonal? It could if it is zero, infinite or no number."""
         return magnitude(self.entry(i, j)) <= self._noise
 
     def is_zero(self, i: int, j: int) -> bool:
-        return self.is_blank(i, j) and not self.is_gap(i, j) and self.entry(i, j) != math.inf
+        return self.is_blank(i, j) and not self.is_missing(i, j) and self.entry(i, j) != math.inf
 
     @cached_property
     def _noise(self) -> float:
-        """The first row and column give the scale, as one of them is in any triangle."""
-        rim = [self.entry(i, 0) for i in range(self.shape[0])]
-        rim += [self.entry(0, j) for j in range(self.shape[1])]
-        return NOISE * min(max(map(magnitude, rim)) or 1, 1)
+        """The size up to which an entry counts as zero.
 
-    def block(self, rows: Picks, columns: Picks) -> NDArray[Any]:
+        The first row and column give the scale, because any triangle has one of the two.
+        """
+        border = [self.entry(i, 0) for i in range(self.shape[0])]
+        border += [self.entry(0, j) for j in range(self.shape[1])]
+        return NOISE * min(max(map(magnitude, border)) or 1, 1)
+
+    def submatrix(self, rows: Picks, columns: Picks) -> NDArray[Any]:
         """Return the entries in which some rows and columns cross."""
         if not self.columns:
             if isinstance(rows, slice) or isinstance(columns, slice):
                 return self.array[rows, columns]
             return self.array[np.ix_(rows, columns)]
-        places = range(len(self.columns))[columns] if isinstance(columns, slice) else columns
-        return _exact_array([self.columns[j][rows] for j in places]).T
+        positions = range(len(self.columns))[columns] if isinstance(columns, slice) else columns
+        return _exact_array([self.columns[j][rows] for j in positions]).T
 
 
 def as_array(source: Any) -> NDArray[Any]:
@@ -111,7 +117,10 @@ def entries_of(source: Any) -> NDArray[Any]:
 def floats(
     part: NDArray[Any], rows: Any, columns: Any, name: str = "the distance at ({}, {})"
 ) -> Floats:
-    """Convert the entries between two sequences of points. The diagonal may hold anything."""
+    """Convert part of a matrix to floats, with NaN for missing entries, or refuse a bad entry.
+
+    `rows` and `columns` give the point of each row and column. The diagonal may hold anything.
+    """
     entries = np.asarray(part)
     if entries.dtype.kind == "O":
         numbers = plain_floats(entries.ravel().tolist()).reshape(entries.shape)
@@ -122,7 +131,7 @@ def floats(
     if part is not entries:
         numbers = np.where(np.ma.getmaskarray(part), math.nan, numbers)
     for i, j in np.argwhere(doubtful).tolist() if doubtful.any() else ():
-        if rows[i] != columns[j] and not _is_gap(part[i, j]):
+        if rows[i] != columns[j] and not is_missing(part[i, j]):
             numbers[i, j] = real(part[i, j], name.format(rows[i], columns[j]), True)
     return numbers
 
@@ -142,12 +151,8 @@ def varies(diagonal: Iterable[Any]) -> bool:
     return max(sizes) - min(sizes) > NOISE * max(*sizes, 1)
 
 
-def _is_gap(entry: object) -> bool:
-    return entry is None or is_null(entry)
-
-
 def _exact_array(rows: Sequence[Any]) -> NDArray[Any]:
-    """NumPy would round large ints to join them with floats."""
+    """Make an array, of objects if NumPy would round large ints to join them with floats."""
     array = np.array(rows)
     return np.array(rows, object) if array.dtype.kind == "f" and _is_large(array).any() else array
 

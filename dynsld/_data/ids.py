@@ -1,4 +1,4 @@
-"""The ids of vertices in a table, and the ids of clusters that an earlier run has saved."""
+"""The ids of vertices in tables and arrays, and the ids of clusters from an earlier run."""
 
 from __future__ import annotations
 
@@ -6,13 +6,11 @@ import operator
 from collections.abc import Callable, Hashable
 from typing import Any
 
-import cython
 import numpy as np
 
 from dynsld._base.constants import MAX_VERTICES
 from dynsld._base.memory import Int32Array, Int64Array, scratch
 from dynsld._base.messages import show
-from dynsld._base.parallel import Job
 from dynsld._data import inputs
 from dynsld._data.column import Column
 from dynsld._data.doubts import warn
@@ -22,18 +20,14 @@ from dynsld._data.scalars import is_null, unwrapped
 from dynsld._data.spelling import number_in
 from dynsld._data.text import repeated_text
 
-if not cython.compiled:
-    from dynsld._base.encodings import key_of, magnitude_of
-
-
 ID_LIMIT = 2**62  # Ids from an earlier run leave room for any number of new ones.
 _FLOATS = (float, np.floating)
 
 Label = Hashable | list[Any]
-"""The name of a column, or a list of those whose entries make a tuple."""
+"""The name of a column, or a list of names if each id is a tuple from several columns."""
 
 Ends = Column | inputs.Column
-"""Vertices, as categories if they have some or can well do with some."""
+"""One end of each row. Categorical columns and much-repeated text stay coded as categories."""
 
 
 def table_ends(table: object, u: Label, v: Label) -> tuple[Ends, Ends]:
@@ -60,7 +54,10 @@ def decoded(ends: Ends) -> inputs.Column:
 
 
 def doubt_ids(new: list[Any], is_known: Callable[[object], bool], mixed: bool) -> None:
-    """Warn if a new vertex is another one, spelt otherwise. Numbers and texts may be `mixed`."""
+    """Warn if a new vertex is a known one in another spelling, as " a" is for "a".
+
+    `mixed` says that the vertices may include both numbers and texts, such as 7 and "7".
+    """
     for vertex in new:
         twin: object = None
         if type(vertex) is str:
@@ -89,7 +86,7 @@ def saved_ids(source: Any) -> tuple[list[Any], Int64Array]:
 
 
 def doubt_saved(vertices: list[Any], is_known: Callable[[object], bool]) -> None:
-    """Warn if the ids of an earlier run miss the vertices, as when JSON has made text of them."""
+    """Warn if saved ids name unknown vertices, as they do once JSON has turned keys into text."""
     unknown = [vertex for vertex in vertices if not is_known(vertex)]
     for vertex in unknown:
         twin = str(vertex) if type(vertex) is int and abs(vertex) < ID_LIMIT else number_in(vertex)
@@ -110,8 +107,8 @@ def _whole(id: Any, vertex: object) -> int:
             raise ValueError(f"the id of {show(vertex)} is {show(id)}, too large for its float")
         number = int(number)
     if is_null(number) or not hasattr(number, "__index__"):
-        way_out = "; leave out the vertices that had none" if is_null(number) else ""
-        raise TypeError(f"the id of {show(vertex)} must be an int, not {show(id)}{way_out}")
+        advice = "; leave out the vertices that had none" if is_null(number) else ""
+        raise TypeError(f"the id of {show(vertex)} must be an int, not {show(id)}{advice}")
     if abs(operator.index(number)) >= ID_LIMIT:
         raise ValueError(f"the id of {show(vertex)} is {show(id)}, beyond the limit of 2**62")
     return operator.index(number)
@@ -149,64 +146,36 @@ def _ends(source: object, name: str) -> Ends:
 
 
 def _refuse_none(ids: Any, name: str) -> None:
-    """In a frame None is a missing id: pandas 2 keeps text in columns of any objects."""
+    """In a frame, None is a missing id, because pandas 2 keeps text in columns of dtype object."""
     for row, vertex in enumerate(ids):
         if vertex is None:
             raise ValueError(f"{name} at position {row} is null")
 
 
-# The edges of a build, between vertices that are whole numbers from 0.
-
-_INFINITY = 0x7FF << 52  # The bits of a NaN are more.
-
-
 def numbered_edges(
     u: Any, v: Any, weight: Any, limit: int
 ) -> tuple[Int32Array, Int32Array, Int64Array, int]:
-    """Return the two ends, which are below `limit`, the keys, and the least limit that would do."""
-    if _is_plain(u, "i") and _is_plain(v, "i") and _is_plain(weight, "f"):
-        if len(u) == len(v) == len(weight) <= MAX_VERTICES:
-            copy = _Copy(u, v, weight)
-            needed = copy.run()
-            if needed <= limit:
-                return np.asarray(copy.a), np.asarray(copy.b), np.asarray(copy.key), needed
-    # This reads all else, and names any fault.
-    us, vs = inputs.columns(u, v)
-    a, b = inputs.ids(us, "u", limit), inputs.ids(vs, "v", limit)
+    """Read edges whose ends are whole numbers below `limit`.
+
+    Return the two ends, the keys of the weights, and the least limit that would do.
+    """
+    a, b = _plain_ids(u, limit), _plain_ids(v, limit)
+    if a is None or b is None or len(a) != len(b):
+        us, vs = inputs.columns(u, v)  # This way reads any column, and names any fault.
+        a, b = inputs.ids(us, "u", limit), inputs.ids(vs, "v", limit)
     needed = int(max(a.max(initial=-1), b.max(initial=-1))) + 1
-    return a, b, inputs.keys(weight, len(us), "weight", True), needed
+    return a, b, inputs.keys(weight, len(a), "weight", True), needed
 
 
-def _is_plain(values: Any, kind: str) -> bool:
-    if type(values) is not np.ndarray:
-        return False
-    return values.ndim == 1 and values.dtype.kind == kind and values.itemsize <= 8
-
-
-class _Copy(Job):
-    """Copies and checks arrays on threads. Each entry is read once, as its owner may change it."""
-
-    def __init__(self, u: Any, v: Any, weight: Any) -> None:
-        Job.__init__(self)
-        self.u, self.v = [np.require(end, np.int64, ["C", "A"]).data for end in (u, v)]
-        self.bits = np.require(weight, np.float64, ["C", "A"]).view(np.int64).data
-        self.a, self.b, self.key = scratch(len(u)), scratch(len(u)), np.empty(len(u), np.int64).data
-        self.needed = scratch(self.lanes(len(u) >> 3))
-
-    def run(self) -> int:
-        """Return how many vertices are needed: more than there can be, if any entry is bad."""
-        self.spread(0, len(self.a), len(self.needed))
-        return int(np.asarray(self.needed).max())
-
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        self.needed[lane] = self.copy(start, stop)
-
-    def copy(self, start: int, stop: int) -> int:
-        highest, sound = -1, True
-        for i in range(start, stop):
-            u, v, bits = self.u[i], self.v[i], self.bits[i]
-            self.a[i], self.b[i] = u & (MAX_VERTICES - 1), v & (MAX_VERTICES - 1)
-            sound &= (self.a[i] == u) & (self.b[i] == v) & (magnitude_of(bits) <= _INFINITY)
-            highest = max(highest, self.a[i], self.b[i])
-            self.key[i] = key_of(bits)
-        return (highest if sound else MAX_VERTICES) + 1
+def _plain_ids(values: Any, limit: int) -> Int32Array | None:
+    """Copy a NumPy array of ints in one pass, if all are in ``0:limit``. Otherwise return None."""
+    is_flat = type(values) is np.ndarray and values.ndim == 1
+    if not is_flat or values.dtype.kind != "i" or len(values) > MAX_VERTICES:
+        return None
+    given, copy = np.require(values, np.int64, ["C", "A"]).data, scratch(len(values))
+    for i in range(len(given)):
+        vertex = given[i]  # It is read once, since another thread may be writing the array.
+        if not 0 <= vertex < limit:
+            return None
+        copy[i] = vertex
+    return np.asarray(copy)

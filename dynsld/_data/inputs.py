@@ -17,13 +17,13 @@ from dynsld._base.keys import float_keys
 from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._base.messages import at, show
 from dynsld._data.column import Column as Entries
-from dynsld._data.doubts import doubt_clocks, doubt_floats
+from dynsld._data.doubts import warn_of_repeated_hour, warn_of_rounded_ids
 from dynsld._data.reading import check_length, is_columnar, read_column
 from dynsld._data.scalars import unwrapped
 from dynsld._data.spelling import number_in
 
 Column = Int64Array | list[Any]
-"""Vertices: a contiguous array where they came as an array of whole numbers, else a list."""
+"""Some vertices. They are a contiguous array if they came as an array of whole numbers."""
 
 Weights = SupportsFloat | Iterable[SupportsFloat]
 """One number for each item of a batch, or one for all."""
@@ -49,12 +49,12 @@ AS_TEXT = "; convert text to numbers, or tell its reader the decimal mark and th
 
 
 def real(value: Any, name: str, exact: bool, position: int = NONE) -> float:
-    """Return a float. An int that none equals is refused if `exact`, and else rounded down."""
+    """Return a float. An int that no float equals is refused if `exact`, or else rounded down."""
     if type(value) is not float and type(value) is not int:
         value = unwrapped(value)
     if isinstance(value, _NOT_REAL) or not hasattr(value, "__float__") or np.ndim(value):
-        way_out = AS_TEXT if isinstance(value, str) and name != "threshold" else ""
-        raise TypeError(f"{name}{at(position)} must be a real number, not {show(value)}{way_out}")
+        advice = AS_TEXT if isinstance(value, str) and name != "threshold" else ""
+        raise TypeError(f"{name}{at(position)} must be a real number, not {show(value)}{advice}")
     if isinstance(value, Integral):
         whole = int(value)
         number = _float_below(whole)
@@ -91,7 +91,7 @@ def column(values: object, name: str) -> Column:
         return list(items)
     numbers = items.astype(np.int64)
     if items.dtype.kind == "f" and len(items):
-        doubt_floats(items, name)
+        warn_of_rounded_ids(items, name)
     return numbers if items.dtype.kind != "f" or (numbers == items).all() else list(items)
 
 
@@ -112,8 +112,8 @@ def columns(u: object, v: object) -> tuple[Column, Column]:
     return us, vs
 
 
-def unzipped(edges: Iterable[Any], way_out: Callable[[Any], str]) -> tuple[object, object, object]:
-    """Return the three columns of some ``(u, v, weight)``, or refuse them and name a way out."""
+def unzipped(edges: Iterable[Any], advice: Callable[[Any], str]) -> tuple[object, object, object]:
+    """Return the three columns of some ``(u, v, weight)``, or refuse them with some advice."""
     us, vs, weights = [], [], []
     for i, edge in enumerate(edges):
         try:
@@ -121,7 +121,7 @@ def unzipped(edges: Iterable[Any], way_out: Callable[[Any], str]) -> tuple[objec
         except (TypeError, ValueError) as error:
             kind = TypeError if isinstance(error, TypeError) else ValueError
             problem = f"the edge{at(i)} is not (u, v, weight): {show(edge)}"
-            raise kind(problem + way_out(edges)) from error
+            raise kind(problem + advice(edges)) from error
         us.append(u)
         vs.append(v)
         weights.append(weight)
@@ -142,11 +142,11 @@ def ids(vertices: Column, name: str, limit: int) -> Int32Array:
     """Return vertices that must be whole numbers in ``0:limit``."""
     if isinstance(vertices, list):
         numbers: NDArray[Any] = plain_floats(vertices)
-        sound = (numbers >= 0) & (numbers < limit) & (numbers == np.floor(numbers))
+        is_valid = (numbers >= 0) & (numbers < limit) & (numbers == np.floor(numbers))
     else:
         numbers = vertices
-        sound = (numbers >= 0) & (numbers < limit)
-    for i in np.flatnonzero(~sound).tolist():
+        is_valid = (numbers >= 0) & (numbers < limit)
+    for i in np.flatnonzero(~is_valid).tolist():
         number = real(vertices[i], name, False, i)
         if not (0 <= number < limit and number.is_integer()):
             wrong = show(vertices[i])
@@ -206,7 +206,7 @@ def _entries(source: Entries, name: str) -> NDArray[Any] | list[Any]:
         return values
     times = source.objects()
     if source.form.zone is not None:
-        doubt_clocks(times, values, name)
+        warn_of_repeated_hour(times, values, name)
     return times
 
 
@@ -219,7 +219,8 @@ def _range(values: range, name: str) -> Int64Array | list[int]:
 
 def _checked_floats(items: NDArray[Any] | list[Any], name: str, exact: bool) -> NDArray[np.float64]:
     whole = not isinstance(items, list) and items.dtype.kind != "f"
-    numbers = plain_floats(items) if isinstance(items, list) else np.array(items, np.float64)
+    # Where long doubles have 64 bits, `np.array` would keep their buffer format. `astype` does not.
+    numbers = plain_floats(items) if isinstance(items, list) else items.astype(np.float64)
     number: Any = numbers.data
     for i in range(len(number)):
         if number[i] != number[i] or (whole and abs(number[i]) >= 2.0**53):
@@ -229,7 +230,10 @@ def _checked_floats(items: NDArray[Any] | list[Any], name: str, exact: bool) -> 
 
 
 def first_word(items: Any, start: int) -> int:
-    """One entry that is no number makes a reader keep a whole column as text. Find that one."""
+    """Return the position of the first text that is no number, or `start` if there is none.
+
+    One such entry makes the reader of a file keep the whole column as text, so errors name it.
+    """
     for i in range(start, len(items)):
         if isinstance(items[i], str) and number_in(items[i]) is None:
             return i

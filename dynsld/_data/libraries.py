@@ -1,4 +1,4 @@
-"""Other libraries, as far as the program has imported them."""
+"""Finds the libraries that the program has imported, without importing any."""
 
 from __future__ import annotations
 

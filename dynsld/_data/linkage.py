@@ -1,4 +1,8 @@
-"""A linkage matrix as a path that has its dendrogram."""
+"""Turns a linkage matrix into a path that has the same dendrogram.
+
+The leaves stand in the order in which the dendrogram is drawn. Each merge becomes the edge between
+the two neighbouring leaves at which its clusters meet, and its height becomes the weight.
+"""
 
 from __future__ import annotations
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.messages import show
-from dynsld._data.doubts import doubt_descent, doubt_numbering
+from dynsld._data.doubts import SIMILARITIES, warn
 from dynsld._data.from_numpy import as_numpy
 from dynsld._data.graphs import Edges
 from dynsld._data.grids import entries_of, floats
@@ -16,7 +16,7 @@ from dynsld._data.reading import library_of, native, table_columns
 
 
 def neighbor_edges(indices: object, distances: object) -> Edges:
-    """Return an edge for each entry that is no padding, row by row."""
+    """Return an edge for each entry that is not padding, row by row."""
     found, lengths = _entries(indices, "indices")
     weights, same = _entries(distances, "distances")
     if not np.array_equal(lengths, same):
@@ -25,14 +25,15 @@ def neighbor_edges(indices: object, distances: object) -> Edges:
     points = np.repeat(np.arange(n, dtype=np.int64), lengths)
     if found.dtype.kind not in "iu":
         found = _whole(found, weights)
-    if weights.dtype.kind != "O":
-        doubt_numbering(found, weights, n)
-    # An unsigned -1 has wrapped round.
+    # Where the index n is padding, its distance is infinite.
+    if weights.dtype.kind != "O" and n > 1 and found.all() and (weights[found == n] < np.inf).any():
+        warn(f"indices holds no 0, and {n} is read as padding; if they count from 1, subtract 1")
+    # In an unsigned array, the padding -1 has wrapped round to the greatest value.
     minus_one = np.iinfo(found.dtype).max if found.dtype.kind == "u" else -1
-    real = found != n
+    is_edge = found != n
     if not 0 <= minus_one < n:
-        real &= found != minus_one
-    points, found, weights = points[real], found[real], weights[real]
+        is_edge &= found != minus_one
+    points, found, weights = points[is_edge], found[is_edge], weights[is_edge]
     for i in np.flatnonzero((found < 0) | (found > n))[:1].tolist():
         raise ValueError(
             f"row {points[i]} of indices holds {found[i]}, but there are {n} rows; "
@@ -42,12 +43,14 @@ def neighbor_edges(indices: object, distances: object) -> Edges:
     for i in np.flatnonzero(np.isnan(weights))[:1].tolist():
         raise ValueError(f"the distance from {points[i]} to {found[i]} is NaN or null")
     if np.isfinite(weights).all() and not (found == points).any():
-        doubt_descent(np.diff(weights)[points[1:] == points[:-1]])
+        steps = np.diff(weights)[points[1:] == points[:-1]]
+        if np.count_nonzero(steps < 0) >= 12 and not (steps > 0).any():  # Fewer may be chance.
+            warn(f"each point lists its greatest distance first: {SIMILARITIES}")
     return Edges(n, points, found.astype(np.int64), weights)
 
 
 def _entries(source: Any, name: str) -> tuple[NDArray[Any], NDArray[np.intp]]:
-    """Return all the entries, and how many each row has. Within a radius their numbers differ."""
+    """Return all the entries, and how many each row has. A search by radius gives ragged rows."""
     source, table = native(source), table_columns(source)
     if table:
         columns = [entries_of(column) for _, column in table]

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.messages import at, show
-from dynsld._data.doubts import doubt_own
+from dynsld._data.doubts import warn_of_similarities
 from dynsld._data.frames import labelled
 from dynsld._data.graphs import Edges
 from dynsld._data.grids import Floats, entries_of, floats
-from dynsld._data.scalars import is_null
-from dynsld._data.spelling import are_places, matched
+from dynsld._data.scalars import is_missing
+from dynsld._data.spelling import are_positions, matched
 from dynsld._data.triangles import Padding
 
 
@@ -45,44 +45,48 @@ def listed_pairs(source: Any) -> Edges | None:
 
 
 def _numbered(pairs: list[Any]) -> tuple[list[Any], NDArray[np.int64], NDArray[np.int64]]:
-    """Return the points by place or else by first appearance, and the two of each pair."""
+    """Return the names of the points, and the numbers of the two points of each pair.
+
+    The ids ``0..n-1`` keep their numbers. Any others are numbered as they first appear.
+    """
     firsts: dict[Any, int] = {}
     seconds: dict[Any, int] = {}
     codes = []
     for i, pair in enumerate(pairs):
         if not isinstance(pair, tuple) or len(pair) != 2:
-            way_out = (
+            advice = (
                 "from_table reads ids that take several columns"
                 if isinstance(pair, tuple)
                 else "a matrix in a dict of rows or columns can be passed as a pandas.DataFrame"
             )
             raise ValueError(
-                f"the key {show(pair)}{at(i)} of distances is not a pair of ids; {way_out}"
+                f"the key {show(pair)}{at(i)} of distances is not a pair of ids; {advice}"
             )
         codes.append(firsts.setdefault(pair[0], len(firsts)))
         codes.append(seconds.setdefault(pair[1], len(seconds)))
     match = matched(list(firsts), list(seconds))
-    if any(name is None or is_null(name) for name in match.names):
+    if any(map(is_missing, match.names)):
         raise ValueError("an id in the pairs of distances is missing")
     ends = np.array(codes, np.int64)
     ends[0::2] = np.array(match.rows, np.int64)[ends[0::2]]
     ends[1::2] = np.array(match.columns, np.int64)[ends[1::2]]
-    ranks = match.names if are_places(match.names) else np.unique(ends, return_index=True)[1]
+    ranks = match.names if are_positions(match.names) else np.unique(ends, return_index=True)[1]
     order = np.argsort(ranks)
     ends = np.argsort(order).astype(np.int64)[ends]
     return [match.names[point] for point in order.tolist()], ends[0::2], ends[1::2]
 
 
 def _floats(entries: NDArray[Any], u: NDArray[np.int64], v: NDArray[np.int64]) -> Floats:
-    loops = u == v
-    places = np.where(loops, -1, np.arange(len(entries), dtype=np.intp))  # -1 is on the diagonal.
-    numbers = floats(entries[:, None], places, [-1], "the distance at position {}")[:, 0]
-    doubt_own(numbers[loops], numbers[~loops & ~np.isnan(numbers)])
-    return np.where(loops, math.inf, numbers)
+    self_loops = u == v
+    # `floats` takes an entry for one on the diagonal if its row equals its column, here -1.
+    positions = np.where(self_loops, -1, np.arange(len(entries), dtype=np.intp))
+    numbers = floats(entries[:, None], positions, [-1], "the distance at position {}")[:, 0]
+    warn_of_similarities(numbers[self_loops], numbers[~self_loops & ~np.isnan(numbers)])
+    return np.where(self_loops, math.inf, numbers)
 
 
 def _folded(u: NDArray[np.int64], v: NDArray[np.int64], there: Floats, size: int) -> Floats:
-    """Put inf for what only pads the entry of the opposite direction."""
+    """Return the distances, with inf for each entry that only pads the opposite direction."""
     if not len(u):
         return there
     codes = u * size + v

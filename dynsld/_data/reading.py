@@ -1,4 +1,4 @@
-"""Finds out whose column or table an object is, and has it read."""
+"""Finds the library to which a column or a table belongs, and passes it to the right reader."""
 
 from __future__ import annotations
 
@@ -24,8 +24,8 @@ def read_column(
 ) -> Column | None:
     """Read an array, a series or a table of one column. Return None for anything else.
 
-    Without `arrays`, that goes for NumPy's arrays too, and for what merely converts to them.
-    Unless the entries are to be `ranked`, the order of their categories may be in dispute.
+    If `arrays` is False, NumPy's arrays and objects that only convert to them give None too.
+    `ranked` says that the entries will be compared, so ordered categories must have one order.
     """
     if type(source) in _PLAIN:
         return None
@@ -51,7 +51,7 @@ def read_column(
 
 
 def is_columnar(source: object) -> bool:
-    """Does an object export Arrow's C interface? Such a one need not be iterable."""
+    """Does an object export Arrow's C interface? Such an object need not be iterable."""
     kind = type(source)
     return hasattr(kind, "__arrow_c_stream__") or hasattr(kind, "__arrow_c_array__")
 
@@ -116,7 +116,7 @@ def _loaded() -> Iterator[tuple[ModuleType, ModuleType]]:
 
 
 def native(source: Any) -> Any:
-    """Return what narwhals wraps, and what else exports Arrow's C interface as pyarrow's."""
+    """Unwrap an object of narwhals, and convert other exporters of Arrow data to pyarrow."""
     kind = type(source)
     if kind.__module__.partition(".")[0] == "narwhals" and hasattr(kind, "to_native"):
         return native(source.to_native())

@@ -30,7 +30,10 @@ def unwrapped(value: Any) -> Any:
 
 
 def _is_tensor_entry(value: Any) -> bool:
-    """Such a one shares its tensor's memory, and hashes by identity. Units would be lost."""
+    """Is this a 0-d tensor of a number? It shares the tensor's memory, and hashes by identity.
+
+    A quantity with units does not count, because unwrapping it would lose them.
+    """
     if isinstance(value, (np.ndarray, np.generic)) or getattr(value, "ndim", None) != 0:
         return False
     return not hasattr(value, "units") and as_numpy(value).dtype.kind in "biuf"
@@ -46,3 +49,8 @@ def is_null(value: object) -> bool:
         return value.ndim == 0 and bool(np.ma.is_masked(value))
     pandas = imported("pandas")
     return pandas is not None and (value is pandas.NA or value is pandas.NaT)
+
+
+def is_missing(value: object) -> bool:
+    """Is this None or a null? In a matrix, both stand for an entry that is not given."""
+    return value is None or is_null(value)

@@ -1,4 +1,8 @@
-"""Labels as the reader of a file sees them, and the two sides of a matrix matched by that."""
+"""Matches the labels of a matrix's rows with those of its columns, however each side is spelt.
+
+The reader of a file parses the labels in the first column, but keeps the header as text. So the row
+7 has to match the column "7" or "007", and a date has to match its text.
+"""
 
 from __future__ import annotations
 
@@ -29,8 +33,8 @@ class Match:
 
     @classmethod
     def by_position(cls, names: list[Any]) -> Match:
-        places = list(range(len(names)))
-        return cls(names, places, places)
+        positions = list(range(len(names)))
+        return cls(names, positions, positions)
 
     def is_whole(self) -> bool:
         """Has every point both a row and a column?"""
@@ -49,13 +53,13 @@ def number_in(text: object) -> float | None:
     return int(text) if _WHOLE.fullmatch(text.strip()) else float(text)
 
 
-def are_places(ids: list[Any]) -> bool:
-    """Are some distinct ids ``0..n-1`` in any order? Then they tell which name is whose."""
+def are_positions(ids: list[Any]) -> bool:
+    """Are these distinct ids ``0..n-1`` in some order? Then they are positions in `names`."""
     return all(type(id) is int and 0 <= id < len(ids) for id in ids)
 
 
 def matched(rows: list[Any], columns: list[Any]) -> Match:
-    """Match labels, of which a reader may have parsed those of one side and not the other's."""
+    """Match labels as they are, or else as they would be parsed, or else as R rewrites them."""
     # A column of repeated ids with two more beside it is a list of edges.
     _refuse_repeats(rows, "row", "; from_table reads rows of (u, v, weight)" * (len(columns) == 2))
     _refuse_repeats(columns, "column", "")
@@ -71,15 +75,15 @@ def matched(rows: list[Any], columns: list[Any]) -> Match:
     return mangled if mangled and mangled.is_whole() else read
 
 
-def _refuse_repeats(labels: list[Any], side: str, way_out: str) -> None:
+def _refuse_repeats(labels: list[Any], side: str, advice: str) -> None:
     seen: dict[Any, int] = {}
     for i, label in enumerate(labels):
         if seen.setdefault(label, i) != i:
-            raise ValueError(f"the {side} label {show(label)}{at(i)} is repeated{way_out}")
+            raise ValueError(f"the {side} label {show(label)}{at(i)} is repeated{advice}")
 
 
 def _joined(rows: list[Any], columns: list[Any], key: Callable[[Any], Any]) -> Match | None:
-    """Return None if the key takes two labels of one side for the same."""
+    """Match the labels that have equal keys. Return None if two on one side have the same key."""
     of_rows, of_columns = ({key(label): label for label in side} for side in (rows, columns))
     if len(of_rows) != len(rows) or len(of_columns) != len(columns):
         return None
@@ -87,17 +91,18 @@ def _joined(rows: list[Any], columns: list[Any], key: Callable[[Any], Any]) -> M
     is_lower = of_rows and of_columns and next(iter(of_columns)) not in of_rows
     is_lower = is_lower and next(iter(of_rows)) in of_columns
     keys = list(of_columns | of_rows if is_lower else of_rows | of_columns)
-    if len(keys) > min(len(rows), len(columns)) and are_places(keys):
+    if len(keys) > min(len(rows), len(columns)) and are_positions(keys):
         keys.sort()
-    if len(keys) == len(rows) == len(columns) and any(_lost(k, of_columns[k]) for k in keys):
+    is_whole = len(keys) == len(rows) == len(columns)
+    if is_whole and any(_parsing_changed(k, of_columns[k]) for k in keys):
         names = [_stripped(of_columns[k]) for k in keys]
     else:
-        names = [of_rows[k] if k in of_rows else _like(rows, of_columns[k]) for k in keys]
-    place = {k: point for point, k in enumerate(keys)}
-    return Match(names, [place[k] for k in of_rows], [place[k] for k in of_columns])
+        names = [of_rows[k] if k in of_rows else _parsed_like(rows, of_columns[k]) for k in keys]
+    point_of = {k: point for point, k in enumerate(keys)}
+    return Match(names, [point_of[k] for k in of_rows], [point_of[k] for k in of_columns])
 
 
-def _lost(key: object, text: object) -> bool:
+def _parsing_changed(key: object, text: object) -> bool:
     """Did parsing lose something of a text, as when "007" became 7 or "NA" a null?"""
     if not isinstance(text, str):
         return False
@@ -108,7 +113,7 @@ def _stripped(label: object) -> object:
     return label.strip() if isinstance(label, str) else label
 
 
-def _like(rows: list[Any], label: object) -> object:
+def _parsed_like(rows: list[Any], label: object) -> object:
     """Return a column's label as it would have been read among the rows."""
     if not rows or isinstance(rows[0], str) or not isinstance(label, str):
         return label

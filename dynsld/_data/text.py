@@ -1,6 +1,6 @@
-"""Columns of ids, in which a few texts may fill many rows.
+"""Reads long columns of text, in which a few ids may fill many rows.
 
-A library numbers such texts in less time than it takes to make a `str` for each row. Where most
+A library can number the distinct texts faster than Python can make a `str` for each row. If most
 rows differ it is the other way round, so a sample decides.
 """
 
@@ -16,7 +16,7 @@ from dynsld._data.libraries import imported
 from dynsld._data.reading import library_of, read_known
 
 _SAMPLE = 4096
-_ROWS_A_TEXT = 3  # From here on, numbering pays.
+_ROWS_A_TEXT = 3  # Numbering pays if each text fills at least so many rows, on average.
 
 
 def repeated_text(source: Any, name: str) -> Column | None:
@@ -60,7 +60,7 @@ def _is_text(library: Any, source: Any) -> bool:
 
 
 def _distinct(sample: list[Any]) -> float:
-    """Estimate how many different texts a whole column has, by Chao's rule."""
+    """Estimate how many different texts a whole column has, by the Chao1 estimator."""
     counts = Counter(sample)
     seen = Counter(counts.values())
     return len(counts) + seen[1] * (seen[1] - 1) / (2 * (seen[2] + 1))

@@ -1,4 +1,4 @@
-"""Distances that are given in one direction only, and whatever pads the other."""
+"""Reads matrices that give each distance in one direction only, and pad or omit the other."""
 
 from __future__ import annotations
 
@@ -14,16 +14,16 @@ from dynsld._data.grids import NOISE, Floats, Grid, as_array, entries_of, floats
 
 
 class Padding(enum.Enum):
-    """What stands opposite each distance."""
+    """What stands opposite each distance. `NONE` means that the matrix is no triangle."""
 
     NONE = enum.auto()
-    GAPS = enum.auto()
+    MISSING = enum.auto()
     ZEROS = enum.auto()
 
     @classmethod
     def among(cls, parts: Iterable[tuple[Floats, Floats]]) -> Padding:
-        """Judge by entries and their mirror images. One pair with two distances ends the search."""
-        found = cls.GAPS
+        """Find the padding from entries and their mirror images. Two distances rule out any."""
+        found = cls.MISSING
         for there, back in parts:
             if ((np.abs(there) > 0) & (np.abs(back) > 0)).any():
                 return cls.NONE
@@ -35,7 +35,7 @@ class Padding(enum.Enum):
         """Return the distance of each pair, or NaN where it is missing."""
         if self is Padding.ZEROS:
             return np.where(there == 0, back, there)
-        return np.fmin(there, back) if self is Padding.GAPS else np.minimum(there, back)
+        return np.fmin(there, back) if self is Padding.MISSING else np.minimum(there, back)
 
 
 def unlabelled(source: Any, size: int | None) -> NDArray[Any]:
@@ -54,7 +54,7 @@ def _is_row(item: object) -> bool:
 
 
 def _from_ragged(source: Iterable[object], size: int | None) -> Floats:
-    """Return a square with gaps for rows that grow or shrink by one. `size` is None if unknown."""
+    """Pad rows that grow or shrink by one to a square, with NaN. `size` is None if unknown."""
     rows = [entries_of(row) for row in source]
     is_lower = len(rows[0]) < len(rows[-1])
     lengths = [len(row) for row in (rows if is_lower else rows[::-1])]
@@ -71,13 +71,16 @@ def _from_ragged(source: Iterable[object], size: int | None) -> Floats:
     assert size is not None
     square = np.full((size, size), np.nan)
     for i, row in enumerate(rows, size - len(rows) if is_lower else 0):
-        places = range(len(row)) if is_lower else range(size - len(row), size)
-        square[i, places.start : places.stop] = floats(row[None], [i], places)[0]
+        positions = range(len(row)) if is_lower else range(size - len(row), size)
+        square[i, positions.start : positions.stop] = floats(row[None], [i], positions)[0]
     return square
 
 
 def _has_diagonal(rows: list[NDArray[Any]], end: int) -> bool:
-    """Has each row a zero or a gap at one `end`? The longest, also at that end, gives the scale."""
+    """Does each row have a zero or a missing entry at this `end`, which is 0 or -1?
+
+    The longest row is at the same end of the list, and gives the scale for what counts as zero.
+    """
     noise = NOISE * max(map(magnitude, rows[end]))
     return all(magnitude(row[end]) <= noise and row[end] != math.inf for row in rows)
 
@@ -85,10 +88,10 @@ def _has_diagonal(rows: list[NDArray[Any]], end: int) -> bool:
 def flush_right(grid: Grid) -> Grid:
     """Mend a ragged upper triangle whose rows a reader has padded at the wrong end."""
     n = grid.shape[0]
-    if n < 3 or not grid.is_gap(n - 1, n - 2) or not grid.is_gap(n - 2, n - 1):
+    if n < 3 or not grid.is_missing(n - 1, n - 2) or not grid.is_missing(n - 2, n - 1):
         return grid
-    longest = n - 1 if grid.is_gap(0, n - 1) else n
-    if not all(grid.is_gap(i, j) for i in range(n) for j in range(max(longest - i, 0), n)):
+    longest = n - 1 if grid.is_missing(0, n - 1) else n
+    if not all(grid.is_missing(i, j) for i in range(n) for j in range(max(longest - i, 0), n)):
         return grid
-    rows = [grid.block(slice(i, i + 1), slice(0, longest - i))[0] for i in range(longest)]
+    rows = [grid.submatrix(slice(i, i + 1), slice(0, longest - i))[0] for i in range(longest)]
     return Grid(_from_ragged(rows, n))

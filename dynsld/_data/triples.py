@@ -1,4 +1,4 @@
-"""Rows of ``(u, v, weight)``, and the way out for what a constructor is given in their place."""
+"""Reads rows of ``(u, v, weight)``. For other input, the error names the right constructor."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ def triples(edges: Any) -> tuple[object, object, object]:
                 f"the edge at position 0 is not (u, v, weight): {show(edges[0])}; "
                 "from_table reads a frame of such records"
             )
-        return unzipped(edges, _other_way)
+        return unzipped(edges, _advice_for)
     table = table_columns(edges)
     if table is not None:
         return _three_columns(table)
@@ -36,8 +36,8 @@ def triples(edges: Any) -> tuple[object, object, object]:
             return edges[:, 0], edges[:, 1], edges[:, 2]
     if not isinstance(edges, Iterable) or hasattr(edges, "tocoo") or hasattr(edges, "adj"):
         problem = f"edges must be an iterable of (u, v, weight), not {show(edges)}"
-        raise TypeError(problem + _other_way(edges))
-    return unzipped(edges, _other_way)
+        raise TypeError(problem + _advice_for(edges))
+    return unzipped(edges, _advice_for)
 
 
 def _three_columns(table: list[tuple[Any, Any]]) -> tuple[object, object, object]:
@@ -61,7 +61,10 @@ def _three_columns(table: list[tuple[Any, Any]]) -> tuple[object, object, object
 
 
 def _refuse_matrix(sources: list[Any]) -> None:
-    """As rows, a matrix of three points repeats an edge, and from_table would be the wrong cure."""
+    """Refuse a matrix of three points, which also has the shape of three edges.
+
+    Read as edges it would repeat one, and that error would wrongly advise `from_table`.
+    """
     if len(sources[0]) != 3:
         return
     columns = [np.asarray(source) for source in sources]
@@ -71,8 +74,8 @@ def _refuse_matrix(sources: list[Any]) -> None:
             raise ValueError("edges looks like a matrix of distances; from_distances reads one")
 
 
-def _other_way(edges: Any) -> str:
-    """Name the constructor that reads something, if there is one."""
+def _advice_for(edges: Any) -> str:
+    """Return the end of a message that names the constructor for this input, if there is one."""
     if hasattr(edges, "tocoo"):
         return "; from_sparse reads a sparse matrix"
     if hasattr(edges, "adj"):

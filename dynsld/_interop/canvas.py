@@ -34,7 +34,7 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 
 def say_cut(ax: Axes, note: str) -> None:
-    """Say over the picture what it leaves out."""
+    """Put a title over the picture that says what it leaves out."""
     ax.set_title(note, fontsize="medium")
 
 
@@ -74,12 +74,12 @@ def _levels(ax: Axes, heights: NDArray[np.float64], margin: float = 0.2) -> list
     scale = ax.yaxis.get_transform()
     with np.errstate(all="ignore"):
         scaled = scale.transform(heights)
-        # A log axis has no place for zero, and maps it to a number that stands for "far below".
+        # A log axis cannot show zero, and maps it to a number that stands for "far below".
         shown = np.isclose(scale.inverted().transform(scaled), heights, atol=0)
         shown &= (heights != 0) | (np.abs(scaled) < 1)
         ends = np.sort(scaled[shown])[[0, -1]] if shown.any() else np.zeros(2)
-        gap = margin * (np.ptp(ends) or abs(ends[1]) or 1.0)
-        levels = scale.inverted().transform(np.concatenate([ends, ends + np.array([-gap, gap])]))
+        step = margin * (np.ptp(ends) or abs(ends[1]) or 1.0)
+        levels = scale.inverted().transform(np.concatenate([ends, ends + np.array([-step, step])]))
     if shown.any():
         levels[:2] = heights[shown].min(), heights[shown].max()
     return [float(level) for level in np.clip(levels, -10 * _LARGEST, 10 * _LARGEST)]

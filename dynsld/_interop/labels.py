@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-_CONTEXT = 4  # characters shown before the place where some labels begin to differ
+_CONTEXT = 4  # So many characters are shown before the first at which some labels differ.
 
 
 def printable(text: str) -> str:

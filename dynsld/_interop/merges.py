@@ -25,7 +25,7 @@ def roots_of(merges: Merges, n: int) -> Int64Array:
     is_root = np.ones(n + len(merges), bool)
     is_root[children] = False
     roots = np.flatnonzero(is_root)
-    # Pointer doubling, since a tree can be as deep as it is large.
+    # Pointer jumping finds the leftmost leaves in O(log n) passes, however deep a tree is.
     leftmost = np.concatenate([np.arange(n, dtype=np.int64), children[:, 0]])
     while (leftmost[roots] >= n).any():
         leftmost = leftmost[leftmost]

@@ -10,7 +10,7 @@ from dynsld._interop.merges import Merges, children_of, roots_of
 
 # Readers turn a bare underscore into a space, and some take the other marks for syntax.
 _BARE_LABEL = re.compile(r"""[^\s()\[\]{}'":;,=_\\]+""")
-_LINE_BREAK = re.compile("[\n\r\v\f\x1c-\x1e\x85\u2028\u2029]")  # as in `str.splitlines`
+_LINE_BREAK = re.compile("[\n\r\v\f\x1c-\x1e\x85\u2028\u2029]")  # `str.splitlines` knows these.
 
 
 def to_newick(merges: Merges, vertices: Sequence[object]) -> str:

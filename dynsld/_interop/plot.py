@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_LEAVES = 40
-MAX_TREES = 12  # of a forest that has to be cut
+MAX_TREES = 12  # A forest with too many leaves shows only its largest trees.
 _LABEL_WIDTH = 20
 _LEVEL_LABELS = 60  # Labels are turned upright once they need more characters than this.
 
@@ -96,7 +96,7 @@ def _label_leaves(ax: Axes, top: _Top, vertices: Sequence[object]) -> None:
 
 def _draw_links(ax: Axes, top: _Top, merges: Merges) -> None:
     weights = merges[[cluster - top.n for cluster in top.opened], 2]
-    # Leaves stand at 0, or just under the lightest merge if the tree is cut or 0 is no floor.
+    # Leaves stand at 0, or just under the lightest merge if the tree is cut or 0 is not lowest.
     at_zero = not len(weights) or (len(weights) == len(merges) and weights.min() >= 0)
     at_zero = at_zero and (not len(weights) or ax.get_yscale() not in ("log", "logit"))
     heights = fit_heights(ax, np.append(weights, 0.0 if at_zero else weights[0]))
