@@ -9,6 +9,7 @@ import random
 import re
 import sysconfig
 from collections.abc import Callable, Iterator
+from functools import partial
 from importlib.util import find_spec
 from operator import attrgetter
 from pathlib import Path
@@ -343,6 +344,54 @@ def query_times(backward: bool) -> Iterator[tuple[str, float]]:
     yield "`lce_many`, 1,000,000 pairs", best_of(lambda: index.lce_many(*many))
 
 
+def matching_cases(size: int) -> Iterator[tuple[str, bytes, list[tuple[str, bytes]]]]:
+    """Yield texts of 1 MB, each with some queries of a size."""
+    source, rng = library_text(2 * MB), random.Random(9)
+
+    def letters(alphabet: bytes, count: int) -> bytes:
+        return bytes(rng.choices(alphabet, k=count))
+
+    def queries_of(text: bytes, other: bytes) -> list[tuple[str, bytes]]:
+        copy = text[MB // 2 :][:size]
+        changed = bytearray(copy)
+        changed[::12] = letters(other, len(changed[::12]))
+        return [
+            ("a copy", copy),
+            ("a copy with every 12th symbol changed", bytes(changed)),
+            ("other text", other[:size]),
+            ("33 kB of other text, which is sorted with the text", other[:33_000]),
+            ("random symbols of that text", letters(other, size)),
+            ("a run of one symbol", max(set(copy), key=copy.count).to_bytes(1, "big") * size),
+        ]
+
+    yield "source", source[:MB], queries_of(source[:MB], source[MB:])
+    for name, alphabet in (("random DNA", b"ACGT"), ("random bits", b"01")):
+        text = letters(alphabet, MB)
+        yield name, text, queries_of(text, letters(alphabet, 33_000))
+    periodic = source[:100] * (MB // 100)
+    yield "period 100", periodic, queries_of(periodic, source[MB:])
+    yield "one symbol", b"a" * MB, queries_of(b"a" * MB, letters(b"aaaaaaab", 33_000))
+
+
+def matching_rows(size: int = 16_000) -> Iterator[list[str]]:
+    """Show the worst query for each text and direction."""
+    for name, text, cases in matching_cases(size):
+        index = SuffixIndex(text)
+        for direction in ("as built", "after appending a copy"):
+            count = mean(each(index.count, patterns(text, 5000, random.Random(2))))
+            worst, query = max(
+                (best_of(partial(index.match_lengths, query)) / len(query), kind)
+                for kind, query in cases
+            )
+            yield slower(f"{name}, {direction}: {query}", worst, count, 0.5)
+            each(index.append, [(text[i : i + 1],) for i in range(1000)])
+
+
+def matching() -> None:
+    title = "`match_lengths` of 16 kB in 1 MB, for each symbol; the peer is our `count` of ten"
+    table(title, HEADER, matching_rows())
+
+
 def queries() -> None:
     both = zip(query_times(False), query_times(True), strict=True)
     rows = ([name, duration(time), duration(other)] for (name, time), (_, other) in both)
@@ -350,4 +399,4 @@ def queries() -> None:
 
 
 if __name__ == "__main__":
-    main(megabyte, ten_megabytes, corpus, tokens, hard_edits, growing, both_ends, queries)
+    main(megabyte, ten_megabytes, corpus, tokens, hard_edits, growing, both_ends, matching, queries)

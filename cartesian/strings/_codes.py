@@ -70,9 +70,12 @@ def kind_of(text: object, name: str) -> type[Any]:
     raise TypeError(f"{name} must be str or bytes, or {_KIND_WORDS[tuple]}, not {_describe(text)}")
 
 
-def encode(text: Any, kind: type[Any], name: str) -> Int64Array:
-    """Return a new array of the codes of the argument called `name`, which must be of a `kind`."""
-    text = unboxed(text)
+def encode(text: Any, kind: type[Any] | None, name: str) -> Int64Array:
+    """Return a new array of the codes of the argument called `name`, which must be of a `kind`.
+
+    If `kind` is None, a text of any kind will do.
+    """
+    text, kind = unboxed(text), kind or kind_of(text, name)
     if kind is str and isinstance(text, str):
         return np.frombuffer(_UTF_32.encode(text, "surrogatepass")[0], "<i4").astype(np.int64)
     if kind is bytes and isinstance(text, _BYTES_LIKE):

@@ -24,6 +24,7 @@ cdef class Core:
     cpdef read(self, int start, int stop)
     cpdef label(self, int rank, int length, int limit)
     cpdef Search search(self, pattern, name=*)
+    cpdef find_any(self, Search search)
 
 
 cpdef encode_content(text, kind, name)

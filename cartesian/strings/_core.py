@@ -10,12 +10,14 @@ from __future__ import annotations
 import weakref
 from typing import Any, Generic, cast, overload
 
+import numpy as np
+from numpy.typing import NDArray
 from typing_extensions import Self
 
 from cartesian.strings._codes import AnyText, Buffer, Symbols, Tokens, decode, encode, kind_of
 from cartesian.strings._edits import DirectionRule, EditBatch, build_cost, check_size
 from cartesian.strings._queries import Backward, Forward, Search
-from cartesian.strings._sorting import longest_shared
+from cartesian.strings._sorting import match_by_sorting, sort_suffixes
 from cartesian.strings._suffixes import Suffixes
 from dynsld._base.guard import Guard
 from dynsld._base.memory import Int64Array
@@ -24,6 +26,7 @@ from dynsld._base.pickling import Picklable
 # As in `_edits`, the unit of these costs is the time that a build spends on one symbol.
 _MATCHING_COST = 32  # It costs this much to match one symbol of a query against the index.
 _BACKWARD_LCE_COST = 64
+_PIECE_COST = 16  # Decoding a piece costs this much, and a quarter for each of its symbols.
 
 
 class Version:
@@ -134,7 +137,7 @@ class Core:
 
     def search(self, pattern: object, name: str = "pattern") -> Search:
         """Return a new search for the argument called `name`."""
-        return Search(self.suffixes, encode(pattern, self.kind or kind_of(pattern, name), name))
+        return Search(self.suffixes, encode(pattern, self.kind, name))
 
     def lce_many(self, starts: Int64Array, others: Int64Array, workers: int) -> Int64Array:
         """Return the length of the common prefix of the suffixes at each pair of positions."""
@@ -142,19 +145,34 @@ class Core:
             return Forward(self.forward(), self.rule).lce_many(starts, others, workers)
         return self.view().lce_many(starts, others, workers)
 
+    def match_lengths(self, codes: Int64Array) -> Int64Array:
+        """Return the matching statistics of a query by a search or a sort, whichever is faster."""
+        if _MATCHING_COST * len(codes) > build_cost(self.size() + len(codes)):
+            text = self.suffixes.stored(self.suffixes.text.codes(0, self.size()))
+            return match_by_sorting(text, codes)
+        return Search(self.suffixes, codes).match_lengths()
+
     def longest_shared(self, other: object) -> Any:
         """Return the least of the longest pieces that `other` has too."""
-        codes = encode_content(other, self.kind or kind_of(other, "other"), "other")
-        if _MATCHING_COST * len(codes) > build_cost(self.size()):
-            text = self.suffixes.stored(self.suffixes.text.codes(0, self.size()))
-            start, length = longest_shared(text, codes)
-            return self.read(start, start + length)
-        view = self.view()
-        ranks, length = Search(self.suffixes, codes).longest_pieces()
-        return self.label(view.least(ranks, length), length, length)
+        codes = encode_content(other, self.kind, "other")
+        lengths = self.match_lengths(codes)
+        longest = int(lengths.max(initial=0))
+        starts = np.flatnonzero(lengths == longest) if longest else np.zeros(1, np.int64)
+        if longest and len(starts) * (_PIECE_COST + longest // 4) > build_cost(len(codes)):
+            # Comparing so many long ties could take quadratic time, so let a sort choose.
+            order = sort_suffixes(codes)[0]
+            starts = order[lengths[order] == longest][:1]
+        return min([decode(codes[i : i + longest], self.kind or str) for i in starts.tolist()])
+
+    def find_any(self, search: Search) -> int | None:
+        """Return the start of some occurrence of a search's pattern, or None."""
+        if not search.find(0, search.size, 0):
+            return None
+        start = self.suffixes.start_at(search.closest)
+        return self.suffixes.stored_start(start, start + search.size)
 
 
-def encode_content(text: object, kind: type[Any], name: str) -> Int64Array:
+def encode_content(text: object, kind: type[Any] | None, name: str) -> Int64Array:
     """Like `encode`, but refuse a string that is too long before memory is spent on it."""
     if isinstance(text, (str, bytes, bytearray)):
         check_size(len(text))
@@ -209,6 +227,19 @@ class Searchable(Picklable, Generic[AnyText]):
         needs_next = bool(followed)
         with self._core:
             return self._core.view().longest_match(self._core.search(query, "query"), needs_next)
+
+    def match_lengths(self, query: AnyText | Symbols) -> NDArray[np.int64]:
+        """Return, for each position of `query`, the length of the longest match that starts there.
+
+        Entry i is the length of the longest prefix of ``query[i:]`` that occurs. These numbers are
+        known as matching statistics. In a corpus, a match lies within one document. Each symbol
+        takes O(log² n) amortized, whatever the query or the text repeats.
+
+        >>> SuffixIndex("banana").match_lengths("bandana")
+        array([3, 2, 1, 0, 3, 2, 1])
+        """
+        with self._core:
+            return self._core.match_lengths(encode_content(query, self._core.kind, "query"))
 
     def longest_repeat(self) -> AnyText:
         """Return the longest piece that occurs at least twice. The two occurrences may overlap.

@@ -96,6 +96,14 @@ class Documents:
             found.append((name, start[i] - first))
         return found
 
+    def any_occurrence(self, pattern: object) -> tuple[Any, int] | None:
+        """Return the name and the start of some occurrence, or None."""
+        start, text = self.core.find_any(self.core.search(pattern)), self.core.suffixes.text
+        if start is None:
+            return None
+        name = self.name_ending_at(text.find_end(start, FIRST_END))
+        return name, start - text.document_start(start)
+
     def names_with(self, pattern: object) -> list[Any]:
         """Return the names of the documents that hold a pattern, in order."""
         search = self.core.search(pattern)
@@ -404,6 +412,17 @@ class SuffixCorpus(
         """
         with self._core:
             return self._documents.occurrences(pattern)
+
+    def find_any(self, pattern: AnyText | Symbols) -> tuple[_Name, int] | None:
+        """Return the name and the start of one occurrence, or None. It costs a `count`.
+
+        It need not be the first occurrence, and a later call may return another.
+
+        >>> SuffixCorpus({"a": "banana", "b": "nab"}).find_any("ab")
+        ('b', 1)
+        """
+        with self._core:
+            return self._documents.any_occurrence(pattern)
 
     def documents(self, pattern: AnyText | Symbols) -> list[_Name]:
         """Return the names of the documents that hold the pattern, in order.

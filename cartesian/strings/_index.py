@@ -247,6 +247,19 @@ class SuffixIndex(Searchable[AnyText], Picklable):
             starts = self._core.suffixes.occurrences(search.low, search.high, search.size)
         return cast("list[int]", starts.tolist())
 
+    def find_any(self, pattern: AnyText | Symbols) -> int | None:
+        """Return the start of one occurrence, or None. It costs a `count`, however many there are.
+
+        It need not be the first occurrence, and a later call may return another.
+
+        >>> index = SuffixIndex("banana")
+        >>> index.find_any("nan"), index.find_any("nab")
+        (2, None)
+        """
+        with self._core:
+            search = self._core.search(pattern)
+            return self._core.find_any(search) if search.size else 0
+
     def lce(self, i: SupportsIndex, j: SupportsIndex) -> int:
         """Return the length of the common prefix of the suffixes at indices `i` and `j`. O(log n).
 

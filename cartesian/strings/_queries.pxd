@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t
 from cartesian.strings._edits cimport DirectionRule
 from cartesian.strings._suffixes cimport Suffixes, Text, gallop
 
-cdef int MAX_ITEMS, NEAR, NONE
+cdef int MAX_ITEMS, NEAR, NONE, _WIDE
 cdef int64_t FIRST_END
 
 
@@ -14,16 +14,21 @@ cdef class Search:
     cdef Text text
     cdef const int64_t[::1] pattern
     cdef readonly int size, low, high
-    cdef int closest, matched
+    cdef int closest, matched, shift
+    cdef bint is_sliding
     cdef int64_t differing
     cdef readonly int64_t steps
 
     cpdef int narrow(self) except -1
+    @cython.locals(skips=bint)
     cdef bint find(self, int start, int stop, int known) except -1
     @cython.locals(i=int)
     cdef int first_mismatch(self, int place, int start, int stop) noexcept
     cdef bint occurs_from(self, int start, int64_t limit) noexcept
-    cpdef tuple longest_pieces(self)
+    @cython.locals(length=int64_t[::1], start=int, stop=int, last=int)
+    cpdef match_lengths(self)
+    cdef bint extend(self, int start, int stop, int limit) except -1
+    cpdef bint is_stuck(self, int start, int stop, int dropped) except -1
 
 
 cdef class Forward:
@@ -48,6 +53,8 @@ cdef class Backward(Forward):
     cpdef bint is_followed(self, int rank, int length) except -1
     cpdef int lce(self, int i, int j) except -1
     cpdef bint match_before(self, int stop, int other, int length) except -1
+    @cython.locals(best=int, rank=int)
+    cdef int least(self, list ranks, int length) except -1
     cpdef tuple locus(self, int low, int high, int depth)
     cpdef list children(self, int low, int high, int depth)
     cpdef tuple parent(self, int low, int high, int depth)

@@ -24,6 +24,8 @@ from cartesian.strings._suffixes import Suffixes, gallop
 from dynsld._base.constants import MAX_ITEMS, NONE
 from dynsld._base.memory import Int64Array
 
+_WIDE = 64  # In a range of fewer ranks, skipping would cost more than it saves.
+
 Interval = tuple[int, int, int]
 """The ranks ``low:high`` of the suffixes that begin with a piece, and the length of that piece."""
 
@@ -39,9 +41,9 @@ class Search:
         # A pattern that is longer than any text occurs nowhere, and nor does its ending of this
         # length. Keeping only that ending lets every length fit in a C int.
         self.size = min(len(pattern), MAX_ITEMS + 1)
-        ending = pattern if self.size == len(pattern) else pattern[len(pattern) - self.size :]
-        self.pattern = self.suffixes.stored(ending).data
+        self.pattern = self.suffixes.stored(pattern[len(pattern) - self.size :]).data
         self.low, self.high = 0, suffixes.size()
+        self.is_sliding, self.shift = False, 0  # Only `match_lengths` changes these.
         self.steps = 0  # This counts the suffixes that are visited and the symbols that are read.
 
     def narrow(self) -> int:
@@ -57,6 +59,9 @@ class Search:
 
         All of them must match its first `known` symbols. Afterwards `matched` is the most that any
         matches. If the piece was found or `matched` exceeds `known`, `closest` is such a rank.
+
+        The searches of `match_lengths` mostly fail, and a wide range then has few different next
+        symbols. So they skip all the suffixes that have the same mismatch as the one just read.
         """
         low, high = self.low, self.high
         below = above = known  # The ranks just outside the range match so many symbols.
@@ -69,10 +74,13 @@ class Search:
             if start + length == stop:
                 self.closest, self.matched = middle, length
                 return True
+            skips = self.is_sliding and high - low > _WIDE
             if self.differing < self.pattern[start + length]:
-                low, below = middle + 1, length
+                low = self.suffixes.interval_stop(middle, length + 1) if skips else middle + 1
+                below = length
             else:
-                high, above = middle, length
+                high = self.suffixes.interval_start(middle, length + 1) if skips else middle
+                above = length
         self.closest, self.matched = (low - 1, below) if below > above else (low, above)
         return False
 
@@ -99,27 +107,48 @@ class Search:
             place = self.text.after(place)
         return True
 
-    def longest_pieces(self) -> tuple[list[int], int]:
-        """Return a rank for each of the longest pieces that the text has too, and their length.
+    def match_lengths(self) -> Int64Array:
+        """Return the length of the longest match from each start of the pattern.
 
-        A match slides over the pattern. When it cannot grow it drops its first symbol, which in
-        the suffix tree follows a suffix link.
+        These are the matching statistics of Chang and Lawler ("Sublinear approximate string
+        matching and biological applications", 1994). The match from one start, less its first
+        symbol, is a match from the next, so its stop never moves back. They find that shorter match
+        by a suffix link, and we find it one position further on in the text. For m symbols this
+        takes O(m log n) steps of O(log n) each, whatever the pattern or the text repeats.
         """
-        best = length = 0
-        ranks = {0}
-        for i in range(self.size):
-            while not self.find(i - length, i + 1, length) and length:
-                length -= 1
-                link = self.suffixes.rank_at(self.suffixes.start_at(self.low) + 1) if length else 0
-                self.low, self.high = self.suffixes.interval(link, length)
-            if self.matched > length:
-                length += 1
-                self.low, self.high = self.suffixes.interval(self.closest, length)
-            if length > best:
-                best, ranks = length, {self.low}
-            elif length == best:
-                ranks.add(self.low)
-        return list(ranks), best
+        lengths = np.empty(self.size, np.int64)
+        length, start, stop, self.is_sliding = lengths.data, 0, 0, True
+        while start < self.size:
+            self.extend(start, stop, self.size)
+            last = start  # The matches from `start` up to this one have the same stop.
+            if self.matched > stop - start:
+                stop = start + self.matched
+                self.shift = self.suffixes.start_at(self.closest) - start
+            elif stop - start > NEAR:
+                # A long match could not grow. Gallop over the later starts that fail there too.
+                last += gallop(partial(self.is_stuck, start, stop), stop - start - 1)
+            for i in range(start, last + 1):
+                length[i] = stop - i
+            start, stop = last + 1, max(stop, last + 1)
+        if not self.suffixes.backward:
+            return lengths
+        # Each start of the given pattern is a stop of the stored one. The longest match that has
+        # this stop begins at the first start whose own match reaches it.
+        starts = np.arange(self.size, dtype=np.int64)
+        return self.size - starts - np.searchsorted(starts + lengths, self.size - starts)
+
+    def extend(self, start: int, stop: int, limit: int) -> bool:
+        """Like `find` of ``pattern[start:limit]``, whose part before `stop` is known to occur.
+
+        That part must stand in the text at ``start + shift``. Only its interval is searched.
+        """
+        rank = self.suffixes.rank_at(start + self.shift) if start < stop else 0
+        self.low, self.high = self.suffixes.interval(rank, stop - start)
+        return self.find(start, limit, stop - start)
+
+    def is_stuck(self, start: int, stop: int, dropped: int) -> bool:
+        """Does a match still fail to grow at `stop` when it has dropped its first symbols?"""
+        return stop == self.size or not self.extend(start + dropped, stop, stop + 1)
 
 
 class Forward:
@@ -175,10 +204,6 @@ class Forward:
         least = order.heaviest_many(ranks.min(axis=0) + 1, ranks.max(axis=0), True, workers)
         lengths[differ] = ~order.keys_and_tags(least.astype(np.int32))[0]
         return lengths
-
-    def least(self, ranks: list[int], length: int) -> int:
-        """Of some ranks that begin with different pieces of a length, return that of the least."""
-        return min(ranks)
 
     def longest_repeat(self) -> tuple[int, int]:
         """Return a rank and the length of the least of the longest repeats of a non-empty text."""
@@ -270,6 +295,7 @@ class Backward(Forward):
         return Forward.lce(self, stop - length, other - length) >= length
 
     def least(self, ranks: list[int], length: int) -> int:
+        """Of some ranks that begin with different pieces of a length, return that of the least."""
         best = ranks[0]
         for rank in ranks[1:]:
             stop = self.suffixes.start_at(rank) + length

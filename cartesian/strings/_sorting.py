@@ -50,13 +50,24 @@ def sort_suffixes(codes: Int64Array) -> tuple[Int32Array, Int64Array]:
     return starts, lcp
 
 
-def longest_shared(text: Int64Array, other: Int64Array) -> tuple[int, int]:
-    """Return the start in `text` and the length of the least of the longest common substrings."""
-    starts, lcp = sort_suffixes(np.concatenate([text, np.full(1, FIRST_END, np.int64), other]))
-    in_text = starts < len(text)
-    lcp[1:][in_text[1:] == in_text[: len(starts) - 1]] = 0
-    rank = int(lcp.argmax())
-    return (int(starts[rank - 1 : rank + 1].min()), int(lcp[rank])) if rank else (0, 0)
+def match_by_sorting(text: Int64Array, query: Int64Array) -> Int64Array:
+    """Return the length of the longest match in `text` from each start of `query`.
+
+    Sort the suffixes of both together. A suffix of the query shares the most with the nearest
+    suffix of the text above or below it, so one pass in each direction finds that length.
+    """
+    starts, lcps = sort_suffixes(np.concatenate([text, np.full(1, FIRST_END, np.int64), query]))
+    lengths = np.zeros(len(query), np.int64)
+    start, lcp, length, origin = starts.data, lcps.data, lengths.data, len(text) + 1
+    for upward in range(2):
+        shared = 0  # This is what the current suffix shares with the last one of the text.
+        for step in range(1, len(start)):
+            rank = len(start) - 1 - step if upward else step
+            entry = lcp[rank + upward]
+            shared = entry if start[rank + 2 * upward - 1] < origin else min(shared, entry)
+            if start[rank] >= origin:
+                length[start[rank] - origin] = max(length[start[rank] - origin], shared)
+    return lengths
 
 
 def _letters(codes: Int64Array, ends: NDArray[np.intp]) -> _Unsigned:

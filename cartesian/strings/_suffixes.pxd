@@ -46,6 +46,7 @@ cdef class Suffixes:
     cdef int common(self, int first, int last) except -1
     cdef int repeat_from(self, int start) noexcept
     cdef (int, int) interval(self, int rank, int length)
+    cdef int interval_start(self, int rank, int length) except -1
     cdef int interval_stop(self, int rank, int length) except -1
     cdef BwtIndex indexed_bwt(self)
 

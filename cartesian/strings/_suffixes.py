@@ -185,8 +185,11 @@ class Suffixes:
 
     def interval(self, rank: int, length: int) -> tuple[int, int]:
         """Return the range of the ranks that begin with the same `length` symbols as `rank`."""
-        low = self.order.first_heavy(0, rank + 1, 0, ~length, True) if length else 0
-        return low, self.interval_stop(rank, length)
+        return self.interval_start(rank, length), self.interval_stop(rank, length)
+
+    def interval_start(self, rank: int, length: int) -> int:
+        """Return only the start of that range."""
+        return self.order.first_heavy(0, rank + 1, 0, ~length, True) if length else 0
 
     def interval_stop(self, rank: int, length: int) -> int:
         """Return only the stop of that range."""

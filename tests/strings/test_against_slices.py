@@ -89,6 +89,7 @@ class Editing(RuleBasedStateMachine):
         found = occurrences(self.text, pattern)
         assert self.index.find_all(pattern) == found
         assert self.index.count(pattern) == len(found)
+        assert self.index.find_any(pattern) in (found or [None])
         assert (pattern in self.index) == (self.index.locate(pattern) is not None) == bool(found)
         assert list(self.index.next_counts(pattern).items()) == next_counts([self.text], pattern)
         query = self.piece(data) + pattern

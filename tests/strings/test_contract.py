@@ -25,6 +25,8 @@ TAKING_TEXT = {
     "append": (),
     "count": (),
     "find_all": (),
+    "find_any": (),
+    "match_lengths": (),
     "locate": (),
     "next_counts": (),
     "longest_match": (),
@@ -47,7 +49,7 @@ def test_public_names():
         *("text", "replace", "insert", "delete", "append", "count", "find_all", "lce"),
         *("longest_repeat", "distinct_substrings", "longest_common_substring"),
         *("suffix_array", "lcp_array", "root", "locate", "copy", "validate"),
-        *("next_counts", "longest_match", "lce_many"),
+        *("next_counts", "longest_match", "lce_many", "match_lengths", "find_any"),
     }
 
 

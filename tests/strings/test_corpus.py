@@ -45,6 +45,7 @@ def check(corpus, texts, pattern, query):
     found = [(name, i) for name, text in texts.items() for i in occurrences(text, pattern)]
     assert (corpus.find_all(pattern), corpus.count(pattern)) == (found, len(found))
     assert corpus.documents(pattern) == list(dict(found))
+    assert corpus.find_any(pattern) in (found or [None])
     assert list(corpus.next_counts(pattern).items()) == next_counts(texts.values(), pattern)
     check_longest_match(corpus, texts.values(), query)
     suffixes = sorted(text[i:] for text in texts.values() for i in range(len(text)))
@@ -170,6 +171,8 @@ def test_an_empty_corpus_takes_any_kind():
         (lambda c: c.pop("c"), KeyError, "c"),
         (lambda c: c.count([2**31]), ValueError, "pattern at position 0"),
         (lambda c: c.documents("a"), TypeError, "pattern must be a list"),
+        (lambda c: c.find_any("a"), TypeError, "pattern must be a list"),
+        (lambda c: c.match_lengths([1, -1]), ValueError, "query at position 1 is -1"),
         (lambda c: c.longest_match(None), TypeError, "query must be a list"),
     ],
 )

@@ -28,6 +28,7 @@ def check_index(index, text, rng):
     ending, piece = text[-rng.choice([1, 2, 9]) :], text[rng.randint(0, len(text)) :][:5]
     for pattern in (ending, piece):
         assert index.find_all(pattern) == occurrences(text, pattern)
+        assert index.find_any(pattern) in occurrences(text, pattern)
         assert list(index.next_counts(pattern).items()) == next_counts([text], pattern)
     check_longest_match(index, [text], rng.choice([text, piece + ending, ending + piece]))
     suffixes = sorted(text[i:] for i in range(len(text)))

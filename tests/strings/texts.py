@@ -54,6 +54,14 @@ def check_longest_match(container, texts, query):
     assert bool(container.next_counts(query[len(query) - length :])) == any(texts)
 
 
+def match_lengths(texts, query):
+    def longest(ending):
+        shared = (common_prefix(ending, text[i:]) for text in texts for i in range(len(text)))
+        return max(map(len, shared), default=0)
+
+    return [longest(query[i:]) for i in range(len(query))]
+
+
 def common_prefix(a, b):
     length = 0
     while length < min(len(a), len(b)) and a[length] == b[length]:
