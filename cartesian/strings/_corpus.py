@@ -224,11 +224,14 @@ class Documents:
 class SuffixCorpus(
     Searchable[AnyText], Picklable, MutableMapping[_Name, AnyText], Generic[_Name, AnyText]
 ):
-    """A mapping from names to texts of one kind, in order of insertion, with one suffix index.
+    """A dict from names to texts, all of which you can search at once.
 
-    It takes what `dict` takes, or a table of names and texts, and the texts that `SuffixIndex`
-    takes. No match crosses the end of a document. Storing or deleting a document of m symbols takes
-    O(m log² n) amortized, where n is the length of all, and never much more than a build.
+    Give it what `dict` takes, or a table of names and texts. The texts are all `str`, all `bytes`
+    or all tokens, as in a `SuffixIndex`. Documents keep their order of insertion, and no match
+    crosses from one into the next.
+
+    Storing or deleting a document takes O(log² n) amortized for each of its symbols, where n is the
+    length of all documents together. It never takes much longer than building the whole index.
 
     >>> corpus = SuffixCorpus({"a": "banana", "b": "bandana"})
     >>> corpus["c"] = "cabana"
@@ -303,7 +306,9 @@ class SuffixCorpus(
             self._documents.remove(name)
 
     def update(self, documents: Any = (), /, **named: AnyText | Symbols) -> None:
-        """Store many documents, given as to `dict.update`: all of them, or after an error none.
+        """Store many documents, which are given as to `dict.update` or as a table.
+
+        After an error, none of them is stored. They are indexed together if that is faster.
 
         >>> corpus = SuffixCorpus({"a": "banana"})
         >>> corpus.update({"b": "nab", "a": "ban"})
@@ -364,7 +369,10 @@ class SuffixCorpus(
         stop: SupportsIndex | None,
         new: AnyText | Symbols,
     ) -> None:
-        """Put `new` in the place of ``corpus[name][start:stop]``. Costs as `SuffixIndex.replace`.
+        """Put `new` in the place of ``corpus[name][start:stop]``.
+
+        This costs the same as `SuffixIndex.replace`. For a small change, that is much less than
+        storing the whole document again.
 
         >>> corpus = SuffixCorpus({"a": "banana"})
         >>> corpus.replace("a", 3, 3, "d")
@@ -378,7 +386,9 @@ class SuffixCorpus(
             self._core.replace(origin + first, origin + max(first, last), new)
 
     def append(self, name: _Name, new: AnyText | Symbols) -> None:
-        """Put `new` at the end of a document. Amortized O(log² n) a symbol, whatever it repeats.
+        """Put `new` at the end of a document.
+
+        Each symbol takes O(log² n) amortized, even in a long repeat.
 
         >>> corpus = SuffixCorpus({"a": "banana"})
         >>> corpus.append("a", "s")
@@ -392,9 +402,10 @@ class SuffixCorpus(
     # Searches.
 
     def count(self, pattern: AnyText | Symbols) -> int:
-        """Return the number of occurrences in all documents, overlapping ones included.
+        """Return how often a pattern occurs in all documents. Occurrences may overlap.
 
-        O(log n) comparisons with the pattern. The empty one occurs m + 1 times in m symbols.
+        The empty pattern occurs m + 1 times in a document of m symbols. This compares the pattern
+        with O(log n) suffixes, however often it occurs.
 
         >>> SuffixCorpus({"a": "banana", "b": "nab"}).count("na")
         3
@@ -403,9 +414,9 @@ class SuffixCorpus(
             return self._core.search(pattern).narrow()
 
     def find_all(self, pattern: AnyText | Symbols) -> list[tuple[_Name, int]]:
-        """Return the name and start of each occurrence, by document and then by start.
+        """Return the name and the start of each occurrence, by document and then by start.
 
-        Costs as `count`, plus O(log n) each.
+        This costs a `count`, plus O(log n) for each occurrence.
 
         >>> SuffixCorpus({"a": "banana", "b": "nab"}).find_all("na")
         [('a', 2), ('a', 4), ('b', 0)]
@@ -427,8 +438,8 @@ class SuffixCorpus(
     def documents(self, pattern: AnyText | Symbols) -> list[_Name]:
         """Return the names of the documents that hold the pattern, in order.
 
-        Costs at most as `find_all`. For a frequent pattern it stops once a sample has met every
-        document, but for those that are quickly read.
+        This costs at most about as much as `find_all`, and often far less for a pattern that is
+        frequent in every long document.
 
         >>> SuffixCorpus({"a": "banana", "b": "nab", "c": "ban"}).documents("ban")
         ['a', 'c']
@@ -439,7 +450,7 @@ class SuffixCorpus(
     # Checking, showing and pickling.
 
     def validate(self) -> None:
-        """Check every invariant, and raise `AssertionError` if one is broken. O(n log n).
+        """Check the index in O(n log n), and raise `AssertionError` if it is damaged.
 
         >>> SuffixCorpus({"a": "banana"}).validate()
         """

@@ -22,10 +22,11 @@ _SHOWN = 40  # A repr shows at most so many symbols.
 
 
 class SuffixNode(Generic[AnyText]):
-    """A node of the suffix tree, valid until the next edit; then it raises `StaleNodeError`.
+    """A node of the suffix tree of a `SuffixIndex`, which you get from its `root` or `locate`.
 
-    There is a node for the empty string, for each suffix, and for each substring that continues
-    in two ways. No sentinel ends the text, so a suffix that occurs twice is not a leaf.
+    There is a node for the empty string, for each suffix, and for each piece that goes on in two
+    different ways. No sentinel ends the text, so a suffix that also occurs earlier is not a leaf.
+    After an edit of the text, using an older node raises `StaleNodeError`.
 
     >>> node = SuffixIndex("banana").locate("an")
     >>> node
@@ -47,7 +48,7 @@ class SuffixNode(Generic[AnyText]):
 
     @property
     def label(self) -> AnyText:
-        """The whole piece that the path from the root spells. O(log n) plus its length.
+        """The whole piece that the path from the root spells. It takes O(log n), plus reading it.
 
         >>> SuffixIndex("banana").locate("n").label
         'na'
@@ -58,7 +59,7 @@ class SuffixNode(Generic[AnyText]):
 
     @property
     def count(self) -> int:
-        """How many non-empty suffixes begin with the label. O(1).
+        """How often the label occurs. At the root, this is the length of the text.
 
         >>> index = SuffixIndex("banana")
         >>> index.locate("a").count, index.root.count
@@ -70,7 +71,7 @@ class SuffixNode(Generic[AnyText]):
 
     @property
     def children(self) -> list[SuffixNode[AnyText]]:
-        """The nodes just below, in the order of their labels. O(log n) each.
+        """The nodes just below, in the order of their labels. Each takes O(log n).
 
         >>> [child.label for child in SuffixIndex("banana").root.children]
         ['a', 'banana', 'na']
@@ -82,7 +83,7 @@ class SuffixNode(Generic[AnyText]):
 
     @property
     def parent(self) -> SuffixNode[AnyText] | None:
-        """The node just above; None at the root. O(log n).
+        """The node just above, or None at the root. It takes O(log n).
 
         >>> SuffixIndex("banana").locate("nan").parent.label
         'na'
@@ -127,12 +128,14 @@ def _make_node(core: Core, interval: Interval) -> SuffixNode[AnyText]:
 
 
 class SuffixIndex(Searchable[AnyText], Picklable):
-    """An editable text, with its suffix array, LCP array and suffix tree.
+    """A text that you can edit and search in turn, with its suffix array and suffix tree.
 
-    The text is a `str`, read by code point; `bytes`; or tokens, which are ints from 0 to 2**31 - 1
-    in a list, tuple or array and come back as tuples. Building takes O(n log n) and needs
-    pydivsufsort. While long repeats are appended the text is stored backwards; then `lce` and the
-    tree cost a further factor of log n, and a whole array can cost a build.
+    The text is a `str`, `bytes`, or tokens. Tokens are ints from 0 to 2**31 - 1 in a list, tuple or
+    array, and they come back as tuples. Patterns and new pieces must be of the same kind.
+
+    Building the index takes O(n log n) for n symbols, and needs pydivsufsort. After long repeats
+    have been appended, `lce` and the suffix tree can be slower by a factor of log n, and
+    `suffix_array` and `lcp_array` can take as long as a build.
 
     >>> index = SuffixIndex("banana")
     >>> index.append(" bandana")
@@ -162,7 +165,7 @@ class SuffixIndex(Searchable[AnyText], Picklable):
 
     @property
     def text(self) -> AnyText:
-        """The current text. O(n).
+        """The current text, which is copied out in O(n). To read only a part, slice the index.
 
         >>> SuffixIndex(bytearray(b"abc")).text
         b'abc'
@@ -175,9 +178,9 @@ class SuffixIndex(Searchable[AnyText], Picklable):
     ) -> None:
         """Put `new` in the place of ``text[start:stop]``.
 
-        Amortized O((1 + t) log² n), and never much more than a build. The t touched suffixes are
-        those that start in the old or new piece, and one for each symbol of the longest repeat
-        that ends at `start` or, if the text is stored backwards, that starts at `stop`.
+        This takes O(log² n) amortized for each symbol that comes or goes, and for each symbol of a
+        repeat next to the edit. So it is slow deep inside a long duplicate, but it never takes much
+        longer than a build.
 
         >>> index = SuffixIndex("banana")
         >>> index.replace(0, 1, "s")
@@ -190,7 +193,7 @@ class SuffixIndex(Searchable[AnyText], Picklable):
             self._core.replace(first, max(first, last), new)
 
     def insert(self, i: SupportsIndex, new: AnyText | Symbols) -> None:
-        """Put `new` before index `i`, which is clamped as in `list.insert`. Costs as `replace`.
+        """Put `new` before index `i`, as `list.insert` would. This costs the same as `replace`.
 
         >>> index = SuffixIndex("banana")
         >>> index.insert(3, "d")
@@ -201,7 +204,7 @@ class SuffixIndex(Searchable[AnyText], Picklable):
         self.replace(at, at, new)
 
     def delete(self, start: SupportsIndex | None, stop: SupportsIndex | None) -> None:
-        """Remove ``text[start:stop]``. Costs as `replace`.
+        """Remove ``text[start:stop]``. This costs the same as `replace`.
 
         >>> index = SuffixIndex("banana")
         >>> index.delete(-3, None)
@@ -211,7 +214,7 @@ class SuffixIndex(Searchable[AnyText], Picklable):
         self.replace(start, stop, cast("AnyText", (self._core.kind or str)()))
 
     def append(self, new: AnyText | Symbols) -> None:
-        """Put `new` at the end. Amortized O(log² n) a symbol, whatever it repeats.
+        """Put `new` at the end. Each symbol takes O(log² n) amortized, even in a long repeat.
 
         >>> index = SuffixIndex("banana")
         >>> index.append("s")
@@ -222,9 +225,10 @@ class SuffixIndex(Searchable[AnyText], Picklable):
             self._core.replace(self._core.size(), self._core.size(), new)
 
     def count(self, pattern: AnyText | Symbols) -> int:
-        """Return the number of occurrences, overlapping ones included.
+        """Return how often a pattern occurs. Unlike in `str.count`, occurrences may overlap.
 
-        O(log n) comparisons with the pattern. As in `str`, the empty pattern occurs n + 1 times.
+        The empty pattern occurs n + 1 times in n symbols. This compares the pattern with O(log n)
+        suffixes, however often it occurs.
 
         >>> SuffixIndex("banana").count("ana")
         2
@@ -234,7 +238,7 @@ class SuffixIndex(Searchable[AnyText], Picklable):
             return search.narrow() + (not search.size)
 
     def find_all(self, pattern: AnyText | Symbols) -> list[int]:
-        """Return the start of each occurrence, in order. Costs as `count`, plus O(log n) each.
+        """Return the start of each occurrence, in order. It costs a `count`, plus O(log n) each.
 
         >>> SuffixIndex("banana").find_all("ana")
         [1, 3]
@@ -261,7 +265,9 @@ class SuffixIndex(Searchable[AnyText], Picklable):
             return self._core.find_any(search) if search.size else 0
 
     def lce(self, i: SupportsIndex, j: SupportsIndex) -> int:
-        """Return the length of the common prefix of the suffixes at indices `i` and `j`. O(log n).
+        """Return for how many symbols the text reads the same from indices `i` and `j`.
+
+        This is known as their longest common extension. It takes O(log n).
 
         >>> SuffixIndex("banana").lce(1, 3)
         3
@@ -274,7 +280,9 @@ class SuffixIndex(Searchable[AnyText], Picklable):
     def lce_many(
         self, i: ArrayLike, j: ArrayLike, *, workers: SupportsIndex | None = None
     ) -> NDArray[np.int64]:
-        """Return `lce` of each pair of indices. A single `i` or `j` serves all. O(log n) each.
+        """Return an array with the `lce` of each pair of indices, in O(log n) each.
+
+        If `i` or `j` is a single index, it is paired with every index of the other.
 
         >>> SuffixIndex("banana").lce_many([1, 0, 2], [3, 1, 2])
         array([3, 0, 4])
@@ -291,7 +299,7 @@ class SuffixIndex(Searchable[AnyText], Picklable):
             return self._core.lce_many(starts, others, threads)
 
     def distinct_substrings(self) -> int:
-        """Return the number of different non-empty substrings. O(1).
+        """Return the number of different non-empty substrings, in O(1).
 
         >>> SuffixIndex("banana").distinct_substrings()
         15
@@ -301,9 +309,10 @@ class SuffixIndex(Searchable[AnyText], Picklable):
             return count * (count + 1) // 2 - self._core.suffixes.lcp_sum
 
     def longest_common_substring(self, other: AnyText | Symbols | SuffixIndex[AnyText]) -> AnyText:
-        """Return the longest substring that `other` has too; of several, the least.
+        """Return the longest piece that occurs both in this text and in `other`.
 
-        O(m log² n) for m symbols, and never much more than sorting both texts.
+        Of several such pieces, this returns the one that sorts first. It costs about as much as
+        `match_lengths` of `other`.
 
         >>> SuffixIndex("banana").longest_common_substring("cabana boy")
         'bana'
@@ -313,7 +322,9 @@ class SuffixIndex(Searchable[AnyText], Picklable):
             return cast("AnyText", self._core.longest_shared(text))
 
     def suffix_array(self) -> NDArray[np.int64]:
-        """Return the starts of the non-empty suffixes, least suffix first. O(n).
+        """Return the starts of the non-empty suffixes, in the sorted order of those suffixes.
+
+        This makes a new array, in O(n).
 
         >>> SuffixIndex("banana").suffix_array()
         array([5, 3, 1, 0, 4, 2])
@@ -322,7 +333,9 @@ class SuffixIndex(Searchable[AnyText], Picklable):
             return self._core.forward().starts(0, self._core.size()).astype(np.int64)
 
     def lcp_array(self) -> NDArray[np.int64]:
-        """Return the length that each suffix in that order shares with the one before. O(n).
+        """Return how many symbols each suffix of `suffix_array` shares with the one before it.
+
+        The first entry is 0. This makes a new array, in O(n).
 
         >>> SuffixIndex("banana").lcp_array()
         array([0, 1, 3, 0, 0, 2])
@@ -332,7 +345,7 @@ class SuffixIndex(Searchable[AnyText], Picklable):
 
     @property
     def root(self) -> SuffixNode[AnyText]:
-        """The root of the suffix tree, whose label is empty. O(1).
+        """The root of the suffix tree, whose label is empty.
 
         >>> SuffixIndex("banana").root
         SuffixNode('', count=6)
@@ -341,7 +354,9 @@ class SuffixIndex(Searchable[AnyText], Picklable):
             return _make_node(self._core, (0, self._core.size(), 0))
 
     def locate(self, pattern: AnyText | Symbols) -> SuffixNode[AnyText] | None:
-        """Return the highest node whose label begins with `pattern`, or None. Costs as `count`.
+        """Return the highest node of the suffix tree whose label begins with `pattern`.
+
+        If the pattern does not occur, return None. This costs a `count`.
 
         >>> SuffixIndex("banana").locate("an")
         SuffixNode('ana', count=2)
@@ -355,7 +370,7 @@ class SuffixIndex(Searchable[AnyText], Picklable):
             return _make_node(self._core, view.locus(search.low, search.high, search.size))
 
     def validate(self) -> None:
-        """Check every invariant, and raise `AssertionError` if one is broken. O(n log n).
+        """Check the index in O(n log n), and raise `AssertionError` if it is damaged.
 
         >>> SuffixIndex("banana").validate()
         """
@@ -375,7 +390,7 @@ class SuffixIndex(Searchable[AnyText], Picklable):
     @overload
     def __getitem__(self: SuffixIndex[tuple[int, ...]], where: SupportsIndex) -> int: ...
     def __getitem__(self, where: slice | SupportsIndex) -> object:
-        """Return ``text[where]``. O(log n), plus reading from its first symbol to its last.
+        """Return ``text[where]``. It takes O(log n), plus reading the range that it spans.
 
         >>> index = SuffixIndex("banana")
         >>> index[1:4], index[-1]
