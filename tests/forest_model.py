@@ -2,14 +2,47 @@
 
 import math
 
+import numpy as np
 from oracles import kruskal_parents
 
 from dynsld import Change, DynSLD, Edge
+from dynsld._base.checks import strategy_code
+from dynsld._base.encodings import node_of
+from dynsld._forest.forest import Forest
 
 
 def build(edges, **options):
     """A `DynSLD` of ``{(u, v): weight}``."""
     return DynSLD([(u, v, weight) for (u, v), weight in edges.items()], **options)
+
+
+def columns(edges, first_age=0):
+    """The ends, keys and ages of ``{(u, v): key}``, as an engine takes them."""
+    us, vs = (np.array(ends, np.int32) for ends in zip(*edges, strict=True))
+    ages = np.arange(first_age, first_age + len(edges), dtype=np.int64)
+    return us, vs, np.array([*edges.values()], np.int64), ages
+
+
+def build_engine(edges, n, strategy, workers=1, indexed=False):
+    """A `Forest` of ``{(u, v): key}`` on `n` vertices. The ages of its edges count from 0."""
+    forest = Forest(strategy_code(strategy))
+    forest.use_workers(workers)
+    forest.reserve_vertices(n)
+    assert forest.link_many(*columns(edges)) == -1
+    if indexed:
+        catch_up(forest)
+    return forest
+
+
+def catch_up(forest):
+    """Bring both indexes of an engine up to date, and return them."""
+    forest.store.refresh_index()
+    forest.store.policy.require_exact()
+    return forest.store.index, forest.store.spine_index
+
+
+def edge_id(forest, u, v):
+    return node_of(forest.edges.find(u, v))
 
 
 def contents(forest):

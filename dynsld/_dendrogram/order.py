@@ -1,23 +1,28 @@
 """Sorting on threads, above all of edges into the order in which they merge: by key, then age.
 
-A range is dealt into buckets by the leading bits in which its keys differ, and so is each bucket
-in turn. All lanes deal a large range together, and then share out its small buckets.
+This is a radix sort from the most significant digit. A counting sort splits a range into buckets
+by the leading bits in which its keys differ, and each bucket is then split in turn. All lanes split
+a large range together, and then share out its small buckets. A split takes time linear in its
+range and settles at least three bits of the keys, and as a rule about ten.
 """
 
 from __future__ import annotations
 
+import cython
 import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.constants import HEAVIEST, LIGHTEST
-from dynsld._base.memory import Int32Array, Int64Array, int64s, scratch
-from dynsld._base.parallel import Job
+from dynsld._base.memory import Int32Array, Int64Array, scratch
+from dynsld._base.parallel import CountingSort, Job
 from dynsld._dendrogram.tree import Nodes
 
-_LOAD, _COUNT, _DEAL, _RETURN, _FINISH = range(5)
+if not cython.compiled:
+    from dynsld._base.pool import body
+
 _MOST_BUCKETS = 2048
 _FEW = 16  # So many items are sorted by insertion.
-_SHARES = 4  # A thread takes about so many shares of the buckets, which differ in size.
+_SHARES = 4  # The buckets differ in size, so they are cut into so many lanes for each thread.
 
 
 def node_order(nodes: Nodes, chosen: Int32Array, workers: int) -> NDArray[np.intp]:
@@ -26,7 +31,7 @@ def node_order(nodes: Nodes, chosen: Int32Array, workers: int) -> NDArray[np.int
 
 
 def merge_order(keys: Int64Array, ages: Int64Array, workers: int) -> NDArray[np.intp]:
-    """Return the sorting permutation."""
+    """Return the permutation that sorts some edges."""
     return Sorter([keys.data, ages.data], workers).sort().astype(np.intp)
 
 
@@ -38,116 +43,99 @@ class Sorter(Job):
         self.columns = len(columns)
         self.first, self.second, self.third = (columns * 3)[:3]
         count = len(self.first)
-        self.crew = self.lanes(count >> 2)
-        self.row, self.dealt_row = scratch(count), scratch(count)
-        # The entry of each row in the column by which its range is being sorted.
-        self.key, self.dealt_key = np.empty(count, np.int64).data, np.empty(count, np.int64).data
-        self.tally = scratch(_SHARES * self.crew * _MOST_BUCKETS)  # A table for each lane.
-        self.bounds = int64s(2 * self.crew)
-        self.end = scratch(_MOST_BUCKETS)
+        self.most_lanes = self.lanes(count >> 2)
+        self.row, self.moved_row = scratch(count), scratch(count)
+        # `key` has the entry of each row in the column by which its range is being sorted.
+        self.key, self.moved_key = np.empty(count, np.int64).data, np.empty(count, np.int64).data
+        self.low, self.high = [row.data for row in np.empty((2, self.most_lanes), np.int64)]
+        lanes = _SHARES * self.most_lanes
+        self.counting = CountingSort(scratch(count), _MOST_BUCKETS, lanes, workers)
 
     def sort(self) -> Int32Array:
         """Return the sorting permutation."""
+        self.for_ranges(body(self.number_rows), 0, len(self.row), self.most_lanes)
         large = [(0, len(self.row), 0)]
-        self.fresh = True
         while large:
-            self.start, self.stop, self.column = large.pop()
-            large += self.split()
-            self.fresh = False
+            start, stop, self.column = large.pop()
+            large += self.split(start, stop)
         return np.asarray(self.row)
 
-    def split(self) -> list[tuple[int, int, int]]:
-        """Deal the current range, sort its small buckets, and return the large ones."""
-        count = self.stop - self.start
-        lanes = min(self.lanes(count >> 2), self.crew)
-        self.spread(_LOAD, count, lanes)
+    def number_rows(self, start: int, stop: int, lane: int) -> None:
+        for i in range(start, stop):
+            self.row[i] = i
+
+    # All lanes together.
+
+    def split(self, start: int, stop: int) -> list[tuple[int, int, int]]:
+        """Split a range, sort its small buckets, and return the large ones with their column."""
+        lanes = min(self.lanes((stop - start) >> 2), self.most_lanes)
+        self.for_ranges(body(self.load_and_measure), start, stop, lanes)
         if lanes == 1:
-            self.sort_alone(self.start, self.stop, self.column, 0)
+            self.sort_in_lane(start, stop, self.column, 0)
             return []
         low, high = HEAVIEST, LIGHTEST
         for lane in range(lanes):
-            low, high = min(low, self.bounds[2 * lane]), max(high, self.bounds[2 * lane + 1])
+            low, high = min(low, self.low[lane]), max(high, self.high[lane])
         if low == high:
-            return [(self.start, self.stop, self.column + 1)] * (self.column + 1 < self.columns)
-        self.buckets = _bucket_count(count // (lanes * lanes))
-        self.shift = _shift(low, high, self.buckets)
-        self.base = low >> self.shift
-        self.spread(_COUNT, count, lanes)
-        self.place_buckets(lanes)
-        self.spread(_DEAL, count, lanes)
-        self.spread(_RETURN, count, lanes)
-        self.small_size = max(len(self.row) // (_SHARES * self.crew), 8 * self.grain())
-        self.spread(_FINISH, count, _SHARES * lanes)
+            return [(start, stop, self.column + 1)] if self.column + 1 < self.columns else []
+        buckets = _bucket_count((stop - start) // (lanes * lanes))
+        self.lowest_key, self.shift = low, _shift(low, high, buckets)
+        self.for_ranges(body(self.classify_lane), start, stop, lanes)
+        self.counting.sort(start, stop, buckets, lanes)
+        self.for_ranges(body(self.move), start, stop, lanes)
+        self.for_ranges(body(self.move_back), start, stop, lanes)
+        self.small_size = max(len(self.row) // (_SHARES * self.most_lanes), 8 * self.grain())
+        self.for_ranges(body(self.sort_small_buckets), start, stop, _SHARES * lanes)
         large = []
-        for bucket in range(self.buckets):
-            if self.end[bucket] - self.begin(bucket) > self.small_size:
-                large.append((self.begin(bucket), self.end[bucket], self.column))
+        for bucket in range(buckets):
+            start, stop = self.counting.bound[bucket], self.counting.bound[bucket + 1]
+            if stop - start > self.small_size:
+                large.append((start, stop, self.column))
         return large
 
-    def place_buckets(self, lanes: int) -> None:
-        at = self.start
-        for bucket in range(self.buckets):
-            for lane in range(lanes):
-                i = lane * _MOST_BUCKETS + bucket
-                self.tally[i], at = at, at + self.tally[i]
-            self.end[bucket] = at
+    def load_and_measure(self, start: int, stop: int, lane: int) -> None:
+        self.load(start, stop, self.column)
+        self.low[lane], self.high[lane] = self.key_range(start, stop)
 
-    def begin(self, bucket: int) -> int:
-        return self.end[bucket - 1] if bucket else self.start
+    def classify_lane(self, start: int, stop: int, lane: int) -> None:
+        self.classify(start, stop, self.lowest_key, self.shift)
 
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        start, stop, table = self.start + start, self.start + stop, lane * _MOST_BUCKETS
-        if phase == _LOAD:
-            for i in range(start, stop if self.fresh else start):
-                self.row[i] = i
-            self.load(start, stop, self.column)
-            self.bounds[2 * lane] = self.lowest(start, stop)
-            self.bounds[2 * lane + 1] = self.highest(start, stop)
-        elif phase == _COUNT:
-            self.count(start, stop, self.shift, self.base, table, self.buckets)
-        elif phase == _DEAL:
-            self.deal(start, stop, self.shift, self.base, table)
-        elif phase == _RETURN:
-            self.take_back(start, stop)
-        else:
-            self.finish_buckets(start, stop, table)
-
-    def finish_buckets(self, start: int, stop: int, table: int) -> None:
-        """Sort the small buckets that begin in a range."""
-        bucket, above = 0, self.buckets
-        while bucket < above:
-            middle = (bucket + above) >> 1
-            if self.begin(middle) < start:
+    def sort_small_buckets(self, start: int, stop: int, lane: int) -> None:
+        """Sort the small buckets that begin in a range. Bisection finds the first."""
+        bucket, beyond = 0, self.counting.buckets
+        while bucket < beyond:
+            middle = (bucket + beyond) >> 1
+            if self.counting.bound[middle] < start:
                 bucket = middle + 1
             else:
-                above = middle
-        while bucket < self.buckets and self.begin(bucket) < stop:
-            if self.end[bucket] - self.begin(bucket) <= self.small_size:
-                self.sort_alone(self.begin(bucket), self.end[bucket], self.column, table)
+                beyond = middle
+        while self.counting.bound[bucket] < stop:
+            first, end = self.counting.bound[bucket], self.counting.bound[bucket + 1]
+            if end - first <= self.small_size:
+                self.sort_in_lane(first, end, self.column, lane)
             bucket += 1
 
-    def sort_alone(self, start: int, stop: int, column: int, table: int) -> None:
+    # One lane on its own.
+
+    def sort_in_lane(self, start: int, stop: int, column: int, lane: int) -> None:
         if stop - start <= _FEW:
             self.sort_by_insertion(start, stop, column)
             return
-        low, high = self.lowest(start, stop), self.highest(start, stop)
-        if low == high:
-            if column + 1 < self.columns:
-                self.load(start, stop, column + 1)
-                self.sort_alone(start, stop, column + 1, table)
-            return
-        buckets = _bucket_count(stop - start)
-        shift = _shift(low, high, buckets)
-        self.count(start, stop, shift, low >> shift, table, buckets)
-        at = start
-        for i in range(table, table + buckets):
-            self.tally[i], at = at, at + self.tally[i]
-        self.deal(start, stop, shift, low >> shift, table)
-        self.take_back(start, stop)
-        self.sort_runs(start, stop, column, table, shift)
+        low, high = self.key_range(start, stop)
+        if low < high:
+            buckets = _bucket_count(stop - start)
+            shift = _shift(low, high, buckets)
+            self.classify(start, stop, low, shift)
+            self.counting.sort_in_lane(start, stop, buckets, lane)
+            self.move(start, stop, lane)
+            self.move_back(start, stop, lane)
+            self.sort_buckets(start, stop, column, lane, shift)
+        elif column + 1 < self.columns:
+            self.load(start, stop, column + 1)
+            self.sort_in_lane(start, stop, column + 1, lane)
 
-    def sort_runs(self, start: int, stop: int, column: int, table: int, shift: int) -> None:
-        """Sort each bucket of a range. One pass of insertions serves a run of tiny ones."""
+    def sort_buckets(self, start: int, stop: int, column: int, lane: int, shift: int) -> None:
+        """Sort each bucket of a range. One pass of insertions serves many tiny ones in a row."""
         i = start
         while i + _FEW < stop:
             digit, end = self.key[i] >> shift, i + _FEW
@@ -157,7 +145,7 @@ class Sorter(Job):
             while end < stop and self.key[end] >> shift == digit:
                 end += 1
             self.sort_by_insertion(start, i, column)
-            self.sort_alone(i, end, column, table)
+            self.sort_in_lane(i, end, column, lane)
             start = i = end
         self.sort_by_insertion(start, stop, column)
 
@@ -177,6 +165,8 @@ class Sorter(Job):
                 return self.entry(row, later) < self.entry(other, later)
         return False
 
+    # The passes that both use.
+
     def entry(self, row: int, column: int) -> int:
         if column == 0:
             return self.first[row]
@@ -186,34 +176,24 @@ class Sorter(Job):
         for i in range(start, stop):
             self.key[i] = self.entry(self.row[i], column)
 
-    def lowest(self, start: int, stop: int) -> int:
-        low = HEAVIEST
+    def key_range(self, start: int, stop: int) -> tuple[int, int]:
+        low, high = HEAVIEST, LIGHTEST
         for i in range(start, stop):
-            low = min(low, self.key[i])
-        return low
+            low, high = min(low, self.key[i]), max(high, self.key[i])
+        return low, high
 
-    def highest(self, start: int, stop: int) -> int:
-        high = LIGHTEST
+    def classify(self, start: int, stop: int, low: int, shift: int) -> None:
         for i in range(start, stop):
-            high = max(high, self.key[i])
-        return high
+            self.counting.entry[i] = (self.key[i] >> shift) - (low >> shift)
 
-    def count(self, start: int, stop: int, shift: int, base: int, table: int, buckets: int) -> None:
-        for i in range(table, table + buckets):
-            self.tally[i] = 0
+    def move(self, start: int, stop: int, lane: int) -> None:
         for i in range(start, stop):
-            self.tally[table + ((self.key[i] >> shift) - base)] += 1
+            position = self.counting.entry[i]
+            self.moved_key[position], self.moved_row[position] = self.key[i], self.row[i]
 
-    def deal(self, start: int, stop: int, shift: int, base: int, table: int) -> None:
+    def move_back(self, start: int, stop: int, lane: int) -> None:
         for i in range(start, stop):
-            bucket = table + ((self.key[i] >> shift) - base)
-            at = self.tally[bucket]
-            self.tally[bucket] = at + 1
-            self.dealt_key[at], self.dealt_row[at] = self.key[i], self.row[i]
-
-    def take_back(self, start: int, stop: int) -> None:
-        for i in range(start, stop):
-            self.key[i], self.row[i] = self.dealt_key[i], self.dealt_row[i]
+            self.key[i], self.row[i] = self.moved_key[i], self.moved_row[i]
 
 
 def _bucket_count(items: int) -> int:
@@ -221,8 +201,8 @@ def _bucket_count(items: int) -> int:
 
 
 def _shift(low: int, high: int, buckets: int) -> int:
-    """Return how many bits to drop for a range of keys to fit. Halved, its width has 63 bits."""
-    shift = 0
+    """Return how many low bits to drop, so that a range of keys fits into so many buckets."""
+    shift = 0  # Everything is halved, since the width of the range may need all 64 bits.
     while (high >> 1 >> shift) - (low >> 1 >> shift) >= buckets >> 1:
         shift += 1
     return shift

@@ -4,7 +4,7 @@ from libc.stdint cimport int32_t, int64_t
 from dynsld._base.encodings cimport holder_of, joint_of, node_of, side_of
 from dynsld._base.parallel cimport prefetch
 from dynsld._dendrogram.tree cimport Nodes, SpineSearch
-from dynsld._rc.tree cimport RCTree
+from dynsld._rc.contraction cimport RCTree
 
 cdef int ANCHOR, FREE, NONE, AUTO, SEARCH, WALK, UNWANTED, STALE, SOUND
 cdef int64_t _LONG_WALK, _FORGIVEN, _BUILD_STEPS, _TOUCH_STEPS, _SEARCH_STEPS, _STEPS_BETWEEN, HEAVIEST
@@ -37,20 +37,20 @@ cdef class SpineIndex(RCTree):
 
 
 @cython.final
-cdef class RentedIndex(SpineSearch):
+cdef class IndexPolicy(SpineSearch):
     cdef Nodes nodes
     cdef readonly SpineIndex index
     cdef int strategy
     cdef readonly int state
     cdef bint exact
-    cdef readonly int64_t debt
+    cdef readonly int64_t wasted
 
-    cdef bint is_at_hand(self) noexcept nogil
-    cdef int ready(self) except -1
-    cpdef int demand(self) except -1
-    cdef void walk(self) noexcept nogil
+    cdef bint can_catch_up(self) noexcept nogil
+    cdef int prepare(self) except -1
+    cpdef int require_exact(self) except -1
+    cdef void use_walks(self) noexcept nogil
     cdef void use_if_fresh(self) noexcept nogil
-    cdef void evicted(self, int x) noexcept nogil
+    cdef void removed(self, int x) noexcept nogil
     cdef void unmerged(self) noexcept nogil
     cdef void reordered(self, int x) noexcept nogil
     cdef void linked(self, int64_t changes) noexcept nogil

@@ -1,14 +1,17 @@
-"""The spine index: an RC tree over the dendrogram itself.
+"""The spine index, which is an RC tree over the dendrogram itself, and the policy for keeping it.
 
-Slots 0 and 1 of a node lead to its children and slot 2 to its parent. Roots hang from the anchor,
-so a unary cluster is a whole subtree, and a binary one is a subtree less a smaller one, its *hole*.
+The paper introduces it in Section 3.2, and its path weight search and path median in Section 4.1.
+Directions 0 and 1 of a node lead to its children, and direction 2 to its parent. Each root hangs
+from the anchor, which never contracts. So a unary RC cluster is a whole subtree, and a binary one
+is a subtree less a smaller one, its *hole*.
 
-The path decomposition of a spine then needs no search. From `x` it reads: `x`, the path of the
-cluster in slot 2 of `x`, the bound of that slot, the cluster in slot 2 of that bound, and so on.
-Each bound is higher in the RC tree than the one before, so there are O(log n) pieces.
+The path decomposition of a spine then needs no search. From a node it reads: the node, the path
+through its child in direction 2, its bound in that direction, the path through that bound's child
+in direction 2, and so on. Each bound is higher in the RC tree than the one before, so there are
+O(log n) pieces, and each query here takes O(log n).
 
-The rows hold copies of the nodes' keys and ages, so a search reads nothing else, and answers for
-the dendrogram as it was at the last `refresh`.
+The rows hold copies of the nodes' keys and ages. So a search reads nothing else, and it answers
+for the dendrogram as it was at the last `refresh`.
 """
 
 from __future__ import annotations
@@ -21,15 +24,27 @@ import cython
 from dynsld._base.constants import ANCHOR, AUTO, FREE, HEAVIEST, NONE, SEARCH, WALK
 from dynsld._base.memory import overlay
 from dynsld._dendrogram.tree import Nodes, SpineSearch
-from dynsld._rc.tree import RCTree
+from dynsld._rc.contraction import RCTree
 
 if not cython.compiled:
     from dynsld._base.encodings import holder_of, joint_of, node_of, side_of
     from dynsld._base.memory import prefetch
 
+# The costs of `IndexPolicy` are in steps of a walk.
+_LONG_WALK = 128  # A walk above this length would have been cheaper through the index.
+_FORGIVEN = 64  # Each call forgives so many steps, so that rare long walks build nothing.
+_BUILD_STEPS = 3  # Building the index takes so many for each node.
+_TOUCH_STEPS = 4  # Catching up takes so many for each touch.
+_SEARCH_STEPS = 6  # A search that a lagging index has to repeat takes so many.
+_STEPS_BETWEEN = 2  # So many steps are walked before a search is repeated.
+
+UNWANTED = 0  # Edits walk. ``"walk"`` stays in this state, and ``"search"`` never enters it.
+STALE = 1  # Edits search the index, which must catch up first.
+SOUND = 2  # It may lag, but since it caught up no node has lost an ancestor that still exists.
+
 
 class SummaryRow(ctypes.Structure):
-    """A node's place in the order, and the aggregate of its cluster."""
+    """A node's key and age, and the aggregate of its cluster."""
 
     _fields_: ClassVar = [
         ("cluster", ctypes.c_int32 * 11),
@@ -37,7 +52,7 @@ class SummaryRow(ctypes.Structure):
         ("key", ctypes.c_int64),
         ("age", ctypes.c_int64),
     ]
-    length: int  # The nodes on the path from the hole to the top bound; 0 with no hole.
+    length: int  # The nodes on the path from the hole to the top bound, or 0 with no hole.
     key: int
     age: int
 
@@ -57,15 +72,15 @@ class SpineIndex(RCTree):
     def load(self, v: int) -> None:
         self.copy_order(v)
         row = self.nodes.node[v]
-        self.cluster[v].gone = v >= self.nodes.used or row.up == FREE
-        if self.cluster[v].gone:
-            self.contraction.place(v, NONE, NONE, ANCHOR)
+        self.cluster[v].removed = v >= self.nodes.used or row.up == FREE
+        if self.cluster[v].removed:
+            self.set_neighbors(v, NONE, NONE, ANCHOR)
             return
         left, right = max(joint_of(row.child[0], 2), NONE), max(joint_of(row.child[1], 2), NONE)
         above = ANCHOR if row.up == NONE else joint_of(node_of(row.up), side_of(row.up))
-        self.contraction.place(v, left, right, above)
+        self.set_neighbors(v, left, right, above)
 
-    def prefetch(self, v: int) -> None:
+    def prefetch_load(self, v: int) -> None:
         prefetch(self.cluster[v].up)
         prefetch(self.nodes.node[v].up)
         prefetch(self.nodes.age[v])
@@ -76,11 +91,11 @@ class SpineIndex(RCTree):
 
     def forget(self, x: int) -> None:
         """Let no search end at a node that is removed."""
-        self.cluster[x].gone = 1
+        self.cluster[x].removed = 1
 
     def knows(self, x: int) -> bool:
         """Has a node been there since the last `refresh`?"""
-        return not self.cluster[x].gone
+        return not self.cluster[x].removed
 
     def summarize(self, v: int) -> None:
         # The node itself, with no length yet, stands in for a missing child.
@@ -107,10 +122,11 @@ class SpineIndex(RCTree):
         return self.summary[x].age < age
 
     def climb(self, x: int, key: int, age: int) -> int:
-        """Path weight search: the highest node reached from `x` through nodes lighter than `key`.
+        """Return the highest node reached from `x` through nodes lighter than ``(key, age)``.
 
-        It starts at `x` and not at the root, so c searches up one spine take O(c log(1 + n/c)) in
-        all. In place of a node that is gone it gives the last other one that it passed.
+        This is the path weight search. It starts at `x` and not at the root, so c searches up one
+        spine take O(c log(1 + n/c)) in all, as Theorem 1.2 needs. If the answer has been removed,
+        it returns the last node that it passed and that has not.
         """
         found, steps = x, 1
         while True:
@@ -118,7 +134,7 @@ class SpineIndex(RCTree):
             prefetch(self.cluster[max(c, 0)].up)
             if x == NONE or not self.lighter(x, key, age):
                 break
-            found = found if self.cluster[x].gone else x
+            found = found if self.cluster[x].removed else x
             steps += 1
         # The answer is the last bound passed, or lies on the path of cluster c, just above that.
         while c != NONE:
@@ -129,7 +145,7 @@ class SpineIndex(RCTree):
             prefetch(self.cluster[max(below, 0)].up)  # The branch is as often wrong as right.
             prefetch(self.cluster[max(above, 0)].up)
             if self.lighter(c, key, age):
-                found, c = found if self.cluster[c].gone else c, above
+                found, c = found if self.cluster[c].removed else c, above
             else:
                 c = below
         if self.metering:
@@ -190,46 +206,35 @@ class SpineIndex(RCTree):
         return size
 
 
-# When a forest's spine index is built, caught up and dropped.
-#
-# Under ``"auto"`` each is a rental rule: put up with walks until they have cost as much.
-#
-# Links, offers and cutting off a leaf part no node from an ancestor that stays. So while nothing
-# else happens, an index that *lags* still leads to true ancestors, and a climb walks on from there.
-#
-#     UNWANTED  --paid for, or a query-->  SOUND  --a cut, another order, growth-->  STALE
-#        ^                                   ^--------------caught up----------------'
-#        '----------------a change of a large share of the nodes, from either state
+class IndexPolicy(SpineSearch):
+    """Decides when a forest's spine index is built, caught up and dropped.
 
-# Costs are in steps of a walk.
-_LONG_WALK = 128  # A walk above this length would have been cheaper through the index.
-_FORGIVEN = 64  # Each call forgives this many steps, so rare long walks build nothing.
-_BUILD_STEPS = 3  # For each node, to build the index.
-_TOUCH_STEPS = 4  # For each touch, to catch up.
-_SEARCH_STEPS = 6  # For a search that a lagging index has to repeat.
-_STEPS_BETWEEN = 2  # So many steps are walked before a search is repeated.
+    The paper keeps the index up to date at all times. Under ``"auto"`` each decision here follows
+    a ski-policy rule: put up with walking until the `wasted` steps would have paid for the index.
 
-UNWANTED = 0  # Edits walk. ``"walk"`` stays here, and ``"search"`` never comes here.
-STALE = 1  # Edits search the index, which must catch up first.
-SOUND = 2  # It may lag, but since it caught up no node has lost an ancestor that exists.
+    Links, offers and the cut of a lone vertex part no node from an ancestor that stays. So while
+    nothing else happens, an index that *lags* still leads to true ancestors, and a climb walks on
+    from where it ends.
 
+        UNWANTED  --paid for, or a query-->  SOUND  --a cut, another order, growth-->  STALE
+           ^                                   ^--------------caught up----------------'
+           '----------------a change of a large share of the nodes, from either state
 
-class RentedIndex(SpineSearch):
-    """The index is `usable` if the current edit may search it, and `exact` if it has no lag too."""
+    The index is `usable` if the current edit may search it, and `exact` if it has no lag either.
+    """
 
     def __init__(self, nodes: Nodes, strategy: int) -> None:
         SpineSearch.__init__(self)
         self.nodes = nodes
         self.index = SpineIndex(nodes)
         self.strategy = strategy
-        self.state, self.debt = UNWANTED, 0  # The debt is what an index without lag would spare.
         self.abandon()
 
-    def is_at_hand(self) -> bool:
+    def can_catch_up(self) -> bool:
         """Is the index wanted, and can it catch up without being built anew?"""
-        return self.state != UNWANTED and not self.index.swamped()
+        return self.state != UNWANTED and not self.index.needs_build()
 
-    # What the dendrogram calls.
+    # The dendrogram calls these.
 
     def touch(self, x: int) -> None:
         self.index.touch(x)
@@ -237,7 +242,7 @@ class RentedIndex(SpineSearch):
 
     def charge(self, steps: int) -> None:
         if steps > _LONG_WALK:
-            self.debt += steps
+            self.wasted += steps
 
     def climb(self, x: int, key: int, tie: int, barred: int) -> int:
         if self.exact:
@@ -250,80 +255,80 @@ class RentedIndex(SpineSearch):
                 if parent == NONE or not self.nodes.lighter(parent, key, tie):
                     return x
                 x = parent
-                self.debt += 1
-            self.debt += _SEARCH_STEPS
+                self.wasted += 1
+            self.wasted += _SEARCH_STEPS
 
     def top(self, x: int) -> int:
         return self.index.top(x) if self.exact else self.climb(x, HEAVIEST, HEAVIEST, 0)
 
-    # How an edit or a query begins.
+    # An edit or a query begins with one of these.
 
-    def ready(self) -> int:
-        """It may climb far."""
-        self.walk()
+    def prepare(self) -> int:
+        """Choose between walks and the index for a call that may climb far."""
+        self.use_walks()
         if self.strategy != AUTO:
-            return self.demand() if self.strategy == SEARCH else 0
-        if self.state == STALE and self.index.built and self.index.swamped():
+            return self.require_exact() if self.strategy == SEARCH else 0
+        if self.state == STALE and self.index.built and self.index.needs_build():
             self.abandon()  # Walks must earn again an index that has to be built anew.
         price = _BUILD_STEPS * self.nodes.count
         if self.state == UNWANTED:
-            self.debt = max(self.debt - _FORGIVEN, 0)
-            return self.demand() if self.debt > price else 0
-        if self.state == STALE or self.debt > min(_TOUCH_STEPS * self.index.pending, price):
-            return self.demand()
+            self.wasted = max(self.wasted - _FORGIVEN, 0)
+            return self.require_exact() if self.wasted > price else 0
+        if self.state == STALE or self.wasted > min(_TOUCH_STEPS * self.index.pending, price):
+            return self.require_exact()
         self.usable, self.exact = True, self.index.fresh()
         return 0
 
-    def demand(self) -> int:
-        """It needs the index, without lag. Once that is paid for, ``"auto"`` edits use it too."""
+    def require_exact(self) -> int:
+        """Bring the index up to date. Once that is paid for, ``"auto"`` edits use it too."""
         if not self.index.fresh():
-            self.walk()
+            self.use_walks()
             self.unmerged()  # In case the refresh fails, and leaves no index.
             self.index.refresh(self.nodes.capacity)
         self.usable = self.exact = True
-        self.state, self.debt = UNWANTED if self.strategy == WALK else SOUND, 0
+        self.state, self.wasted = UNWANTED if self.strategy == WALK else SOUND, 0
         return 0
 
-    def walk(self) -> None:
-        """It leaves the index alone."""
+    def use_walks(self) -> None:
+        """Let the call leave the index alone."""
         self.usable = self.exact = False
 
     def use_if_fresh(self) -> None:
-        """It would not wait for the index."""
+        """Let the call use the index only if it need not wait for it."""
         self.usable = self.exact = self.index.fresh()
 
-    # What an edit reports.
+    # An edit reports what it has done through these.
 
-    def evicted(self, x: int) -> None:
-        """A node is removed, and its descendants keep their other ancestors."""
+    def removed(self, x: int) -> None:
+        """Hear that a node is removed, while its descendants keep their other ancestors."""
         if self.index.built:
             self.index.forget(x)
 
     def unmerged(self) -> None:
-        """Some nodes may have lost ancestors."""
+        """Hear that some nodes may have lost ancestors."""
         if self.state == SOUND:
             self.state = STALE
 
     def reordered(self, x: int) -> None:
-        """A node has another key or age."""
+        """Hear that a node has another key or age."""
         if not self.index.fresh():
             self.unmerged()
         if self.index.built:
             self.index.copy_order(x)
 
     def linked(self, changes: int) -> None:
-        """A link has changed so many pointers."""
+        """Hear that a link has changed so many pointers."""
         if self.state == UNWANTED and changes > self.nodes.count >> 3:
-            self.debt = 0  # No index would have outlived it.
+            self.wasted = 0  # No index would have outlived it.
 
     def abandon(self) -> None:
         """Stop keeping the index, before or after an edit that changes a large share of it."""
         self.index.invalidate()
-        self.walk()
-        self.state, self.debt = STALE if self.strategy == SEARCH else UNWANTED, 0
+        self.use_walks()
+        self.state, self.wasted = STALE if self.strategy == SEARCH else UNWANTED, 0
 
     def discard(self) -> int:
         """Give the memory back before the nodes grow. An index that is wanted stays so."""
-        self.walk()
+        self.use_walks()
         self.unmerged()
         return self.index.discard()

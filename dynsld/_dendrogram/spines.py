@@ -1,5 +1,7 @@
-"""Long spines as arrays: parallel extraction, merge and filter.
+"""The parallel algorithms for one update of long spines (Theorems 1.3 and 1.4 of the paper).
 
+`Spines` copies whole spines into arrays and merges or filters those. `DividedMerge` merges two
+spines and looks only at the pointers that change. Both write their result through `Rewiring`.
 A spine is listed from the bottom, by the ports through which it enters its nodes.
 """
 
@@ -8,72 +10,54 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from dynsld._base.constants import MAX_LANES, NONE
+from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, int32s, scratch
-from dynsld._base.parallel import Job
-from dynsld._dendrogram.spine_index import RentedIndex, SpineIndex
+from dynsld._base.parallel import CountingSort, Job
+from dynsld._dendrogram.spine_index import IndexPolicy
 from dynsld._dendrogram.tree import Dendrogram
-from dynsld._rc.tree import RCTree
 
 if not cython.compiled:
     from dynsld._base.atomics import atomic_add
     from dynsld._base.encodings import node_of, side_of, vertex_of
-    from dynsld._base.memory import prefetch
+    from dynsld._base.memory import ahead, prefetch
+    from dynsld._base.pool import body
 
-
-# Many pointer changes at once, written by threads.
-
-_WRITE, _NOTE = range(2)
-_AHEAD = 12
+_STREAMING = 3  # A step through arrays costs about an eighth of a cache miss, so counts shift by 3.
+_STEPS_A_SUBPROBLEM = 64
 _NOTHING = int32s(0)
 
 
 class Rewiring(Job):
-    """It keeps the journal and the spine index informed, as `Dendrogram.attach` does."""
+    """Does `Dendrogram.attach` for many children at once, on threads."""
 
-    def __init__(self, tree: Dendrogram, index: RCTree) -> None:
+    def __init__(self, tree: Dendrogram, policy: IndexPolicy) -> None:
         Job.__init__(self)
-        self.tree, self.index = tree, index
-        self.tally = int32s(MAX_LANES + 1)
+        self.tree, self.policy, self.index = tree, policy, policy.index
 
     def attach_all(self, children: memoryview, ports: memoryview, count: int) -> None:
-        """Hang distinct children in distinct ports or NONE; skip a child that is NONE.
+        """Hang distinct children in distinct ports or NONE. A child that is NONE is skipped.
 
         This cannot fail, and it overwrites both arrays.
         """
         self.tree.journal_all(children, count)
-        self.child, self.port = children, ports
-        lanes = self.lanes(count)
-        self.spread(_WRITE, count, lanes)
-        changes = self.tally[lanes] = self.prefix_sums(self.tally, lanes)
+        self.child, self.port, lanes = children, ports, self.lanes(count)
+        changes = self.sum_ranges(body(self.write), 0, count, lanes)
         self.tree.changes += changes
-        self.first_note = self.index.reserve_notes(2 * changes)
-        if self.first_note != NONE:
-            self.spread(_NOTE, count, lanes)
+        self.first_touch = self.index.reserve_touches(2 * changes)
+        if self.first_touch != NONE:
+            self.for_ranges(body(self.touch_changed), 0, count, lanes)
         self.child = self.port = _NOTHING
 
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        if phase == _WRITE:
-            self.tally[lane] = self.write(start, stop) - start
-            return
-        for i in range(self.tally[lane + 1] - self.tally[lane]):
-            # A leaf, or the place above a root, has no row. The other end stands in for it.
-            child, parent = self.child[start + i], node_of(self.port[start + i])
-            at = self.first_note + 2 * (self.tally[lane] + i)
-            self.index.write_note(at, child if child >= 0 else parent)
-            self.index.write_note(at + 1, parent if parent >= 0 else child)
-
-    def write(self, start: int, stop: int) -> int:
-        """Write a range, move the pairs that changed a node to its front, and return their end."""
+    def write(self, start: int, stop: int, lane: int) -> int:
+        """Write a range, move the pairs that changed a node to its front, and count those."""
         end = start
         for i in range(start, stop):
-            if i + _AHEAD < stop:
-                prefetch(self.tree.node[max(self.child[i + _AHEAD], 0)].up)
-                prefetch(self.tree.node[max(node_of(self.port[i + _AHEAD]), 0)].up)
+            prefetch(self.tree.node[max(self.child[ahead(i, stop)], 0)].up)
+            prefetch(self.tree.node[max(node_of(self.port[ahead(i, stop)]), 0)].up)
             child, port = self.child[i], self.port[i]
             self.child[end], self.port[end] = child, port
             end += child != NONE and self.hang(child, port)
-        return end
+        return end - start
 
     def hang(self, child: int, port: int) -> bool:
         changed = False
@@ -85,46 +69,64 @@ class Rewiring(Job):
             changed, self.tree.node[node_of(port)].child[side_of(port)] = True, child
         return changed
 
-
-_EXTRACT, _WALK, _MERGE, _COUNT, _FILTER, _LIST_CHILDREN = range(6)
-_STREAMING = 3  # A step through arrays costs about an eighth of a cache miss.
+    def touch_changed(self, start: int, stop: int, lane: int) -> None:
+        for i in range(self.sum_before[lane + 1] - self.sum_before[lane]):
+            # The index has no vertex for a leaf or above a root, so the other end stands in.
+            child, parent = self.child[start + i], node_of(self.port[start + i])
+            at = self.first_touch + 2 * (self.sum_before[lane] + i)
+            self.index.dirty[at] = child if child >= 0 else parent
+            self.index.dirty[at + 1] = parent if parent >= 0 else child
 
 
 class Spines(Job):
-    """Only `chain` changes the dendrogram, and only `chain` cannot raise."""
+    """The steps of a parallel link and a parallel cut (Section 3.2, Theorem 1.3).
 
-    def __init__(self, rewiring: Rewiring, rental: RentedIndex) -> None:
+    Each takes O(h) work for spines of h nodes, and O(log n) more for each lane. The paper extracts
+    a spine by unpacking the clusters of the spine index. Here each lane only asks the index where
+    its share begins, and walks from there. Without an exact index, a spine has one lane.
+
+    Only `chain` changes the dendrogram, and only `chain` cannot raise.
+    """
+
+    def __init__(self, rewiring: Rewiring) -> None:
         Job.__init__(self, rewiring.workers)
-        self.rewiring, self.rental = rewiring, rental
-        self.tree = self.rewiring.tree
-        self.tally = int32s(MAX_LANES + 1)
+        self.rewiring = rewiring
+        self.tree, self.policy = self.rewiring.tree, self.rewiring.policy
 
     def extract(self, port: int, stop: int) -> Int32Array:
         """Return the spine from `port` up to port `stop`, which is left out."""
-        if not self.rental.exact:
-            return self.extract_by_walking(port, stop)
-        count = self.height_above(port) - self.height_above(stop)
-        self.origin = port
-        self.out = scratch(count)
-        self.spread(_EXTRACT, count, self.lanes(count >> _STREAMING))
-        return np.asarray(self.out)
-
-    def extract_by_walking(self, port: int, stop: int) -> Int32Array:
-        self.out = scratch(self.tree.nodes.count)
-        count = self.walk(port, stop, 0)
-        self.tree.steps += count
+        if self.policy.exact:
+            count = self.height_above(port) - self.height_above(stop)
+            self.origin, self.out = port, scratch(count)
+            self.for_ranges(body(self.extract_range), 0, count, self.lanes(count >> _STREAMING))
+        else:
+            self.out = scratch(self.tree.nodes.count)
+            count = self.walk(port, stop, 0)
+            self.tree.steps += count
         return np.asarray(self.out)[:count]
 
+    def extract_range(self, start: int, stop: int, lane: int) -> None:
+        port = self.origin
+        if start:
+            port = self.tree.node[self.policy.index.ancestor(node_of(port), start - 1)].up
+        for i in range(start, stop):
+            self.out[i] = port
+            port = self.tree.node[node_of(port)].up
+
     def extract_both(self, left: int, right: int) -> tuple[Int32Array, Int32Array]:
-        """Return the whole spines above two ports. Without the index, each gets one thread."""
-        if self.rental.exact:
+        """Return the whole spines above two ports."""
+        if self.policy.exact:
             return self.extract(left, NONE), self.extract(right, NONE)
         room = self.tree.nodes.count
-        self.tally[0], self.tally[1], self.out = left, right, scratch(2 * room)
-        self.spread(_WALK, 2, min(self.lanes(room >> _STREAMING), 2))
-        self.tree.steps += self.tally[0] + self.tally[1] - room
+        self.first, self.out = np.array([left, right], np.int32).data, scratch(2 * room)
+        self.for_each(body(self.walk_one_of_two), 2, min(self.lanes(room >> _STREAMING), 2))
+        self.tree.steps += self.first[0] + self.first[1] - room
         both = np.asarray(self.out)
-        return both[: self.tally[0]], both[room : self.tally[1]]
+        return both[: self.first[0]], both[room : self.first[1]]
+
+    def walk_one_of_two(self, i: int) -> None:
+        """List a spine in its half of `out`, and replace its port by the end of that list."""
+        self.first[i] = self.walk(self.first[i], NONE, i * self.tree.nodes.count)
 
     def walk(self, port: int, stop: int, at: int) -> int:
         while port != stop:
@@ -134,74 +136,20 @@ class Spines(Job):
 
     def height_above(self, port: int) -> int:
         """Return the number of nodes from a port to the root. The index must be exact."""
-        return 0 if port == NONE else self.rental.index.depth(node_of(port)) + 1
+        return 0 if port == NONE else self.policy.index.depth(node_of(port)) + 1
 
     def merge(self, first: Int32Array, second: Int32Array) -> Int32Array:
-        """Return two spines as one, by weight."""
+        """Return two spines as one, in order of weight."""
         count = len(first) + len(second)
-        self.first, self.second = first.data, second.data
-        self.out = scratch(count)
-        self.spread(_MERGE, count, self.lanes(count >> _STREAMING))
+        self.first, self.second, self.out = first.data, second.data, scratch(count)
+        self.for_ranges(body(self.merge_range), 0, count, self.lanes(count >> _STREAMING))
         return np.asarray(self.out)
 
-    def partition(
-        self, spine: Int32Array, labels: Int32Array, label: int
-    ) -> tuple[Int32Array, Int32Array]:
-        """Return the ports that bear `label`, and the others, each in their order."""
-        count = len(spine)
-        lanes = self.lanes(count >> _STREAMING)
-        self.first, self.second, self.label = spine.data, labels.data, label
-        self.out = scratch(count)
-        self.spread(_COUNT, count, lanes)
-        self.matches = self.prefix_sums(self.tally, lanes)
-        self.spread(_FILTER, count, lanes)
-        both = np.asarray(self.out)
-        return both[: self.matches], both[self.matches :]
-
-    def load(self, spine: Int32Array) -> None:
-        """Choose the spine that `chain` will wire. Call it before anything changes."""
-        self.first, self.out = spine.data, scratch(len(spine) + 1)
-        self.spread(_LIST_CHILDREN, len(spine), self.lanes(len(spine) >> _STREAMING))
-
-    def chain(self, below: int) -> None:
-        """Make the loaded spine the whole way from `below` to a root."""
-        count = len(self.first)
-        self.out[0] = below
-        top = self.out[count]
-        with cython.nogil:
-            self.rewiring.attach_all(self.out, self.first, count)
-        self.tree.attach(top, NONE)
-
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        if phase == _EXTRACT:
-            self.extract_range(start, stop)
-        elif phase == _WALK:
-            for i in range(start, stop):
-                self.tally[i] = self.walk(self.tally[i], NONE, i * self.tree.nodes.count)
-        elif phase == _MERGE:
-            self.merge_range(start, stop)
-        elif phase == _COUNT:
-            self.tally[lane] = self.count_matches(start, stop)
-        elif phase == _FILTER:
-            self.filter_range(start, stop, self.tally[lane])
-        else:
-            for i in range(start, stop):
-                self.out[i + 1] = node_of(self.first[i])
-
-    def extract_range(self, start: int, stop: int) -> None:
-        # The path decomposition finds where this lane begins; from there it walks.
-        port = self.origin
-        if start:
-            port = self.tree.node[self.rental.index.ancestor(node_of(port), start - 1)].up
-        for i in range(start, stop):
-            self.out[i] = port
-            port = self.tree.node[node_of(port)].up
-
-    def merge_range(self, start: int, stop: int) -> None:
+    def merge_range(self, start: int, stop: int, lane: int) -> None:
         i = self.share_of_first(start)
         j = start - i
         for k in range(start, stop):
-            if j == len(self.second) or (i < len(self.first) and self.first_goes_first(i, j)):
+            if j == len(self.second) or (i < len(self.first) and self.first_is_lighter(i, j)):
                 self.out[k] = self.first[i]
                 i += 1
             else:
@@ -213,74 +161,88 @@ class Spines(Job):
         low, high = max(count - len(self.second), 0), min(count, len(self.first))
         while low < high:
             middle = (low + high) >> 1
-            if self.first_goes_first(middle, count - 1 - middle):
+            if self.first_is_lighter(middle, count - 1 - middle):
                 low = middle + 1
             else:
                 high = middle
         return low
 
-    def first_goes_first(self, i: int, j: int) -> bool:
+    def first_is_lighter(self, i: int, j: int) -> bool:
         return self.tree.nodes.precedes(node_of(self.first[i]), node_of(self.second[j]))
 
-    def count_matches(self, start: int, stop: int) -> int:
-        count = 0
+    def partition(self, spine: Int32Array, sides: Int32Array) -> tuple[Int32Array, Int32Array]:
+        """Return the ports on side 0 and those on side 1, each in order. It overwrites `sides`."""
+        count, lanes = len(spine), self.lanes(len(spine) >> _STREAMING)
+        self.first, self.second, self.out = spine.data, sides.data, scratch(count)
+        by_side = CountingSort(self.second, 2, lanes, self.workers)
+        by_side.sort(0, count, 2, lanes)
+        self.for_ranges(body(self.move_to_positions), 0, count, lanes)
+        both = np.asarray(self.out)
+        return both[: by_side.bound[1]], both[by_side.bound[1] :]
+
+    def move_to_positions(self, start: int, stop: int, lane: int) -> None:
         for i in range(start, stop):
-            count += self.second[i] == self.label
-        return count
+            self.out[self.second[i]] = self.first[i]
 
-    def filter_range(self, start: int, stop: int, matches: int) -> None:
+    def load(self, spine: Int32Array) -> None:
+        """Choose the spine that `chain` will wire. Call this before anything changes."""
+        count = len(spine)
+        self.first, self.out = spine.data, scratch(count + 1)
+        self.for_ranges(body(self.list_children), 0, count, self.lanes(count >> _STREAMING))
+
+    def list_children(self, start: int, stop: int, lane: int) -> None:
         for i in range(start, stop):
-            if self.second[i] == self.label:
-                self.out[matches] = self.first[i]
-                matches += 1
-            else:
-                self.out[self.matches + i - matches] = self.first[i]
+            self.out[i + 1] = node_of(self.first[i])
 
-
-# The output-sensitive spine merge, by divide and conquer.
-#
-# The median of one spine lies in a run that stays whole. Three path weight searches find the ends
-# of that run, and what lies below it merges independently of what lies above. Every such task finds
-# a pointer that changes.
-#
-# The median is taken by the RC tree, and the spines swap roles at each level. So the pieces sink
-# into lower clusters, there are O(log n) levels, and no search leaves the cluster of its piece. The
-# c tasks have distinct medians, whose heights add up to O(c log(1 + n/c)).
-
-_STEPS_A_TASK = 64
+    def chain(self, below: int) -> None:
+        """Make the loaded spine the whole way from `below` to a root."""
+        self.out[0] = below
+        top = self.out[len(self.first)]
+        self.rewiring.attach_all(self.out, self.first, len(self.first))
+        self.tree.attach(top, NONE)
 
 
 class DividedMerge(Job):
-    """A task is two pieces of spines, each a bottom port and a top node. The index is exact."""
+    """The output-sensitive spine merge by divide and conquer (Section 4.3, Theorem 1.4).
 
-    def __init__(self, rewiring: Rewiring, index: SpineIndex, shorter: int) -> None:
+    A *subproblem* is a piece of each spine, given by its bottom port and its top node. The median
+    of the first piece lies in a run that stays whole. Three path weight searches find the ends of
+    that run, and what lies below it merges independently of what lies above. Every subproblem finds
+    a pointer that changes. All those of one level of the recursion are solved at once.
+
+    The paper takes the exact median, and cuts the index at each level. Here the median is the node
+    of the piece that is highest in the index, which is left alone until the end and must be exact.
+    The spines swap roles at each level, so the pieces sink into lower clusters, there are O(log n)
+    levels, and no search leaves the cluster of its piece. The c subproblems have distinct medians,
+    whose heights add up to O(c log(1 + n/c)).
+    """
+
+    def __init__(self, rewiring: Rewiring, shorter: int) -> None:
         Job.__init__(self, rewiring.workers)
-        self.rewiring, self.index = rewiring, index
-        self.tree = self.rewiring.tree
-        runs = 2 * shorter + 1
-        self.task, self.tasks = scratch(4 * runs), int32s(1)
-        self.child, self.port = scratch(2 * runs), scratch(2 * runs)  # Two changes for each task.
+        self.rewiring = rewiring
+        self.tree, self.index = self.rewiring.tree, self.rewiring.index
+        runs = 2 * shorter + 1  # The shorter spine has so many nodes.
+        self.piece, self.subproblems = scratch(4 * runs), int32s(1)
+        self.child, self.port = scratch(2 * runs), scratch(2 * runs)  # Each finds two changes.
 
     def merge(self, below: int, left: int, right: int) -> None:
         """Merge the spines above two ports, and hang `below` under them."""
-        self.add_task(left, self.index.top(node_of(left)), right, self.index.top(node_of(right)))
-        self.done = 0
-        while self.done < self.tasks[0]:
-            count = self.tasks[0] - self.done
-            self.spread(0, count, min(self.lanes(_STEPS_A_TASK * count), count))
-            self.done += count
-        self.rewiring.attach_all(self.child, self.port, 2 * self.done)
+        self.add(left, self.index.top(node_of(left)), right, self.index.top(node_of(right)))
+        self.solved = 0
+        while self.solved < self.subproblems[0]:
+            count = self.subproblems[0] - self.solved
+            lanes = min(self.lanes(_STEPS_A_SUBPROBLEM * count), count)
+            self.for_each(body(self.solve), count, lanes)
+            self.solved += count
+        self.rewiring.attach_all(self.child, self.port, 2 * self.solved)
         lighter = left if self.tree.nodes.precedes(node_of(left), node_of(right)) else right
         self.tree.attach(below, lighter)
 
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        for i in range(self.done + start, self.done + stop):
-            self.solve(i)
-
     def solve(self, i: int) -> None:
-        """Note the changes at both ends of the median's run, and add tasks for the rest."""
-        low, high = self.task[4 * i], self.task[4 * i + 1]
-        other_low, other_high = self.task[4 * i + 2], self.task[4 * i + 3]
+        """List the changes at both ends of the median's run, and add subproblems for the rest."""
+        i += self.solved
+        low, high = self.piece[4 * i], self.piece[4 * i + 1]
+        other_low, other_high = self.piece[4 * i + 2], self.piece[4 * i + 3]
         median = self.index.median(node_of(low), high)
         under = self.last_lighter(node_of(other_low), other_high, median)
         self.child[2 * i] = self.child[2 * i + 1] = self.port[2 * i] = self.port[2 * i + 1] = NONE
@@ -288,15 +250,16 @@ class DividedMerge(Job):
             before = self.last_lighter(node_of(low), median, under)
             self.child[2 * i], self.port[2 * i] = under, self.port_after(before, low)
             if before != NONE:
-                self.add_task(other_low, under, low, before)
+                self.add(other_low, under, low, before)
         if under != other_high:
             over = self.port_after(under, other_low)
             top = self.last_lighter(median, high, node_of(over))
             self.child[2 * i + 1], self.port[2 * i + 1] = top, over
             if top != high:
-                self.add_task(over, other_high, self.tree.node[top].up, high)
+                self.add(over, other_high, self.tree.node[top].up, high)
 
     def last_lighter(self, low: int, high: int, rival: int) -> int:
+        """Return the last node from `low` to `high` that is lighter than `rival`, or NONE."""
         if not self.tree.nodes.precedes(low, rival):
             return NONE
         if self.tree.nodes.precedes(high, rival):
@@ -306,7 +269,7 @@ class DividedMerge(Job):
     def port_after(self, x: int, bottom: int) -> int:
         return bottom if x == NONE else self.tree.node[x].up
 
-    def add_task(self, low: int, high: int, other_low: int, other_high: int) -> None:
-        at = 4 * atomic_add(self.tasks, 0, 1)
-        self.task[at], self.task[at + 1] = low, high
-        self.task[at + 2], self.task[at + 3] = other_low, other_high
+    def add(self, low: int, high: int, other_low: int, other_high: int) -> None:
+        at = 4 * atomic_add(self.subproblems, 0, 1)
+        self.piece[at], self.piece[at + 1] = low, high
+        self.piece[at + 2], self.piece[at + 3] = other_low, other_high

@@ -70,7 +70,7 @@ cdef class Dendrogram:
     cdef readonly bint counted
     cdef public int64_t steps, changes
     cdef object interruption
-    cdef int below, left, right, taken, kept, last, gap
+    cdef int below, left, right, taken, kept, last, vacated
 
     cdef int grow(self, int capacity) except -1
     cdef void defer(self, object error) noexcept
@@ -87,8 +87,8 @@ cdef class Dendrogram:
     cdef int top(self, int x) noexcept nogil
     cdef int64_t tie(self, int x, int side) noexcept nogil
     cdef void start_merge(self, int below, int left, int right) noexcept nogil
-    cdef void seat(self, int x, int64_t key, int left_leaf, int right_leaf) noexcept nogil
-    cdef int seat_side(self, int seat, int64_t key, int port, int child) noexcept nogil
+    cdef void adopt_lighter(self, int x, int64_t key, int left_leaf, int right_leaf) noexcept nogil
+    cdef int adopt_side(self, int own, int64_t key, int port, int child) noexcept nogil
     cdef bint zip(self, int stop, int64_t runs) noexcept nogil
     cdef int take_run(self, int port, int rival, int side) noexcept nogil
     cdef void finish_merge(self) noexcept nogil

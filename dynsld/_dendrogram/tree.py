@@ -1,7 +1,14 @@
-"""The explicit dendrogram and its two edits, spine merge and spine unmerge.
+"""The explicit dendrogram and its two edits, the spine merge and the spine unmerge.
 
-Every edit is written in terms of `climb`, which skips a *run* of nodes that stay together. Walking
-makes an edit O(h); a spine search makes it O(log n) for each pointer that changes.
+A node is an edge of the input. Its two *ports* are its two ends, and each holds one child: the
+cluster that lies at that end when the edge merges. A child is a node or a leaf. A leaf is `leaf_of`
+a vertex in a forest, and `NONE` on a path, whose vertices have no names.
+
+The merge is the paper's SLD-Merge (Section 3.1, Algorithm 1), which is due to Dhulipala, Dong,
+Gowda and Gu. Every edit is written in terms of `climb`, which skips a *run* of nodes that stay
+together. If that walks, an edit takes O(h), as in Theorem 1.1. If it asks a `SpineSearch`, the edit
+takes O(log n) for each pointer that changes, as in Theorem 1.2. The paper changes a weight by a cut
+and a link. Here `lower`, `lift` and `contract` touch only the spine between the two weights.
 
 The edits allocate nothing. Some take a budget of `runs`, with NONE for no limit, and return False
 if it runs out. The pointers then mean nothing until the owner has built them anew.
@@ -31,18 +38,15 @@ from dynsld._base.memory import (
 if not cython.compiled:
     from dynsld._base.encodings import node_of, port_of, side_of, vertex_of
 
-
-# Storage for dendrogram nodes, and their order.
-#
-# A node is an edge of the input. Its two *ports* are its two ends, and each holds one child: the
-# cluster that lies at that end when the edge merges. A child is a node, or a leaf: `leaf_of` a
-# vertex in a forest, and `NONE` on a path, whose vertices have no names.
-
+# Most runs end this soon, so a search on a path begins by walking. In a forest each step would be a
+# cache miss, while the search reads rows that the index needs anyway to catch up.
+_FIRST_STEPS = 3
+_NO_LEAVES = int32s(0)
 _NO_AGES = int64s(0)
 
 
 class NodeRow(ctypes.Structure):
-    """Half a cache line."""
+    """A node takes half a cache line."""
 
     _fields_: ClassVar = [
         ("key", ctypes.c_int64),
@@ -52,9 +56,9 @@ class NodeRow(ctypes.Structure):
         ("tag", ctypes.c_int32),
     ]
     key: int  # A heavier key is nearer the root.
-    up: int  # The port in which the node hangs; NONE at a root; FREE when not in use.
+    up: int  # The port in which the node hangs. It is NONE at a root, and FREE when not in use.
     child: list[int]
-    size: list[int]  # Nodes under each port, while a path is counted.
+    size: list[int]  # The number of nodes under each port, while a path is counted.
     tag: int  # The facade's own word, which the engine never reads.
 
 
@@ -77,7 +81,7 @@ class Nodes:
         return self.capacity - self.count
 
     def grow(self, capacity: int) -> int:
-        """Move to larger storage; on failure nothing changes."""
+        """Move to larger storage. On failure nothing changes."""
         node = table(NodeRow, capacity, self.node)
         if self.aged:
             self.age = resized(self.age, capacity)
@@ -101,7 +105,7 @@ class Nodes:
         return self.node[free - 1 - i].size[0] if i < free else self.count + i
 
     def taken(self, count: int) -> None:
-        """The first so many `unused` nodes are now in use; if negative, so many are stacked."""
+        """Count the first so many `unused` nodes as in use, or if negative so many as stacked."""
         self.count += count
         self.used = max(self.used, self.count)
 
@@ -173,11 +177,8 @@ class Nodes:
         return height
 
 
-# Remembers the first parent of each node that moves.
-
-
 class Journal:
-    """Notes are taken without allocating, so an update cannot fail on them."""
+    """Remembers the first parent of each node that moves. It never allocates during an update."""
 
     def __init__(self) -> None:
         self.noted = uint8s(0)
@@ -186,7 +187,7 @@ class Journal:
         self.count = 0
 
     def grow(self, capacity: int) -> int:
-        """Make room for nodes below `capacity`; on failure nothing changes."""
+        """Make room for nodes below `capacity`. On failure nothing changes."""
         if capacity > len(self.noted):
             moved, parent = resized(self.moved, capacity), resized(self.parent, capacity)
             self.noted = resized(self.noted, capacity)
@@ -202,17 +203,17 @@ class Journal:
             self.count += 1
 
     def clear(self) -> None:
-        """Forget all notes."""
+        """Forget all moves."""
         for i in range(self.count):
             self.noted[self.moved[i]] = 0
         self.count = 0
 
 
-# What a dendrogram asks of whatever can search its spines.
-
-
 class SpineSearch:
-    """A forest and a path each supply their own, which hears of every walk and every change."""
+    """What a dendrogram asks of whatever can search its spines.
+
+    A forest and a path each supply their own, which hears of every walk and every change.
+    """
 
     def __init__(self) -> None:
         self.usable = False  # Whether the current edit may call `climb` and `top`.
@@ -224,18 +225,12 @@ class SpineSearch:
         """Hear of a walk."""
 
     def climb(self, x: int, key: int, tie: int, barred: int) -> int:
-        """Path weight search: answer `Dendrogram.climb` in O(log n)."""
+        """Answer `Dendrogram.climb` in O(log n), by a path weight search."""
         return x
 
     def top(self, x: int) -> int:
         """Answer `Dendrogram.top` in O(log n)."""
         return x
-
-
-# Most runs end this soon, so a search on a path begins by walking. In a forest each step would be a
-# cache miss, while the search reads rows that the index needs anyway to catch up.
-_FIRST_STEPS = 3
-_NO_LEAVES = int32s(0)
 
 
 class Dendrogram:
@@ -254,7 +249,7 @@ class Dendrogram:
         self.below = self.left = self.right = NONE
 
     def grow(self, capacity: int) -> int:
-        """Move to larger storage; on failure nothing changes."""
+        """Move to larger storage. On failure nothing changes."""
         if self.journal is not None:
             self.journal.grow(capacity)
         self.nodes.grow(capacity)
@@ -368,27 +363,27 @@ class Dendrogram:
         return x
 
     def tie(self, x: int, side: int) -> int:
-        """The `tie` with which to compare `x` to nodes on its `side`: on a path, left wins."""
+        """Return the `tie` that compares `x` to nodes on its `side`. On a path, left is heavier."""
         return self.nodes.age[x] if self.nodes.aged else side
 
-    # Spine merge. `below` is the top of what is merged so far; `left` and `right` are the ports
+    # The spine merge. `below` is the top of what is merged so far. `left` and `right` are the ports
     # at which the rest of each spine begins.
 
     def start_merge(self, below: int, left: int, right: int) -> None:
         self.below, self.left, self.right = below, left, right
 
-    def seat(self, x: int, key: int, left_leaf: int, right_leaf: int) -> None:
+    def adopt_lighter(self, x: int, key: int, left_leaf: int, right_leaf: int) -> None:
         """Give `x`, as children, the parts of both spines that are lighter than `key`."""
-        self.left = self.seat_side(port_of(x, 0), key, self.left, left_leaf)
-        self.right = self.seat_side(port_of(x, 1), key, self.right, right_leaf)
+        self.left = self.adopt_side(port_of(x, 0), key, self.left, left_leaf)
+        self.right = self.adopt_side(port_of(x, 1), key, self.right, right_leaf)
         self.below = x
 
-    def seat_side(self, seat: int, key: int, port: int, child: int) -> int:
-        tie = self.tie(node_of(seat), side_of(seat))
+    def adopt_side(self, own: int, key: int, port: int, child: int) -> int:
+        tie = self.tie(node_of(own), side_of(own))
         if port != NONE and self.nodes.lighter(node_of(port), key, tie):
             child = self.climb(node_of(port), key, tie, 0)
             port = self.node[child].up
-        self.attach(child, seat)
+        self.attach(child, own)
         return port
 
     def zip(self, stop: int, runs: int) -> bool:
@@ -405,6 +400,7 @@ class Dendrogram:
         return True
 
     def take_run(self, port: int, rival: int, side: int) -> int:
+        """Take the run that begins at a port and ends below `rival`. Return the port above it."""
         self.attach(self.below, port)
         self.below = self.climb(node_of(port), self.node[rival].key, self.tie(rival, side), 0)
         return self.node[self.below].up
@@ -420,7 +416,7 @@ class Dendrogram:
         """Lower the key of `x`. `left` and `right` are the ports that hold its two vertices."""
         above, left_top, right_top = self.node[x].up, self.node[x].child[0], self.node[x].child[1]
         self.start_merge(x, left, right)
-        self.seat(x, key, self.child_in(left), self.child_in(right))
+        self.adopt_lighter(x, key, self.child_in(left), self.child_in(right))
         merged = self.zip(x, runs)
         if merged:
             self.finish_under(x, above, left_top, right_top)
@@ -449,7 +445,8 @@ class Dendrogram:
             top = rest_top
         self.attach(top, above)
 
-    # Spine unmerge.
+    # The spine unmerge. On a path, the port by which a spine enters a node tells on which side that
+    # node lies. In a forest, the caller lists the ancestors on one side, and `take` takes each out.
 
     def lift(self, x: int, port: int, key: int, left_tie: int, runs: int) -> bool:
         """On a path, raise `x` from `port` to `key`, dealing its ancestors to its two sides.
@@ -477,30 +474,30 @@ class Dendrogram:
         self.taken = self.node[x].child[side]  # The top of the side that is taken out.
         self.kept = self.node[x].child[1 - side]  # The top of the other side, so far.
         self.last = x  # The last node that left the spine,
-        self.gap = self.node[x].up  # and the port that it left empty.
+        self.vacated = self.node[x].up  # and the port that it left empty.
 
     def take(self, port: int) -> None:
         """Take out the next ancestor, given the port by which the spine enters it."""
         entering = self.child_in(port)
-        if entering != self.last:
-            self.attach(self.kept, self.gap)
+        if entering != self.last:  # A run of the other side lies between the two.
+            self.attach(self.kept, self.vacated)
             self.kept = entering
             self.attach(self.taken, port)
         elif entering != self.taken:
             self.attach(self.taken, port)
         self.taken = self.last = node_of(port)
-        self.gap = self.node[self.last].up
+        self.vacated = self.node[self.last].up
 
     def finish_cut(self, x: int) -> None:
         """End an unmerge of the whole spine, and free `x`."""
-        self.attach(self.kept, self.gap)
+        self.attach(self.kept, self.vacated)
         self.attach(self.taken, NONE)
         self.release(x)
 
     def finish_raise(self, x: int, side: int, top: int, above: int) -> None:
         """End an unmerge up to ancestor `top`, and put `x` in its place, the port `above`."""
         if top != self.last:
-            self.attach(self.kept, self.gap)
+            self.attach(self.kept, self.vacated)
             self.kept = top
         self.attach(self.taken, port_of(x, side))
         self.attach(self.kept, port_of(x, 1 - side))

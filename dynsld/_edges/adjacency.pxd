@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t
 
 from dynsld._base.encodings cimport blended, node_of, port_of, scrambled, side_of
-from dynsld._base.parallel cimport prefetch
+from dynsld._base.parallel cimport ahead, far_ahead, prefetch
 
 cdef int NONE
 
@@ -35,13 +35,14 @@ cdef class Adjacency:
                          int start, int stop) noexcept nogil
     cpdef list ports(self, int v)
     cdef void add(self, int e, int u, int v) noexcept nogil
-    cdef void expect(self, int u, int v) noexcept nogil
+    cdef void prefetch_pair(self, int u, int v) noexcept nogil
+    cdef void prefetch_removal(self, int e) noexcept nogil
     cdef void remove(self, int e) noexcept nogil
     cdef void move(self, int port, int v) noexcept nogil
-    cdef void enlist(self, int port, int v) noexcept nogil
-    cdef void precede(self, int port, int v, int after) noexcept nogil
-    cdef void lead(self, int port) noexcept nogil
-    cdef void delist(self, int port) noexcept nogil
+    cdef void add_to_list(self, int port, int v) noexcept nogil
+    cdef void put_before(self, int port, int v, int after) noexcept nogil
+    cdef void set_head(self, int port) noexcept nogil
+    cdef void remove_from_list(self, int port) noexcept nogil
     cdef int hash(self, int u, int v) noexcept nogil
-    cdef void file(self, int e) noexcept nogil
-    cdef void unfile(self, int e) noexcept nogil
+    cdef void add_to_bucket(self, int e) noexcept nogil
+    cdef void remove_from_bucket(self, int e) noexcept nogil

@@ -16,7 +16,7 @@ from dynsld._base.memory import Int32Array, column, int32s, resized, roomier, sc
 
 if not cython.compiled:
     from dynsld._base.encodings import blended, node_of, port_of, scrambled, side_of
-    from dynsld._base.memory import prefetch
+    from dynsld._base.memory import ahead, far_ahead, prefetch
 
 
 class EdgeRow(ctypes.Structure):
@@ -46,7 +46,7 @@ class Adjacency:
         self.bucket = np.full(1, NONE, np.int32).data
 
     def grow(self, capacity: int) -> int:
-        """Make room for edge ids below `capacity`; on failure nothing changes."""
+        """Make room for edge ids below `capacity`. On failure nothing changes."""
         known = len(self.edge)
         if capacity <= known:
             return 0
@@ -55,7 +55,7 @@ class Adjacency:
             self.bucket = np.full(1 << int(capacity - 1).bit_length(), NONE, np.int32).data
             for e in range(known):
                 if edge[e].live:
-                    self.file(e)
+                    self.add_to_bucket(e)
                     edge[e].chain = self.edge[e].chain
         self.edge = edge
         return 0
@@ -103,11 +103,11 @@ class Adjacency:
         self, u: memoryview, v: memoryview, ports: memoryview, start: int, stop: int
     ) -> None:
         for i in range(start, stop):
-            if i + 16 < stop:
-                prefetch(self.bucket[self.hash(u[i + 16], v[i + 16])])
-                soon = self.bucket[self.hash(u[i + 8], v[i + 8])]
-                if soon != NONE:
-                    prefetch(self.edge[soon].live)
+            later, sooner = far_ahead(i, stop), ahead(i, stop)
+            prefetch(self.bucket[self.hash(u[later], v[later])])
+            e = self.bucket[self.hash(u[sooner], v[sooner])]
+            if e != NONE:
+                prefetch(self.edge[e].live)
             ports[i] = self.find(u[i], v[i])
 
     def ports(self, v: int) -> list[int]:
@@ -130,47 +130,54 @@ class Adjacency:
     def add(self, e: int, u: int, v: int) -> None:
         """Let edge `e` join `u` (side 0) and `v` (side 1)."""
         self.edge[e].live = 1
-        self.enlist(port_of(e, 0), u)
-        self.enlist(port_of(e, 1), v)
-        self.file(e)
+        self.add_to_list(port_of(e, 0), u)
+        self.add_to_list(port_of(e, 1), v)
+        self.add_to_bucket(e)
 
-    def expect(self, u: int, v: int) -> None:
-        """Ask early for the memory that finding or adding an edge will read."""
+    def prefetch_pair(self, u: int, v: int) -> None:
+        """Prefetch the memory that finding or adding an edge will read."""
         prefetch(self.bucket[self.hash(u, v)])
         prefetch(self.first[u])
         prefetch(self.first[v])
 
+    def prefetch_removal(self, e: int) -> None:
+        """Prefetch the memory that removing an edge will read."""
+        self.prefetch_pair(self.edge[e].end[0], self.edge[e].end[1])
+        for side in range(2):
+            prefetch(self.edge[max(node_of(self.edge[e].previous[side]), 0)].live)
+            prefetch(self.edge[max(node_of(self.edge[e].next[side]), 0)].live)
+
     def remove(self, e: int) -> None:
         """Remove an edge."""
-        self.unfile(e)
-        self.delist(port_of(e, 0))
-        self.delist(port_of(e, 1))
+        self.remove_from_bucket(e)
+        self.remove_from_list(port_of(e, 0))
+        self.remove_from_list(port_of(e, 1))
         self.edge[e].live = 0
 
     def move(self, port: int, v: int) -> None:
         """Move one end of an edge to another vertex."""
-        self.unfile(node_of(port))
-        self.delist(port)
-        self.enlist(port, v)
-        self.file(node_of(port))
+        self.remove_from_bucket(node_of(port))
+        self.remove_from_list(port)
+        self.add_to_list(port, v)
+        self.add_to_bucket(node_of(port))
 
-    def enlist(self, port: int, v: int) -> None:
-        self.precede(port, v, self.first[v])
-        self.lead(port)
+    def add_to_list(self, port: int, v: int) -> None:
+        self.put_before(port, v, self.first[v])
+        self.set_head(port)
 
-    def precede(self, port: int, v: int, after: int) -> None:
+    def put_before(self, port: int, v: int, after: int) -> None:
         """Put a port of `v` before another, or NONE. Its own `previous` is left for later."""
         self.edge[node_of(port)].end[side_of(port)] = v
         self.edge[node_of(port)].next[side_of(port)] = after
         if after != NONE:
             self.edge[node_of(after)].previous[side_of(after)] = port
 
-    def lead(self, port: int) -> None:
+    def set_head(self, port: int) -> None:
         """Let a port head the list of its vertex."""
         self.edge[node_of(port)].previous[side_of(port)] = NONE
         self.first[self.vertex(port)] = port
 
-    def delist(self, port: int) -> None:
+    def remove_from_list(self, port: int) -> None:
         before, after = self.preceding(port), self.following(port)
         if before == NONE:
             self.first[self.vertex(port)] = after
@@ -182,12 +189,12 @@ class Adjacency:
     def hash(self, u: int, v: int) -> int:
         return scrambled(blended(min(u, v), max(u, v))) & (len(self.bucket) - 1)
 
-    def file(self, e: int) -> None:
+    def add_to_bucket(self, e: int) -> None:
         bucket = self.hash(self.edge[e].end[0], self.edge[e].end[1])
         self.edge[e].chain = self.bucket[bucket]
         self.bucket[bucket] = e
 
-    def unfile(self, e: int) -> None:
+    def remove_from_bucket(self, e: int) -> None:
         bucket = self.hash(self.edge[e].end[0], self.edge[e].end[1])
         before = self.bucket[bucket]
         if before == e:

@@ -3,10 +3,11 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport node_of, pair_of, port_of, scrambled, side_of
 from dynsld._base.parallel cimport (
-    Job, atomic_exchange, atomic_load, atomic_replace, atomic_store, prefetch)
+    CountingSort, Job, Pack, ahead, atomic_exchange, atomic_load, atomic_replace, atomic_store,
+    body, far_ahead, prefetch)
 from dynsld._edges.adjacency cimport Adjacency
 
-cdef int NONE, _ENTER, _READ, _FIND, _CHECK, _FILE, _COUNT, _DEAL, _ENLIST, _WIDEN, _CHAIN, _HEAD, _SHARES, _AHEAD, _APART, FREE, _REMOVE, _MARK, _UNFILE, _CHOOSE, _SPLICE, _DELISTING_AHEAD
+cdef int FREE, NONE, _MOST_SHARES
 
 
 @cython.final
@@ -14,52 +15,60 @@ cdef class Appearances(Job):
     cdef int32_t[::1] value, first, table
 
     cpdef firsts(self)
-    @cython.locals(slot=int64_t)
-    cdef int enter(self, int i) noexcept nogil
+    @cython.locals(cell=int64_t)
+    cdef void enter(self, int64_t i) noexcept nogil
+    cdef void read(self, int64_t i) noexcept nogil
 
 
 @cython.final
-cdef class Finding(Job):
+cdef class BatchLookup(Job):
     cdef Adjacency edges
-    cdef int32_t[::1] u, v, found, first, fault
+    cdef int32_t[::1] u, v, found, first
 
-    @cython.locals(sound=Py_ssize_t)
     cpdef distinct(self)
+    cdef void find(self, int64_t start, int64_t stop, int lane) noexcept nogil
+    cdef int fault(self, int64_t i) noexcept nogil
 
 
 @cython.final
-cdef class Enlisting(Job):
+cdef class BatchInsertion(Job):
     cdef Adjacency edges
-    cdef int32_t[::1] end, id, dealt, tally, bound, owner
+    cdef CountingSort by_owner
+    cdef int32_t[::1] end, id, order, owner
     cdef int64_t[::1] vertex
-    cdef int crew, shift
-    cdef bint sorted
+    cdef int owners, shift
+    cdef bint has_hub
 
+    cdef int sort_ports(self, int64_t count, int lanes) except -1
+    cdef void find_owner(self, int64_t i) noexcept nogil
+    cdef void list_by_owner(self, int64_t i) noexcept nogil
+    cdef void copy_vertex(self, int64_t i) noexcept nogil
     cdef void add(self, int32_t[::1] ids) noexcept
-    cdef int deal(self) except -1
-    cdef void hand_out(self, int start, int stop, int table, bint writing) noexcept nogil
-    cdef void chain(self, int k) noexcept nogil
-    cdef bint opens_run(self, int k) noexcept nogil
-    cdef void file(self, int start, int stop) noexcept nogil
-    cdef void enlist(self, int start, int stop) noexcept nogil
-    cdef int port(self, int k) noexcept nogil
-    cdef int position(self, int k) noexcept nogil
+    cdef void add_to_buckets(self, int64_t start, int64_t stop, int lane) noexcept nogil
+    cdef int bucket_of(self, int i) noexcept nogil
+    cdef void add_to_lists(self, int64_t start, int64_t stop, int lane) noexcept nogil
+    @cython.locals(is_first=bint)
+    cdef void chain(self, int64_t k) noexcept nogil
+    cdef void set_head(self, int64_t k) noexcept nogil
+    cdef int sorted_port(self, int k) noexcept nogil
+    cdef int sorted_vertex(self, int k) noexcept nogil
 
 
 @cython.final
-cdef class Delisting(Job):
+cdef class BatchRemoval(Job):
     cdef Adjacency edges
-    cdef int32_t[::1] id, port, left
-    cdef int crew
+    cdef int32_t[::1] id
+    cdef Pack ports
 
     cdef void remove(self) noexcept
-    cdef void expect(self, int e) noexcept nogil
+    cdef void remove_edge(self, int64_t i) noexcept nogil
+    cdef void mark(self, int64_t i) noexcept nogil
     @cython.locals(kept=int)
-    cdef void sweep(self, int bucket) noexcept nogil
-    cdef void choose(self, int start, int stop) noexcept nogil
+    cdef void sweep_bucket(self, int64_t i) noexcept nogil
+    cdef void prefetch_after(self, int64_t i) noexcept nogil
+    cdef void choose(self, int64_t i) noexcept nogil
     cdef bint outranks(self, int other, int port) noexcept nogil
-    @cython.locals(left=int)
-    cdef int splice(self, int start, int stop) noexcept nogil
+    cdef int splice(self, int64_t i) noexcept nogil
 
 
 cdef int64_t _priority(int port) noexcept nogil

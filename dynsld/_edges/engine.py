@@ -15,7 +15,7 @@ from dynsld._base.keys import key_floats
 from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, pick
 from dynsld._dendrogram.tree import Nodes
 from dynsld._edges.adjacency import Adjacency
-from dynsld._edges.batch import Finding
+from dynsld._edges.batch import BatchLookup
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of, port_of
@@ -100,7 +100,7 @@ class Engine:
     def find_distinct(self, us: Int32Array, vs: Int32Array) -> Int32Array:
         """Return the edges between some pairs, up to the first that is missing or repeated."""
         if len(us) > _FEW:
-            return Finding(self.edges, us, vs).distinct()
+            return BatchLookup(self.edges, us, vs).distinct()
         found: list[int] = []
         for u, v in zip(us.tolist(), vs.tolist(), strict=True):
             e = self.edge_between(u, v)

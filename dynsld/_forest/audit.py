@@ -25,7 +25,7 @@ def audit_forest(forest: ForestStore) -> None:
     require(len(forest.tree.leaf) == len(forest.edges.first), "a vertex has no leaf")
     _replay_kruskal(forest)
     require(np.asarray(forest.marks) == 0, "a batch has left marks behind")
-    if forest.rental.index.built:
+    if forest.spine_index.built:
         _audit_spine_index(forest, edges)
     if forest.index.built:
         forest.refresh_index()
@@ -39,8 +39,8 @@ def audit_forest(forest: ForestStore) -> None:
 
 
 def _audit_spine_index(forest: ForestStore, edges: Int32Array) -> None:
-    forest.rental.demand()
-    index, live = forest.rental.index, edges.astype(np.intp)
+    forest.policy.require_exact()
+    index, live = forest.spine_index, edges.astype(np.intp)
     up, child = (column(NodeRow, forest.nodes.node, f)[live] for f in ("up", "child"))
     joints = np.full((index.size, 3), [NONE, NONE, ANCHOR], np.int32)
     joints[live, :2] = np.maximum(joint_of(child, 2), NONE)

@@ -12,13 +12,13 @@ cdef int64_t FEW, _REBUILD_SHARE, _VERTICES_A_SWAP, _STEPS_A_CHANGE, _SMALL_BUDG
 cdef class Costs:
     cdef ForestStore store
     cdef int strategy
-    cdef bint flooding
+    cdef bint touring
 
-    cdef bint should_flood(self) noexcept
-    cdef void flooded(self, int64_t smaller) noexcept
+    cdef bint should_tour(self) noexcept
+    cdef void toured(self, int64_t smaller) noexcept
     cdef bint worth_searching(self, int e, int top, int64_t budget) except -1
     cdef bint is_large(self, int64_t count) noexcept
     cdef bint rebuild_beats(self, int64_t count, int64_t steps) noexcept
     cdef bint rebuild_beats_swaps(self, int64_t count) noexcept
     cdef int64_t spine_budget(self, int64_t count, int64_t steps, int sample) except -1
-    cdef int64_t second_thoughts(self, int done, int count, int64_t changes, int64_t steps) noexcept
+    cdef int64_t revised_steps(self, int done, int count, int64_t changes, int64_t steps) noexcept

@@ -1,7 +1,7 @@
-"""The rules by which a forest picks an algorithm. `rental` has those for its spine index.
+"""The rules by which a forest picks an algorithm. `IndexPolicy` has those for its spine index.
 
-Costs are in *steps*: spine nodes that a batch handles. The figures are about where the measured
-times cross. ``"walk"`` always runs the height-bounded algorithms, and ``"search"`` the
+Costs are in *steps*, each the handling of one spine node by a batch. The figures are about where
+the measured times cross. ``"walk"`` always runs the height-bounded algorithms, and ``"search"`` the
 output-sensitive single updates.
 """
 
@@ -18,27 +18,27 @@ if not cython.compiled:
 
 _REBUILD_SHARE = 16  # From this share of the edges on, a rebuild is the cheapest.
 _VERTICES_A_SWAP = 100  # A rebuild handles this many vertices in the time of one swap.
-_STEPS_A_CHANGE = 12  # What one pointer change of a single update is worth.
-_SMALL_BUDGET = 256
-_LARGE_BUDGET = 2**15
+_STEPS_A_CHANGE = 12  # One pointer change of a single update is worth so many steps.
+_SMALL_BUDGET = 256  # A search for ancestors may always take so many steps.
+_LARGE_BUDGET = 2**15  # Past this, it goes on only if the spine is far longer than the search.
 
 
 class Costs:
-    """It owns one state, `flooding`: no cut so far has been small enough to earn an index."""
+    """Its one state is `touring`, which says that no cut has been small enough to earn an index."""
 
     def __init__(self, store: ForestStore, strategy: int) -> None:
         self.store, self.strategy = store, strategy
-        self.flooding = strategy != WALK
+        self.touring = strategy != WALK
 
-    # Single unmerges.
+    # The rules for a single unmerge.
 
-    def should_flood(self) -> bool:
-        """No index is built for a first unmerge, or for as long as each one is very large."""
-        return self.flooding and not self.store.index.built
+    def should_tour(self) -> bool:
+        """Should an unmerge tour the forest? The first does, and others while all are large."""
+        return self.touring and not self.store.index.built
 
-    def flooded(self, smaller: int) -> None:
-        """Hear how many ancestors a flood found on the side that has fewer."""
-        self.flooding = smaller > self.store.nodes.count >> 4
+    def toured(self, smaller: int) -> None:
+        """Hear how many ancestors a tour found on the side that has fewer."""
+        self.touring = smaller > self.store.nodes.count >> 4
 
     def worth_searching(self, e: int, top: int, budget: int) -> bool:
         """Is the spine from `e` to `top` so long that filtering it would cost more?"""
@@ -46,16 +46,16 @@ class Costs:
             return True
         # On a very long spine the filter gains from threads and from streaming through memory.
         length = budget if budget <= _LARGE_BUDGET else 16 * budget * self.store.index.threads()
-        rental = self.store.rental
-        if rental.is_at_hand():
-            rental.demand()
-            end = 0 if top == NONE else rental.index.depth(top)
-            return rental.index.depth(e) - end >= length
+        policy = self.store.policy
+        if policy.can_catch_up():
+            policy.require_exact()
+            end = 0 if top == NONE else policy.index.depth(top)
+            return policy.index.depth(e) - end >= length
         while length and e != top and e != NONE:
             e, length = node_of(self.store.tree.node[e].up), length - 1
         return length == 0
 
-    # Batches of `count` edges, where a single update is worth `steps`.
+    # The rules for a batch of `count` edges, where a single update is worth `steps`.
 
     def is_large(self, count: int) -> bool:
         """Does a rebuild beat even the batch algorithms?"""
@@ -68,26 +68,26 @@ class Costs:
         return count >= FEW and count * steps > 2 * size and (self.strategy == AUTO or nodes == 0)
 
     def rebuild_beats_swaps(self, count: int) -> bool:
-        """The same for edges that may take the place of others, under any strategy."""
+        """Does it beat so many edges that may replace others? This holds for every strategy."""
         return count > FEW + len(self.store.tree.leaf) // _VERTICES_A_SWAP
 
     def spine_budget(self, count: int, steps: int, sample: int) -> int:
-        """Return how many spine nodes a batch may walk; 0 if it should not try."""
-        nodes, rental = self.store.nodes.count, self.store.rental
+        """Return how many spine nodes a batch may walk, or 0 if it should not try."""
+        nodes, policy = self.store.nodes.count, self.store.policy
         if self.strategy == WALK:
             return nodes + 1
         if self.strategy == SEARCH or count < FEW:
             return 0
         budget = min(steps * count, nodes >> 1) + 1
         # Where the index can tell, one spine of the batch may already show that walking is in vain.
-        if sample != NONE and rental.is_at_hand() and budget < nodes >> 3:
-            rental.demand()
-            if 3 * rental.index.depth(sample) > 2 * budget:
+        if sample != NONE and policy.can_catch_up() and budget < nodes >> 3:
+            policy.require_exact()
+            if 3 * policy.index.depth(sample) > 2 * budget:
                 return 0
         return budget
 
-    def second_thoughts(self, done: int, count: int, changes: int, steps: int) -> int:
-        """If the updates so far were each worth far more than `steps`, return how much; else 0."""
+    def revised_steps(self, done: int, count: int, changes: int, steps: int) -> int:
+        """Return the worth of each update so far if that is far above `steps`, and else 0."""
         if self.strategy != AUTO or count - done < FEW:
             return 0
         worth = (self.store.tree.changes - changes) * _STEPS_A_CHANGE // (done + FEW)

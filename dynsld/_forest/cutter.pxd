@@ -2,33 +2,36 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from dynsld._base.encodings cimport (
-    first_of, holder_of, node_of, opposite, pair_of, port_of, second_of, side_of, direction_of)
-from dynsld._base.parallel cimport Job, prefetch
+    direction_of, first_of, holder_of, node_of, opposite, pair_of, port_of, second_of, side_of)
+from dynsld._base.parallel cimport Job, body, prefetch
 from dynsld._dendrogram.spines cimport Spines
 from dynsld._dendrogram.tree cimport Dendrogram
 from dynsld._forest.costs cimport Costs
 from dynsld._forest.index cimport ForestIndex
 from dynsld._forest.store cimport ForestStore
 
-cdef int NONE, _EXPLORE, _LABEL, _FEW, _TURN, _ODDS, _FIRST_ROOM, WALK
+cdef int NONE, _FEW, _TURN, _ODDS, _FIRST_ROOM, WALK
 cdef int64_t LIGHTEST, _CLOSED, _FIRST_BUDGET
 
 
 @cython.final
-cdef class Flood(Job):
+cdef class SideTour(Job):
     cdef ForestStore store
     cdef uint8_t[::1] seen
     cdef int32_t[::1] spine, side
     cdef int edge, stop, length, smaller
 
     cdef tuple run(self)
+    cdef void explore(self, int64_t i) noexcept nogil
     cdef int tour_both_sides(self) noexcept nogil
     cdef int turn(self, int port) noexcept nogil
     cdef int walk_spine(self) noexcept nogil
+    @cython.locals(toured=bint)
+    cdef void label(self, int64_t start, int64_t stop, int lane) noexcept nogil
 
 
 @cython.final
-cdef class _Side:
+cdef class _OneSide:
     cdef ForestIndex index
     cdef int64_t[::1] found, queue
     cdef int count, origin
@@ -37,16 +40,16 @@ cdef class _Side:
     cdef void start(self, int port, int64_t limit) noexcept nogil
     cdef int take_turn(self) except -1
     cdef inline void climb(self, int c) noexcept nogil
-    cdef inline void enter(self, int c, int origin, int64_t carry) noexcept nogil
-    cdef inline int64_t cross(self, int c, int slot, int origin, int64_t carry) noexcept nogil
+    cdef inline void enter(self, int c, int origin, int64_t heaviest) noexcept nogil
+    cdef inline int64_t cross(self, int c, int direction, int origin, int64_t heaviest) noexcept nogil
     cdef inline bint beats(self, int64_t grade, int64_t other) noexcept nogil
     cdef inline void prefetch_children(self, int c) noexcept nogil
 
 
 @cython.final
-cdef class SideSearch:
+cdef class AncestorSearch:
     cdef ForestIndex index
-    cdef _Side favourite, other
+    cdef _OneSide smaller, larger
     cdef int32_t[::1] port
     cdef int count, side
     cdef int64_t turns
@@ -55,8 +58,8 @@ cdef class SideSearch:
     cdef void start(self, int e, int limit) noexcept nogil
     cdef int race(self, int64_t budget) except -2
     @cython.locals(settled=bint)
-    cdef int sort(self, _Side search) except -1
-    cdef bint insert_all(self, _Side search, int64_t moves) noexcept
+    cdef int sort(self, _OneSide search) except -1
+    cdef bint sort_by_insertion(self, _OneSide search, int64_t moves) noexcept
     cdef inline bint precedes(self, int64_t a, int64_t b) noexcept nogil
 
 
@@ -65,12 +68,11 @@ cdef class Cutter:
     cdef ForestStore store
     cdef Dendrogram tree
     cdef Costs costs
-    cdef readonly SideSearch search
+    cdef readonly AncestorSearch search
 
     cdef int cut(self, int e) except -1
     cdef int raise_key(self, int e, int64_t key, int64_t age) except -1
-    cdef int find_smaller_side(self, int e, int top) except -2
-    cdef void take_found(self, int e, int side) noexcept nogil
-    cdef tuple split_spine(self, int e, int stop)
+    cdef int search_smaller_side(self, int e, int top) except -2
+    cdef void take_out_ancestors(self, int e, int side) noexcept nogil
+    cdef tuple filter_spine(self, int e, int stop)
     cdef int cut_by_filter(self, int e) except -1
-    cdef Spines new_spines(self)

@@ -5,8 +5,9 @@ from dynsld._base.encodings cimport leaf_of, node_of, opposite, port_of
 from dynsld._edges.engine cimport Engine
 from dynsld._forest.costs cimport Costs
 from dynsld._forest.cutter cimport Cutter
+from dynsld._forest.ledger cimport Ledger
 from dynsld._forest.linker cimport Linker
-from dynsld._forest.store cimport ForestStore, Ledger
+from dynsld._forest.store cimport ForestStore
 from dynsld._spanning.minimum cimport Boruvka
 
 cdef int NONE

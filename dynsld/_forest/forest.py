@@ -1,6 +1,8 @@
 """The forest engine's interface: that of every `Engine`, more edits, and the dendrogram.
 
-`readout` adds the questions about a whole forest. A threshold `key` is inclusive.
+The updates are done by `linker`, `cutter` and `batch`, on the state that `store` holds. The queries
+about clusters are those of Section 6.1 of the paper, and `readout` adds those about a whole forest.
+A threshold `key` is inclusive.
 """
 
 from __future__ import annotations
@@ -18,12 +20,14 @@ from dynsld._forest.constants import ANY_AGE
 from dynsld._forest.costs import Costs
 from dynsld._forest.cutter import Cutter
 from dynsld._forest.linker import Linker
-from dynsld._forest.queries import Leaves, Queries
+from dynsld._forest.queries import Queries
 from dynsld._forest.store import ForestStore
 from dynsld._spanning.minimum import Boruvka
 
 if not cython.compiled:
     from dynsld._base.encodings import leaf_of, node_of, opposite, port_of
+
+_OFFERS_A_SWAP = 4  # So many useless offers take the time of one swap.
 
 
 class Forest(Engine):
@@ -81,10 +85,10 @@ class Forest(Engine):
         return self.cutter.cut(e)
 
     def replace(self, e: int, u: int, v: int, key: int, age: int) -> int:
-        """Swap an edge for a heavier one across the same gap. There must be room."""
-        # Once it is as heavy as its replacement, the edge has the same place in the dendrogram.
+        """Swap an edge for a heavier one that joins the same two parts. There must be room."""
+        # Once it is as heavy as its replacement, the edge has the same position in the dendrogram.
         old_key, old_age = self.key(e), self.age(e)
-        self.store.rental.ready()
+        self.store.policy.prepare()
         self.ledger.keep(e)
         self.cutter.raise_key(e, key, age)
         self.linker.admit(u, v, key, age)
@@ -92,13 +96,13 @@ class Forest(Engine):
         return 0
 
     def set_key(self, e: int, key: int) -> int:
-        """Only the spine between the two keys is touched."""
+        """Give an edge another key. Only the spine between the two keys is touched."""
         store = self.store
-        store.rental.ready()
+        store.policy.prepare()
         self.ledger.keep(e)
         if key < self.key(e):
             store.tree.lower(e, key, store.leaf_port(e, 0), store.leaf_port(e, 1), NONE)
-            store.rental.reordered(e)
+            store.policy.reordered(e)
         elif key > self.key(e):
             self.cutter.raise_key(e, key, self.age(e))
         store.index.touch_ends(e)
@@ -128,7 +132,7 @@ class Forest(Engine):
         kept, gone = self.vertex(port), self.vertex(opposite(port))
         store.prepare()
         store.tree.contract(e, leaf_of(kept), store.leaf_port(e, 0), store.leaf_port(e, 1), NONE)
-        store.rental.evicted(e)
+        store.policy.removed(e)
         store.tree.leaf[gone] = NONE
         store.remove_edge(e)
         while self.edges.first[gone] != NONE:
@@ -168,8 +172,8 @@ class Forest(Engine):
 
     def root(self, v: int) -> int:
         """Return the heaviest edge in the tree of a vertex, or NONE."""
-        self.store.rental.ready()
-        return max(self.store.crown(v), NONE)
+        self.store.policy.prepare()
+        return max(self.store.root_of(v), NONE)
 
     def height(self) -> int:
         """Return the number of edges on the longest spine."""
@@ -208,19 +212,21 @@ class Forest(Engine):
         return e != NONE and self.key(e) <= key
 
     def cluster(self, v: int, key: int, limit: int) -> list[int]:
-        """Return the cluster of `v` in leaf order, or nothing if it is above `limit`."""
-        small = min(limit, self.store.index.grain())  # These never pay for setting up threads.
-        found = self.store.walk_cluster(v, key, small)
-        return found if found or small == limit else Leaves(self.store).find(v, key, limit)
+        """Return the cluster of `v` in leaf order, or nothing if it has over `limit` vertices.
+
+        This walks the subtree in O(size). The paper unpacks it from the spine index in parallel,
+        but the time goes to making the list, which only one thread can do.
+        """
+        return self.store.walk_cluster(v, key, limit)
 
     def cluster_top(self, v: int, key: int) -> int:
         """Return a number that just the vertices in the cluster of `v` share."""
-        self.store.rental.ready()
+        self.store.policy.prepare()
         return self.store.cluster_before(v, key, ANY_AGE)
 
     def cluster_size(self, v: int, key: int) -> int:
         """Return the number of vertices in the cluster of `v`."""
-        self.store.rental.demand()
+        self.store.policy.require_exact()
         return self.store.cluster_size(v, key)
 
     def cluster_size_many(self, vertices: Int32Array, keys: Int64Array) -> Int32Array:
@@ -228,13 +234,11 @@ class Forest(Engine):
         return Queries(self.store, vertices).cluster_sizes(keys)
 
 
-# Many offers at once. The forest that is left depends on their ages, and not on their order.
-
-_OFFERS_A_SWAP = 4  # So many useless offers take the time of one swap.
-
-
 def offer_many(forest: Forest, batch: EdgeArrays, vertices: int) -> None:
-    """Keep the minimum spanning forest of the old edges and some new ones, or fail whole."""
+    """Keep the minimum spanning forest of the old edges and some new ones, or fail whole.
+
+    The forest that is left depends on the ages of the new edges, and not on their order.
+    """
     if forest.prefers_rebuild(len(batch[0]) // _OFFERS_A_SWAP):
         # Most of a large batch is useless as a rule, which one pass over all edges finds out.
         old, trees = forest.edges.live_edges(), Boruvka(len(forest.edges.first))

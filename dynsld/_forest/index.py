@@ -1,7 +1,9 @@
-"""The RC tree over the input forest: connectivity and bottleneck edges.
+"""The RC tree over the input forest, which answers connectivity and finds bottleneck edges.
 
-Its vertices are the ports. Slots 0 and 1 chain the ports of one forest vertex, and slot 2 leads
-to the other end of the edge, so the degree is at most three. Only slot 2 carries a weight.
+The paper uses it for the batch connectivity of a cut (Section 3.1) and for threshold queries
+(Section 6.1). An RC tree needs a degree of at most three, so the forest is *ternarized*: the
+vertices of the RC tree are the ports. Directions 0 and 1 chain the ports of one forest vertex, and
+direction 2 leads to the other end of the edge. Only direction 2 carries a weight.
 
 An edge's *grade* is the pair of the high half of its key and its id plus one. Grades compare as
 their edges do unless those halves are equal, so a comparison seldom reads the nodes.
@@ -16,11 +18,10 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import LIGHTEST, NONE
-from dynsld._base.memory import Int32Array, int32s, overlay, scratch
-from dynsld._base.parallel import Job
+from dynsld._base.memory import Int32Array, int32s, overlay
 from dynsld._dendrogram.tree import Nodes
 from dynsld._edges.adjacency import Adjacency
-from dynsld._rc.tree import RCTree
+from dynsld._rc.contraction import RCTree
 
 if not cython.compiled:
     from dynsld._base.atomics import atomic_load, atomic_store
@@ -37,14 +38,15 @@ if not cython.compiled:
         side_of,
     )
     from dynsld._base.memory import prefetch
+    from dynsld._base.pool import body
 
 _LEVELS = 5  # A batch of root searches prefetches this many clusters above each port,
 _AHEAD = 4  # each this many searches after the one below it.
-_NO_MEMO = int32s(0)
+_NOTHING = int32s(0)
 
 
 class GradesRow(ctypes.Structure):
-    """The grades of the heaviest edges of a cluster; `LIGHTEST` where there is none."""
+    """The grades of the heaviest edges of a cluster, or `LIGHTEST` where there is none."""
 
     _fields_: ClassVar = [
         ("cluster", ctypes.c_int32 * 11),
@@ -53,8 +55,8 @@ class GradesRow(ctypes.Structure):
         ("top", ctypes.c_int64),
     ]
     half: int  # The high half of the key of the port's own edge.
-    path: int  # Between the two bounds of a binary cluster.
-    top: int  # Anywhere in the cluster.
+    path: int  # The heaviest on the path between the two bounds of a binary cluster.
+    top: int  # The heaviest anywhere in the cluster.
 
 
 class ForestIndex(RCTree):
@@ -70,21 +72,21 @@ class ForestIndex(RCTree):
     def allocate(self, size: int) -> int:
         RCTree.allocate(self, size)
         self.grades = overlay(GradesRow, self.cluster)
-        self.memo = _NO_MEMO  # For each cluster an epoch and a root, written by `roots`.
+        self.memo = _NOTHING  # `roots` gives each cluster an epoch and a root here.
         return 0
 
     def load(self, v: int) -> None:
         e, side = node_of(v), side_of(v)
         self.grades[v].half = first_of(self.nodes.node[e].key)
         if e >= self.nodes.used or not self.edges.edge[e].live:
-            self.contraction.place(v, NONE, NONE, NONE)
+            self.set_neighbors(v, NONE, NONE, NONE)
             return
         before = max(joint_of(self.edges.edge[e].previous[side], 1), NONE)
         after = max(joint_of(self.edges.edge[e].next[side], 0), NONE)
         far = NONE if e == self.hidden else joint_of(opposite(v), 2)
-        self.contraction.place(v, before, after, far)
+        self.set_neighbors(v, before, after, far)
 
-    def prefetch(self, v: int) -> None:
+    def prefetch_load(self, v: int) -> None:
         prefetch(self.cluster[v].up)
         prefetch(self.nodes.node[node_of(v)].up)
         prefetch(self.edges.edge[node_of(v)].live)
@@ -93,8 +95,8 @@ class ForestIndex(RCTree):
         path = top = LIGHTEST
         if self.cluster[v].child[2] == NONE and self.cluster[v].bound[2] != NONE:
             path = top = self.grade(v)
-        for slot in range(3):
-            c = self.cluster[v].child[slot]
+        for d in range(3):
+            c = self.cluster[v].child[d]
             if c != NONE:
                 top = self.heavier(top, self.grades[c].top)
                 path = self.heavier(path, self.grades[c].path)
@@ -113,15 +115,15 @@ class ForestIndex(RCTree):
             return b if self.nodes.precedes(second_of(a) - 1, second_of(b) - 1) else a
         return max(a, b)
 
-    def heaviest_in_slot(self, v: int, slot: int) -> int:
-        """Return the grade of the heaviest edge between `v` and its bound in `slot`."""
-        c = self.cluster[v].child[slot]
+    def heaviest_to_bound(self, v: int, d: int) -> int:
+        """Return the grade of the heaviest edge between `v` and its bound in direction `d`."""
+        c = self.cluster[v].child[d]
         if c != NONE:
             return self.grades[c].path
-        return self.grade(v) if slot == 2 else LIGHTEST
+        return self.grade(v) if d == 2 else LIGHTEST
 
     def bottleneck(self, u: int, v: int) -> int:
-        """Return the heaviest edge on the path between two vertices; NONE if there is none."""
+        """Return the heaviest edge on the path between two vertices, or NONE."""
         a, b = self.edges.first[u], self.edges.first[v]
         if a == NONE or b == NONE:
             return NONE
@@ -138,20 +140,22 @@ class ForestIndex(RCTree):
         return second_of(grade) - 1
 
     def prefetch_paths(self, c: int) -> None:
-        for slot in range(3):
-            child = NONE if self.cluster[c].bound[slot] == NONE else self.cluster[c].child[slot]
+        for d in range(3):
+            child = NONE if self.cluster[c].bound[d] == NONE else self.cluster[c].child[d]
             prefetch(self.cluster[max(child, 0)].up)
 
     def heaviest_up_to(self, c: int, meeting: int) -> int:
-        # The heaviest edges from the start to port c, and to the far bound of the slot `source`.
+        """Return the heaviest grade on the path from a port to its ancestor in the RC tree."""
+        # `near` is the heaviest grade on the way to the vertex c. `far` is that on the way to its
+        # bound in the direction `source`, from which the climb has come.
         near, far, source = LIGHTEST, LIGHTEST, NONE
         while c != meeting:
             up, to_parent, to_other = self.cluster[c].up, LIGHTEST, LIGHTEST
-            for slot in range(3):
-                if self.cluster[c].bound[slot] == NONE:
+            for d in range(3):
+                if self.cluster[c].bound[d] == NONE:
                     continue
-                best = far if slot == source else self.heavier(near, self.heaviest_in_slot(c, slot))
-                if self.cluster[c].bound[slot] == up:
+                best = far if d == source else self.heavier(near, self.heaviest_to_bound(c, d))
+                if self.cluster[c].bound[d] == up:
                     to_parent = best
                 else:
                     to_other = best
@@ -181,25 +185,59 @@ class ForestIndex(RCTree):
             c = holder_of(row.up)
 
     def hide(self, e: int) -> None:
-        """Treat edge `e` as cut, and no other; NONE for none."""
+        """Treat edge `e` as cut and no other, or none if it is NONE."""
         self.touch_ends(self.hidden)
         self.touch_ends(e)
         self.hidden = e
 
     def touch_ends(self, e: int) -> None:
-        """Note that an edge has another weight, or is hidden or shown."""
+        """Record that an edge has another weight, or is hidden or shown."""
         if e != NONE:
             self.touch(port_of(e, 0))
             self.touch(port_of(e, 1))
 
     def roots(self, ports: Int32Array) -> Int32Array:
-        """Batch connectivity: the root cluster of each of k ports, in O(k log(1 + n/k))."""
+        """Return the root cluster of each of k ports, or NONE for NONE.
+
+        This is a batch of connectivity queries. Each climb leaves its answer in the clusters that
+        it passes, and stops at the first that has one, so all take O(k log(1 + n/k)).
+        """
         if len(self.memo) == 0 or self.epoch == 1 << 30:
             self.memo, self.epoch = int32s(2 * self.size), 0
-        self.epoch += 1
-        job = _Roots(self, ports)
-        job.spread(0, len(ports), job.lanes(len(ports)))
-        return np.asarray(job.found)
+        found = np.empty(len(ports), np.int32)
+        self.ports, self.found, self.epoch = ports.data, found.data, self.epoch + 1
+        self.for_ranges(body(self.find_roots), 0, len(ports), self.lanes(len(ports)))
+        self.ports = self.found = _NOTHING
+        return found
+
+    def apart_from(self, ports: Int32Array, other: int) -> Int32Array:
+        """Return 1 for each port that is not connected to the port `other`, and 0 for the rest."""
+        roots = self.roots(ports)
+        self.found, self.other_root = roots.data, self.root(other)
+        self.for_each(body(self.compare_root), len(roots), self.lanes(len(roots) >> 3))
+        self.found = _NOTHING
+        return roots
+
+    def compare_root(self, i: int) -> None:
+        self.found[i] = self.found[i] != self.other_root
+
+    def find_roots(self, start: int, stop: int, lane: int) -> None:
+        for i in range(start, min(start + _LEVELS * _AHEAD, stop)):
+            self.found[i] = 0
+        for i in range(start, stop):
+            if i + _LEVELS * _AHEAD < stop:
+                self.prefetch_climbs(i)
+            self.found[i] = NONE if self.ports[i] == NONE else self.remembered_root(self.ports[i])
+
+    def prefetch_climbs(self, i: int) -> None:
+        # Until its answer is known, `found` has the cluster up to which a climb is prefetched.
+        self.found[i + _LEVELS * _AHEAD] = max(self.ports[i + _LEVELS * _AHEAD], 0)
+        for level in range(_LEVELS, 0, -1):
+            c = self.found[i + level * _AHEAD]
+            if level < _LEVELS:
+                c = self.found[i + level * _AHEAD] = max(holder_of(self.cluster[c].up), 0)
+            prefetch(self.cluster[c].up)
+            prefetch(self.memo[2 * c])
 
     def remembered_root(self, v: int) -> int:
         # Lanes may meet on an entry. They write the same root, and the epoch after it.
@@ -212,30 +250,3 @@ class ForestIndex(RCTree):
             atomic_store(self.memo, 2 * v, self.epoch)
             v = holder_of(self.cluster[v].up)
         return root
-
-
-class _Roots(Job):
-    def __init__(self, index: ForestIndex, ports: Int32Array) -> None:
-        Job.__init__(self, index.workers)
-        self.index = index
-        self.ports = ports.data
-        self.found = scratch(len(ports))
-
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        for i in range(start, min(start + _LEVELS * _AHEAD, stop)):
-            self.found[i] = 0
-        for i in range(start, stop):
-            if i + _LEVELS * _AHEAD < stop:
-                self.prefetch(i)
-            port = self.ports[i]
-            self.found[i] = NONE if port == NONE else self.index.remembered_root(port)
-
-    def prefetch(self, i: int) -> None:
-        # `found` holds the cluster that each coming search has been prefetched up to.
-        self.found[i + _LEVELS * _AHEAD] = max(self.ports[i + _LEVELS * _AHEAD], 0)
-        for level in range(_LEVELS, 0, -1):
-            c = self.found[i + level * _AHEAD]
-            if level < _LEVELS:
-                c = self.found[i + level * _AHEAD] = max(holder_of(self.index.cluster[c].up), 0)
-            prefetch(self.index.cluster[c].up)
-            prefetch(self.index.memo[2 * c])

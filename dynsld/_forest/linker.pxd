@@ -16,9 +16,10 @@ cdef class Linker:
     cdef Dendrogram tree
 
     cdef int link(self, int u, int v, int64_t key, int64_t age) except -2
+    cdef void link_apart(self, int u, int v, int64_t key, int64_t age) noexcept
     cdef bint closes_cycle(self, int u, int v) except -1
     cdef int admit(self, int u, int v, int64_t key, int64_t age) noexcept
-    cdef void seat_on(self, int e, int left, int right) noexcept nogil
+    cdef void start_merge(self, int e, int left, int right) noexcept nogil
     cdef int port_above(self, int child) noexcept nogil
     @cython.locals(merged=bint)
     cdef void merge_in(self, int e) noexcept

@@ -1,4 +1,18 @@
-"""How a new edge enters the dendrogram: a merge of the spines of its two ends."""
+"""How a new edge enters the dendrogram: a merge of the spines of its two ends.
+
+This is the paper's Insert (Section 3.1, Algorithm 2). The new node takes, as its two children, the
+parts of the two spines that are lighter than it. What is left of them is then merged above it, so
+the paper's two merges are one. The merge goes in one of four ways:
+
+    by walking                             O(h)                        Theorem 1.1
+    by a search for the end of each run    O(c log(1 + n/c))           Theorem 1.2
+    as two arrays, on threads              O(h) work                   Theorem 1.3
+    by divide and conquer, on threads      O(c log(1 + n/c)) work      Theorem 1.4
+
+It begins in one of the first two, which `Dendrogram` has. If it is still going after some hundreds
+of runs, their mean length decides whether one of the others takes over. The paper finds a cycle in
+the forest's RC tree, but comparing the roots of the two dendrograms needs no such index.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +38,7 @@ class Linker:
     def link(self, u: int, v: int, key: int, age: int) -> int:
         """Add an edge and return it, or return NONE if it would close a cycle."""
         store = self.store
-        store.edges.expect(u, v)
+        store.edges.prefetch_pair(u, v)
         store.reserve(1)
         if u == v or self.closes_cycle(u, v):
             return NONE
@@ -32,14 +46,19 @@ class Linker:
         self.merge_in(e)
         return e
 
+    def link_apart(self, u: int, v: int, key: int, age: int) -> None:
+        """Add an edge that is known to close no cycle. There must be room, and it cannot fail."""
+        self.store.prepare()
+        self.merge_in(self.store.add_edge(u, v, key, age))
+
     def closes_cycle(self, u: int, v: int) -> bool:
-        """Are two vertices in one tree? This also makes the dendrogram ready for their link."""
+        """Are two vertices in one tree? This also prepares the spine index for their link."""
         store = self.store
-        store.rental.ready()
+        store.policy.prepare()
         if store.lightest(u) == NONE or store.lightest(v) == NONE:
             return False
-        store.expect_climb(v)
-        return store.crown(u) == store.crown(v)
+        store.prefetch_climb(v)
+        return store.root_of(u) == store.root_of(v)
 
     def admit(self, u: int, v: int, key: int, age: int) -> int:
         """Do `Forest.admit` in one edit, which touches only the spines between the two keys.
@@ -48,13 +67,13 @@ class Linker:
         """
         store, tree = self.store, self.tree
         store.prepare()
-        store.edges.expect(u, v)
-        store.expect_climb(u)
-        store.expect_climb(v)
+        store.edges.prefetch_pair(u, v)
+        store.prefetch_climb(u)
+        store.prefetch_climb(v)
         left, right = store.cluster_before(u, key, age), store.cluster_before(v, key, age)
         if left == right:
             return USELESS
-        self.seat_on(store.add_edge(u, v, key, age), left, right)
+        self.start_merge(store.add_edge(u, v, key, age), left, right)
         while NONE not in (tree.left, tree.right) and node_of(tree.left) != node_of(tree.right):
             tree.zip(NONE, 1)
         heaviest = NONE
@@ -65,23 +84,23 @@ class Linker:
             tree.attach(tree.below, tree.node[heaviest].up)
             store.remove_edge(heaviest)
             tree.release(heaviest)
-            store.rental.evicted(heaviest)
+            store.policy.removed(heaviest)
         return heaviest
 
-    def seat_on(self, e: int, left: int, right: int) -> None:
+    def start_merge(self, e: int, left: int, right: int) -> None:
         """Begin the merge of a new edge, from a node or a leaf under it on each side."""
         self.tree.start_merge(e, self.port_above(left), self.port_above(right))
-        self.tree.seat(e, self.tree.node[e].key, left, right)
+        self.tree.adopt_lighter(e, self.tree.node[e].key, left, right)
 
     def port_above(self, child: int) -> int:
         return self.tree.node[child].up if child >= 0 else self.tree.leaf[vertex_of(child)]
 
     def merge_in(self, e: int) -> None:
-        """Put the node of a new edge between two trees into the dendrogram, which must be ready."""
+        """Put the node of a new edge between two trees into the dendrogram, after `prepare`."""
         tree = self.tree
         u, v = self.store.edges.vertex(port_of(e, 0)), self.store.edges.vertex(port_of(e, 1))
-        self.seat_on(e, leaf_of(u), leaf_of(v))
-        left, right, runs = tree.left, tree.right, self.store.index.grain() >> 2
+        self.start_merge(e, leaf_of(u), leaf_of(v))
+        left, right, runs = tree.left, tree.right, self.store.grain() >> 2
         changes = tree.changes
         try:
             merged = not tree.zip(NONE, runs) and self.merge_long_spines(left, right, runs)
@@ -90,14 +109,14 @@ class Linker:
             merged = False
         if not merged:
             tree.finish_merge()
-        self.store.rental.linked(tree.changes - changes)
+        self.store.policy.linked(tree.changes - changes)
 
     def merge_long_spines(self, left: int, right: int, runs: int) -> bool:
         """Take over a merge that began at two ports and has made `runs` changes, if that pays."""
-        tree, rental = self.tree, self.store.rental
-        spines = Spines(self.store.rewiring, rental)
-        if not rental.exact:
-            more = tree.nodes.count // _DENSE if rental.usable else 0
+        tree, policy = self.tree, self.store.policy
+        spines = Spines(self.store.rewiring)
+        if not policy.exact:
+            more = tree.nodes.count // _DENSE if policy.usable else 0
             return not tree.zip(NONE, more) and self.merge_whole_spines(spines)
         rest_left, rest_right = spines.height_above(tree.left), spines.height_above(tree.right)
         rest = rest_left + rest_right
@@ -109,9 +128,7 @@ class Linker:
             return self.merge_whole_spines(spines)
         if spines.lanes(_DENSE * max(expected, min(runs, shorter))) == 1:
             return False
-        DividedMerge(self.store.rewiring, rental.index, shorter).merge(
-            tree.below, tree.left, tree.right
-        )
+        DividedMerge(self.store.rewiring, shorter).merge(tree.below, tree.left, tree.right)
         return True
 
     def merge_whole_spines(self, spines: Spines) -> bool:

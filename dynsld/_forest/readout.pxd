@@ -2,32 +2,38 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport port_of, side_of, vertex_of
-from dynsld._base.parallel cimport Job, atomic_load
+from dynsld._base.parallel cimport Job, Pack, ahead, atomic_load, body, far_ahead
 from dynsld._dendrogram.tree cimport Nodes
 from dynsld._edges.adjacency cimport Adjacency
 from dynsld._forest.forest cimport Forest
 from dynsld._forest.store cimport ForestStore
 from dynsld._spanning.union_find cimport UnionFind
 
-cdef int FREE, NONE, _COUNT, _LIST, _PLACE, _GATHER, _UNITE, _COPY, _AHEAD
-cdef int64_t ANY_AGE
+cdef int FREE, NONE
 
 
 @cython.final
 cdef class LightEdges(Job):
     cdef Nodes nodes
     cdef int64_t key
-    cdef int32_t[::1] tally, found
+
+    cdef int if_light(self, int64_t e) noexcept nogil
 
 
 @cython.final
 cdef class Labels(Job):
     cdef Adjacency edges
     cdef UnionFind sets
-    cdef int32_t[::1] edge, vertex, position, end, tally
+    cdef int32_t[::1] edge, vertex, position, end
+    cdef Pack roots
     cdef int64_t[::1] label
 
-    cdef void unite(self, int start, int stop) noexcept nogil
+    cdef void note_position(self, int64_t i) noexcept nogil
+    cdef void find_ends(self, int64_t i) noexcept nogil
+    cdef void unite(self, int64_t start, int64_t stop, int lane) noexcept nogil
+    cdef int if_root(self, int64_t i) noexcept nogil
+    cdef void label_root(self, int64_t number) noexcept nogil
+    cdef void copy_label(self, int64_t i) noexcept nogil
 
 
 cpdef edges_for(Forest forest, vertices, n_clusters)

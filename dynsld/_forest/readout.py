@@ -1,4 +1,8 @@
-"""Whole read-outs of a forest: flat clusterings and the linkage matrix."""
+"""Whole read-outs of a forest: flat clusterings and the linkage matrix.
+
+The paper finds a flat clustering by unpacking the spine index (Section 6.1). Here it comes from a
+concurrent union-find over the edges below the threshold, which needs no index.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +13,7 @@ from numpy.typing import NDArray
 from dynsld._base.constants import FREE, NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, scratch
 from dynsld._base.messages import show
-from dynsld._base.parallel import Job
+from dynsld._base.parallel import Job, Pack
 from dynsld._dendrogram.order import node_order
 from dynsld._forest.forest import Forest
 from dynsld._forest.store import ForestStore
@@ -18,12 +22,8 @@ from dynsld._spanning.union_find import UnionFind
 if not cython.compiled:
     from dynsld._base.atomics import atomic_load
     from dynsld._base.encodings import port_of, side_of, vertex_of
-
-
-# Clusters that are read on threads: the edges up to a key, and flat labels.
-
-_COUNT, _LIST, _PLACE, _GATHER, _UNITE, _COPY = range(6)
-_AHEAD = 16
+    from dynsld._base.memory import ahead, far_ahead
+    from dynsld._base.pool import body
 
 
 class LightEdges(Job):
@@ -34,71 +34,62 @@ class LightEdges(Job):
         self.nodes, self.key = store.nodes, key
 
     def find(self) -> Int32Array:
-        self.tally = scratch(self.lanes(self.nodes.used >> 2))
-        self.spread(_COUNT, self.nodes.used, len(self.tally))
-        self.found = scratch(self.prefix_sums(self.tally, len(self.tally)))
-        self.spread(_LIST, self.nodes.used, len(self.tally))
-        return np.asarray(self.found)
+        found, count = Pack(self.nodes.used), self.nodes.used
+        self.pack(body(self.if_light), found, count, self.lanes(count >> 2))
+        return found.array()
 
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        at = self.tally[lane] if phase == _LIST else 0
-        for e in range(start, stop):
-            if self.nodes.node[e].up != FREE and self.nodes.node[e].key <= self.key:
-                if phase == _LIST:
-                    self.found[at] = e
-                at += 1
-        self.tally[lane] = at
+    def if_light(self, e: int) -> int:
+        return e if (self.nodes.node[e].up != FREE) & (self.nodes.node[e].key <= self.key) else NONE
 
 
 class Labels(Job):
-    """Joins the vertices' positions, so that the root of each set is its first appearance."""
+    """Numbers the components that some edges make among some vertices.
+
+    The sets are of the vertices' positions in their list, so the root of each is the position at
+    which its component first appears.
+    """
 
     def __init__(self, store: ForestStore, edges: Int32Array, vertices: Int32Array) -> None:
         Job.__init__(self, store.workers)
         self.edges, self.edge, self.vertex = store.edges, edges.data, vertices.data
         self.position = scratch(len(store.tree.leaf))
-        self.end = scratch(2 * len(edges))  # The position at each port.
-        self.label = int64s(len(vertices))
-        self.tally = scratch(self.lanes(len(vertices) >> 1))
-        self.sets = UnionFind(len(vertices), shared=len(self.tally) > 1)
+        self.end = scratch(2 * len(edges))  # The position of the vertex at each port.
+        self.label, self.roots = int64s(len(vertices)), Pack(len(vertices))
 
     def number(self) -> Int64Array:
-        count, lanes = len(self.vertex), len(self.tally)
-        self.spread(_PLACE, count, lanes)
-        self.spread(_GATHER, len(self.edge), lanes)
-        self.spread(_UNITE, len(self.edge), lanes)
-        self.spread(_COUNT, count, lanes)
-        self.prefix_sums(self.tally, lanes)
-        self.spread(_LIST, count, lanes)
-        self.spread(_COPY, count, lanes)
+        count, lanes = len(self.vertex), self.lanes(len(self.vertex) >> 1)
+        self.sets = UnionFind(count, shared=lanes > 1)
+        self.for_each(body(self.note_position), count, lanes)
+        self.for_each(body(self.find_ends), len(self.edge), lanes)
+        self.for_ranges(body(self.unite), 0, len(self.edge), lanes)
+        roots = self.pack(body(self.if_root), self.roots, count, lanes)
+        self.for_each(body(self.label_root), roots, lanes)
+        self.for_each(body(self.copy_label), count, lanes)
         return np.asarray(self.label)
 
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        if phase == _UNITE:
-            self.unite(start, stop)
-            return
-        roots = self.tally[lane] if phase == _LIST else 0
-        for i in range(start, stop):
-            if phase == _PLACE:
-                self.position[self.vertex[i]] = i
-            elif phase == _GATHER:
-                for side in range(2):
-                    v = self.edges.edge[self.edge[i]].end[side]
-                    self.end[port_of(i, side)] = self.position[v]
-            elif phase == _COPY:
-                if atomic_load(self.sets.word, i) < 0:
-                    self.label[i] = self.label[self.sets.find(i)]
-            elif self.sets.word[i] >= 0:
-                self.label[i] = roots
-                roots += 1
-        self.tally[lane] = roots
+    def note_position(self, i: int) -> None:
+        self.position[self.vertex[i]] = i
 
-    def unite(self, start: int, stop: int) -> None:
+    def find_ends(self, i: int) -> None:
+        for side in range(2):
+            self.end[port_of(i, side)] = self.position[self.edges.edge[self.edge[i]].end[side]]
+
+    def unite(self, start: int, stop: int, lane: int) -> None:
         for port in range(2 * start, 2 * stop):
-            if port + 2 * _AHEAD < 2 * stop:
-                self.sets.expect(self.end[port + 2 * _AHEAD], self.end[port + _AHEAD])
+            later, sooner = far_ahead(port, 2 * stop), ahead(port, 2 * stop)
+            self.sets.prefetch_finds(self.end[later], self.end[sooner])
             if side_of(port):
                 self.sets.unite(self.end[port - 1], self.end[port])
+
+    def if_root(self, i: int) -> int:
+        return i if self.sets.word[i] >= 0 else NONE
+
+    def label_root(self, number: int) -> None:
+        self.label[self.roots.item[number]] = number
+
+    def copy_label(self, i: int) -> None:
+        if atomic_load(self.sets.word, i) < 0:
+            self.label[i] = self.label[self.sets.find(i)]
 
 
 def edges_up_to(forest: Forest, key: int) -> Int32Array:

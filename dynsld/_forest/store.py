@@ -1,173 +1,51 @@
 """The state of a forest, which its algorithms share: the edges, the dendrogram and two indexes.
 
-Both indexes are caches: each is built on first need and catches up when it is next used.
+The indexes are the paper's two RC trees (Section 3.2): `index` over the forest, and `spine_index`
+over the dendrogram. The paper updates both in every edit. Here they are caches: each is built when
+it is first needed, hears which of its vertices are dirty, and catches up when it is next used.
 """
 
 from __future__ import annotations
 
-import ctypes
-from typing import ClassVar
-
 import cython
 
 from dynsld._base.constants import MAX_EDGES, MAX_VERTICES, NONE
-from dynsld._base.memory import int32s, resized, roomier, table
-from dynsld._dendrogram.spine_index import RentedIndex
+from dynsld._base.memory import int32s, resized, roomier
+from dynsld._base.parallel import Job
+from dynsld._dendrogram.spine_index import IndexPolicy
 from dynsld._dendrogram.spines import Rewiring
-from dynsld._dendrogram.tree import Dendrogram, Journal, Nodes
+from dynsld._dendrogram.tree import Dendrogram, Nodes
 from dynsld._edges.adjacency import Adjacency
+from dynsld._edges.batch import BatchInsertion, BatchRemoval
 from dynsld._forest.constants import ANY_AGE
 from dynsld._forest.index import ForestIndex
+from dynsld._forest.ledger import Ledger
 
 if not cython.compiled:
     from dynsld._base.encodings import leaf_of, node_of, opposite, port_of, side_of, vertex_of
-    from dynsld._base.memory import prefetch
+    from dynsld._base.memory import ahead, prefetch
+    from dynsld._base.pool import body
+
+_NO_IDS = int32s(0)
 
 
-# What an update has done to a forest, for those who follow it.
-#
-# An id may be freed and given out again within one update. So the ledger copies each edge as it was
-# before its first change, and reports edges by their ages, which are never shared.
-
-Pairs = set[tuple[int, int]]
-States = dict[int, tuple[int, int, int, int]]
-"""By the age of an edge: its two ends, its key, and the age of its parent or NONE."""
-
-
-class EntryRow(ctypes.Structure):
-    """What one id stood for."""
-
-    _fields_: ClassVar = [
-        ("key", ctypes.c_int64),
-        ("age", ctypes.c_int64),
-        ("u", ctypes.c_int32),
-        ("v", ctypes.c_int32),
-        ("edge", ctypes.c_int32),
-        ("live", ctypes.c_int32),
-    ]
-    key: int
-    age: int
-    u: int
-    v: int
-    edge: int
-    live: int
-
-
-class Ledger:
-    """Entries are made without allocating, so an update cannot fail on them."""
-
-    def __init__(self, tree: Dendrogram, edges: Adjacency) -> None:
-        self.tree, self.nodes, self.edges = tree, tree.nodes, edges
-        self.open = False
-        self.count = 0
-        # These are kept while the ledger is closed, since making them takes O(n).
-        self.entry = table(EntryRow, 0)
-        self.line = int32s(0)  # For each id, the number of its entry from 1, or 0.
-        self.journal = Journal()
-
-    def watch(self, edges: bool, parents: bool) -> int:
-        """Say whether to note the changes of edges from now on, and with them those of parents."""
-        if edges:
-            self.make_room()
-        if parents:
-            self.journal.grow(self.nodes.capacity)
-        self.open, self.tree.journal = edges, self.journal if parents else None
-        return 0
-
-    def make_room(self) -> int:
-        if len(self.line) < self.nodes.capacity:
-            self.entry = table(EntryRow, self.nodes.capacity, self.entry if self.count else None)
-            self.line = resized(self.line, self.nodes.capacity)
-        return 0
-
-    def keep(self, e: int) -> None:
-        """Call before an edge comes, goes, or gets another end or key."""
-        if self.open and not self.line[e]:
-            i = self.count
-            self.count = self.line[e] = i + 1
-            self.entry[i].edge, self.entry[i].live = e, self.edges.edge[e].live
-            self.entry[i].u, self.entry[i].v = self.edges.edge[e].end[0], self.edges.edge[e].end[1]
-            self.entry[i].key, self.entry[i].age = self.nodes.node[e].key, self.nodes.age[e]
-
-    def clear(self) -> None:
-        """Forget all that was noted."""
-        for i in range(self.count):
-            self.line[self.entry[i].edge] = 0
-        self.count = 0
-        self.journal.clear()
-
-    def crossings(self, key: int) -> tuple[Pairs, Pairs]:
-        """Return the pairs of vertices that have lost an edge up to `key`, and that gained one."""
-        before, after = set(), set()
-        for i in range(self.count):
-            e = self.entry[i].edge
-            if self.entry[i].live and self.entry[i].key <= key:
-                before.add((self.entry[i].u, self.entry[i].v))
-            if self.edges.edge[e].live and self.nodes.node[e].key <= key:
-                after.add((self.edges.edge[e].end[0], self.edges.edge[e].end[1]))
-        return (before - after, after - before) if before and after else (before, after)
-
-    def states(self) -> tuple[States, States]:
-        """Return how some edges were and are: all that may have changed, and their parents."""
-        former = self.former_parents()
-        for e in list(former):
-            for parent in (former[e], self.parent(e)):
-                if parent != NONE:
-                    former.setdefault(parent, self.parent(parent))
-        before: States = {}
-        after: States = {}
-        for e in former:
-            u, v = self.edges.edge[e].end[0], self.edges.edge[e].end[1]
-            key, parent, i = self.nodes.node[e].key, self.parent(e), self.line[e] - 1
-            if self.edges.edge[e].live:
-                after[self.age(e)] = u, v, key, self.age(parent)
-            if i != NONE:
-                u, v, key = self.entry[i].u, self.entry[i].v, self.entry[i].key
-            if i == NONE or self.entry[i].live:
-                before[self.former_age(e)] = u, v, key, self.former_age(former[e])
-        return before, after
-
-    def former_parents(self) -> dict[int, int]:
-        """Map to its old parent each id that has an entry, hangs from one that has, or moved."""
-        former = {}
-        for i in range(self.count):
-            e = self.entry[i].edge
-            former[e] = self.parent(e)
-            for side in range(2):
-                if self.nodes.node[e].child[side] >= 0:
-                    former[self.nodes.node[e].child[side]] = e
-        for i in range(self.journal.count):
-            e = self.journal.moved[i]
-            if self.journal.parent[i] != self.parent(e):
-                former[e] = self.journal.parent[i]
-        return former
-
-    def parent(self, e: int) -> int:
-        return node_of(self.nodes.node[e].up) if self.edges.edge[e].live else NONE
-
-    def age(self, e: int) -> int:
-        return NONE if e == NONE else self.nodes.age[e]
-
-    def former_age(self, e: int) -> int:
-        return self.entry[self.line[e] - 1].age if e != NONE and self.line[e] else self.age(e)
-
-
-class ForestStore:
+class ForestStore(Job):
     """Vertices are ints below the count given to `reserve_vertices`, each alone until linked."""
 
     def __init__(self, nodes: Nodes, edges: Adjacency, strategy: int) -> None:
+        Job.__init__(self)
         self.nodes, self.edges = nodes, edges
-        self.rental = RentedIndex(nodes, strategy)
-        self.tree = Dendrogram(nodes, self.rental)
-        self.rewiring = Rewiring(self.tree, self.rental.index)
-        self.index = ForestIndex(nodes, edges)
+        self.policy = IndexPolicy(nodes, strategy)
+        self.index, self.spine_index = ForestIndex(nodes, edges), self.policy.index
+        self.tree = Dendrogram(nodes, self.policy)
+        self.rewiring = Rewiring(self.tree, self.policy)
         self.ledger = Ledger(self.tree, edges)
         self.use_workers(0)
         self.marks = int32s(0)
 
     def use_workers(self, workers: int) -> None:
         self.workers = self.edges.workers = self.rewiring.workers = workers
-        self.index.workers = self.rental.index.workers = workers
+        self.index.workers = self.spine_index.workers = workers
 
     def reserve_vertices(self, count: int) -> int:
         """Let the vertices ``0:count`` exist."""
@@ -191,7 +69,7 @@ class ForestStore:
         if extra > self.nodes.room():
             needed = self.nodes.capacity + extra - self.nodes.room()
             self.index.discard()
-            self.rental.discard()
+            self.policy.discard()
             # A first filling leaves only a little slack; later growth is geometric.
             self.tree.grow(roomier(needed) if self.nodes.used else needed + (needed >> 5) + 4)
         if self.ledger.open:
@@ -205,11 +83,11 @@ class ForestStore:
         return 0
 
     def prepare(self) -> None:
-        """Ready the spine index for an edit that must not fail. Without it, the edit walks."""
-        self.rental.walk()
+        """Prepare the spine index for an edit that must not fail, or else let the edit walk."""
+        self.policy.use_walks()
         if self.tree.interruption is None:
             try:
-                self.rental.ready()
+                self.policy.prepare()
             except BaseException as error:
                 self.tree.defer(error)
 
@@ -219,6 +97,8 @@ class ForestStore:
             self.marks = int32s(self.nodes.capacity)
         return 0
 
+    # Single edges.
+
     def add_edge(self, u: int, v: int, key: int, age: int) -> int:
         """Return a new edge whose node is not in the dendrogram yet. There must be room."""
         e = self.nodes.allocate(key)
@@ -227,6 +107,7 @@ class ForestStore:
         return e
 
     def restore_edge(self, e: int, u: int, v: int) -> None:
+        """Put an edge into the forest under an id that it has already."""
         self.ledger.keep(e)
         self.edges.add(e, u, v)
         self.touch_edge(e)
@@ -257,6 +138,51 @@ class ForestStore:
         if after != NONE:
             self.index.touch(after)
 
+    # Many edges, on threads. Nothing here can fail, and the caller wires the nodes.
+
+    def add_edges(self, insertion: BatchInsertion, ids: memoryview) -> None:
+        """Put edges into the forest, under the ids that `Nodes.unused` has given."""
+        self.ledger.keep_all(ids)
+        self.nodes.taken(len(ids))
+        insertion.add(ids)
+        self.touch_edges(ids)
+
+    def remove_edges(self, removal: BatchRemoval) -> None:
+        """Do `remove_edge` for each."""
+        self.ledger.keep_all(removal.id)
+        self.touch_edges(removal.id)
+        removal.remove()
+
+    def touch_edges(self, ids: memoryview) -> None:
+        self.ids, self.first_touch = ids, self.index.reserve_touches(6 * len(ids))
+        if self.first_touch != NONE:
+            self.for_each(body(self.touch_listed_edge), len(ids), self.lanes(2 * len(ids)))
+        self.ids = _NO_IDS
+
+    def touch_listed_edge(self, i: int) -> None:
+        """Write the six touches of an edge: its two ports, and their neighbours in the lists."""
+        prefetch(self.edges.edge[self.ids[ahead(i, len(self.ids))]].live)
+        for side in range(2):
+            port, at = port_of(self.ids[i], side), self.first_touch + 3 * port_of(i, side)
+            before, after = self.edges.preceding(port), self.edges.following(port)
+            self.index.dirty[at] = port
+            self.index.dirty[at + 1] = port if before == NONE else before
+            self.index.dirty[at + 2] = port if after == NONE else after
+
+    def release_nodes(self, ids: memoryview) -> None:
+        """Do `Dendrogram.release` for each, so that the last is the first to be used again."""
+        self.tree.journal_all(ids, len(ids))
+        self.ids, self.first_touch = ids, self.spine_index.reserve_touches(len(ids))
+        self.for_each(body(self.release_listed_node), len(ids), self.lanes(2 * len(ids)))
+        self.nodes.taken(-len(ids))
+        self.ids = _NO_IDS
+
+    def release_listed_node(self, i: int) -> None:
+        prefetch(self.tree.node[self.ids[ahead(i, len(self.ids))]].up)
+        self.nodes.stack_up(self.ids[i], i)
+        if self.first_touch != NONE:
+            self.spine_index.dirty[self.first_touch + i] = self.ids[i]
+
     # From a vertex into the dendrogram.
 
     def leaf_port(self, e: int, side: int) -> int:
@@ -267,15 +193,15 @@ class ForestStore:
         """Return the lightest edge at a vertex, or NONE."""
         return node_of(self.tree.leaf[v])
 
-    def expect_climb(self, v: int) -> None:
+    def prefetch_climb(self, v: int) -> None:
         """Prefetch the first rows that a climb from a vertex reads."""
         x = max(self.lightest(v), 0)
         prefetch(self.tree.node[x].up)
-        if self.rental.usable:
-            prefetch(self.rental.index.cluster[x].up)
+        if self.policy.usable:
+            prefetch(self.policy.index.cluster[x].up)
 
-    def crown(self, v: int) -> int:
-        """Return the top of the dendrogram of a vertex: a node, or its own leaf."""
+    def root_of(self, v: int) -> int:
+        """Return the root of the dendrogram of a vertex: a node, or its own leaf."""
         x = self.lightest(v)
         return leaf_of(v) if x == NONE else self.tree.top(x)
 
@@ -291,7 +217,7 @@ class ForestStore:
         x = self.lightest(v)
         if x == NONE or self.tree.node[x].key > key:
             return 1
-        return self.rental.index.subtree_size(self.rental.index.climb(x, key, ANY_AGE)) + 1
+        return self.policy.index.subtree_size(self.policy.index.climb(x, key, ANY_AGE)) + 1
 
     def walk_cluster(self, v: int, key: int, limit: int) -> list[int]:
         """Return the cluster of `v`, left to right, or nothing if it has over `limit` vertices."""
@@ -304,6 +230,7 @@ class ForestStore:
         return [v] if top == NONE else self.leaves(top, limit)
 
     def leaves(self, top: int, limit: int) -> list[int]:
+        """Walk round the subtree of a node, with no stack, and list the vertices on the way."""
         found, port, nodes = [], port_of(top, 0), 1
         while nodes < limit:
             child = self.tree.node[node_of(port)].child[side_of(port)]

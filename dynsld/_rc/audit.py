@@ -8,19 +8,19 @@ from dynsld._base.checks import require
 from dynsld._base.constants import NONE
 from dynsld._base.encodings import direction_of, holder_of
 from dynsld._base.memory import Int32Array, column
+from dynsld._rc.contraction import RCTree
 from dynsld._rc.rows import ClusterRow
-from dynsld._rc.tree import RCTree
 
 
 def audit_clusters(tree: RCTree, joints: Int32Array) -> None:
-    """Contract again, by height, a forest in which slot s of vertex v faces ``joints[v, s]``."""
+    """Contract again, by height, a forest in which direction d of v faces ``joints[v, d]``."""
     up, child, bound, size, height, summary = (
         column(ClusterRow, tree.cluster, field)
         for field in ("up", "child", "bound", "size", "height", "summary")
     )
     faces, held = joints.astype(np.intp), np.full(joints.shape, NONE, np.intp)
     total, level = np.append(1 + size.sum(axis=1), 0), np.append(height, 0)
-    require(size == total[child], "a slot has the wrong size")
+    require(size == total[child], "a direction has the wrong size")
     require(height == 1 + level[child].max(axis=1), "a cluster has the wrong height")
     by_height = np.argsort(height)
     for formed in np.split(by_height, np.flatnonzero(np.diff(height[by_height])) + 1):
@@ -29,8 +29,8 @@ def audit_clusters(tree: RCTree, joints: Int32Array) -> None:
         require(ends == bound[formed], "a cluster has a wrong bound")
         require(held[formed] == child[formed], "a cluster has a wrong child")
         require((up[formed] == NONE) == (ends < 0).all(axis=1), "a wrong RC root")
-        rows, slots = np.nonzero(ends >= 0)
-        near = ends[rows, slots]
+        rows, directions = np.nonzero(ends >= 0)
+        near = ends[rows, directions]
         faces[holder_of(near), direction_of(near)] = (
             np.bitwise_xor.reduce(ends, 1)[rows] ^ near ^ NONE
         )

@@ -1,12 +1,33 @@
-"""The steps by which clusters are dissolved and contracted again, each over a range of a list.
+"""A rake-compress (RC) tree over a forest of degree at most three, with batch updates.
 
-An update dissolves the ancestors of the vertices that have changed. What is left is a small forest
-on those ancestors, with the untouched clusters in its slots, and that forest is contracted anew.
-So no round has to be remembered, and a build is the update in which everything is dissolved.
+RC trees are due to Acar, Blelloch, Harper, Vittes and Woo, and Section 2.4 of the paper describes
+them. The forest contracts in rounds. A vertex with one neighbour *rakes* into it, and a vertex with
+two is *compressed* into an edge between them. Either way it becomes a cluster, whose children are
+the clusters that had formed round it. Here the path a - b - c - d - e contracts in three rounds:
 
-A round contracts an independent set of the vertices that have fewer than three neighbours and
-would make a cluster below the round's size limit. The limit doubles every two rounds. Small
-clusters therefore join before large ones, which balances the tree by weight.
+    round 1    a and e rake, and c is compressed     (a) b -(c)- d (e)              d
+    round 2    b rakes, with the children a and c            (b) d (e)            b   e
+    round 3    d is left, and becomes the root                  (d)              a c
+
+The owner of the forest edits it and calls `touch` on both ends of each changed edge, which makes
+them *dirty*. Before the next query it calls `refresh`, which handles them all in one batch:
+
+1. *Dissolve* the clusters of the dirty vertices, and all their ancestors. If a is dirty, those are
+   a, b and d. The clusters c and e stay whole.
+2. *Uncover* the whole clusters. When b contracted, it took the position of c beside d. Now d gets
+   c back and faces b again, which leaves the small forest a - b -(c)- d (e).
+3. *Load* the edges that the dirty vertices have now.
+4. Contract the small forest, from the light clusters to the heavy ones.
+
+A build is the update in which every vertex is dirty. It takes O(n) expected work.
+
+This departs from the RC trees that the paper uses, which keep every round, take a maximal
+independent set in each, and propagate a change through them. Here no round is remembered, and the
+tree is balanced by weight: a vertex may contract only if its cluster is below the round's size
+limit, which doubles every two rounds. A cluster that still comes out *unbalanced* has its longest
+downward path contracted again. So a cluster of s vertices has a height of O(log s), and k dirty
+vertices dissolve O(k log(1 + n/k)) clusters. That contracting them again takes no more work, and
+takes O(log n) rounds, is measured and not proved.
 """
 
 from __future__ import annotations
@@ -15,72 +36,189 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import FREE, MAX_LANES, NONE
-from dynsld._base.memory import int32s, scratch, table, uint8s, words
+from dynsld._base.memory import int32s, scratch, table, words
+from dynsld._base.parallel import CountingSort, Job
 from dynsld._rc.rows import ClusterRow
 
 if not cython.compiled:
     from dynsld._base.atomics import atomic_add, atomic_exchange, atomic_load, atomic_store
     from dynsld._base.encodings import blended, direction_of, holder_of, joint_of, scrambled
-    from dynsld._base.memory import prefetch
+    from dynsld._base.memory import ahead, far_ahead, prefetch
+    from dynsld._base.pool import body
 
-_LEVELS = 64
-_WORDS, _BOUND, _SIZE = 16, 4, 7  # A row as words, which lanes can share. `up` is the first.
-_REBUILD_SHARE = 3  # From a note for every third vertex on, building anew is cheaper.
+# Lanes share a row's fields as words of an array. A row has so many words, `up` is the first of
+# them, and `bound` and `size` begin at these.
+_WORDS, _BOUND, _SIZE = 16, 4, 7
+_REBUILD_SHARE = 3  # Once there is a touch for every third vertex, a build is cheaper.
+_FEW_GRAINS = 4  # Under 4,096 touches, which is so many grains, contraction is sequential.
+_FIRST_ROUND = 3  # Its limit lets clusters of up to three vertices form.
 _SLACK = 8  # A cluster may be this much taller than three times the logarithm of its size.
+_REBALANCING_STEPS = 8  # Restoring balance may take so many steps for each vertex, and no more.
 _CACHED = 4096  # The rows of so short a list stay in the cache from one pass to the next.
-_AHEAD = 8  # How many items early a long loop asks for memory; twice that for a chain of two.
 
-# The sizes of level l are below `_LIMIT[l]`: 2, 2, 3, 4, 6, 8, 12 and so on.
+# A cluster's *level* is the first round whose limit it is below. The limits are 2, 2, 3, 4, 6, 8,
+# 12 and so on, and `_LEVEL` has the levels of the small sizes.
+_LEVELS = 64
 _LIMITS = [min((3 + level % 2 << level // 2) + 1 >> 1, 2**31 - 1) for level in range(_LEVELS)]
 _LIMIT = np.array(_LIMITS, np.int32).data
 _LEVEL = np.searchsorted(_LIMITS, np.arange(2048, dtype=np.int32), "right").astype(np.uint8).data
 
 
-class Contraction:
-    """`listed` holds the dissolved vertices, and in the end the same in order of contraction."""
+class RCTree(Job):
+    """A subclass supplies the forest through `load`, and the aggregates through `summarize`.
 
-    def __init__(self, size: int) -> None:
+    The tree is `built` while it listens to `touch`, and `pending` counts the touches since the
+    last `refresh`. The same touches give the same shape on any number of threads.
+    """
+
+    def __init__(self) -> None:
+        Job.__init__(self)
+        self.built = False
+        self.size = self.pending = self.room = self.rounds = 0
+        self.steps = 0  # For the tests, this counts the vertices that rounds look at.
+        self.metering = False  # Whether searches add to `steps` too.
+
+    def allocate(self, size: int) -> int:
+        """Move to new storage. A subclass lays its own rows over `cluster` afterwards."""
+        self.size = 0
         self.cluster = table(ClusterRow, size)
         self.word = words(self.cluster)
-        self.notes = scratch(size // _REBUILD_SHARE + 128)  # Touched vertices, with repeats.
-        self.listed, self.spare = scratch(size), scratch(max(size, len(self.notes)))
-        self.rank = uint8s(size)  # The level of each entry of `spare`.
-        self.count = int32s(1)  # The length of `listed`, to which lanes add.
-        self.tally = scratch(_LEVELS * min(size, MAX_LANES))  # For each lane, one a level.
-        self.level_end = scratch(_LEVELS)
+        self.room = size // _REBUILD_SHARE + 128
+        self.dirty = scratch(self.room)  # The touched vertices, with repeats.
+        # `listed` holds the dissolved vertices. The first `done` of them have contracted again.
+        self.listed, self.spare = scratch(size), scratch(max(size, self.room))
+        self.count, self.unbalanced = int32s(1), int32s(1)  # Lanes share these two numbers.
+        self.by_level = CountingSort(scratch(size), _LEVELS, min(size, MAX_LANES), 0)
+        return 0
 
-    def total(self, v: int) -> int:
-        """Return the number of vertices in a cluster."""
-        return 1 + self.cluster[v].size[0] + self.cluster[v].size[1] + self.cluster[v].size[2]
+    # What a subclass supplies.
 
-    def level(self, v: int) -> int:
-        """Return the first round whose limit a cluster is below."""
-        size, level = self.total(v), 0  # Each bit that the table has no room for is two levels.
-        while size >= 2048:
-            size, level = size >> 9, level + 18
-        return level + _LEVEL[size]
+    def load(self, v: int) -> None:
+        """Call `set_neighbors` for a vertex, and copy its weights."""
 
-    # Dissolving. Until `weigh`, a slot whose child is dissolved holds the complement of its size.
+    def prefetch_load(self, v: int) -> None:
+        """Prefetch what `load` reads."""
 
-    def isolate(self, v: int) -> None:
-        """Empty the slots of a vertex, and list it for a build."""
-        self.listed[v] = v
-        self.cluster[v].pause = 0
-        for slot in range(3):
-            self.cluster[v].child[slot] = NONE
-            self.cluster[v].size[slot] = 0
+    def summarize(self, v: int) -> None:
+        """Compute the aggregates of cluster `v` from its own row and those of its children."""
 
-    def dissolve(self, start: int, stop: int, shared: bool) -> int:
-        """List the clusters in a range of `notes` that are whole, and put their parents there.
+    # What the owner of the forest calls.
 
-        Return where the parents end. If the tree is `shared`, other lanes do the same meanwhile.
+    def touch(self, v: int) -> None:
+        """Record that the neighbours or the weight of `v` have changed."""
+        if self.built and self.pending < self.room:
+            self.dirty[self.pending] = v
+            self.pending += 1
+            prefetch(self.cluster[v].up)
+
+    def reserve_touches(self, count: int) -> int:
+        """Return the position from which lanes must write so many vertices to `dirty`.
+
+        Return NONE if they need not, because the tree will be built anew.
+        """
+        first, self.pending = self.pending, min(self.pending + count, self.room)
+        return NONE if self.needs_build() else first
+
+    def fresh(self) -> bool:
+        """Does the tree describe the forest as it is?"""
+        return self.built and self.pending == 0
+
+    def needs_build(self) -> bool:
+        """Is there no tree, or are there too many dirty vertices for an update?"""
+        return not self.built or self.pending >= self.room
+
+    def invalidate(self) -> None:
+        """Stop listening to `touch`. The next `refresh` builds the tree anew."""
+        self.built = False
+
+    def discard(self) -> int:
+        """Do `invalidate`, and give the memory back."""
+        self.built = False
+        return self.allocate(0) if self.size else 0
+
+    def refresh(self, size: int) -> int:
+        """Catch up with a forest on the vertices ``0:size``. Only a change of size can fail."""
+        if size != self.size or size == 0:  # A size of 0 also stands for having no storage.
+            self.built = False
+            self.allocate(size)
+            self.size = size
+        if self.needs_build() or not self.is_few(self.pending):
+            with cython.nogil:
+                self.catch_up()
+        else:
+            self.catch_up()
+        return 0
+
+    def root(self, v: int) -> int:
+        """Return the cluster of the whole tree of `v`. Connected vertices have equal roots."""
+        while self.cluster[v].up != NONE:
+            v = holder_of(self.cluster[v].up)
+        return v
+
+    def same_tree(self, a: int, b: int) -> bool:
+        """Are two vertices connected? Both climb in step, so that their cache misses overlap."""
+        while a != b and self.cluster[a].up != NONE and self.cluster[b].up != NONE:
+            a, b = holder_of(self.cluster[a].up), holder_of(self.cluster[b].up)
+        return a == b or self.root(a) == self.root(b)
+
+    def summarize_all(self) -> None:
+        """Compute every aggregate again, so that an audit can see whether any changes."""
+        for v in range(self.size):
+            self.summarize(v)
+
+    # A build, and an update.
+
+    def catch_up(self) -> None:
+        if self.needs_build():
+            self.build()
+        else:
+            self.update()
+        before = self.steps
+        while self.unbalanced[0] and (self.steps - before) // _REBALANCING_STEPS < self.size:
+            for i in range(self.count[0]):
+                if self.is_unbalanced(self.listed[i]):
+                    self.touch(self.deepest(self.listed[i]))
+            self.update()
+
+    def build(self) -> None:
+        self.for_each(body(self.load_afresh), self.size, self.lanes(self.size))
+        self.built, self.count[0] = True, self.size
+        for level in range(_LEVELS):  # Every vertex is light enough for the first round.
+            self.by_level.bound[level + 1] = self.size
+        self.contract_all(self.is_few(self.size))
+
+    def update(self) -> None:
+        few = self.is_few(self.pending)
+        lanes = 1 if few else min(self.lanes(2 * self.pending), self.size)
+        self.shared, self.count[0], self.by_level.workers = lanes > 1, 0, self.workers
+        self.sum_ranges(body(self.dissolve), 0, self.pending, lanes)
+        touched = self.count[0]  # The dirty vertices come first in `listed`.
+        self.for_ranges(body(self.dissolve_ancestors), 0, self.pending, lanes)
+        count = self.count[0]
+        self.for_ranges(body(self.uncover), 0, count, lanes)
+        self.for_ranges(body(self.load_dirty), 0, touched, lanes)
+        # The list is sorted by level, so that no round looks at vertices that are too heavy for it.
+        self.for_ranges(body(self.find_levels), 0, count, lanes)
+        self.by_level.sort(0, count, _LEVELS, lanes)
+        self.for_ranges(body(self.list_by_level), 0, count, lanes)
+        self.contract_all(few)
+
+    def is_few(self, count: int) -> bool:
+        return count < _FEW_GRAINS * self.grain()
+
+    # Steps 1 to 3. Until `find_levels`, a direction whose child is dissolved has a negative size:
+    # the complement of the size of the whole cluster that it gets back, if it gets one.
+
+    def dissolve(self, start: int, stop: int, lane: int) -> int:
+        """Dissolve the clusters in a range of `dirty`, and put their parents in their stead.
+
+        Return the number of those parents. A cluster that is dissolved already is passed over.
         """
         found = end = start
         for i in range(start, stop):
-            if i + _AHEAD < stop:
-                prefetch(self.cluster[self.notes[i + _AHEAD]].up)
-            v = self.notes[i]
-            up = self.claim(v, shared)
+            prefetch(self.cluster[self.dirty[ahead(i, stop)]].up)
+            v = self.dirty[i]
+            up = self.claim(v)
             if up == FREE:
                 continue
             self.spare[found] = v
@@ -88,24 +226,29 @@ class Contraction:
             if up != NONE:
                 prefetch(self.cluster[holder_of(up)].up)
                 self.cluster[holder_of(up)].size[direction_of(up)] = ~0
-                self.notes[end] = holder_of(up)
+                self.dirty[end] = holder_of(up)
                 end += 1
             if stop - start < _CACHED >> 3:
                 self.prefetch_bounds(v)  # They are ancestors, which the climb reaches later.
                 self.prefetch_children(v)
-        self.enlist(start, found, shared)
-        return end
+        self.append_to_listed(start, found)
+        return end - start
 
-    def claim(self, v: int, shared: bool) -> int:
-        """Dissolve a cluster and return its `up`, which is FREE if that was done before."""
-        if shared:
+    def dissolve_ancestors(self, start: int, stop: int, lane: int) -> None:
+        """Go on from the parents that a lane has found, one generation at a time."""
+        count = self.sum_before[lane + 1] - self.sum_before[lane]
+        while count:
+            count = self.dissolve(start, start + count, lane)
+
+    def claim(self, v: int) -> int:
+        """Mark a cluster as dissolved and return its `up`, which is FREE if it was so before."""
+        if self.shared:
             return atomic_exchange(self.word, _WORDS * v, FREE)
         up, self.cluster[v].up = self.cluster[v].up, FREE
         return up
 
-    def enlist(self, start: int, stop: int, shared: bool) -> None:
-        """Append a range of `spare` to `listed`."""
-        if shared:
+    def append_to_listed(self, start: int, stop: int) -> None:
+        if self.shared:
             at = atomic_add(self.count, 0, stop - start)
         else:
             at = self.count[0]
@@ -113,53 +256,44 @@ class Contraction:
         for i in range(start, stop):
             self.listed[at + i - start] = self.spare[i]
 
-    def uncover(self, start: int, stop: int) -> None:
-        """Hand each whole child back to the slot that it faces, from which it had been hidden."""
+    def uncover(self, start: int, stop: int, lane: int) -> None:
+        """Hand each whole child of a dissolved vertex back to the bound on its other side."""
         for i in range(start, stop):
-            if stop - start > _CACHED and i + 3 * _AHEAD < stop:
-                prefetch(self.cluster[self.listed[i + 3 * _AHEAD]].up)
-                self.prefetch_facing(self.listed[i + _AHEAD])
+            if stop - start > _CACHED:
+                prefetch(self.cluster[self.listed[far_ahead(i, stop)]].up)
+                self.prefetch_bounds(self.listed[ahead(i, stop)])
             v = self.listed[i]
-            slots = self.open_slots(v)
-            while slots:
-                slot, slots = (slots & -slots) >> 1, slots & (slots - 1)  # Take the lowest bit.
-                far = self.cluster[v].bound[slot]
-                self.cluster[holder_of(far)].child[direction_of(far)] = self.cluster[v].child[slot]
-                atomic_store(self.word, self.word_of(far, _BOUND), joint_of(v, slot))
-                atomic_store(self.word, self.word_of(far, _SIZE), ~self.cluster[v].size[slot])
+            directions = self.whole_directions(v)
+            while directions:
+                d = (directions & -directions) >> 1  # This is the number of the lowest bit.
+                directions &= directions - 1
+                far = self.cluster[v].bound[d]
+                self.cluster[holder_of(far)].child[direction_of(far)] = self.cluster[v].child[d]
+                word = _WORDS * holder_of(far) + direction_of(far)
+                atomic_store(self.word, word + _BOUND, joint_of(v, d))
+                atomic_store(self.word, word + _SIZE, ~self.cluster[v].size[d])
 
-    def open_slots(self, v: int) -> int:
-        """Return a bit for each slot that has a bound, and no dissolved child."""
-        slots = 0
-        for slot in range(3):
-            size = atomic_load(self.word, _WORDS * v + _SIZE + slot)
-            slots |= ((size | atomic_load(self.word, _WORDS * v + _BOUND + slot)) >= 0) << slot
-        return slots
+    def whole_directions(self, v: int) -> int:
+        """Return a bit for each direction that has a bound, and whose child is not dissolved."""
+        directions = 0
+        for d in range(3):
+            size = atomic_load(self.word, _WORDS * v + _SIZE + d)
+            directions |= ((size | atomic_load(self.word, _WORDS * v + _BOUND + d)) >= 0) << d
+        return directions
 
-    def prefetch_facing(self, v: int) -> None:
-        for slot in range(3):
-            far = atomic_load(self.word, _WORDS * v + _BOUND + slot)
-            prefetch(self.cluster[max(holder_of(far), 0)].up)
-
-    def word_of(self, joint: int, field: int) -> int:
-        return _WORDS * holder_of(joint) + field + direction_of(joint)
-
-    def weigh(self, start: int, stop: int, lane: int) -> None:
-        """Restore the sizes of the slots, and count the vertices of each level."""
-        for level in range(_LEVELS):
-            self.tally[lane * _LEVELS + level] = 0
+    def load_dirty(self, start: int, stop: int, lane: int) -> None:
         for i in range(start, stop):
-            if i + 3 * _AHEAD < stop:
-                prefetch(self.cluster[self.listed[i + 3 * _AHEAD]].up)
-            v = self.listed[i]
-            for slot in range(3):  # Complement those that are negative.
-                self.cluster[v].size[slot] ^= self.cluster[v].size[slot] >> 31
-            level = self.level(v)
-            self.tally[lane * _LEVELS + level] += 1
-            self.spare[i], self.rank[i] = v, level
+            self.prefetch_load(self.listed[ahead(i, stop)])
+            self.load(self.listed[i])
 
-    def place(self, v: int, first: int, second: int, third: int) -> None:
-        """Give a dissolved vertex the joints that it faces in the forest as it now is."""
+    def load_afresh(self, v: int) -> None:
+        self.listed[v], self.cluster[v].blocked = v, 0
+        for d in range(3):
+            self.cluster[v].child[d], self.cluster[v].size[d] = NONE, 0
+        self.load(v)
+
+    def set_neighbors(self, v: int, first: int, second: int, third: int) -> None:
+        """Give a dissolved vertex the joints that it faces in the forest as it is."""
         # Both ends of a changed edge are dissolved, so an edge within a whole child is the same.
         if self.cluster[v].child[0] == NONE:
             self.cluster[v].bound[0] = first
@@ -168,33 +302,74 @@ class Contraction:
         if self.cluster[v].child[2] == NONE:
             self.cluster[v].bound[2] = third
 
-    # A counting sort by level, so that no round looks at vertices that are too heavy for it.
-
-    def sum_levels(self, lanes: int) -> None:
-        total = 0
-        for level in range(_LEVELS):
-            for lane in range(lanes):
-                at = lane * _LEVELS + level
-                total, self.tally[at] = total + self.tally[at], total
-            self.level_end[level] = total
-
-    def sort(self, start: int, stop: int, lane: int) -> None:
+    def find_levels(self, start: int, stop: int, lane: int) -> None:
         for i in range(start, stop):
-            at = lane * _LEVELS + self.rank[i]
-            self.listed[self.tally[at]] = self.spare[i]
-            self.tally[at] += 1
+            prefetch(self.cluster[self.listed[far_ahead(i, stop)]].up)
+            v = self.spare[i] = self.listed[i]
+            for d in range(3):  # This complements the sizes that are negative.
+                self.cluster[v].size[d] ^= self.cluster[v].size[d] >> 31
+            size, level = self.total(v), 0
+            while size >= 2048:  # Each bit that the table has no room for is two levels.
+                size, level = size >> 9, level + 18
+            self.by_level.entry[i] = level + _LEVEL[size]
 
-    def admit_all(self, count: int) -> None:
-        """In place of the sort, for a build."""
-        self.count[0] = count
-        for level in range(_LEVELS):
-            self.level_end[level] = count
+    def list_by_level(self, start: int, stop: int, lane: int) -> None:
+        for i in range(start, stop):
+            self.listed[self.by_level.entry[i]] = self.spare[i]
 
-    def admitted(self, round_: int) -> int:
-        """Return the end of the part of `listed` that a round looks at."""
-        return self.level_end[min(round_, _LEVELS - 1)]
+    # Step 4. Each round contracts an independent set of the vertices that are ready for it.
 
-    # Contracting.
+    def contract_all(self, few: bool) -> None:
+        self.pending = self.done = self.unbalanced[0] = 0
+        self.rounds = 2 if few else _FIRST_ROUND
+        while self.done < self.count[0]:
+            level = min(self.rounds, _LEVELS - 1)
+            self.limit, stop = _LIMIT[level], self.by_level.bound[level + 1]
+            self.steps += stop - self.done
+            if few:
+                self.contract_greedily(stop)
+            else:
+                self.contract_in_parallel(stop)
+            self.rounds += 2 if few else 1  # A greedy round does as much as two parallel ones.
+        if few:
+            self.finish(0, self.done)
+
+    def contract_greedily(self, stop: int) -> None:
+        """Do a round in which each vertex that contracts blocks its neighbours."""
+        done, limit, stamp = self.done, self.limit, self.rounds & 255
+        for i in range(done, stop):
+            v = self.listed[i]
+            if self.is_ready(v, limit) & (self.cluster[v].blocked != stamp):
+                self.contract(v)
+                for d in range(3):
+                    neighbor = holder_of(self.cluster[v].bound[d])
+                    self.cluster[v if neighbor < 0 else neighbor].blocked = stamp
+                self.listed[i], self.listed[done] = self.listed[done], v
+                done += 1
+        self.done = done
+
+    def contract_in_parallel(self, stop: int) -> None:
+        """Do a round in which a vertex contracts unless a ready neighbour has a higher priority.
+
+        This is a pack of both the chosen and the waiting vertices. Its two passes are joined with
+        the choosing and the contracting, which spares each round three forks.
+        """
+        lanes = self.lanes(2 * (stop - self.done))
+        self.chosen = self.sum_ranges(body(self.choose), self.done, stop, lanes)
+        self.for_ranges(body(self.contract_chosen), self.done, stop, lanes)
+        self.done += self.chosen
+
+    def choose(self, start: int, stop: int, lane: int) -> int:
+        """Copy a range to `spare`, with the vertices that contract at its end. Count those."""
+        limit, waiting, chosen = self.limit, start, stop - 1
+        for i in range(start, stop):
+            v, soon = self.listed[i], self.listed[ahead(i, stop)]
+            prefetch(self.cluster[self.listed[far_ahead(i, stop)]].up)
+            self.prefetch_bounds(soon if self.is_ready(soon, limit) else v)
+            goes = self.is_ready(v, limit) and not self.is_outranked(v, self.rounds, limit)
+            self.spare[waiting] = self.spare[chosen] = v  # Only one end moves on, with no branch.
+            waiting, chosen = waiting + 1 - goes, chosen - goes
+        return stop - waiting
 
     def is_ready(self, v: int, limit: int) -> bool:
         """Has a vertex fewer than three neighbours, and would its cluster be below the limit?"""
@@ -202,44 +377,35 @@ class Contraction:
         has_room = (first == NONE) | (second == NONE) | (self.cluster[v].bound[2] == NONE)
         return has_room & (self.total(v) < limit)
 
-    def choose(self, start: int, stop: int, round_: int) -> int:
-        """Copy a range into `spare` with the vertices that contract last, and return how many."""
-        limit, waiting, chosen = _LIMIT[min(round_, _LEVELS - 1)], start, stop - 1
-        for i in range(start, stop):
-            if i + 3 * _AHEAD < stop:
-                prefetch(self.cluster[self.listed[i + 3 * _AHEAD]].up)
-                soon = self.listed[i + _AHEAD]
-                self.prefetch_bounds(soon if self.is_ready(soon, limit) else self.listed[i])
-            v = self.listed[i]
-            goes = self.is_ready(v, limit) and not self.yields(v, round_, limit)
-            self.spare[waiting] = self.spare[chosen] = v  # Only one end moves on, with no branch.
-            waiting, chosen = waiting + 1 - goes, chosen - goes
-        return stop - waiting
-
-    def yields(self, v: int, round_: int, limit: int) -> bool:
-        """Does a neighbour that is ready too have a higher hashed priority in this round?"""
+    def is_outranked(self, v: int, round_: int, limit: int) -> bool:
         priority, outranked = _priority(v, round_), False
-        for slot in range(3):
-            rival = holder_of(self.cluster[v].bound[slot])
+        for d in range(3):
+            rival = holder_of(self.cluster[v].bound[d])
             rival = v if rival < 0 else rival
-            ahead = (rival != v) & (_priority(rival, round_) >= priority)
-            outranked |= ahead & self.is_ready(rival, limit)
+            higher = (rival != v) & (_priority(rival, round_) >= priority)
+            outranked |= higher & self.is_ready(rival, limit)
         return outranked
 
-    def contract_listed(self, start: int, end: int, stop: int) -> None:
-        """Contract the part ``start:end`` of a range of independent vertices."""
-        for i in range(start, end):
-            if i + 3 * _AHEAD < stop:
-                prefetch(self.cluster[self.listed[i + 3 * _AHEAD]].up)
-                self.prefetch_bounds(self.listed[i + _AHEAD])
-                self.prefetch_children(self.listed[i + _AHEAD])
+    def contract_chosen(self, start: int, stop: int, lane: int) -> None:
+        """List the vertices that a lane chose ahead of all that wait, and contract them."""
+        before = self.sum_before[lane]
+        first, chosen = self.done + before, self.sum_before[lane + 1] - before
+        for i in range(start, stop - chosen):
+            self.listed[i + self.chosen - before] = self.spare[i]
+        for i in range(chosen):
+            self.listed[first + i] = self.spare[stop - 1 - i]
+        for i in range(first, first + chosen):
+            prefetch(self.cluster[self.listed[far_ahead(i, first + chosen)]].up)
+            self.prefetch_bounds(self.listed[ahead(i, first + chosen)])
+            self.prefetch_children(self.listed[ahead(i, first + chosen)])
             self.contract(self.listed[i])
+            self.finish(i, i + 1)
 
     def contract(self, v: int) -> None:
-        """Put the cluster of a vertex into the slots that face it, which then face each other."""
+        """Put the cluster of a vertex into the joints that face it, which then face each other."""
         a, b, c = self.cluster[v].bound[0], self.cluster[v].bound[1], self.cluster[v].bound[2]
         first = max(a, b, c)
-        second = a ^ b ^ c ^ first ^ NONE  # The third is NONE.
+        second = a ^ b ^ c ^ first ^ NONE  # The third bound is NONE.
         self.fill(first, v, second)
         self.fill(second, v, first)
 
@@ -249,76 +415,50 @@ class Contraction:
             self.cluster[holder_of(joint)].bound[direction_of(joint)] = bound
             self.cluster[holder_of(joint)].size[direction_of(joint)] = self.total(child)
 
-    def contract_in_turn(self) -> int:
-        """Do all rounds of a short list, each greedily. Return the number of vertices looked at."""
-        done = steps = 0
-        round_ = 2  # Each of these rounds stands for two hashed ones, so the limit doubles.
-        while done < self.count[0]:
-            level = min(round_, _LEVELS - 1)
-            steps += self.level_end[level] - done
-            for i in range(done, self.level_end[level]):
-                v = self.listed[i]
-                if self.is_ready(v, _LIMIT[level]) & (self.cluster[v].pause != round_ & 255):
-                    self.contract(v)
-                    self.pause_neighbors(v, round_ & 255)
-                    self.listed[i], self.listed[done] = self.listed[done], v
-                    done += 1
-            round_ += 2
-        return steps
-
-    def pause_neighbors(self, v: int, round_: int) -> None:
-        for slot in range(3):
-            near = holder_of(self.cluster[v].bound[slot])
-            self.cluster[v if near < 0 else near].pause = round_
-
-    def deal(self, start: int, stop: int, chosen: int, gone_at: int, waiting_at: int) -> None:
-        """Copy a range back from `spare`, with its `chosen` vertices apart from the others."""
-        for i in range(start, stop - chosen):
-            self.listed[waiting_at + i - start] = self.spare[i]
-        for i in range(chosen):
-            self.listed[gone_at + i] = self.spare[stop - 1 - i]
-
-    def adopt_listed(self, start: int, stop: int) -> int:
-        """`adopt` for a range of new clusters, and return how many are lanky."""
-        lanky = 0
+    def finish(self, start: int, stop: int) -> None:
+        """Give some new clusters their aggregates and heights, and their children a parent."""
         for i in range(start, stop):
-            self.adopt(self.listed[i])
-            lanky += self.is_lanky(self.listed[i])
-        return lanky
+            v = self.listed[i]
+            self.summarize(v)
+            height = self.cluster[v].height = 0
+            for d in range(3):
+                # The vertex itself stands in for a missing child, which spares a branch.
+                child = v if self.cluster[v].child[d] == NONE else self.cluster[v].child[d]
+                self.cluster[child].up = joint_of(v, d)
+                height = max(height, self.cluster[child].height)
+            self.cluster[v].up, self.cluster[v].height = NONE, height + 1
+            if self.is_unbalanced(v):
+                atomic_store(self.unbalanced, 0, 1)
 
-    def adopt(self, v: int) -> None:
-        """Tell the children of a new cluster where they hang, and find its height."""
-        height = self.cluster[v].height = 0
-        for slot in range(3):
-            # The vertex itself stands in for a missing child, which spares a branch.
-            child = v if self.cluster[v].child[slot] == NONE else self.cluster[v].child[slot]
-            self.cluster[child].up = joint_of(v, slot)
-            height = max(height, self.cluster[child].height)
-        self.cluster[v].up, self.cluster[v].height = NONE, height + 1
+    # Reading a cluster.
 
-    def is_lanky(self, v: int) -> bool:
+    def total(self, v: int) -> int:
+        """Return the number of vertices in a cluster."""
+        return 1 + self.cluster[v].size[0] + self.cluster[v].size[1] + self.cluster[v].size[2]
+
+    def is_unbalanced(self, v: int) -> bool:
         """Is a cluster far taller than its size calls for?"""
         level = 2 * (self.cluster[v].height - _SLACK) // 3
         return (level > 0) & (self.total(v) < _LIMIT[min(max(level, 0), _LEVELS - 1)])
 
     def deepest(self, v: int) -> int:
-        """Return the end of the longest way down from a cluster."""
+        """Return the end of the longest downward path from a cluster."""
         while self.cluster[v].height > 1:
-            below = self.cluster[v].height - 1
-            for slot in range(3):
-                child = self.cluster[v].child[slot]
-                if child != NONE and self.cluster[child].height == below:
+            for d in range(3):
+                child = self.cluster[v].child[d]
+                if child != NONE and self.cluster[child].height == self.cluster[v].height - 1:
                     v = child
                     break
         return v
 
     def prefetch_bounds(self, v: int) -> None:
-        for slot in range(3):
-            prefetch(self.cluster[max(holder_of(self.cluster[v].bound[slot]), 0)].up)
+        for d in range(3):  # During `uncover`, another lane may be writing a bound.
+            bound = atomic_load(self.word, _WORDS * v + _BOUND + d)
+            prefetch(self.cluster[max(holder_of(bound), 0)].up)
 
     def prefetch_children(self, v: int) -> None:
-        for slot in range(3):
-            prefetch(self.cluster[max(self.cluster[v].child[slot], 0)].up)
+        for d in range(3):
+            prefetch(self.cluster[max(self.cluster[v].child[d], 0)].up)
 
 
 def _priority(v: int, round_: int) -> int:

@@ -1,8 +1,6 @@
-"""The minimum spanning tree of a complete graph in O(n²) time and O(n) memory: Sibson's SLINK.
+"""Two static algorithms for a minimum spanning forest: of a list of edges, and of all pairs.
 
-It reads each row of distances once and in order, where Prim's algorithm would read columns too.
-Edges compare by weight and then by their pair of ends, so no two are equal, and each height in
-SLINK's pointer representation names an edge of the tree.
+The paper takes that forest as its input (Section 2.1). These find it for data that is a graph.
 """
 
 from __future__ import annotations
@@ -18,13 +16,15 @@ from dynsld._base.memory import Int32Array, int32s, int64s, uint8s
 from dynsld._edges.engine import EdgeArrays
 from dynsld._spanning.union_find import UnionFind
 
-# The minimum spanning forest of a list of edges, by Borůvka's algorithm, in O((n + m) log n).
-#
-# It reads the edges in order and sorts nothing, which suits the cache better than Kruskal's.
+_NO_PAIR = 2**63 - 1  # With an infinite weight, it comes after every edge.
 
 
 class Boruvka:
-    """In each round, every tree takes its lightest edge. Trees are numbered anew each time."""
+    """The minimum spanning forest of a list of edges, by Borůvka's algorithm, in O((n + m) log n).
+
+    In each round every tree takes its lightest edge, and the trees are numbered anew. That reads
+    the edges in order and sorts nothing, which suits the cache better than Kruskal's algorithm.
+    """
 
     def __init__(self, vertices: int) -> None:
         self.trees = vertices
@@ -96,11 +96,15 @@ class Boruvka:
                 self.taken[self.position[i]] = 1
 
 
-_NO_PAIR = 2**63 - 1  # With an infinite weight, it comes after every edge.
-
-
 class Slink:
-    """Points come from the last to the first. A pair of ends is ``low * size + high``."""
+    """The minimum spanning tree of a complete graph, by Sibson's SLINK, in O(n²) time.
+
+    It takes O(n) memory, and reads each row of distances once and in order, where Prim's algorithm
+    would read columns too. Points come from the last to the first.
+
+    SLINK itself gives only heights. Here edges compare by weight and then by their pair of ends,
+    which is ``low * size + high``. So no two are equal, and each height names an edge of the tree.
+    """
 
     def __init__(self, size: int) -> None:
         self.size = size

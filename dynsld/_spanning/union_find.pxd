@@ -1,9 +1,9 @@
 cimport cython
 from libc.stdint cimport int32_t
 
-from dynsld._base.parallel cimport atomic_load, atomic_replace, atomic_store, prefetch
+from dynsld._base.parallel cimport ahead, atomic_load, atomic_replace, atomic_store, prefetch
 
-cdef int NONE, _AHEAD
+cdef int NONE
 
 
 @cython.final
@@ -12,7 +12,7 @@ cdef class UnionFind:
     cdef bint shared
 
     cdef int find(self, int x) noexcept nogil
-    cdef void expect(self, int later, int sooner) noexcept nogil
+    cdef void prefetch_finds(self, int later, int sooner) noexcept nogil
     cdef bint unite(self, int a, int b) noexcept nogil
     @cython.locals(u=int32_t[:], v=int32_t[:])
     cpdef int first_cycle(self, us, vs) except -2

@@ -1,4 +1,8 @@
-"""Disjoint sets, which many lanes can search and join at once. Each call is O(log n) amortized."""
+"""Disjoint sets, which many lanes can search and join at once.
+
+Sets are linked by index with a compare-and-swap, and searches halve their paths. Path halving alone
+makes each call O(log n) amortized (Tarjan and van Leeuwen).
+"""
 
 from __future__ import annotations
 
@@ -9,9 +13,7 @@ from dynsld._base.memory import Int32Array, int32s
 
 if not cython.compiled:
     from dynsld._base.atomics import atomic_load, atomic_replace, atomic_store
-    from dynsld._base.memory import prefetch
-
-_AHEAD = 12
+    from dynsld._base.memory import ahead, prefetch
 
 
 class UnionFind:
@@ -19,7 +21,9 @@ class UnionFind:
 
     def __init__(self, count: int, shared: bool = False) -> None:
         self.shared = shared  # Whether several lanes may `unite` at once.
-        self.word = int32s(count)  # ``~parent``. At a root it is the owner's, and not negative.
+        # A member has the complement of its parent. A root has a number that is not negative, which
+        # the owner of the sets may use.
+        self.word = int32s(count)
 
     def find(self, x: int) -> int:
         """Return the root of a set, and halve the path to it."""
@@ -33,7 +37,7 @@ class UnionFind:
             word = atomic_load(self.word, x)
         return x
 
-    def expect(self, later: int, sooner: int) -> None:
+    def prefetch_finds(self, later: int, sooner: int) -> None:
         """Prefetch for two searches to come. `sooner` has been `later` before."""
         prefetch(self.word[later])
         prefetch(self.word[max(~atomic_load(self.word, sooner), 0)])
@@ -55,9 +59,8 @@ class UnionFind:
         """Join pairs in turn. Return the position of the first that is joined already, or NONE."""
         u, v = us.data, vs.data
         for i in range(len(u)):
-            if i + _AHEAD < len(u):
-                prefetch(self.word[u[i + _AHEAD]])
-                prefetch(self.word[v[i + _AHEAD]])
+            prefetch(self.word[u[ahead(i, len(u))]])
+            prefetch(self.word[v[ahead(i, len(u))]])
             if not self.unite(u[i], v[i]):
                 return i
         return NONE

@@ -17,7 +17,7 @@ from dynsld._base.checks import require
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, resized, roomier
 from dynsld._forest.forest import Forest
-from dynsld._forest.store import Pairs
+from dynsld._forest.ledger import Pairs
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of, opposite

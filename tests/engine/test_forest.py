@@ -6,28 +6,25 @@ from contextlib import suppress
 import numpy as np
 import pytest
 from allocations import failing_allocation
+from forest_model import build_engine, columns, edge_id
 from oracles import STRATEGIES, TREE_SHAPES, kruskal_parents, seeded, tree_edges
 
 from dynsld import DynSLD
-from dynsld._base.checks import strategy_code
-from dynsld._forest.forest import Forest
 
 
 class Pair:
     """An engine and a dict of edges, edited alike."""
 
     def __init__(self, edges, n, strategy, workers=1):
-        self.forest = Forest(strategy_code(strategy))
-        self.forest.use_workers(workers)
-        self.forest.reserve_vertices(n)
-        self.edges, self.ages = {}, itertools.count()
-        assert self.link_many(edges) == -1
+        self.forest = build_engine(edges, n, strategy, workers)
+        self.edges, self.clock = dict(edges), len(edges)
 
     def id(self, u, v):
-        return self.forest.edges.find(u, v) >> 1
+        return edge_id(self.forest, u, v)
 
     def link(self, u, v, key):
-        if self.forest.link(u, v, key, next(self.ages)) == -1:
+        self.clock += 1
+        if self.forest.link(u, v, key, self.clock - 1) == -1:
             return False
         self.edges[u, v] = key
         return True
@@ -37,9 +34,8 @@ class Pair:
         return self.edges.pop((u, v))
 
     def link_many(self, edges):
-        us, vs = (np.array(ends, np.int32) for ends in zip(*edges, strict=True))
-        ages = np.array([next(self.ages) for _ in edges], np.int64)
-        cycle = self.forest.link_many(us, vs, np.array([*edges.values()], np.int64), ages)
+        cycle = self.forest.link_many(*columns(edges, self.clock))
+        self.clock += len(edges)
         if cycle == -1:
             self.edges.update(edges)
         return cycle
@@ -121,7 +117,7 @@ def test_auto_leaves_single_updates_that_prove_dear():
         pair.forest.cluster_size(0, 0)
         pair.forest.store.refresh_index()
         update(edges)
-        assert not pair.forest.store.rental.index.built  # Only a rebuild drops it here.
+        assert not pair.forest.store.spine_index.built  # Only a rebuild drops it here.
         pair.check()
 
 

@@ -6,35 +6,17 @@ from math import log2
 
 import numpy as np
 import pytest
+from forest_model import build_engine, catch_up, edge_id
 from oracles import STRATEGIES, TREE_SHAPES, seeded, tree_edges
 
 from dynsld import DynSLD
 from dynsld._base import parallel
-from dynsld._base.constants import SEARCH
 from dynsld._base.memory import column
-from dynsld._forest.forest import Forest
 from dynsld._rc.rows import ClusterRow
 
 
 def indexed(edges, n, workers=1):
-    forest = Forest(SEARCH)
-    forest.use_workers(workers)
-    forest.reserve_vertices(n)
-    us, vs = (np.array(ends, np.int32) for ends in zip(*edges, strict=True))
-    keys = np.array([*edges.values()], np.int64)
-    assert forest.link_many(us, vs, keys, np.arange(len(edges), dtype=np.int64)) == -1
-    catch_up(forest)
-    return forest
-
-
-def catch_up(forest):
-    forest.store.refresh_index()
-    forest.store.rental.demand()
-    return forest.store.index, forest.store.rental.index
-
-
-def edge(forest, u, v):
-    return forest.edges.find(u, v) >> 1
+    return build_engine(edges, n, "search", workers, indexed=True)
 
 
 def field(index, name):
@@ -76,14 +58,14 @@ def test_paths_agree_with_a_walk_whichever_keys_share_their_high_half(shape, shi
 
     for _ in range(40):
         pair = rng.choice([*edges])
-        forest.cut(edge(forest, *pair))
+        forest.cut(edge_id(forest, *pair))
         edges[pair] = edges.pop(pair)  # It is the youngest now.
         forest.link(*pair, edges[pair], next(ages))
         u, v = rng.sample(range(n), 2)
         path, rank = way_up(u) ^ way_up(v), {e: (edges[e], i) for i, e in enumerate(edges)}
         found = forest.bottleneck_many(np.array([u], np.int32), np.array([v], np.int32))
-        assert found[0] == edge(forest, *max(path, key=rank.get))
-        assert {e for e in edges if forest.separates(edge(forest, *e), u, v)} == path
+        assert found[0] == edge_id(forest, *max(path, key=rank.get))
+        assert {e for e in edges if forest.separates(edge_id(forest, *e), u, v)} == path
     forest.audit()
 
 
@@ -96,7 +78,7 @@ def test_the_shape_does_not_depend_on_the_threads(shape, workers):
         forest = indexed(edges, n, threads)
         rows.append([field(index, "up").tolist() for index in catch_up(forest)])
         for pair in pairs:  # Lowering a key takes no route that the thread count chooses.
-            forest.set_key(edge(forest, *pair), edges[pair] - 50)
+            forest.set_key(edge_id(forest, *pair), edges[pair] - 50)
         rows[-1].append(field(catch_up(forest)[0], "up").tolist())
         forest.audit()
     assert rows[0] == rows[1]
@@ -126,10 +108,10 @@ def test_one_edge_at_a_time_keeps_every_cluster_low(growth, sign):
         assert index.steps <= 6 * n * log2(n)
 
 
-def test_a_lanky_cluster_has_its_longest_way_contracted_again():
+def test_an_unbalanced_cluster_has_its_longest_path_contracted_again():
     n = 2000
     forest = indexed(tree_edges("rising", n + 1, seeded()), n + 2)
-    index, nodes = forest.store.rental.index, [edge(forest, v, v + 1) for v in range(n)]
+    index, nodes = forest.store.spine_index, [edge_id(forest, v, v + 1) for v in range(n)]
     # A legal contraction that no round would choose: each node rakes into its parent in turn.
     up, child, bound, size, height = (
         field(index, name) for name in ("up", "child", "bound", "size", "height")
@@ -149,7 +131,7 @@ def test_a_lanky_cluster_has_its_longest_way_contracted_again():
 def test_a_merge_by_halves_keeps_the_work_and_the_levels_of_the_theorem(n, runs, lanes_in_turn):
     edges = {(v * runs // n % 2, v): v for v in range(2, n)}
     forest = indexed(edges, n, 16)
-    index, tree = forest.store.rental.index, forest.store.tree
+    index, tree = forest.store.spine_index, forest.store.tree
     index.metering, index.steps, tree.steps, tree.changes = True, 0, 0, 0
     lanes_in_turn.clear()
     forest.link(0, 1, 0, n)
@@ -167,7 +149,7 @@ def test_a_batch_of_touches_takes_logarithmically_many_forks(shape, lanes_in_tur
     assert 0 < len(lanes_in_turn)
     for count in (64, 1024):
         for pair in rng.sample([*edges], count):
-            forest.set_key(edge(forest, *pair), edges[pair])
+            forest.set_key(edge_id(forest, *pair), edges[pair])
         lanes_in_turn.clear()
         forest.store.refresh_index()
         assert max(lanes_in_turn) == 16 and len(lanes_in_turn) <= 6 * log2(n)
@@ -208,4 +190,4 @@ def test_an_index_waits_for_the_call_that_needs_it(call, strategy):
     act(tree)
     store = tree._core.forest.store
     assert store.index.built == (strategy in builders)
-    assert store.rental.index.built == (strategy == "search" or call == "a size")
+    assert store.spine_index.built == (strategy == "search" or call == "a size")

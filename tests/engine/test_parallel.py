@@ -3,20 +3,21 @@
 import itertools
 import json
 import random
+import re
 
+import freshness
 import numpy as np
 import pytest
 from allocations import failing_allocation
+from forest_model import build_engine, columns
 from oracles import TREE_SHAPES, seeded, tree_edges
 from programs import run_interpreted
 
 from dynsld._base import parallel
-from dynsld._base.constants import AUTO, HEAVIEST, LIGHTEST, NONE, WALK
+from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
 from dynsld._dendrogram.order import Sorter
 from dynsld._edges.batch import Appearances
 from dynsld._forest import readout
-from dynsld._forest.forest import Forest
-from dynsld._forest.queries import Leaves
 
 N = 600
 LANES = 16
@@ -34,9 +35,9 @@ def test_the_sorter_agrees_with_numpy(first, workers):
     rng = np.random.default_rng(0)
     for n in (0, 1, 17, 300, 2000):
         for later in ([], ["any"], ["extremes", "skewed"], ["equal", "equal"]):
-            columns = [COLUMNS[kind](rng, n) for kind in (first, *later)]
-            order = Sorter([column.data for column in columns], workers).sort()
-            assert order.tolist() == np.lexsort(columns[::-1]).tolist()
+            table = [COLUMNS[kind](rng, n) for kind in (first, *later)]
+            order = Sorter([column.data for column in table], workers).sort()
+            assert order.tolist() == np.lexsort(table[::-1]).tolist()
 
 
 @pytest.fixture(params=["threads", "shuffled"])
@@ -65,12 +66,7 @@ def test_first_appearances_agree_with_numpy(schedule):
 
 def built(shape, strategy, workers):
     edges = tree_edges(shape, N, seeded(shape))
-    u, v = (np.array(ends, np.int32) for ends in zip(*edges, strict=True))
-    keys, forest = np.array([*edges.values()], np.int64), Forest(strategy)
-    forest.use_workers(workers)
-    forest.reserve_vertices(N)
-    assert forest.link_many(u, v, keys, np.arange(N - 1, dtype=np.int64)) == NONE
-    return forest, u, v, keys
+    return build_engine(edges, N, strategy, workers), *columns(edges)[:3]
 
 
 def history(shape, strategy, workers):
@@ -92,15 +88,15 @@ def history(shape, strategy, workers):
 
 
 @pytest.mark.parametrize("shape", TREE_SHAPES)
-@pytest.mark.parametrize("strategy", [WALK, AUTO], ids=["walk", "auto"])
+@pytest.mark.parametrize("strategy", ["walk", "auto"])
 def test_no_result_depends_on_the_lanes(shape, strategy, schedule):
     assert history(shape, strategy, 1) == history(shape, strategy, 7)
 
 
 @pytest.mark.parametrize("shape", TREE_SHAPES)
 def test_a_few_long_spines_are_shared_out_through_the_index(shape, schedule):
-    (forest, u, v, keys), rng = built(shape, WALK, 7), np.random.default_rng(0)
-    forest.store.rental.demand()  # Each audit brings it up to date again.
+    (forest, u, v, keys), rng = built(shape, "walk", 7), np.random.default_rng(0)
+    forest.store.policy.require_exact()  # Each audit brings it up to date again.
     for turn, count in enumerate((2, 2, 3, 5, 9, 20), 1):
         chosen = rng.permutation(N - 1)[:count]
         forest.cut_many(forest.edges.find_many(u[chosen], v[chosen]) >> 1)
@@ -110,7 +106,7 @@ def test_a_few_long_spines_are_shared_out_through_the_index(shape, schedule):
         forest.audit()
 
 
-@pytest.mark.parametrize(("strategy", "count"), [(WALK, 3), (AUTO, 200)], ids=["scouts", "rebuild"])
+@pytest.mark.parametrize(("strategy", "count"), [("walk", 3), ("auto", 200)])
 @pytest.mark.parametrize("error", [MemoryError, KeyboardInterrupt])
 def test_a_batch_on_lanes_is_whole_or_absent_at_each_allocation(strategy, count, error, schedule):
     forest, u, v, keys = built("rising", strategy, 7)
@@ -125,7 +121,7 @@ def test_a_batch_on_lanes_is_whole_or_absent_at_each_allocation(strategy, count,
 
     for update, undo, left in [(cut, link, N - 1 - count), (link, cut, N - 1)]:
         for number in itertools.count(1):
-            forest.store.rental.demand()
+            forest.store.policy.require_exact()
             before, raised = len(forest.edges.live_edges()), False
             with failing_allocation(number, error, ("zeros", "empty")) as countdown:
                 try:
@@ -149,7 +145,7 @@ def test_a_batch_on_lanes_is_whole_or_absent_at_each_allocation(strategy, count,
 
 @pytest.mark.parametrize("fault", [0, 1, 150, 299])
 def test_a_search_for_many_edges_stops_at_the_first_fault(fault, schedule):
-    forest, u, v, _ = built(TREE_SHAPES[0], AUTO, 7)
+    forest, u, v, _ = built(TREE_SHAPES[0], "auto", 7)
     edges = (forest.edges.find_many(u, v) >> 1).tolist()
     assert forest.find_distinct(u, v).tolist() == edges
     u[400] = NONE
@@ -160,22 +156,49 @@ def test_a_search_for_many_edges_stops_at_the_first_fault(fault, schedule):
 
 
 @pytest.mark.parametrize("shape", TREE_SHAPES)
-def test_labels_and_large_clusters_are_those_of_a_walk(shape, schedule):
-    engine = built(shape, AUTO, 1)[0]
-    engine.cut_many(np.array([5, 300], np.int32))
+def test_labels_on_lanes_are_the_components_of_the_light_edges(shape, schedule):
+    engine, u, v, keys = built(shape, "auto", 7)
+    gone = np.array([5, 300])
+    engine.cut_many(engine.find_distinct(u[gone], v[gone]))
+    u, v, keys = (np.delete(column, gone) for column in (u, v, keys))
     order = np.random.default_rng(0).permutation(N).astype(np.int32)
-    keys = np.sort(engine.nodes.keys(engine.edges.live_edges()))
-    for key in keys[[0, N // 2, -30, -1]].tolist():
-        engine.use_workers(1)
-        walked = [Leaves(engine.store).find(v, key, N) for v in order.tolist()]
+    for key in np.sort(keys)[[0, N // 2, -30, -1]].tolist():
+        least = list(range(N))  # Each edge leads from a vertex that is settled to a new one.
+        for a, b in zip(u[keys <= key].tolist(), v[keys <= key].tolist(), strict=True):
+            least[b] = least[a]
         numbers = {}
-        expected = [numbers.setdefault(min(cluster), len(numbers)) for cluster in walked]
-        engine.use_workers(7)
+        expected = [numbers.setdefault(least[vertex], len(numbers)) for vertex in order]
         labels = readout.flat_labels(engine, readout.edges_up_to(engine, key), order)
         assert labels.tolist() == expected
-        for v, cluster in zip(order[:9].tolist(), walked, strict=False):
-            assert Leaves(engine.store).find(v, key, len(cluster)) == cluster
-            assert Leaves(engine.store).find(v, key, len(cluster) - 1) == [] or len(cluster) == 1
+
+
+RANGE = "int64_t \\w+, int64_t \\w+, int lane"
+BODIES = {
+    "for_each": ("void", "int64_t \\w+"),
+    "pack": ("int", "int64_t \\w+"),
+    "for_ranges": ("void", RANGE),
+    "sum_ranges": ("int", RANGE),
+    "pack_ranges": ("int", RANGE),
+}
+
+
+def test_the_body_of_each_loop_has_the_signature_by_which_it_is_called():
+    """The compiler cannot check this, since `body` makes an untyped pointer."""
+    checked = 0
+    for header in freshness.headers():
+        path = freshness.ROOT / header
+        declared = " ".join(path.read_text(encoding="utf-8").split()).replace("( ", "(")
+        source = path.with_suffix(".py").read_text(encoding="utf-8")
+        for name, code in re.findall(r"^class (\w+)(.*?)(?=^class |\Z)", source, re.M | re.S):
+            loops = re.findall(r"self\.(\w+)\(\s*body\(self\.(\w+)\)", code)
+            assert len(loops) == len(re.findall(r"\bbody\(", code)), name
+            members = re.split(rf"cdef class {name}\b", declared)[-1].split("cdef class")[0]
+            for loop, method in loops:
+                result, arguments = BODIES[loop]
+                signature = rf"cdef (inline )?{result} {method}\(self, {arguments}\) noexcept nogil"
+                assert re.search(signature, members), f"{name}.{method}"
+                checked += 1
+    assert checked > 50
 
 
 COUNT_LINES = """
@@ -202,12 +225,12 @@ def costs(shape, n, k):
     forest.reserve_vertices(n)
     build = counted(lambda: forest.link_many(*edges))
     forest.store.refresh_index()
-    forest.store.rental.demand()
+    forest.store.policy.require_exact()
     batch = [column[: n - 2 : n // k].copy() for column in edges]
     steps = forest.store.tree.steps
     cut = counted(lambda: forest.cut_many(forest.find_distinct(*batch[:2])))
     union = forest.store.tree.steps - steps
-    forest.store.rental.demand()
+    forest.store.policy.require_exact()
     link = counted(lambda: forest.link_many(*batch))
     ids, batch = forest.find_distinct(*batch[:2]), tuple(batch)
     rebuild = counted(lambda: forest.exchange(ids, batch))
@@ -228,7 +251,7 @@ def test_work_follows_the_size_and_all_lanes_share_it(shape, few, many):
     """Steps are lines of Python. The size of a batch is that of the union of its spines.
 
     What a larger case adds to the depth must be under a quarter of what it adds to the work. That
-    fails if one lane walks a spine from end to end, as it would without scouts.
+    fails if one lane walks a spine from end to end, as it would without extra walkers.
     """
     cases = [(shape, 1000, few), (shape, 4000, many)]
     program = COUNT_LINES.format(cases=cases, lanes=LANES)

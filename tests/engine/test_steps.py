@@ -2,14 +2,12 @@
 
 from math import log2
 
-import numpy as np
 import pytest
+from forest_model import build_engine, columns, edge_id
 from oracles import TREE_SHAPES, seeded, tree_edges
 
-from dynsld._base.checks import strategy_code
 from dynsld._base.encodings import node_of
 from dynsld._base.memory import column
-from dynsld._forest.forest import Forest
 from dynsld._rc.rows import ClusterRow
 
 N = 2**15
@@ -17,11 +15,7 @@ LOG = log2(N)
 
 
 def forest_of(edges, strategy):
-    forest = Forest(strategy_code(strategy))
-    forest.reserve_vertices(max(map(max, edges)) + 1)
-    us, vs = (np.array(ends, np.int32) for ends in zip(*edges, strict=True))
-    keys, ages = np.array([*edges.values()], np.int64), np.arange(len(edges), dtype=np.int64)
-    assert forest.link_many(us, vs, keys, ages) == -1
+    forest = build_engine(edges, max(map(max, edges)) + 1, strategy, workers=0)
     forest.store.refresh_index()
     return forest
 
@@ -29,14 +23,14 @@ def forest_of(edges, strategy):
 def cost(forest, action, catch_up=True):
     """The steps of an action and of the index updates that it causes, and the pointers written."""
     store = forest.store
-    store.rental.index.metering = True
-    counters = [store.tree, store.rental.index, store.index, forest.cutter.search]
+    store.spine_index.metering = True
+    counters = [store.tree, store.spine_index, store.index, forest.cutter.search]
     steps, changes = sum(counter.steps for counter in counters), store.tree.changes
     action()
     if catch_up:
         store.refresh_index()
-        if forest.store.rental.index.built:
-            store.rental.demand()
+        if forest.store.spine_index.built:
+            store.policy.require_exact()
     return sum(counter.steps for counter in counters) - steps, store.tree.changes - changes
 
 
@@ -44,14 +38,10 @@ def heights(index):
     return column(ClusterRow, index.cluster, "height")
 
 
-def edge(forest, u, v):
-    return node_of(forest.edges.find(u, v))
-
-
 @pytest.mark.parametrize("shape", TREE_SHAPES)
 def test_contraction_takes_logarithmic_rounds_and_linear_work(shape):
     forest = forest_of(tree_edges(shape, N, seeded(shape)), "search")
-    for index in (forest.store.index, forest.store.rental.index):
+    for index in (forest.store.index, forest.store.spine_index):
         assert index.rounds <= 4 * LOG and heights(index).max() <= 2.5 * LOG
         assert index.size <= index.steps <= 4 * index.size
 
@@ -63,7 +53,7 @@ def test_a_cut_and_a_link_follow_the_smaller_side_and_not_the_height(shape):
     forest = forest_of(edges, "search")
     for age, (u, v) in enumerate(rng.sample([*edges], 100), N):
         before = forest.store.tree.steps
-        steps, writes = cost(forest, lambda u=u, v=v: forest.cut(edge(forest, u, v)))
+        steps, writes = cost(forest, lambda u=u, v=v: forest.cut(edge_id(forest, u, v)))
         assert steps <= 60 * writes * LOG
         steps, writes = cost(forest, lambda e=(u, v), a=age: forest.link(*e, edges[e], a))
         assert steps <= 30 * writes * LOG
@@ -72,7 +62,7 @@ def test_a_cut_and_a_link_follow_the_smaller_side_and_not_the_height(shape):
 
 def test_walking_costs_the_height():
     forest = forest_of(tree_edges("rising", N, seeded()), "walk")
-    steps, _ = cost(forest, lambda: forest.cut(edge(forest, 9, 10)))
+    steps, _ = cost(forest, lambda: forest.cut(edge_id(forest, 9, 10)))
     assert N - 20 <= steps <= 2 * N
 
 
@@ -80,8 +70,7 @@ def test_a_batch_handles_shared_spines_once():
     rng = seeded()
     edges = tree_edges("star", N, rng)
     forest, pairs = forest_of(edges, "walk"), rng.sample([*edges], 200)
-    us, vs = (np.array(ends, np.int32) for ends in zip(*pairs, strict=True))
-    keys, ages = np.array([edges[pair] for pair in pairs], np.int64), np.arange(N, N + 200)
+    us, vs, keys, ages = columns({pair: edges[pair] for pair in pairs}, N)
     assert (
         cost(forest, lambda: forest.cut_many(node_of(forest.edges.find_many(us, vs))))[0] <= 3 * N
     )
@@ -101,7 +90,7 @@ def test_the_searches_of_a_merge_share_their_way(runs):
 def test_one_propagation_of_k_changes_takes_k_log_of_n_over_k(count):
     forest = forest_of(tree_edges("rising", N, seeded()), "walk")
     for v in range(1, N, N // count):
-        forest.set_key(edge(forest, v - 1, v), v)
+        forest.set_key(edge_id(forest, v - 1, v), v)
     assert count <= cost(forest, lambda: None)[0] <= 12 * count * log2(1 + N / count)
 
 
@@ -120,6 +109,6 @@ def test_links_let_the_index_lag_and_still_take_logarithmic_time(shape):
                 forest.link(rng.choice([0, N + i - 1]), N + i, key(i), N + i)
                 forest.link(N + i, 1, 0, N + i)  # Refused, after a climb to the root.
 
-        totals[strategy] = cost(forest, grow, catch_up=False)[0] + forest.store.rental.debt
+        totals[strategy] = cost(forest, grow, catch_up=False)[0] + forest.store.policy.wasted
         forest.audit()
     assert totals["auto"] <= min(2 * totals["search"], 30 * count * LOG)

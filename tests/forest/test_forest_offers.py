@@ -116,7 +116,7 @@ def test_storage_follows_the_vertices_and_not_the_offers():
 def test_every_edit_is_right_while_the_spine_index_lags(shape):
     rng, n = seeded(shape), 500
     forests = [DynSLD(((0, v, v / n) for v in range(1, n)), strategy=s) for s in ("auto", "walk")]
-    rental, lagged = forests[0]._core.forest.store.rental, 0
+    policy, lagged = forests[0]._core.forest.store.policy, 0
     for step, (u, v, weight) in enumerate(stream(shape, n, 1500, rng)):
         a, b, _ = rng.choice(forests[1].edges()) if step % 40 == 0 else (None, None, None)
         edit = rng.choice(["cluster_size", "contract", "cut", "set_weight", "split_vertex"])
@@ -130,7 +130,7 @@ def test_every_edit_is_right_while_the_spine_index_lags(shape):
             for f in forests
         ]
         assert results[0] == results[1]
-        lagged += rental.usable and rental.index.pending > 0
+        lagged += policy.usable and policy.index.pending > 0
     assert lagged > 100
     forests[0].validate()
     assert contents(forests[0]) == contents(forests[1])

@@ -1,8 +1,9 @@
-"""Batch updates. Like a single update, a batch changes all or nothing.
+"""Batch updates, and the choice of a route for each. A batch changes all or nothing.
 
-`Router` chooses a route for the edges that are left, and changes nothing. `Links` and `Cuts` take
-it, and ask again if single updates prove dear. After a failure half way, links go forward by
-walking, which needs no memory, and cuts are linked again.
+There are three routes: a static rebuild, the paper's batch algorithm (Theorem 1.5), and a loop of
+single updates. `Router` chooses one for the edges that are left, and changes nothing. `Links` and
+`Cuts` take it, and ask again if the single updates prove dear. After a failure half way, links go
+forward by walking, which needs no memory, and cuts are linked again.
 """
 
 from __future__ import annotations
@@ -11,63 +12,62 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array
-from dynsld._edges.batch import Appearances, Delisting
+from dynsld._base.memory import Int32Array, scratch
+from dynsld._base.parallel import Job
+from dynsld._edges.batch import Appearances, BatchInsertion, BatchRemoval
 from dynsld._edges.engine import EdgeArrays
 from dynsld._forest.batch.cut import BatchCut
-from dynsld._forest.batch.link import StarMerge, Stars
-from dynsld._forest.batch.rebuild import Arrivals, Rebuild, Roster
+from dynsld._forest.batch.link import IncidenceGraph, StarMerge
+from dynsld._forest.batch.rebuild import Rebuild
 from dynsld._forest.batch.spine_union import Segments, SpineUnion
-from dynsld._forest.constants import FEW
 from dynsld._forest.costs import Costs
 from dynsld._forest.cutter import Cutter
 from dynsld._forest.linker import Linker
-from dynsld._forest.queries import Queries
 from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
-    from dynsld._base.encodings import port_of
+    from dynsld._base.encodings import node_of, port_of
+    from dynsld._base.memory import ahead
+    from dynsld._base.pool import body
 
 _REBUILD, _TOGETHER, _SINGLY = range(3)
-_AHEAD = 8
-_STEPS_AN_UPDATE = 48  # What a small single update is worth, until a batch learns better.
+_STEPS_AN_UPDATE = 48  # A single update is worth so many steps, until a batch learns better.
 
 
 class Router:
     """Walks the union of the spines, and gives up if that grows past the cost of another route."""
 
     def __init__(self, costs: Costs) -> None:
-        self.costs = costs
-        self.store = self.costs.store
-        self.steps = _STEPS_AN_UPDATE
+        self.costs, self.steps = costs, _STEPS_AN_UPDATE
 
-    def choose(self, count: int, feet: memoryview) -> int:
-        """Route so many edges, whose spines begin at `feet`. `_TOGETHER` comes with `spines`."""
-        budget = self.costs.spine_budget(count, self.steps, feet[0]) if len(feet) > 1 else 0
+    def choose(self, count: int, starts: memoryview) -> int:
+        """Route so many edges, whose spines begin at `starts`. `_TOGETHER` comes with `spines`."""
+        budget = self.costs.spine_budget(count, self.steps, starts[0]) if len(starts) > 1 else 0
         if budget:
-            self.spines = SpineUnion(self.store, len(feet), budget)
-            if self.spines.walk(feet):
+            self.spines = SpineUnion(self.costs.store, len(starts), budget)
+            if self.spines.walk(starts):
                 return _TOGETHER
         return _REBUILD if self.costs.rebuild_beats(count, self.steps) else _SINGLY
 
     def goes_on(self, done: int, count: int, changes: int) -> bool:
         """Should single updates go on, after `done` of `count` that began at so many changes?"""
-        dearer = self.costs.second_thoughts(done, count, changes, self.steps)
+        dearer = self.costs.revised_steps(done, count, changes, self.steps)
         self.steps = dearer or self.steps
         return not dearer
 
 
-class Links:
-    """A batch of at least two new edges."""
+class Links(Job):
+    """A batch of at least two new edges, of which the first `done` are linked."""
 
     def __init__(self, linker: Linker, costs: Costs, batch: EdgeArrays) -> None:
         self.linker, self.router = linker, Router(costs)
         self.store = self.linker.store
+        Job.__init__(self, self.store.workers)
         self.batch, self.done = batch, 0
         self.u, self.v, self.key, self.age = [column.data for column in batch]
 
     def apply(self) -> int:
-        """Link all. If an edge closes a cycle, link none and return its position; else NONE."""
+        """Link all and return NONE, or link none and return the first edge that closes a cycle."""
         self.store.reserve(len(self.u))
         cycle = self.advance()
         try:
@@ -81,78 +81,91 @@ class Links:
 
     def advance(self) -> int:
         """Link some of the edges that are left, or link none and raise or return a cycle."""
+        count = len(self.u) - self.done
+        if self.router.costs.is_large(count):
+            return self.rebuild()
+        # Each port of the edges that are left has a vertex, and the lightest edge there or NONE.
+        self.end, self.start = [row.data for row in np.empty((2, 2 * count), np.int32)]
+        self.for_each(body(self.locate), count, self.lanes(2 * count))
+        route = self.router.choose(count, self.start)
+        if route == _REBUILD:
+            return self.rebuild()
+        return self.link_together(count) if route == _TOGETHER else self.link_singly()
+
+    def locate(self, i: int) -> None:
+        for side in range(2):
+            v = self.v[self.done + i] if side else self.u[self.done + i]
+            self.end[port_of(i, side)] = v
+            self.start[port_of(i, side)] = node_of(self.store.tree.leaf[v])
+
+    def rebuild(self) -> int:
         (us, vs, keys, ages), i = self.batch, self.done
-        rest = us[i:], vs[i:], keys[i:], ages[i:]
-        if not self.router.costs.is_large(len(us) - i):
-            arrivals = Arrivals(self.store, rest)
-            route = self.router.choose(len(us) - i, arrivals.foot)
-            if route == _TOGETHER:
-                return self.link_together(arrivals)
-            if route == _SINGLY:
-                return self.link_singly(arrivals)
-        return self.rebuild(Rebuild(self.store, us[:0], rest))
-
-    def crowns(self, vertices: Int32Array) -> Int32Array:
-        if self.store.rental.is_at_hand() and len(vertices) >= 2 * FEW:
-            return Queries(self.store, vertices).crowns()
-        crown = vertices.data
-        for i in range(len(crown)):
-            self.store.rental.ready()
-            crown[i] = self.store.crown(crown[i])
-        return vertices
-
-    def rebuild(self, rebuild: Rebuild) -> int:
+        rebuild = Rebuild(self.store, us[:0], (us[i:], vs[i:], keys[i:], ages[i:]))
         cycle = rebuild.first_cycle()
         if cycle == NONE:
             rebuild.commit()
             self.done = len(self.u)
         return cycle
 
-    def link_together(self, arrivals: Arrivals) -> int:
-        crowns = Segments(self.router.spines).crowns(arrivals.end)
-        trees = Appearances(crowns, self.store.workers).firsts()
-        stars = Stars(trees, self.store.workers)
-        if not stars.acyclic:
+    def link_together(self, count: int) -> int:
+        """This is Batch-Insert: contract the incidence graph, and merge the stars of each round."""
+        roots = Segments(self.router.spines).roots(self.end)
+        trees = Appearances(roots, self.workers).firsts()
+        graph = IncidenceGraph(trees, self.workers)
+        if not graph.acyclic:
             return _first_cycle(trees)
-        merge = StarMerge(self.store, arrivals.id, self.router.spines.count)
-        arrivals.commit()
+        self.id = scratch(count)
+        merge = StarMerge(self.store, self.id, self.router.spines.count)
+        insertion = BatchInsertion(self.store.edges, self.end)
+        self.for_each(body(self.take_id), count, self.lanes(2 * count))
+        self.store.add_edges(insertion, self.id)
+        self.for_each(body(self.write_weight), count, self.lanes(2 * count))
         self.done = len(self.u)
-        self.merge_stars(stars, merge, arrivals.id)
-        return NONE
-
-    def merge_stars(self, stars: Stars, merge: StarMerge, edge: memoryview) -> None:
         try:
-            while stars.left:
-                count = stars.choose()
-                merge.merge(stars.chosen[:count])
+            while graph.waiting.count:
+                merge.merge(graph.next_stars())
         except BaseException as error:
             self.store.tree.defer(error)
-            self.store.rental.walk()
-            for i in range(len(edge)):
-                if self.store.tree.child_in(port_of(edge[i], 0)) == NONE:
-                    self.linker.merge_in(edge[i])
+            self.merge_the_rest()
+        return NONE
 
-    def link_singly(self, arrivals: Arrivals) -> int:
-        crowns = self.crowns(np.asarray(arrivals.end))
-        cycle = _first_cycle(Appearances(crowns, self.store.workers).firsts())
-        start, changes = self.done, self.store.tree.changes
+    def take_id(self, i: int) -> None:
+        self.id[i] = self.store.nodes.unused(i)
+
+    def write_weight(self, i: int) -> None:
+        e = self.id[i]
+        self.store.nodes.clear(e, NONE)
+        self.store.tree.node[e].key = self.key[self.done + i]
+        self.store.nodes.age[e] = self.age[self.done + i]
+
+    def merge_the_rest(self) -> None:
+        """After a failed round, put the nodes that hang nowhere into the dendrogram by walking."""
+        self.store.policy.use_walks()
+        for i in range(len(self.id)):
+            if self.store.tree.child_in(port_of(self.id[i], 0)) == NONE:
+                self.linker.merge_in(self.id[i])
+
+    def link_singly(self) -> int:
+        for port in range(len(self.end)):  # Each vertex is replaced by the root above it.
+            self.store.policy.prepare()
+            self.end[port] = self.store.root_of(self.end[port])
+        cycle = _first_cycle(Appearances(np.asarray(self.end), self.workers).firsts())
+        first, changes = self.done, self.store.tree.changes
         while cycle == NONE and self.done < len(self.u):
-            if not self.router.goes_on(self.done - start, len(self.u) - start, changes):
+            if not self.router.goes_on(self.done - first, len(self.u) - first, changes):
                 break
             self.link_next()
         return cycle
 
     def link_next(self) -> None:
-        i, edges = self.done, self.store.edges
+        i, soon = self.done, ahead(self.done, len(self.u))
+        self.store.edges.prefetch_pair(self.u[soon], self.v[soon])
         self.done += 1
-        if i + _AHEAD < len(self.u):
-            edges.expect(self.u[i + _AHEAD], self.v[i + _AHEAD])
-        self.store.prepare()
-        self.linker.merge_in(self.store.add_edge(self.u[i], self.v[i], self.key[i], self.age[i]))
+        self.linker.link_apart(self.u[i], self.v[i], self.key[i], self.age[i])
 
 
 class Cuts:
-    """A batch of edges to remove, all different."""
+    """A batch of edges to remove, all different, of which the first `done` are cut."""
 
     def __init__(self, cutter: Cutter, linker: Linker) -> None:
         self.cutter, self.linker, self.done = cutter, linker, 0
@@ -165,8 +178,10 @@ class Cuts:
             while self.done < len(edge):
                 self.advance(edges[self.done :])
         except BaseException:
+            # A cut can run out of memory, but a link that has room cannot.
             for i in range(self.done - 1, -1, -1):
-                self.relink(edge[i])
+                row, key = self.store.edges.edge[edge[i]], self.store.nodes.node[edge[i]].key
+                self.linker.link_apart(row.end[0], row.end[1], key, self.store.nodes.age[edge[i]])
             raise
         return 0
 
@@ -193,26 +208,19 @@ class Cuts:
         return 0
 
     def cut_together(self, edge: memoryview) -> int:
-        store, edges = self.store, self.store.edges
-        roster = Roster(store, edge)
-        roster.remove(Delisting(edges, edge))
+        """This is Batch-Delete: take the edges out of the forest, and then unmerge their spines."""
+        store = self.store
+        store.remove_edges(BatchRemoval(store.edges, edge))
         try:
             plan = BatchCut(store, self.router.spines)
         except BaseException:
             for i in range(len(edge)):
-                e = edge[i]
-                store.restore_edge(e, edges.vertex(port_of(e, 0)), edges.vertex(port_of(e, 1)))
+                row = store.edges.edge[edge[i]]
+                store.restore_edge(edge[i], row.end[0], row.end[1])
             raise
         plan.commit()
-        roster.release()
+        store.release_nodes(edge)
         return 0
-
-    def relink(self, e: int) -> None:
-        """Undo the last cut. A cut can run out of memory, while a link that has room cannot."""
-        store = self.store
-        u, v = store.edges.vertex(port_of(e, 0)), store.edges.vertex(port_of(e, 1))
-        store.prepare()
-        self.linker.merge_in(store.add_edge(u, v, store.nodes.node[e].key, store.nodes.age[e]))
 
 
 def _first_cycle(trees: Int32Array) -> int:
