@@ -134,11 +134,11 @@ def join(*parts: Edges) -> Edges:
     return u, v, weight
 
 
-def path_edges(spares: int) -> Edges:
-    """Return a path, with some heavy spare edges that each pass by one vertex."""
+def path_edges(chords: int) -> Edges:
+    """Return a path, with some heavy non-tree edges that each pass by one vertex."""
     rng, v = np.random.default_rng(0), np.arange(1, POINTS)
-    u = rng.choice(POINTS - 2, spares, replace=False)
-    return join((v - 1, v, rng.random(len(v))), (u, u + 2, 1 + rng.random(spares)))
+    u = rng.choice(POINTS - 2, chords, replace=False)
+    return join((v - 1, v, rng.random(len(v))), (u, u + 2, 1 + rng.random(chords)))
 
 
 def ladder_edges(n: int) -> Edges:
@@ -212,7 +212,7 @@ def relink_table(*cases: tuple[str, Edges, float | None, bool], rounds: int = 2_
 def sparse() -> None:
     relink_table(
         ("a path of 200,000: a random edge", path_edges(0), 100, False),
-        ("the same with 100 spare edges", path_edges(100), 100, False),
+        ("the same with 100 non-tree edges", path_edges(100), 100, False),
         ("a ladder of 200,000: its spanning rung", ladder_edges(POINTS), 1_000, True),
     )
 
@@ -236,7 +236,7 @@ def bridges() -> None:
 def worst() -> None:
     relink_table(
         ("two neighbour graphs of 100,000: a light bridge", bridged_edges(1e-9), None, True),
-        ("a path of 200,000 with 10,000 spare edges", path_edges(10_000), None, False),
+        ("a path of 200,000 with 10,000 non-tree edges", path_edges(10_000), None, False),
         rounds=20,
     )
 

@@ -18,14 +18,15 @@ import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import Self
 
-from dynsld._api import tables
-from dynsld._api.core import Block, Core
+from dynsld._api import building
+from dynsld._api.core import Core
+from dynsld._api.followers import Recording
 from dynsld._api.records import Change, Edge, V
 from dynsld._api.tracker import ClusterTracker
 from dynsld._base import pickling
 from dynsld._base.checks import strategy_code
-from dynsld._base.constants import MAX_VERTICES, NONE
-from dynsld._base.memory import Int64Array
+from dynsld._base.constants import MAX_VERTICES, NONE, STRATEGIES
+from dynsld._base.memory import Int64Array, pick
 from dynsld._base.messages import show
 from dynsld._data import inputs
 from dynsld._forest import choice, readout
@@ -68,7 +69,8 @@ class Clustering(pickling.Picklable, Generic[V]):
         >>> [(change.edge.weight, change.old_parent, change.new_parent) for change in changes]
         [(1.0, None, Edge(u='b', v='c', weight=2.0))]
         """
-        return Block(Core.of(self), complete)
+        core = Core.of(self)
+        return Recording(core, core.followers, complete)
 
     def track(
         self, threshold: SupportsFloat, *, ids: Mapping[V, int] | None = None
@@ -356,7 +358,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         else:
             most = checked_size(max_size, "max_size", least)
             top = math.inf if threshold is None else inputs.real(threshold, "threshold", False)
-            matrix, leaves = tables.merges(Core.of(self))
+            matrix, leaves = self._merges()
             labels = choice.bounded_labels(matrix, len(leaves), top, most)
         return labels if least == 1 else choice.without_small(labels, least)
 
@@ -380,7 +382,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         >>> DynSLD.from_arrays(range(6), range(1, 7), weights).stable_labels(3)
         array([ 0,  0,  0,  1,  1,  1, -1])
         """
-        matrix, leaves = tables.merges(Core.of(self))
+        matrix, leaves = self._merges()
         return choice.stable_labels(matrix, len(leaves), checked_size(min_size, "min_size", 2))
 
     # Exports. Each takes a snapshot first, so that labels are made outside the call's guard.
@@ -411,7 +413,12 @@ class Clustering(pickling.Picklable, Generic[V]):
         >>> DynSLD([("a", "b", 3), ("b", "c", 2)]).to_arrays()
         (array([1, 0]), array([2, 1]), array([2., 3.]))
         """
-        return tables.spanning_arrays(Core.of(self))
+        core = Core.of(self)
+        with core:
+            edges = readout.merge_sequence(core.forest)
+            ends = pick(core.table.positions(core.table.order()), core.forest.ends(edges))
+            weights = core.forest.weights(edges)
+        return ends[:, 0].astype(np.int64), ends[:, 1].astype(np.int64), weights
 
     def to_newick(self, *, join_at: SupportsFloat | None = None) -> str:
         """Return Newick text, one line for each tree. O(n log n).
@@ -423,7 +430,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         (c:3.0,(a:1.0,b:1.0):2.0);
         """
         height = None if join_at is None else inputs.real(join_at, "join_at", True)
-        return newick.to_newick(*tables.merges(Core.of(self), height))
+        return newick.to_newick(*self._merges(height))
 
     def to_dot(self) -> str:
         """Return Graphviz source for the whole dendrogram. O(n log n).
@@ -431,7 +438,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         >>> DynSLD([("a", "b", 1)]).to_dot().split()[0]
         'digraph'
         """
-        return dot.to_dot(*tables.merges(Core.of(self)))
+        return dot.to_dot(*self._merges())
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the dendrogram with matplotlib, and return the axes. O(n log n).
@@ -442,7 +449,14 @@ class Clustering(pickling.Picklable, Generic[V]):
         >>> [label.get_text() for label in ax.get_xticklabels()]
         ['a', 'b']
         """
-        return plot.plot(*tables.merges(Core.of(self)), ax)
+        return plot.plot(*self._merges(), ax)
+
+    def _merges(self, join_at: float | None = None) -> tuple[NDArray[np.float64], Sequence[V]]:
+        """Return the linkage matrix and its leaves. Without `join_at`, no rows join the trees."""
+        core, height = Core.of(self), math.inf if join_at is None else join_at
+        with core:
+            matrix = readout.linkage(core.forest, core.table.order(), height)
+            return matrix[: core.forest.count() if join_at is None else None], core.table.vertices()
 
     # Copies, pickles and checks.
 
@@ -472,7 +486,20 @@ class Clustering(pickling.Picklable, Generic[V]):
         return f"<{type(self).__name__}: {vertices} vertices, {edges} edges>"
 
     def _pickled_fields(self) -> pickling.State:
-        return tables.fields(Core.of(self))
+        core = Core.of(self)
+        with core:
+            slots, edges = core.table.by_age(), core.engine.oldest_first()
+            positions = core.table.positions(slots)
+            counted = core.table.is_range() and np.array_equal(slots, core.table.order())
+            return {
+                "strategy": STRATEGIES[core.forest.strategy],
+                # The vertices come in order of creation. A number n stands for 0..n-1.
+                "vertices": len(slots) if counted else core.table.name_many(slots),
+                # The oldest edge comes first. Its ends are positions among the vertices.
+                "ends": pick(positions, core.engine.ends(edges)).astype("<i4").tobytes(),
+                "weights": core.engine.weights(edges).astype("<f8").tobytes(),
+                **({} if core.cargo is None else core.cargo.fields(positions)),
+            }
 
     def _restore_fields(self, state: pickling.State) -> None:
         self._core = self._restored_core(state)
@@ -481,7 +508,7 @@ class Clustering(pickling.Picklable, Generic[V]):
 
     def _restored_core(self, state: pickling.State) -> Core:
         core = self._new_core(strategy_code(state["strategy"]))
-        tables.restore(core, state)
+        building.fill_from_pickle(core, state)
         return core
 
     def _after_restoring(self, task: Callable[[], None]) -> bool:

@@ -1,6 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+from dynsld._api.followers cimport Followers
 from dynsld._api.vertices cimport Names, VertexTable
 from dynsld._base.encodings cimport node_of, opposite
 from dynsld._base.guard cimport Guard
@@ -13,56 +14,15 @@ cdef int64_t _EDGE_ROOM, _SPANNING_ROOM, _SLACK, _SMALL_ROOM
 
 
 @cython.final
-cdef class Update:
-    cdef Forest forest
-    cdef VertexTable table
-    cdef int fresh
-    cdef dict gone
-    cdef bint parts
-
-    cdef name(self, int slot)
-
-
-cdef class Follower:
-    cdef object __weakref__
-    cdef bint reads_parents
-    cdef int64_t heard
-
-    cdef int hear(self, Update update) except -1
-    cdef int conclude(self) except -1
-    cpdef compacted(self, slots)
-    cdef void adopt(self, compacted) noexcept
-
-
-@cython.final
-cdef class Followers:
-    cdef Update update
-    cdef list references
-    cdef int64_t number
-    cdef bint pending
-
-    cdef list alive(self)
-    cdef int add(self, Follower follower) except -1
-    cdef int remove(self, Follower follower) except -1
-    @cython.locals(follower=Follower, parents=bint)
-    cdef int enrol(self, list followers) except -1
-    cdef void announce(self, int fresh, dict gone, bint parts) noexcept
-    @cython.locals(follower=Follower)
-    cdef int deliver(self) except -1
-    @cython.locals(follower=Follower)
-    cdef Followers move_to(self, Forest forest, VertexTable table, slots)
-
-
-@cython.final
 cdef class Core:
     cdef readonly Engine engine
     cdef readonly Forest forest
     cdef Guard guard
-    cdef VertexTable table
+    cdef readonly VertexTable table
     cdef Names names
     cdef Followers followers
     cdef public object cargo
-    cdef int64_t clock, refused
+    cdef int64_t clock, need_at_failure
     cdef int settled
     cdef bint updated
 
@@ -71,20 +31,19 @@ cdef class Core:
     cdef Core of(container)
     cdef Core enter(self)
     cdef int leave(self) except -1
-    cdef void wind_up(self) noexcept
+    cdef void after_update(self) noexcept
     cdef int use_workers(self, workers) except -1
-    cdef int commit(self, int64_t ages, bint parts, dict gone) noexcept
+    cdef int commit(self, int64_t ages, bint may_split, dict removed) noexcept
     cdef int64_t need(self) noexcept
     cdef bint is_oversized(self) noexcept
     @cython.locals(graph=Graph, forest=Forest, engine=Engine)
     cdef int compact(self) except -1
     cpdef int place(self, vertex) except -1
-    cdef bint is_forest(self) noexcept
     cdef int add_vertex(self, vertex) except -1
     cdef int remove_vertex(self, vertex) except -1
     cdef int link(self, u, v, int64_t key) except -1
-    cdef int link_columns(self, us, vs, keys) except -1
-    cdef int link_slots(self, us, vs, keys) except -1
+    cpdef int link_columns(self, us, vs, keys) except -1
+    cpdef int link_slots(self, us, vs, keys) except -1
     cdef expect(self, Py_ssize_t count)
     cdef offer(self, u, v, int64_t key)
     cdef int offer_columns(self, us, vs, keys) except -1
@@ -93,28 +52,10 @@ cdef class Core:
     @cython.locals(rises=bint)
     cdef int set_key(self, u, v, int64_t key) except -1
     @cython.locals(graph=Graph)
-    cpdef int revise(self, gone, us, vs, keys, bint whole) except -1
+    cpdef int revise(self, removed, us, vs, keys, bint whole) except -1
     cdef int split_vertex(self, v, new, neighbors, weight) except -1
     cdef int contract(self, u, v) except -1
     cdef int audit(self) except -1
 
 
 cdef int64_t _room(int64_t vertices, int64_t edges, int64_t spanning) noexcept
-
-
-cdef class Block(Follower):
-    cdef Core core
-    cdef bint complete
-    cdef dict then, now
-    cdef set arrived
-    cdef list passed, changes
-
-    @cython.locals(before=dict, after=dict)
-    cdef int hear(self, Update update) except -1
-    cdef int conclude(self) except -1
-    cdef tuple named(self, tuple state, Update update)
-    cdef list report(self)
-    cdef dict heirs(self)
-
-
-cdef _edge(dict states, age)

@@ -1,5 +1,5 @@
 # cython: binding=True
-"""The public calls of the containers whose edges the user gives: forests and graphs."""
+"""`DynSLD` and `GraphSLD`, the containers whose edges the user gives, and the calls they share."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, SupportsFloat, SupportsIndex, cast
 from numpy.typing import ArrayLike
 from typing_extensions import Self, TypeVar
 
-from dynsld._api import tables
+from dynsld._api import building
 from dynsld._api.clustering import Clustering
 from dynsld._api.core import Core
 from dynsld._api.records import CycleError, Edge
@@ -39,7 +39,7 @@ class EdgeClustering(Clustering[V]):
         strategy: Strategy = "auto",
     ) -> None:
         core = self._new_core(strategy_code(strategy))
-        tables.fill_from_triples(core, edges, vertices)
+        building.fill_from_triples(core, edges, vertices)
         self._core = core
 
     @classmethod
@@ -60,7 +60,7 @@ class EdgeClustering(Clustering[V]):
         array([0, 0, 1, 2])
         """
         core = cls._new_core(strategy_code(strategy))
-        tables.fill_from_arrays(core, u, v, weight, n)
+        building.fill_from_arrays(core, u, v, weight, n)
         return cls._around(core)
 
     @classmethod
@@ -86,7 +86,7 @@ class EdgeClustering(Clustering[V]):
         [Edge(u='b', v='a', weight=0.02)]
         """
         core = cls._new_core(strategy_code(strategy))
-        tables.fill_from_table(core, table, u, v, weight, vertices)
+        building.fill_from_table(core, table, u, v, weight, vertices)
         return cls._around(core)
 
     @classmethod
@@ -104,7 +104,7 @@ class EdgeClustering(Clustering[V]):
         [Edge(u='a', v='b', weight=0.0), Edge(u='b', v='c', weight=2.0)]
         """
         core = cls._new_core(strategy_code(strategy))
-        tables.fill_from_distances(core, distances, names)
+        building.fill_from_distances(core, distances, names)
         return cls._around(core)
 
     @classmethod
@@ -125,14 +125,8 @@ class EdgeClustering(Clustering[V]):
         [Edge(u=0, v=1, weight=3.0)]
         """
         core = cls._new_core(strategy_code(strategy))
-        tables.fill_from_edges(core, neighbors.neighbor_edges(indices, distances), names, True)
+        building.fill_from_edges(core, neighbors.neighbor_edges(indices, distances), names, True)
         return cls._around(core)
-
-    @classmethod
-    def _around(cls, core: Core) -> Self:
-        container = cls()
-        container._core = core
-        return container
 
     @classmethod
     def from_sparse(
@@ -153,7 +147,7 @@ class EdgeClustering(Clustering[V]):
         """
         core = cls._new_core(strategy_code(strategy))
         try:
-            tables.fill_from_edges(core, graphs.sparse_edges(matrix), names, False)
+            building.fill_from_edges(core, graphs.sparse_edges(matrix), names, False)
         except CycleError:
             raise _no_forest("matrix", "from_sparse") from None
         return cls._around(core)
@@ -168,7 +162,7 @@ class EdgeClustering(Clustering[V]):
     ) -> Self:
         """Build from a NetworkX graph, reading the edge attribute `weight`. O(m log m).
 
-        Loops are dropped, and of parallel or opposite edges the lightest stays. With
+        Self-loops are dropped, and of parallel or opposite edges the lightest stays. With
         ``weight=None`` every edge weighs 1.
 
         >>> import networkx
@@ -181,13 +175,19 @@ class EdgeClustering(Clustering[V]):
         except CycleError:
             raise _no_forest("graph", "from_networkx") from None
 
-    # Updates. Each checks everything first, and raises a Ctrl-C that comes late only once whole.
+    @classmethod
+    def _around(cls, core: Core) -> Self:
+        container = cls()
+        container._core = core
+        return container
+
+    # Updates. Each checks everything first. A Ctrl-C that comes later is raised once it is whole.
 
     def link(self, u: V, v: V, weight: SupportsFloat) -> None:
         """Add an edge, and those of its ends that are new. It merges after others of its weight.
 
         A forest raises `CycleError` if the ends are connected already; a graph raises
-        `ValueError` for a loop or an edge that exists. O((1 + c) log n) for c changed parents.
+        `ValueError` for a self-loop or an edge that exists. O((1 + c) log n) for c changed parents.
 
         >>> forest = DynSLD()
         >>> forest.link("a", "b", 1.5)
@@ -309,9 +309,6 @@ def _no_forest(source: str, constructor: str) -> CycleError:
     )
 
 
-# `DynSLD`: the dendrogram of a forest.
-
-
 class DynSLD(EdgeClustering[V]):
     """The single-linkage dendrogram of a weighted forest, kept exact while the forest changes.
 
@@ -368,8 +365,8 @@ class DynSLD(EdgeClustering[V]):
     def offer(self, u: V, v: V, weight: SupportsFloat) -> Edge[V] | None:
         """Link an edge. If that closes a cycle, drop the cycle's heaviest edge and return it.
 
-        Of equals the newest goes, so a loop or a useless edge is itself returned. The forest is
-        thus the minimum spanning forest of all edges seen. O((1 + c) log n) for c changed parents.
+        Of equals the newest goes, so a self-loop or a useless edge is itself returned. The forest
+        is thus the minimum spanning forest of all edges seen. It costs as `link` does.
 
         >>> forest = DynSLD([("a", "b", 1), ("b", "c", 5)])
         >>> forest.offer("a", "c", 2)
@@ -433,9 +430,6 @@ class DynSLD(EdgeClustering[V]):
         core = Core.of(self)
         with core:
             core.contract(u, v)
-
-
-# `GraphSLD`: the dendrogram of any weighted graph.
 
 
 class GraphSLD(EdgeClustering[V]):

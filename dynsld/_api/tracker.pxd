@@ -1,10 +1,11 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from dynsld._api.core cimport Core, Follower, Update
+from dynsld._api.core cimport Core
+from dynsld._api.followers cimport Follower, Followers
 from dynsld._api.vertices cimport VertexTable
 from dynsld._forest.forest cimport Forest
-from dynsld._tracking.matching cimport Cluster, Matching, Partition, Pieces
+from dynsld._tracking.matching cimport Cluster, Matching, OverlapSearch, Partition
 
 cdef int NONE
 
@@ -16,10 +17,7 @@ cdef class ClusterIds(Follower):
 
     cdef list start_from(self, Forest forest, VertexTable table, list names, ids)
     @cython.locals(lost=set, gained=set)
-    cdef int hear(self, Update update) except -1
-    cdef int conclude(self) except -1
-    cpdef compacted(self, slots)
-    cdef void adopt(self, compacted) noexcept
+    cdef int apply(self, Followers update) except -1
     cdef list events(self, Matching matching, VertexTable table)
     cdef list names(self, list slots, VertexTable table)
 

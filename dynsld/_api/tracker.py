@@ -1,5 +1,9 @@
 # cython: binding=True
-"""`ClusterTracker`: ids for the clusters at one threshold, which outlast updates."""
+"""`ClusterTracker`: ids for the clusters at one threshold, which outlast updates.
+
+The public class checks arguments and names vertices. Its state is a `ClusterIds`, which follows the
+container and hands each update to `dynsld._tracking.matching`, where the rule for the ids is.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,8 @@ from typing import Any, Generic, SupportsFloat, SupportsIndex
 import numpy as np
 from typing_extensions import Self, TypeVar
 
-from dynsld._api.core import Core, Follower, Update
+from dynsld._api.core import Core
+from dynsld._api.followers import Follower, Followers
 from dynsld._api.records import ClusterEvent, V
 from dynsld._api.vertices import VertexTable
 from dynsld._base import pickling
@@ -22,23 +27,22 @@ from dynsld._data import inputs
 from dynsld._data.ids import ID_LIMIT, doubt_saved, saved_ids
 from dynsld._forest import readout
 from dynsld._forest.forest import Forest
-from dynsld._tracking.matching import Cluster, Matching, Partition, Pieces, add_labelled
-
-# The state of one tracker: its partition, kept in step with the container, and its events.
+from dynsld._tracking.matching import Cluster, Matching, OverlapSearch, Partition, add_all_overlaps
 
 Events = list[ClusterEvent[Any]]
+C_co = TypeVar("C_co", covariant=True, default=Any)  # The type of the container.
 
 
 class ClusterIds(Follower):
-    """The ids of the clusters at the threshold `key`."""
+    """The ids of the clusters at the threshold `key`, and the events that are being recorded."""
 
     def __init__(self, oldest_first: Int32Array, key: int) -> None:
         Follower.__init__(self, False)
         self.key = key
         self.partition = Partition()
-        self.partition.welcome(oldest_first.tolist())
-        self.logs: list[Events] = []  # The lists of the open `record_events` blocks.
-        self.unsent: list[tuple[Events, Events]] = []
+        self.partition.add_vertices(oldest_first.tolist())
+        self.logs: list[Events] = []  # The list of each open `record_events`.
+        self.unsent: list[tuple[Events, Events]] = []  # Each log, and what it has yet to get.
 
     def true_labels(self, forest: Forest, vertices: Int32Array) -> Int64Array:
         """Number the clusters from the edges alone."""
@@ -51,35 +55,36 @@ class ClusterIds(Follower):
         slots, matching = table.place_many(names, False), Matching(self.partition)
         self.partition.assign(slots[slots != NONE], ids[slots != NONE])
         for i in np.flatnonzero(slots == NONE).tolist():
-            matching.departures.append((self.partition.named(ids[i]), names[i]))
+            matching.removed_names.append((self.partition.cluster_with(ids[i]), names[i]))
         vertices = table.by_age()
-        add_labelled(matching, vertices.tolist(), self.true_labels(forest, vertices).tolist())
+        add_all_overlaps(matching, vertices.tolist(), self.true_labels(forest, vertices).tolist())
         matching.decide()
         events = self.events(matching, table)
         matching.commit()
         return events
 
-    def hear(self, update: Update) -> int:
-        lost, gained = update.forest.ledger.crossings(self.key)
-        if not update.parts:
+    def apply(self, update: Followers) -> int:
+        forest, table = update.names.forest, update.names.table
+        lost, gained = forest.ledger.crossings(self.key)
+        if not update.may_split:
             lost.clear()
-        if not (lost or gained or update.fresh or update.gone):
+        if not (lost or gained or update.added or update.removed):
             return 0
-        fresh, matching = update.table.newest(update.fresh), Matching(self.partition)
-        if fresh:
-            self.partition.welcome(fresh)
-        if update.gone:
-            for v in self.partition.oldest_first(list(update.gone)):
-                matching.depart(v, update.gone[v])
-        Pieces(matching, update.forest, self.key).add(lost, gained, fresh)
+        added, matching = table.newest(update.added), Matching(self.partition)
+        if added:
+            self.partition.add_vertices(added)
+        if update.removed:
+            for v in self.partition.oldest_first(list(update.removed)):
+                matching.remove_vertex(v, update.removed[v])
+        OverlapSearch(matching, forest, self.key).add_overlaps(lost, gained, added)
         matching.decide()
-        events = self.events(matching, update.table) if self.logs else []
+        events = self.events(matching, table) if self.logs else []
         unsent = [(log, events) for log in self.logs]
         matching.commit()
         self.unsent = unsent
         return 0
 
-    def conclude(self) -> int:
+    def finish(self) -> int:
         while self.unsent:
             log, events = self.unsent[0]
             log += events
@@ -98,9 +103,9 @@ class ClusterIds(Follower):
                 _kind(len(before), len(after)),
                 tuple(before),
                 tuple(after),
-                (*self.names(moved, table), *gone),
+                (*self.names(moved, table), *removed),
             )
-            for before, after, moved, gone in matching.events()
+            for before, after, moved, removed in matching.events()
         ]
 
     def names(self, slots: list[int], table: VertexTable) -> list[Any]:
@@ -114,9 +119,6 @@ def _kind(before: int, after: int) -> Any:
     if before == 1:
         return "resize" if after == 1 else "split"
     return "merge" if after == 1 else "regroup"
-
-
-C_co = TypeVar("C_co", covariant=True, default=Any)  # The type of the container.
 
 
 class ClusterTracker(pickling.Picklable, Mapping[V, int], Generic[V, C_co]):

@@ -3,26 +3,26 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport blended, opposite, scrambled
 from dynsld._base.keys cimport FloatCodec
-from dynsld._base.parallel cimport Job
+from dynsld._base.parallel cimport prefetch
 from dynsld._edges.engine cimport Engine
 from dynsld._forest.forest cimport Forest
 
-cdef int MAX_VERTICES, NONE, _BLOCK, _STEPS, _CACHED
+cdef int MAX_VERTICES, NONE, _AHEAD, _CACHED
 cdef int64_t _MODULUS, _LOW_31
 cdef object _NUMBER, _EXACT
 
 
 @cython.final
 cdef class VertexTable:
-    cdef int64_t[::1] code, sought
-    cdef int32_t[::1] before, after, chain, bucket, met
+    cdef int64_t[::1] code
+    cdef int32_t[::1] before, after, chain, bucket
     cdef list names
     cdef readonly int count, used
-    cdef int capacity, first, last, spare, filed, objects
+    cdef int capacity, first, last, free, chained, objects
     cdef object snapshot
 
     cdef int find(self, object vertex) except -2
-    @cython.locals(at_home=bint)
+    @cython.locals(is_direct=bint)
     cdef int search(self, int64_t code, object vertex) except -2
     cdef bint matches(self, int slot, object vertex) except -1
     cdef bint is_number(self, int slot) noexcept
@@ -30,28 +30,25 @@ cdef class VertexTable:
     cdef int place(self, object vertex, bint create) except -2
     cdef int place_unusual(self, int64_t code, object vertex, bint create) except -2
     cdef int add_named(self, int64_t code, object vertex) except -1
-    cdef int restore(self, list vertices) except -1
     cdef int place_number(self, int64_t number, bint create) except -2
     @cython.locals(number=int64_t[::1], slots=int32_t[::1], i=Py_ssize_t)
-    cdef place_many(self, column, bint create)
+    cpdef place_many(self, column, bint create)
     @cython.locals(u=int64_t[::1], v=int64_t[::1], a=int32_t[::1], b=int32_t[::1], i=Py_ssize_t,
                    firsts=list, seconds=list)
-    cdef tuple place_pairs(self, us, vs)
+    cpdef tuple place_pairs(self, us, vs)
     cdef int place_item(self, object vertex, bint create, Py_ssize_t position) except -2
-    @cython.locals(count=Py_ssize_t, slot=int, following=int)
-    cdef int prefetch(self, list vertices, Py_ssize_t start) except -1
+    cdef int prefetch_ahead(self, list vertices, Py_ssize_t i) except -1
     cdef int add(self, int64_t code, object name) except -1
     cdef int grow(self, int capacity) except -1
     cdef int grow_buckets(self) except -1
-    @cython.locals(filling=_Filling)
-    cdef int fill(self, int count) except -1
+    cpdef int fill(self, int count) except -1
     @cython.locals(slot=int32_t[::1], i=Py_ssize_t)
     cdef VertexTable compacted(self, slots)
     cdef void remove(self, int slot) noexcept
     cdef void truncate(self, int count) noexcept
-    cdef int hash(self, int64_t code) noexcept
-    cdef void file(self, int slot) noexcept
-    cdef void unfile(self, int slot) noexcept
+    cdef int bucket_of(self, int64_t code) noexcept
+    cdef void enchain(self, int slot) noexcept
+    cdef void unchain(self, int slot) noexcept
     cpdef name(self, int slot)
     @cython.locals(slot=int32_t[::1], i=Py_ssize_t)
     cdef list name_many(self, slots)
@@ -63,11 +60,6 @@ cdef class VertexTable:
     cdef order(self)
     cdef positions(self, slots)
     cdef vertices(self)
-
-
-@cython.final
-cdef class _Filling(Job):
-    cdef VertexTable table
 
 
 @cython.final

@@ -1,8 +1,7 @@
-"""The vertex table: from any hashables to the small ints, *slots*, that the engines use.
+"""Translates between the user's vertices, weights and edges and the engines' slots, keys and ids.
 
-It compares vertices as a dict does, but differs from one in two ways. An int that equals its own
-hash is stored as that hash alone, with no Python object. And removal runs no user code, so a
-failed update can always take its new vertices back.
+`VertexTable` gives each vertex a *slot*, which is the small int that stands for it. `Names` builds
+on that: it looks up edges, words the errors for those that are missing, and makes `Edge` records.
 """
 
 from __future__ import annotations
@@ -19,7 +18,6 @@ from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.keys import FloatCodec
 from dynsld._base.memory import Int32Array, int32s, int64s, resized, roomier
 from dynsld._base.messages import at, show
-from dynsld._base.parallel import Job
 from dynsld._data import is_null, unwrapped
 from dynsld._data.ids import doubt_ids
 from dynsld._data.inputs import Column, real
@@ -28,44 +26,54 @@ from dynsld._forest.forest import Forest
 
 if not cython.compiled:
     from dynsld._base.encodings import blended, opposite, scrambled
-
+    from dynsld._base.memory import prefetch
 
 _MODULUS = sys.hash_info.modulus  # Every int from 0 up to this is its own hash.
 _LOW_31 = 2**31 - 1
-_BLOCK = 64  # lookups whose memory is read ahead together
-_STEPS = 3  # along a chain, when reading ahead
-_CACHED = 4096  # So few names stay in the cache anyway.
+_EXACT = 2**53  # float64 holds every int up to this size.
+_AHEAD = 8  # A column prefetches for the vertex this far ahead, and for the one twice as far.
+_CACHED = 4096  # A table of fewer names stays in the cache without prefetching.
 _FLOATS = (float, np.floating)
-_DOUBTED = 2**16  # Among so many new texts, spaces that a file has round its ids will show.
-_NUMBER = object()  # In place of a name: the vertex is the int that is its hash.
+_DOUBTED = 2**16  # This many new names are enough to show that a file pads its ids with spaces.
+_NUMBER = object()  # Stands for the name of a vertex that is an int equal to its own hash.
 
 
 class VertexTable:
-    """A vertex whose hash is its slot is found there. Only the others are *filed* in buckets."""
+    """A hash table with separate chaining, from any hashable to its slot.
+
+    It compares vertices as a dict does, but differs from one in three ways. An int that equals its
+    own hash is stored as that hash alone, with no Python object. A vertex whose hash equals its
+    slot is found there directly, so the vertices ``0..n-1`` need no buckets at all. And removal
+    runs no user code, so a failed update can always take its new vertices back.
+    """
 
     def __init__(self) -> None:
-        self.code = int64s(0)  # The hash, or NONE in a free slot: no object has the hash -1.
-        self.before = int32s(0)  # The vertices form a list in order of creation.
-        self.after = int32s(0)  # This also chains the free slots.
-        self.chain = int32s(0)
-        self.bucket = np.full(1, NONE, np.int32).data
-        self.names: list[Any] = []  # Slots past its end hold numbers.
-        self.first = self.last = self.spare = NONE
-        self.count = self.used = self.capacity = self.filed = self.objects = 0
-        self.sought, self.met = int64s(_BLOCK), int32s(_BLOCK)  # Scratch for `warm`.
+        self.code = int64s(0)  # The hash in each slot, or NONE in a free one: no hash is -1.
+        self.names: list[Any] = []  # The vertex in each slot. Slots past the end hold `_NUMBER`.
+        # A doubly linked list holds the vertices in order of creation, from `first` to `last`.
+        # `after` also chains the free slots, from `free`.
+        self.before, self.after = int32s(0), int32s(0)
+        self.first = self.last = self.free = NONE
+        # `bucket` holds the first slot of each chain, and `chain` the slot after each one.
+        self.bucket, self.chain = np.full(1, NONE, np.int32).data, int32s(0)
+        self.count = self.used = self.capacity = 0  # Every slot in use is below `used`.
+        self.chained = self.objects = 0  # How many vertices are in buckets, and are no `_NUMBER`.
         self.snapshot: Vertices[Any] | None = None
+
+    # Finding a vertex, and adding it if it is new.
 
     def find(self, vertex: object) -> int:
         """Return the slot of a vertex, or NONE."""
         return self.place(vertex, False)
 
     def search(self, code: int, vertex: object) -> int:
+        """Return the slot of a vertex whose hash is `code`, or NONE."""
         if 0 <= code < self.used:
-            # With no slot free and nothing filed, every slot holds its own hash: spare the miss.
-            at_home = (self.count == self.used and self.filed == 0) or self.code[code] == code
-            if at_home and self.matches(code, vertex):
+            # If no slot is free or chained, each holds its own hash, which spares a cache miss.
+            is_direct = (self.count == self.used and self.chained == 0) or self.code[code] == code
+            if is_direct and self.matches(code, vertex):
                 return code
-        slot = self.bucket[self.hash(code)]
+        slot = self.bucket[self.bucket_of(code)]
         while slot != NONE and not (self.code[slot] == code and self.matches(slot, vertex)):
             slot = self.chain[slot]
         return slot
@@ -118,12 +126,14 @@ class VertexTable:
         return 0
 
     def place_number(self, number: int, create: bool) -> int:
+        """Do `place` for an int, without making a Python object of it."""
         if not 0 <= number < _MODULUS:
             return self.place(number, create)
         slot = self.search(number, _NUMBER)
         return self.add(number, _NUMBER) if slot == NONE and create else slot
 
     def place_item(self, vertex: object, create: bool, position: int) -> int:
+        """Do `place` for one entry of a column, and name its position in any error."""
         try:
             return self.place(vertex, create)
         except (TypeError, ValueError) as error:
@@ -136,7 +146,7 @@ class VertexTable:
         slots = int32s(len(column))
         if isinstance(column, list):
             for i in range(len(slots)):
-                self.prefetch(column, i)
+                self.prefetch_ahead(column, i)
                 slots[i] = self.place_item(column[i], create, i)
         else:
             number = column.data
@@ -151,8 +161,8 @@ class VertexTable:
             firsts = us if isinstance(us, list) else us.tolist()
             seconds = vs if isinstance(vs, list) else vs.tolist()
             for i in range(len(a)):
-                self.prefetch(firsts, i)
-                self.prefetch(seconds, i)
+                self.prefetch_ahead(firsts, i)
+                self.prefetch_ahead(seconds, i)
                 a[i] = self.place_item(firsts[i], True, i)
                 b[i] = self.place_item(seconds[i], True, i)
         else:
@@ -172,38 +182,30 @@ class VertexTable:
     def holds(self, vertex: object) -> bool:
         return self.find(vertex) != NONE
 
-    def prefetch(self, vertices: list[Any], start: int) -> int:
-        """At the start of each block, read what its lookups will: mere reads overlap their misses.
+    def prefetch_ahead(self, vertices: list[Any], i: int) -> int:
+        """Prefetch a bucket for one later lookup, and the head of a chain for another.
 
-        Only strings take part, as they remember their hashes and run no user code.
+        Only strings take part, since they remember their hashes and run no user code.
         """
-        if start % _BLOCK or self.filed < _CACHED:
-            return 0
-        count = min(len(vertices) - start, _BLOCK)
-        for i in range(count):
-            vertex = vertices[start + i]
-            self.sought[i] = hash(vertex) if type(vertex) is str else 0
-        for i in range(count):
-            self.met[i] = self.bucket[self.hash(self.sought[i])]
-        for _ in range(_STEPS):
-            for i in range(count):
-                slot = max(self.met[i], 0)
-                following = self.chain[slot]
-                self.met[i] = slot if self.code[slot] == self.sought[i] else following
-        for i in range(count):
-            slot = max(self.met[i], 0)
-            # Storing the answer keeps the compiler from dropping the read.
-            self.met[i] = slot < len(self.names) and type(self.names[slot]) is str
+        if self.chained >= _CACHED and i + 2 * _AHEAD < len(vertices):
+            later, sooner = vertices[i + 2 * _AHEAD], vertices[i + _AHEAD]
+            if type(later) is str and type(sooner) is str:
+                prefetch(self.bucket[self.bucket_of(hash(later))])
+                slot = max(self.bucket[self.bucket_of(hash(sooner))], 0)
+                prefetch(self.code[slot])
+                prefetch(self.chain[slot])
         return 0
 
+    # Storage.
+
     def add(self, code: int, name: object) -> int:
-        """Give a new vertex a slot; on failure nothing changes."""
-        slot = self.spare if self.spare != NONE else self.used
+        """Give a new vertex a slot, or fail and change nothing."""
+        slot = self.free if self.free != NONE else self.used
         if slot == MAX_VERTICES:
             raise ValueError(f"a vertex more would pass the limit of {MAX_VERTICES}")
         if slot == self.capacity:
             self.grow(roomier(slot))
-        if code != slot and self.filed == len(self.bucket):
+        if code != slot and self.chained == len(self.bucket):
             self.grow_buckets()
         if name is not _NUMBER:
             while slot >= len(self.names):
@@ -213,7 +215,7 @@ class VertexTable:
         if slot == self.used:
             self.used += 1
         else:
-            self.spare = self.after[slot]
+            self.free = self.after[slot]
         self.code[slot], self.before[slot], self.after[slot] = code, self.last, NONE
         if self.last == NONE:
             self.first = slot
@@ -221,8 +223,8 @@ class VertexTable:
             self.after[self.last] = slot
         self.last = slot
         if code != slot:
-            self.file(slot)
-            self.filed += 1
+            self.enchain(slot)
+            self.chained += 1
         self.count += 1
         self.snapshot = None
         return slot
@@ -238,14 +240,15 @@ class VertexTable:
         self.bucket = np.full(4 * len(self.bucket), NONE, np.int32).data
         for slot in range(self.used):
             if self.code[slot] != NONE and self.code[slot] != slot:
-                self.file(slot)
+                self.enchain(slot)
         return 0
 
     def fill(self, count: int) -> int:
         """Put the ints ``0:count`` into a new table."""
         self.grow(count)
-        filling = _Filling(self)
-        filling.spread(0, count, filling.lanes(count >> 3))
+        for slot in range(count):
+            self.code[slot], self.before[slot] = slot, slot - 1
+            self.after[slot] = slot + 1 if slot + 1 < count else NONE
         self.first, self.last = 0 if count else NONE, count - 1
         self.count = self.used = count
         return 0
@@ -271,13 +274,13 @@ class VertexTable:
         else:
             self.before[after] = before
         if self.code[slot] != slot:
-            self.unfile(slot)
-            self.filed -= 1
+            self.unchain(slot)
+            self.chained -= 1
         self.code[slot] = NONE
         if slot == self.used - 1:
             self.used -= 1
         else:
-            self.after[slot], self.spare = self.spare, slot
+            self.after[slot], self.free = self.free, slot
         self.count -= 1
         self.snapshot = None
         if not self.is_number(slot):
@@ -289,16 +292,16 @@ class VertexTable:
         while self.count > count:
             self.remove(self.last)
 
-    def hash(self, code: int) -> int:
+    def bucket_of(self, code: int) -> int:
         return scrambled(blended(code & _LOW_31, code >> 31 & _LOW_31)) & (len(self.bucket) - 1)
 
-    def file(self, slot: int) -> None:
-        bucket = self.hash(self.code[slot])
+    def enchain(self, slot: int) -> None:
+        bucket = self.bucket_of(self.code[slot])
         self.chain[slot] = self.bucket[bucket]
         self.bucket[bucket] = slot
 
-    def unfile(self, slot: int) -> None:
-        bucket = self.hash(self.code[slot])
+    def unchain(self, slot: int) -> None:
+        bucket = self.bucket_of(self.code[slot])
         previous = self.bucket[bucket]
         if previous == slot:
             self.bucket[bucket] = self.chain[slot]
@@ -306,6 +309,8 @@ class VertexTable:
         while self.chain[previous] != slot:
             previous = self.chain[previous]
         self.chain[previous] = self.chain[slot]
+
+    # From slots back to vertices.
 
     def name(self, slot: int) -> Any:
         """Return the vertex in a slot."""
@@ -371,9 +376,12 @@ class VertexTable:
         require(np.array_equal(np.sort(slots), live), "the list of vertices is broken")
         require(
             np.asarray(self.before)[slots[1:]] == np.roll(slots, 1)[1:],
-            "a vertex has lost its place",
+            "a vertex is out of order",
         )
-        require((np.asarray(self.code)[live] != live).sum() == self.filed, "a wrong filed count")
+        require(
+            (np.asarray(self.code)[live] != live).sum() == self.chained,
+            "a wrong count of chained vertices",
+        )
         objects = len([name for name in self.names if name is not _NUMBER])
         require(objects == self.objects, "a wrong object count")
         found = self.place_many(self.name_many(slots), False)
@@ -389,26 +397,8 @@ def _plain(vertex: Any) -> Any:
     return vertex
 
 
-class _Filling(Job):
-    """Gives each slot of a new table its own number."""
-
-    def __init__(self, table: VertexTable) -> None:
-        Job.__init__(self)
-        self.table = table
-
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        for slot in range(start, stop):
-            self.table.code[slot], self.table.before[slot] = slot, slot - 1
-            self.table.after[slot] = slot + 1 if slot + 1 < self.table.capacity else NONE
-
-
-# From the user's vertices, weights and edges to the engine's slots, keys and ids, and back.
-
-_EXACT = 2**53
-
-
 class Names:
-    """Changes nothing. What must exist and does not is a `KeyError`."""
+    """Looks things up, and changes nothing. Whatever must exist and does not is a `KeyError`."""
 
     def __init__(self, table: VertexTable, engine: Engine, forest: Forest) -> None:
         self.table, self.engine, self.forest = table, engine, forest
@@ -488,7 +478,7 @@ class Names:
             ports[port] = None
         return list(ports)
 
-    def refusal(self, u: object, v: object, loop: bool, position: int) -> ValueError:
+    def refusal(self, u: object, v: object, self_loop: bool, position: int) -> ValueError:
         """Return the error for an edge that the engine would not link."""
         error: type[ValueError] = ValueError
         reason = "they have an edge already"
@@ -497,9 +487,9 @@ class Names:
         way_out = ""
         if position != NONE and not self.engine.count():
             way_out = "; from_table reads rows that hold loops, repeats or cycles"
-            if error is CycleError and not loop:
+            if error is CycleError and not self_loop:
                 way_out = "; GraphSLD holds cycles, and from_table also reads loops and repeats"
-        if loop:
+        if self_loop:
             return error(f"cannot link {show(u)} to itself{at(position)}{way_out}")
         return error(f"cannot link {show(u)} and {show(v)}{at(position)}: {reason}{way_out}")
 

@@ -1,67 +1,87 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from dynsld._base.encodings cimport node_of
-from dynsld._base.parallel cimport Job
+from dynsld._base.parallel cimport Job, prefetch
 from dynsld._edges.engine cimport Engine
 from dynsld._forest.forest cimport Forest
 from dynsld._graph.replacement cimport ReplacementSearch
-from dynsld._graph.store cimport GraphStore
 from dynsld._spanning.minimum cimport Boruvka
 
-cdef int NONE, _BLOCK, SPANNING, SPARE, UNDECIDED
+cdef int MAX_EDGES, NONE, NON_TREE, SPANNING, UNDECIDED, USELESS, _AHEAD
 cdef int64_t HEAVIEST, FEW, _LINKS_A_SWAP
 
 
 @cython.final
-cdef class Intake(Job):
-    cdef GraphStore store
+cdef class Graph(Engine):
+    cdef readonly Forest forest
+    cdef readonly ReplacementSearch search
+    cdef readonly int64_t scans
+
+    cdef int reserve(self, int64_t extra) except -1
+    cdef bint refuses(self, int u, int v) noexcept nogil
+    cdef int add_edge(self, int u, int v, int64_t key, int64_t age) noexcept nogil
+    cdef void remove_edge(self, int e) noexcept nogil
+    cdef void store_key(self, int e, int64_t key) noexcept nogil
+    cdef bint is_spanning(self, int e) noexcept nogil
+    cdef void mark_spanning(self, int e) noexcept nogil
+    cdef void mark_non_tree(self, int e) noexcept nogil
+    cdef int in_forest(self, int e) noexcept
+    cdef int in_graph(self, int x) noexcept
+    cdef void admit(self, int e) noexcept
+    @cython.locals(edge=int32_t[::1])
+    cdef int admit_each(self, edges) except -1
+    cdef int replace(self, int old, int e) except -1
+    @cython.locals(going=int32_t[::1], coming=int32_t[::1], gone=int32_t[::1])
+    cdef int exchange(self, leaving, entering) except -1
+    @cython.locals(tree=int32_t[::1], across=int32_t[::1], count=int32_t, apart=bint)
+    cdef scan(self)
+    cdef int find_replacement(self, int e, int64_t old_key) except -2
+    @cython.locals(kept=bint)
+    cdef int take_in(self, tuple batch, fallen) except -2
+    cdef int link_by_boruvka(self, BatchInsertion insertion, batch, fallen) except -1
+    cdef int replace_each(self, Revision revision) except -1
+    @cython.locals(going=int32_t[::1], coming=int32_t[::1])
+    cdef int replace_by_scan(self, Revision revision, int start) except -1
+    cpdef bint revise(self, bare, tuple pairs) except -1
+    cdef edges_at(self, vertices)
+    cdef int apply(self, Revision revision, tuple batch) except -1
+
+
+@cython.final
+cdef class BatchInsertion(Job):
+    cdef Graph graph
     cdef Boruvka trees
-    cdef int32_t[::1] u, v, added, ahead
+    cdef int32_t[::1] u, v, added
     cdef int64_t[::1] key, age
     cdef int count, refused
 
-    cdef int run_beside(self, Boruvka trees) except -1
+    cdef int add_edges_while_growing(self, Boruvka trees) except -1
     @cython.locals(i=Py_ssize_t)
-    cdef void add(self) noexcept nogil
-    cdef void prefetch(self, int start, int stop) noexcept nogil
+    cdef void add_edges(self) noexcept nogil
+    cdef void prefetch_rows(self, int u, int v) noexcept nogil
     cdef after(self, edges)
     cdef void undo(self) noexcept nogil
 
 
 @cython.final
 cdef class Revision:
-    cdef GraphStore store
-    cdef int32_t[::1] edge, gap
-    cdef int64_t[::1] key, former
-    cdef int gaps
+    cdef Graph graph
+    cdef int32_t[::1] edge, position
+    cdef int64_t[::1] key, old_key
+    cdef int rising
     cdef bint rises
 
-    cdef void raise_spares(self) noexcept
-    cdef int open_gap(self, int number) noexcept
+    cdef void raise_non_tree(self) noexcept
+    cdef int raise_spanning(self, int number) noexcept
     @cython.locals(fallen=int32_t[::1], count=int)
     cdef lower(self)
     cdef void finish(self) noexcept
     cdef void undo(self) noexcept
 
 
-cdef class Graph(Engine):
-    cdef readonly Forest forest
-    cdef readonly GraphStore store
-    cdef readonly ReplacementSearch search
-    cdef readonly int64_t sweeps
-
-    cdef int successor(self, int e, int64_t former) except -2
-    @cython.locals(tree=int32_t[::1], across=int32_t[::1], count=int32_t, apart=bint)
-    cdef sweep(self)
-    cpdef bint revise(self, bare, tuple pairs) except -1
-    cdef edges_at(self, vertices)
-    cdef int apply(self, Revision revision, tuple batch) except -1
-    @cython.locals(kept=bint)
-    cdef int take_in(self, tuple batch, fallen) except -2
-    @cython.locals(edge=int32_t[::1])
-    cdef int admit_each(self, edges) except -1
-    cdef int span_anew(self, Intake intake, batch, fallen) except -1
-    cdef int fill(self, Revision revision) except -1
-    @cython.locals(going=int32_t[::1], coming=int32_t[::1])
-    cdef int fill_by_sweep(self, Revision revision, int start) except -1
+@cython.locals(low=int32_t[::1], high=int32_t[::1], key=int64_t[::1], rows=int32_t[::1],
+               kept=uint8_t[::1], best=int32_t[::1], is_repeat=bint)
+cpdef lightest_rows(us, vs, keys, int count)
+@cython.locals(vertex=int32_t[::1], rows=int32_t[::1], stop=int32_t[::1], row=Py_ssize_t)
+cdef _grouped(vertices, int count)

@@ -1,230 +1,179 @@
-"""The graph engine: any simple graph, with its minimum spanning forest in a forest engine.
+"""The graph engine: the edges of any simple graph, and their minimum spanning forest.
 
-`GraphStore.admit` cannot fail, so it finishes a batch of links and undoes a batch of cuts.
-A batch that holds both does its cuts first.
+The single-linkage dendrogram of a graph is that of its minimum spanning forest (Gower and Ross,
+1969). So this engine keeps that forest in a `Forest`, which answers all questions about clusters.
+Edges compare by key and then by age, so there is exactly one minimum spanning forest.
+
+- A new or lighter edge enters the forest unless it is the heaviest edge of the cycle that it
+  closes, and then that cycle's heaviest edge leaves. This is `admit`, and costs as a link does.
+- A spanning edge that gets heavier may have to give way to a replacement. `replacement.py` looks
+  for that. If it gives up, `scan` finds the replacements in O((n + m) log m).
+- To cut an edge is to raise it to the key `HEAVIEST`, at which nothing takes it, and then to
+  remove it.
+- A large batch computes the new spanning forest by Borůvka's algorithm, and rebuilds from that.
+
+A spanning edge is stored twice, with the same ends, key and age but with unrelated ids. Here `e`
+names an edge of the graph, and `x` one of the forest.
+
+An update is whole or absent. That rests on `admit`, which cannot fail: it finishes a batch of
+links, and it undoes a batch of cuts.
 """
 
 from __future__ import annotations
 
 import cython
 import numpy as np
+from numpy.typing import NDArray
 
 from dynsld._base import encodings
-from dynsld._base.constants import HEAVIEST, NONE
-from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, scratch
+from dynsld._base.constants import HEAVIEST, MAX_EDGES, NONE
+from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, roomier, scratch, uint8s
 from dynsld._base.parallel import Job
-from dynsld._dendrogram.tree import Nodes
-from dynsld._edges.adjacency import Adjacency
 from dynsld._edges.engine import EdgeArrays, Engine
-from dynsld._forest.constants import FEW
+from dynsld._forest.constants import FEW, USELESS
 from dynsld._forest.forest import Forest
-from dynsld._graph.audit import audit_graph, audit_shortlists, audit_spares
-from dynsld._graph.constants import SPANNING, SPARE, UNDECIDED
-from dynsld._graph.replacement import ReplacementSearch
-from dynsld._graph.store import GraphStore
+from dynsld._graph.audit import audit_graph
+from dynsld._graph.replacement import NON_TREE, SPANNING, UNDECIDED, ReplacementSearch
 from dynsld._spanning.minimum import Boruvka
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of
+    from dynsld._base.memory import prefetch
 
-
-# Takes a batch of new edges into the graph as spare edges, and out again if the batch fails.
-
-_BLOCK = 128
-
-
-class Intake(Job):
-    """A second thread can find the new spanning forest meanwhile: that reads only the batch."""
-
-    def __init__(
-        self, store: GraphStore, us: Int32Array, vs: Int32Array, keys: Int64Array, ages: Int64Array
-    ) -> None:
-        self.store = store
-        Job.__init__(self, self.store.forest.store.workers)
-        self.store.reserve(len(us))
-        self.u, self.v, self.key, self.age = us.data, vs.data, keys.data, ages.data
-        self.added, self.ahead = int32s(len(us)), int32s(_BLOCK)
-        self.count = 0
-        self.refused = NONE  # The position of the first loop or repeated edge.
-
-    def run_beside(self, trees: Boruvka) -> int:
-        """Do both `add` and ``trees.grow``."""
-        self.trees = trees
-        return self.spread(0, 2, min(self.lanes(len(self.u) >> 2), 2))
-
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        if start == 0:
-            self.add()
-        if stop == 2:
-            self.trees.grow()
-
-    def add(self) -> None:
-        """Add the edges and list them in `added`, up to the first that is `refused`."""
-        for i in range(len(self.u)):
-            if i % _BLOCK == 0:
-                self.prefetch(i, min(i + _BLOCK, len(self.u)))
-            if self.store.refuses(self.u[i], self.v[i]):
-                self.refused = i
-                return
-            self.added[i] = self.store.add_edge(self.u[i], self.v[i], self.key[i], self.age[i])
-            self.count += 1
-
-    def prefetch(self, start: int, stop: int) -> None:
-        """Read what some edges will need, since the cache misses of mere reads overlap."""
-        for i in range(start, stop):
-            self.ahead[i - start] = self.store.edges.hash(self.u[i], self.v[i])
-        for i in range(stop - start):
-            self.ahead[i] = self.store.edges.bucket[self.ahead[i]]
-        for i in range(start, stop):
-            # Storing the sum keeps the compiler from dropping the reads.
-            self.ahead[i - start] = (
-                self.store.edges.edge[max(self.ahead[i - start], 0)].live
-                + self.store.edges.edge[node_of(max(self.store.edges.first[self.u[i]], 0))].live
-                + self.store.edges.edge[node_of(max(self.store.edges.first[self.v[i]], 0))].live
-            )
-
-    def after(self, edges: Int32Array) -> Int32Array:
-        """Return some edges, and then those that were added."""
-        added = np.asarray(self.added)
-        return np.concatenate([edges, added]) if len(edges) else added
-
-    def undo(self) -> None:
-        """Remove the edges that were added."""
-        while self.count:
-            self.count -= 1
-            self.store.remove_edge(self.added[self.count])
-
-
-# New keys for a batch of edges, and the way back. The key `HEAVIEST` cuts an edge.
-
-
-class Revision:
-    """Making one changes nothing. A *gap* is a spanning edge that is to rise."""
-
-    def __init__(self, store: GraphStore, edges: Int32Array, keys: Int64Array) -> None:
-        self.store = store
-        self.edge, self.key, self.former = edges.data, keys.data, int64s(len(edges))
-        self.gap, self.gaps = int32s(len(edges)), 0  # Their positions in the batch.
-        self.rises = False
-        for i in range(len(self.edge)):
-            self.former[i] = self.store.nodes.node[self.edge[i]].key
-            if self.key[i] > self.former[i]:
-                self.rises, self.gap[self.gaps] = True, i
-                self.gaps += self.store.nodes.node[self.edge[i]].tag == SPANNING
-
-    def raise_spares(self) -> None:
-        """This comes first, so that none is taken as a replacement at its old key."""
-        for i in range(len(self.edge)):
-            if self.key[i] > self.former[i] and self.store.nodes.node[self.edge[i]].tag != SPANNING:
-                self.store.rekey(self.edge[i], self.key[i])
-
-    def open_gap(self, number: int) -> int:
-        """Raise one gap's edge, which the forest has yet to hear of, and return it."""
-        e = self.edge[self.gap[number]]
-        self.store.rekey(e, self.key[self.gap[number]])
-        self.store.demote(e)
-        return e
-
-    def lower(self) -> Int32Array:
-        """Lower the edges that are to fall, which the forest has yet to admit, and return them."""
-        fallen, count = int32s(len(self.edge)), 0
-        for i in range(len(self.edge)):
-            if self.key[i] < self.former[i]:
-                self.store.rekey(self.edge[i], self.key[i])
-                fallen[count] = self.edge[i]
-                count += 1
-        return np.asarray(fallen)[:count]
-
-    def finish(self) -> None:
-        """Remove the edges that are cut."""
-        for i in range(len(self.edge)):
-            if self.key[i] == HEAVIEST:
-                self.store.remove_edge(self.edge[i])
-
-    def undo(self) -> None:
-        """Go back, if the forest has admitted no fallen edge. It must have room for one more."""
-        for i in range(len(self.edge)):
-            self.store.rekey(self.edge[i], self.former[i])
-        for i in range(self.gaps):
-            self.store.admit(self.edge[self.gap[i]])
-
-
-_LINKS_A_SWAP = 4  # Most links of a batch stay spare, and so many take the time of one swap.
+_LINKS_A_SWAP = 4  # Most links leave the forest alone, so this many take the time of one swap.
+_AHEAD = 8  # A batch prefetches for the edge that is this far ahead, and for the one twice as far.
 _NO_EDGES = np.zeros(0, np.int32)
 _NO_LINKS = (_NO_EDGES, _NO_EDGES, np.zeros(0, np.int64), np.zeros(0, np.int64))
 
 
 class Graph(Engine):
-    """`link` refuses a loop and a repeated pair. Questions about clusters go to `forest`."""
+    """`nodes` holds the keys and ages of all edges, and a node's tag is SPANNING or NON_TREE.
+
+    `link` refuses a self-loop and a repeated pair.
+    """
 
     def __init__(self, strategy: int) -> None:
         Engine.__init__(self)
         self.forest = Forest(strategy)
-        self.store = GraphStore(self.nodes, self.edges, self.forest)
-        self.search = ReplacementSearch(self.store)
-        self.sweeps = 0
-
-    def reserve_vertices(self, count: int) -> int:
-        return self.store.reserve_vertices(count)
+        self.search = ReplacementSearch(self.nodes, self.edges, self.forest)
+        self.scans = 0
 
     def audit(self) -> None:
-        audit_graph(self, self.forest)
-        if self.store.spares.built:
-            audit_spares(self, self.store.spares)
-        if self.store.shortlists.built:
-            audit_shortlists(self, self.store.shortlists)
+        audit_graph(self, self.forest, self.search)
 
-    # Single updates.
+    # Storage. These methods leave the forest's edges as they are.
 
-    def link(self, u: int, v: int, key: int, age: int) -> int:
-        if self.store.refuses(u, v):
-            return NONE
-        self.store.reserve(1)
-        self.forest.reserve(1)
-        e = self.store.add_edge(u, v, key, age)
-        self.store.admit(e)
+    def reserve_vertices(self, count: int) -> int:
+        self.forest.reserve_vertices(count)
+        if count > len(self.edges.first):
+            self.search.lightest.built = False
+        return self.edges.grow_vertices(count)
+
+    def reserve(self, extra: int) -> int:
+        """Make room for `extra` more edges."""
+        total = self.nodes.count + extra
+        if total > MAX_EDGES:
+            raise ValueError(f"{total} edges are more than the limit of {MAX_EDGES}")
+        if extra > self.nodes.room():
+            self.nodes.grow(roomier(total))
+        return self.edges.grow(self.nodes.capacity)
+
+    def refuses(self, u: int, v: int) -> bool:
+        """Would an edge be a self-loop, or repeat another?"""
+        return u == v or self.edges.find(u, v) != NONE
+
+    def add_edge(self, u: int, v: int, key: int, age: int) -> int:
+        """Return a new non-tree edge. There must be room."""
+        e = self.nodes.allocate(key)
+        self.nodes.age[e] = age
+        self.nodes.node[e].tag = NON_TREE
+        self.edges.add(e, u, v)
+        self.search.add(e)
         return e
 
-    def cut(self, e: int) -> int:
-        if self.nodes.node[e].tag == SPANNING:
-            self.set_key(e, HEAVIEST)
-        self.store.remove_edge(e)
+    def remove_edge(self, e: int) -> None:
+        self.search.remove(e)
+        self.edges.remove(e)
+        self.nodes.release(e)
+
+    def store_key(self, e: int, key: int) -> None:
+        self.search.remove(e)
+        self.nodes.node[e].key = key
+        self.search.add(e)
+
+    def is_spanning(self, e: int) -> bool:
+        return self.nodes.node[e].tag == SPANNING
+
+    def mark_spanning(self, e: int) -> None:
+        self.nodes.node[e].tag = SPANNING
+        self.search.non_tree.remove(e)
+
+    def mark_non_tree(self, e: int) -> None:
+        self.nodes.node[e].tag = NON_TREE
+        self.search.non_tree.add(e)
+
+    # Edges that enter and leave the forest.
+
+    def in_forest(self, e: int) -> int:
+        """Return the forest's id for an edge of the graph, or NONE."""
+        return self.forest.edge_between(self.edges.edge[e].end[0], self.edges.edge[e].end[1])
+
+    def in_graph(self, x: int) -> int:
+        """Return the graph's id for an edge of the forest."""
+        return node_of(self.edges.find(self.forest.end(x, 0), self.forest.end(x, 1)))
+
+    def admit(self, e: int) -> None:
+        """Let an edge in, unless it is the heaviest of a cycle. The forest must have room.
+
+        The edge that the forest drops may be the same one, at a key that was no lighter.
+        """
+        u, v = self.edges.edge[e].end[0], self.edges.edge[e].end[1]
+        dropped = self.forest.admit(u, v, self.nodes.node[e].key, self.nodes.age[e])
+        if dropped != USELESS:
+            if dropped != NONE:
+                self.mark_non_tree(self.in_graph(dropped))
+            self.mark_spanning(e)
+
+    def admit_each(self, edges: Int32Array) -> int:
+        """Make room in the forest, which may fail, and then admit each edge, which cannot."""
+        edge = edges.data
+        self.forest.reserve(min(len(edge), len(self.edges.first) - self.forest.count()))
+        for i in range(len(edge)):
+            self.admit(edge[i])
         return 0
 
-    def set_key(self, e: int, key: int) -> int:
-        self.forest.reserve(1)
-        former = self.nodes.node[e].key
-        self.store.rekey(e, key)
-        if self.nodes.node[e].tag == SPARE:
-            if key < former:
-                self.store.admit(e)
-            return 0
-        try:
-            return self.store.replace(e, e if key <= former else self.successor(e, former))
-        except BaseException:
-            self.store.rekey(e, former)
-            self.store.promote(e)
-            raise
+    def replace(self, old: int, e: int) -> int:
+        """Put `e` in the forest for `old`, or fail whole. They are one if only a key changes."""
+        x, key = self.in_forest(old), self.nodes.node[e].key
+        if key == HEAVIEST:
+            return self.forest.cut(x)
+        if e == old:
+            self.forest.set_key(x, key)
+        else:
+            u, v = self.edges.edge[e].end[0], self.edges.edge[e].end[1]
+            self.forest.replace(x, u, v, key, self.nodes.age[e])
+        self.mark_spanning(e)
+        return 0
 
-    # Replacements.
+    def exchange(self, leaving: Int32Array, entering: Int32Array) -> int:
+        """Swap some edges of the forest for some of the graph by a static build, or fail whole."""
+        going, coming, gone = leaving.data, entering.data, int32s(len(leaving))
+        for i in range(len(going)):
+            gone[i] = self.in_graph(going[i])
+        self.forest.exchange(leaving, self.describe(entering))
+        for i in range(len(gone)):
+            self.mark_non_tree(gone[i])
+        for i in range(len(coming)):
+            self.mark_spanning(coming[i])
+        return 0
 
-    def successor(self, e: int, former: int) -> int:
-        """Return what best spans the gap of an edge that has risen, which may be that edge."""
-        self.store.demote(e)
-        self.search.allow(1)
-        found = self.search.run(e, former)
-        if found != UNDECIDED:
-            return found
-        entering = self.sweep()
-        return int(entering[0]) if len(entering) else e
-
-    def sweep(self) -> Int32Array:
-        """Return the spare edges that fill all gaps, found by two passes over the whole graph."""
-        self.sweeps += 1
+    def scan(self) -> Int32Array:
+        """Return the non-tree edges that best rejoin the trees which the SPANNING edges form."""
+        self.scans += 1
         nodes, edges = self.nodes, self.edges
         trees = Boruvka(len(edges.first))
         for e in range(nodes.used):
-            if nodes.node[e].tag == SPANNING and edges.edge[e].live:
+            if self.is_spanning(e) and edges.edge[e].live:
                 trees.join(edges.edge[e].end[0], edges.edge[e].end[1])
         tree = int32s(len(edges.first))
         for v in range(len(tree)):
@@ -240,20 +189,129 @@ class Graph(Engine):
         trees.grow()
         return candidates[trees.chosen()]
 
-    # Batches.
+    # Single updates.
+
+    def link(self, u: int, v: int, key: int, age: int) -> int:
+        if self.refuses(u, v):
+            return NONE
+        self.reserve(1)
+        self.forest.reserve(1)
+        e = self.add_edge(u, v, key, age)
+        self.admit(e)
+        return e
+
+    def cut(self, e: int) -> int:
+        if self.is_spanning(e):
+            self.set_key(e, HEAVIEST)
+        self.remove_edge(e)
+        return 0
+
+    def set_key(self, e: int, key: int) -> int:
+        self.forest.reserve(1)
+        old_key = self.nodes.node[e].key
+        self.store_key(e, key)
+        if not self.is_spanning(e):
+            if key < old_key:
+                self.admit(e)
+            return 0
+        try:
+            return self.replace(e, e if key <= old_key else self.find_replacement(e, old_key))
+        except BaseException:
+            self.store_key(e, old_key)
+            self.mark_spanning(e)
+            raise
+
+    def find_replacement(self, e: int, old_key: int) -> int:
+        """Return the lightest edge between the two sides of one that has risen. It may be `e`."""
+        self.mark_non_tree(e)
+        self.search.set_deadline(1)
+        found = self.search.run(e, old_key)
+        if found != UNDECIDED:
+            return found
+        entering = self.scan()
+        return int(entering[0]) if len(entering) else e
+
+    # A batch of links.
 
     def link_many(self, us: Int32Array, vs: Int32Array, keys: Int64Array, ages: Int64Array) -> int:
         return self.take_in((us, vs, keys, ages), _NO_EDGES)
 
+    def take_in(self, batch: EdgeArrays, fallen: Int32Array) -> int:
+        """Do `link_many`, and with it admit some edges that have become lighter."""
+        insertion, kept = BatchInsertion(self, batch), False
+        try:
+            if self.forest.prefers_rebuild((len(batch[0]) + len(fallen)) // _LINKS_A_SWAP):
+                self.link_by_boruvka(insertion, batch, fallen)
+            else:
+                insertion.add_edges()
+                if insertion.refused == NONE:
+                    edges = insertion.after(fallen)
+                    keys = self.describe(edges)[2] if len(fallen) else batch[2]
+                    # The lightest go first, so that no edge of the batch pushes out another.
+                    self.admit_each(edges[keys.argsort(kind="stable")])
+            kept = insertion.refused == NONE
+        finally:
+            if not kept:
+                insertion.undo()
+        return insertion.refused
+
+    def link_by_boruvka(
+        self, insertion: BatchInsertion, batch: EdgeArrays, fallen: Int32Array
+    ) -> int:
+        """Find the minimum spanning forest of the old one and a batch, and move to it."""
+        old, trees = self.forest.edges.live_edges(), Boruvka(len(self.edges.first))
+        trees.load([self.forest.describe(old), self.describe(fallen), batch])
+        insertion.add_edges_while_growing(trees)
+        if insertion.refused != NONE:
+            return 0
+        stays, enters = np.split(trees.chosen(), [len(old)])
+        entering = insertion.after(fallen)[np.flatnonzero(enters)]
+        if len(old) and not self.forest.prefers_rebuild(len(entering)):
+            return self.admit_each(entering)
+        return self.exchange(old[~stays], entering)
+
+    # A batch of cuts.
+
     def cut_many(self, edges: Int32Array) -> int:
         keys = np.full(len(edges), HEAVIEST, np.int64)
-        return self.apply(Revision(self.store, edges, keys), _NO_LINKS)
+        return self.apply(Revision(self, edges, keys), _NO_LINKS)
+
+    def replace_each(self, revision: Revision) -> int:
+        """Find and put in the replacements for the spanning edges of a batch."""
+        if self.forest.prefers_rebuild(revision.rising):
+            return self.replace_by_scan(revision, 0)
+        if revision.rising > FEW:
+            # In the caller's order, each search may cross all that the earlier ones have joined.
+            np.random.default_rng(0).shuffle(np.asarray(revision.position)[: revision.rising])
+        self.search.set_deadline(revision.rising)
+        for i in range(revision.rising):
+            e = revision.raise_spanning(i)
+            found = self.search.run(e, revision.old_key[revision.position[i]])
+            if found == UNDECIDED:
+                return self.replace_by_scan(revision, i)
+            self.replace(e, found)
+        return 0
+
+    def replace_by_scan(self, revision: Revision, start: int) -> int:
+        going = int32s(revision.rising - start)
+        for i in range(len(going)):
+            going[i] = self.in_forest(revision.raise_spanning(start + i))
+        entering = self.scan()
+        if self.forest.prefers_rebuild(len(going)):
+            return self.exchange(np.asarray(going), entering)
+        coming = entering.data
+        self.forest.cut_many(np.asarray(going))
+        for i in range(len(coming)):
+            self.admit(coming[i])
+        return 0
+
+    # A batch of mixed updates, which does its cuts and raises first.
 
     def revise(self, bare: Int32Array, pairs: EdgeArrays) -> bool:
         """Cut the edges at some vertices, and give some other pairs their keys, or fail whole.
 
         A pair is linked if it has no edge, and is left without one if its key is `HEAVIEST`. None
-        may be a loop or repeated. Return whether any edge was cut or raised.
+        may be a self-loop or repeated. Return whether any edge was cut or raised.
         """
         us, vs, keys, ages = pairs
         ports = self.edges.find_many(us, vs)
@@ -264,7 +322,7 @@ class Graph(Engine):
             cut = self.edges_at(bare)
             edges = np.concatenate([cut, edges])
             targets = np.concatenate([np.full(len(cut), HEAVIEST, np.int64), targets])
-        revision = Revision(self.store, edges, targets)
+        revision = Revision(self, edges, targets)
         batch = (us[new], vs[new], keys[new], ages[new]) if len(new) else _NO_LINKS
         self.apply(revision, batch)
         return revision.rises
@@ -272,24 +330,23 @@ class Graph(Engine):
     def renew(self, pairs: EdgeArrays) -> int:
         """Let these be all the edges, by a static build, or fail whole.
 
-        A pair that has an edge keeps its direction and its age. None may be a loop or repeated.
+        A pair that has an edge keeps its direction and its age. All pairs must differ.
         """
-        us, vs, keys, ages = pairs
+        us, vs, _, ages = pairs
         ports = self.edges.find_many(us, vs)
         known = np.flatnonzero(ports != NONE)
         us[known], vs[known], _, ages[known] = self.describe(encodings.node_of(ports[known]))
-        store = GraphStore(Nodes(True), Adjacency(), self.forest)
-        store.edges.grow_vertices(len(self.edges.first))
-        search, trees = ReplacementSearch(store), Boruvka(len(self.edges.first))
-        intake = Intake(store, us, vs, keys, ages)
+        fresh, trees = Graph(self.forest.strategy), Boruvka(len(self.edges.first))
+        fresh.forest = fresh.search.forest = self.forest
+        fresh.reserve_vertices(len(self.edges.first))
+        insertion = BatchInsertion(fresh, pairs)
         trees.load([pairs])
-        intake.run_beside(trees)
-        chosen = np.flatnonzero(trees.chosen())
-        for edge in np.asarray(intake.added)[chosen].tolist():
-            store.promote(edge)
-        entering = us[chosen], vs[chosen], keys[chosen], ages[chosen]
-        self.forest.exchange(self.forest.edges.live_edges(), entering)
-        self.nodes, self.edges, self.store, self.search = store.nodes, store.edges, store, search
+        insertion.add_edges_while_growing(trees)
+        entering = np.asarray(insertion.added)[np.flatnonzero(trees.chosen())]
+        for edge in entering.tolist():
+            fresh.mark_spanning(edge)
+        self.forest.exchange(self.forest.edges.live_edges(), fresh.describe(entering))
+        self.nodes, self.edges, self.search = fresh.nodes, fresh.edges, fresh.search
         return 0
 
     def edges_at(self, vertices: Int32Array) -> Int32Array:
@@ -303,87 +360,149 @@ class Graph(Engine):
     def apply(self, revision: Revision, batch: EdgeArrays) -> int:
         """Make a revision and link a batch, or fail whole."""
         self.forest.reserve(1)
-        revision.raise_spares()
+        revision.raise_non_tree()
         try:
-            self.fill(revision)
+            self.replace_each(revision)
             fallen = revision.lower()
             if (len(fallen) or len(batch[0])) and self.take_in(batch, fallen) != NONE:
-                raise ValueError("a pair of vertices is a loop, or is repeated")
+                raise ValueError("a pair of vertices is a self-loop, or is repeated")
         except BaseException:
             revision.undo()
             raise
         revision.finish()
         return 0
 
-    # The lighter half of a batch: new edges, and those that have fallen.
 
-    def take_in(self, batch: EdgeArrays, fallen: Int32Array) -> int:
-        """Do `link_many`, and with it admit some edges that have fallen."""
-        intake, kept = Intake(self.store, batch[0], batch[1], batch[2], batch[3]), False
-        try:
-            if self.forest.prefers_rebuild((len(batch[0]) + len(fallen)) // _LINKS_A_SWAP):
-                self.span_anew(intake, batch, fallen)
-            else:
-                intake.add()
-                if intake.refused == NONE:
-                    edges = intake.after(fallen)
-                    keys = self.describe(edges)[2] if len(fallen) else batch[2]
-                    # Lightest first, so that none evicts another.
-                    self.admit_each(edges[keys.argsort(kind="stable")])
-            kept = intake.refused == NONE
-        finally:
-            if not kept:
-                intake.undo()
-        return intake.refused
+class BatchInsertion(Job):
+    """Adds a batch to the graph as non-tree edges, and takes them out again if the batch fails."""
 
-    def admit_each(self, edges: Int32Array) -> int:
-        edge = edges.data
-        self.forest.reserve(min(len(edge), len(self.edges.first) - self.forest.count()))
-        for i in range(len(edge)):
-            self.store.admit(edge[i])
-        return 0
+    def __init__(self, graph: Graph, batch: EdgeArrays) -> None:
+        self.graph = graph
+        Job.__init__(self, self.graph.forest.store.workers)
+        self.graph.reserve(len(batch[0]))
+        self.u, self.v, self.key, self.age = [column.data for column in batch]
+        self.added, self.count = int32s(len(self.u)), 0  # The ids of the edges added so far.
+        self.refused = NONE  # The position of the first self-loop or repeated edge.
 
-    def span_anew(self, intake: Intake, batch: EdgeArrays, fallen: Int32Array) -> int:
-        """Do `take_in` by the minimum spanning forest of its edges and the forest's."""
-        forest, trees = self.forest, Boruvka(len(self.edges.first))
-        old = forest.edges.live_edges()
-        trees.load([forest.describe(old), self.describe(fallen), batch])
-        intake.run_beside(trees)
-        if intake.refused != NONE:
-            return 0
-        stays, enters = np.split(trees.chosen(), [len(old)])
-        entering = intake.after(fallen)[np.flatnonzero(enters)]
-        if len(old) and not self.forest.prefers_rebuild(len(entering)):
-            return self.admit_each(entering)
-        return self.store.exchange(old[~stays], entering, self.describe(entering))
+    def add_edges_while_growing(self, trees: Boruvka) -> int:
+        """Let a second thread run Borůvka's algorithm meanwhile, since that reads only its copy."""
+        self.trees = trees
+        return self.spread(0, 2, min(self.lanes(len(self.u) >> 2), 2))
 
-    # The heavier half: spanning edges that rise or are cut.
+    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
+        if start == 0:
+            self.add_edges()
+        if stop == 2:
+            self.trees.grow()
 
-    def fill(self, revision: Revision) -> int:
-        """Open the gaps of a revision, and give each its replacement."""
-        if self.forest.prefers_rebuild(revision.gaps):
-            return self.fill_by_sweep(revision, 0)
-        if revision.gaps > FEW:
-            # In the caller's order, each search may cross all that the earlier ones have joined.
-            np.random.default_rng(0).shuffle(np.asarray(revision.gap)[: revision.gaps])
-        self.search.allow(revision.gaps)
-        for i in range(revision.gaps):
-            e = revision.open_gap(i)
-            found = self.search.run(e, revision.former[revision.gap[i]])
-            if found == UNDECIDED:
-                return self.fill_by_sweep(revision, i)
-            self.store.replace(e, found)
-        return 0
+    def add_edges(self) -> None:
+        """Add the edges, up to the first that is refused."""
+        for i in range(len(self.u)):
+            if i + 2 * _AHEAD < len(self.u):
+                self.graph.edges.expect(self.u[i + 2 * _AHEAD], self.v[i + 2 * _AHEAD])
+                self.prefetch_rows(self.u[i + _AHEAD], self.v[i + _AHEAD])
+            if self.graph.refuses(self.u[i], self.v[i]):
+                self.refused = i
+                return
+            self.added[i] = self.graph.add_edge(self.u[i], self.v[i], self.key[i], self.age[i])
+            self.count += 1
 
-    def fill_by_sweep(self, revision: Revision, start: int) -> int:
-        going = int32s(revision.gaps - start)
-        for i in range(len(going)):
-            going[i] = self.store.in_forest(revision.open_gap(start + i))
-        entering = self.sweep()
-        if self.forest.prefers_rebuild(len(going)):
-            return self.store.exchange(np.asarray(going), entering, self.describe(entering))
-        coming = entering.data
-        self.forest.cut_many(np.asarray(going))
-        for i in range(len(coming)):
-            self.store.admit(coming[i])
-        return 0
+    def prefetch_rows(self, u: int, v: int) -> None:
+        """Prefetch the edges that head the hash chain and the two lists which a new edge joins."""
+        chained = self.graph.edges.bucket[self.graph.edges.hash(u, v)]
+        prefetch(self.graph.edges.edge[max(chained, 0)].live)
+        prefetch(self.graph.edges.edge[node_of(max(self.graph.edges.first[u], 0))].live)
+        prefetch(self.graph.edges.edge[node_of(max(self.graph.edges.first[v], 0))].live)
+
+    def after(self, edges: Int32Array) -> Int32Array:
+        """Return some edges, and then those that were added."""
+        added = np.asarray(self.added)
+        return np.concatenate([edges, added]) if len(edges) else added
+
+    def undo(self) -> None:
+        while self.count:
+            self.count -= 1
+            self.graph.remove_edge(self.added[self.count])
+
+
+class Revision:
+    """New keys for a batch of edges, and the way back. Making one changes nothing."""
+
+    def __init__(self, graph: Graph, edges: Int32Array, keys: Int64Array) -> None:
+        self.graph = graph
+        self.edge, self.key, self.old_key = edges.data, keys.data, int64s(len(edges))
+        # The positions in the batch of the spanning edges that rise, and their number.
+        self.position, self.rising = int32s(len(edges)), 0
+        self.rises = False
+        for i in range(len(self.edge)):
+            self.old_key[i] = self.graph.nodes.node[self.edge[i]].key
+            if self.key[i] > self.old_key[i]:
+                self.rises, self.position[self.rising] = True, i
+                self.rising += self.graph.is_spanning(self.edge[i])
+
+    def raise_non_tree(self) -> None:
+        """This comes first, so that none is taken as a replacement at its old key."""
+        for i in range(len(self.edge)):
+            if self.key[i] > self.old_key[i] and not self.graph.is_spanning(self.edge[i]):
+                self.graph.store_key(self.edge[i], self.key[i])
+
+    def raise_spanning(self, number: int) -> int:
+        """Raise one spanning edge, which the forest has yet to be told, and return it."""
+        e = self.edge[self.position[number]]
+        self.graph.store_key(e, self.key[self.position[number]])
+        self.graph.mark_non_tree(e)
+        return e
+
+    def lower(self) -> Int32Array:
+        """Lower the edges that are to fall, which the forest has yet to admit, and return them."""
+        fallen, count = int32s(len(self.edge)), 0
+        for i in range(len(self.edge)):
+            if self.key[i] < self.old_key[i]:
+                self.graph.store_key(self.edge[i], self.key[i])
+                fallen[count] = self.edge[i]
+                count += 1
+        return np.asarray(fallen)[:count]
+
+    def finish(self) -> None:
+        """Remove the edges that are cut."""
+        for i in range(len(self.edge)):
+            if self.key[i] == HEAVIEST:
+                self.graph.remove_edge(self.edge[i])
+
+    def undo(self) -> None:
+        """Go back, if the forest has admitted no fallen edge. It must have room for one more."""
+        for i in range(len(self.edge)):
+            self.graph.store_key(self.edge[i], self.old_key[i])
+        for i in range(self.rising):
+            self.graph.admit(self.edge[self.position[i]])
+
+
+def lightest_rows(
+    us: Int32Array, vs: Int32Array, keys: Int64Array, count: int
+) -> NDArray[np.bool_]:
+    """Return which rows of a table over `count` vertices make a simple graph, in O(n + m).
+
+    Self-loops are dropped. Of the rows for one pair, the first of the lightest is kept.
+    """
+    low, high, key = np.minimum(us, vs).data, np.maximum(us, vs).data, keys.data
+    rows, kept = _grouped(np.asarray(low), count).data, uint8s(len(keys))
+    best = np.full(count, NONE, np.int32).data  # For each higher end, the last row that was kept.
+    for i in range(len(rows)):
+        row = rows[i]
+        rival = best[high[row]]
+        is_repeat = rival != NONE and low[rival] == low[row]
+        if low[row] != high[row] and not (is_repeat and key[rival] <= key[row]):
+            if is_repeat:
+                kept[rival] = 0
+            best[high[row]], kept[row] = row, 1
+    return np.asarray(kept).view(np.bool_)
+
+
+def _grouped(vertices: Int32Array, count: int) -> Int32Array:
+    """Return the positions of some slots, by a stable counting sort."""
+    vertex, rows = vertices.data, int32s(len(vertices))
+    stop = np.bincount(vertices.astype(np.intp), minlength=count).cumsum(dtype=np.int32).data
+    for row in range(len(vertex) - 1, -1, -1):
+        stop[vertex[row]] -= 1
+        rows[stop[vertex[row]]] = row
+    return np.asarray(rows)

@@ -5,7 +5,7 @@ from dynsld._base.encodings cimport node_of, opposite
 from dynsld._forest.forest cimport Forest
 
 cdef int NONE
-cdef int64_t _UNLISTED, _FIRST_LIMIT
+cdef int64_t _NO_RANK, _FIRST_LIMIT
 
 
 @cython.final
@@ -18,17 +18,17 @@ cdef class Cluster:
 @cython.final
 cdef class Partition:
     cdef readonly dict clusters
-    cdef list home
+    cdef list cluster_at
     cdef int32_t[::1] before, after
     cdef int64_t[::1] rank
     cdef public int64_t next_id
     cdef int64_t next_rank
 
     @cython.locals(v=int)
-    cpdef int welcome(self, list vertices) except -1
+    cpdef int add_vertices(self, list vertices) except -1
     cdef Partition compacted(self, vertices)
     @cython.locals(cluster=Cluster)
-    cpdef Cluster named(self, int64_t id)
+    cpdef Cluster cluster_with(self, int64_t id)
     @cython.locals(vertex=int32_t[::1], id=int64_t[::1])
     cpdef int assign(self, vertices, ids) except -1
     @cython.locals(old=Cluster)
@@ -44,24 +44,24 @@ cdef class Partition:
 
 
 @cython.final
-cdef class Sets:
-    cdef dict above
+cdef class DisjointSets:
+    cdef dict parent_of
 
     cdef find(self, item)
     cdef int unite(self, a, b) except -1
 
 
 @cython.final
-cdef class Group:
+cdef class NewCluster:
     cdef Cluster cluster
     cdef int64_t rank
-    cdef int sources, most
+    cdef int sources, largest_listed
 
 
 @cython.final
-cdef class Piece:
+cdef class Overlap:
     cdef Cluster old
-    cdef Group group
+    cdef NewCluster target
     cdef int count
     cdef list listed
 
@@ -69,45 +69,40 @@ cdef class Piece:
 @cython.final
 cdef class Matching:
     cdef Partition partition
-    cdef list pieces, departures, gone, moving, born
+    cdef list overlaps, removed_names, removed, moving, born
     cdef dict losses
-    cdef set listed, kept
+    cdef set listed, matched
 
-    cdef int depart(self, int v, name) except -1
-    cdef int remaining(self, Cluster old) except -1
+    cdef int remove_vertex(self, int v, name) except -1
     @cython.locals(origins=dict, v=int)
-    cdef int add_listed(self, Group group, list vertices) except -1
-    cdef int add_rest(self, Group group, Cluster old, int count) except -1
+    cdef int add_listed(self, NewCluster target, list vertices) except -1
     @cython.locals(v=int)
-    cdef int list_rest(self, Piece piece) except -1
-    @cython.locals(piece=Piece)
+    cdef int list_rest(self, Overlap overlap) except -1
+    @cython.locals(overlap=Overlap)
     cdef int decide(self) except -1
-    @cython.locals(piece=Piece)
+    @cython.locals(overlap=Overlap)
     cdef list events(self)
-    @cython.locals(piece=Piece, cluster=Cluster, listed=list, v=int)
+    @cython.locals(overlap=Overlap, cluster=Cluster, listed=list, v=int)
     cdef int commit(self) except -1
 
 
-cdef tuple _blank()
-
-
 @cython.locals(clusters=dict)
-cpdef add_labelled(Matching matching, list vertices, list labels)
+cpdef add_all_overlaps(Matching matching, list vertices, list labels)
 
 
 @cython.final
-cdef class Pieces:
+cdef class OverlapSearch:
     cdef Matching matching
     cdef Forest forest
     cdef int64_t key
-    cdef list home
+    cdef list cluster_at
 
-    @cython.locals(group=Group, pieces=dict)
-    cdef int add(self, set lost, set gained, list fresh) except -1
-    cdef dict joined(self, set gained, list fresh)
+    @cython.locals(target=NewCluster, overlaps=dict)
+    cdef int add_overlaps(self, set lost, set gained, list added) except -1
+    cdef dict label_by_unions(self, set gained, list added)
     @cython.locals(apart=bint)
-    cdef dict parted(self, set lost, set gained, list fresh)
-    @cython.locals(group=Group, rest=Py_ssize_t, largest=Py_ssize_t)
-    cdef int divide(self, Cluster old, dict pieces) except -1
+    cdef dict label_by_forest(self, set lost, set gained, list added)
+    @cython.locals(target=NewCluster, rest=Py_ssize_t, largest=Py_ssize_t)
+    cdef int divide(self, Cluster old, dict overlaps) except -1
     @cython.locals(light=bint)
-    cdef list flood(self, Cluster old, list seeds, int64_t limit)
+    cdef list list_by_search(self, Cluster old, list seeds, int64_t limit)

@@ -1,12 +1,25 @@
 """The rule by which the clusters after an update take over the ids of those before it.
 
-Take the pairs of an old cluster and a new one that share vertices: those that share most first,
-then the lower id, then the new cluster with the oldest vertex. A pair is matched if both are still
-free. The other new clusters get new ids, in the order of their oldest vertices.
+The vertices that an old cluster shares with a new one are an *overlap*. The rule is the greedy
+algorithm for a heaviest matching. It goes through the overlaps from the largest to the smallest,
+and gives the new cluster the old one's id unless either has been matched already. Of equal overlaps
+the lower id goes first, and then the new cluster with the oldest vertex. The new clusters that are
+left get new ids, in the order of their oldest vertices.
+
+For example, let the ids be 0 = {a, b, c} and 1 = {d, e}, and let one update make the clusters
+{a} and {b, c, d, e}. The overlaps are {b, c}, {d, e} and {a}. The first gives the id 0 to
+{b, c, d, e}. The second finds that cluster matched, and the third finds the id 0 taken. So {a} gets
+the new id 2, and 1 is retired.
+
+`Partition` stores the ids, `Matching` applies the rule, and `OverlapSearch` finds the overlaps. An
+update never lists the largest part of an old cluster unless its id changes or a tie depends on it.
+So its cost follows the vertices that move, and not the size of their clusters. The paper has
+nothing of this; it needs only the cluster queries of the forest.
 """
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Hashable
 from typing import Any
 
@@ -22,8 +35,11 @@ from dynsld._forest.ledger import Pairs
 if not cython.compiled:
     from dynsld._base.encodings import node_of, opposite
 
+Event = tuple[list[int], list[int], list[int], list[Any]]
+"""The ids before, the ids after, the vertices that got an id or another, and the removed names."""
 
-# Which vertices bear which id. It knows nothing of edges.
+_NO_RANK = 2**63 - 1
+_FIRST_LIMIT = 32  # The first attempt to list an overlap gives up beyond this many vertices.
 
 
 class Cluster:
@@ -34,22 +50,23 @@ class Cluster:
 
 
 class Partition:
-    """A vertex's `rank` is its place in the order of creation, which settles ties."""
+    """Says which vertices bear which id, and knows nothing of edges. Vertices are slots."""
 
     def __init__(self) -> None:
         self.clusters: dict[int, Cluster] = {}
-        self.home: list[Cluster | None] = []  # For each vertex.
-        self.before, self.after, self.rank = int32s(0), int32s(0), int64s(0)
+        self.cluster_at: list[Cluster | None] = []  # The cluster of each vertex.
+        self.before, self.after = int32s(0), int32s(0)  # Each cluster is a doubly linked list.
+        self.rank = int64s(0)  # It rises in the order of the vertices' creation, and settles ties.
         self.next_id = self.next_rank = 0
 
-    def welcome(self, vertices: list[int]) -> int:
+    def add_vertices(self, vertices: list[int]) -> int:
         """Make room for some new vertices, oldest first, which have no cluster yet."""
         needed = max(vertices, default=NONE) + 1
-        if needed > len(self.home):
-            size = roomier(needed) if self.home else needed
+        if needed > len(self.cluster_at):
+            size = roomier(needed) if self.cluster_at else needed
             self.before, self.after = resized(self.before, size), resized(self.after, size)
             self.rank = resized(self.rank, size)
-            self.home.extend([None] * (size - len(self.home)))
+            self.cluster_at.extend([None] * (size - len(self.cluster_at)))
         for v in vertices:
             self.rank[v] = self.next_rank
             self.next_rank += 1
@@ -58,12 +75,12 @@ class Partition:
     def compacted(self, vertices: Int32Array) -> Partition:
         """Return a copy in which vertex i is ``vertices[i]``. They are all, oldest first."""
         copy = Partition()
-        copy.welcome(list(range(len(vertices))))
+        copy.add_vertices(list(range(len(vertices))))
         copy.assign(np.arange(len(vertices), dtype=np.int32), self.ids(vertices))
         copy.next_id = self.next_id
         return copy
 
-    def named(self, id: int) -> Cluster:
+    def cluster_with(self, id: int) -> Cluster:
         """Return the cluster with an id, made if need be. Later ids will be above it."""
         cluster = self.clusters.get(id)
         if cluster is None:
@@ -75,12 +92,12 @@ class Partition:
         """Give each of some vertices an id."""
         vertex, id = vertices.data, ids.data
         for i in range(len(vertex)):
-            self.move(vertex[i], self.named(id[i]))
+            self.move(vertex[i], self.cluster_with(id[i]))
         return 0
 
     def move(self, v: int, cluster: Cluster | None) -> None:
         """Put a vertex into a cluster, or into none. This allocates nothing."""
-        old = self.home[v]
+        old = self.cluster_at[v]
         if old is not None:
             before, after = self.before[v], self.after[v]
             if before == NONE:
@@ -90,7 +107,7 @@ class Partition:
             if after != NONE:
                 self.before[after] = before
             old.size -= 1
-        self.home[v] = cluster
+        self.cluster_at[v] = cluster
         if cluster is not None:
             self.before[v], self.after[v] = NONE, cluster.first
             if cluster.first != NONE:
@@ -100,7 +117,7 @@ class Partition:
 
     def cluster_of(self, v: int) -> Cluster:
         """Return the cluster of a vertex that has one."""
-        cluster = self.home[v]
+        cluster = self.cluster_at[v]
         if cluster is None:
             raise AssertionError("a vertex has no cluster")
         return cluster
@@ -128,7 +145,7 @@ class Partition:
         return np.asarray(id)
 
     def audit(self, vertices: Int32Array, labels: Int64Array) -> None:
-        """Check the lists, and that they group all vertices, oldest first, as `labels` does."""
+        """Check the lists, and that they target all vertices, oldest first, as `labels` does."""
         ids, listed = self.ids(vertices), []
         pairs = np.unique(np.column_stack([ids, labels]), axis=0)
         require(len(pairs) == len(self.clusters) == len(np.unique(labels)), "the ids are wrong")
@@ -139,276 +156,274 @@ class Partition:
             listed += members
             sound = sound and id == cluster.id < self.next_id and len(members) == cluster.size > 0
             for v in members:
-                sound = sound and self.home[v] is cluster
+                sound = sound and self.cluster_at[v] is cluster
         require(sound and sorted(listed) == sorted(vertices.tolist()), "a cluster's list is wrong")
 
 
-Event = tuple[list[int], list[int], list[int], list[Any]]
-"""The ids before and after, the vertices that got an id or another, and the names of those gone."""
-
-_UNLISTED = 2**63 - 1
-
-
-class Sets:
-    """Disjoint sets of the few objects that an update concerns."""
+class DisjointSets:
+    """A union-find with path halving, over the few objects that an update concerns."""
 
     def __init__(self) -> None:
-        self.above: dict[Any, Any] = {}
+        self.parent_of: dict[Any, Any] = {}
 
     def find(self, item: Hashable) -> Any:
         """Return the representative of an item, which starts in a set of its own."""
-        parent = self.above.setdefault(item, item)
+        parent = self.parent_of.setdefault(item, item)
         while parent != item:
-            self.above[item] = self.above[parent]
-            item = self.above[item]
-            parent = self.above[item]
+            self.parent_of[item] = self.parent_of[parent]
+            item = self.parent_of[item]
+            parent = self.parent_of[item]
         return item
 
     def unite(self, a: Hashable, b: Hashable) -> int:
         root = self.find(a)
-        self.above[self.find(b)] = root
+        self.parent_of[self.find(b)] = root
         return 0
 
 
-class Group:
-    """A cluster after the update. Its `rank` counts only the vertices that were listed."""
+class NewCluster:
+    """A cluster after the update, while it is being matched."""
 
     def __init__(self) -> None:
-        self.cluster: Cluster = None  # type: ignore[assignment]  # Until `decide`.
-        self.rank = _UNLISTED
-        self.sources = 0  # The old clusters of which it has a piece.
-        self.most = 0  # The vertices in its largest listed piece.
+        self.cluster: Cluster = None  # type: ignore[assignment]  # `decide` sets it.
+        self.rank = _NO_RANK  # The rank of the oldest of its vertices that have been listed.
+        self.sources = 0  # The number of old clusters that it overlaps.
+        self.largest_listed = 0  # The size of the largest of its overlaps that have been listed.
 
 
-class Piece:
-    """The vertices that an old cluster shares with a group, or with `old` None its new ones.
+class Overlap:
+    """The `count` vertices that an old cluster shares with a new one, its `target`.
 
-    They are not listed if they are all that is left of the old cluster.
+    If `old` is None, they are vertices that the update added. If `listed` is None, they are all
+    that remains of the old cluster besides its listed overlaps.
     """
 
-    def __init__(self, old: Cluster | None, group: Group, count: int, listed: list[int] | None):
-        self.old, self.group, self.count, self.listed = old, group, count, listed
+    def __init__(
+        self, old: Cluster | None, target: NewCluster, count: int, listed: list[int] | None
+    ):
+        self.old, self.target, self.count, self.listed = old, target, count, listed
 
     def precedence(self) -> tuple[int, int, int]:
-        return -self.count, 0 if self.old is None else self.old.id, self.group.rank
+        """Return the key by which the rule sorts the overlaps."""
+        return -self.count, 0 if self.old is None else self.old.id, self.target.rank
 
-    def seniority(self) -> int:
-        return self.group.rank
+    def new_rank(self) -> int:
+        return self.target.rank
 
 
 class Matching:
-    """One update of a partition: add its pieces, `decide`, and `commit`.
+    """One update of a partition. Add its overlaps, then call `decide`, and then `commit`.
 
-    Up to the first vertex that `commit` moves, anything may fail and be done again from the start.
+    Until `commit` moves its first vertex, anything may fail and be done again from the start.
     """
 
     def __init__(self, partition: Partition) -> None:
         self.partition = partition
-        self.pieces: list[Piece] = []
-        self.departures: list[tuple[Cluster, Any]] = []  # The vertices that went, by name.
-        self.gone: list[int] = []  # Those of them that still have a place in the partition,
-        self.losses: dict[Cluster, int] = {}  # and how many these are in each cluster.
-        self.listed: set[int] = set()  # All vertices that are gone or in a listed piece.
-        self.moving: list[tuple[Cluster, list[int]]] = []
-        self.kept: set[Cluster] = set()
-        self.born: list[Cluster] = []
+        self.overlaps: list[Overlap] = []
+        self.removed_names: list[tuple[Cluster, Any]] = []  # Each removed vertex, with its cluster.
+        self.removed: list[int] = []  # The slots of those that the partition still holds.
+        self.losses: dict[Cluster, int] = {}  # How many of those slots each cluster holds.
+        self.listed: set[int] = set()  # The vertices that are removed, or in a listed overlap.
+        self.matched: set[Cluster] = set()  # The old clusters whose ids go on.
+        self.born: list[Cluster] = []  # The clusters that have new ids.
+        self.moving: list[tuple[Cluster, list[int]]] = []  # The vertices that go to each cluster.
 
-    def depart(self, v: int, name: object) -> int:
-        """Hear of a vertex that was removed."""
+    def remove_vertex(self, v: int, name: object) -> int:
+        """Note a vertex that the update removed."""
         old = self.partition.cluster_of(v)
-        self.departures.append((old, name))
-        self.gone.append(v)
+        self.removed_names.append((old, name))
+        self.removed.append(v)
         self.listed.add(v)
         self.losses[old] = self.losses.get(old, 0) + 1
         return 0
 
-    def remaining(self, old: Cluster) -> int:
-        """Return how many vertices of an old cluster still exist."""
-        return old.size - self.losses.get(old, 0)
-
-    def add_listed(self, group: Group, vertices: list[int]) -> int:
-        """Add some vertices to a group, from whichever clusters they come."""
+    def add_listed(self, target: NewCluster, vertices: list[int]) -> int:
+        """Add some vertices of a new cluster, as one overlap for each old cluster among them."""
         origins: dict[Cluster | None, list[int]] = {}
         for v in vertices:
-            group.rank = min(group.rank, self.partition.rank[v])
-            origins.setdefault(self.partition.home[v], []).append(v)
+            target.rank = min(target.rank, self.partition.rank[v])
+            origins.setdefault(self.partition.cluster_at[v], []).append(v)
         for old, listed in origins.items():
-            self.pieces.append(Piece(old, group, len(listed), listed))
-            group.most = max(group.most, len(listed))
+            self.overlaps.append(Overlap(old, target, len(listed), listed))
+            target.largest_listed = max(target.largest_listed, len(listed))
         self.listed.update(vertices)
         return 0
 
-    def add_rest(self, group: Group, old: Cluster, count: int) -> int:
-        """Add what is left of an old cluster: all of it, or more than any other piece of it."""
-        self.pieces.append(Piece(old, group, count, None))
-        return 0
-
-    def list_rest(self, piece: Piece) -> int:
-        if piece.listed is None and piece.old is not None:
-            piece.listed = [v for v in self.partition.members(piece.old) if v not in self.listed]
-            for v in piece.listed:
-                piece.group.rank = min(piece.group.rank, self.partition.rank[v])
+    def list_rest(self, overlap: Overlap) -> int:
+        """List an overlap that has only been counted. This takes the size of its old cluster."""
+        if overlap.listed is None and overlap.old is not None:
+            overlap.listed = [
+                v for v in self.partition.members(overlap.old) if v not in self.listed
+            ]
+            for v in overlap.listed:
+                overlap.target.rank = min(overlap.target.rank, self.partition.rank[v])
         return 0
 
     def decide(self) -> int:
-        """Give each group its cluster, and list the vertices that move."""
-        # A group's rank settles ties between listed pieces, unless a larger piece has claimed it.
-        for piece in self.pieces:
-            if piece.count <= piece.group.most:
-                self.list_rest(piece)
-        self.pieces.sort(key=Piece.precedence)
-        for piece in self.pieces:
-            if piece.old is not None and piece.group.cluster is None and piece.old not in self.kept:
-                piece.group.cluster = piece.old
-                self.kept.add(piece.old)
-        nameless = [piece for piece in self.pieces if piece.group.cluster is None]
-        nameless.sort(key=Piece.seniority)
-        for piece in nameless:
-            if piece.group.cluster is None:
-                piece.group.cluster = Cluster(self.partition.next_id + len(self.born))
-                self.born.append(piece.group.cluster)
-        for piece in self.pieces:
-            if piece.old is not piece.group.cluster:
-                self.list_rest(piece)
-                self.moving.append((piece.group.cluster, piece.listed or []))
+        """Give each new cluster its id, and list the vertices that move."""
+        # A new cluster's rank can settle a tie between listed overlaps, so it must be exact. That
+        # does not matter if an unlisted overlap is larger than them all, since that one goes first.
+        for overlap in self.overlaps:
+            if overlap.count <= overlap.target.largest_listed:
+                self.list_rest(overlap)
+        self.overlaps.sort(key=Overlap.precedence)
+        for overlap in self.overlaps:
+            old = overlap.old
+            if old is not None and overlap.target.cluster is None and old not in self.matched:
+                overlap.target.cluster = old
+                self.matched.add(old)
+        unmatched = [overlap for overlap in self.overlaps if overlap.target.cluster is None]
+        unmatched.sort(key=Overlap.new_rank)
+        for overlap in unmatched:
+            if overlap.target.cluster is None:
+                overlap.target.cluster = Cluster(self.partition.next_id + len(self.born))
+                self.born.append(overlap.target.cluster)
+        for overlap in self.overlaps:
+            if overlap.old is not overlap.target.cluster:
+                self.list_rest(overlap)
+                self.moving.append((overlap.target.cluster, overlap.listed or []))
         return 0
 
     def events(self) -> list[Event]:
-        """Return the sets of old and new clusters that shared vertices join, if they changed."""
-        sets = Sets()
-        events: dict[Cluster, Event] = {}
-        for piece in self.pieces:
-            if piece.old is not None:
-                sets.unite(piece.old, piece.group.cluster)
-        for piece in self.pieces:
-            before, after, moved, _ = events.setdefault(sets.find(piece.group.cluster), _blank())
-            after.append(piece.group.cluster.id)
-            if piece.old is not None:
-                before.append(piece.old.id)
-            if piece.old is not piece.group.cluster:
-                moved += piece.listed or []
-        for old, name in self.departures:
-            before, _, _, gone = events.setdefault(sets.find(old), _blank())
+        """Return an event for each changed component of the graph that the overlaps form."""
+        sets = DisjointSets()
+        events: dict[Cluster, Event] = defaultdict(lambda: ([], [], [], []))
+        for overlap in self.overlaps:
+            if overlap.old is not None:
+                sets.unite(overlap.old, overlap.target.cluster)
+        for overlap in self.overlaps:
+            before, after, moved, _ = events[sets.find(overlap.target.cluster)]
+            after.append(overlap.target.cluster.id)
+            if overlap.old is not None:
+                before.append(overlap.old.id)
+            if overlap.old is not overlap.target.cluster:
+                moved += overlap.listed or []
+        for old, name in self.removed_names:
+            before, _, _, removed = events[sets.find(old)]
             before.append(old.id)
-            gone.append(name)
+            removed.append(name)
         changed = [event for event in events.values() if event[2] or event[3]]
-        return sorted([(sorted({*b}), sorted({*a}), moved, gone) for b, a, moved, gone in changed])
+        return sorted(
+            [(sorted({*old}), sorted({*new}), moved, gone) for old, new, moved, gone in changed]
+        )
 
     def commit(self) -> int:
         """Change the partition."""
         clusters = self.partition.clusters
         for cluster in self.born:
             clusters[cluster.id] = cluster
-        for piece in self.pieces:
-            if piece.old is not None and piece.old not in self.kept:
-                clusters.pop(piece.old.id, None)
-        for cluster, _ in self.departures:
-            if cluster not in self.kept:
+        for overlap in self.overlaps:
+            if overlap.old is not None and overlap.old not in self.matched:
+                clusters.pop(overlap.old.id, None)
+        for cluster, _ in self.removed_names:
+            if cluster not in self.matched:
                 clusters.pop(cluster.id, None)
         # From here on nothing allocates.
         for cluster, listed in self.moving:
             for v in listed:
                 self.partition.move(v, cluster)
-        for v in self.gone:
+        for v in self.removed:
             self.partition.move(v, None)
         self.partition.next_id += len(self.born)
         return 0
 
 
-def _blank() -> Event:
-    return [], [], [], []
-
-
-# Finds the pieces of a matching, without a look at the clusters that an update left alone.
-#
-# A *seed* is a new vertex, or an end of an edge that came or went. Every piece holds one. The
-# pieces of an old cluster are listed from their seeds within a limit that doubles until at most one
-# is left, so the largest is never listed, and the cost follows the others.
-
-_FIRST_LIMIT = 32
-
-
-def add_labelled(matching: Matching, vertices: list[int], labels: list[int]) -> None:
-    """Describe any update, by the clusters of all vertices."""
+def add_all_overlaps(matching: Matching, vertices: list[int], labels: list[int]) -> None:
+    """Describe any update to a matching, given the new cluster of every vertex. O(n)."""
     clusters: dict[int, list[int]] = {}
     for v, label in zip(vertices, labels, strict=True):
         clusters.setdefault(label, []).append(v)
     for members in clusters.values():
-        matching.add_listed(Group(), members)
+        matching.add_listed(NewCluster(), members)
 
 
-class Pieces:
-    """Describes an update by the spanning edges up to `key` that it lost and gained."""
+class OverlapSearch:
+    """Finds the overlaps of an update, without looking at the clusters that it left alone.
+
+    It is given the spanning edges up to the threshold `key` that the update lost and gained. A
+    *seed* is an end of such an edge, or an added vertex. Every overlap that matters holds a seed.
+    """
 
     def __init__(self, matching: Matching, forest: Forest, key: int) -> None:
         self.matching, self.forest, self.key = matching, forest, key
-        self.home = self.matching.partition.home
+        self.cluster_at = self.matching.partition.cluster_at
 
-    def add(self, lost: Pairs, gained: Pairs, fresh: list[int]) -> int:
-        """Add all pieces. The matching has heard of the vertices that went."""
-        labels = self.parted(lost, gained, fresh) if lost else self.joined(gained, fresh)
-        groups: dict[Any, Group] = {}
-        seeds: dict[Cluster, dict[Group, list[int]]] = {}
+    def add_overlaps(self, lost: Pairs, gained: Pairs, added: list[int]) -> int:
+        """Add all overlaps to the matching, which must know the removed vertices already."""
+        if lost:
+            labels = self.label_by_forest(lost, gained, added)
+        else:
+            labels = self.label_by_unions(gained, added)
+        by_label: dict[Any, NewCluster] = {}
+        seeds: dict[Cluster, dict[NewCluster, list[int]]] = {}
         for v, label in labels.items():
-            group, old = groups.get(label), self.home[v]
-            if group is None:
-                group = groups[label] = Group()
+            target, old = by_label.get(label), self.cluster_at[v]
+            if target is None:
+                target = by_label[label] = NewCluster()
             if old is None:
-                self.matching.add_listed(group, [v])
+                self.matching.add_listed(target, [v])
                 continue
-            pieces = seeds.setdefault(old, {})
-            group.sources += group not in pieces
-            pieces.setdefault(group, []).append(v)
-        for old, pieces in seeds.items():
-            self.divide(old, pieces)
+            overlaps = seeds.setdefault(old, {})
+            target.sources += target not in overlaps
+            overlaps.setdefault(target, []).append(v)
+        for old, overlaps in seeds.items():
+            self.divide(old, overlaps)
         return 0
 
-    def joined(self, gained: Pairs, fresh: list[int]) -> dict[int, Any]:
-        """Label the seeds by their new clusters, where none has parted."""
-        home, sets, seeds = self.home, Sets(), list(fresh)
+    def label_by_unions(self, gained: Pairs, added: list[int]) -> dict[int, Any]:
+        """Label the seeds by their new clusters, after an update that only merged clusters."""
+        old, sets, seeds = self.cluster_at, DisjointSets(), list(added)
         for u, v in gained:
-            if home[u] is None or home[u] is not home[v]:
-                sets.unite(home[u] or u, home[v] or v)  # A fresh vertex stands for itself.
+            if old[u] is None or old[u] is not old[v]:
+                sets.unite(old[u] or u, old[v] or v)  # An added vertex stands for itself.
                 seeds += u, v
-        return {v: sets.find(home[v] or v) for v in seeds}
+        return {v: sets.find(old[v] or v) for v in seeds}
 
-    def parted(self, lost: Pairs, gained: Pairs, fresh: list[int]) -> dict[int, Any]:
-        """Label the seeds by their new clusters, whatever has happened."""
+    def label_by_forest(self, lost: Pairs, gained: Pairs, added: list[int]) -> dict[int, Any]:
+        """Label the seeds by their new clusters, after any update."""
         seeds = {v for pair in lost | gained for v in pair}
-        # Each lost edge makes one more part. If those are as many as the seeds, each has its own.
-        apart = not gained and len(seeds) == len(lost) + len({self.home[v] for v in seeds})
-        seeds.update(fresh)
-        seeds.difference_update(self.matching.gone)
+        # Each lost edge makes one more part. If there are as many parts as seeds, then each seed
+        # is in a cluster of its own, and the forest need not be asked.
+        apart = not gained and len(seeds) == len(lost) + len({self.cluster_at[v] for v in seeds})
+        seeds.update(added)
+        seeds.difference_update(self.matching.removed)
         return {v: v if apart else self.forest.cluster_top(v, self.key) for v in seeds}
 
-    def divide(self, old: Cluster, pieces: dict[Group, list[int]]) -> int:
-        """Add the pieces of an old cluster, given the seeds of each."""
-        rest, largest, limit = self.matching.remaining(old), 0, _FIRST_LIMIT
-        while len(pieces) > 1 or (pieces and rest <= largest):
-            for group in list(pieces):
-                seeds = pieces[group]
-                if group.sources == 1:
-                    piece = self.forest.cluster(seeds[0], self.key, limit)
-                    piece = [v for v in piece if self.home[v] is old]
+    def divide(self, old: Cluster, overlaps: dict[NewCluster, list[int]]) -> int:
+        """Add the overlaps of an old cluster, given the seeds of each.
+
+        They are listed within a limit that doubles, until only one is left and it is the largest.
+        That one is counted by subtraction, so the time follows the sizes of the others.
+        """
+        rest, largest, limit = old.size - self.matching.losses.get(old, 0), 0, _FIRST_LIMIT
+        while len(overlaps) > 1 or (overlaps and rest <= largest):
+            for target in list(overlaps):
+                seeds = overlaps[target]
+                if target.sources == 1:
+                    overlap = self.forest.cluster(seeds[0], self.key, limit)
+                    overlap = [v for v in overlap if self.cluster_at[v] is old]
                 else:
-                    piece = self.flood(old, seeds, limit)
-                if piece:
-                    self.matching.add_listed(group, piece)
-                    rest, largest = rest - len(piece), max(largest, len(piece))
-                    del pieces[group]
+                    overlap = self.list_by_search(old, seeds, limit)
+                if overlap:
+                    self.matching.add_listed(target, overlap)
+                    rest, largest = rest - len(overlap), max(largest, len(overlap))
+                    del overlaps[target]
             limit *= 2
-        for group in pieces:
-            self.matching.add_rest(group, old, rest)
+        for target in overlaps:
+            self.matching.overlaps.append(Overlap(old, target, rest, None))
         return 0
 
-    def flood(self, old: Cluster, seeds: list[int], limit: int) -> list[int]:
-        """Return a piece that may have joined a far larger cluster; nothing if above `limit`."""
-        piece, unread = set(seeds), list(seeds)
-        while unread and len(piece) <= limit:
+    def list_by_search(self, old: Cluster, seeds: list[int], limit: int) -> list[int]:
+        """List an overlap by a graph search, or return nothing if it is larger than `limit`.
+
+        This serves when the new cluster overlaps other old ones too, and so may be far larger.
+        """
+        overlap, unread = set(seeds), list(seeds)
+        while unread and len(overlap) <= limit:
             for port in self.forest.ports(unread.pop()):
                 v = self.forest.vertex(opposite(port))
                 light = self.forest.key(node_of(port)) <= self.key
-                if light and self.home[v] is old and v not in piece:
-                    piece.add(v)
+                if light and self.cluster_at[v] is old and v not in overlap:
+                    overlap.add(v)
                     unread.append(v)
-        return [] if unread else list(piece)
+        return [] if unread else list(overlap)

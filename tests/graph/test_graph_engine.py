@@ -23,7 +23,7 @@ def graph_edges(shape, n, rng):
     if shape == "ladder":  # Two light rails and heavy rungs: the searches cross whole rails.
         rails = {(v - 2, v): rng.randrange(n) for v in range(2, n)}
         return rails | {(v - 1, v): n + rng.randrange(n) for v in range(1, n, 2)}
-    if shape == "barbell":  # A light bridge that nothing replaces, and many heavier spare edges.
+    if shape == "barbell":  # A light bridge that nothing replaces, and many heavier non-tree edges.
         half = graph_edges("dense", n // 2, rng)
         other = {(u + n // 2, v + n // 2): key for (u, v), key in half.items()}
         return half | other | {(0, n // 2): -1}
@@ -155,7 +155,7 @@ def test_a_bridge_costs_its_smaller_side():
     pair = Pair({(v - 1, v): v for v in range(1, n)} | {(n - 3, n - 1): n}, n)
     pair.cut(9, 10)
     assert 10 < pair.graph.search.steps < 100
-    assert pair.graph.sweeps == 0
+    assert pair.graph.scans == 0
     pair.check()
 
 
@@ -170,7 +170,7 @@ def test_a_forest_needs_no_search():
     assert steps_of(pair, lambda: pair.cut(2000, 2001)) == 0
 
 
-def test_few_spare_edges_cost_their_number():
+def test_few_non_tree_edges_cost_their_number():
     n, rng = 20_000, seeded()
     chords = {(v, v + 2): n + v for v in range(0, n - 2, n // 20)}
     pair = Pair({(v - 1, v): rng.randrange(n) for v in range(1, n)} | chords, n)
@@ -178,7 +178,7 @@ def test_few_spare_edges_cost_their_number():
     pair.cut(n // 3, n // 3 + 1)
     for v in rng.sample(range(n // 3 + 2, n), 30):
         assert steps_of(pair, lambda v=v: pair.link(v - 1, v, pair.cut(v - 1, v))) < 2000
-    assert pair.graph.sweeps == 0
+    assert pair.graph.scans == 0
     pair.check()
 
 
@@ -193,10 +193,10 @@ def test_a_ladder_and_a_heavy_bridge_cost_a_test_at_most():
             steps_of(bridge, lambda i=i: bridge.set_key(0, n // 2, 10 * n + i + 1)),
             steps_of(bridge, lambda: bridge.link(0, n // 2, bridge.cut(0, n // 2))),
         ]
-        assert max(steps) < (2 * n if i == 0 else 1000)  # The first sorts the spare edges.
+        assert max(steps) < (2 * n if i == 0 else 1000)  # The first sorts the non-tree edges.
     assert 0 == bridge.graph.search.tests < ladder.graph.search.tests <= 20
     for pair in (ladder, bridge):
-        assert pair.graph.sweeps == 0
+        assert pair.graph.scans == 0
         pair.check()
 
 
@@ -210,27 +210,27 @@ def test_a_dense_graph_does_not_cost_its_degree():
 
     spanning = pair.spanning()
     relink()
-    assert pair.graph.store.shortlists.built
+    assert pair.graph.search.lightest.built
     assert steps_of(pair, relink) < 100 * n / 2
     pair.check()
 
 
-def test_a_light_bridge_yields_to_one_sweep():
+def test_a_light_bridge_yields_to_one_scan():
     n = 4000
     pair = Pair(graph_edges("barbell", n, seeded()), n)
     for i in range(3):
         pair.set_key(0, n // 2, -1)
         assert steps_of(pair, lambda: pair.set_key(0, n // 2, 20 * n)) < len(pair.edges) / 2
-        assert pair.graph.sweeps == i + 1
+        assert pair.graph.scans == i + 1
     pair.check()
 
 
-def test_searches_and_a_sweep_share_a_batch():
+def test_searches_and_a_scan_share_a_batch():
     n = 4000
     pair = Pair(graph_edges("barbell", n, seeded()), n)
     first, *_, last = pair.spanning()[:-1]
     pair.cut_many([first, (0, n // 2), last])
-    assert pair.graph.sweeps == 1
+    assert pair.graph.scans == 1
     pair.check()
 
 
@@ -243,8 +243,8 @@ def test_the_orders_of_edges_outlast_churn(shape, weights):
     top = max(edges.values()) + 1
     pair = Pair({ends: key * weights // top for ends, key in edges.items()}, n)
     for step in range(40):
-        if not pair.graph.store.spares.built:
-            pair.graph.store.spares.build(1)
+        if not pair.graph.search.non_tree.built:
+            pair.graph.search.non_tree.build(1)
         for ends in rng.sample(pair.spanning(), 4) + rng.sample([*pair.edges], 3):
             if rng.random() < 0.5:
                 pair.set_key(*ends, rng.randrange(weights + 1))
@@ -255,14 +255,14 @@ def test_the_orders_of_edges_outlast_churn(shape, weights):
         assert {*pair.spanning()} == {*kruskal_parents(pair.edges)}
         if step % 8 == 0:
             pair.check()
-    assert pair.graph.store.shortlists.built == (shape == "complete")
+    assert pair.graph.search.lightest.built == (shape == "complete")
 
 
 def test_the_spokes_of_a_hub_do_not_cost_their_square():
     n, rim = 400_000, 512
     pair = Pair(graph_edges("wheel", rim, None), n)
     pair.cut_many([(0, v) for v in range(1, rim)])
-    assert pair.graph.sweeps == 0
+    assert pair.graph.scans == 0
     assert pair.graph.search.steps < 10 * rim * math.log2(rim)
     pair.check()
 

@@ -240,7 +240,7 @@ def test_the_public_names_are_those_of_a_forest_but_for_four():
 @pytest.mark.parametrize(
     "load", [lambda: pickle.loads(FIXTURE.read_bytes()), lambda: copy.deepcopy(GraphSLD(SQUARE))]
 )
-def test_a_stored_graph_keeps_its_spare_edges_and_their_ages(load):
+def test_a_stored_graph_keeps_its_non_tree_edges_and_their_ages(load):
     graph = load()
     assert type(graph) is GraphSLD
     assert [tuple(edge) for edge in graph.edges()] == SQUARE

@@ -164,7 +164,7 @@ def test_a_batch_that_rebuilds_is_an_update_like_any_other(case, min_samples):
     tracker, ids = points.track(radius / 2), IdModel(points, radius / 2)
 
     def update(method, *arguments):
-        twin, store = points.copy(), points._core.engine.store
+        twin, store = points.copy(), points._core.engine.search
         with tracker.record_events() as events:
             with mirrored(points):
                 method(points, *arguments)
@@ -173,7 +173,7 @@ def test_a_batch_that_rebuilds_is_an_update_like_any_other(case, min_samples):
         assert twin.edges() == points.edges()
         check(points, model)
         ids.check(tracker)
-        return points._core.engine.store is not store
+        return points._core.engine.search is not store
 
     for step, leaving in enumerate([40, None, 33]):
         names, rows = [f"p{i}" for i in rng.integers(100, size=200)], draw(rng, 200)

@@ -77,7 +77,7 @@ def test_a_refused_call_changes_no_id(call, error, message):
     assert tracker == {**sample(), "z": 4}
 
 
-def test_blocks_nest_and_fill_as_updates_come():
+def test_recordings_nest_and_fill_as_updates_come():
     tracker = sample()
     with tracker.record_events() as outer:
         with tracker.record_events() as inner:

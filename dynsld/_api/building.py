@@ -1,9 +1,13 @@
-"""Fills a new core from a table, a matrix or a list of edges. Each function is a whole call."""
+"""Fills a new core from what a constructor was given: arrays, a table, a matrix or a pickle.
+
+The readers in `dynsld._data` turn the input into columns. The functions here make the vertices,
+choose the rows that become edges, and link those as one batch.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -11,9 +15,9 @@ from numpy.typing import NDArray
 
 from dynsld._api.core import Core
 from dynsld._api.vertices import VertexTable
-from dynsld._base.constants import MAX_EDGES, MAX_VERTICES, NONE, STRATEGIES
+from dynsld._base.constants import MAX_EDGES, MAX_VERTICES, NONE
 from dynsld._base.keys import float_keys
-from dynsld._base.memory import Int32Array, Int64Array, int32s, pick, uint8s
+from dynsld._base.memory import Int32Array, Int64Array, pick
 from dynsld._base.messages import show
 from dynsld._data import Column, ids, inputs, is_array, named_columns, warn
 from dynsld._data.doubts import doubt_loops
@@ -22,11 +26,11 @@ from dynsld._data.ids import numbered_edges
 from dynsld._data.matrices import Distances
 from dynsld._data.pairs import listed_pairs
 from dynsld._data.triples import triples
-from dynsld._forest import readout
+from dynsld._graph.graph import lightest_rows
 from dynsld._spanning.minimum import Boruvka, Slink
 from dynsld._spanning.union_find import UnionFind
 
-# Whole containers as arrays: into a new core, and out of one. Each function is a whole call.
+_INFINITE_KEY = float_keys(np.array([math.inf]))[0]
 
 
 def fill_from_arrays(core: Core, u: object, v: object, weight: object, n: object) -> None:
@@ -36,59 +40,6 @@ def fill_from_arrays(core: Core, u: object, v: object, weight: object, n: object
     with core:
         core.table.fill(needed if n is None else limit)
         core.link_slots(a, b, keys)
-
-
-def merges(core: Core, join_at: float | None = None) -> tuple[NDArray[np.float64], Sequence[Any]]:
-    """Return the linkage matrix and its leaves. Without `join_at`, no rows join the trees."""
-    with core:
-        if join_at is not None:
-            return readout.linkage(core.forest, core.table.order(), join_at), core.table.vertices()
-        matrix = readout.linkage(core.forest, core.table.order(), math.inf)
-        return matrix[: core.forest.count()], core.table.vertices()
-
-
-def spanning_arrays(core: Core) -> tuple[Int64Array, Int64Array, NDArray[np.float64]]:
-    """Return the spanning edges in merge order, with ends as positions among the vertices."""
-    with core:
-        edges = readout.merge_sequence(core.forest)
-        ends = pick(core.table.positions(core.table.order()), core.forest.ends(edges))
-        return ends[:, 0].astype(np.int64), ends[:, 1].astype(np.int64), core.forest.weights(edges)
-
-
-def fields(core: Core) -> dict[str, Any]:
-    """Return what a pickle holds."""
-    with core:
-        slots, edges = core.table.by_age(), core.engine.oldest_first()
-        positions = core.table.positions(slots)
-        ends = pick(positions, core.engine.ends(edges))
-        counted = core.table.is_range() and np.array_equal(slots, core.table.order())
-        return {
-            "strategy": STRATEGIES[core.forest.strategy],
-            # In order of creation. A number n stands for 0..n-1.
-            "vertices": len(slots) if counted else core.table.name_many(slots),
-            # Oldest edge first. Its ends are positions among the vertices.
-            "ends": ends.astype("<i4").tobytes(),
-            "weights": core.engine.weights(edges).astype("<f8").tobytes(),
-            **({} if core.cargo is None else core.cargo.fields(positions)),
-        }
-
-
-def restore(core: Core, state: dict[str, Any]) -> None:
-    """Give a new core the `fields` of another."""
-    vertices = state["vertices"]
-    ends = np.frombuffer(state["ends"], "<i4").reshape(-1, 2)
-    us, vs = inputs.columns(ends[:, 0], ends[:, 1])
-    keys = inputs.keys(np.frombuffer(state["weights"], "<f8"), len(us), "weight", True)
-    with core:
-        if isinstance(vertices, list):
-            core.table.restore(list(vertices))
-        else:
-            core.table.fill(inputs.vertex_count(vertices))
-        count = core.table.count
-        core.link_slots(inputs.ids(us, "u", count), inputs.ids(vs, "v", count), keys)
-
-
-_HEAVIEST_FINITE = float_keys(np.array([math.inf]))[0] - 1
 
 
 def fill_from_triples(core: Core, edges: object, vertices: object) -> None:
@@ -124,7 +75,7 @@ def fill_from_table(
 
 
 def fill_from_edges(core: Core, edges: Edges, names: object, as_rows: bool) -> None:
-    """Link edges between numbered points: `as_rows` of a table, or else every one."""
+    """Link edges between numbered points. With `as_rows`, drop those that `from_table` would."""
     a, b = edges.u.astype(np.int32), edges.v.astype(np.int32)
     keys = inputs.keys(edges.weights, len(a), "weight", True)
     given = None if names is None else inputs.column(names, "names")
@@ -137,7 +88,7 @@ def fill_from_edges(core: Core, edges: Edges, names: object, as_rows: bool) -> N
 
 
 def fill_from_distances(core: Core, source: object, names: object) -> None:
-    """Take the pairs at a distance below infinity; a forest takes those that span."""
+    """Take the pairs at a distance below infinity. A forest takes only those that span."""
     pairs = listed_pairs(source)
     if pairs is not None:
         fill_from_edges(core, pairs, names, True)
@@ -150,6 +101,21 @@ def fill_from_distances(core: Core, source: object, names: object) -> None:
         core.link_slots(a, b, float_keys(weights))
 
 
+def fill_from_pickle(core: Core, state: dict[str, Any]) -> None:
+    """Take the vertices and edges that `Clustering._pickled_fields` has listed."""
+    vertices = state["vertices"]
+    ends = np.frombuffer(state["ends"], "<i4").reshape(-1, 2)
+    us, vs = inputs.columns(ends[:, 0], ends[:, 1])
+    keys = inputs.keys(np.frombuffer(state["weights"], "<f8"), len(us), "weight", True)
+    with core:
+        if isinstance(vertices, list):
+            core.table.restore(list(vertices))
+        else:
+            core.table.fill(inputs.vertex_count(vertices))
+        count = core.table.count
+        core.link_slots(inputs.ids(us, "u", count), inputs.ids(vs, "v", count), keys)
+
+
 def _doubt_empty_id(table: VertexTable) -> None:
     """Some readers give an empty text for an empty cell, and it would join all such rows."""
     if table.holds(""):
@@ -157,14 +123,12 @@ def _doubt_empty_id(table: VertexTable) -> None:
 
 
 def _link_rows(core: Core, a: Int32Array, b: Int32Array, keys: Int64Array) -> None:
-    """Link the lightest row of each pair; a forest takes those that span."""
-    loops = a == b
-    if loops.any():
-        doubt_loops(keys[loops & (keys <= _HEAVIEST_FINITE)], keys[~loops])
-    if core.engine is core.forest:
-        kept = _spanning_rows(a, b, keys, core.table.used)
-    else:
-        kept = _lightest_rows(a, b, keys, core.table.used)
+    """Link the lightest row of each pair. A forest takes only the rows that span."""
+    self_loops = a == b
+    if self_loops.any():
+        doubt_loops(keys[self_loops & (keys < _INFINITE_KEY)], keys[~self_loops])
+    choose = _spanning_rows if core.engine is core.forest else lightest_rows
+    kept = choose(a, b, keys, core.table.used)
     if not kept.all():
         a, b, keys = a[kept], b[kept], keys[kept]
     core.link_slots(a, b, keys)
@@ -176,54 +140,25 @@ def _place_categories(table: VertexTable, us: Column, vs: Column) -> tuple[Int32
     names = us.categories.objects() + vs.categories.objects()
     a, b = np.array(us.values, np.int32), np.array(vs.values, np.int32)
     b += len(us.categories)
-    u, v, seen = a.data, b.data, uint8s(len(names))
-    order: list[int] = []  # The categories, as they first appear.
-    for row in range(len(u)):
-        for side in range(2):
-            code = v[row] if side else u[row]
-            if not seen[code]:
-                seen[code] = 1
-                order.append(code)
-    slots = np.zeros(len(names), np.int32)
-    count = table.count
+    # Vertices are created in the order in which they first appear, with u before v in each row.
+    first = np.full(len(names), 2 * len(a), np.int64)
+    for side, codes in enumerate((a, b)):
+        np.minimum.at(first, codes.astype(np.intp), np.arange(side, 2 * len(a), 2, dtype=np.int64))
+    order = np.argsort(first)[: np.count_nonzero(first < 2 * len(a))].tolist()
+    slots, count = np.zeros(len(names), np.int32), table.count
     slots[order] = table.place_many([names[i] for i in order], True)
     table.doubt_newer(count)
     return pick(slots, a), pick(slots, b)
 
 
 def _spanning_rows(a: Int32Array, b: Int32Array, keys: Int64Array, count: int) -> NDArray[np.bool_]:
+    """Return which rows form the minimum spanning forest. Often the rows are a forest already."""
     if len(keys) < count and UnionFind(count).first_cycle(a, b) == NONE:
         return np.ones(len(keys), np.bool_)
     trees = Boruvka(count)
     trees.load([(a, b, keys, np.arange(len(keys), dtype=np.int64))])
     trees.grow()
     return trees.chosen()
-
-
-def _lightest_rows(a: Int32Array, b: Int32Array, keys: Int64Array, count: int) -> NDArray[np.bool_]:
-    """Return which rows are the first of the lightest for their two ends, and are no loops."""
-    low, high, key = np.minimum(a, b).data, np.maximum(a, b).data, keys.data
-    rows, kept = _grouped(np.asarray(low), count).data, uint8s(len(keys))
-    best = np.full(count, NONE, np.int32).data  # By higher end: the last row that was kept.
-    for i in range(len(rows)):
-        row = rows[i]
-        rival = best[high[row]]
-        is_repeat = rival != NONE and low[rival] == low[row]
-        if low[row] != high[row] and not (is_repeat and key[rival] <= key[row]):
-            if is_repeat:
-                kept[rival] = 0
-            best[high[row]], kept[row] = row, 1
-    return np.asarray(kept).view(np.bool_)
-
-
-def _grouped(vertices: Int32Array, count: int) -> Int32Array:
-    """Return the positions of some slots, by a stable counting sort."""
-    vertex, rows = vertices.data, int32s(len(vertices))
-    stop = np.bincount(vertices.astype(np.intp), minlength=count).cumsum(dtype=np.int32).data
-    for row in range(len(vertex) - 1, -1, -1):
-        stop[vertex[row]] -= 1
-        rows[stop[vertex[row]]] = row
-    return np.asarray(rows)
 
 
 def _place_points(
@@ -240,8 +175,8 @@ def _place_points(
     for i in np.flatnonzero(slots != np.arange(len(slots), dtype=np.int32))[:1].tolist():
         raise ValueError(f"the name {show(names[i])} at position {i} is repeated")
     if given is not None and labels is not None and labels != list(range(size)):
-        places = table.place_many(labels, False)
-        if np.array_equal(np.sort(places), slots) and (places != slots).any():
+        label_slots = table.place_many(labels, False)
+        if np.array_equal(np.sort(label_slots), slots) and (label_slots != slots).any():
             warn(
                 "names lists the labels of distances in another order, and renames the points by "
                 "position; leave it out to go by label"
@@ -249,6 +184,7 @@ def _place_points(
 
 
 def _spanning_pairs(matrix: Distances) -> tuple[Int32Array, Int32Array, NDArray[np.float64]]:
+    """Return the edges of the minimum spanning forest, with only one row in memory at a time."""
     tree = Slink(matrix.size)
     for point, distances in matrix.rows():
         tree.add(point, distances)
