@@ -26,9 +26,8 @@ from dynsld._data.ids import numbered_edges
 from dynsld._data.matrices import Distances
 from dynsld._data.pairs import listed_pairs
 from dynsld._data.triples import triples
-from dynsld._graph.graph import lightest_rows
-from dynsld._spanning.minimum import Boruvka, Slink
-from dynsld._spanning.union_find import UnionFind
+from dynsld._graph.graph import lightest_rows, spanning_rows
+from dynsld._spanning.minimum import Slink
 
 _INFINITE_KEY = float_keys(np.array([math.inf]))[0]
 
@@ -127,7 +126,7 @@ def _link_rows(core: Core, a: Int32Array, b: Int32Array, keys: Int64Array) -> No
     self_loops = a == b
     if self_loops.any():
         doubt_loops(keys[self_loops & (keys < _INFINITE_KEY)], keys[~self_loops])
-    choose = _spanning_rows if core.engine is core.forest else lightest_rows
+    choose = spanning_rows if core.engine is core.forest else lightest_rows
     kept = choose(a, b, keys, core.table.used)
     if not kept.all():
         a, b, keys = a[kept], b[kept], keys[kept]
@@ -149,16 +148,6 @@ def _place_categories(table: VertexTable, us: Column, vs: Column) -> tuple[Int32
     slots[order] = table.place_many([names[i] for i in order], True)
     table.doubt_newer(count)
     return pick(slots, a), pick(slots, b)
-
-
-def _spanning_rows(a: Int32Array, b: Int32Array, keys: Int64Array, count: int) -> NDArray[np.bool_]:
-    """Return which rows form the minimum spanning forest. Often the rows are a forest already."""
-    if len(keys) < count and UnionFind(count).first_cycle(a, b) == NONE:
-        return np.ones(len(keys), np.bool_)
-    trees = Boruvka(count)
-    trees.load([(a, b, keys, np.arange(len(keys), dtype=np.int64))])
-    trees.grow()
-    return trees.chosen()
 
 
 def _place_points(

@@ -26,6 +26,7 @@ from dynsld._api.tracker import ClusterTracker
 from dynsld._base import pickling
 from dynsld._base.checks import strategy_code
 from dynsld._base.constants import MAX_VERTICES, NONE, STRATEGIES
+from dynsld._base.keys import key_floats
 from dynsld._base.memory import Int64Array, pick
 from dynsld._base.messages import show
 from dynsld._data import inputs
@@ -284,7 +285,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         core = Core.of(self).enter()
         try:
             a, b = core.names.slot(u), core.names.slot(v)
-            return core.forest.same_cluster(a, b, core.names.threshold(threshold))
+            return core.forest.same_cluster(a, b, core.threshold(threshold))
         finally:
             core.leave()
 
@@ -296,7 +297,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         """
         core = Core.of(self).enter()
         try:
-            return core.forest.cluster_size(core.names.slot(v), core.names.threshold(threshold))
+            return core.forest.cluster_size(core.names.slot(v), core.threshold(threshold))
         finally:
             core.leave()
 
@@ -315,6 +316,9 @@ class Clustering(pickling.Picklable, Generic[V]):
         core = Core.of(self)
         with core:
             core.use_workers(workers)
+            if core.radius < math.inf:
+                heights = key_floats(keys)
+                core.check_threshold(heights.max(initial=0, where=heights < math.inf))
             return core.forest.cluster_size_many(core.names.slots(vertices), keys).astype(np.int64)
 
     def cluster(self, v: V, threshold: SupportsFloat) -> list[V]:
@@ -325,7 +329,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         """
         core = Core.of(self)
         with core:
-            slot, key = core.names.slot(v), core.names.threshold(threshold)
+            slot, key = core.names.slot(v), core.threshold(threshold)
             slots = core.forest.cluster(slot, key, MAX_VERTICES)
             return [core.table.name(member) for member in slots]
 
@@ -358,6 +362,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         else:
             most = checked_size(max_size, "max_size", least)
             top = math.inf if threshold is None else inputs.real(threshold, "threshold", False)
+            Core.of(self).check_threshold(top)
             matrix, leaves = self._merges()
             labels = choice.bounded_labels(matrix, len(leaves), top, most)
         return labels if least == 1 else choice.without_small(labels, least)
@@ -366,7 +371,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         core = Core.of(self)
         with core:
             if n_clusters is None:
-                edges = readout.edges_up_to(core.forest, core.names.threshold(threshold))
+                edges = readout.edges_up_to(core.forest, core.threshold(threshold))
             else:
                 edges = readout.edges_for(core.forest, core.table.count, operator.index(n_clusters))
             return readout.flat_labels(core.forest, edges, core.table.order())

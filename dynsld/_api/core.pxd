@@ -22,6 +22,7 @@ cdef class Core:
     cdef Names names
     cdef Followers followers
     cdef public object cargo
+    cdef public double radius
     cdef int64_t clock, need_at_failure
     cdef int settled
     cdef bint updated
@@ -33,6 +34,8 @@ cdef class Core:
     cdef int leave(self) except -1
     cdef void after_update(self) noexcept
     cdef int use_workers(self, workers) except -1
+    cdef int64_t threshold(self, threshold) except? -1
+    cdef int check_threshold(self, double height) except -1
     cdef int commit(self, int64_t ages, bint may_split, dict removed) noexcept
     cdef int64_t need(self) noexcept
     cdef bint is_oversized(self) noexcept

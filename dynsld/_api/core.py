@@ -8,6 +8,7 @@ that did, and moves to smaller storage if most of it is unused.
 
 from __future__ import annotations
 
+import math
 from typing import Any, SupportsIndex
 
 import cython
@@ -22,6 +23,7 @@ from dynsld._base.constants import NONE
 from dynsld._base.guard import Guard
 from dynsld._base.memory import Int32Array, Int64Array, pick
 from dynsld._base.messages import show
+from dynsld._data import warn
 from dynsld._data.inputs import Column
 from dynsld._edges.audit import audit_ends_and_ages
 from dynsld._edges.engine import Engine
@@ -55,6 +57,7 @@ class Core:
         self.names = Names(self.table, engine, forest)
         self.followers = Followers(self.names)
         self.cargo: Any = None
+        self.radius = math.inf  # Points may leave out the merges above some height.
         self.clock = 0  # The age of the next edge.
         self.settled = 0  # Any vertices beyond this count are removed when the call ends.
         self.updated = False  # Whether this call has committed.
@@ -114,6 +117,18 @@ class Core:
     def use_workers(self, workers: SupportsIndex | None) -> int:
         """Set the thread count until the call ends."""
         self.forest.use_workers(worker_count(workers))
+        return 0
+
+    def threshold(self, threshold: object) -> int:
+        """Return the key of a threshold that the user gave."""
+        key = self.names.threshold(threshold)
+        self.check_threshold(self.names.codec.value(key))
+        return key
+
+    def check_threshold(self, height: float) -> int:
+        """Warn if clusters at this height may lack merges. Infinity asks for all that there are."""
+        if self.radius < height < math.inf:
+            warn(f"nothing merges above the radius {self.radius}, and the threshold is {height}")
         return 0
 
     def commit(self, ages: int, may_split: bool, removed: dict[int, Any] | None) -> int:

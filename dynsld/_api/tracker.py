@@ -154,7 +154,7 @@ class ClusterTracker(pickling.Picklable, Mapping[V, int], Generic[V, C_co]):
         height = inputs.real(threshold, "threshold", False)
         earlier = None if ids is None else saved_ids(ids)
         with core:
-            follower = ClusterIds(core.table.by_age(), core.names.threshold(height))
+            follower = ClusterIds(core.table.by_age(), core.threshold(height))
             if earlier is None:
                 vertices = core.table.order()
                 follower.partition.assign(vertices, follower.true_labels(core.forest, vertices))

@@ -3,11 +3,11 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport blended, opposite, scrambled
 from dynsld._base.keys cimport FloatCodec
-from dynsld._base.parallel cimport prefetch
+from dynsld._base.parallel cimport ahead, far_ahead, prefetch
 from dynsld._edges.engine cimport Engine
 from dynsld._forest.forest cimport Forest
 
-cdef int MAX_VERTICES, NONE, _AHEAD, _CACHED
+cdef int MAX_VERTICES, NONE, _CACHED
 cdef int64_t _MODULUS, _LOW_31
 cdef object _NUMBER, _EXACT
 

@@ -26,12 +26,11 @@ from dynsld._forest.forest import Forest
 
 if not cython.compiled:
     from dynsld._base.encodings import blended, opposite, scrambled
-    from dynsld._base.memory import prefetch
+    from dynsld._base.memory import ahead, far_ahead, prefetch
 
 _MODULUS = sys.hash_info.modulus  # Every int from 0 up to this is its own hash.
 _LOW_31 = 2**31 - 1
 _EXACT = 2**53  # float64 holds every int up to this size.
-_AHEAD = 8  # A column prefetches for the vertex this far ahead, and for the one twice as far.
 _CACHED = 4096  # A table of fewer names stays in the cache without prefetching.
 _FLOATS = (float, np.floating)
 _DOUBTED = 2**16  # This many new names are enough to show that a file pads its ids with spaces.
@@ -187,8 +186,8 @@ class VertexTable:
 
         Only strings take part, since they remember their hashes and run no user code.
         """
-        if self.chained >= _CACHED and i + 2 * _AHEAD < len(vertices):
-            later, sooner = vertices[i + 2 * _AHEAD], vertices[i + _AHEAD]
+        if self.chained >= _CACHED:
+            later, sooner = vertices[far_ahead(i, len(vertices))], vertices[ahead(i, len(vertices))]
             if type(later) is str and type(sooner) is str:
                 prefetch(self.bucket[self.bucket_of(hash(later))])
                 slot = max(self.bucket[self.bucket_of(hash(sooner))], 0)
@@ -486,9 +485,9 @@ class Names:
             error, reason = CycleError, "they are connected already"
         way_out = ""
         if position != NONE and not self.engine.count():
-            way_out = "; from_table reads rows that hold loops, repeats or cycles"
+            way_out = "; from_table reads rows that hold self-loops, repeats or cycles"
             if error is CycleError and not self_loop:
-                way_out = "; GraphSLD holds cycles, and from_table also reads loops and repeats"
+                way_out = "; GraphSLD holds cycles, and from_table reads self-loops and repeats"
         if self_loop:
             return error(f"cannot link {show(u)} to itself{at(position)}{way_out}")
         return error(f"cannot link {show(u)} and {show(v)}{at(position)}: {reason}{way_out}")

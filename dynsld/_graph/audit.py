@@ -13,7 +13,8 @@ from dynsld._dendrogram.tree import NodeRow
 from dynsld._edges.audit import audit_adjacency
 from dynsld._edges.engine import Engine
 from dynsld._forest.forest import Forest
-from dynsld._graph.replacement import NON_TREE, SPANNING, LightestRow, ReplacementSearch
+from dynsld._graph.constants import NON_TREE, SPANNING
+from dynsld._graph.replacement import LightestRow, ReplacementSearch
 
 
 def audit_graph(graph: Engine, forest: Forest, search: ReplacementSearch) -> None:

@@ -2,13 +2,13 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from dynsld._base.encodings cimport node_of
-from dynsld._base.parallel cimport Job, prefetch
+from dynsld._base.parallel cimport CountingSort, Job, ahead, body, far_ahead, prefetch
 from dynsld._edges.engine cimport Engine
 from dynsld._forest.forest cimport Forest
 from dynsld._graph.replacement cimport ReplacementSearch
 from dynsld._spanning.minimum cimport Boruvka
 
-cdef int MAX_EDGES, NONE, NON_TREE, SPANNING, UNDECIDED, USELESS, _AHEAD
+cdef int MAX_EDGES, NONE, NON_TREE, SPANNING, UNDECIDED, USELESS
 cdef int64_t HEAVIEST, FEW, _LINKS_A_SWAP
 
 
@@ -57,7 +57,7 @@ cdef class BatchInsertion(Job):
     cdef int count, refused
 
     cdef int add_edges_while_growing(self, Boruvka trees) except -1
-    @cython.locals(i=Py_ssize_t)
+    cdef void add_or_grow(self, int64_t task) noexcept nogil
     cdef void add_edges(self) noexcept nogil
     cdef void prefetch_rows(self, int u, int v) noexcept nogil
     cdef after(self, edges)
@@ -81,7 +81,5 @@ cdef class Revision:
 
 
 @cython.locals(low=int32_t[::1], high=int32_t[::1], key=int64_t[::1], rows=int32_t[::1],
-               kept=uint8_t[::1], best=int32_t[::1], is_repeat=bint)
+               kept=uint8_t[::1], best=int32_t[::1], is_repeat=bint, by_low=CountingSort)
 cpdef lightest_rows(us, vs, keys, int count)
-@cython.locals(vertex=int32_t[::1], rows=int32_t[::1], stop=int32_t[::1], row=Py_ssize_t)
-cdef _grouped(vertices, int count)

@@ -28,20 +28,22 @@ from numpy.typing import NDArray
 from dynsld._base import encodings
 from dynsld._base.constants import HEAVIEST, MAX_EDGES, NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, roomier, scratch, uint8s
-from dynsld._base.parallel import Job
+from dynsld._base.parallel import CountingSort, Job
 from dynsld._edges.engine import EdgeArrays, Engine
 from dynsld._forest.constants import FEW, USELESS
 from dynsld._forest.forest import Forest
 from dynsld._graph.audit import audit_graph
-from dynsld._graph.replacement import NON_TREE, SPANNING, UNDECIDED, ReplacementSearch
+from dynsld._graph.constants import NON_TREE, SPANNING, UNDECIDED
+from dynsld._graph.replacement import ReplacementSearch
 from dynsld._spanning.minimum import Boruvka
+from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of
-    from dynsld._base.memory import prefetch
+    from dynsld._base.memory import ahead, far_ahead, prefetch
+    from dynsld._base.pool import body
 
 _LINKS_A_SWAP = 4  # Most links leave the forest alone, so this many take the time of one swap.
-_AHEAD = 8  # A batch prefetches for the edge that is this far ahead, and for the one twice as far.
 _NO_EDGES = np.zeros(0, np.int32)
 _NO_LINKS = (_NO_EDGES, _NO_EDGES, np.zeros(0, np.int64), np.zeros(0, np.int64))
 
@@ -387,20 +389,21 @@ class BatchInsertion(Job):
     def add_edges_while_growing(self, trees: Boruvka) -> int:
         """Let a second thread run Borůvka's algorithm meanwhile, since that reads only its copy."""
         self.trees = trees
-        return self.spread(0, 2, min(self.lanes(len(self.u) >> 2), 2))
+        self.for_each(body(self.add_or_grow), 2, min(self.lanes(len(self.u) >> 2), 2))
+        return 0
 
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        if start == 0:
+    def add_or_grow(self, task: int) -> None:
+        if task == 0:
             self.add_edges()
-        if stop == 2:
+        else:
             self.trees.grow()
 
     def add_edges(self) -> None:
         """Add the edges, up to the first that is refused."""
         for i in range(len(self.u)):
-            if i + 2 * _AHEAD < len(self.u):
-                self.graph.edges.expect(self.u[i + 2 * _AHEAD], self.v[i + 2 * _AHEAD])
-                self.prefetch_rows(self.u[i + _AHEAD], self.v[i + _AHEAD])
+            later, sooner = far_ahead(i, len(self.u)), ahead(i, len(self.u))
+            self.graph.edges.expect(self.u[later], self.v[later])
+            self.prefetch_rows(self.u[sooner], self.v[sooner])
             if self.graph.refuses(self.u[i], self.v[i]):
                 self.refused = i
                 return
@@ -477,6 +480,16 @@ class Revision:
             self.graph.admit(self.edge[self.position[i]])
 
 
+def spanning_rows(a: Int32Array, b: Int32Array, keys: Int64Array, count: int) -> NDArray[np.bool_]:
+    """Return which rows form the minimum spanning forest. Often the rows are a forest already."""
+    if len(keys) < count and UnionFind(count).first_cycle(a, b) == NONE:
+        return np.ones(len(keys), np.bool_)
+    trees = Boruvka(count)
+    trees.load([(a, b, keys, np.arange(len(keys), dtype=np.int64))])
+    trees.grow()
+    return trees.chosen()
+
+
 def lightest_rows(
     us: Int32Array, vs: Int32Array, keys: Int64Array, count: int
 ) -> NDArray[np.bool_]:
@@ -485,7 +498,11 @@ def lightest_rows(
     Self-loops are dropped. Of the rows for one pair, the first of the lightest is kept.
     """
     low, high, key = np.minimum(us, vs).data, np.maximum(us, vs).data, keys.data
-    rows, kept = _grouped(np.asarray(low), count).data, uint8s(len(keys))
+    by_low = CountingSort(np.minimum(us, vs).data, count, 1, 1)
+    by_low.sort_in_lane(0, len(key), count, 0)
+    rows, kept = scratch(len(key)), uint8s(len(key))
+    for row in range(len(key)):
+        rows[by_low.entry[row]] = row
     best = np.full(count, NONE, np.int32).data  # For each higher end, the last row that was kept.
     for i in range(len(rows)):
         row = rows[i]
@@ -496,13 +513,3 @@ def lightest_rows(
                 kept[rival] = 0
             best[high[row]], kept[row] = row, 1
     return np.asarray(kept).view(np.bool_)
-
-
-def _grouped(vertices: Int32Array, count: int) -> Int32Array:
-    """Return the positions of some slots, by a stable counting sort."""
-    vertex, rows = vertices.data, int32s(len(vertices))
-    stop = np.bincount(vertices.astype(np.intp), minlength=count).cumsum(dtype=np.int32).data
-    for row in range(len(vertex) - 1, -1, -1):
-        stop[vertex[row]] -= 1
-        rows[stop[vertex[row]]] = row
-    return np.asarray(rows)

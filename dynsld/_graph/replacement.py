@@ -43,13 +43,11 @@ from dynsld._dendrogram.order import node_order
 from dynsld._dendrogram.tree import Nodes
 from dynsld._edges.adjacency import Adjacency
 from dynsld._forest.forest import Forest
+from dynsld._graph.constants import NON_TREE, SPANNING, UNDECIDED
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of, opposite, port_of, scrambled, side_of
     from dynsld._base.memory import prefetch
-
-NON_TREE, SPANNING = range(2)  # The tag of a graph's edge says whether it is in the forest.
-UNDECIDED = -2  # A search returns this in place of an edge when it gives up.
 
 _LENGTH = 15  # A vertex lists at most this many of its lightest edges.
 _DENSE = 12  # With fewer edges for each vertex, those lists are not worth their memory.
