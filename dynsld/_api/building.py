@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from dynsld._api.core import Core
 from dynsld._api.vertices import VertexTable
-from dynsld._base.constants import MAX_EDGES, MAX_VERTICES, NONE
+from dynsld._base.constants import MAX_EDGES, MAX_VERTICES
 from dynsld._base.keys import float_keys
 from dynsld._base.memory import Int32Array, Int64Array, pick
 from dynsld._base.messages import show

@@ -11,7 +11,7 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
-from typing import TYPE_CHECKING, Generic, SupportsFloat, SupportsIndex
+from typing import TYPE_CHECKING, Any, Generic, SupportsFloat, SupportsIndex
 
 import cython
 import numpy as np
@@ -21,7 +21,7 @@ from typing_extensions import Self
 from dynsld._api import building
 from dynsld._api.core import Core
 from dynsld._api.followers import Recording
-from dynsld._api.records import Change, Edge, V
+from dynsld._api.records import Change, Edge, OptionTypeError, V
 from dynsld._api.tracker import ClusterTracker
 from dynsld._base import pickling
 from dynsld._base.checks import strategy_code
@@ -343,7 +343,7 @@ class Clustering(pickling.Picklable, Generic[V]):
     ) -> Int64Array:
         """Return the cluster of each of `vertices`, numbered from 0 by first appearance.
 
-        A `threshold` alone takes O(n), and the other ways O(n log n). `n_clusters` yields exactly
+        It takes O(n), or O(n log n) with `n_clusters`. `n_clusters` yields exactly
         that many clusters, ties or not, so it cannot be below the number of trees. `max_size`
         yields the largest clusters that have at most so many vertices, and are no higher than
         `threshold` if there is one. Last, clusters below `min_size` become noise, which is -1.
@@ -357,38 +357,66 @@ class Clustering(pickling.Picklable, Generic[V]):
         if (threshold is None and max_size is None) == (n_clusters is None):
             raise ValueError("give either n_clusters, or a threshold or max_size, and not both")
         least = checked_size(min_size, "min_size", 1)
-        if max_size is None:
-            labels = self._level_labels(threshold, n_clusters)
-        else:
-            most = checked_size(max_size, "max_size", least)
-            top = math.inf if threshold is None else inputs.real(threshold, "threshold", False)
-            Core.of(self).check_threshold(top)
-            matrix, leaves = self._merges()
-            labels = choice.bounded_labels(matrix, len(leaves), top, most)
-        return labels if least == 1 else choice.without_small(labels, least)
-
-    def _level_labels(self, threshold: object, n_clusters: SupportsIndex | None) -> Int64Array:
+        most = None if max_size is None else checked_size(max_size, "max_size", least)
         core = Core.of(self)
         with core:
-            if n_clusters is None:
-                edges = readout.edges_up_to(core.forest, core.threshold(threshold))
+            forest, slots = core.forest, core.table.order()
+            key = core.threshold(math.inf if threshold is None else threshold)
+            if most is not None:
+                labels = choice.bounded_labels(forest, slots, key, most)
+            elif n_clusters is None:
+                labels = readout.flat_labels(forest, readout.edges_up_to(forest, key), slots)
             else:
-                edges = readout.edges_for(core.forest, core.table.count, operator.index(n_clusters))
-            return readout.flat_labels(core.forest, edges, core.table.order())
+                edges = readout.edges_for(forest, len(slots), operator.index(n_clusters))
+                labels = readout.flat_labels(forest, edges, slots)
+        return labels if least == 1 else choice.without_small(labels, least)
 
-    def stable_labels(self, min_size: SupportsIndex = 5) -> Int64Array:
-        """Return HDBSCAN's clusters, each from the heights at which it lasts best. O(n log n).
+    def stable_labels(
+        self,
+        min_size: SupportsIndex = 5,
+        *,
+        max_size: SupportsIndex | None = None,
+        leaves: bool = False,
+        epsilon: SupportsFloat = 0.0,
+        allow_single: bool = False,
+    ) -> Int64Array:
+        """Return HDBSCAN's cluster for each of `vertices`, with -1 for noise. O(n).
 
-        This is scikit-learn's default choice, by excess of mass. Noise is -1, and so is a tree
-        below `min_size`, however many there are. If only one tree is that large, it is never
-        chosen whole.
+        No threshold is needed: of the clusters that have at least `min_size` vertices, this picks
+        those that last over the widest range of heights. The options are scikit-learn's
+        ``max_cluster_size``, ``cluster_selection_method="leaf"``, ``cluster_selection_epsilon``
+        and ``allow_single_cluster``.
 
-        >>> weights = [1, 1, 4, 1, 1, 9]
-        >>> DynSLD.from_arrays(range(6), range(1, 7), weights).stable_labels(3)
+        Merges of equal height happen at once, so the order in which the data came never matters.
+        Where no two heights are equal, the result is scikit-learn's.
+
+        >>> chain = DynSLD.from_arrays(range(6), range(1, 7), [1, 1, 4, 1, 1, 9])
+        >>> chain.stable_labels(3)
         array([ 0,  0,  0,  1,  1,  1, -1])
         """
-        matrix, leaves = self._merges()
-        return choice.stable_labels(matrix, len(leaves), checked_size(min_size, "min_size", 2))
+        return self._stable_clusters(min_size, max_size, leaves, epsilon, allow_single).labels
+
+    def _stable_clusters(
+        self, min_size: Any, max_size: Any, leaves: bool, epsilon: Any, allow_single: bool
+    ) -> choice.CondensedTree:
+        """Do `stable_labels`, and return all that is known of the choice."""
+        least = checked_size(min_size, "min_size", 2)
+        most = MAX_VERTICES if max_size is None else checked_size(max_size, "max_size", least)
+        for name, flag in (("leaves", leaves), ("allow_single", allow_single)):
+            if type(flag) is not bool and type(flag) is not np.bool_:
+                raise OptionTypeError(f"{name} must be True or False, not {show(flag)}")
+        try:
+            height = inputs.real(epsilon, "epsilon", False)
+        except TypeError as error:
+            raise OptionTypeError(error) from None
+        if not 0 <= height < math.inf:
+            raise ValueError(f"epsilon must be finite and at least 0, not {show(epsilon)}")
+        core = Core.of(self)
+        with core:
+            top = core.names.threshold(core.radius)
+            tree = choice.CondensedTree(core.forest, core.table.order(), least, top)
+        tree.choose(most, leaves, height, allow_single)
+        return tree
 
     # Exports. Each takes a snapshot first, so that labels are made outside the call's guard.
 
@@ -530,7 +558,7 @@ class Clustering(pickling.Picklable, Generic[V]):
 def checked_size(value: SupportsIndex, name: str, least: int) -> int:
     """Return a number of vertices, which is cut down to one more than any container holds."""
     if not hasattr(value, "__index__"):
-        raise TypeError(f"{name} must be an int, not {show(value)}")
+        raise OptionTypeError(f"{name} must be an int, not {show(value)}")
     size = operator.index(value)
     if size < least:
         raise ValueError(f"{name} must be at least {least}, not {show(size)}")

@@ -19,6 +19,10 @@ class CycleError(ValueError):
     __module__ = "dynsld"
 
 
+class OptionTypeError(TypeError, ValueError):
+    """An option has the wrong type. As in scikit-learn, it is caught as either kind of error."""
+
+
 @attrs.frozen
 class Edge(Generic[V]):
     """An undirected edge, with its ends in the order in which they were linked.

@@ -1,28 +1,60 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-cdef int NONE
+from dynsld._base.encodings cimport node_of
+from dynsld._forest.forest cimport Forest
 
-
-@cython.locals(child=int32_t[::1], owner=int32_t[::1], inside=uint8_t[::1], row=Py_ssize_t)
-cpdef bounded_labels(matrix, int leaves, double height, max_size)
+cdef int FREE, NONE
 
 
 @cython.final
-cdef class _CondensedTree:
-    cdef int min_size, count
-    cdef int32_t[::1] size, home, parent
-    cdef double[::1] birth, mass
+cdef class SizedDendrogram:
+    cdef int root, count
+    cdef int32_t[::1] parent, size, order, lowest
+    cdef int64_t[::1] key
+    cdef uint8_t[::1] waiting
 
-    @cython.locals(child=int32_t[::1], height=double[::1], row=Py_ssize_t, density=double)
-    cdef int descend(self, matrix, int leaves) except -1
-    @cython.locals(life=int)
-    cdef void split(self, int node, int left, int right, double density) noexcept
-    cdef void begin(self, int node, int parent, double density) noexcept
-    cdef void drop_if_small(self, int node, int life, double density) noexcept
-    @cython.locals(below=double[::1], chosen=int32_t[::1], life=int)
-    cdef choose(self)
+    @cython.locals(vertex=int32_t[::1])
+    cdef int copy(self, Forest forest, vertices) except -1
+    @cython.locals(done=int)
+    cdef void add_up_sizes(self) noexcept
 
 
-@cython.locals(owner=int32_t[::1], known=int32_t[::1], label=int64_t[::1])
+@cython.locals(top=int32_t[::1], i=int)
+cpdef bounded_labels(Forest forest, vertices, int64_t key, int max_size)
+
+
+@cython.final
+cdef class Levels:
+    cdef SizedDendrogram tree
+    cdef int count
+    cdef int32_t[::1] parent, size, children, of_node
+    cdef int64_t[::1] key
+
+    @cython.locals(i=int)
+    cdef void descend(self, int min_size) noexcept
+
+
+@cython.final
+cdef class CondensedTree:
+    cdef Levels levels
+    cdef int count
+    cdef int32_t[::1] cluster, parent, size, born_at, ends_at, first_child, stop
+    cdef double[::1] density, stability
+    cdef uint8_t[::1] chosen
+    cdef readonly object heights, exits, owners, labels
+
+    cdef void condense(self) noexcept
+    cdef int add_child(self, int parent, int level, int size) noexcept
+    cdef void leave(self, int c, int level, int count) noexcept
+    @cython.locals(owner=int32_t[::1])
+    cpdef choose(self, int max_size, bint leaves, epsilon, bint allow_single)
+    @cython.locals(covered=uint8_t[::1], c=int)
+    cdef int choose_by_excess_of_mass(self, int max_size, bint allow_single) except -1
+    cdef double stability_of_children(self, int c) except? -1
+    @cython.locals(birth=double[::1], ancestor=int32_t[::1])
+    cdef int merge_below(self, double epsilon, bint allow_single) except -1
+
+
+@cython.locals(owner=int32_t[::1], known=int32_t[::1], label=int64_t[::1], count=int)
 cdef _by_first_appearance(owners, bound)

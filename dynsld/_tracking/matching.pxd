@@ -53,7 +53,7 @@ cdef class DisjointSets:
 
 @cython.final
 cdef class NewCluster:
-    cdef Cluster cluster
+    cdef readonly Cluster cluster
     cdef int64_t rank
     cdef int sources, largest_listed
 

@@ -184,9 +184,9 @@ class DisjointSets:
 class NewCluster:
     """A cluster after the update, while it is being matched."""
 
-    def __init__(self) -> None:
+    def __init__(self, rank: int) -> None:
         self.cluster: Cluster = None  # type: ignore[assignment]  # `decide` sets it.
-        self.rank = _NO_RANK  # The rank of the oldest of its vertices that have been listed.
+        self.rank = rank  # The rank of the oldest of its vertices that have been listed.
         self.sources = 0  # The number of old clusters that it overlaps.
         self.largest_listed = 0  # The size of the largest of its overlaps that have been listed.
 
@@ -334,7 +334,24 @@ def add_all_overlaps(matching: Matching, vertices: list[int], labels: list[int])
     for v, label in zip(vertices, labels, strict=True):
         clusters.setdefault(label, []).append(v)
     for members in clusters.values():
-        matching.add_listed(NewCluster(), members)
+        matching.add_listed(NewCluster(_NO_RANK), members)
+
+
+def lasting_ids(old_ids: Int64Array, labels: Int64Array, next_id: int) -> Int64Array:
+    """Apply the rule to two labellings of the same vertices, and return the id of each new label.
+
+    The vertices come oldest first, and `labels` count from 0 by first appearance. In both arrays
+    NONE stands for no cluster. New ids count from `next_id`, which is above all used so far.
+    """
+    matching, count = Matching(Partition()), int(labels.max(initial=NONE)) + 1
+    matching.partition.next_id = next_id
+    targets = [NewCluster(label) for label in range(count)]
+    pairs, sizes = np.unique(((old_ids + 1) * count + labels)[labels != NONE], return_counts=True)
+    for pair, size in zip(pairs.tolist(), sizes.tolist(), strict=True):
+        old = matching.partition.cluster_with(pair // count - 1) if pair >= count else None
+        matching.overlaps.append(Overlap(old, targets[pair % count], size, []))
+    matching.decide()
+    return np.array([target.cluster.id for target in targets], np.int64)
 
 
 class OverlapSearch:
@@ -359,7 +376,7 @@ class OverlapSearch:
         for v, label in labels.items():
             target, old = by_label.get(label), self.cluster_at[v]
             if target is None:
-                target = by_label[label] = NewCluster()
+                target = by_label[label] = NewCluster(_NO_RANK)
             if old is None:
                 self.matching.add_listed(target, [v])
                 continue

@@ -1,6 +1,7 @@
 """Choosing clusters by size and by stability, against plain merging and scikit-learn."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from sklearn.cluster import HDBSCAN
 from sklearn.datasets import make_blobs
 
 from dynsld import DynSLD, GraphSLD, PointSLD
+from dynsld._tracking.matching import lasting_ids
 
 WEIGHTS = {
     "distinct": lambda rng, n: rng.random(n),
@@ -61,47 +63,76 @@ def components(vertices, edges):
     return set(whole.values())
 
 
-def excess_of_mass(forest, min_size):
-    """HDBSCAN's choice from its definition: take edges away, the heaviest first."""
+def by_definition(forest, min_size, max_size=None, leaves=False, epsilon=0, allow_single=False):
+    """HDBSCAN's choice, written out: take away all the edges of each weight, the heaviest first."""
+    exits = {}
 
-    def best(cluster, edges, birth):
-        """Return the greatest mass of disjoint clusters within one, and those clusters."""
-        left, mass, parts = cluster, 0, [cluster]
+    def follow(members, born, parent):
+        birth = 0 if parent is None else density(born)
+        cluster = SimpleNamespace(members=members, born=born, parent=parent, stability=0)
+        parts = [members]
         while len(parts) == 1:
-            *edges, (_, _, height) = [edge for edge in edges if edge.u in left]
-            density = 1 / height if height else math.inf
-            parts = [part for part in components(left, edges) if len(part) >= min_size]
-            stay = parts[0] if len(parts) == 1 else ()
-            mass += (len(left) - len(stay)) * (density - birth if density > birth else 0)
-            left = stay
-        below = [best(part, edges, density) for part in parts]
-        if cluster is not everything and mass >= sum(mass for mass, _ in below):
-            return mass, [cluster]
-        return sum(mass for mass, _ in below), [one for _, some in below for one in some]
+            left = parts[0]
+            inside = [edge for edge in edges if edge.u in left and edge.v in left]
+            height = max([e.weight for e in inside]) if 0 < len(inside) == len(left) - 1 else top
+            lighter = [edge for edge in inside if edge.weight < height]
+            parts = [part for part in components(left, lighter) if len(part) >= min_size]
+            gone = left - parts[0] if len(parts) == 1 else left
+            cluster.stability += len(gone) * (density(height) - birth)
+            exits.update(dict.fromkeys(gone, height))
+        cluster.end, cluster.children = height, [follow(part, height, cluster) for part in parts]
+        return cluster
 
-    edges = sorted((e for e in forest.edges() if e.weight < math.inf), key=lambda e: e.weight)
-    trees = [tree for tree in components(forest, edges) if len(tree) >= min_size]
-    everything = trees[0] if len(trees) == 1 else None
-    chosen = [cluster for tree in trees for cluster in best(tree, edges, 0)[1]]
-    label = {v: i for i, cluster in enumerate(chosen) for v in cluster}
+    def best(cluster):
+        """Return the greatest stability of disjoint clusters within one, and those clusters."""
+        below = [best(child) for child in cluster.children]
+        total, chosen = sum(sorted(s for s, _ in below)), [c for _, some in below for c in some]
+        size = sum(len(c.members) for c in (cluster.children if cluster is root else [cluster]))
+        if leaves:
+            is_chosen = not below and cluster is not root
+        else:
+            is_allowed = size <= (max_size or size) and (allow_single or cluster is not root)
+            is_chosen = is_allowed and not total > cluster.stability
+        return (cluster.stability, [cluster]) if is_chosen else (total, chosen)
+
+    def lifted(cluster):
+        if cluster.born >= epsilon:
+            return cluster
+        while cluster.born <= epsilon and (allow_single or cluster.parent is not root):
+            cluster = cluster.parent
+        return cluster
+
+    edges, top = forest.edges(), getattr(forest, "radius", math.inf)
+    root, label = follow(frozenset(forest), math.inf, None), {}
+    for cluster in sorted(map(lifted, best(root)[1]), key=lambda c: -len(c.members)):
+        limit = (epsilon or root.end) if cluster is root else math.inf
+        stay = [v for v in cluster.members if exits[v] <= limit and exits[v] < math.inf]
+        label.update(dict.fromkeys(stay, id(cluster)))
     return renumbered([label.get(v, -1) for v in forest])
 
 
-def scikit_learns_choice(forest, min_size):
-    """Join the trees largest first, so that small ones never add up to a cluster."""
+def density(height):
+    return 1 / height if height > 0 else math.inf
+
+
+def random_options(rng, epsilons):
+    min_size = int(rng.choice([2, 3, 5, 11]))
+    return {
+        "min_size": min_size,
+        "max_size": None if rng.random() < 0.6 else min_size + int(rng.integers(30)),
+        "leaves": bool(rng.random() < 0.3),
+        "epsilon": 0 if rng.random() < 0.5 else float(rng.choice(epsilons)),
+        "allow_single": bool(rng.random() < 0.4),
+    }
+
+
+def scikit_learns_choice(forest, min_size, max_size, leaves, epsilon, allow_single):
+    """Return its labels and probabilities for one tree."""
     from sklearn.cluster._hdbscan._tree import HIERARCHY_dtype, tree_to_labels
 
-    n = len(forest)
-    rows = [row for row in forest.to_linkage().tolist() if row[2] < math.inf]
-    size = [1] * n + [row[3] for row in rows]
-    roots = set(range(len(size))) - {child for row in rows for child in row[:2]}
-    top, *others = sorted(roots, key=lambda root: -size[root])
-    for root in others:
-        size.append(size[top] + size[root])
-        rows.append([top, root, math.inf, size[-1]])
-        top = len(size) - 1
-    tree = np.array([tuple(row) for row in rows], HIERARCHY_dtype)
-    return renumbered(tree_to_labels(tree, min_size)[0])
+    tree = np.array([tuple(row) for row in forest.to_linkage().tolist()], HIERARCHY_dtype)
+    method = "leaf" if leaves else "eom"
+    return tree_to_labels(tree, min_size, method, allow_single, epsilon, max_size)
 
 
 @pytest.mark.parametrize("weights", WEIGHTS)
@@ -120,19 +151,56 @@ def test_sizes_bound_the_clusters(weights):
             assert labels.tolist() == without_small(expected, least)
 
 
-@pytest.mark.parametrize("weights", ["distinct", "powers"])  # No tie hangs on rounding.
-def test_stable_labels_have_the_greatest_mass(weights):
-    for _, forest in forests(weights):
-        for min_size in (2, 3, 5, 11):
-            assert forest.stable_labels(min_size).tolist() == excess_of_mass(forest, min_size)
+@pytest.mark.parametrize("weights", WEIGHTS)
+def test_stable_labels_follow_the_definition(weights):
+    for rng, forest in forests(weights):
+        for _ in range(4):
+            options = random_options(rng, [0.25, 0.35, 1, 2.5, 16])
+            assert forest.stable_labels(**options).tolist() == by_definition(forest, **options)
 
 
 @pytest.mark.skipif(not sklearn.__version__.startswith("1.9."), reason="it calls private code")
-@pytest.mark.parametrize("weights", WEIGHTS)
-def test_tied_masses_round_as_scikit_learns_do(weights):
-    for _, forest in forests(weights):
-        for min_size in (2, 3, 5, 11):
-            assert forest.stable_labels(min_size).tolist() == scikit_learns_choice(forest, min_size)
+def test_without_ties_every_option_gives_scikit_learns_labels_and_probabilities():
+    compared = 0
+    for rng, forest in forests("distinct", 400):
+        if len(forest.edges()) == len(forest) - 1:
+            options = random_options(rng, [0.5, 0.9, *(edge.weight for edge in forest.edges())])
+            try:
+                labels, probabilities = scikit_learns_choice(forest, **options)
+            except (KeyError, TypeError):  # It fails on some options that are allowed.
+                continue
+            found = forest._stable_clusters(**options)
+            assert found.labels.tolist() == renumbered(labels)
+            assert found.probabilities() == pytest.approx(probabilities)
+            compared += 1
+    assert compared > 80
+
+
+@pytest.mark.parametrize("weights", ["tied", "zeros", "infinite"])
+def test_the_order_of_the_edges_does_not_matter(weights):
+    for rng, forest in forests(weights):
+        edges, options = forest.edges(), random_options(rng, [0.2, 1])
+        twin = DynSLD([edges[i] for i in rng.permutation(len(edges))], vertices=forest.vertices)
+        assert twin.stable_labels(**options).tolist() == forest.stable_labels(**options).tolist()
+
+
+def test_the_order_of_the_points_does_not_matter():
+    rng = np.random.default_rng(0)
+    rows = np.round(2 * np.r_[rng.normal(0, 1, (150, 2)), rng.normal(4, 1, (150, 2))])
+    found = set()
+    for order in (rng.permutation(len(rows)) for _ in range(5)):
+        points = PointSLD.from_points(rows[order], math.inf, names=order, min_samples=5)
+        found.add(tuple(points.stable_labels(5)))
+    assert len(found) == 1 and max(*found) > 0
+
+
+def test_two_labellings_are_matched_as_a_tracker_would():
+    for rng, forest in forests("tied"):
+        old = {v: int(rng.integers(9)) for v in forest if rng.random() < 0.8}
+        labels, old_ids = forest.labels(0.3), np.array([old.get(v, -1) for v in forest], np.int64)
+        ids = lasting_ids(old_ids, labels, int(old_ids.max()) + 1)
+        assert ids[labels].tolist() == forest.track(0.3, ids=old).labels().tolist()
+    assert lasting_ids(np.array([4, 4, 4, 7]), np.array([-1, -1, 0, 1]), 9).tolist() == [4, 7]
 
 
 @pytest.mark.parametrize("kind", [DynSLD, GraphSLD])
@@ -152,7 +220,7 @@ def test_zero_and_infinite_heights_are_as_in_hdbscan():
     matrix[matrix > 10] = math.inf
     expected = HDBSCAN(12, min_samples=1, metric="precomputed", copy=True).fit_predict(matrix)
     assert expected.max() > 3
-    assert PointSLD.from_points(rows, 10).stable_labels(12).tolist() == renumbered(expected)
+    assert GraphSLD.from_distances(matrix).stable_labels(12).tolist() == renumbered(expected)
 
 
 def test_lone_vertices_are_noise_however_many():
@@ -177,6 +245,13 @@ def test_containers_with_no_edge(n):
         (lambda f: f.labels(max_size=2.5), TypeError, "max_size must be an int"),
         (lambda f: f.labels(math.nan, max_size=2), ValueError, "NaN"),
         (lambda f: f.stable_labels(1), ValueError, "at least 2"),
+        (lambda f: f.stable_labels(5, max_size=4), ValueError, "max_size must be at least 5"),
+        (lambda f: f.stable_labels(max_size=7.5), ValueError, "max_size must be an int"),
+        (lambda f: f.stable_labels(leaves="eom"), ValueError, "leaves must be True or False"),
+        (lambda f: f.stable_labels(allow_single=None), ValueError, "allow_single must be"),
+        (lambda f: f.stable_labels(epsilon=-1), ValueError, "epsilon"),
+        (lambda f: f.stable_labels(epsilon=math.nan), ValueError, "epsilon"),
+        (lambda f: f.stable_labels(epsilon="1"), ValueError, "epsilon"),
     ],
 )
 def test_bad_choices(call, error, words):
