@@ -402,7 +402,7 @@ class BatchInsertion(Job):
         """Add the edges, up to the first that is refused."""
         for i in range(len(self.u)):
             later, sooner = far_ahead(i, len(self.u)), ahead(i, len(self.u))
-            self.graph.edges.expect(self.u[later], self.v[later])
+            self.graph.edges.prefetch_pair(self.u[later], self.v[later])
             self.prefetch_rows(self.u[sooner], self.v[sooner])
             if self.graph.refuses(self.u[i], self.v[i]):
                 self.refused = i
