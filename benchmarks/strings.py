@@ -359,7 +359,7 @@ def matching_cases(size: int) -> Iterator[tuple[str, bytes, list[tuple[str, byte
             ("a copy", copy),
             ("a copy with every 12th symbol changed", bytes(changed)),
             ("other text", other[:size]),
-            ("33 kB of other text, which is sorted with the text", other[:33_000]),
+            ("53 kB of other text, which is sorted with the text", other[:53_000]),
             ("random symbols of that text", letters(other, size)),
             ("a run of one symbol", max(set(copy), key=copy.count).to_bytes(1, "big") * size),
         ]
@@ -367,10 +367,10 @@ def matching_cases(size: int) -> Iterator[tuple[str, bytes, list[tuple[str, byte
     yield "source", source[:MB], queries_of(source[:MB], source[MB:])
     for name, alphabet in (("random DNA", b"ACGT"), ("random bits", b"01")):
         text = letters(alphabet, MB)
-        yield name, text, queries_of(text, letters(alphabet, 33_000))
+        yield name, text, queries_of(text, letters(alphabet, 53_000))
     periodic = source[:100] * (MB // 100)
     yield "period 100", periodic, queries_of(periodic, source[MB:])
-    yield "one symbol", b"a" * MB, queries_of(b"a" * MB, letters(b"aaaaaaab", 33_000))
+    yield "one symbol", b"a" * MB, queries_of(b"a" * MB, letters(b"aaaaaaab", 53_000))
 
 
 def matching_rows(size: int = 16_000) -> Iterator[list[str]]:

@@ -24,7 +24,7 @@ from dynsld._base.memory import Int64Array
 from dynsld._base.pickling import Picklable
 
 # As in `_edits`, the unit of these costs is the time that a build spends on one symbol.
-_MATCHING_COST = 32  # It costs this much to match one symbol of a query against the index.
+_MATCHING_COST = 20  # It costs about this much to match one symbol of a query against the index.
 _BACKWARD_LCE_COST = 64
 _PIECE_COST = 16  # Decoding a piece costs this much, and a quarter for each of its symbols.
 
