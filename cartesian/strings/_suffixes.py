@@ -500,12 +500,14 @@ def _with_room(rope: Rope, extra: int, capacity: int) -> Rope:
 
 def _reverse_documents(codes: Int64Array) -> Int64Array:
     """Return some codes with each document reversed. The end markers stay where they are."""
-    result = codes.copy()
+    result = np.empty(len(codes), np.int64)
     code, image, origin = codes.data, result.data, 0
     for end in range(len(code) + 1):
         if end == len(code) or code[end] >= FIRST_END:
             for i in range(origin, end):
                 image[i] = code[origin + end - 1 - i]
+            if end < len(code):
+                image[end] = code[end]
             origin = end + 1
     return result
 
