@@ -92,7 +92,7 @@ class DynamicDBSCAN(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     def predict(self, X: object) -> Int64Array:
         """Return the label of the nearest core point within `eps` of each row, or -1."""
         check_is_fitted(self, "dendrogram_")
-        return self._labels(self.dendrogram_._cores_near(self._checked(X, False)))
+        return self._labels(self.dendrogram_._cores_near(self._checked(X, False), False)[0])
 
     def _labels(self, cores: list[int | None]) -> Int64Array:
         return np.array([-1 if row is None else self._tracker[row] for row in cores], np.int64)

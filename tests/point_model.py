@@ -17,10 +17,14 @@ def chebyshev(point, rows):
 def distances(a, b, metric):
     if callable(metric):
         return np.array([metric(point, b) for point in a])
+    if metric == "mismatches":
+        return ((a[:, None] != b) & ~np.isnan(a[:, None] + b)).sum(axis=2, dtype=float)
     if metric == "haversine":
         return haversine_distances(a, b)
     # Rounding would hide the ties of the cosine.
-    found = cdist(a, b, "cityblock" if metric == "manhattan" else metric)
+    found = cdist(
+        a, b, {"manhattan": "cityblock", "l1": "cityblock", "l2": "euclidean"}.get(metric, metric)
+    )
     return found.round(14) if metric == "cosine" else found
 
 
@@ -36,9 +40,9 @@ def check(points, model):
     if not names:
         return
     rows = np.array([model[name] for name in names], float)
-    assert np.array_equal([points.point(name) for name in names], rows)
+    assert np.array_equal([points.point(name) for name in names], rows, equal_nan=True)
     matrix = distances(rows, rows, points.metric)
-    matrix[matrix > points.radius] = FAR
+    matrix[matrix > min(points.radius, FAR)] = FAR
     padded = np.pad(matrix, [(0, 0), (0, points.min_samples)], constant_values=FAR)
     cores = np.sort(padded)[:, points.min_samples - 1]
     assert_close([points.core_distance(name) for name in names], cores)

@@ -1,43 +1,41 @@
 # cython: binding=True
 """`PointSLD`: the dendrogram of points that come and go.
 
-The core's cargo is a `Cloud`, which works out the edges that an update changes. The core's graph
-takes them as one update.
+The core's cargo is a `Cloud`, which holds the points and updates the core's forest.
 """
 
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable
 from typing import Any, SupportsFloat, SupportsIndex
 
-import cython
 import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import Self
 
+from dynsld._api import building
 from dynsld._api.clustering import Clustering, checked_size
 from dynsld._api.core import Core
-from dynsld._api.records import Edge, V
-from dynsld._api.vertices import missing_edge
+from dynsld._api.records import V
 from dynsld._base import pickling
-from dynsld._base.checks import Strategy, require, strategy_code, worker_count
-from dynsld._base.constants import NONE
+from dynsld._base.checks import Strategy, strategy_code
+from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.floats import FloatArray
 from dynsld._base.memory import Int32Array
 from dynsld._base.messages import at, show
 from dynsld._data import inputs, warn
-from dynsld._data.rows import float_rows
+from dynsld._data.rows import column_names, float_rows
+from dynsld._forest.forest import Forest
 from dynsld._graph.graph import Graph
+from dynsld._points.audit import audit_cloud, has_sound_edges
 from dynsld._points.cloud import Cloud
-from dynsld._points.metrics import Function, Metric
+from dynsld._points.metrics import HAVERSINE, Function, Metric
 from dynsld._points.packed import Packed
-from dynsld._points.runs import scipy_spatial
-from dynsld._points.wiring import Edits
 
-if not cython.compiled:
-    from dynsld._base.encodings import node_of
-
+_NO_SLOTS, _NO_ROWS = np.zeros(0, np.int32), np.zeros((0, 0))
+_LONGITUDE_FIRST = re.compile(r"(.*[_ .])?(lon|lng|long|longitude)([_ .].*)?", re.IGNORECASE)
 _FARTHEST = {
     "hamming": (1, "is a fraction: divide a count by the number of coordinates"),
     "haversine": (math.pi, "is in radians: divide kilometres by 6371"),
@@ -67,12 +65,13 @@ class PointSLD(Clustering[V]):
 
     __slots__ = ()
     __module__ = "dynsld"
+    _NEWEST_FORMAT = 2
 
     # Construction.
 
     def __init__(
         self,
-        radius: SupportsFloat,
+        radius: SupportsFloat = math.inf,
         *,
         metric: str | Function = "euclidean",
         min_samples: SupportsIndex = 1,
@@ -84,18 +83,18 @@ class PointSLD(Clustering[V]):
             farthest, cure = _FARTHEST[metric]
             if farthest < cloud.metric.radius < math.inf:
                 warn(f"the radius {show(radius)} takes in all points. Under {metric} it {cure}")
-        self._core = core
+        core.radius, self._core = cloud.metric.radius, core
 
     @staticmethod
     def _new_core(strategy: int) -> Core:
-        graph = Graph(strategy)
-        return Core(graph, graph.forest)
+        forest = Forest(strategy)
+        return Core(forest, forest)
 
     @classmethod
     def from_points(
         cls,
         points: object,
-        radius: SupportsFloat,
+        radius: SupportsFloat = math.inf,
         *,
         names: Iterable[V] | None = None,
         metric: str | Function = "euclidean",
@@ -109,9 +108,7 @@ class PointSLD(Clustering[V]):
         array([ 0,  0,  0, -1])
         """
         container = cls(radius, metric=metric, min_samples=min_samples, strategy=strategy)
-        rows = _rows(points)
-        column = inputs.column(range(len(rows)) if names is None else names, "names")
-        _put(Core.of(container), column, rows, workers, False)
+        _put(Core.of(container), names, points, workers, False)
         return container
 
     @property
@@ -141,11 +138,11 @@ class PointSLD(Clustering[V]):
         >>> line.merge_height(0, 1)
         1.5
         """
-        row = _row(point)
         core = Core.of(self)
+        row, columns = _read(core, point, False)
         with core:
-            cloud = _cloud_for(core, row, False)
-            _revise(core, cloud, np.array([core.place(name)], np.int32), row, 1)
+            cloud, row = _cloud_for(core, row, columns, False)
+            _update(core, cloud, _NO_SLOTS, np.array([core.place(name)], np.int32), row)
 
     def add_many(
         self, names: Iterable[V], points: object, *, workers: SupportsIndex | None = None
@@ -160,7 +157,7 @@ class PointSLD(Clustering[V]):
         >>> line.vertices
         ['a', 'b']
         """
-        _put(Core.of(self), inputs.column(names, "names"), _rows(points), workers, True)
+        _put(Core.of(self), inputs.column(names, "names"), points, workers, True)
 
     def remove(self, name: V) -> None:
         """Remove a point, or raise `KeyError`. It needs no search, and calls no metric.
@@ -173,7 +170,7 @@ class PointSLD(Clustering[V]):
         core = Core.of(self)
         with core:
             slots = np.array([core.names.slot(name)], np.int32)
-            _revise(core, _tidy_cloud(core), slots, None, 1)
+            _update(core, _tidy_cloud(core), slots, _NO_SLOTS, _NO_ROWS)
 
     def remove_many(self, names: Iterable[V], *, workers: SupportsIndex | None = None) -> None:
         """`remove` each point, or raise `KeyError` for an unknown or repeated one and remove none.
@@ -192,7 +189,7 @@ class PointSLD(Clustering[V]):
             slots = core.names.slots(column)
             if (i := _first_repeat(slots)) != NONE:
                 raise KeyError(f"the point {show(column[i])}{at(i)} is removed twice")
-            _revise(core, _tidy_cloud(core), slots, None, 1)
+            _update(core, _tidy_cloud(core), slots, _NO_SLOTS, _NO_ROWS)
 
     # Points.
 
@@ -217,66 +214,47 @@ class PointSLD(Clustering[V]):
         with core:
             return _cloud(core).core_distance(core.names.slot(name))
 
-    def neighbors(self, point: object) -> dict[V, float]:
+    def neighbors(self, point: object, k: SupportsIndex | None = None) -> dict[V, float]:
         """Return the distance of each point within `radius` of some coordinates, nearest first.
 
-        >>> PointSLD.from_points([[0], [2], [9]], 2).neighbors([1.5])
+        With `k`, return only the k nearest.
+
+        >>> PointSLD.from_points([[0], [2], [9]]).neighbors([1.5], k=2)
         {1: 0.5, 0: 1.5}
         """
-        row = _row(point)
+        core, count = Core.of(self), MAX_VERTICES if k is None else checked_size(k, "k", 1)
+        row, columns = _read(core, point, False)
+        with core:
+            cloud, row = _cloud_for(core, row, columns, False)
+            return {core.table.name(slot): distance for slot, distance in cloud.nearest(row, count)}
+
+    # For the estimators. None of these changes anything, and their memory is bounded.
+
+    def _core_distances(self) -> FloatArray:
+        """Return the core distance of each point, in the order of `vertices`."""
         core = Core.of(self)
         with core:
-            cloud = _cloud_for(core, row, False)
-            return {core.table.name(slot): distance for slot, distance in cloud.around(row)}
+            return _cloud(core).core_distances(core.table.order())
 
     def _nearest_cores(self, names: Iterable[V]) -> list[V | None]:
         """Return each name that is of a core point, and else the nearest such, or None."""
         column = inputs.column(names, "rows")
         core = Core.of(self)
         with core:
-            return _names(core, _cloud(core).anchors_of(core.names.slots(column)))
+            return _names(core, _cloud(core).nearest_cores_of(core.names.slots(column)))
 
-    def _cores_near(self, points: object) -> list[V | None]:
-        """Return the name of the nearest core point to each row, or None."""
-        rows = _rows(points)
-        core = Core.of(self)
-        with core:
-            return _names(core, _cloud_for(core, rows, True).anchors_near(rows))
+    def _cores_near(self, points: object, mutual: bool) -> tuple[list[V | None], FloatArray]:
+        """Return the nearest core point to each row, and its distance; or None and ``inf``.
 
-    # The edges. Only those of the dendrogram are shown.
-
-    def edges(self) -> list[Edge[V]]:
-        """Return the edges at which clusters merge, oldest first. O(n log n).
-
-        >>> PointSLD.from_points([[0], [1], [3]], 5).edges()
-        [Edge(u=0, v=1, weight=1.0), Edge(u=1, v=2, weight=2.0)]
+        If `mutual`, go by mutual reachability, and give the row the core distance that it would
+        have if it were added. The core distances of the points stay as they are.
         """
         core = Core.of(self)
+        rows, columns = _read(core, points, True)
         with core:
-            return core.names.list_edges(core.forest)
-
-    def has_edge(self, u: V, v: V) -> bool:
-        """Is there one of `edges` between `u` and `v`? They need not be vertices. O(1).
-
-        >>> PointSLD.from_points([[0], [1], [3]], 5).has_edge(0, 2)
-        False
-        """
-        core = Core.of(self)
-        with core:
-            return _spanning_port(core, u, v) != NONE
-
-    def weight(self, u: V, v: V) -> float:
-        """Return the weight of one of `edges`, or raise `KeyError`. O(1).
-
-        >>> PointSLD.from_points([[0], [1], [3]], 5).weight(2, 1)
-        2.0
-        """
-        core = Core.of(self)
-        with core:
-            port = _spanning_port(core, u, v)
-            if port == NONE:
-                raise missing_edge(u, v, NONE)
-            return core.names.weight(core.forest, node_of(port))
+            cloud, rows = _cloud_for(core, rows, columns, True)
+            slots, distances = cloud.nearest_cores(rows, mutual)
+            return _names(core, slots), distances
 
     # Pickles and checks.
 
@@ -288,20 +266,18 @@ class PointSLD(Clustering[V]):
         core = Core.of(self)
         with core:
             core.audit()
-            edges = _cloud(core).audit(core.table.by_age())
-            require(_holds(core, edges), "the edges are not those of the points")
+            audit_cloud(_cloud(core), core.forest, core.table.by_age())
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {len(self)} points, radius {self.radius}>"
 
     def _restored_core(self, state: pickling.State) -> Core:
-        core = Clustering._restored_core(self, state)
+        core = Clustering._restored_core(self, _spanning(state) if state["format"] == 1 else state)
         _restore_points(core, state)
         return core
 
 
 def _new_cloud(radius: object, metric: Any, min_samples: SupportsIndex, width: int) -> Cloud:
-    scipy_spatial()
     measure = Metric(metric, inputs.real(radius, "radius", False))
     return Cloud(measure, checked_size(min_samples, "min_samples", 1), width)
 
@@ -309,8 +285,22 @@ def _new_cloud(radius: object, metric: Any, min_samples: SupportsIndex, width: i
 def _restore_points(core: Core, state: pickling.State) -> None:
     width = inputs.vertex_count(state["width"])
     core.cargo = cloud = _new_cloud(state["radius"], state["metric"], state["min_samples"], width)
-    if not _holds(core, cloud.fill(Packed.read(state, cloud.metric, core.table.count))):
-        raise ValueError("the edges are not those of the points")
+    cloud.load(Packed.read(state, cloud.metric, cloud.min_samples, core.table.count))
+    core.radius = cloud.metric.radius
+    if state.get("columns") is not None:
+        cloud.columns = list(state["columns"])
+    if not (has_sound_edges(cloud, core.forest) and cloud.has_true_distances()):
+        raise ValueError("the edges and distances are not those of the points")
+
+
+def _spanning(state: pickling.State) -> pickling.State:
+    """Format 1 has an edge for each pair within the radius. Keep those of the spanning forest."""
+    graph = Graph(strategy_code(state["strategy"]))
+    building.fill_from_pickle(Core(graph, graph.forest), state)
+    forest: Any = graph.forest
+    edges = forest.oldest_first()
+    ends, weights = forest.ends(edges).astype("<i4"), forest.weights(edges).astype("<f8")
+    return {**state, "ends": ends.tobytes(), "weights": weights.tobytes()}
 
 
 def _cloud(core: Core) -> Cloud:
@@ -324,64 +314,77 @@ def _tidy_cloud(core: Core) -> Cloud:
     return _cloud(core)
 
 
-def _cloud_for(core: Core, rows: FloatArray, batch: bool) -> Cloud:
-    """Check some rows against the cloud. One that is empty takes on their width."""
+def _cloud_for(
+    core: Core, rows: FloatArray, columns: list[str] | None, batch: bool
+) -> tuple[Cloud, FloatArray]:
+    """Check some rows against the cloud, and return both, with the columns in the cloud's order.
+
+    An empty cloud gives way to a new one, with the width and the column names of these rows.
+    """
     cloud, width = _tidy_cloud(core), rows.shape[1]
     if not width:
         raise ValueError("a point must have at least one coordinate")
+    if not cloud.points:
+        cloud = Cloud(cloud.metric, cloud.min_samples, width)
+        cloud.columns = columns
     if width != cloud.sites.width:
-        if core.table.count:
-            raise ValueError(f"the points have {cloud.sites.width} coordinates, not {width}")
-        core.cargo = cloud = Cloud(cloud.metric, cloud.min_samples, width)
+        raise ValueError(f"the points have {cloud.sites.width} coordinates, not {width}")
+    if columns is not None and cloud.columns is not None and columns != cloud.columns:
+        if set(columns) != set(cloud.columns):
+            raise ValueError(f"the columns are {show(cloud.columns)}, not {show(columns)}")
+        position = {name: i for i, name in enumerate(columns)}
+        rows, columns = rows.take([position[name] for name in cloud.columns], 1), cloud.columns
+    if cloud.metric.kind == HAVERSINE and columns and _LONGITUDE_FIRST.fullmatch(columns[0]):
+        raise ValueError(f"under haversine the latitude comes first, but the columns are {columns}")
     cloud.metric.check(rows, batch)
-    return cloud
+    return cloud, rows
 
 
-def _put(core: Core, names: inputs.Column, rows: FloatArray, workers: Any, moving: bool) -> None:
+def _put(core: Core, names: Any, points: object, workers: Any, moving: bool) -> None:
+    rows, columns = _read(core, points, True)
+    names = inputs.column(range(len(rows)) if names is None else names, "names")
     if len(names) != len(rows):
         raise ValueError(f"names has length {len(names)}, but there are {len(rows)} points")
     with core:
         core.use_workers(workers)
         if len(rows):
-            cloud = _cloud_for(core, rows, True)
+            cloud, rows = _cloud_for(core, rows, columns, True)
             slots = core.table.place_many(names, True)
             if core.table.count - core.settled < len(rows) and (i := _first_repeat(slots)) != NONE:
                 if not moving:
                     raise ValueError(f"the name {show(names[i])}{at(i)} is repeated")
-                last = _last_of_each(slots)  # The other rows would only add pairs to the search.
+                last = _last_of_each(slots)
                 slots, rows = slots[last], rows[last]
-            _revise(core, cloud, slots, rows, worker_count(workers))
+            core.forest.reserve_vertices(core.table.used)
+            _update(core, cloud, _NO_SLOTS, slots, rows)
 
 
-def _revise(
-    core: Core, cloud: Cloud, slots: Int32Array, rows: FloatArray | None, workers: int
+def _update(
+    core: Core, cloud: Cloud, gone: Int32Array, slots: Int32Array, rows: FloatArray
 ) -> None:
-    """Give some slots the points `rows`, or with None remove theirs."""
-    done, held = False, core.engine.count()
-    cloud = cloud.heir(slots, rows, core.table.count, held)
-    try:
-        if rows is None:
-            gone, (us, vs, keys) = slots, cloud.take(slots)
-        else:
-            gone, (us, vs, keys) = slots[:0], cloud.put(slots, rows, held, workers)
-        core.revise(gone, us, vs, keys, cloud is not core.cargo)
-        core.cargo, done = cloud, True
-    finally:
-        cloud.close(done)
+    names = {slot: core.table.name(slot) for slot in gone.tolist()}
+    core.cargo = cloud = cloud.update(core.forest, core.clock, gone, slots, rows)
+    core.commit(cloud.clock - core.clock, cloud.parts, names)
 
 
-def _rows(points: object) -> FloatArray:
-    is_empty = isinstance(points, (list, tuple)) and not points
-    return np.zeros((0, 0)) if is_empty else float_rows(points, "points")
-
-
-def _row(point: Any) -> FloatArray:
-    row = np.asanyarray(point)[None]
-    if row.ndim != 2:
-        raise ValueError(f"a point must be a flat sequence of coordinates, not {show(point)}")
-    if type(row) is np.ndarray and row.dtype.kind in "biuf" and np.isfinite(row).all():
-        return row.astype(np.float64, order="C")  # As below, without the search for a frame.
-    return float_rows(row, "the point")
+def _read(core: Core, source: Any, batch: bool) -> tuple[FloatArray, list[str] | None]:
+    """Return some points, or a single one, as rows, with the names of their columns if any."""
+    takes_nan = _cloud(core).metric.takes_nan
+    if batch:
+        if isinstance(source, (list, tuple)) and not source:
+            return _NO_ROWS, None
+        rows = float_rows(source, "points", takes_nan)
+    else:
+        rows = np.asanyarray(source)[None]
+        if rows.ndim != 2:
+            raise ValueError(f"a point must be a flat sequence of coordinates, not {show(source)}")
+        is_plain = type(source) in (np.ndarray, list, tuple) and rows.dtype.kind in "biuf"
+        if is_plain and rows.size and -(2**53) < rows.min() and rows.max() < 2**53:
+            return rows.astype(np.float64, order="C"), None  # There is nothing else to check.
+        given = [source] if isinstance(source, (list, tuple)) else rows
+        rows = float_rows(given, "the point", takes_nan)
+    columns = column_names(source, not batch)
+    return rows, columns if columns is not None and len(columns) == rows.shape[1] else None
 
 
 def _names(core: Core, slots: Int32Array) -> list[Any]:
@@ -398,17 +401,3 @@ def _last_of_each(slots: Int32Array) -> NDArray[np.intp]:
     """Return each slot's last row, in the order of their first rows, which breaks ties."""
     last = {slot: i for i, slot in enumerate(slots.tolist())}
     return np.fromiter(last.values(), np.intp)
-
-
-def _spanning_port(core: Core, u: object, v: object) -> int:
-    a, b = core.table.find(u), core.table.find(v)
-    return NONE if a == NONE or b == NONE else core.forest.find(a, b)
-
-
-def _holds(core: Core, edges: Edits) -> bool:
-    """Does the graph have just these edges?"""
-    us, vs, keys = edges
-    found = core.engine.find_distinct(us, vs)
-    if not len(found) == len(keys) == core.engine.count():
-        return False
-    return np.array_equal(core.engine.describe(found)[2], keys)

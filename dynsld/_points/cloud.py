@@ -1,285 +1,597 @@
-"""A set of points, each in a slot, with their core distances.
+"""The engine of points: it keeps a `Forest` equal to their minimum spanning forest.
 
-An update is drafted by `put` or `take` of the `heir`, which return the edits that the graph needs
-and may fail. The caller makes those edits, and must `close` the draft in a ``finally`` block.
+An update first removes points, and then adds points. It is whole or absent:
+
+- A removal only raises weights. It changes the forest as it goes, and that can be undone without
+  failing, by offering the old edges again.
+- An addition only lowers weights. It leaves the forest alone and collects edges. Once all searches
+  are done, the forest is offered those edges in one step.
+
+An update that has cost as much as a build is undone, and gives way to one. Costs are counted in
+units of about 50 ns. They depend on the content alone, so that copies of a container break ties
+alike.
 """
 
 from __future__ import annotations
 
-import math
+from math import inf
+from typing import Any
 
 import cython
 import numpy as np
 
-from dynsld._base.checks import require
 from dynsld._base.constants import NONE
-from dynsld._base.floats import FloatArray, floats_of
+from dynsld._base.floats import FloatArray, float64s, floats_of
 from dynsld._base.keys import FloatCodec
-from dynsld._base.memory import Int32Array, int32s, pick, roomier
+from dynsld._base.memory import Int32Array, int32s, int64s, pick
 from dynsld._base.pickling import State
-from dynsld._points.layout import Draft
-from dynsld._points.metrics import Metric
-from dynsld._points.neighbors import Neighbors
+from dynsld._edges.engine import EdgeArrays
+from dynsld._forest.forest import Forest, offer_many
+from dynsld._points.kdtree import KdTree
+from dynsld._points.metrics import (
+    COSINE,
+    EUCLIDEAN,
+    FUNCTION,
+    HAMMING,
+    HAVERSINE,
+    MANHATTAN,
+    Metric,
+)
+from dynsld._points.neighbors import Heap, Neighbors
 from dynsld._points.packed import Packed
-from dynsld._points.search import Search
+from dynsld._points.search import HashScan, Index, ProductScan, Scan
 from dynsld._points.sites import Sites
-from dynsld._points.wiring import Edits, Wiring
+from dynsld._points.spanning import Boruvka, Replacement
+from dynsld._spanning import minimum
 
 if not cython.compiled:
-    from dynsld._base.encodings import first_of, second_of
+    from dynsld._base.encodings import first_of, node_of, pair_of, second_of
 
-_SITE_WORDS = 12  # The memory of a site besides its coordinates and its list.
-_SPARE_WORDS = 1 << 14  # So little is not worth a compaction.
-_QUERIES = 1 << 14  # at a time, which bounds the memory of their pairs
-_FAR = math.inf
-_FEW = 32  # A smaller batch is never worth a rebuild.
-_EDGES_A_POINT = 4  # A rebuild spends as long on a point as on so many edges,
-_REBUILD_SHARE = 6  # and is cheaper than to take away one in so many of both.
+_BUILD, _BUILD_A_POINT = 10_000, 20  # What a build costs besides its searches.
+_SWAP = 150  # One change of the forest.
+_OFFER = 6
+_SMALL = 256  # So few dead sites are not worth a compaction.
+
+
+def _new_index(metric: Metric, lists: Neighbors) -> Index:
+    """A k-d tree serves more dimensions if a radius keeps its searches short."""
+    kind, width, has_radius = metric.kind, lists.sites.width, metric.radius < inf
+    if kind == HAVERSINE or (kind == MANHATTAN and has_radius):
+        return KdTree(metric, lists)
+    if kind in (EUCLIDEAN, COSINE, MANHATTAN) and width <= (16 if has_radius else 10):
+        return KdTree(metric, lists)
+    if kind in (EUCLIDEAN, COSINE):
+        return ProductScan(metric, lists)
+    if kind == HAMMING and metric.radius < 0.5:
+        return HashScan(metric, lists)
+    return Scan(metric, lists)
+
+
+class NewEdges:
+    """Up to `size` edges for the forest. A pair that has one there keeps its direction and age."""
+
+    def __init__(self, forest: Forest, size: int, clock: int, only_lighter: bool) -> None:
+        self.forest, self.clock, self.only_lighter = forest, clock, only_lighter
+        self.u, self.v, self.key, self.age = int32s(size), int32s(size), int64s(size), int64s(size)
+        self.codec, self.count = FloatCodec(), 0
+
+    def add(self, u: int, v: int, weight: float) -> None:
+        forest, i, key = self.forest, self.count, self.codec.key(weight)
+        e = forest.edge_between(u, v)
+        if weight == inf or (e != NONE and self.only_lighter and forest.key(e) <= key):
+            return
+        self.u[i], self.v[i], self.key[i], self.age[i] = u, v, key, self.clock + i
+        if e != NONE:
+            self.u[i], self.v[i], self.age[i] = forest.end(e, 0), forest.end(e, 1), forest.age(e)
+        self.count += 1
+
+    def lightest_first(self) -> EdgeArrays:
+        """In this order, few of the edges drive out one another."""
+        order = np.asarray(self.key)[: self.count].argsort()
+        us, vs = np.asarray(self.u)[order], np.asarray(self.v)[order]
+        return us, vs, np.asarray(self.key)[order], np.asarray(self.age)[order]
 
 
 class Cloud:
-    """All points have `width` coordinates."""
+    """Points with `width` coordinates, each in a slot, which is also its vertex in the forest."""
 
     def __init__(self, metric: Metric, min_samples: int, width: int) -> None:
         self.metric, self.min_samples = metric, min_samples
-        self.sites, self.draft, self.codec = Sites(width), Draft(), FloatCodec()
-        self.neighbors, self.search = Neighbors(self.sites), Search(metric, self.sites)
-        self.settled = 0  # The sites from this one on are of the open draft.
-        self.dead = 0
+        self.columns: list[Any] | None = None  # The names of the coordinates, if they have any.
+        self.sites = Sites(metric, width)
+        self.lists = Neighbors(self.sites, min_samples)
+        self.index = _new_index(metric, self.lists)
+        self.replacement = Replacement(self.index)
+        self.points = 0
+        # The edges to offer: distances between sites, and the copies whose spokes are due.
+        self.offers, self.spokes = Heap(False), Heap(False)
+        # For undoing: each point that came or went, and each edge that rose or left, as they were.
+        self.moves: list[tuple[int, int, int, int]] = []
+        self.former_edges: list[tuple[int, int, int, int]] = []
 
-    # Updates.
-
-    def heir(self, slots: Int32Array, points: FloatArray | None, count: int, held: int) -> Cloud:
-        """Return the cloud that should draft an update to `count` points with `held` edges.
-
-        If the update takes much away, that is a new one with the other points. Its edits will be
-        all its edges. The choice reads only the content, so that copies break ties alike.
-        """
-        if len(slots) < _FEW:
-            return self
-        leaving = slots if points is None else self.movers(slots, points)
-        loss = _EDGES_A_POINT * len(leaving) + self.degree(leaving) // 2
-        if _REBUILD_SHARE * loss < _EDGES_A_POINT * count + held:
-            return self
+    def emptied(self) -> Cloud:
         twin = Cloud(self.metric, self.min_samples, self.sites.width)
-        twin.draft.grow_slots(len(self.draft.slot_listed))
-        try:
-            self.detach(leaving)
-            twin.load(self.pack())
-        finally:
-            self.close(False)
+        twin.columns = self.columns
         return twin
 
-    def movers(self, slots: Int32Array, points: FloatArray) -> Int32Array:
-        """Return the slots that hold a point, and another than the one given."""
-        sites = np.asarray(self.draft.now.site)
-        known = np.flatnonzero(slots < len(sites))
-        known = known[pick(sites, slots[known]) != NONE]
-        rows = pick(self.sites.rows, pick(sites, slots[known]))
-        movers: Int32Array = slots[known[(rows != points[known]).any(axis=1)]]
-        return movers
+    def update(
+        self, forest: Forest, clock: int, gone: Int32Array, slots: Int32Array, rows: FloatArray
+    ) -> Cloud:
+        """Remove the points `gone`, and give other `slots` the `rows`, or fail and change nothing.
 
-    def degree(self, slots: Int32Array) -> int:
-        """Count the edges from some points to other sites."""
-        now, lists, total = self.draft.now, self.neighbors, 0
-        for slot in slots.tolist():
-            site = now.site[slot]
-            if now.hub[site] == slot and now.core[site] != _FAR:
-                for i in range(lists.start[site], lists.stop[site]):
-                    total += now.core[lists.other[i]] != _FAR
-        return total
+        New edges get ages from `clock` on. Return the cloud that holds the result. Its `clock` is
+        the next age, and its `parts` says whether any cluster may have parted.
+        """
+        self.forest, self.clock, self.first_age, self.parts = forest, clock, clock, False
+        self.slot, self.row = slots.data, floats_of(rows)
+        leaving, which = self.plan(gone.data)
+        count = self.points - len(leaving) + len(which)
+        distinct = min(count, self.sites.live + len(which))
+        search = self.index.cost(distinct)
+        self.allowance = _BUILD + count * _BUILD_A_POINT + distinct * (search + self.lists.length)
+        swaps = self.min_samples + 2  # About so many edges change with a point.
+        expected = (len(leaving) + len(which)) * swaps * _SWAP + len(which) * 2 * search
+        if len(leaving) + len(which) < 3 or expected < self.allowance:
+            done = False
+            try:
+                done = self.remove_all(leaving) and self.add_all(which, count)
+            finally:
+                self.close(done)
+            if done:
+                self.points = count
+                return self
+        return self.rebuilt(leaving, which)
 
-    def put(self, slots: Int32Array, points: FloatArray, held: int, workers: int) -> Edits:
-        """Add or move some points, given that the graph holds so many edges."""
-        sites = self.sites.place(points)
-        self.make_room()
-        if self.sites.count > self.settled:
-            self.neighbors.add(self.search.new_pairs(self.settled, held, workers))
-        self.attach(slots, sites)
-        return self.settle()
-
-    def take(self, slots: Int32Array) -> Edits:
-        """Remove some points."""
-        self.detach(slots)
-        return self.settle()
+    def plan(self, gone: memoryview) -> tuple[memoryview, memoryview]:
+        """Return the slots that lose their point, and the positions of the rows that are news."""
+        sites, leaving, which = (
+            self.sites,
+            int32s(len(gone) + len(self.slot)),
+            int32s(len(self.slot)),
+        )
+        leavers, news, self.slot_limit = len(gone), 0, 0
+        for i in range(len(gone)):
+            leaving[i] = gone[i]
+        for i in range(len(self.slot)):
+            slot = self.slot[i]
+            self.slot_limit = max(self.slot_limit, slot + 1)
+            if slot < len(sites.site) and sites.site[slot] != NONE:
+                if sites.is_at(sites.site[slot], self.row, i):
+                    continue
+                leaving[leavers] = slot
+                leavers += 1
+            which[news] = i
+            news += 1
+        return leaving[:leavers], which[:news]
 
     def close(self, keep: bool) -> None:
         """End an update, and keep it or undo it. This cannot fail."""
-        if keep:
-            for site in self.draft.sites:
-                if not self.draft.now.copies[site]:
-                    self.bury(site)
-        else:
-            for site in range(self.settled, self.sites.count):
-                self.bury(site)
-        self.settled = self.sites.count
-        self.draft.close(keep)
+        sites = self.sites
+        while self.moves and not keep:
+            slot, site, before, hub = self.moves.pop()
+            if site == NONE:
+                sites.detach(slot)
+            else:
+                sites.attach(slot, site, before)
+                sites.hub[site] = hub
+        if not keep:
+            self.restore_edges()
+            self.index.built, self.clock = False, self.first_age
+        self.lists.close(keep)
+        sites.held, self.offers.count, self.spokes.count = sites.live, 0, 0
+        del self.moves[:]
+        del self.former_edges[:]
 
-    def bury(self, site: int) -> None:
-        self.sites.live[site] = 0
-        self.dead += 1
-        self.neighbors.abandon(site)
+    def restore_edges(self) -> None:
+        """Each old edge is lighter or older than what took its place, and so drives that out."""
+        for u, v, key, age in self.former_edges:
+            e = self.forest.edge_between(u, v)
+            if e == NONE or self.forest.key(e) > key or self.forest.age(e) > age:
+                self.forest.admit(u, v, key, age)
 
-    def make_room(self) -> int:
-        if self.sites.count > len(self.draft.site_listed):
-            self.neighbors.grow(len(self.sites.live))
-            self.draft.grow_sites(len(self.sites.live))
+    # Removals.
+
+    def remove_all(self, slots: memoryview) -> bool:
+        """Return False on running out of `allowance`."""
+        self.forest.reserve(1)
+        for i in range(len(slots)):
+            self.remove(slots[i])
+            if self.allowance < 0:
+                return False
+        return True
+
+    def remove(self, slot: int) -> int:
+        sites, site = self.sites, self.sites.site[slot]
+        self.moves.append((slot, site, sites.before[slot], sites.hub[site]))
+        before = NONE if sites.hub[site] == slot else sites.before[slot]
+        if sites.copies[site] == 1 and self.index.built:
+            self.index.discard(site)
+        sites.detach(slot)
+        if sites.copies[site]:
+            self.hand_over(slot, site, before)
+            if sites.copies[site] >= self.min_samples or self.allowance < 0:
+                return 0
+        risen = self.raise_cores(site)
+        if not sites.copies[site]:
+            self.lists.set_core(site, inf, inf)
+            risen.append(slot)
+            sites.site[slot] = site  # Searches pass through the point until its last edge is gone.
+        for e in self.edges_at(risen):
+            if self.allowance >= 0:
+                self.raise_edge(e)
+        sites.site[slot] = NONE
         return 0
 
-    def attach(self, slots: Int32Array, sites: Int32Array) -> int:
-        slot, site, count = slots.data, sites.data, 0
-        for i in range(len(slot)):
-            count = max(count, slot[i] + 1)
-        if count > len(self.draft.slot_listed):
-            self.draft.grow_slots(max(roomier(count), len(self.draft.was.site)))
-        for i in range(len(slot)):
-            self.draft.attach(slot[i], site[i])
+    def hand_over(self, slot: int, site: int, before: int) -> int:
+        """Give the edges of a point to the copies that stay. `before` preceded it in the ring."""
+        forest, sites = self.forest, self.sites
+        for e in self.edges_at([slot]):
+            other, key = forest.end(e, 0) + forest.end(e, 1) - slot, forest.key(e)
+            if self.allowance < 0:
+                break
+            self.remember(e)
+            forest.cut(e)
+            if other != before and other != sites.hub[site]:
+                copy = sites.before[other] if sites.site[other] == site else sites.hub[site]
+                forest.admit(copy, other, key, self.next_age())
         return 0
 
-    def detach(self, slots: Int32Array) -> int:
-        for slot in slots.tolist():
-            self.draft.detach(slot)
+    def raise_cores(self, site: int) -> list[int]:
+        """Update the core distances that a site's loss of a point raises, and list those slots."""
+        lists, short, risen = self.lists, [], []
+        for other in lists.affected_by(site):
+            core = lists.core_by_list(other)
+            if core < 0:
+                short.append(other)
+            elif core > lists.core[other]:
+                lists.set_core(other, core, lists.core[other])
+                risen += self.sites.members(other)
+        if short:
+            self.fill_lists(np.array(short, np.int32).data, False)
+            self.allowance -= len(short) * self.index.cost(self.sites.live)
+            for other in short:
+                risen += self.sites.members(other)
+        return risen
+
+    def fill_lists(self, chosen: memoryview, is_build: bool) -> int:
+        """Search for the lists of some sites, and work out their core distances."""
+        rows = int32s(len(chosen))
+        for i in range(len(chosen)):
+            rows[i] = self.sites.row[chosen[i]]
+        self.index.begin(self.sites.flat, rows, len(rows))
+        for i in range(len(chosen)):
+            self.index.aim(i)
+            self.fill_list(chosen[i])
+            if not is_build:
+                self.index.bound_changed(chosen[i])
         return 0
 
-    def settle(self) -> Edits:
-        """Work out the core distances that the draft changes, and then the edges."""
-        draft, enough = self.draft, self.min_samples
-        for i in range(len(draft.sites)):
-            site = draft.sites[i]
-            if min(draft.was.copies[site], enough) != min(draft.now.copies[site], enough):
-                self.list_dependents(site)
-        for site in draft.sites:
-            draft.now.core[site] = self.core_of(site)
-            if draft.differs(site):
-                draft.list_members(site)
-        return Wiring(draft, self.neighbors, self.codec).edits()
+    def fill_list(self, site: int) -> int:
+        self.index.nearest(self.lists.length, site)
+        self.lists.store(site, self.index.found)
+        return self.lists.set_core(site, self.lists.core_by_list(site), 0.0)
 
-    def list_dependents(self, site: int) -> int:
-        """List the sites that have this one within their core distance."""
-        lists = self.neighbors
-        for i in range(lists.start[site], lists.stop[site]):
+    def edges_at(self, slots: list[int]) -> list[int]:
+        """Return the edges at some slots, heaviest first."""
+        found = set()
+        for slot in slots:
+            for port in self.forest.ports(slot):
+                e = node_of(port)
+                found.add((self.forest.key(e), self.forest.age(e), e))
+        return [entry[2] for entry in sorted(found, reverse=True)]
+
+    def raise_edge(self, e: int) -> int:
+        """Give an edge the weight that its ends' core distances ask for, or find a lighter one."""
+        forest, sites, search = self.forest, self.sites, self.replacement
+        a, b = sites.site[forest.end(e, 0)], sites.site[forest.end(e, 1)]
+        former = sites.codec.value(forest.key(e))
+        weight = self.lists.weight(a, b, former)
+        if weight == former:
+            return 0
+        search.u = NONE
+        if a != b:  # Nothing can replace a spoke.
+            self.allowance -= search.run(forest, e, weight, self.allowance)
+            if self.allowance < 0:
+                return 0
+        self.remember(e)
+        if search.u != NONE:
+            key = sites.codec.key(search.weight)
+            return forest.replace(e, sites.hub[search.u], sites.hub[search.v], key, self.next_age())
+        return forest.cut(e) if weight == inf else forest.set_key(e, sites.codec.key(weight))
+
+    def remember(self, e: int) -> int:
+        """Call before an edge rises or leaves."""
+        forest, self.parts = self.forest, True
+        self.allowance -= _SWAP
+        if forest.age(e) < self.first_age:
+            self.former_edges.append(
+                (forest.end(e, 0), forest.end(e, 1), forest.key(e), forest.age(e))
+            )
+        return 0
+
+    def next_age(self) -> int:
+        self.clock += 1
+        return self.clock - 1
+
+    # Additions.
+
+    def add_all(self, which: memoryview, count: int) -> bool:
+        """Add some of the rows, or return False on running out of `allowance`."""
+        if not len(which):
+            return True
+        self.sites.reserve(len(which), self.slot_limit)
+        self.lists.reserve(self.sites.count + len(which))
+        self.index.begin(self.row, which, len(which))
+        for i in range(len(which)):
+            self.add(self.slot[which[i]], which[i], i)
+            # The second test keeps the memory of the offers within that of the lists.
+            if self.allowance < _OFFER * self.offers.count:
+                return False
+            if self.offers.count > (count + _SMALL) * self.lists.length:
+                return False
+        offer_many(self.forest, self.offered_edges(True), count)
+        return True
+
+    def add(self, slot: int, row: int, turn: int) -> int:
+        sites, lists, index = self.sites, self.lists, self.index
+        self.moves.append((slot, NONE, NONE, NONE))
+        site = sites.place(self.row, row)
+        sites.attach(slot, site, NONE)
+        if sites.copies[site] > 1:
+            self.spokes.append(0.0, slot)
+            if sites.copies[site] <= self.min_samples:
+                for other in lists.affected_by(site):
+                    self.lower_core(other)
+            return 0
+        if index.built:
+            index.add(site)
+        index.aim(turn)
+        self.fill_list(site)
+        index.bound_changed(site)
+        index.covering(site)
+        for i in range(index.found.count):
+            lists.insert(index.found.item[i], site, index.found.key[i])
+            self.lower_core(index.found.item[i])
+        self.offer_listed(site, inf)
+        if lists.bound[site] != inf:
+            self.offer_unlisted(site)
+        return 0
+
+    def lower_core(self, site: int) -> int:
+        """If a site's core distance falls, so do its spokes and its edges below the old one."""
+        former, core = self.lists.core[site], self.lists.core_by_list(site)
+        if core < former:
+            self.lists.set_core(site, core, inf)
+            self.offer_listed(site, former)
+            self.offer_spokes(site)
+        return 0
+
+    def offer_spokes(self, site: int) -> int:
+        slot = self.sites.hub[site]
+        for _ in range(self.sites.copies[site] - 1):
+            slot = self.sites.after[slot]
+            self.spokes.append(0.0, slot)
+        return 0
+
+    def offer_listed(self, site: int, limit: float) -> int:
+        lists = self.lists
+        for i in range(site * lists.stride, site * lists.stride + lists.size[site]):
             other = lists.other[i]
-            if lists.distance[i] <= self.draft.was.core[other] and self.sites.live[other]:
-                self.draft.list_site(other)
+            if self.sites.copies[other] and lists.weight(site, other, lists.distance[i]) < limit:
+                self.offers.append(lists.distance[i], pair_of(max(site, other), min(site, other)))
         return 0
 
-    def core_of(self, site: int) -> float:
-        copies = self.draft.now.copies[site]
-        if copies == 0:
-            return _FAR
-        if copies >= self.min_samples:
-            return 0.0
-        return self.neighbors.reach(site, self.draft.now.copies, self.min_samples - copies)
+    def offer_unlisted(self, site: int) -> int:
+        """Offer a new site's far edges, except where the forest shows that one is of no use."""
+        lists, found, start = self.lists, self.index.found, site * self.lists.stride
+        nearest = lists.other[start]
+        to_nearest = lists.weight(site, nearest, lists.distance[start])
+        self.index.far_edges(site)
+        for i in range(found.count):
+            other, distance = found.item[i], found.key[i]
+            if lists.bound[site] <= distance <= self.index.radius:
+                if distance <= to_nearest or not self.merge_below(nearest, other, distance):
+                    self.offers.append(distance, pair_of(site, other))
+        return 0
+
+    def merge_below(self, site: int, other: int, height: float) -> bool:
+        key, a, b = self.sites.codec.key(height) - 1, self.sites.hub[site], self.sites.hub[other]
+        return self.forest.cluster_top(a, key) == self.forest.cluster_top(b, key)
+
+    def offered_edges(self, only_lighter: bool) -> EdgeArrays:
+        """Turn the spokes and the offers into edges, each once, with their final weights.
+
+        New ages follow the order of the spokes and then that of the pairs of sites, so ties do not
+        depend on the order in which searches came upon the edges.
+        """
+        sites, offers, size = self.sites, self.offers, self.offers.count + self.spokes.count
+        edges = NewEdges(self.forest, size, self.clock, only_lighter)
+        self.clock += size
+        for slot in dict.fromkeys(np.asarray(self.spokes.item)[: self.spokes.count].tolist()):
+            edges.add(sites.before[slot], slot, self.lists.core[sites.site[slot]])
+        order, previous = np.asarray(offers.item)[: offers.count].argsort(kind="stable").data, NONE
+        for i in range(offers.count):
+            pair = offers.item[order[i]]
+            if pair != previous:
+                newer, older, previous = first_of(pair), second_of(pair), pair
+                weight = self.lists.weight(newer, older, offers.key[order[i]])
+                edges.add(sites.hub[older], sites.hub[newer], weight)
+        return edges.lightest_first()
+
+    # Builds.
+
+    def rebuilt(self, leaving: memoryview, which: memoryview) -> Cloud:
+        """Do an update by building a new cloud, and swap all edges of the forest at once."""
+        old, twin = self.sites, self.emptied()
+        stays = np.asarray(old.site) != NONE
+        stays[np.asarray(leaving).astype(np.intp)] = False
+        slots = old.all_members()
+        slots = slots[pick(stays, slots)]
+        staying = slots.data
+        slot_limit = max(self.slot_limit, int(slots.max(initial=NONE)) + 1)
+        twin.sites.reserve(min(len(staying), old.live) + len(which), slot_limit)
+        for i in range(len(staying)):
+            twin.put(staying[i], old.flat, old.row[old.site[staying[i]]])
+        for i in range(len(which)):
+            twin.put(self.slot[which[i]], self.row, which[i])
+        twin.forest, twin.clock, twin.parts = self.forest, self.clock, self.points > 0
+        entering: Any = twin.span()
+        edges = self.forest.edges.live_edges()
+        if len(edges):
+            # An old edge whose weight is still right wins its ties, so that few clusters change.
+            stays[slots.astype(np.intp)] = self.core_distances(slots) == twin.core_distances(slots)
+            valid: Any = pick(stays, self.forest.ends(edges)).all(axis=1)
+            trees = minimum.Boruvka(slot_limit)
+            trees.load([self.forest.describe(edges[valid]), entering])
+            trees.grow()
+            valid[valid], enters = np.split(trees.chosen(), [np.count_nonzero(valid)])
+            edges, entering = edges[~valid], tuple([column[enters] for column in entering])
+        self.forest.exchange(edges, entering)
+        return twin
+
+    def built_anew(self, forest: Forest) -> Cloud:
+        """Return a twin that is built from the points alone, with its edges in an empty forest."""
+        self.forest, self.clock, self.slot_limit = forest, 0, 0
+        return self.rebuilt(int32s(0), int32s(0))
+
+    def put(self, slot: int, points: memoryview[float], row: int) -> None:
+        self.sites.attach(slot, self.sites.place(points, row), NONE)
+        self.points += 1
+
+    def span(self) -> EdgeArrays:
+        """Give a new cloud its lists, and return the edges of its minimum spanning forest."""
+        sites = self.sites
+        self.lists.reserve(sites.count)
+        self.fill_lists(self.index.order(), True)
+        self.index.bound_changed(NONE)
+        self.lists.close(True)
+        Boruvka(self.index).run(self.offers)
+        for site in range(sites.count):
+            self.offer_spokes(site)
+        edges = self.offered_edges(False)
+        self.offers, self.spokes = Heap(False), Heap(False)
+        return edges
 
     # Queries.
 
     def point(self, slot: int) -> FloatArray:
         """Return a copy of a point's coordinates."""
-        return np.array(self.sites.rows[self.draft.now.site[slot]])
+        return np.array(self.sites.rows[self.sites.row[self.sites.site[slot]]])
 
     def core_distance(self, slot: int) -> float:
         """Return a point's core distance."""
-        return self.draft.now.core[self.draft.now.site[slot]]
+        return self.lists.core[self.sites.site[slot]]
 
-    def around(self, point: FloatArray) -> list[tuple[int, float]]:
-        """Return the slots within the radius of one row, with their distances, nearest first."""
-        sites, distances = self.search.near(point)
-        found, order = [], distances.argsort(kind="stable")
-        for site, distance in zip(sites[order].tolist(), distances[order].tolist(), strict=True):
-            for slot in self.draft.now.members(site):
-                found.append((slot, distance))
-        return found
+    def core_distances(self, slots: Int32Array) -> FloatArray:
+        """Return `core_distance` of each of some slots."""
+        return pick(np.asarray(self.lists.core), pick(np.asarray(self.sites.site), slots))
 
-    def anchors_of(self, slots: Int32Array) -> Int32Array:
+    def begin(self, rows: FloatArray) -> int:
+        self.index.begin(floats_of(rows), np.arange(len(rows), dtype=np.int32).data, len(rows))
+        return 0
+
+    def nearest(self, row: FloatArray, count: int) -> list[tuple[int, float]]:
+        """Return up to `count` slots within the radius of one row, with their distances."""
+        slots: list[tuple[int, float]] = []
+        found = self.index.found
+        self.begin(row)
+        self.index.aim(0)
+        self.index.nearest(count, NONE)
+        for i in range(found.count):
+            slot = self.sites.hub[found.item[i]]
+            for _ in range(min(self.sites.copies[found.item[i]], count - len(slots))):
+                slots.append((slot, found.key[i]))
+                slot = self.sites.after[slot]
+        return slots
+
+    def nearest_cores_of(self, slots: Int32Array) -> Int32Array:
         """Return each slot if it holds a core point, and else its nearest such slot, or NONE."""
-        now, lists = self.draft.now, self.neighbors
-        anchor = slots.copy().data
-        for k in range(len(anchor)):
-            site = now.site[anchor[k]]
-            if now.core[site] == _FAR:
-                anchor[k], least = NONE, _FAR
-                for i in range(lists.start[site], lists.stop[site]):
-                    if lists.distance[i] < least and now.core[lists.other[i]] != _FAR:
-                        anchor[k], least = now.hub[lists.other[i]], lists.distance[i]
-        return np.asarray(anchor)
+        lists, slot = self.lists, slots.copy().data
+        for k in range(len(slot)):
+            site = self.sites.site[slot[k]]
+            if lists.core[site] == inf:  # Then it lists all sites within the radius.
+                slot[k] = NONE
+                for i in range(site * lists.stride, site * lists.stride + lists.size[site]):
+                    if self.sites.copies[lists.other[i]] and lists.core[lists.other[i]] != inf:
+                        slot[k] = self.sites.hub[lists.other[i]]
+                        break
+        return np.asarray(slot)
 
-    def anchors_near(self, points: FloatArray) -> Int32Array:
-        """Return the slot of the core point nearest to each of some rows, or NONE."""
-        now = self.draft.now
-        anchor = np.full(len(points), NONE, np.int32).data
-        least = floats_of(np.full(len(points), _FAR, np.float64))
-        for start in range(0, len(points), _QUERIES):
-            codes, distances = self.search.near(points[start : start + _QUERIES])
-            code, distance = codes.data, floats_of(distances)
-            for i in range(len(code)):
-                k, site = start + first_of(code[i]), second_of(code[i])
-                if distance[i] < least[k] and now.core[site] != _FAR:
-                    anchor[k], least[k] = now.hub[site], distance[i]
-        return np.asarray(anchor)
+    def nearest_cores(self, rows: FloatArray, mutual: bool) -> tuple[Int32Array, FloatArray]:
+        """Return the slot of the core point nearest to each row, or NONE, and its distance.
+
+        If `mutual`, that is the mutual reachability distance, in which the row has the core
+        distance that it would get if it were added.
+        """
+        slot, distance, found = int32s(len(rows)), float64s(len(rows)), self.index.found
+        self.begin(rows)
+        for i in range(len(slot)):
+            self.index.aim(i)
+            core = self.core_of_query() if mutual else 0.0
+            self.index.nearest_core(mutual)
+            slot[i], distance[i] = NONE, inf
+            if found.count and core != inf:
+                slot[i], distance[i] = self.sites.hub[found.item[0]], max(found.key[0], core)
+        return np.asarray(slot), np.asarray(distance)
+
+    def core_of_query(self) -> float:
+        missing, found = self.min_samples - 1, self.index.found
+        if not missing:
+            return 0.0
+        self.index.nearest(missing, NONE)
+        for i in range(found.count):
+            missing -= self.sites.copies[found.item[i]]
+            if missing <= 0:
+                return found.key[i]
+        return inf
 
     # The whole.
 
     def is_wasteful(self) -> bool:
-        """Do dead sites and abandoned lists hold half of the memory?"""
-        each, lists = _SITE_WORDS + self.sites.width, self.neighbors
-        waste = self.dead * each + lists.waste
-        return 2 * waste > self.sites.count * each + lists.used + _SPARE_WORDS
+        """Have dead sites or outdated dependents piled up?"""
+        live, dead = self.sites.live, self.sites.count - self.sites.live
+        return 4 * dead > live + _SMALL or self.lists.links > 3 * (live + _SMALL) * self.min_samples
 
     def fields(self, positions: Int32Array) -> State:
         """Return what a pickle holds, given where each slot stands among the vertices."""
-        metric, arrays = self.metric, self.pack().renumbered(positions).fields()
-        return dict(arrays, metric=metric.given, radius=metric.radius, min_samples=self.min_samples)
-
-    def pack(self) -> Packed:
-        """Return the content, as the open draft has it."""
-        now, count = self.draft.now, 0
-        kept = np.asarray(now.copies) != 0
-        live, pairs = np.flatnonzero(kept), self.neighbors.pairs_among(kept.view(np.uint8).data)
-        copies = np.asarray(now.copies)[live]
-        slots = int32s(copies.sum())
-        for site in live.tolist():
-            for slot in now.members(site):
-                slots[count] = slot
-                count += 1
-        sites = np.repeat(np.arange(len(live), dtype=np.int32), copies.astype(np.intp))
-        return Packed(self.sites.rows[live], pairs, np.asarray(slots), sites)
-
-    def load(self, packed: Packed) -> int:
-        """Draft the content of a new cloud."""
-        self.sites.place(packed.rows)
-        if self.sites.count != len(packed.rows):
-            raise ValueError("a site is repeated")
-        self.make_room()
-        self.neighbors.add(packed.pairs)
-        self.settled = self.sites.count
-        return self.attach(packed.slots, packed.sites)
-
-    def fill(self, packed: Packed) -> Edits:
-        """Give a new cloud some content, and return all its edges."""
-        self.load(packed)
-        edges = self.settle()
-        self.close(True)
-        return edges
+        state = Packed.of(self.sites, self.lists).renumbered(positions).fields()
+        state.update(metric=self.metric.given, radius=self.metric.radius, columns=self.columns)
+        return dict(state, min_samples=self.min_samples)
 
     def compacted(self, slots: Int32Array | None = None) -> Cloud:
         """Return a twin with no waste, in which slot i holds the point of ``slots[i]``."""
-        packed = self.pack()
+        packed, twin = Packed.of(self.sites, self.lists), self.emptied()
         if slots is not None:
-            new = np.zeros(len(self.draft.slot_listed), np.int32)
+            new = np.zeros(len(self.sites.site), np.int32)
             new[slots.astype(np.intp)] = np.arange(len(slots), dtype=np.int32)
             packed = packed.renumbered(new)
-        twin = Cloud(self.metric, self.min_samples, self.sites.width)
-        twin.fill(packed)
+        twin.load(packed)
         return twin
 
-    def audit(self, slots: Int32Array) -> Edits:
-        """Check that just these slots hold points, and return the edges that they ask for."""
-        packed, twin = self.pack(), Cloud(self.metric, self.min_samples, self.sites.width)
-        require(np.array_equal(np.sort(packed.slots), np.sort(slots)), "a vertex has no point")
-        edges, now, fresh = twin.fill(packed), self.draft.now, twin.draft.now
-        live = np.flatnonzero(self.sites.live)
-        cores = np.asarray(fresh.core)[: len(live)]
-        require(np.asarray(now.core)[live] == cores, "a core distance is wrong")
-        sites = pick(np.asarray(now.site), packed.slots)
-        require(sites == pick(live, packed.sites), "a point is in the wrong ring")
-        return edges
+    def has_true_distances(self) -> bool:
+        """Check the last entry of each list of a loaded cloud. A user's function is not called."""
+        sites, lists = self.sites, self.lists
+        for site in range(sites.count if sites.kind != FUNCTION else 0):
+            if lists.size[site]:
+                i = site * lists.stride + lists.size[site] - 1
+                distance = sites.distance(sites.flat, sites.row[site], lists.other[i], inf)
+                if abs(distance - lists.distance[i]) > 1e-6 * distance:  # Sines vary by platform.
+                    return False
+        return True
+
+    def load(self, packed: Packed) -> int:
+        """Give a new cloud its content, or raise `ValueError` if that cannot be right."""
+        flat, slot, site = floats_of(packed.rows), packed.slots.data, packed.sites.data
+        self.sites.reserve(len(packed.rows), packed.slots.max(initial=NONE) + 1)
+        for i in range(len(slot)):
+            self.put(slot[i], flat, site[i])
+        if self.sites.count != len(packed.rows):
+            raise ValueError("a site is repeated")
+        self.lists.reserve(self.sites.count)
+        packed.write_lists(self.lists)
+        for i in range(self.sites.count):
+            if self.lists.core_by_list(i) < 0:
+                raise ValueError("a list of neighbours is too short")
+            self.lists.set_core(i, self.lists.core_by_list(i), 0.0)
+        self.lists.close(True)
+        return 0

@@ -1,31 +1,55 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from dynsld._base.encodings cimport first_of, pair_of, scrambled, second_of
 from dynsld._points.sites cimport Sites
+
+cdef int NONE
+cdef double inf
+
+
+@cython.final
+cdef class Heap:
+    cdef bint largest_first
+    cdef double[::1] key
+    cdef int64_t[::1] item
+    cdef int64_t count
+
+    @cython.locals(key=double[::1])
+    cdef int reserve(self, int64_t extra) except -1
+    cdef int append(self, double key, int64_t item) except -1
+    cdef int push(self, double key, int64_t item) except -1
+    cdef int64_t pop(self) noexcept
+    cdef void replace_top(self, double key, int64_t item) noexcept
+    cdef bint precedes(self, double key, int64_t item, int64_t i) noexcept
+    cdef void sort(self) noexcept
 
 
 @cython.final
 cdef class Neighbors:
-    cdef Sites sites
-    cdef int64_t[::1] start, stop, end
-    cdef int32_t[::1] coming, other, weight
-    cdef double[::1] distance, value
-    cdef readonly int64_t used, waste
+    cdef readonly Sites sites
+    cdef readonly int64_t min_samples, length, stride
+    cdef readonly int32_t[::1] other, size
+    cdef readonly double[::1] distance, bound, core
+    cdef int64_t[::1] label
+    cdef int64_t last_label, links
+    cdef int32_t[::1] first_link, dependent, next_link
+    cdef Heap journal
+    cdef uint8_t[::1] saved
+    cdef int settled
 
-    cdef int grow(self, int capacity) except -1
-    @cython.locals(code=int64_t[::1], distance=double[::1])
-    cdef int add(self, pairs) except -1
-    cdef int append(self, int site, int other, double distance) except -1
-    @cython.locals(length=int64_t, room=int64_t)
-    cdef int make_room(self, int site) except -1
-    cdef void abandon(self, int site) noexcept
-    @cython.locals(stop=int64_t)
-    cdef void move(self, int site, int64_t start) noexcept
-    cdef int reserve(self, int64_t extra) except -1
-    @cython.locals(count=int64_t, total=int64_t)
-    cdef double reach(self, int site, int32_t[::1] copies, int wanted) except -1
-    @cython.locals(below=int, upto=int, kept=int, pivot=double, value=double)
-    cdef double select(self, int count, int wanted) noexcept
-    @cython.locals(number=int32_t[::1], code=int64_t[::1], distance=double[::1], count=int64_t)
-    cdef pairs_among(self, uint8_t[::1] kept)
+    @cython.locals(other=int32_t[::1], distance=double[::1], bound=double[::1], core=double[::1],
+                   label=int64_t[::1], first_link=int32_t[::1], saved=uint8_t[::1], stride=int64_t)
+    cdef int reserve(self, int64_t count) except -1
+    cdef int64_t new_label(self) noexcept
+    cdef double weight(self, int site, int other, double distance) noexcept
+    cdef int store(self, int site, Heap nearest) except -1
+    @cython.locals(start=int64_t, stop=int64_t)
+    cdef int insert(self, int site, int other, double distance) except -1
+    cdef double core_by_list(self, int site) noexcept
+    cdef int set_core(self, int site, double core, double known) except -1
+    @cython.locals(next_link=int32_t[::1])
+    cdef int add_dependent(self, int site, int dependent) except -1
+    @cython.locals(found=list)
+    cpdef list affected_by(self, int site)
+    cdef int save(self, int site) except -1
+    cdef void close(self, bint keep) noexcept

@@ -1,137 +1,244 @@
-"""For each site, the sites within the radius and their distances, oldest first.
+"""The nearest neighbours of each site, and the core distances that follow from them.
 
-With these lists a removal needs no search, and calls no metric. They lie in one arena. A list
-that is full drops its dead sites, and moves to the arena's end if that frees too little.
+A site lists a few more neighbours than its core distance needs, nearest first, and has a *bound*:
+every site nearer than the bound is in the list, and none that is farther. A list that holds all
+sites within the radius has the bound ``inf``. So an edge that a list lacks weighs at least its
+bound, and that spares most searches.
+
+An addition enters the lists within whose bound it lies, and may push out their last entry. A
+removal leaves a dead entry behind. A list is searched for anew only once so many of its entries
+have died that the core distance would fall off its end.
 """
 
 from __future__ import annotations
 
-import math
+from math import inf
 
-import cython
 import numpy as np
 
+from dynsld._base.constants import NONE
 from dynsld._base.floats import float64s, floats_of, longer
-from dynsld._base.memory import int32s, int64s, resized, roomier
-from dynsld._points.metrics import Pairs
+from dynsld._base.memory import int32s, int64s, resized, roomier, uint8s
 from dynsld._points.sites import Sites
 
-if not cython.compiled:
-    from dynsld._base.encodings import first_of, pair_of, scrambled, second_of
+SPARE = 10  # A list has room for so many entries beyond those that a core distance needs.
+
+
+class Heap:
+    """A binary heap of pairs of a float `key` and an int `item`, or a plain list of them."""
+
+    def __init__(self, largest_first: bool) -> None:
+        self.largest_first = largest_first
+        self.key, self.item, self.count = float64s(0), int64s(0), 0
+
+    def reserve(self, extra: int) -> int:
+        if self.count + extra > len(self.item):
+            size = 2 * (self.count + extra) + 64
+            key = longer(self.key, size)
+            self.item, self.key = resized(self.item, size), key
+        return 0
+
+    def append(self, key: float, item: int) -> int:
+        """Add a pair at the end, without regard to the order."""
+        self.reserve(1)
+        self.key[self.count], self.item[self.count] = key, item
+        self.count += 1
+        return 0
+
+    def push(self, key: float, item: int) -> int:
+        self.append(key, item)
+        i = self.count - 1
+        while i and self.precedes(key, item, (i - 1) >> 1):
+            self.key[i], self.item[i] = self.key[(i - 1) >> 1], self.item[(i - 1) >> 1]
+            i = (i - 1) >> 1
+        self.key[i], self.item[i] = key, item
+        return 0
+
+    def pop(self) -> int:
+        """Remove the top pair and return its item. The pair is left just past the end."""
+        key, item = self.key[0], self.item[0]
+        self.count -= 1
+        self.replace_top(self.key[self.count], self.item[self.count])
+        self.key[self.count], self.item[self.count] = key, item
+        return item
+
+    def replace_top(self, key: float, item: int) -> None:
+        i, child = 0, 1
+        while child < self.count:
+            if child + 1 < self.count:
+                child += self.precedes(self.key[child + 1], self.item[child + 1], child)
+            if self.precedes(key, item, child):
+                break
+            self.key[i], self.item[i] = self.key[child], self.item[child]
+            i, child = child, 2 * child + 1
+        self.key[i], self.item[i] = key, item
+
+    def precedes(self, key: float, item: int, i: int) -> bool:
+        if key == self.key[i]:
+            return (item < self.item[i]) != self.largest_first
+        return (key < self.key[i]) != self.largest_first
+
+    def sort(self) -> None:
+        """Turn a heap that has its largest pair first into a list in ascending order."""
+        count = self.count
+        while self.count:
+            self.pop()
+        self.count = count
 
 
 class Neighbors:
-    """Site s has ``start[s]:stop[s]`` of `other` and `distance`, with room to `end`."""
+    """The list of a site is `size` entries of `other` and `distance`, from ``site * stride``.
 
-    def __init__(self, sites: Sites) -> None:
-        self.sites = sites
-        self.start, self.stop, self.end = int64s(0), int64s(0), int64s(0)
-        self.coming = int32s(0)  # For each site, 0 except within `add`.
-        self.other, self.distance = int32s(0), float64s(0)
-        self.used = self.waste = 0  # The entries given to lists, and those of abandoned ones.
-        self.value, self.weight = float64s(0), int32s(0)  # Scratch for `reach`.
+    The *dependents* of a site are those that have it within their core distance, which changes if
+    it goes. Each site has a linked list that holds them all, and perhaps some that are so no more.
 
-    def grow(self, capacity: int) -> int:
-        """Let so many sites have lists."""
-        self.start, self.stop = resized(self.start, capacity), resized(self.stop, capacity)
-        self.end, self.coming = resized(self.end, capacity), resized(self.coming, capacity)
+    Before an update first changes a site's list, bound or core distance, it saves them in the
+    `journal`, from which `close` can restore them.
+    """
+
+    def __init__(self, sites: Sites, min_samples: int) -> None:
+        self.sites, self.min_samples = sites, min_samples
+        self.length = min_samples - 1 + SPARE  # Of a full list. With few sites, `stride` is less.
+        self.stride, self.other, self.distance = 0, int32s(0), float64s(0)
+        self.size, self.bound, self.core = int32s(0), float64s(0), float64s(0)
+        # Searches mark sets of sites with labels. Each label is used once, so none is ever erased.
+        self.label, self.last_label = int64s(0), 1 << 32
+        self.first_link, self.links = int32s(0), 0
+        self.dependent, self.next_link = int32s(0), int32s(0)
+        self.journal, self.saved = Heap(False), uint8s(0)
+        self.settled = 0  # The sites from this one on are of the open update.
+
+    def reserve(self, count: int) -> int:
+        """Make room for the sites below `count`."""
+        if count <= len(self.size):
+            return 0
+        old = len(self.size)
+        new = roomier(count) if old else count + (count >> 5) + 4
+        stride = min(self.length, new)
+        others, distances = np.zeros((new, stride), np.int32), np.zeros((new, stride))
+        others[:old, : self.stride] = np.asarray(self.other).reshape(old, self.stride)
+        distances[:old, : self.stride] = np.asarray(self.distance).reshape(old, self.stride)
+        other, distance = others.ravel().data, floats_of(distances)
+        bound, core = longer(self.bound, new), longer(self.core, new, inf)
+        label, first_link = resized(self.label, new, NONE), resized(self.first_link, new, NONE)
+        saved, self.size = resized(self.saved, new), resized(self.size, new)
+        self.stride, self.other, self.distance, self.saved = stride, other, distance, saved
+        self.bound, self.core, self.label, self.first_link = bound, core, label, first_link
         return 0
 
-    def add(self, pairs: Pairs) -> int:
-        """Take in some sorted pairs, each of a new site and an older one."""
-        code, distance = pairs[0].data, floats_of(pairs[1])
-        for i in range(len(code)):
-            self.coming[first_of(code[i])] += 1
-            self.coming[second_of(code[i])] += 1
-        try:
-            self.reserve(3 * len(code))
-            for i in range(len(code)):
-                self.append(first_of(code[i]), second_of(code[i]), distance[i])
-                self.append(second_of(code[i]), first_of(code[i]), distance[i])
-        except BaseException:
-            for i in range(len(code)):
-                self.coming[first_of(code[i])] = self.coming[second_of(code[i])] = 0
-            raise
+    def new_label(self) -> int:
+        """Return a label that no site has, and that is the number of none."""
+        self.last_label += 1
+        return self.last_label
+
+    def weight(self, site: int, other: int, distance: float) -> float:
+        """Return the mutual reachability distance of two sites: ``inf`` if either is dead."""
+        return max(distance, self.core[site], self.core[other])
+
+    # Lists.
+
+    def store(self, site: int, nearest: Heap) -> int:
+        """Give a site a new list: the sorted result of a search for `length` neighbours."""
+        self.save(site)
+        start = site * self.stride
+        for i in range(nearest.count):
+            self.other[start + i], self.distance[start + i] = nearest.item[i], nearest.key[i]
+        self.size[site] = nearest.count
+        self.bound[site] = nearest.key[self.length - 1] if nearest.count == self.length else inf
         return 0
 
-    def append(self, site: int, other: int, distance: float) -> int:
-        if self.stop[site] + self.coming[site] > self.end[site]:
-            self.make_room(site)
-        self.other[self.stop[site]], self.distance[self.stop[site]] = other, distance
-        self.stop[site] += 1
-        self.coming[site] -= 1
+    def insert(self, site: int, other: int, distance: float) -> int:
+        """List the newest site, which lies within the bound of an older one."""
+        self.save(site)
+        if distance <= self.core[site]:
+            self.add_dependent(other, site)
+        start = stop = site * self.stride
+        for i in range(start, start + self.size[site]):  # Drop the dead entries.
+            self.other[stop], self.distance[stop] = self.other[i], self.distance[i]
+            stop += self.sites.copies[self.other[i]] > 0
+        if stop - start == self.length:
+            self.bound[site] = max(distance, self.distance[stop - 1])
+            if distance >= self.distance[stop - 1]:
+                return 0
+            stop -= 1
+        self.size[site] = stop - start + 1
+        while stop > start and self.distance[stop - 1] > distance:
+            self.other[stop], self.distance[stop] = self.other[stop - 1], self.distance[stop - 1]
+            stop -= 1
+        self.other[stop], self.distance[stop] = other, distance
         return 0
 
-    def make_room(self, site: int) -> int:
-        self.move(site, self.start[site])
-        length = self.stop[site] - self.start[site] + self.coming[site]
-        if self.start[site] + length + (length >> 3) > self.end[site]:
-            room = length + (length >> 2) + 1
-            self.reserve(room)
-            self.abandon(site)
-            self.move(site, self.used)
-            self.end[site] = self.used = self.used + room
+    # Core distances.
+
+    def core_by_list(self, site: int) -> float:
+        """Return the core distance that a live site should have, or -1 if its list is too short."""
+        missing = self.min_samples - self.sites.copies[site]
+        if missing <= 0:
+            return 0.0
+        for i in range(site * self.stride, site * self.stride + self.size[site]):
+            missing -= self.sites.copies[self.other[i]]
+            if missing <= 0:
+                return self.distance[i]
+        return inf if self.bound[site] == inf else -1.0
+
+    def set_core(self, site: int, core: float, known: float) -> int:
+        """The site is a dependent already of the entries that are nearer than `known`."""
+        self.save(site)
+        self.core[site] = core
+        for i in range(site * self.stride, site * self.stride + self.size[site]):
+            if known <= self.distance[i] <= core:
+                self.add_dependent(self.other[i], site)
         return 0
 
-    def abandon(self, site: int) -> None:
-        """Count the room of a list as waste."""
-        if site < len(self.coming):
-            self.waste += self.end[site] - self.start[site]
-
-    def move(self, site: int, start: int) -> None:
-        """Copy the live entries of a list to a place that is free, or is its own."""
-        stop = start
-        for i in range(self.start[site], self.stop[site]):
-            if self.sites.live[self.other[i]]:
-                self.other[stop], self.distance[stop] = self.other[i], self.distance[i]
-                stop += 1
-        self.start[site], self.stop[site] = start, stop
-
-    def reserve(self, extra: int) -> int:
-        if self.used + extra > len(self.other):
-            capacity = roomier(self.used + extra)
-            self.distance = longer(self.distance, capacity)
-            self.other = resized(self.other, capacity)
+    def add_dependent(self, site: int, dependent: int) -> int:
+        if self.links == len(self.dependent):
+            size = max(self.links + (self.links >> 2), self.sites.live * min(self.min_samples, 8))
+            next_link = resized(self.next_link, size + 64)
+            self.dependent, self.next_link = resized(self.dependent, size + 64), next_link
+        self.dependent[self.links], self.next_link[self.links] = dependent, self.first_link[site]
+        self.first_link[site] = self.links
+        self.links += 1
         return 0
 
-    def reach(self, site: int, copies: memoryview, wanted: int) -> float:
-        """Return the distance within which the other sites hold `wanted` points, or infinity."""
-        count = self.stop[site] - self.start[site]
-        if count > len(self.weight):
-            self.value = float64s(2 * count)
-            self.weight = int32s(2 * count)
-        count = total = 0
-        for i in range(self.start[site], self.stop[site]):
-            self.value[count], self.weight[count] = self.distance[i], copies[self.other[i]]
-            total += self.weight[count]
-            count += self.weight[count] > 0
-        return self.select(count, wanted) if total >= wanted else math.inf
+    def affected_by(self, site: int) -> list[int]:
+        """Return in order the live sites whose core distance may depend on this one's copies."""
+        found, seen = [site] if self.sites.copies[site] else [], self.new_label()
+        previous, link = NONE, self.first_link[site]
+        while link != NONE:
+            other = self.dependent[link]
+            if self.label[other] == seen:
+                self.next_link[previous] = self.next_link[link]  # Drop a repeat.
+            else:
+                self.label[other], previous = seen, link
+                if self.sites.copies[other]:
+                    found.append(other)
+            link = self.next_link[link]
+        found.sort()
+        return found
 
-    def select(self, count: int, wanted: int) -> float:
-        """Quickselect with weights: each round keeps only the side on which the answer lies."""
-        while True:
-            pivot = self.value[scrambled(count) % count]
-            below = upto = kept = 0
-            for i in range(count):
-                below += self.weight[i] * (self.value[i] < pivot)
-                upto += self.weight[i] * (self.value[i] <= pivot)
-            if below < wanted <= upto:
-                return pivot
-            for i in range(count):
-                value = self.value[i]
-                self.value[kept], self.weight[kept] = value, self.weight[i]
-                kept += value < pivot if wanted <= below else value > pivot
-            count, wanted = kept, wanted if wanted <= below else wanted - upto
+    # The journal.
 
-    def pairs_among(self, kept: memoryview) -> Pairs:
-        """Return what `add` would need if some live sites were all, and were numbered anew."""
-        number = np.cumsum(kept, dtype=np.int32).data
-        code, distance, count = int64s(self.used // 2), float64s(self.used // 2), 0
-        for site in range(len(kept)):
-            if kept[site]:
-                for i in range(self.start[site], self.stop[site]):
-                    if self.other[i] < site and kept[self.other[i]]:
-                        code[count] = pair_of(number[site] - 1, number[self.other[i]] - 1)
-                        distance[count] = self.distance[i]
-                        count += 1
-        return np.asarray(code)[:count], np.asarray(distance)[:count]
+    def save(self, site: int) -> int:
+        if site < self.settled and not self.saved[site]:
+            self.journal.reserve(self.size[site] + 2)
+            for i in range(site * self.stride, site * self.stride + self.size[site]):
+                self.journal.append(self.distance[i], self.other[i])
+            self.journal.append(self.bound[site], self.size[site])
+            self.journal.append(self.core[site], site)
+            self.saved[site] = 1
+        return 0
+
+    def close(self, keep: bool) -> None:
+        """End an update, and keep it or undo it. This cannot fail."""
+        journal = self.journal
+        while journal.count:
+            end = journal.count - 2
+            site, size = journal.item[end + 1], journal.item[end]
+            self.saved[site], journal.count = 0, end - size
+            if not keep:
+                self.size[site], self.bound[site] = size, journal.key[end]
+                self.core[site] = journal.key[end + 1]
+                for i in range(size):
+                    self.other[site * self.stride + i] = journal.item[end - size + i]
+                    self.distance[site * self.stride + i] = journal.key[end - size + i]
+        self.settled = self.sites.count

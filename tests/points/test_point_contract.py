@@ -13,8 +13,7 @@ from allocations import failing_allocation
 from point_model import chebyshev, check
 from programs import run_program
 
-from dynsld import DataWarning, PointSLD
-from dynsld._points import limits
+from dynsld import DataWarning, Edge, PointSLD
 
 FIXTURE = Path(__file__).parents[1] / "fixtures/point_sld_format_1.pickle"
 MODEL = {"a": [0, 1], "b": [0, 1], "c": [1, 1], "d": [0.5, 1.5], "e": [1.5, -3]}
@@ -37,6 +36,11 @@ def small(metric="euclidean"):
         ("euclidean", ["0", "1"], TypeError, "real numbers"),
         ("cosine", [0, 0], ValueError, "zero vector"),
         ("haversine", [48.9, 2.4], ValueError, "radians"),
+        ("haversine", [2.4, 0.8], ValueError, "latitude must be the first column"),
+        ("mismatches", [math.inf, 0], ValueError, "infinite"),
+        ("hamming", [2**62 + 1, 0], ValueError, "not exact as a float64"),
+        ("hamming", [2**62 + 1, 0.5], ValueError, "not exact as a float64"),
+        ("hamming", [2**70 + 1, 0], ValueError, "not exact as a float64"),
         ("haversine", [0.3, 32.6], ValueError, "radians"),
     ],
 )
@@ -63,6 +67,7 @@ def test_a_bad_point_changes_nothing(metric, point, error, words):
         (lambda p: p.add_many(["x", math.nan], [[0, 0], [1, 1]]), ValueError, "position 1"),
         (lambda p: p.add_many(["x"], [[0, 0], [1, 1]]), ValueError, "length 1"),
         (lambda p: p.add_many(["x"], [[0, 0]], workers=0), ValueError, "workers"),
+        (lambda p: p.neighbors([0, 0], 0), ValueError, "k must be at least 1"),
         (lambda p: p.point("z"), KeyError, "'z'"),
         (lambda p: p.weight("a", "e"), KeyError, "no edge"),
         (lambda p: PointSLD(-1), ValueError, "at least 0"),
@@ -85,6 +90,12 @@ def test_a_bad_call_changes_nothing(call, error, words):
 def test_a_radius_in_the_wrong_unit_is_doubted(metric):
     with pytest.warns(DataWarning, match="divide"):
         PointSLD(10, metric=metric)
+
+
+def test_a_threshold_above_the_radius_is_doubted():
+    for points in small(), small().copy():
+        with pytest.warns(DataWarning, match="radius"):
+            points.labels(5)
 
 
 @pytest.mark.parametrize(
@@ -117,6 +128,69 @@ def test_frames_are_rows():
     assert points.neighbors((3, 5)) == {"r": 0, "q": 1}
 
 
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])
+def test_columns_go_by_name(frame):
+    points = PointSLD.from_points(frame({"x": [0.0, 9], "y": [5.0, 0]}))
+    points = pickle.loads(pickle.dumps(points))
+    points.add_many([2], frame({"y": [5.0], "x": [0.0]}))
+    points.add(3, pd.Series({"y": 1, "x": 2}))
+    with pytest.raises(ValueError, match=r"the columns are \['x', 'y'\]"):
+        points.add_many([4], frame({"x": [0.0], "z": [0.0]}))
+    points.add_many([4], pd.DataFrame([[7, 8]]))
+    check(points, {0: [0, 5], 1: [9, 0], 2: [0, 5], 3: [2, 1], 4: [7, 8]})
+    with pytest.raises(ValueError, match="latitude comes first"):
+        PointSLD.from_points(frame({"pickup_lng": [0.2], "pickup_lat": [1.0]}), metric="haversine")
+
+
+@pytest.mark.parametrize("metric", ["mismatches", lambda p, rows: (abs(rows - p) > 0).sum(1)])
+def test_missing_values(metric):
+    columns = {"a": [1, 1, 3], "b": [None, 2, 4]}
+    tables = (
+        pd.DataFrame(columns, dtype="Int64"),
+        pl.DataFrame(columns),
+        [[1, None], [1, 2], [3, 4]],
+    )
+    for table in *tables, np.ma.masked_equal([[1, 0], [1, 2], [3, 4]], 0):
+        points = pickle.loads(pickle.dumps(PointSLD.from_points(table, metric="mismatches")))
+        assert (points.merge_height(0, 1), points.merge_height(1, 2)) == (0, 1)
+        points = PointSLD.from_points(table, metric=metric)
+        assert points.neighbors([math.nan, 4]) == {0: 0, 2: 0, 1: 1}
+
+
+@pytest.mark.parametrize("width", [1, 40])
+@pytest.mark.parametrize("scale", [2.0**-1000, 2.0**-565, 2.0**-70, 2.0**100, 2.0**480])
+def test_scaling_the_points_scales_the_heights(width, scale):
+    rows = np.random.default_rng(0).integers(0, 99, (60, width))
+    with np.errstate(all="raise"):
+        points = PointSLD.from_points(rows[:50] * scale, min_samples=2)
+        for name in range(50, 60):
+            points.add(name, rows[name] * scale)
+    heights = PointSLD.from_points(rows, min_samples=2).to_linkage()[:, 2]
+    assert np.array_equal(points.to_linkage()[:, 2], heights * scale)
+
+
+def test_numpys_error_state_does_not_matter():
+    rows = np.random.default_rng(0).random((50, 40))
+    rows[:, 0] = 1e-200
+    with np.errstate(all="raise"):
+        points = PointSLD.from_points(rows, metric="cosine")
+    check(points, dict(enumerate(rows)))
+
+
+def test_a_function_sees_just_the_live_rows_and_no_copy_of_them():
+    seen = []
+
+    def metric(point, rows):
+        assert not rows.flags.writeable and not rows.flags.owndata
+        seen.append(sorted(rows[:, 0]))
+        return chebyshev(point, rows)
+
+    points = PointSLD.from_points(np.arange(30)[:, None], metric=metric)
+    points.remove_many([0, 29])
+    points.add(1, [7.5])
+    assert seen[-1] == sorted([*range(2, 29), 7.5])
+
+
 def test_an_empty_container_takes_any_width():
     points = PointSLD.from_points([], 1)
     assert points.neighbors([0]) == {} and points.copy().labels(1).tolist() == []
@@ -126,17 +200,18 @@ def test_an_empty_container_takes_any_width():
     check(points, {"a": [0, 0, 0]})
 
 
-def test_missing_libraries_are_named():
+def test_only_the_estimators_need_another_library():
     printed = run_program("""
         import sys
         sys.modules["scipy"] = sys.modules["sklearn"] = None
-        for code in "from dynsld import PointSLD; PointSLD(1)", "import dynsld.sklearn":
-            try:
-                exec(code)
-            except ImportError as error:
-                print(error)
+        from dynsld import PointSLD
+        print(PointSLD.from_points([[0], [7]]).merge_height(0, 1))
+        try:
+            import dynsld.sklearn
+        except ImportError as error:
+            print(error)
     """)
-    assert "the extra 'points'" in printed and "the extra 'sklearn'" in printed
+    assert "7.0" in printed and "the extra 'sklearn'" in printed
 
 
 # Failures.
@@ -155,6 +230,8 @@ def test_an_update_that_runs_out_of_memory_is_absent():
     rng = np.random.default_rng(0)
     model = dict(enumerate(rng.integers(0, 9, (40, 2))))
     for update, after in batch_updates(rng, model):
+        expected = PointSLD.from_points([*model.values()], 2, min_samples=3)
+        update(expected)
         for number in range(1, 999):
             points = PointSLD.from_points([*model.values()], 2, min_samples=3)
             before = points.__reduce__()[2]
@@ -164,10 +241,47 @@ def test_an_update_that_runs_out_of_memory_is_absent():
             except MemoryError:
                 assert points.__reduce__()[2] == before
                 update(points)
-            check(points, after)
+            if number % 4 == 0 or count.left > 0:
+                check(points, after)
+            assert points.edges() == expected.edges()
             if count.left > 0:
                 break
         assert 1 < number < 998
+
+
+def two_islands():
+    """Without the points 0 to 2, each side of the gap has to search for the other."""
+    rng = np.random.default_rng(2)
+    rows = np.r_[
+        [[4, 0], [5, 0], [5, 0]], rng.random((40, 2)), rng.random((40, 2)) + np.array([9, 0])
+    ]
+    return dict(enumerate(rows))
+
+
+@pytest.mark.parametrize("error", [ZeroDivisionError, KeyboardInterrupt, MemoryError])
+def test_a_removal_whose_search_fails_is_absent(error):
+    left, model = math.inf, two_islands()
+
+    def metric(point, rows):
+        nonlocal left
+        left -= 1
+        if left == 0:
+            raise error
+        return chebyshev(point, rows)
+
+    points = PointSLD.from_points([*model.values()], metric=metric, min_samples=2)
+    points.remove(2)
+    before, tracker, failures = points.__reduce__()[2], points.track(2), 0
+    with points.record_changes(complete=True) as changes:
+        for left in range(1, 30, 2):  # noqa: B007
+            with pytest.raises(error):
+                points.add_many([0, 1], [[0, 3], [9, 3]])
+            failures += points.__reduce__()[2] == before
+    assert failures == 15 and changes == []
+    left = math.inf
+    points.remove_many([0, 1])
+    tracker.validate()
+    check(points, {name: model[name] for name in range(3, len(model))})
 
 
 def test_an_interrupted_update_is_whole_or_absent(ctrl_c):
@@ -187,13 +301,28 @@ def test_an_interrupted_update_is_whole_or_absent(ctrl_c):
 def test_a_pickle_of_format_1_loads():
     points = pickle.loads(FIXTURE.read_bytes())
     assert (points.radius, points.metric, points.min_samples) == (1, "euclidean", 2)
-    assert points.edges() == small().edges()
+    assert points.edges() == [Edge("a", "b", 0), Edge("a", "d", 0.5**0.5), Edge("c", "d", 0.5**0.5)]
     points.remove("a")
     check(points, {name: MODEL[name] for name in "bcde"})
 
 
+@pytest.mark.parametrize("order", [range(0, 150, 2), range(149, 0, -2)])
+def test_a_pickle_of_format_1_keeps_its_ties(order):
+    """It has a lattice, and 150 copies of one point that all hang on the first."""
+    stored = pickle.loads(FIXTURE.with_name("point_sld_with_copies_format_1.pickle").read_bytes())
+    points = stored["points"]
+    assert points.edges() == [Edge(*edge) for edge in stored["edges"]]
+    assert points.to_linkage()[:, :2].tolist() == stored["linkage"]
+    model, tracker = {name: points.point(name) for name in points}, points.track(1)
+    for name in order:  # Moving all edges of the first costs more than a build, and gives way.
+        points.remove(name)
+        del model[name]
+    tracker.validate()
+    check(points, model)
+
+
 @pytest.mark.parametrize(
-    "field", ["rows", "pairs", "distances", "slots", "sites", "ends", "weights"]
+    "field", ["rows", "slots", "sites", "sizes", "others", "distances", "ends", "weights"]
 )
 def test_a_damaged_pickle_is_refused(field):
     state = small().__reduce__()[2]
@@ -207,7 +336,7 @@ def test_a_damaged_pickle_is_refused(field):
 
 
 def proposed(points):
-    return points._core.cargo.search.proposed
+    return points._core.cargo.index.measured
 
 
 def test_copies_of_a_point_cost_one_edge_each():
@@ -216,7 +345,7 @@ def test_copies_of_a_point_cost_one_edge_each():
     for name in range(300):
         points.remove(name)
         points.add(name, rows[name])
-    assert len(points._core.engine.oldest_first()) == len(rows) - 1 and proposed(points) <= 1
+    assert len(points._core.engine.oldest_first()) == len(rows) - 1 and proposed(points) < 20
     assert (points.cluster_size(0, 0), points.cluster_size(0, 1)) == (10000, 15000)
 
 
@@ -239,7 +368,7 @@ def test_an_addition_looks_at_few_points(metric):
     before = proposed(points)
     for name in range(20000, 22000):
         points.add(name, rows[name])
-    assert proposed(points) - before < 2000 * 1500
+    assert proposed(points) - before < 2000 * 300
 
 
 def test_moving_all_points_looks_at_the_pairs_of_a_build():
@@ -254,27 +383,66 @@ def test_moving_all_points_looks_at_the_pairs_of_a_build():
     points.add_many(range(300), old)
     assert sum(asked) == build
     points.add_many(range(300), new)
-    assert sum(asked) == 2 * build
-    assert points._core.engine.nodes.used == points._core.engine.nodes.count
+    assert 1.9 * build < sum(asked) < 2.1 * build
 
 
-def test_too_many_pairs_are_refused_before_they_are_listed():
-    points, rows = small(), np.random.default_rng(0).random((100000, 2)) / 2 + 7
-    with pytest.raises(ValueError, match="about 5,000,000,000 pairs"):
-        points.add_many(range(len(rows)), rows)
-    assert proposed(points) < 20 * len(rows)
-    check(points, MODEL)
+@pytest.mark.parametrize("width", [2, 3])
+def test_a_round_with_no_radius_looks_at_few_points(width):
+    rows = np.random.default_rng(0).normal(size=(21000, width))
+    points = PointSLD.from_points(rows[:20000], min_samples=5)
+    before, cloud = proposed(points), points._core.cargo
+    assert before < 20000 * 300
+    for name in range(1000):
+        points.add(20000 + name, rows[20000 + name])
+        points.remove(name)
+    assert points._core.cargo is cloud and proposed(points) - before < 1000 * 1500
 
 
-def test_the_limit_tells_a_dense_spot_that_fits_from_one_that_does_not(monkeypatch):
-    monkeypatch.setattr(limits, "most_pairs", lambda: 1_000_000)
-    monkeypatch.setattr("dynsld._points.search.most_pairs", limits.most_pairs)
-    rows = np.random.default_rng(0).random((20000, 2)) * 1000
-    rows[:500] /= 1e4
-    assert PointSLD.from_points(rows, 1).cluster_size(0, 1) >= 500
-    rows[500:3000] /= 1e4
-    with pytest.raises(ValueError, match="smaller radius"):
-        PointSLD.from_points(rows, 1)
+def test_a_small_batch_costs_its_single_calls():
+    rows = np.random.default_rng(0).random((20032, 2))
+    single, batched = (PointSLD.from_points(rows[:20000], min_samples=3) for _ in range(2))
+    for name in range(20000, 20032):
+        single.add(name, rows[name])
+    batched.add_many(range(20000, 20032), rows[20000:])
+    assert proposed(batched) == proposed(single) and batched.edges() == single.edges()
+
+
+def test_removing_the_centre_of_a_star_costs_no_more_than_two_builds():
+    asked, rows = [], np.arange(300)[:, None]
+
+    def metric(point, others):
+        asked.append(1)
+        return (point[0] != others[:, 0]) * (1.0 + (point[0] * others[:, 0] != 0))
+
+    points = PointSLD.from_points(rows, metric=metric)
+    build = len(asked)
+    points.remove(0)
+    assert len(asked) <= 3 * build
+    check(points, {i: rows[i] for i in range(1, 300)})
+
+
+def test_the_tree_stays_shallow():
+    """Sorted arrivals, at distances that double, are the worst for a k-d tree."""
+    points = PointSLD()
+    for i in range(900):
+        points.add(i, [2.0 ** (i - 450), 0])
+    tree = points._core.cargo.index
+    depth, nodes = 0, np.asarray(tree.leaf)[:900]
+    while len(nodes := nodes[nodes > 0]):
+        depth, nodes = depth + 1, np.asarray(tree.parent)[nodes]
+    assert 5 < depth < 16
+
+
+@pytest.mark.no_sanitize
+@pytest.mark.parametrize("radius", [40, math.inf])
+def test_dense_blobs_take_linear_memory(radius):
+    rng = np.random.default_rng(0)
+    rows = np.concatenate([rng.normal(1000 * k, 15, (1000, 2)) for k in range(4)])
+    tracemalloc.start()
+    PointSLD.from_points(rows, radius, min_samples=10)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1200 * len(rows)
 
 
 @pytest.mark.no_sanitize

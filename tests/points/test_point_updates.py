@@ -6,12 +6,12 @@ import pickle
 import numpy as np
 import pytest
 from feed_model import mirrored
-from point_model import assert_close, chebyshev, check, distances, same_partition
+from point_model import FAR, assert_close, chebyshev, check, distances, same_partition
 from sklearn.cluster import DBSCAN
 from tracking_model import IdModel
 
 from dynsld import PointSLD
-from dynsld._points import runs, search
+from dynsld._points import neighbors, packed
 
 
 def grid(width, side):
@@ -29,6 +29,22 @@ def directions(width):
 
 def near_a_pole_and_the_date_line(rng, n):
     return np.radians(np.c_[90 - rng.integers(0, 9, n), rng.choice([-180, -170, 0, 170, 180], n)])
+
+
+def islands(width):
+    return lambda rng, n: rng.normal(size=(n, width)) + 50 * rng.integers(0, 4, (n, 1))
+
+
+def profiles(rng, n):
+    return rng.choice([0, 1, 2, math.nan], (n, 6), p=[0.4, 0.3, 0.2, 0.1])
+
+
+TABLE = np.triu(np.random.default_rng(0).choice([*range(30), *[math.inf] * 30], (80, 80)), 1)
+
+
+def looked_up(point, rows):
+    """Arbitrary distances, with ties, zeros and infinities."""
+    return (TABLE + TABLE.T)[int(point[0]), rows[:, 0].astype(int)]
 
 
 CASES = {
@@ -52,15 +68,25 @@ CASES = {
     "all of hamming": ("hamming", 1, grid(3, 3)),
     "haversine": ("haversine", 0.04, near_a_pole_and_the_date_line),
     "function": (chebyshev, 1, grid(2, 9)),
+    "islands": ("l2", math.inf, islands(2)),
+    "wide islands": ("euclidean", math.inf, islands(30)),
+    "all of manhattan": ("l1", math.inf, grid(3, 6)),
+    "all of wide manhattan": ("cityblock", math.inf, islands(12)),
+    "all of cosine": ("cosine", math.inf, directions(4)),
+    "all of wide cosine": ("cosine", math.inf, lambda rng, n: rng.normal(size=(n, 20))),
+    "the globe": ("haversine", math.inf, lambda rng, n: rng.uniform(-1.5, 1.5, (n, 2)) * (1, 2)),
+    "all equally far": ("hamming", math.inf, grid(1, 60)),
+    "mismatches": ("mismatches", 2, profiles),
+    "all of mismatches": ("mismatches", math.inf, profiles),
+    "no triangle inequality": (looked_up, math.inf, grid(1, len(TABLE))),
 }
 
 
 @pytest.fixture(autouse=True)
-def small_runs(monkeypatch):
-    """Let a few dozen points make several runs, parts and tiles."""
-    for name, value in {"_SCANNED": 60, "_GROWTH": 2, "_PART": 6}.items():
-        monkeypatch.setattr(search, name, value)
-    monkeypatch.setattr(runs, "_TILE", 200)
+def short_lists(monkeypatch):
+    """With short lists, a few dozen points need every kind of search."""
+    for module in neighbors, packed:
+        monkeypatch.setattr(module, "SPARE", 2)
 
 
 def random_update(rng, draw, model, *containers):
@@ -96,9 +122,10 @@ def test_updates_match_brute_force(case, min_samples, strategy):
                 zip(model, distances(query, np.array([*model.values()]), metric)[0], strict=True)
             )
             found = points.neighbors(query[0])
-            assert set(found) == {name for name in near if near[name] <= radius}
+            assert set(found) == {name for name in near if near[name] <= min(radius, FAR)}
             assert_close([*found.values()], [near[name] for name in found])
             assert [*found.values()] == sorted(found.values())
+            assert [*points.neighbors(query[0], 4).items()] == [*found.items()][:4]
 
 
 @pytest.mark.parametrize("case", ["plane", "wide", "manhattan", "cosine", "hamming", "haversine"])
@@ -119,7 +146,7 @@ def test_clusters_are_those_of_dbscans_core_points(case):
         assert (points.cluster_size_many(list(model), eps)[~is_core] == 1).all()
 
 
-@pytest.mark.parametrize("case", ["plane", "hamming", "function"])
+@pytest.mark.parametrize("case", ["plane", "no radius", "wide", "hamming", "function"])
 def test_copies_go_on_with_the_same_ties(case):
     metric, radius, draw = CASES[case]
     rng, model, points = (
@@ -164,7 +191,7 @@ def test_a_batch_that_rebuilds_is_an_update_like_any_other(case, min_samples):
     tracker, ids = points.track(radius / 2), IdModel(points, radius / 2)
 
     def update(method, *arguments):
-        twin, store = points.copy(), points._core.engine.search
+        twin, cloud = points.copy(), points._core.cargo
         with tracker.record_events() as events:
             with mirrored(points):
                 method(points, *arguments)
@@ -173,12 +200,12 @@ def test_a_batch_that_rebuilds_is_an_update_like_any_other(case, min_samples):
         assert twin.edges() == points.edges()
         check(points, model)
         ids.check(tracker)
-        return points._core.engine.search is not store
+        return points._core.cargo is not cloud
 
-    for step, leaving in enumerate([40, None, 33]):
+    for leaving in 60, None, 55:
         names, rows = [f"p{i}" for i in rng.integers(100, size=200)], draw(rng, 200)
         model.update(zip(names, rows, strict=True))
-        assert update(PointSLD.add_many, names, rows) == (step == 1)
+        assert update(PointSLD.add_many, names, rows)
         names = rng.permutation([*model])[:leaving].tolist()
         model = {name: model[name] for name in model if name not in names}
         assert update(PointSLD.remove_many, names)
@@ -218,9 +245,57 @@ def test_a_batch_searches_only_for_the_last_row_of_each_name():
     names, rows = [f"p{-i % 7}" for i in range(500)], np.random.default_rng(5).random((500, 2))
     points, model = PointSLD(2), dict(zip(names, rows, strict=True))
     points.add_many(names, rows)
-    assert points._core.cargo.search.proposed <= 7 * 7
+    assert points._core.cargo.index.searches == 7
     assert points.vertices == [*model]
     check(points, model)
+
+
+@pytest.mark.parametrize("min_samples", [1, 4])
+@pytest.mark.parametrize(("metric", "width"), [("euclidean", 2), ("l1", 3), ("cosine", 24)])
+def test_a_drifting_window_of_many_points(metric, width, min_samples):
+    """Sorted arrivals unbalance the k-d tree, and removing the highest edges takes searches."""
+    rng = np.random.default_rng(6)
+    rows = islands(width)(rng, 700) + np.arange(700)[:, None] / 30
+    model = dict(enumerate(rows[:300]))
+    points = PointSLD.from_points(rows[:300], metric=metric, min_samples=min_samples)
+    for new in range(300, 700):
+        points.add(new, rows[new])
+        old = next(iter(model)) if new % 3 else points.root(new).u
+        points.remove(old)
+        model[new] = rows[new]
+        del model[old]
+        if new % 100 == 99:
+            check(points, model)
+
+
+@pytest.mark.parametrize("case", ["plane", "islands", "wide islands", "no triangle inequality"])
+def test_the_nearest_core_point_of_a_query(case):
+    metric, radius, draw = CASES[case]
+    rng = np.random.default_rng(7)
+    rows, queries = draw(rng, 60), draw(rng, 300)
+    points = PointSLD.from_points(rows, radius, metric=metric, min_samples=6)
+    cores, matrix = points._core_distances(), distances(queries, rows, metric)
+    assert cores.tolist() == [points.core_distance(name) for name in points]
+    plain = np.where((matrix <= radius) & (cores < math.inf), matrix, math.inf)
+    own = np.sort(np.where(matrix <= radius, matrix, math.inf))[:, 4:5]
+    for mutual, expected in (False, plain), (True, np.maximum(plain, np.maximum(own, cores))):
+        names, found = points._cores_near(queries, mutual)
+        assert_close(found, expected.min(axis=1))
+        chosen = [math.inf if v is None else expected[i, v] for i, v in enumerate(names)]
+        assert_close(found, chosen)
+
+
+def test_a_function_that_rounds_unevenly_does_no_harm():
+    rng, model = np.random.default_rng(8), {}
+
+    def shaky(point, rows):
+        return chebyshev(point, rows) * (1 + 1e-13 * rng.random(len(rows)))
+
+    points = PointSLD(metric=shaky, min_samples=3)
+    for _ in range(10):
+        for _ in range(20):
+            random_update(rng, grid(2, 12), model, points)
+        check(points, model)
 
 
 def test_a_call_is_one_update_to_a_tracker():

@@ -1,0 +1,322 @@
+"""Finds edges of the minimum spanning forest of the sites: all of them, or one replacement.
+
+An edge weighs the mutual reachability distance of its ends (Campello, Moulavi and Sander 2013).
+Both algorithms read the sites' lists, and search from a site only when its bound leaves open that
+an unlisted edge is the lightest.
+"""
+
+from __future__ import annotations
+
+from math import inf
+
+import cython
+import numpy as np
+
+from dynsld._base.constants import NONE
+from dynsld._base.floats import float64s, floats_of
+from dynsld._base.memory import int32s
+from dynsld._forest.forest import Forest
+from dynsld._points.metrics import heed_signals
+from dynsld._points.neighbors import Heap
+from dynsld._points.search import Index
+from dynsld._spanning.union_find import UnionFind
+
+if not cython.compiled:
+    from dynsld._base.encodings import node_of, opposite, pair_of
+
+
+class Boruvka:
+    """Borůvka's algorithm, for sites that are all live and have fresh lists.
+
+    In each round, every tree takes its lightest edge. A tree is known by the root of its set, which
+    is also the label of its sites. The largest tree need not search: the others will reach it.
+    """
+
+    def __init__(self, index: Index) -> None:
+        self.index, self.lists, self.count = index, index.lists, index.sites.count
+        self.sets, self.order = UnionFind(self.count), self.index.order()
+        # For each site: how many entries at the head of its list are in its own tree, a lower limit
+        # of its unlisted edges to other trees, and the end of such an edge that weighs just that.
+        self.passed, self.target = int32s(self.count), np.full(self.count, NONE, np.int32).data
+        self.floor = floats_of(np.asarray(self.lists.bound)[: self.count].copy())
+        # For each tree: its lightest known edge, the least `floor` of its sites, and their number.
+        self.best, self.u, self.v = float64s(self.count), int32s(self.count), int32s(self.count)
+        self.least_floor, self.size = float64s(self.count), int32s(self.count)
+        self.asking, self.rows = int32s(self.count), int32s(self.count)
+
+    def run(self, edges: Heap) -> int:
+        """Append the weight of each edge to `edges`, with the pair of its newer and older site."""
+        while True:
+            heed_signals()
+            self.label_trees()
+            for site in range(self.count):
+                self.read_list(site)
+            # Searches wait for as long as the lists alone let many trees merge.
+            sure, unsure = self.count_trees()
+            if sure < unsure:
+                self.search_all()
+            if not self.merge(edges):
+                return 0
+
+    def label_trees(self) -> None:
+        self.largest = 0
+        for site in range(self.count):
+            tree = self.lists.label[site] = self.sets.find(site)
+            if tree == site:  # The root is the first site of its set.
+                self.best[tree], self.least_floor[tree], self.size[tree] = inf, inf, 0
+            self.size[tree] += 1
+            if self.size[tree] > self.size[self.largest]:
+                self.largest = tree
+
+    def read_list(self, site: int) -> None:
+        lists, tree = self.lists, self.lists.label[site]
+        if lists.core[site] == inf:
+            return
+        self.least_floor[tree] = min(self.least_floor[tree], self.floor[site])
+        if self.target[site] != NONE and lists.label[self.target[site]] != tree:
+            self.offer(site, self.target[site], self.floor[site])
+        start = site * lists.stride
+        for i in range(start + self.passed[site], start + lists.size[site]):
+            if max(lists.distance[i], lists.core[site]) >= self.best[tree]:
+                return
+            other = lists.other[i]
+            if lists.label[other] != tree:
+                self.offer(site, other, lists.weight(site, other, lists.distance[i]))
+            elif i == start + self.passed[site]:
+                self.passed[site] += 1
+
+    def offer(self, site: int, other: int, weight: float) -> None:
+        tree = self.lists.label[site]
+        if weight < self.best[tree]:
+            self.best[tree], self.u[tree], self.v[tree] = weight, site, other
+
+    def count_trees(self) -> tuple[int, int]:
+        """Count the trees that are sure of their lightest edge, and those that have to search."""
+        sure = unsure = 0
+        for tree in range(self.count):
+            if self.lists.label[tree] == tree:
+                sure += self.best[tree] <= self.least_floor[tree] and self.best[tree] < inf
+                unsure += self.best[tree] > self.least_floor[tree] and tree != self.largest
+        return sure, unsure
+
+    def needs_search(self, site: int) -> bool:
+        tree = self.lists.label[site]
+        return tree != self.largest and self.floor[site] < self.best[tree]
+
+    def search_all(self) -> int:
+        """Make every tree but the largest sure of its lightest edge."""
+        index, lists, count = self.index, self.lists, 0
+        for i in range(self.count):
+            site = self.order[i]
+            index.label_changed(site)
+            if lists.label[site] != self.largest:
+                self.least_floor[lists.label[site]] = inf
+            if self.needs_search(site):
+                self.asking[count], self.rows[count] = site, index.sites.row[site]
+                count += 1
+        index.begin(index.sites.flat, self.rows, count)
+        for i in range(count):
+            if self.needs_search(self.asking[i]):
+                index.aim(i)
+                self.search_from(self.asking[i])
+        return 0
+
+    def search_from(self, site: int) -> int:
+        tree, found = self.lists.label[site], self.index.found
+        self.index.nearest_outside(tree, self.best[tree])
+        self.floor[site], self.target[site] = self.best[tree], NONE
+        if found.count:
+            self.floor[site] = max(found.key[0], self.lists.core[site])
+            self.target[site] = found.item[0]
+            self.offer(site, self.target[site], self.floor[site])
+        return 0
+
+    def merge(self, edges: Heap) -> int:
+        """Take the edges that are sure, and count them. Only equal ones can close a cycle."""
+        before = edges.count
+        for tree in range(self.count):
+            if self.lists.label[tree] == tree and self.best[tree] < inf:
+                u, v = self.u[tree], self.v[tree]
+                if self.best[tree] <= self.least_floor[tree] and self.sets.unite(u, v):
+                    edges.append(self.best[tree], pair_of(max(u, v), min(u, v)))
+        return edges.count - before
+
+
+# What waits in the heap of a side. Among equal weights, these go in this order.
+_FOREST_EDGE, _OTHER_EDGE, _SEARCH = range(3)
+_SITE_BITS = 30
+_MOST_SEARCHES = 256
+
+
+class Side:
+    """The sites that Prim's algorithm has reached from one end of an edge.
+
+    They are the first `count` of `member`. Of these, the first `spread` have had their forest edges
+    read, the first `listed` their lists, and the index knows the label of the first `announced`.
+    """
+
+    def __init__(self) -> None:
+        self.heap, self.member = Heap(False), int32s(0)
+
+    def start(self, label: int, level: float, sites: int) -> int:
+        if len(self.member) < sites:
+            self.member = int32s(sites)
+        self.label = label
+        self.level = level  # The heaviest edge that has been followed.
+        self.heap.count = self.count = self.spread = self.listed = self.announced = self.work = 0
+        self.batch = 1  # So many searches may go at once. It doubles each time.
+        return 0
+
+    def push(self, weight: float, kind: int, site: int, other: int) -> int:
+        return self.heap.push(weight, ((kind << _SITE_BITS | site) << _SITE_BITS) | other)
+
+
+class Replacement:
+    """Finds the lightest edge that can take the place of one forest edge, whose weight is to rise.
+
+    Prim's algorithm runs from both ends of that edge, and the side that has worked less goes next.
+    Forest edges win ties. So an edge from outside the forest can come to the top only if it leads
+    to the other side: within one side, the forest has a path that is no heavier.
+
+    For example, take the points 0, 1, 3, 4 and 6 on a line, and remove 3. Its edges rise to
+    infinity one by one, the heavier first, and until then it stays in the forest::
+
+        0 --1-- 1 --2-- (3) --1-- 4 --2-- 6
+
+    For the edge from 1 to 3, the left side follows the forest from 1 to 0, and the right side from
+    3 to 4 and 6. The lightest edge that then waits on either side is the listed one from 1 to 4,
+    which weighs 3 and is the replacement. Had the bounds of 0 and 1 been below 3, each would first
+    have searched for its nearest site outside the left side. Next the edge from 3 to 4 rises. The
+    side of 3 has nothing to follow, so the edge is cut, and the point is gone.
+    """
+
+    def __init__(self, index: Index) -> None:
+        self.index, self.lists, self.sites = index, index.lists, index.sites
+        self.left, self.right = Side(), Side()
+        self.asking, self.rows = int32s(_MOST_SEARCHES), int32s(_MOST_SEARCHES)
+
+    def run(self, forest: Forest, e: int, limit: float, allowance: int) -> int:
+        """Look for an edge lighter than `limit`, and return the work that this took.
+
+        The result is `weight` and the sites `u` and `v`, which are NONE if there is no such edge.
+        It means nothing if the work exceeds `allowance`.
+        """
+        left, right = self.left, self.right
+        self.forest, self.edge, self.former = forest, e, self.sites.codec.value(forest.key(e))
+        self.weight, self.u, self.v = limit, NONE, NONE
+        left.start(self.lists.new_label(), self.former, len(self.sites.row))
+        right.start(self.lists.new_label(), self.former, len(self.sites.row))
+        self.join(left, self.sites.site[forest.end(e, 0)])
+        self.join(right, self.sites.site[forest.end(e, 1)])
+        while self.weight > self.former and left.work + right.work <= allowance:
+            if not self.step(left if left.work <= right.work else right):
+                break
+        return left.work + right.work
+
+    def step(self, side: Side) -> bool:
+        """Do a little, or return False if this side has no way out below `weight`."""
+        side.work += 1
+        if side.spread < side.count:
+            side.spread += 1
+            self.read_forest(side, side.member[side.spread - 1])
+        elif side.listed < side.count:
+            side.listed += 1
+            self.read_list(side, side.member[side.listed - 1])
+        elif not side.heap.count or side.heap.key[0] >= self.weight:
+            return False
+        elif side.heap.item[0] >> 2 * _SITE_BITS == _SEARCH:
+            self.search(side)
+        else:
+            self.follow(side)
+        return True
+
+    def join(self, side: Side, site: int) -> None:
+        self.lists.label[site], side.member[side.count] = side.label, site
+        side.count += 1
+
+    def read_forest(self, side: Side, site: int) -> int:
+        edges = self.forest.edges
+        port = edges.first[self.sites.hub[site]]
+        while port != NONE:
+            other = self.sites.site[edges.vertex(opposite(port))]
+            if node_of(port) != self.edge and self.lists.label[other] != side.label:
+                weight = self.sites.codec.value(self.forest.key(node_of(port)))
+                if weight <= side.level:
+                    self.join(side, other)
+                else:
+                    side.push(weight, _FOREST_EDGE, site, other)
+            port = edges.following(port)
+        return 0
+
+    def read_list(self, side: Side, site: int) -> int:
+        lists = self.lists
+        if lists.core[site] >= self.weight:
+            return 0
+        for i in range(site * lists.stride, site * lists.stride + lists.size[site]):
+            other = lists.other[i]
+            if lists.label[other] != side.label and self.sites.copies[other]:
+                weight = lists.weight(site, other, lists.distance[i])
+                if weight < self.weight:
+                    side.push(weight, _OTHER_EDGE, site, other)
+        if lists.bound[site] < self.weight:
+            side.push(max(lists.bound[site], side.level), _SEARCH, site, 0)
+        return 0
+
+    def follow(self, side: Side) -> int:
+        """Take the edge at the top of the heap."""
+        weight, item, mask = side.heap.key[0], side.heap.pop(), (1 << _SITE_BITS) - 1
+        site, other = item >> _SITE_BITS & mask, item & mask
+        if self.lists.label[other] == side.label:
+            return 0
+        side.level = max(side.level, weight)
+        if item >> 2 * _SITE_BITS == _FOREST_EDGE:
+            self.join(side, other)
+        elif not self.consider(site, other, weight):
+            # Only a function whose rounding is not symmetric gets here. The site is passed over.
+            if self.forest.connected(self.sites.hub[site], self.sites.hub[other]):
+                self.join(side, other)
+            self.lists.label[other] = side.label
+        return 0
+
+    def consider(self, site: int, other: int, weight: float) -> bool:
+        """Return whether an edge leads to the other side, and keep it if it is the best so far."""
+        a, b = self.sites.hub[site], self.sites.hub[other]
+        heaviest = self.forest.bottleneck(a, b)
+        if heaviest == NONE or not self.forest.separates(self.edge, a, b):
+            return False
+        # No edge is lighter than the path that it spans, whatever a function's rounding says.
+        weight = max(weight, self.sites.codec.value(self.forest.key(heaviest)))
+        if weight < self.weight:
+            self.weight, self.u, self.v = weight, min(site, other), max(site, other)
+        return True
+
+    def search(self, side: Side) -> int:
+        """Find the nearest site outside for some of the sites whose bounds have come to the top."""
+        index, heap, count = self.index, side.heap, 0
+        while count < side.batch and heap.count and heap.item[0] >> 2 * _SITE_BITS == _SEARCH:
+            site = heap.pop() >> _SITE_BITS & (1 << _SITE_BITS) - 1
+            self.asking[count], self.rows[count] = site, self.sites.row[site]
+            count += 1
+        side.batch = min(2 * side.batch, _MOST_SEARCHES)
+        side.work += count * index.cost(self.sites.live)
+        index.prepare()
+        for i in range(side.announced, side.count):
+            if self.sites.copies[side.member[i]]:
+                index.label_changed(side.member[i])
+        side.announced = side.count
+        index.begin(self.sites.flat, self.rows, count)
+        for i in range(count):
+            index.aim(i)
+            self.search_from(side, self.asking[i])
+        return 0
+
+    def search_from(self, side: Side, site: int) -> int:
+        found = self.index.found
+        self.index.nearest_outside(side.label, self.weight)
+        if found.count:
+            weight, other = max(found.key[0], self.lists.core[site]), found.item[0]
+            if weight < self.weight and not self.consider(site, other, weight):
+                # That site will join this side. Then the next one outside has to be found.
+                side.push(weight, _OTHER_EDGE, site, other)
+                side.push(weight, _SEARCH, site, 0)
+        return 0
