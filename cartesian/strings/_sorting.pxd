@@ -3,5 +3,5 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 
-@cython.locals(start=int32_t[::1], lcp=int64_t[::1], length=int64_t[::1], upward=int, shared=int64_t)
+@cython.locals(start=int32_t[::1], lcp=int64_t[::1], length=int64_t[::1], above=int32_t[::1], end=int, shared=int)
 cpdef match_by_sorting(text, query)

@@ -22,7 +22,7 @@ from numpy.typing import NDArray
 
 from cartesian.strings._constants import FIRST_END
 from dynsld._base.constants import NONE
-from dynsld._base.memory import Int32Array, Int64Array, pick
+from dynsld._base.memory import Int32Array, Int64Array, pick, scratch
 
 _NO_MEMORY = ("libdivsufsort error", -2)
 _Unsigned = NDArray[np.unsignedinteger[Any]]
@@ -54,20 +54,24 @@ def match_by_sorting(text: Int64Array, query: Int64Array) -> Int64Array:
     """Return the length of the longest match in `text` from each start of `query`.
 
     Sort the suffixes of both together. A suffix of the query shares the most with the nearest
-    suffix of the text above or below it, so one pass in each direction finds that length.
+    suffix of the text above or below it, so one pass in each direction finds that length. A pass
+    keeps the least LCP entry since the last suffix of the text, at which it starts again from the
+    upper bound ``len(text)``.
     """
     starts, lcps = sort_suffixes(np.concatenate([text, np.full(1, FIRST_END, np.int64), query]))
-    lengths = np.zeros(len(query), np.int64)
-    start, lcp, length, origin = starts.data, lcps.data, lengths.data, len(text) + 1
-    for upward in range(2):
-        shared = 0  # This is what the current suffix shares with the last one of the text.
-        for step in range(1, len(start)):
-            rank = len(start) - 1 - step if upward else step
-            entry = lcp[rank + upward]
-            shared = entry if start[rank + 2 * upward - 1] < origin else min(shared, entry)
-            if start[rank] >= origin:
-                length[start[rank] - origin] = max(length[start[rank] - origin], shared)
-    return lengths
+    # The suffixes of the text all write to a spare first entry. The passes then need no branch on
+    # where a suffix comes from, which the processor could not predict.
+    lengths = np.empty(1 + len(query), np.int64)
+    start, lcp, length, above = starts.data, lcps.data, lengths.data, scratch(len(starts))
+    end, shared = len(text), 0
+    for rank in range(len(start)):
+        above[rank] = min(shared, lcp[rank])
+        shared = max(above[rank], (start[rank] <= end) * end)
+    shared = 0
+    for rank in range(len(start) - 1, -1, -1):
+        length[max(start[rank] - end, 0)] = max(above[rank], shared)
+        shared = min(max(shared, (start[rank] <= end) * end), lcp[rank])
+    return lengths[1:]
 
 
 def _letters(codes: Int64Array, ends: NDArray[np.intp]) -> _Unsigned:
