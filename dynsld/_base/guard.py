@@ -65,6 +65,13 @@ class Guard:
         if self.first is not None:
             self.call_next()
 
+    def __enter__(self) -> None:
+        """Interpreted code needs ``with``, since a signal can come before its ``try``."""
+        self.enter()
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        self.leave()
+
     def catch_up(self) -> None:
         """Do the postponed work. If it fails, the next call tries again."""
         try:
