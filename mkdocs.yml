@@ -20,6 +20,7 @@ nav:
       - Forests: forests.md
       - graphs.md
       - points.md
+      - estimators.md
       - strings.md
       - Data: data.md
       - api.md
