@@ -15,7 +15,9 @@ __all__ = [
     "DynSLD",
     "Edge",
     "GraphSLD",
+    "Node",
     "PointSLD",
+    "StaleNodeError",
     "__version__",
     "compiled",
 ]
@@ -30,13 +32,16 @@ _MODULES = {
     "DynSLD": "_api.edge_clustering",
     "Edge": "_api.records",
     "GraphSLD": "_api.edge_clustering",
+    "Node": "_api.nodes",
     "PointSLD": "_api.point_sld",
+    "StaleNodeError": "_api.records",
 }
 
 if TYPE_CHECKING:
     from dynsld._api.edge_clustering import DynSLD, GraphSLD
+    from dynsld._api.nodes import Node
     from dynsld._api.point_sld import PointSLD
-    from dynsld._api.records import Change, ClusterEvent, CycleError, Edge
+    from dynsld._api.records import Change, ClusterEvent, CycleError, Edge, StaleNodeError
     from dynsld._api.tracker import ClusterTracker
     from dynsld._data import DataWarning
 else:

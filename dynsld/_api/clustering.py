@@ -21,6 +21,7 @@ from typing_extensions import Self
 from dynsld._api import building
 from dynsld._api.core import Core
 from dynsld._api.followers import Recording
+from dynsld._api.nodes import Node
 from dynsld._api.records import Change, Edge, OptionTypeError, V
 from dynsld._api.tracker import ClusterTracker
 from dynsld._base import pickling
@@ -34,6 +35,7 @@ from dynsld._forest import choice, readout
 from dynsld._interop import dot, newick, plot
 
 if not cython.compiled:
+    from dynsld._api.nodes import handle
     from dynsld._base.encodings import node_of, opposite
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,6 +51,44 @@ class Clustering(pickling.Picklable, Generic[V]):
     @staticmethod
     def _new_core(strategy: int) -> Core:
         raise NotImplementedError
+
+    # Nodes.
+
+    def node(self, v: V, threshold: SupportsFloat) -> Node[V]:
+        """Return the `Node` whose members are the cluster of `v` at a threshold.
+
+        It is a leaf if `v` is alone there. This costs as `root` does, which is O(log n) as a rule.
+
+        >>> DynSLD([("a", "b", 1), ("b", "c", 3)]).node("a", 2)
+        Node(height=1.0, size=2)
+        """
+        core = Core.of(self)
+        with core:
+            top = core.forest.cluster_top(core.names.slot(v), core.threshold(threshold))
+            return handle(self, core, top)
+
+    def clusters(
+        self, threshold: SupportsFloat = math.inf, *, min_size: SupportsIndex = 1
+    ) -> list[Node[V]]:
+        """Return the `Node` of each cluster that has at least `min_size` members, largest first.
+
+        With no threshold these are the roots. Of equal sizes, the older edge comes first, and
+        leaves come in the order of `vertices`. Small clusters are not visited, so a tree takes
+        about (n / `min_size`) log n steps.
+
+        >>> forest = DynSLD([("a", "b", 1), ("b", "c", 3)])
+        >>> forest.clusters(2)
+        [Node(height=1.0, size=2), Node(vertex='c')]
+        """
+        least = checked_size(min_size, "min_size", 1)
+        core = Core.of(self)
+        with core:
+            key = core.threshold(threshold)
+            large = core.forest.large_clusters(key, least)
+            tops = [entry[2] for entry in large]
+            if least == 1 and -sum([entry[0] for entry in large]) < core.table.count:
+                tops += core.forest.lone_leaves(core.table.order(), key)
+            return [handle(self, core, top) for top in tops]
 
     # Following updates.
 
@@ -156,7 +196,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         finally:
             core.leave()
 
-    # The dendrogram. A node is an edge, and is named by its two ends in either order.
+    # The dendrogram by its edges. Each is named by its two ends, in either order.
 
     def parent(self, u: V, v: V) -> Edge[V] | None:
         """Return the edge that next merges the cluster made by this one; None at a root. O(1).
@@ -181,8 +221,8 @@ class Clustering(pickling.Picklable, Generic[V]):
         core = Core.of(self)
         with core:
             port = core.names.spanning_port(u, v)
-            near, far = core.forest.child(port), core.forest.child(opposite(port))
-            return core.names.node(near), core.names.node(far)
+            near, far = core.forest.below(port), core.forest.below(opposite(port))
+            return core.names.node(max(near, NONE)), core.names.node(max(far, NONE))
 
     def spine(self, v: V) -> list[Edge[V]]:
         """Return the edges at which the cluster of `v` grows, lightest first. O(their number).
@@ -400,7 +440,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         self, min_size: Any, max_size: Any, leaves: bool, epsilon: Any, allow_single: bool
     ) -> choice.CondensedTree:
         """Do `stable_labels`, and return all that is known of the choice."""
-        least = checked_size(min_size, "min_size", 2)
+        core, least = Core.of(self), checked_size(min_size, "min_size", 2)
         most = MAX_VERTICES if max_size is None else checked_size(max_size, "max_size", least)
         for name, flag in (("leaves", leaves), ("allow_single", allow_single)):
             if type(flag) is not bool and type(flag) is not np.bool_:
@@ -411,7 +451,6 @@ class Clustering(pickling.Picklable, Generic[V]):
             raise OptionTypeError(error) from None
         if not 0 <= height < math.inf:
             raise ValueError(f"epsilon must be finite and at least 0, not {show(epsilon)}")
-        core = Core.of(self)
         with core:
             top = core.names.threshold(core.radius)
             tree = choice.CondensedTree(core.forest, core.table.order(), least, top)

@@ -22,6 +22,7 @@ cdef class Core:
     cdef Names names
     cdef Followers followers
     cdef public object cargo
+    cdef object copied_ages, copied_ids
     cdef public double radius
     cdef int64_t clock, need_at_failure
     cdef int settled
@@ -41,6 +42,10 @@ cdef class Core:
     cdef bint is_oversized(self) noexcept
     @cython.locals(graph=Graph, forest=Forest, engine=Engine)
     cdef int compact(self) except -1
+    @cython.locals(x=int)
+    cdef int find_merge(self, int64_t age, int guess, tuple ends) except -2
+    @cython.locals(graph=Graph)
+    cdef int times_left(self, int x) except? -1
     cpdef int place(self, vertex) except -1
     cdef int add_vertex(self, vertex) except -1
     cdef int remove_vertex(self, vertex) except -1

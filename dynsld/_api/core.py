@@ -60,6 +60,8 @@ class Core:
         self.radius = math.inf  # Points may leave out the merges above some height.
         self.clock = 0  # The age of the next edge.
         self.settled = 0  # Any vertices beyond this count are removed when the call ends.
+        # The ages and ids of the spanning edges, oldest first, as the last compact copy had them.
+        self.copied_ages, self.copied_ids = np.zeros(0, np.int64), np.zeros(0, np.int32)
         self.updated = False  # Whether this call has committed.
         self.need_at_failure = 0  # What `need` was when a compact copy last failed, if one has.
 
@@ -174,12 +176,39 @@ class Core:
         engine.reserve_vertices(table.used)
         engine.link_many(pick(position, us), pick(position, vs), keys, ages)
         forest.resume()
+        if graph is not None:
+            graph.copy_times_left(self.engine)
+        ids = forest.oldest_first()
+        ages = forest.nodes.ages(ids)
         names = Names(table, engine, forest)
         cargo = None if self.cargo is None else self.cargo.compacted(slots)
         self.followers.move_to(names, slots)
         self.engine, self.forest, self.table, self.names = engine, forest, table, names
-        self.cargo, self.need_at_failure = cargo, 0
+        self.cargo, self.copied_ages, self.copied_ids, self.need_at_failure = cargo, ages, ids, 0
         return 0
+
+    # Finding the edge of a `Node` again.
+
+    def find_merge(self, age: int, guess: int, ends: tuple[Any, Any]) -> int:
+        """Return the spanning edge that has an age, or NONE, given an id and ends that it once had.
+
+        Its id changes in a compact copy, and may change when points give it another weight. Its
+        ends change in `split_vertex` and `contract`. If both have changed, the copy knows it.
+        """
+        if self.forest.has_age(guess, age):
+            return guess
+        u, v = self.table.find(ends[0]), self.table.find(ends[1])
+        x = NONE if u == NONE or v == NONE else self.forest.edge_between(u, v)
+        if not self.forest.has_age(x, age) and len(self.copied_ids):
+            x = self.copied_ids.take(self.copied_ages.searchsorted(age), mode="clip").item()
+        return x if self.forest.has_age(x, age) else NONE
+
+    def times_left(self, x: int) -> int:
+        """Return a number that changes if a spanning edge leaves the forest, and may come back."""
+        if self.engine is self.forest:
+            return 0
+        graph: Graph = self.engine  # type: ignore[assignment]
+        return graph.times_left(x)
 
     # The updates. The public classes say what each does.
 

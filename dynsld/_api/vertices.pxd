@@ -14,7 +14,8 @@ cdef object _NUMBER, _EXACT
 
 @cython.final
 cdef class VertexTable:
-    cdef int64_t[::1] code
+    cdef int64_t[::1] code, stamp
+    cdef int64_t removals
     cdef int32_t[::1] before, after, chain, bucket
     cdef list names
     cdef readonly int count, used

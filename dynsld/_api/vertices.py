@@ -57,6 +57,8 @@ class VertexTable:
         self.bucket, self.chain = np.full(1, NONE, np.int32).data, int32s(0)
         self.count = self.used = self.capacity = 0  # Every slot in use is below `used`.
         self.chained = self.objects = 0  # How many vertices are in buckets, and are no `_NUMBER`.
+        # The `stamp` of a slot is the number of `removals` before its vertex was added.
+        self.stamp, self.removals = int64s(0), 0
         self.snapshot: Vertices[Any] | None = None
 
     # Finding a vertex, and adding it if it is new.
@@ -216,6 +218,7 @@ class VertexTable:
         else:
             self.free = self.after[slot]
         self.code[slot], self.before[slot], self.after[slot] = code, self.last, NONE
+        self.stamp[slot] = self.removals
         if self.last == NONE:
             self.first = slot
         else:
@@ -231,6 +234,7 @@ class VertexTable:
     def grow(self, capacity: int) -> int:
         code, chain = resized(self.code, capacity), resized(self.chain, capacity)
         before, after = resized(self.before, capacity), resized(self.after, capacity)
+        self.stamp = resized(self.stamp, capacity)
         self.code, self.chain, self.before, self.after = code, chain, before, after
         self.capacity = capacity
         return 0
@@ -259,6 +263,8 @@ class VertexTable:
         for i in range(len(slot)):
             name = _NUMBER if self.is_number(slot[i]) else self.names[slot[i]]
             table.add(self.code[slot[i]], name)
+            table.stamp[i] = self.stamp[slot[i]]
+        table.removals = self.removals
         return table
 
     def remove(self, slot: int) -> None:
@@ -281,6 +287,7 @@ class VertexTable:
         else:
             self.after[slot], self.free = self.free, slot
         self.count -= 1
+        self.removals += 1
         self.snapshot = None
         if not self.is_number(slot):
             self.objects -= 1

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from dynsld._base.encodings cimport holder_of, joint_of, node_of, side_of
 from dynsld._base.parallel cimport prefetch
@@ -20,6 +20,7 @@ cdef struct Summary:
 cdef class SpineIndex(RCTree):
     cdef Nodes nodes
     cdef Summary[::1] summary
+    cdef uint8_t[::1] was_root
 
     cdef void copy_order(self, int x) noexcept nogil
     cdef void forget(self, int x) noexcept nogil
@@ -34,6 +35,8 @@ cdef class SpineIndex(RCTree):
     cdef int ancestor(self, int x, int distance) noexcept nogil
     cdef int median(self, int low, int high) noexcept nogil
     cdef int subtree_size(self, int x) noexcept nogil
+    @cython.locals(x=int, c=int, direction=int, is_light=bint)
+    cdef list large_subtrees(self, int64_t key, int least)
 
 
 @cython.final

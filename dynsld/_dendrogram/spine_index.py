@@ -20,9 +20,10 @@ import ctypes
 from typing import ClassVar
 
 import cython
+import numpy as np
 
 from dynsld._base.constants import ANCHOR, AUTO, FREE, HEAVIEST, NONE, SEARCH, WALK
-from dynsld._base.memory import overlay
+from dynsld._base.memory import overlay, uint8s
 from dynsld._dendrogram.tree import Nodes, SpineSearch
 from dynsld._rc.contraction import RCTree
 
@@ -67,6 +68,7 @@ class SpineIndex(RCTree):
     def allocate(self, size: int) -> int:
         RCTree.allocate(self, size)
         self.summary = overlay(SummaryRow, self.cluster)
+        self.was_root = uint8s(size)  # Set for every root, and for some nodes that were roots.
         return 0
 
     def load(self, v: int) -> None:
@@ -79,6 +81,8 @@ class SpineIndex(RCTree):
         left, right = max(joint_of(row.child[0], 2), NONE), max(joint_of(row.child[1], 2), NONE)
         above = ANCHOR if row.up == NONE else joint_of(node_of(row.up), side_of(row.up))
         self.set_neighbors(v, left, right, above)
+        if row.up == NONE:
+            self.was_root[v] = 1
 
     def prefetch_load(self, v: int) -> None:
         prefetch(self.cluster[v].up)
@@ -204,6 +208,33 @@ class SpineIndex(RCTree):
             size += 1 + self.cluster[x].size[0] + self.cluster[x].size[1]
             x = holder_of(max(self.cluster[x].bound[0], self.cluster[x].bound[1]))
         return size
+
+    def large_subtrees(self, key: int, least: int) -> list[int]:
+        """Return the tops of the largest subtrees that are no heavier than `key`, in no set order.
+
+        Only those of at least `least` nodes are wanted. Such a subtree lies within the RC cluster
+        of whichever of its nodes contracts last, and that cluster has no hole. So it is enough to
+        visit the RC clusters of at least that size, and a tree of n nodes has O((n / least) log n)
+        of those. The roots are found by a scan of one byte for each node. `least` must be positive.
+        """
+        found, stack = [], []
+        for x in np.flatnonzero(np.asarray(self.was_root).view(np.bool_)).tolist():
+            self.was_root[x] = self.nodes.node[x].up == NONE and x < self.nodes.used
+            if self.was_root[x]:
+                stack.append(self.root(x))
+        while stack:
+            c = stack.pop()
+            self.steps += self.metering
+            is_light = self.summary[c].key <= key
+            if is_light and self.cluster[c].bound[self.hole(c)] == NONE:
+                top = self.climb(c, key, HEAVIEST)
+                if self.subtree_size(top) >= least:
+                    found.append(top)
+            # All that lies below a light node is part of the same subtree.
+            for direction in range(2 if is_light else 0, 3):
+                if self.cluster[c].size[direction] >= least:
+                    stack.append(self.cluster[c].child[direction])
+        return found
 
 
 class IndexPolicy(SpineSearch):

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport leaf_of, node_of, opposite, port_of
+from dynsld._base.encodings cimport leaf_of, node_of, opposite, port_of, vertex_of
 from dynsld._edges.engine cimport Engine
 from dynsld._forest.costs cimport Costs
 from dynsld._forest.cutter cimport Cutter
@@ -10,7 +10,7 @@ from dynsld._forest.linker cimport Linker
 from dynsld._forest.store cimport ForestStore
 from dynsld._spanning.minimum cimport Boruvka
 
-cdef int NONE
+cdef int MAX_VERTICES, NONE
 cdef int64_t ANY_AGE, LIGHTEST
 
 
@@ -35,7 +35,11 @@ cdef class Forest(Engine):
     cdef void contract(self, int port) noexcept
     cdef int exchange(self, leaving, tuple entering) except -1
     cpdef int parent(self, int e) noexcept
-    cdef int child(self, int port) noexcept
+    cdef int above(self, int x) noexcept
+    cdef int below(self, int port) noexcept
+    cdef bint has_age(self, int e, int64_t age) noexcept
+    cdef int size(self, int x) except -1
+    cdef list members(self, int x)
     cdef list spine(self, int v)
     cdef int root(self, int v) except -2
     cpdef bint connected(self, int u, int v) except -1
@@ -44,6 +48,9 @@ cdef class Forest(Engine):
     cdef bint same_cluster(self, int u, int v, int64_t key) except -1
     cdef list cluster(self, int v, int64_t key, int64_t limit)
     cdef int cluster_top(self, int v, int64_t key) except? -1
+    cdef list large_clusters(self, int64_t key, int min_size)
+    @cython.locals(vertex=int32_t[::1])
+    cdef list lone_leaves(self, vertices, int64_t key)
     cpdef int cluster_size(self, int v, int64_t key) except -1
 
 

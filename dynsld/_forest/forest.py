@@ -10,7 +10,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from dynsld._base.constants import LIGHTEST, NONE
+from dynsld._base.constants import LIGHTEST, MAX_VERTICES, NONE
 from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._edges.engine import EdgeArrays, Engine
 from dynsld._forest.audit import audit_forest
@@ -25,7 +25,7 @@ from dynsld._forest.store import ForestStore
 from dynsld._spanning.minimum import Boruvka
 
 if not cython.compiled:
-    from dynsld._base.encodings import leaf_of, node_of, opposite, port_of
+    from dynsld._base.encodings import leaf_of, node_of, opposite, port_of, vertex_of
 
 _OFFERS_A_SWAP = 4  # So many useless offers take the time of one swap.
 
@@ -158,9 +158,28 @@ class Forest(Engine):
         """Return the parent of an edge, or NONE."""
         return node_of(self.nodes.node[e].up)
 
-    def child(self, port: int) -> int:
-        """Return the edge in a port, or NONE for a bare vertex."""
-        return max(self.store.tree.child_in(port), NONE)
+    def above(self, x: int) -> int:
+        """Return the parent of an edge or a leaf, or NONE."""
+        return self.parent(x) if x >= 0 else self.store.lightest(vertex_of(x))
+
+    def below(self, port: int) -> int:
+        """Return the edge or the leaf that hangs in a port."""
+        return self.store.tree.child_in(port)
+
+    def has_age(self, e: int, age: int) -> bool:
+        """Is this the id of an edge that exists, and has this age?"""
+        return 0 <= e < self.nodes.used and self.edges.edge[e].live != 0 and self.age(e) == age
+
+    def size(self, x: int) -> int:
+        """Return the number of vertices under an edge or a leaf."""
+        if x < 0:
+            return 1
+        self.store.policy.require_exact()
+        return self.store.spine_index.subtree_size(x) + 1
+
+    def members(self, x: int) -> list[int]:
+        """Return the vertices under an edge or a leaf, in leaf order."""
+        return self.store.leaves(x, MAX_VERTICES) if x >= 0 else [vertex_of(x)]
 
     def spine(self, v: int) -> list[int]:
         """Return the edges above a vertex, lightest first."""
@@ -220,9 +239,24 @@ class Forest(Engine):
         return self.store.walk_cluster(v, key, limit)
 
     def cluster_top(self, v: int, key: int) -> int:
-        """Return a number that just the vertices in the cluster of `v` share."""
+        """Return the top of the cluster of `v`: an edge, or the leaf of `v` if it is alone."""
         self.store.policy.prepare()
         return self.store.cluster_before(v, key, ANY_AGE)
+
+    def large_clusters(self, key: int, min_size: int) -> list[tuple[int, int, int]]:
+        """Return ``(-size, age, edge)`` for the top edge of each large enough cluster, in order."""
+        self.store.policy.require_exact()
+        tops = self.store.spine_index.large_subtrees(key, max(min_size - 1, 1))
+        return sorted([(-self.size(e), self.age(e), e) for e in tops])
+
+    def lone_leaves(self, vertices: Int32Array, key: int) -> list[int]:
+        """Return the leaves of those vertices that are alone in their clusters."""
+        found, vertex = [], vertices.data
+        for i in range(len(vertex)):
+            e = self.store.lightest(vertex[i])
+            if e == NONE or self.key(e) > key:
+                found.append(leaf_of(vertex[i]))
+        return found
 
     def cluster_size(self, v: int, key: int) -> int:
         """Return the number of vertices in the cluster of `v`."""

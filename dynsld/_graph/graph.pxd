@@ -28,6 +28,8 @@ cdef class Graph(Engine):
     cdef void mark_non_tree(self, int e) noexcept nogil
     cdef int in_forest(self, int e) noexcept
     cdef int in_graph(self, int x) noexcept
+    cdef void push_out(self, int old, int e) noexcept
+    cdef int times_left(self, int x) noexcept
     cdef void admit(self, int e) noexcept
     @cython.locals(edge=int32_t[::1])
     cdef int admit_each(self, edges) except -1

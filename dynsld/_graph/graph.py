@@ -27,8 +27,19 @@ from numpy.typing import NDArray
 
 from dynsld._base import encodings
 from dynsld._base.constants import HEAVIEST, MAX_EDGES, NONE
-from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, roomier, scratch, uint8s
+from dynsld._base.memory import (
+    Int32Array,
+    Int64Array,
+    column,
+    int32s,
+    int64s,
+    pick,
+    roomier,
+    scratch,
+    uint8s,
+)
 from dynsld._base.parallel import CountingSort, Job
+from dynsld._dendrogram.tree import NodeRow
 from dynsld._edges.engine import EdgeArrays, Engine
 from dynsld._forest.constants import FEW, USELESS
 from dynsld._forest.forest import Forest
@@ -50,6 +61,9 @@ _NO_LINKS = (_NO_EDGES, _NO_EDGES, np.zeros(0, np.int64), np.zeros(0, np.int64))
 
 class Graph(Engine):
     """`nodes` holds the keys and ages of all edges, and a node's tag is SPANNING or NON_TREE.
+
+    A node's ``size[1]`` goes up whenever a lighter edge pushes it out of the forest. That lets a
+    handle tell an edge that has stayed from one that has left and come back.
 
     `link` refuses a self-loop and a repeated pair.
     """
@@ -124,6 +138,20 @@ class Graph(Engine):
         """Return the graph's id for an edge of the forest."""
         return node_of(self.edges.find(self.forest.end(x, 0), self.forest.end(x, 1)))
 
+    def push_out(self, old: int, e: int) -> None:
+        """Note that an edge has left the forest for `e`. A cut does not count: it may be undone."""
+        self.nodes.node[old].size[1] += old != e and self.nodes.node[old].key != HEAVIEST
+        self.mark_non_tree(old)
+
+    def times_left(self, x: int) -> int:
+        """Return a number that changes whenever an edge of the forest is pushed out."""
+        return self.nodes.node[self.in_graph(x)].size[1]
+
+    def copy_times_left(self, other: Engine) -> None:
+        """Take those numbers from a graph that has the same edges."""
+        mine, theirs = (column(NodeRow, graph.nodes.node, "size") for graph in (self, other))
+        mine[self.oldest_first().astype(np.intp)] = pick(theirs, other.oldest_first())
+
     def admit(self, e: int) -> None:
         """Let an edge in, unless it is the heaviest of a cycle. The forest must have room.
 
@@ -133,7 +161,7 @@ class Graph(Engine):
         dropped = self.forest.admit(u, v, self.nodes.node[e].key, self.nodes.age[e])
         if dropped != USELESS:
             if dropped != NONE:
-                self.mark_non_tree(self.in_graph(dropped))
+                self.push_out(self.in_graph(dropped), e)
             self.mark_spanning(e)
 
     def admit_each(self, edges: Int32Array) -> int:
@@ -154,6 +182,7 @@ class Graph(Engine):
         else:
             u, v = self.edges.edge[e].end[0], self.edges.edge[e].end[1]
             self.forest.replace(x, u, v, key, self.nodes.age[e])
+            self.push_out(old, e)
         self.mark_spanning(e)
         return 0
 
@@ -164,7 +193,7 @@ class Graph(Engine):
             gone[i] = self.in_graph(going[i])
         self.forest.exchange(leaving, self.describe(entering))
         for i in range(len(gone)):
-            self.mark_non_tree(gone[i])
+            self.push_out(gone[i], NONE)
         for i in range(len(coming)):
             self.mark_spanning(coming[i])
         return 0
@@ -382,7 +411,7 @@ class BatchInsertion(Job):
         self.graph = graph
         Job.__init__(self, self.graph.forest.store.workers)
         self.graph.reserve(len(batch[0]))
-        self.u, self.v, self.key, self.age = [column.data for column in batch]
+        self.u, self.v, self.key, self.age = [array.data for array in batch]
         self.added, self.count = int32s(len(self.u)), 0  # The ids of the edges added so far.
         self.refused = NONE  # The position of the first self-loop or repeated edge.
 

@@ -171,10 +171,10 @@ def test_a_damaged_pickle_is_refused(damage, message):
 
 def test_only_the_api_is_public():
     assert " ".join(name for name in dir(DynSLD()) if name[0] != "_") == (
-        "add_vertex bottleneck children cluster cluster_size cluster_size_many connected contract "
-        "copy cut cut_many edges from_arrays from_distances from_linkage from_neighbors "
+        "add_vertex bottleneck children cluster cluster_size cluster_size_many clusters connected "
+        "contract copy cut cut_many edges from_arrays from_distances from_linkage from_neighbors "
         "from_networkx from_sparse from_table has_edge height labels link link_many merge_height "
-        "merge_height_many offer offer_many parent plot record_changes remove_vertex root "
+        "merge_height_many node offer offer_many parent plot record_changes remove_vertex root "
         "same_cluster set_weight spine split_vertex stable_labels to_arrays to_dot to_linkage "
         "to_newick track validate vertices weight"
     )
