@@ -59,8 +59,6 @@ cdef class Core:
     cdef int cut_columns(self, us, vs) except -1
     @cython.locals(rises=bint)
     cdef int set_key(self, u, v, int64_t key) except -1
-    @cython.locals(graph=Graph)
-    cpdef int revise(self, removed, us, vs, keys, bint whole) except -1
     cdef int split_vertex(self, v, new, neighbors, weight) except -1
     cdef int contract(self, u, v) except -1
     cdef int audit(self) except -1

@@ -281,21 +281,6 @@ class Core:
         self.engine.set_key(e, key)
         return self.commit(0, rises, None)
 
-    def revise(
-        self, removed: Int32Array, us: Int32Array, vs: Int32Array, keys: Int64Array, whole: bool
-    ) -> int:
-        """In a graph, remove some slots and give some pairs their keys, as `Graph.revise` does.
-
-        If `whole`, the pairs are all the edges that are to be.
-        """
-        graph: Graph = self.engine  # type: ignore[assignment]
-        names = {slot: self.table.name(slot) for slot in removed.tolist()}
-        pairs = us, vs, keys, self.expect(len(keys))
-        if not whole:
-            return self.commit(len(keys), graph.revise(removed, pairs), names)
-        graph.renew(pairs)
-        return self.commit(len(keys), True, names)
-
     def split_vertex(self, v: object, new: object, neighbors: Column, weight: object) -> int:
         slot, key = self.names.slot(v), self.names.key(weight)
         ports = self.names.ports_towards(slot, neighbors)

@@ -30,6 +30,8 @@ cdef class Graph(Engine):
     cdef int in_graph(self, int x) noexcept
     cdef void push_out(self, int old, int e) noexcept
     cdef int times_left(self, int x) noexcept
+    @cython.locals(mine=int32_t[::1], theirs=int32_t[::1])
+    cdef int copy_times_left(self, Engine other) except -1
     cdef void admit(self, int e) noexcept
     @cython.locals(edge=int32_t[::1])
     cdef int admit_each(self, edges) except -1
@@ -39,15 +41,12 @@ cdef class Graph(Engine):
     @cython.locals(tree=int32_t[::1], across=int32_t[::1], count=int32_t, apart=bint)
     cdef scan(self)
     cdef int find_replacement(self, int e, int64_t old_key) except -2
-    @cython.locals(kept=bint)
-    cdef int take_in(self, tuple batch, fallen) except -2
-    cdef int link_by_boruvka(self, BatchInsertion insertion, batch, fallen) except -1
-    cdef int replace_each(self, Revision revision) except -1
+    cdef int link_by_boruvka(self, BatchInsertion insertion, batch) except -1
+    @cython.locals(spanning=int32_t[::1], count=int)
+    cdef int cut_or_restore(self, int32_t[::1] edge, int64_t[::1] old_key) except -1
+    cdef int cut_spanning(self, int32_t[::1] edge, int count) except -1
     @cython.locals(going=int32_t[::1], coming=int32_t[::1])
-    cdef int replace_by_scan(self, Revision revision, int start) except -1
-    cpdef bint revise(self, bare, tuple pairs) except -1
-    cdef edges_at(self, vertices)
-    cdef int apply(self, Revision revision, tuple batch) except -1
+    cdef int cut_by_scan(self, int32_t[::1] edge, int start, int stop) except -1
 
 
 @cython.final
@@ -62,24 +61,7 @@ cdef class BatchInsertion(Job):
     cdef void add_or_grow(self, int64_t task) noexcept nogil
     cdef void add_edges(self) noexcept nogil
     cdef void prefetch_rows(self, int u, int v) noexcept nogil
-    cdef after(self, edges)
     cdef void undo(self) noexcept nogil
-
-
-@cython.final
-cdef class Revision:
-    cdef Graph graph
-    cdef int32_t[::1] edge, position
-    cdef int64_t[::1] key, old_key
-    cdef int rising
-    cdef bint rises
-
-    cdef void raise_non_tree(self) noexcept
-    cdef int raise_spanning(self, int number) noexcept
-    @cython.locals(fallen=int32_t[::1], count=int)
-    cdef lower(self)
-    cdef void finish(self) noexcept
-    cdef void undo(self) noexcept
 
 
 @cython.locals(low=int32_t[::1], high=int32_t[::1], key=int64_t[::1], rows=int32_t[::1],

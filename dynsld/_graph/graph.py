@@ -25,21 +25,9 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._base import encodings
 from dynsld._base.constants import HEAVIEST, MAX_EDGES, NONE
-from dynsld._base.memory import (
-    Int32Array,
-    Int64Array,
-    column,
-    int32s,
-    int64s,
-    pick,
-    roomier,
-    scratch,
-    uint8s,
-)
+from dynsld._base.memory import Int32Array, Int64Array, int32s, roomier, scratch, uint8s
 from dynsld._base.parallel import CountingSort, Job
-from dynsld._dendrogram.tree import NodeRow
 from dynsld._edges.engine import EdgeArrays, Engine
 from dynsld._forest.constants import FEW, USELESS
 from dynsld._forest.forest import Forest
@@ -55,8 +43,6 @@ if not cython.compiled:
     from dynsld._base.pool import body
 
 _LINKS_A_SWAP = 4  # Most links leave the forest alone, so this many take the time of one swap.
-_NO_EDGES = np.zeros(0, np.int32)
-_NO_LINKS = (_NO_EDGES, _NO_EDGES, np.zeros(0, np.int64), np.zeros(0, np.int64))
 
 
 class Graph(Engine):
@@ -147,10 +133,12 @@ class Graph(Engine):
         """Return a number that changes whenever an edge of the forest is pushed out."""
         return self.nodes.node[self.in_graph(x)].size[1]
 
-    def copy_times_left(self, other: Engine) -> None:
+    def copy_times_left(self, other: Engine) -> int:
         """Take those numbers from a graph that has the same edges."""
-        mine, theirs = (column(NodeRow, graph.nodes.node, "size") for graph in (self, other))
-        mine[self.oldest_first().astype(np.intp)] = pick(theirs, other.oldest_first())
+        mine, theirs = self.oldest_first().data, other.oldest_first().data
+        for i in range(len(mine)):
+            self.nodes.node[mine[i]].size[1] = other.nodes.node[theirs[i]].size[1]
+        return 0
 
     def admit(self, e: int) -> None:
         """Let an edge in, unless it is the heaviest of a cycle. The forest must have room.
@@ -265,38 +253,31 @@ class Graph(Engine):
     # A batch of links.
 
     def link_many(self, us: Int32Array, vs: Int32Array, keys: Int64Array, ages: Int64Array) -> int:
-        return self.take_in((us, vs, keys, ages), _NO_EDGES)
-
-    def take_in(self, batch: EdgeArrays, fallen: Int32Array) -> int:
-        """Do `link_many`, and with it admit some edges that have become lighter."""
+        batch = us, vs, keys, ages
         insertion, kept = BatchInsertion(self, batch), False
         try:
-            if self.forest.prefers_rebuild((len(batch[0]) + len(fallen)) // _LINKS_A_SWAP):
-                self.link_by_boruvka(insertion, batch, fallen)
+            if self.forest.prefers_rebuild(len(us) // _LINKS_A_SWAP):
+                self.link_by_boruvka(insertion, batch)
             else:
                 insertion.add_edges()
                 if insertion.refused == NONE:
-                    edges = insertion.after(fallen)
-                    keys = self.describe(edges)[2] if len(fallen) else batch[2]
                     # The lightest go first, so that no edge of the batch pushes out another.
-                    self.admit_each(edges[keys.argsort(kind="stable")])
+                    self.admit_each(np.asarray(insertion.added)[keys.argsort(kind="stable")])
             kept = insertion.refused == NONE
         finally:
             if not kept:
                 insertion.undo()
         return insertion.refused
 
-    def link_by_boruvka(
-        self, insertion: BatchInsertion, batch: EdgeArrays, fallen: Int32Array
-    ) -> int:
+    def link_by_boruvka(self, insertion: BatchInsertion, batch: EdgeArrays) -> int:
         """Find the minimum spanning forest of the old one and a batch, and move to it."""
         old, trees = self.forest.edges.live_edges(), Boruvka(len(self.edges.first))
-        trees.load([self.forest.describe(old), self.describe(fallen), batch])
+        trees.load([self.forest.describe(old), batch])
         insertion.add_edges_while_growing(trees)
         if insertion.refused != NONE:
             return 0
         stays, enters = np.split(trees.chosen(), [len(old)])
-        entering = insertion.after(fallen)[np.flatnonzero(enters)]
+        entering = np.asarray(insertion.added)[np.flatnonzero(enters)]
         if len(old) and not self.forest.prefers_rebuild(len(entering)):
             return self.admit_each(entering)
         return self.exchange(old[~stays], entering)
@@ -304,29 +285,55 @@ class Graph(Engine):
     # A batch of cuts.
 
     def cut_many(self, edges: Int32Array) -> int:
-        keys = np.full(len(edges), HEAVIEST, np.int64)
-        return self.apply(Revision(self, edges, keys), _NO_LINKS)
+        return self.cut_or_restore(edges.data, self.nodes.keys(edges).data)
 
-    def replace_each(self, revision: Revision) -> int:
-        """Find and put in the replacements for the spanning edges of a batch."""
-        if self.forest.prefers_rebuild(revision.rising):
-            return self.replace_by_scan(revision, 0)
-        if revision.rising > FEW:
-            # In the caller's order, each search may cross all that the earlier ones have joined.
-            np.random.default_rng(0).shuffle(np.asarray(revision.position)[: revision.rising])
-        self.search.set_deadline(revision.rising)
-        for i in range(revision.rising):
-            e = revision.raise_spanning(i)
-            found = self.search.run(e, revision.old_key[revision.position[i]])
-            if found == UNDECIDED:
-                return self.replace_by_scan(revision, i)
-            self.replace(e, found)
+    def cut_or_restore(self, edge: memoryview, old_key: memoryview) -> int:
+        """Cut some edges. If that fails, give them their old keys again, and admit them."""
+        spanning, count = scratch(len(edge)), 0
+        self.forest.reserve(1)
+        for i in range(len(edge)):
+            if self.is_spanning(edge[i]):
+                spanning[count] = edge[i]
+                count += 1
+            else:  # These are raised first, so that none is taken as a replacement.
+                self.store_key(edge[i], HEAVIEST)
+        try:
+            self.cut_spanning(spanning, count)
+        except BaseException:
+            for i in range(len(edge)):
+                self.store_key(edge[i], old_key[i])
+            for i in range(count):
+                self.admit(spanning[i])
+            raise
+        for i in range(len(edge)):
+            self.remove_edge(edge[i])
         return 0
 
-    def replace_by_scan(self, revision: Revision, start: int) -> int:
-        going = int32s(revision.rising - start)
-        for i in range(len(going)):
-            going[i] = self.in_forest(revision.raise_spanning(start + i))
+    def cut_spanning(self, edge: memoryview, count: int) -> int:
+        """Raise so many spanning edges to `HEAVIEST`, and put their replacements in the forest."""
+        if self.forest.prefers_rebuild(count):
+            return self.cut_by_scan(edge, 0, count)
+        if count > FEW:
+            # In the caller's order, each search may cross all that the earlier ones have joined.
+            np.random.default_rng(0).shuffle(np.asarray(edge)[:count])
+        self.search.set_deadline(count)
+        for i in range(count):
+            old_key = self.key(edge[i])
+            self.store_key(edge[i], HEAVIEST)
+            self.mark_non_tree(edge[i])
+            found = self.search.run(edge[i], old_key)
+            if found == UNDECIDED:
+                return self.cut_by_scan(edge, i, count)
+            self.replace(edge[i], found)
+        return 0
+
+    def cut_by_scan(self, edge: memoryview, start: int, stop: int) -> int:
+        """Do `cut_spanning` for a range of the edges, with one scan in place of the searches."""
+        going = int32s(stop - start)
+        for i in range(start, stop):
+            self.store_key(edge[i], HEAVIEST)
+            self.mark_non_tree(edge[i])
+            going[i - start] = self.in_forest(edge[i])
         entering = self.scan()
         if self.forest.prefers_rebuild(len(going)):
             return self.exchange(np.asarray(going), entering)
@@ -334,73 +341,6 @@ class Graph(Engine):
         self.forest.cut_many(np.asarray(going))
         for i in range(len(coming)):
             self.admit(coming[i])
-        return 0
-
-    # A batch of mixed updates, which does its cuts and raises first.
-
-    def revise(self, bare: Int32Array, pairs: EdgeArrays) -> bool:
-        """Cut the edges at some vertices, and give some other pairs their keys, or fail whole.
-
-        A pair is linked if it has no edge, and is left without one if its key is `HEAVIEST`. None
-        may be a self-loop or repeated. Return whether any edge was cut or raised.
-        """
-        us, vs, keys, ages = pairs
-        ports = self.edges.find_many(us, vs)
-        known = ports != NONE
-        new = (~known & (keys != HEAVIEST)).nonzero()[0]
-        edges, targets = encodings.node_of(ports[known]), keys[known]
-        if len(bare):
-            cut = self.edges_at(bare)
-            edges = np.concatenate([cut, edges])
-            targets = np.concatenate([np.full(len(cut), HEAVIEST, np.int64), targets])
-        revision = Revision(self, edges, targets)
-        batch = (us[new], vs[new], keys[new], ages[new]) if len(new) else _NO_LINKS
-        self.apply(revision, batch)
-        return revision.rises
-
-    def renew(self, pairs: EdgeArrays) -> int:
-        """Let these be all the edges, by a static build, or fail whole.
-
-        A pair that has an edge keeps its direction and its age. All pairs must differ.
-        """
-        us, vs, _, ages = pairs
-        ports = self.edges.find_many(us, vs)
-        known = np.flatnonzero(ports != NONE)
-        us[known], vs[known], _, ages[known] = self.describe(encodings.node_of(ports[known]))
-        fresh, trees = Graph(self.forest.strategy), Boruvka(len(self.edges.first))
-        fresh.forest = fresh.search.forest = self.forest
-        fresh.reserve_vertices(len(self.edges.first))
-        insertion = BatchInsertion(fresh, pairs)
-        trees.load([pairs])
-        insertion.add_edges_while_growing(trees)
-        entering = np.asarray(insertion.added)[np.flatnonzero(trees.chosen())]
-        for edge in entering.tolist():
-            fresh.mark_spanning(edge)
-        self.forest.exchange(self.forest.edges.live_edges(), fresh.describe(entering))
-        self.nodes, self.edges, self.search = fresh.nodes, fresh.edges, fresh.search
-        return 0
-
-    def edges_at(self, vertices: Int32Array) -> Int32Array:
-        ports = [port for v in vertices.tolist() for port in self.edges.ports(v)]
-        edges = encodings.node_of(np.array(ports, np.int32))
-        if len(vertices) > 1:
-            edges.sort()  # With the next line, many times quicker than `np.unique`.
-            edges = edges[np.diff(edges, prepend=NONE) != 0]
-        return edges
-
-    def apply(self, revision: Revision, batch: EdgeArrays) -> int:
-        """Make a revision and link a batch, or fail whole."""
-        self.forest.reserve(1)
-        revision.raise_non_tree()
-        try:
-            self.replace_each(revision)
-            fallen = revision.lower()
-            if (len(fallen) or len(batch[0])) and self.take_in(batch, fallen) != NONE:
-                raise ValueError("a pair of vertices is a self-loop, or is repeated")
-        except BaseException:
-            revision.undo()
-            raise
-        revision.finish()
         return 0
 
 
@@ -446,67 +386,10 @@ class BatchInsertion(Job):
         prefetch(self.graph.edges.edge[node_of(max(self.graph.edges.first[u], 0))].live)
         prefetch(self.graph.edges.edge[node_of(max(self.graph.edges.first[v], 0))].live)
 
-    def after(self, edges: Int32Array) -> Int32Array:
-        """Return some edges, and then those that were added."""
-        added = np.asarray(self.added)
-        return np.concatenate([edges, added]) if len(edges) else added
-
     def undo(self) -> None:
         while self.count:
             self.count -= 1
             self.graph.remove_edge(self.added[self.count])
-
-
-class Revision:
-    """New keys for a batch of edges, and the way back. Making one changes nothing."""
-
-    def __init__(self, graph: Graph, edges: Int32Array, keys: Int64Array) -> None:
-        self.graph = graph
-        self.edge, self.key, self.old_key = edges.data, keys.data, int64s(len(edges))
-        # The positions in the batch of the spanning edges that rise, and their number.
-        self.position, self.rising = int32s(len(edges)), 0
-        self.rises = False
-        for i in range(len(self.edge)):
-            self.old_key[i] = self.graph.nodes.node[self.edge[i]].key
-            if self.key[i] > self.old_key[i]:
-                self.rises, self.position[self.rising] = True, i
-                self.rising += self.graph.is_spanning(self.edge[i])
-
-    def raise_non_tree(self) -> None:
-        """This comes first, so that none is taken as a replacement at its old key."""
-        for i in range(len(self.edge)):
-            if self.key[i] > self.old_key[i] and not self.graph.is_spanning(self.edge[i]):
-                self.graph.store_key(self.edge[i], self.key[i])
-
-    def raise_spanning(self, number: int) -> int:
-        """Raise one spanning edge, which the forest has yet to be told, and return it."""
-        e = self.edge[self.position[number]]
-        self.graph.store_key(e, self.key[self.position[number]])
-        self.graph.mark_non_tree(e)
-        return e
-
-    def lower(self) -> Int32Array:
-        """Lower the edges that are to fall, which the forest has yet to admit, and return them."""
-        fallen, count = int32s(len(self.edge)), 0
-        for i in range(len(self.edge)):
-            if self.key[i] < self.old_key[i]:
-                self.graph.store_key(self.edge[i], self.key[i])
-                fallen[count] = self.edge[i]
-                count += 1
-        return np.asarray(fallen)[:count]
-
-    def finish(self) -> None:
-        """Remove the edges that are cut."""
-        for i in range(len(self.edge)):
-            if self.key[i] == HEAVIEST:
-                self.graph.remove_edge(self.edge[i])
-
-    def undo(self) -> None:
-        """Go back, if the forest has admitted no fallen edge. It must have room for one more."""
-        for i in range(len(self.edge)):
-            self.graph.store_key(self.edge[i], self.old_key[i])
-        for i in range(self.rising):
-            self.graph.admit(self.edge[self.position[i]])
 
 
 def spanning_rows(a: Int32Array, b: Int32Array, keys: Int64Array, count: int) -> NDArray[np.bool_]:

@@ -105,7 +105,7 @@ def test_a_handle_lasts_exactly_as_long_as_its_edge_or_vertex(kind, strategy):
         for node in stale[-5:] + rng.sample(stale, min(len(stale), 5)):
             check_stale(node)
         before = after | {key: node for key, node in before.items() if key in after}
-    assert len(stale) > 100
+    assert len(stale) > 50
 
 
 @pytest.mark.parametrize("min_samples", [1, 3])

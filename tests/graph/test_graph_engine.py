@@ -9,7 +9,6 @@ import pytest
 from oracles import STRATEGIES, kruskal_parents, seeded
 
 from dynsld._base.checks import strategy_code
-from dynsld._base.constants import HEAVIEST
 from dynsld._base.guard import compiled
 from dynsld._graph.graph import Graph
 
@@ -77,14 +76,6 @@ class Pair:
     def cut_many(self, pairs):
         self.graph.cut_many(np.array([self.id(*pair) for pair in pairs], np.int32))
         return {pair: self.edges.pop(pair) for pair in pairs}
-
-    def revise(self, keys):
-        """Link, reweigh or, with the key None, cut each pair."""
-        us, vs = np.array([*keys], np.int32).T.copy()
-        new = np.array([HEAVIEST if key is None else key for key in keys.values()], np.int64)
-        ages = np.array([next(self.ages) for _ in keys], np.int64)
-        self.graph.revise(us[:0], (us, vs, new, ages))
-        self.edges = {pair: key for pair, key in (self.edges | keys).items() if key is not None}
 
     def spanning(self):
         return [pair for pair in self.edges if self.graph.forest.edges.find(*pair) != -1]
@@ -317,10 +308,6 @@ UPDATES = {
     "raise": lambda pair, rng: pair.set_key(*rng.choice(pair.spanning()), 10**6),
     "link_few": lambda pair, rng: pair.link_many({(v, v + 99): -v for v in range(3)}),
     "link_many": lambda pair, rng: pair.link_many({(v, v + 99): -v for v in range(0, 300, 7)}),
-    "revise": lambda pair, rng: pair.revise(
-        dict(zip(rng.sample(pair.spanning(), 4), [10**6, None, -1, None], strict=True))
-        | {(5, 300): 0}
-    ),
     "cut_few": lambda pair, rng: pair.cut_many(rng.sample(pair.spanning(), 5)),
     "cut_many": lambda pair, rng: pair.cut_many(rng.sample(pair.spanning(), 40)),
 }

@@ -194,6 +194,17 @@ def test_the_order_of_the_points_does_not_matter():
     assert len(found) == 1 and max(*found) > 0
 
 
+def test_points_part_at_their_radius():
+    line = PointSLD.from_points(np.array([0, 1, 2, 3.5, 4.5, 5.5, 7.6, 8.6, 9.6])[:, None], 2)
+    assert line.stable_labels(3).tolist() == [0, 0, 0, 1, 1, 1, 2, 2, 2]
+    assert line._stable_clusters(3, None, False, 0, False).join_heights().tolist() == [1.5, 1.5, 2]
+    rng = np.random.default_rng(0)
+    for _ in range(30):
+        points = PointSLD.from_points(rng.integers(14, size=(70, 2)), 2, metric="manhattan")
+        options = random_options(rng, [1, 1.5])
+        assert points.stable_labels(**options).tolist() == by_definition(points, **options)
+
+
 def test_two_labellings_are_matched_as_a_tracker_would():
     for rng, forest in forests("tied"):
         old = {v: int(rng.integers(9)) for v in forest if rng.random() < 0.8}
