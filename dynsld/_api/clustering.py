@@ -452,8 +452,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         if not 0 <= height < math.inf:
             raise ValueError(f"epsilon must be finite and at least 0, not {show(epsilon)}")
         with core:
-            top = core.names.threshold(core.radius)
-            tree = choice.CondensedTree(core.forest, core.table.order(), least, top)
+            tree = choice.CondensedTree(core.forest, core.table.order(), least, core.radius)
         tree.choose(most, leaves, height, allow_single)
         return tree
 

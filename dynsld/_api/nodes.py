@@ -142,7 +142,7 @@ def _identity(node: Node[Any]) -> tuple[Any, ...]:
 
 def _find(node: Node[Any], core: Core) -> int:
     """Return the forest's present id for a handle, or raise `StaleNodeError`."""
-    if node._container._core is not core:
+    if Core.of(node._container) is not core:
         raise StaleNodeError("the node's container has been given other content")
     if node._age == NONE:
         slot = core.table.find(node._ends)

@@ -217,7 +217,8 @@ class SpineIndex(RCTree):
         visit the RC clusters of at least that size, and a tree of n nodes has O((n / least) log n)
         of those. The roots are found by a scan of one byte for each node. `least` must be positive.
         """
-        found, stack = [], []
+        found: list[int] = []
+        stack: list[int] = []
         for x in np.flatnonzero(np.asarray(self.was_root).view(np.bool_)).tolist():
             self.was_root[x] = self.nodes.node[x].up == NONE and x < self.nodes.used
             if self.was_root[x]:

@@ -30,22 +30,24 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import FREE, NONE
-from dynsld._base.floats import FloatArray, float64s, floats_of
-from dynsld._base.keys import key_floats
+from dynsld._base.floats import FloatArray, float64s
+from dynsld._base.keys import FloatCodec
 from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, pick, scratch, uint8s
 from dynsld._forest.forest import Forest
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of
+    from dynsld._base.memory import ahead, far_ahead, prefetch
+
+_INFINITY = math.inf
 
 
 class SizedDendrogram:
-    """A copy of a forest's dendrogram, with one extra node, `root`, from which all trees hang."""
+    """The parents and sizes of all nodes. The trees hang from one extra node, `root`."""
 
     def __init__(self, forest: Forest, vertices: Int32Array) -> None:
-        self.root = forest.nodes.used
+        self.nodes, self.root = forest.nodes, forest.nodes.used
         self.parent, self.size = scratch(self.root + 1), int32s(self.root + 1)
-        self.key = int64s(self.root + 1)
         self.order, self.count = scratch(self.root + 1), 0  # The nodes, children before parents.
         self.lowest = scratch(len(vertices))  # For each vertex, the node from which it hangs.
         self.waiting = uint8s(self.root + 1)  # How many children of each node are uncounted.
@@ -62,7 +64,6 @@ class SizedDendrogram:
             row = forest.nodes.node[e]
             if row.up != FREE:
                 self.parent[e] = self.root if row.up == NONE else node_of(row.up)
-                self.key[e] = row.key
                 self.waiting[e] = (row.child[0] >= 0) + (row.child[1] >= 0)
                 self.size[e] = 2 - self.waiting[e]
                 self.order[self.count] = e
@@ -73,6 +74,8 @@ class SizedDendrogram:
         """Extend `order` by Kahn's topological sort: a node joins once its children have."""
         done = 0
         while done < self.count:
+            prefetch(self.parent[self.order[far_ahead(done, self.count)]])
+            prefetch(self.size[self.parent[self.order[ahead(done, self.count)]]])
             e = self.order[done]
             parent = self.parent[e]
             if parent != self.root:
@@ -89,7 +92,7 @@ def bounded_labels(forest: Forest, vertices: Int32Array, key: int, max_size: int
     top = np.full(tree.root + 1, NONE, np.int32).data  # The highest allowed node above each one.
     for i in range(tree.count - 1, -1, -1):
         e = tree.order[i]
-        if tree.key[e] <= key and tree.size[e] <= max_size:
+        if tree.nodes.node[e].key <= key and tree.size[e] <= max_size:
             top[e] = e if top[tree.parent[e]] == NONE else top[tree.parent[e]]
     owners = pick(np.asarray(top), np.asarray(tree.lowest))
     alone = np.flatnonzero(owners == NONE)
@@ -106,31 +109,47 @@ def without_small(labels: Int64Array, min_size: int) -> Int64Array:
 class Levels:
     """The tree of the levels, numbered with parents before children.
 
-    Level 0 holds everything. Separate trees are treated as merging there, at the key `top`.
+    Level 0 holds everything. Separate trees are treated as merging there, at the height `top`.
     """
 
-    def __init__(self, tree: SizedDendrogram, min_size: int, top: int) -> None:
-        self.tree, self.count = tree, 1
+    def __init__(self, tree: SizedDendrogram, min_size: int, top: float) -> None:
+        self.tree, self.count, self.codec = tree, 1, FloatCodec()
         room = self.tree.count + 1
         self.parent, self.size, self.key = int32s(room), int32s(room), int64s(room)
         self.children = int32s(room)  # The number of large pieces into which each level falls.
-        self.size[0], self.key[0] = len(self.tree.lowest), top
+        self.size[0], self.key[0] = len(self.tree.lowest), self.codec.key(top)
         if self.tree.count == self.size[0] - 1 > 0:  # There is one tree, and its root comes last.
-            self.key[0] = self.tree.key[self.tree.order[self.tree.count - 1]]
+            self.key[0] = self.tree.nodes.node[self.tree.order[self.tree.count - 1]].key
         # The level of each node. For a small node, that is the level from which it falls.
         self.of_node = int32s(self.tree.root + 1)
         self.descend(min_size)
 
     def descend(self, min_size: int) -> None:
-        for i in range(self.tree.count - 1, -1, -1):
-            e = self.tree.order[i]
+        last = self.tree.count - 1
+        for i in range(self.tree.count):
+            self.prefetch_node(self.tree.order[last - far_ahead(i, last + 1)])
+            prefetch(self.of_node[self.tree.parent[self.tree.order[last - ahead(i, last + 1)]]])
+            e = self.tree.order[last - i]
             above = self.of_node[e] = self.of_node[self.tree.parent[e]]
-            if self.tree.size[e] >= min_size and self.tree.key[e] != self.key[above]:
+            key = self.tree.nodes.node[e].key
+            if self.tree.size[e] >= min_size and key != self.key[above]:
                 level = self.of_node[e] = self.count
-                self.parent[level], self.key[level] = above, self.tree.key[e]
+                self.parent[level], self.key[level] = above, key
                 self.size[level] = self.tree.size[e]
                 self.children[above] += 1
                 self.count += 1
+
+    def prefetch_node(self, e: int) -> None:
+        prefetch(self.tree.parent[e])
+        prefetch(self.tree.size[e])
+        prefetch(self.tree.nodes.node[e].key)
+
+    def height(self, level: int) -> float:
+        return self.codec.value(self.key[level])
+
+    def density(self, level: int) -> float:
+        """Return 1 / height, which counts as infinite for a height that is not positive."""
+        return 1 / self.height(level) if self.key[level] > 0 else _INFINITY
 
 
 class CondensedTree:
@@ -140,14 +159,13 @@ class CondensedTree:
     stay as they are when the forest changes.
     """
 
-    def __init__(self, forest: Forest, vertices: Int32Array, min_size: int, top: int) -> None:
+    def __init__(self, forest: Forest, vertices: Int32Array, min_size: int, top: float) -> None:
         self.levels = Levels(SizedDendrogram(forest, vertices), min_size, top)
-        self.heights = key_floats(np.asarray(self.levels.key)[: self.levels.count])
-        # Each level has a height and a density, and belongs to one cluster.
-        self.density, self.cluster = floats_of(_inverses(self.heights)), int32s(self.levels.count)
+        self.cluster = int32s(self.levels.count)  # The cluster to which each level belongs.
         room, self.count = self.levels.count, 1
         self.parent, self.size, self.stability = int32s(room), int32s(room), float64s(room)
         self.born_at, self.ends_at = int32s(room), int32s(room)  # Where each begins and ends.
+        self.birth = float64s(room)  # The density at which each begins, which is 0 for the root.
         # The children of a cluster are numbered in a row, from `first_child` to before `stop`.
         self.first_child, self.stop = int32s(room), int32s(room)
         self.condense()
@@ -155,6 +173,7 @@ class CondensedTree:
     def condense(self) -> None:
         """Follow the clusters from the top down, and add up their stabilities."""
         for level in range(self.levels.count):
+            self.prefetch_level(self.levels.parent[ahead(level, self.levels.count)])
             above = self.levels.parent[level]
             c = self.cluster[above]
             if level and self.levels.children[above] == 1:
@@ -167,10 +186,17 @@ class CondensedTree:
                 self.first_child[c] = self.stop[c] = self.count
                 self.count += self.levels.children[level]
 
+    def prefetch_level(self, level: int) -> None:
+        prefetch(self.cluster[level])
+        prefetch(self.levels.children[level])
+        prefetch(self.levels.size[level])
+        prefetch(self.levels.key[level])
+
     def add_child(self, parent: int, level: int, size: int) -> int:
         c = self.stop[parent]
         self.stop[parent] += 1
         self.parent[c], self.born_at[c], self.size[c] = parent, level, size
+        self.birth[c] = self.levels.density(level)
         if parent == 0:  # As in scikit-learn, the size of the root is that of its children.
             self.size[0] += size
         return c
@@ -178,8 +204,7 @@ class CondensedTree:
     def leave(self, c: int, level: int, count: int) -> None:
         """Note that so many vertices leave a cluster at a level."""
         if count:
-            birth = self.density[self.born_at[c]] if c else 0.0
-            self.stability[c] += count * (self.density[level] - birth)
+            self.stability[c] += count * (self.levels.density(level) - self.birth[c])
 
     def choose(self, max_size: int, leaves: bool, epsilon: float, allow_single: bool) -> None:
         """Choose the clusters, and set `labels`, in which noise is NONE."""
@@ -194,15 +219,20 @@ class CondensedTree:
         owner = np.full(self.count, NONE, np.int32).data  # The nearest chosen cluster above each.
         for c in range(self.count):
             owner[c] = c if self.chosen[c] else owner[self.parent[c]]
-        # For each vertex, the level at which it leaves its last cluster, and its chosen cluster.
-        self.exits = pick(np.asarray(self.levels.of_node), np.asarray(self.levels.tree.lowest))
-        self.owners = pick(pick(np.asarray(owner), np.asarray(self.cluster)), self.exits)
-        if self.chosen[0]:
-            # As in scikit-learn, the root keeps only the vertices that stay until it ends.
-            least = 1 / epsilon if epsilon else self.density[self.ends_at[0]]
-            densities = pick(np.asarray(self.density), self.exits)
-            self.owners[(self.owners == 0) & ((densities < least) | (densities == 0))] = NONE
-        self.labels = _by_first_appearance(self.owners, self.count)
+        # As in scikit-learn, a chosen root keeps only the vertices that stay until it ends.
+        least = 1 / epsilon if epsilon else self.levels.density(self.ends_at[0])
+        of_level = pick(np.asarray(owner), np.asarray(self.cluster)).data
+        for level in range(self.levels.count if self.chosen[0] else 0):
+            if of_level[level] == 0 and not (0 < self.levels.density(level) >= least):
+                of_level[level] = NONE
+        self.owner = scratch(self.levels.size[0])  # The chosen cluster of each vertex.
+        for i in range(len(self.owner)):
+            self.owner[i] = of_level[self.exit_level(i)]
+        self.labels = _by_first_appearance(np.asarray(self.owner), self.count)
+
+    def exit_level(self, i: int) -> int:
+        """Return the level at which a vertex leaves the last cluster that it is in."""
+        return self.levels.of_node[self.levels.tree.lowest[i]]
 
     def choose_by_excess_of_mass(self, max_size: int, allow_single: bool) -> int:
         """Choose each cluster that is as stable as the best choice below it, but none within it."""
@@ -228,44 +258,42 @@ class CondensedTree:
 
     def merge_below(self, epsilon: float, allow_single: bool) -> int:
         """Swap each chosen cluster that begins below `epsilon` for one that begins above it."""
-        # Inverting the density gives the height again, but rounded as scikit-learn's is.
-        birth = floats_of(_inverses(pick(np.asarray(self.density), np.asarray(self.born_at))))
         ancestor = int32s(self.count)
         for c in range(1, self.count):
             parent = self.parent[c]
             if parent == 0:
                 ancestor[c] = 0 if allow_single else c
             else:
-                ancestor[c] = parent if birth[parent] > epsilon else ancestor[parent]
-            if self.chosen[c] and birth[c] < epsilon:
+                ancestor[c] = parent if self.birth_height(parent) > epsilon else ancestor[parent]
+            if self.chosen[c] and self.birth_height(c) < epsilon:
                 self.chosen[c] = 0
                 self.chosen[ancestor[c]] = 1
         return 0
+
+    def birth_height(self, c: int) -> float:
+        """Return the height at which a cluster begins, rounded as it is in scikit-learn."""
+        return 1 / self.birth[c] if self.birth[c] else _INFINITY
 
     def probabilities(self) -> FloatArray:
         """Return scikit-learn's strength of each vertex's membership, which is 0 for noise.
 
         It is the density at which the vertex leaves, as a share of that at which its cluster ends.
         """
-        density = np.asarray(self.density)
-        own, last = (
-            pick(density, self.exits),
-            pick(pick(density, np.asarray(self.ends_at)), self.owners),
-        )
-        with np.errstate(all="ignore"):
-            return np.where(self.owners == NONE, 0.0, np.where(own < last, own / last, 1.0))
+        strength = float64s(len(self.owner))
+        for i in range(len(self.owner)):
+            if self.owner[i] != NONE:
+                own = self.levels.density(self.exit_level(i))
+                last = self.levels.density(self.ends_at[self.owner[i]])
+                strength[i] = own / last if own < last else 1.0
+        return np.asarray(strength)
 
     def join_heights(self) -> FloatArray:
         """Return, for each label, the height at which its cluster joins another, or infinity."""
-        clusters = np.zeros(self.labels.max(initial=NONE) + 1, np.intp)
-        clusters[self.labels[self.labels != NONE]] = self.owners[self.labels != NONE]
-        return np.where(clusters, pick(self.heights, np.asarray(self.born_at)[clusters]), math.inf)
-
-
-def _inverses(values: FloatArray) -> FloatArray:
-    """Return 1 / value, which counts as infinite for a value that is not positive."""
-    with np.errstate(all="ignore"):
-        return np.where(values > 0, 1 / values, math.inf)
+        label, height = self.labels.data, float64s(self.labels.max(initial=NONE) + 1)
+        for i in range(len(label)):
+            if (c := self.owner[i]) != NONE:
+                height[label[i]] = self.levels.height(self.born_at[c]) if c else _INFINITY
+        return np.asarray(height)
 
 
 def _by_first_appearance(owners: Int32Array, bound: int) -> Int64Array:
@@ -273,8 +301,10 @@ def _by_first_appearance(owners: Int32Array, bound: int) -> Int64Array:
     owner, known, label = owners.data, int32s(bound + 1), int64s(len(owners))
     count = 0
     for i in range(len(owner)):
-        if not known[owner[i] + 1] and owner[i] != NONE:
-            count += 1
-            known[owner[i] + 1] = count
+        prefetch(known[owner[ahead(i, len(owner))] + 1])
+        number = known[owner[i] + 1]  # The label plus one, or 0 for an owner that has none.
+        is_new = (number == 0) & (owner[i] != NONE)  # A branch here would be hard to predict.
+        count += is_new
+        known[owner[i] + 1] = number + is_new * count
         label[i] = known[owner[i] + 1] - 1
     return np.asarray(label)
