@@ -3,11 +3,14 @@
 import ctypes
 import os
 import runpy
+import shutil
+import subprocess
 import sys
 from types import SimpleNamespace
 
 import freshness
 import pytest
+from programs import CROSS
 
 from dynsld import compiled
 from dynsld._base import cores
@@ -99,3 +102,33 @@ def test_flags_follow_the_compiler(compiler, monkeypatch):
     flags = {*extension.extra_compile_args}
     assert ({"-fno-strict-aliasing", "-ffp-contract=off"} <= flags) == (compiler != "msvc")
     assert ("/fp:precise" in flags) == (compiler == "msvc")
+
+
+# Clang's headers need its own macro. Without that, the code after them takes the branch for MSVC.
+AS_MSVC = """
+#include <intrin.h>
+#undef __clang__
+#define CYTHON_INLINE __inline
+"""
+USE_OF_ATOMICS = """
+int use(int32_t *word, int64_t *field) {
+    sld_prefetch(*field);
+    sld_pause();
+    sld_store(word, sld_load(word + 1));
+    return sld_exchange(word, 1) + sld_add(word, 2) + sld_replace(word, 3, 4);
+}
+"""
+
+
+@pytest.mark.skipif(bool(CROSS) or not shutil.which("clang"), reason="needs Clang")
+def test_the_atomics_for_msvc_compile_in_the_microsoft_mode_of_clang():
+    header = (freshness.ROOT / "dynsld/_base/parallel.pxd").read_text(encoding="utf-8")
+    source = AS_MSVC + header.split('"""')[1] + USE_OF_ATOMICS
+    mode = ["--target=x86_64-pc-windows-msvc", "-ffreestanding", "-O1"]
+    strict = ["-Werror", "-Wgnu", "-Wno-deprecated-declarations"]
+    command = ["clang", *mode, *strict, "-S", "-o", "-", "-x", "c", "-"]
+    result = subprocess.run(command, input=source, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    code = " ".join(result.stdout.split())
+    for instruction in "prefetcht0", "pause", " xchgl", "lock xaddl", "lock cmpxchgl":
+        assert instruction in code
