@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from decimal import Decimal
 from functools import partial
 
 import numpy as np
@@ -62,7 +63,11 @@ def edits() -> None:
 
 def object_keys() -> None:
     count = 300_000
-    spellings = {"str": "sensor/{:09}".format, "tuple": lambda i: (f"{i % 1000:03}", i // 1000)}
+    spellings = {
+        "str": "sensor/{:09}".format,
+        "tuple": lambda i: (f"{i % 1000:03}", i // 1000),
+        "Decimal": lambda i: Decimal(i) / 100,
+    }
 
     def trial(mapping, spell, old: list[int], values: np.ndarray) -> tuple[float, float]:
         """The keys sought are equal to those held, but other objects, as after parsing."""
@@ -91,7 +96,7 @@ def object_keys() -> None:
         )
         cells = [
             (duration(a), at_most(a / b, target))
-            for a, b, target in zip(ours, peer, (4, 1.5), strict=True)
+            for a, b, target in zip(ours, peer, (3 if kind == "Decimal" else 4, 1.5), strict=True)
         ]
         return [kind, name, *cells[0], *cells[1]]
 
@@ -158,6 +163,39 @@ def queries() -> None:
     table("The minimum over a tenth of 10^6 keys", ["values", "min", "pandas", "faster by"], rows())
 
 
+def time_keys() -> None:
+    count, width = 10**5, 1440
+    values, minutes = RNG.random(count), pd.date_range("2020", periods=count, freq="min")
+    zoned = minutes.tz_localize("UTC").tz_convert("America/New_York")
+    kinds = {
+        "int": (np.arange(count) * 60, int),
+        "Timestamp": (minutes, lambda time: time),
+        "Timestamp with a zone": (zoned, lambda time: time),
+        "datetime": (minutes, pd.Timestamp.to_pydatetime),
+        "datetime with a zone": (zoned, pd.Timestamp.to_pydatetime),
+        "datetime64": (minutes, pd.Timestamp.to_datetime64),
+    }
+    calls = {}
+    for name, (keys, spell) in kinds.items():
+        mapping, ends = CartesianDict(pd.Series(values, keys)), list(map(spell, keys[::48]))
+        pairs = list(zip(ends, ends[width // 48 :], strict=False))
+        for ask in (mapping.min, mapping.argmin):
+            calls[name, ask.__name__] = lambda ask=ask, pairs=pairs: [ask(a, b) for a, b in pairs]
+    spent = np.min([[seconds(call) / len(pairs) for call in calls.values()] for _ in range(15)], 0)
+    spent = spent.reshape(-1, 2)
+    rows = (
+        [
+            name,
+            duration(least),
+            at_most(least / spent[0, 0], 2),
+            duration(key),
+            times(key / spent[0, 1]),
+        ]
+        for name, (least, key) in zip(kinds, spent, strict=True)
+    )
+    table("A day of 10^5 minutes", ["ends", "min", "of int's", "argmin", "of int's"], rows)
+
+
 def build() -> None:
     def row(name: str, shuffled: bool) -> list[str]:
         order = RNG.permutation(N) if shuffled else slice(None)
@@ -175,4 +213,4 @@ def build() -> None:
 
 
 if __name__ == "__main__":
-    main(edits, object_keys, batches, many_ranges, queries, build)
+    main(edits, object_keys, batches, many_ranges, queries, time_keys, build)

@@ -1,4 +1,4 @@
-"""CartesianTree against a list, NumPy, pysegmenttree and ac-library-python."""
+"""CartesianTree against a list, NumPy, pysegmenttree, ac-library-python and tsdownsample."""
 
 from __future__ import annotations
 
@@ -23,8 +23,10 @@ from timing import (
     table,
     times,
 )
+from tsdownsample import MinMaxDownsampler
 
 from cartesian import CartesianTree
+from dynsld._base.parallel import set_core_limit
 
 N = 10**6
 
@@ -101,6 +103,95 @@ def glitches() -> None:
 
     header = ["shape", "CartesianTree", "pysegmenttree", "ratio"]
     table("Set an item, query, set it back, query; n = 10^6", header, rows())
+
+
+def assignments() -> None:
+    count = 100_000
+
+    def rows() -> Iterator[list[str]]:
+        values = RNG.random(N)
+        calls = CartesianTree(values).__setitem__, segment_tree(values.tolist()).update
+        runs = []
+        for _ in range(5):
+            writes = list(
+                zip(RNG.integers(N, size=count).tolist(), RNG.random(count).tolist(), strict=True)
+            )
+            runs.append([per_call(call, writes) for call in calls])
+        for name, (ours, peer) in (
+            ("the first, which builds the index", runs[0]),
+            ("the best later one", np.min(runs[1:], axis=0)),
+        ):
+            yield [name, duration(ours), duration(peer), at_most(ours / peer, 2.5)]
+
+    header = ["run of 100,000", "CartesianTree", "pysegmenttree", "ratio"]
+    table("Set one of 10^6 random items, with the pointers kept", header, rows())
+
+
+def charts() -> None:
+    n, pixels, frames = 5 * N, 2000, 30
+
+    def cells(tree: CartesianTree, values: np.ndarray, width: int) -> list[str]:
+        """Each frame looks at another window, and the peer is spared the edit."""
+        offsets = np.linspace(0, width, pixels + 1).astype(np.int64)
+        peer = MinMaxDownsampler()
+
+        def draw(start: int, i: int, value: float) -> None:
+            tree[i] = value
+            edges = start + offsets
+            tree.argmin_many(edges[:-1], edges[1:], workers=1)
+            tree.argmax_many(edges[:-1], edges[1:], workers=1)
+
+        def downsample(start: int, i: int, value: float) -> None:
+            peer.downsample(values[start : start + width], n_out=2 * pixels)
+
+        def medians() -> list[float]:
+            starts = RNG.integers(n - width + 1, size=frames)
+            edited = starts + RNG.integers(width, size=frames)
+            plan = list(
+                zip(
+                    starts.tolist(),
+                    edited.tolist(),
+                    RNG.choice(values, frames).tolist(),
+                    strict=True,
+                )
+            )
+            return [np.median(each(call, plan)) for call in (draw, downsample)]
+
+        ours, theirs = np.min([medians() for _ in range(3)], axis=0)
+        return [
+            duration(ours),
+            duration(theirs),
+            at_most(ours / theirs, 0.3 if width == n else 1.5),
+        ]
+
+    def rows() -> Iterator[list[str]]:
+        for name in ("random", "random walk"):
+            values = SHAPES[name](n).astype(float)
+            tree = CartesianTree(values)
+            for width in (10**4, 10**5, N, n):
+                yield [name, f"{width:,}", *cells(tree, values, width)]
+
+    header = ["shape", "samples in view", "CartesianTree", "tsdownsample", "ratio"]
+    table(
+        "An edit, then both extremes of 2,000 pixels; 5 million samples, one core", header, rows()
+    )
+
+
+def limits() -> None:
+    def row(name: str) -> list[str]:
+        values, starts = SHAPES[name](N), RNG.integers(N, size=100_000)
+        tree, levels = CartesianTree(values), RNG.choice(values, len(starts))
+        cases = list(zip(levels.tolist(), starts.tolist(), strict=True))
+        many = best_of(lambda: tree.first_below_many(levels, starts))
+        loop = best_of(lambda: [tree.first_below(level, start) for level, start in cases])
+        return [name, duration(many), duration(loop), at_least(loop / many, 4)]
+
+    header = ["shape", "first_below_many", "loop", "faster by"]
+    cores = set_core_limit(1)
+    table(
+        "100,000 values and starts in 10^6, one core", header, map(row, ("random", "random walk"))
+    )
+    set_core_limit(cores)
 
 
 def rounds() -> None:
@@ -246,7 +337,7 @@ def build() -> None:
             listed = best_of(lambda tree=tree: list(tree)) / best_of(values.tolist)
             fresh = bytes_held(lambda values=values: CartesianTree(values)) / N
             later = bytes_held(lambda values=values: churned(values)) / (1.1 * N)
-            held = [f"{size:.0f} (≤ {limit})" for size in (fresh, later)]
+            held = [f"{fresh:.0f} (≤ {limit})", f"{later:.0f} (≤ 64)"]  # Heavy use builds the rope.
             yield [name, duration(ours), times(ours / peer), at_most(listed, 3), *held]
 
     header = ["shape", "build", "against pysegmenttree", "list() against tolist()"]
@@ -383,6 +474,9 @@ def insert_batch(values: np.ndarray, size: int) -> list[str]:
 if __name__ == "__main__":
     main(
         glitches,
+        assignments,
+        charts,
+        limits,
         rounds,
         queries,
         additions,

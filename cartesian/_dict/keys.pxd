@@ -6,7 +6,7 @@ from cartesian._values.scale cimport Scale, Staged
 from dynsld._rope.ordered cimport OrderedRope
 
 cdef int NONE
-cdef int32_t[::1] _NO_TOKENS
+cdef object Decimal, date, datetime, timedelta
 
 
 @cython.final
@@ -15,14 +15,12 @@ cdef class SortedKeys:
     cdef readonly Scale scale
     cdef readonly bint in_labels, ranked, trusted
     cdef readonly dict table
-    cdef int token
     cdef int32_t[::1] tokens
 
     cdef SortedKeys widened(self, new)
     cdef int size(self) noexcept
     cdef int node_at(self, int position) noexcept
     cdef int position(self, int node) noexcept
-    cdef key_in(self, int place)
     cdef key_at(self, int position)
     @cython.locals(node=int32_t[::1], label=int64_t[::1])
     cpdef keys_at(self, positions)
@@ -38,9 +36,7 @@ cdef class SortedKeys:
     cdef int look_up(self, key) except -2
     cdef int tell_table(self, key, int node) except -1
     cdef bint stage(self, key) except -1
-    @cython.locals(token=int32_t[::1])
     cdef Staged stage_many(self, keys)
-    cdef int allow_token(self, int token) except -1
     cdef int reserve(self, int64_t extra, int capacity) except -1
     cdef void insert(self, int position, int node, key, int64_t label, int token) noexcept
     @cython.locals(done=int)

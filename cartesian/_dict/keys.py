@@ -7,6 +7,9 @@ O(log n) comparisons, and a hash table finds those that are there in O(1).
 
 from __future__ import annotations
 
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+
 import numpy as np
 
 from cartesian._dict.intake import IncomparableKey, Misfit, UnorderedKey, check_key, time_like
@@ -18,8 +21,6 @@ from dynsld._base.memory import Int32Array, Int64Array, int32s, pick, resized
 from dynsld._base.messages import show
 from dynsld._data import Column, has_zone
 from dynsld._rope.ordered import OrderedRope
-
-_NO_TOKENS = int32s(0)
 
 
 class SortedKeys:
@@ -33,17 +34,14 @@ class SortedKeys:
     def __init__(self, keys: Column, nodes: Int32Array, capacity: int, former: Scale) -> None:
         staged, count = machine_staged(keys, former), len(nodes)
         self.in_labels = staged is not None
-        self.token, self.tokens = 0, _NO_TOKENS  # One token for all, until two differ.
+        self.tokens = int32s(capacity if self.in_labels else 0)  # By node.
         if staged is None:
             self.scale: Scale = NumberScale(False)
             self.order = OrderedRope(nodes, np.zeros(count, np.int64), capacity, as_list(keys))
         else:
             self.scale = staged.scale
             self.order = OrderedRope(nodes, staged.labels[:count], capacity, None)
-            self.token = staged.tokens[0] if len(keys) else 0
-            if (staged.tokens != self.token).any():
-                self.tokens = int32s(capacity + 1)
-                np.asarray(self.tokens)[nodes.astype(np.intp)] = staged.tokens[:count]
+            np.asarray(self.tokens)[nodes.astype(np.intp)] = staged.tokens[:count]
         self.ranked = self.scale.ranked
         self.trusted = True  # Whether the table's answers need no check.
         self.table = None if self.in_labels else self.new_table()
@@ -68,17 +66,13 @@ class SortedKeys:
         """Return the position of a node's key."""
         return self.order.rope.position(self.order.rope.place(node))
 
-    def key_in(self, place: int) -> Value:
-        """Return the key in a place of the rope."""
-        node = self.order.rope.item_in(place)
-        if not self.in_labels:
-            return self.order.objects[node]
-        token = self.tokens[node] if len(self.tokens) else self.token
-        return self.scale.value(self.order.rope.key_in(place), token)
-
     def key_at(self, position: int) -> Value:
         """Return the key at a position."""
-        return self.key_in(self.order.rope.place(self.node_at(position)))
+        node = self.node_at(position)
+        if not self.in_labels:
+            return self.order.objects[node]
+        label = self.order.rope.key_in(self.order.rope.place(node))
+        return self.scale.value(label, self.tokens[node])
 
     def all_keys(self) -> Column:
         """Return the keys in order, as an array where that loses nothing."""
@@ -96,9 +90,7 @@ class SortedKeys:
     def column(self, nodes: Int32Array, labels: Int64Array) -> Column:
         if not self.in_labels:
             return Column([self.order.objects[node] for node in nodes.tolist()])
-        if len(self.tokens):
-            return self.scale.column(labels, pick(np.asarray(self.tokens), nodes))
-        return self.scale.column(labels, np.full(len(nodes), self.token, np.int32))
+        return self.scale.column(labels, pick(np.asarray(self.tokens), nodes))
 
     # Searching, for keys that are `plain`. As in a batch, the *target* of a key is its position p,
     # or ``~p`` if it is missing and would go before position p.
@@ -132,6 +124,8 @@ class SortedKeys:
 
     def search(self, key: Value) -> int:
         """Return the target of a key, by its order alone."""
+        if self.in_labels and self.scale.stage_directly(key):
+            return self.order.find_key(self.scale.label)
         if not _is_trusted(key):
             check_key(key, self.ranked)
         if not self.size() and not self.ranked:
@@ -224,37 +218,24 @@ class SortedKeys:
         """Set the scale's label and token for a new key; if False, it needs `widened` keys."""
         if not self.in_labels:  # A mapping that has been emptied chooses its scale afresh.
             return self.size() > 0 or type(key) is str or type(key) is tuple
-        if not self.scale.stage(key, NONE):
-            return False
-        self.allow_token(self.scale.token)
-        return True
+        return self.scale.stage(key, NONE)
 
     def stage_many(self, keys: Column) -> Staged | None:
         """Like `stage`, for some new keys of a mapping that is not empty."""
         if not self.in_labels:
             return Staged(self.scale, np.zeros(len(keys), np.int64), np.zeros(len(keys), np.int32))
-        staged = self.scale.stage_many(keys)
-        if staged is not None:
-            token = staged.tokens.data
-            for i in range(len(token)):
-                self.allow_token(token[i])
-        return staged
-
-    def allow_token(self, token: int) -> int:
-        if token != self.token and not len(self.tokens):
-            self.tokens = np.full(self.order.capacity + 1, self.token, np.int32).data
-        return 0
+        return self.scale.stage_many(keys)
 
     def reserve(self, extra: int, capacity: int) -> int:
         """Make room for `extra` more keys, whose nodes are below `capacity`."""
-        if 0 < len(self.tokens) <= capacity:
-            self.tokens = resized(self.tokens, capacity + 1)
+        if self.in_labels and len(self.tokens) < capacity:
+            self.tokens = resized(self.tokens, capacity)
         return self.order.reserve(extra, capacity)
 
     def insert(self, position: int, node: int, key: Value, label: int, token: int) -> None:
         """Put a staged key at a position. The caller then tells the table."""
         self.order.insert(position, node, label, key)
-        if len(self.tokens):
+        if self.in_labels:
             self.tokens[node] = token
 
     def insert_many(
@@ -308,4 +289,8 @@ def _is_trusted(key: Value) -> bool:
 
 def _is_trusted_part(key: Value) -> bool:
     kind = type(key)
-    return kind is int or kind is str or kind is bytes or (kind is float and key == key)
+    if kind is int or kind is str or kind is bytes or kind is date or kind is timedelta:
+        return True
+    if kind is datetime:
+        return key.tzinfo is None
+    return (kind is float and key == key) or (kind is Decimal and not key.is_nan())

@@ -7,9 +7,8 @@ from cartesian._tree.edits cimport Batch, assign
 from cartesian._tree.queries cimport Axis
 from cartesian._tree.store cimport Plan
 from cartesian._values.intake cimport as_list, plain
-from dynsld._rope.rope cimport Rope
 
-cdef int NONE
+cdef int NONE, _SINGLES, _CHUNK
 cdef int64_t _LARGE_SHARE, _SMALL
 
 
@@ -39,9 +38,11 @@ cdef class Pairs(Axis):
 cdef class PairIterator:
     cdef Pairs pairs
     cdef int64_t version
-    cdef Rope rope
-    cdef int start, stop, part, place
+    cdef int start, stop, part, given
     cdef bint backward
+    cdef list keys, nodes
+
+    cdef read_on(self)
 
 
 cpdef Pairs pairs_of(mapping)

@@ -28,10 +28,11 @@ from dynsld._base.memory import Int64Array
 from dynsld._base.messages import at, show
 from dynsld._data import Column, warn
 from dynsld._rope.audit import audit_rope
-from dynsld._rope.rope import Rope
 
 _LARGE_SHARE = 8  # An update of this share of the keys costs more than packing them all.
 _SMALL = 1024  # An emptied mapping keeps room for so many pairs.
+_SINGLES = 8  # An iterator looks up so many keys one by one,
+_CHUNK = 4096  # and then reads ahead in growing chunks of no more than this.
 
 MISSING = object()
 """What `get` gives for a key that is not there."""
@@ -97,10 +98,13 @@ class Pairs(Axis):
         with self.store:
             self.take_over(other)
 
-    def snapshot(self) -> tuple[Column, Column]:
-        """Return the keys and the values, in order."""
+    def snapshot(self, start: Value = None, stop: Value = None) -> tuple[Column, Column]:
+        """Return the keys of a range and their values, in order."""
+        start, stop = plain(start), plain(stop)
         with self.store:
-            return self.keys.all_keys(), self.store.values(self.store.all_nodes())
+            low = self.end(start, 0)
+            nodes, labels = self.keys.order.rope.listing(low, max(low, self.end(stop, 1)))
+            return self.keys.column(nodes, labels), self.store.values(nodes)
 
     # One key.
 
@@ -257,8 +261,10 @@ class PairIterator:
     def __init__(self, pairs: Pairs, start: int, stop: int, part: int, backward: bool) -> None:
         self.pairs, self.version = pairs, pairs.version
         self.start, self.stop, self.part, self.backward = start, stop, part, backward
-        self.rope: Rope | None = None  # The last key given lies in `place` of this rope.
-        self.place = NONE
+        self.given = 0
+        # The next keys and their nodes, each list with the first at its end.
+        self.keys: list[Value] = []
+        self.nodes: list[int] = []
 
     def __iter__(self) -> PairIterator:
         return self
@@ -272,21 +278,31 @@ class PairIterator:
             if self.version != pairs.version:
                 raise RuntimeError("the mapping's keys changed during iteration")
             if self.start >= self.stop:
-                self.pairs = self.rope = None  # type: ignore[assignment]
+                self.pairs = None  # type: ignore[assignment]
                 raise StopIteration
-            rope = pairs.keys.order.rope
-            if rope is self.rope:
-                place = rope.beside(self.place, not self.backward)
-            else:
-                place = rope.place(rope.item_at(self.stop - 1 if self.backward else self.start))
-            key = pairs.keys.key_in(place) if self.part != 1 else None
-            value = pairs.store.item(rope.item_in(place)) if self.part else None
-            self.rope, self.place = rope, place
+            if not self.nodes:
+                self.read_on()
+            key, node = self.keys.pop() if self.part != 1 else None, self.nodes.pop()
+            value = pairs.store.item(node) if self.part else None
+            self.given += 1
             self.start += not self.backward
             self.stop -= self.backward
             return (key, value) if self.part == 2 else value if self.part else key
         finally:
             pairs.store.leave()
+
+    def read_on(self) -> None:
+        """Fill the lists. Many keys, and above all times, are far quicker to make in one chunk."""
+        keys = self.pairs.keys
+        size = 1 if self.given < _SINGLES else min(4 * self.given, _CHUNK, self.stop - self.start)
+        low = self.stop - size if self.backward else self.start
+        if size == 1:
+            self.keys, self.nodes = [keys.key_at(low)], [keys.node_at(low)]
+            return
+        nodes, labels = keys.order.rope.listing(low, low + size)
+        step = 1 if self.backward else -1
+        chunk = as_list(keys.column(nodes, labels)) if self.part != 1 else []
+        self.keys, self.nodes = chunk[::step], nodes[::step].tolist()
 
 
 def pairs_of(mapping: Any) -> Pairs:

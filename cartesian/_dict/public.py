@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from itertools import islice
 from typing import Any, ClassVar, Generic, Literal, Protocol, SupportsIndex, TypeAlias, overload
 
+from numpy.typing import NDArray
 from typing_extensions import Self, TypeVar
 
 from cartesian._dict import pairs
@@ -21,6 +22,7 @@ from cartesian._indices import bound, whole
 from cartesian._tree.extremes import DictExtremes
 from cartesian._tree.queries import LARGEST, REQUIRED, SMALLEST
 from cartesian._values import stored
+from cartesian._values.arrays import to_array, with_distinct_folds
 from cartesian._values.intake import NO_VALUES
 from dynsld._base.constants import NONE
 from dynsld._base.messages import item_repr, show
@@ -168,6 +170,19 @@ class BaseDict(Picklable, DictExtremes[K, V], MutableMapping[K, V], Generic[K, V
         ['c', 'b']
         """
         return pairs_of(self).walk_ranks(bound(start, 0), bound(stop, 1), 0, bool(reverse))
+
+    def to_arrays(
+        self, start: End[K] = None, stop: End[K] = None
+    ) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Return the keys with ``start <= key < stop`` and their values, as two new arrays.
+
+        `from_arrays` takes them. This is O(log n) plus the number of keys in the range.
+
+        >>> CartesianDict({1: 0.5, 5: 1.5, 9: 2.5}).to_arrays(2)
+        (array([5, 9]), array([1.5, 2.5]))
+        """
+        keys, values = self._pairs.snapshot(start, stop)
+        return with_distinct_folds(to_array(keys)), to_array(values)
 
     def peekitem(self, index: SupportsIndex = -1) -> tuple[K, V]:
         """Return the pair at a rank among the keys, by default the last. O(log n)."""

@@ -24,7 +24,6 @@ cdef class Batch:
 
     @cython.locals(target=int64_t[::1], edits=int64_t[:, ::1], in_order=bint, old=int)
     cdef int sort_edits(self, targets) except -1
-    cdef row(self, int which)
     cdef plan_put(self)
     @cython.locals(afresh=bint, exchanged=bint)
     cdef run(self, int leaving, plan_engine)

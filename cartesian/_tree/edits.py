@@ -98,7 +98,7 @@ class Batch:
     def delete(self, targets: Int64Array) -> None:
         """Remove the items at some targets, which may repeat."""
         if len(targets):
-            self.run(self.sort_edits(targets), lambda: self.engine.plan_delete(self.row(_TARGETS)))
+            self.run(self.sort_edits(targets), lambda: self.plan_put())
 
     def sort_edits(self, targets: Int64Array) -> int:
         """Fill in the `_PICKS` and the `_TARGETS`, and return the number of old items concerned."""
@@ -121,14 +121,12 @@ class Batch:
         self.edits = edits
         return old
 
-    def row(self, which: int) -> Int64Array:
-        return self.table[which, : self.count]
-
     def plan_put(self) -> None:
         label = self.plan.staged.label
-        for i in range(self.count):
+        kept = self.count if len(label) else 0  # In a deletion no target has a key.
+        for i in range(kept):
             self.edits[_KEYS, i] = label[self.edits[_PICKS, i]] ^ self.store.flip
-        self.engine.plan_put(self.row(_TARGETS), self.row(_KEYS))
+        self.engine.plan_put(self.table[_TARGETS, : self.count], self.table[_KEYS, :kept])
 
     def run(self, leaving: int, plan_engine: Callable[[], object]) -> None:
         """Make an edit in which so many of the old values go, or raise and change nothing."""

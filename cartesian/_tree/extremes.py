@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Any, Generic, SupportsIndex, TypeVar, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from cartesian._tree.queries import LARGEST, REQUIRED, SMALLEST, Axis, SortedIterator
 from cartesian._tree.store import Store
@@ -186,6 +186,37 @@ class TreeExtremes(Extremes[SupportsIndex, int, np.int64, T]):
         """
         return _nearest_values(_axis_of(self).store, SMALLEST, bool(strict))
 
+    def first_below_many(
+        self,
+        values: Any,
+        starts: ArrayLike = 0,
+        stops: ArrayLike | None = None,
+        *,
+        strict: bool = True,
+        default: int = -1,
+    ) -> Int64Array:
+        """Return `first_below` of many values and ranges in an array. O(log n) each.
+
+        Where no item is below its value, the answer is `default`. A single value, start or stop
+        serves all.
+
+        >>> CartesianTree([4, 5, 2, 3]).first_below_many([3, 5, 3], [0, 1, 3]).tolist()
+        [2, 2, -1]
+        """
+        return _axis_of(self).first_better_many(SMALLEST, values, starts, stops, 1, strict, default)
+
+    def last_below_many(
+        self,
+        values: Any,
+        starts: ArrayLike = 0,
+        stops: ArrayLike | None = None,
+        *,
+        strict: bool = True,
+        default: int = -1,
+    ) -> Int64Array:
+        """Like `first_below_many`, for `last_below`."""
+        return _axis_of(self).first_better_many(SMALLEST, values, starts, stops, 0, strict, default)
+
     def previous_greater(self, i: SupportsIndex, *, strict: bool = True) -> int | None:
         """Like `previous_smaller`, for a greater item. O(log n)."""
         return _axis_of(self).nearest_better(LARGEST, i, 0, strict)
@@ -197,6 +228,30 @@ class TreeExtremes(Extremes[SupportsIndex, int, np.int64, T]):
     def nearest_greater_values(self, *, strict: bool = True) -> tuple[Int64Array, Int64Array]:
         """Like `nearest_smaller_values`, for greater items. O(n)."""
         return _nearest_values(_axis_of(self).store, LARGEST, bool(strict))
+
+    def first_above_many(
+        self,
+        values: Any,
+        starts: ArrayLike = 0,
+        stops: ArrayLike | None = None,
+        *,
+        strict: bool = True,
+        default: int = -1,
+    ) -> Int64Array:
+        """Like `first_below_many`, for `first_above`."""
+        return _axis_of(self).first_better_many(LARGEST, values, starts, stops, 1, strict, default)
+
+    def last_above_many(
+        self,
+        values: Any,
+        starts: ArrayLike = 0,
+        stops: ArrayLike | None = None,
+        *,
+        strict: bool = True,
+        default: int = -1,
+    ) -> Int64Array:
+        """Like `first_below_many`, for `last_above`."""
+        return _axis_of(self).first_better_many(LARGEST, values, starts, stops, 0, strict, default)
 
 
 class DictExtremes(Extremes[Name | str, Name, Any, T]):

@@ -25,12 +25,11 @@ _WHOLE_TREE = {"axis": (None, 0, -1), "out": (None,), "keepdims": (False,)}
 def call(
     tree: Any, function: Any, types: Iterable[type], args: tuple[Any, ...], kwargs: dict[str, Any]
 ) -> Any:
-    """Let the tree answer for its own extreme, and NumPy for all else."""
+    """Let the tree answer for its extremes, and NumPy for all else."""
     if function in _METHODS and args and args[0] is tree:
-        method = getattr(tree, _METHODS[function], None)
         options = dict(zip(("axis", "out", "other"), args[1:], strict=False), **kwargs)
-        if method is not None and all(_is_neutral(*option) for option in options.items()):
-            return method()
+        if all(_is_neutral(*option) for option in options.items()):
+            return getattr(tree, _METHODS[function])()
         return function(tree.to_numpy(), *args[1:], **kwargs)
     if any(kind.__array_function__ not in _known(tree) for kind in types):  # type: ignore[attr-defined]
         return NotImplemented  # Another library's array may know better.

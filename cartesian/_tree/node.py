@@ -7,6 +7,7 @@ from typing import Generic, NoReturn, SupportsIndex, TypeVar
 
 from cartesian._indices import position, whole
 from cartesian._tree.store import Store, store_of
+from dynsld._api.records import StaleNodeError
 from dynsld._base.constants import NONE
 from dynsld._base.memory import resized
 from dynsld._base.messages import item_repr
@@ -14,12 +15,6 @@ from dynsld._path.editor import Recording
 from dynsld._path.path import Path
 
 T = TypeVar("T")
-
-
-class StaleNodeError(LookupError):
-    """A `Node` was used after its item had been deleted."""
-
-    __module__ = "cartesian"
 
 
 class Node(Generic[T]):

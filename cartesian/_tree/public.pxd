@@ -6,8 +6,6 @@ from cartesian._tree.queries cimport search_in
 from cartesian._tree.store cimport Store, store_of
 from cartesian._values.intake cimport plain
 
-cdef _gather(values, Store store)
-cdef _gather_or_one(values, Store store)
 cdef _insert(Store store, int64_t index, value)
 cdef _pop(Store store, index)
 cdef _move(Store store, int64_t low, int64_t high, to)

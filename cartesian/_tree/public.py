@@ -50,7 +50,7 @@ from dynsld._base.pickling import (
     reading_fields,
     set_attributes,
 )
-from dynsld._data import Column, is_array
+from dynsld._data import Column
 from dynsld._data.inputs import Array
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
         skipna: bool = False,
     ) -> None:
         fresh = _new_store(self._FLIP, key, strategy, skipna)
-        self._store.adopt(load(fresh, _gather(values, fresh)))
+        self._store.adopt(load(fresh, queries.gather_items(values, fresh)))
 
     # Reading, as from a list.
 
@@ -140,6 +140,20 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
         """
         return to_array(self._store.snapshot())
 
+    def take(self, indices: ArrayLike) -> NDArray[Any]:
+        """Return the items at some indices, as ``to_numpy()[indices]`` does. O(log n) each.
+
+        >>> CartesianTree([3.0, 1.5, 4.0]).take([2, 0]).tolist()
+        [4.0, 3.0]
+        """
+        where, store = wholes(indices, "indices"), store_of(self)
+        with store as count:
+            items = to_array(store.values(store.path.nodes_at(positions(where, count, 0))))
+            has_floats = type(store.scale.gap) is float and not store.scale.is_outgrown()
+            if store.key is None and has_floats and items.dtype.kind == "i":
+                items = items.astype(np.float64)
+        return items if where.ndim else items[0]
+
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is False:
             raise ValueError("a tree cannot be seen as an array without a copy")
@@ -159,7 +173,7 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
     def __setitem__(self, index: SupportsIndex | slice, value: Any) -> None:
         store = store_of(self)
         if isinstance(index, slice):
-            return _assign_slice(store, _gather(value, store), plain_slice(index))
+            return _assign_slice(store, queries.gather_items(value, store), plain_slice(index))
         at, item = whole(index), plain(value, store.key is not None)
         count = store.enter()
         try:
@@ -234,7 +248,7 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
 
     def extend(self, values: Iterable[T] | Array) -> None:
         """Add k items at the end, as one block. O(k + log n) for numbers and times."""
-        items = _gather(values, self._store)
+        items = queries.gather_items(values, self._store)
         with self._store as count:
             Batch(self._store, items, 0).splice(count, count)
 
@@ -266,7 +280,7 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
         >>> tree
         CartesianTree([10, 5, 6, 20, 30, 4])
         """
-        items, where = _gather_or_one(values, self._store), wholes(indices, "indices")
+        items, where = queries.gather_or_one(values, self._store), wholes(indices, "indices")
         threads = worker_count(workers)
         with self._store as count:
             batch, targets = Batch(self._store, items, threads), positions(where, count, 1)
@@ -297,7 +311,7 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
         >>> tree
         CartesianTree([1, 20, 3])
         """
-        items = _gather_or_one(values, self._store)
+        items = queries.gather_or_one(values, self._store)
         where, threads = wholes(indices, "indices"), worker_count(workers)
         with self._store as count:
             Batch(self._store, items, threads).put(positions(where, count, 0))
@@ -531,22 +545,6 @@ def _new_store(flip: int, key: KeyFunction, strategy: str, skipna: bool) -> Stor
     if key is not None and not callable(key):
         raise TypeError(f"key must be callable or None, not {show(key)}")
     return Store(flip, key, strategy_code(strategy), bool(skipna))
-
-
-def _gather(values: Any, store: Store) -> Column:
-    if BaseTree in type(values).__mro__:  # `isinstance` of an abstract class is slow.
-        values = store_of(values).snapshot()
-        if store.key is not None:
-            values = as_list(values)
-    return store.gather(values)
-
-
-def _gather_or_one(values: Value, store: Store) -> Column:
-    if getattr(values, "ndim", None) == 0:
-        values = [values[()]]
-    elif isinstance(values, (str, bytes)) or not (isinstance(values, Iterable) or is_array(values)):
-        values = [values]
-    return _gather(values, store)
 
 
 def _insert(store: Store, index: int, value: Value) -> None:

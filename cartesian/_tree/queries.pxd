@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from cartesian._indices cimport bound, clamp, position, whole
-from cartesian._tree.store cimport Store
+from cartesian._tree.store cimport Store, store_of
 from cartesian._values.intake cimport is_gap, plain
 
 cdef int NONE, WALK, _SINGLES, _CHUNK
@@ -13,7 +13,7 @@ cdef class Axis:
 
     cdef read(self, name)
     cdef int position_of(self, name) except -1
-    cpdef int end(self, name, int side) except -1
+    cdef int end(self, name, int side) except -1
     cdef name_at(self, int position)
     cdef best(self, int flip, start, stop, bint item, default)
     @cython.locals(mirrored=bint)
@@ -42,6 +42,7 @@ cdef class ItemIterator:
     cdef read_ahead(self, int count)
 
 
+cpdef gather_items(values, Store store)
 cpdef search(Store store, value, start, stop)
 cpdef bint contains(Store store, value) except -1
 cpdef count_of(Store store, value)

@@ -8,6 +8,7 @@ search is mirrored.
 from __future__ import annotations
 
 import operator
+from collections.abc import Iterable
 from heapq import heappop, heappush
 from typing import Any, SupportsIndex, TypeVar
 
@@ -16,14 +17,14 @@ from numpy.typing import NDArray
 from typing_extensions import Self
 
 from cartesian._indices import bound, clamp, position, ranges, whole, wholes
-from cartesian._tree.store import Store
+from cartesian._tree.store import Store, store_of
 from cartesian._values.arrays import to_array, with_default
 from cartesian._values.intake import Value, as_list, is_gap, plain
 from cartesian._values.times import TimeScale, pinned
 from dynsld._base.checks import worker_count
 from dynsld._base.constants import LIGHTEST, NONE, WALK
 from dynsld._base.memory import Int64Array
-from dynsld._data import Column, unwrapped
+from dynsld._data import Column, is_array, unwrapped
 
 _SINGLES = 8  # So many items after an edit are looked up one by one.
 _CHUNK = 4096  # No more items are read ahead, unless each reading may cost the height of the tree.
@@ -151,6 +152,48 @@ class Axis:
             return self.name_at(store.path.first_heavy(low, high, side, limit, False, mirrored))
         finally:
             store.leave()
+
+    def first_better_many(
+        self, flip: int, values: Any, starts: Any, stops: Any, side: int, strict: bool, default: int
+    ) -> Int64Array:
+        """Return `first_better` of many values and ranges of a tree, with `default` for none."""
+        store, mirrored, none = (
+            self.store,
+            flip != self.store.flip,
+            np.int64(operator.index(default)),
+        )
+        items = gather_or_one(values, store)
+        starts, stops = self.read_ends(starts, bound(None, 1) if stops is None else stops)
+        with store as count:
+            firsts, lasts = self.ranges(starts, stops, True)
+            if len(items) != len(firsts) and 1 not in (len(items), len(firsts)):
+                raise ValueError(f"there are {len(items)} values but {len(firsts)} ranges")
+            limits, possible = store.limits_for(items, bool(strict), mirrored)
+            size = len(items) if len(firsts) == 1 else len(firsts)
+            found = np.full(size, np.clip(firsts if side else lasts, 0, count - 1), np.int64)
+            if count:
+                found = store.path.reaching_many(
+                    found, side, np.full(size, limits, np.int64), mirrored
+                )
+        return np.where(possible & (firsts <= found) & (found <= lasts), found, none)
+
+
+def gather_items(values: Any, store: Store) -> Column:
+    """Return some items for a batch on a store. They may come from another tree."""
+    if hasattr(type(values), "_axis") and type(values._axis) is Axis:
+        values = store_of(values).snapshot()
+        if store.key is not None:
+            values = as_list(values)
+    return store.gather(values)
+
+
+def gather_or_one(values: Value, store: Store) -> Column:
+    """Like `gather_items`, where a string or anything that cannot be iterated is one item."""
+    if getattr(values, "ndim", None) == 0:
+        values = [values[()]]
+    elif isinstance(values, (str, bytes)) or not (isinstance(values, Iterable) or is_array(values)):
+        values = [values]
+    return gather_items(values, store)
 
 
 class SortedIterator:

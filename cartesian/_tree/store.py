@@ -16,11 +16,12 @@ from typing import Any
 import numpy as np
 
 from cartesian._values.choice import joined, machine_staged, order_staged
-from cartesian._values.intake import Value, as_gap, check, describe, gather, is_gap, plain
+from cartesian._values.intake import Value, as_gap, as_list, check, describe, gather, is_gap, plain
+from cartesian._values.order_maintenance import OrderScale
 from cartesian._values.scale import NumberScale, Scale, Staged
 from dynsld._base.constants import AUTO, GAP, HEAVIEST, LIGHTEST, NONE
 from dynsld._base.guard import Guard
-from dynsld._base.memory import Int32Array, int32s, int64s
+from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s
 from dynsld._data import Column
 from dynsld._path.path import Path
 
@@ -132,6 +133,8 @@ class Store:
     def items_in(self, start: int, stop: int) -> list[Value]:
         """Return the items of a range."""
         nodes, keys = self.path.listing(start, stop)
+        if self.key is None and self.scale.boxes_slowly:
+            return as_list(self.values(nodes))
         if not self.keys_tell_items():
             return self.items(nodes)
         key = keys.data
@@ -206,6 +209,20 @@ class Store:
             return None if limit < least else min(limit, HEAVIEST)
         return None if limit > HEAVIEST else max(limit, least)
 
+    def limits_for(self, items: Column, strict: bool, mirrored: bool) -> tuple[Int64Array, Any]:
+        """Return `limit_for` of many items, and a mask of those that have one, or True for all."""
+        in_labels = (
+            self.key is None and items.nulls is None and not isinstance(self.scale, OrderScale)
+        )
+        staged = self.scale.stage_many(items) if in_labels and len(items) else None
+        if staged is not None:
+            keys = staged.labels ^ self.flip
+            if keys.min() > LIGHTEST + 1 and keys.max() < HEAVIEST:
+                return keys - strict if mirrored else keys + strict, True
+        limits = [self.limit_for(item, strict, mirrored) for item in as_list(items)]
+        possible = np.array([limit is not None for limit in limits], bool)
+        return np.array([limit or 0 for limit in limits], np.int64), possible
+
     # Single edits.
 
     def insert(self, position: int, item: Value) -> int:
@@ -222,9 +239,10 @@ class Store:
 
     def replace(self, position: int, item: Value) -> None:
         """Give a position another plain item, which must compare with the old one too."""
+        node = self.path.node_at(position)
+        self.path.prefetch_nearby(node)
         sort_key = self.checked_key(item)
         item = as_gap(item) if sort_key is None and is_gap(item) else item
-        node = self.path.node_at(position)
         self.stage(sort_key, item)
         old = self.path.tag(node)
         self.path.set_key(node, self.scale.label ^ self.flip)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from cartesian._values.choice import machine_staged
 from cartesian._values.intake import Value, array_in, as_list, is_gap, plain
-from cartesian._values.times import converted
+from cartesian._values.times import converted, pinned
 from dynsld._data import Column, as_numpy_time, has_zone
 
 _EXACT = 2**53  # float64 holds every int up to here.
@@ -32,6 +33,17 @@ def to_array(values: Column) -> NDArray[Any]:
     if all(type(item) is int and 0 <= item < 2**64 for item in items):
         return np.array(items, np.uint64)
     return np.fromiter(items, object, len(items))
+
+
+def with_distinct_folds(keys: NDArray[Any]) -> NDArray[Any]:
+    """Give a fixed offset to each `datetime` in the second pass of an hour that the clocks repeat.
+
+    Python would take it for its twin of the first pass, so the two keys would become one.
+    """
+    for i, key in enumerate(keys if keys.dtype == object else ()):
+        if type(key) is datetime and key.fold:
+            keys[i] = pinned(key)
+    return keys
 
 
 def with_default(values: Column, absent: NDArray[np.bool_], default: Value) -> NDArray[Any]:

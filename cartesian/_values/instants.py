@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 _SECONDS = {"W": 604800, "D": 86400, "h": 3600, "m": 60, "s": 1}
-_ATTOSECONDS = {unit: seconds * 10**18 for unit, seconds in _SECONDS.items()}
-_ATTOSECONDS |= {unit: 1000**i for i, unit in enumerate(("as", "fs", "ps", "ns", "us", "ms"))}
+ATTOSECONDS = {unit: seconds * 10**18 for unit, seconds in _SECONDS.items()}
+ATTOSECONDS |= {unit: 1000**i for i, unit in enumerate(("as", "fs", "ps", "ns", "us", "ms"))}
 
 
 class Instant:
@@ -22,7 +22,7 @@ class Instant:
             time = time.astype("M8[D]")
         unit, step = np.datetime_data(time.dtype)
         # A duration in months or years has no length; NumPy compares those.
-        length = _ATTOSECONDS.get(unit)
+        length = ATTOSECONDS.get(unit)
         self.ticks = None if length is None else int(time.view(np.int64)) * step * length
 
     def __lt__(self, other: Any) -> bool:

@@ -8,16 +8,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sized
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any
 
 import attrs
+import cython
 import numpy as np
 from numpy.typing import NDArray
 
 from cartesian._values.instants import Instant
-from dynsld._base.constants import MAX_ITEMS
+from dynsld._base.constants import LIGHTEST, MAX_ITEMS
 from dynsld._base.messages import at, show
 from dynsld._data import NUMPY_TIMES, Column, TimeForm, imported, is_null, read_column, unwrapped
 
@@ -28,7 +29,7 @@ NO_VALUES = Column([])
 FEW = 128  # So many numbers are dealt with one by one sooner than by NumPy.
 _FLOATS = float, np.floating
 _NUMPY_TIMES = np.datetime64, np.timedelta64
-_TIMES = *_NUMPY_TIMES, date
+_TIMES = date, *_NUMPY_TIMES, timedelta
 _UNORDERED = np.ndarray, np.complexfloating  # They have a ``<``, but it is no order.
 _WAY_OUT = "; skipna=True keeps it as a gap"
 
@@ -39,6 +40,8 @@ def plain(value: Value, keyed: bool = False) -> Value:
     So too an Arrow scalar, which has no order, or a tensor's entry, unless a key is to read it.
     """
     if type(value) is int or type(value) is float or type(value) is str or type(value) is tuple:
+        return value
+    if type(value) is Decimal or isinstance(value, _TIMES):
         return value
     if not isinstance(value, np.generic):
         may_be_wrapped = hasattr(value, "ndim") or hasattr(value, "as_py")
@@ -53,6 +56,10 @@ def is_gap(value: Value) -> bool:
     if type(value) is int or type(value) is str or type(value) is tuple:
         return False
     if type(value) is float:
+        return bool(value != value)
+    if type(value) in _NUMPY_TIMES:
+        return ticks_of(value) == LIGHTEST
+    if isinstance(value, _TIMES):
         return bool(value != value)
     return value is None or is_null(value)
 
@@ -86,6 +93,8 @@ def gap_beside(value: Value) -> Value:
 def check(value: Value, position: int) -> None:
     """Refuse a sort key that nothing can be compared with. A negative `position` is not shown."""
     if type(value) is int or type(value) is str or (type(value) is float and value == value):
+        return
+    if isinstance(value, _TIMES) and not is_gap(value):
         return
     if _is_missing(value):
         way_out = _WAY_OUT if is_gap(value) else ""
@@ -222,3 +231,14 @@ def _is_missing(value: Value) -> bool:
     if isinstance(value, Decimal):
         return value.is_nan()  # A signalling NaN raises when it is compared.
     return bool(value != value)
+
+
+if not cython.compiled:  # The header reads these from the scalar's struct, which is far quicker.
+
+    def ticks_of(time: Any) -> int:
+        """Return the int64 in a NumPy time. That of NaT is the least."""
+        return int(time.view(np.int64))
+
+    def unit_of(time: Any) -> object:
+        """Return something that tells the unit of a NumPy time from all others."""
+        return np.datetime_data(time.dtype)

@@ -102,8 +102,8 @@ class OrderScale(Scale):
         return not self.non_ints or not self.non_floats
 
     def stage_many(self, keys: Column) -> Staged | None:
-        if len(keys) > self.size():
-            return None  # Sorting everything is quicker.
+        if len(keys) > self.owners.size() or not self.size():
+            return None  # A new scale is quicker. It has to list all items, gaps included.
         values = as_keys(keys)
         tokens = np.full(len(values), GAP, np.int32).data
         labels = int64s(len(values))

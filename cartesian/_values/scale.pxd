@@ -24,12 +24,13 @@ cdef class Staged:
 cdef class Scale:
     cdef int64_t label
     cdef int token, common
-    cdef bint ranked
+    cdef bint ranked, boxes_slowly
     cdef object span
     cdef readonly object gap
     cdef readonly int64_t relabelled
 
     cdef bint stage(self, value, int position) except -1
+    cdef bint stage_directly(self, value) except -1
     cdef value(self, int64_t label, int token)
     cdef void bind(self, int token, int node) noexcept
     cdef void release(self, int token) noexcept

@@ -36,7 +36,7 @@ _ONE = 1  # A Python int, so that a sum with it cannot overflow.
 _EXACT = 2**53  # float64 holds every int up to here.
 _INT64_MIN = -(2**63)
 _INT64_MAX = 2**63 - 1
-BEYOND = 2**64  # No label reaches this, or its negative.
+_BEYOND = 2**64  # No label reaches this, or its negative.
 _FLOAT_LABELS = range(-0x7FF << 52, (0x7FF << 52) + 1)  # From -inf to inf.
 
 
@@ -73,6 +73,7 @@ class Scale:
         self.label = self.token = 0
         self.ranked = False  # Whether keys have an order here even if they have no ``<``.
         self.common = NONE  # The token of all bound keys, if it is known to be one.
+        self.boxes_slowly = False  # Whether `column` makes many values much faster than `value`.
         self.relabelled = 0  # How often the label of a key has changed.
         self.gap: Value = None  # What a gap comes back as.
         self.span = range(_INT64_MIN, _INT64_MAX + 1)  # The labels that stand for a value.
@@ -80,6 +81,10 @@ class Scale:
     def stage(self, value: Value, position: int) -> bool:
         """Set `label` and `token` for a checked key, or return False if it needs another scale."""
         raise NotImplementedError
+
+    def stage_directly(self, value: Value) -> bool:
+        """Like `stage`, for a key that is unchecked. It may decline any, to leave it to `stage`."""
+        return False
 
     def value(self, label: int, token: int) -> Value:
         """Return the key that was staged."""
@@ -224,7 +229,7 @@ class NumberScale(Scale):
     def equal_range(self, value: Value, known: int) -> tuple[int, int]:
         if self.floating or (type(value) is not float and type(value) is not int):
             return Scale.equal_range(self, value, known)
-        value = min(max(value, -BEYOND), BEYOND)
+        value = min(max(value, -_BEYOND), _BEYOND)
         return math.ceil(value), math.floor(value) + _ONE
 
     def stage_many(self, keys: Column) -> Staged | None:

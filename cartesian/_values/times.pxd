@@ -1,16 +1,30 @@
+cimport cython
 from libc.stdint cimport int64_t
 
+from cartesian._values.intake cimport ticks_of, unit_of
 from cartesian._values.scale cimport Scale, Staged
 
-cdef object _NAT
+cdef object date, datetime, timedelta, _ONE  # Declared, a name is read without a lookup.
+cdef int64_t HEAVIEST, LIGHTEST, _DAY, _EPOCH_DAY
 
 
 cdef class TimeScale(Scale):
     cdef readonly object dtype, form
-    cdef object unit
-    cdef readonly bint zoned
+    cdef object unit, cell, numpy_type, pandas_type, boxed_type, origin, step
+    cdef int64_t[::1] word
+    cdef int64_t tick, last_unit, last_tick
+    cdef readonly bint zoned, is_duration, is_exact
 
     cdef bint stage(self, value, int position) except -1
+    cdef bint stage_directly(self, value) except -1
+    cdef bint round_down(self, value) except -1
+    cdef int64_t read(self, value) except -1
     cdef value(self, int64_t label, int token)
     cpdef stage_many(self, keys)
     cpdef column(self, labels, tokens)
+
+
+@cython.locals(days=int64_t, hour=int64_t, minute=int64_t, second=int64_t, microseconds=int64_t)
+cdef int64_t _since_epoch(time, bint zoned) except? -1
+@cython.locals(days=int64_t, seconds=int64_t, microseconds=int64_t)
+cdef int64_t _microseconds(duration) except? -1

@@ -1,23 +1,36 @@
-"""The scale for times and durations, whose labels count ticks of one unit."""
+"""The scale for times and durations, whose labels count ticks of one unit.
+
+NumPy and pandas take microseconds to convert one time, which is longer than a whole query. So the
+usual types are converted by integer arithmetic. Arrays, subclasses and unusual
+units are left to NumPy.
+"""
 
 from __future__ import annotations
 
-from datetime import datetime, timedelta, timezone
+from datetime import date, datetime, timedelta, timezone
 from itertools import pairwise
 from typing import Any
 
 import attrs
+import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from cartesian._values.instants import ATTOSECONDS, Instant
 from cartesian._values.intake import Value, array_in, as_keys, gap_among
-from cartesian._values.scale import BEYOND, Scale, Staged, sums_fit
-from dynsld._base.constants import GAP
+from cartesian._values.scale import Scale, Staged, sums_fit
+from dynsld._base.constants import GAP, HEAVIEST, LIGHTEST
 from dynsld._base.memory import Int32Array, Int64Array
-from dynsld._data import NUMPY_TIMES, Column, TimeForm, as_numpy_time, has_zone
+from dynsld._data import NUMPY_TIMES, Column, TimeForm, as_numpy_time, has_zone, imported
 
-_NAT = -(2**63)
+if not cython.compiled:
+    from cartesian._values.intake import ticks_of, unit_of
+
 _USUAL_UNITS = ("s", "ms", "us", "ns")
+_UTC_EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
+_EPOCH_DAY = _UTC_EPOCH.toordinal()
+_DAY = 86_400 * 10**6  # In microseconds.
+_ONE = 1  # A Python int, so that a sum with it cannot overflow.
 
 
 class TimeScale(Scale):
@@ -33,17 +46,79 @@ class TimeScale(Scale):
         self.zoned = form.zone is not None
         # Without a zone, a pandas column is a NumPy array.
         self.form = NUMPY_TIMES if form.library == "pandas" and not self.zoned else form
-        self.common, self.span = 0, range(_NAT + 1, -_NAT)
+        self.common, self.span = 0, range(-(2**63) + 1, 2**63)
         self.gap = gap_among(self.dtype, self.form)
+        self.cell = np.zeros(1, self.dtype)  # A label that is written to `word` is read from here.
+        self.word, self.numpy_type = self.cell.view(np.int64).data, self.dtype.type
+        self.is_duration = dtype.kind == "m"
+        self.tick = _tick_of(dtype)
+        self.last_unit, self.last_tick = unit_of(self.cell[0]), self.tick
+        self.pandas_type: Any = None  # `Timestamp` or `Timedelta`, once pandas is imported.
+        self.boxes_slowly = self.form is not NUMPY_TIMES
+        # Where Python's arithmetic can make the times, one is ``origin + label * step``.
+        zero = self.form.box(self.cell[0])
+        self.boxed_type, self.origin = type(zero), None
+        is_python = type(zero) in (datetime, date, timedelta) and self.tick >= 1000
+        if is_python or (self.zoned and self.tick == 1000):
+            self.origin = _UTC_EPOCH if self.zoned else zero
+            self.step = timedelta(microseconds=self.tick // 1000)
 
     def stage(self, value: Value, position: int) -> bool:
-        if type(value) is not self.dtype.type or value.dtype != self.dtype or self.zoned:
-            time = self.comparable(value)
-            value = None if time is None else converted(time, self.dtype)
-            if value is None:
-                return False
-        self.label, self.token = int(value.view(np.int64)), 0
+        if self.stage_directly(value):
+            return True
+        time = self.comparable(value)
+        value = None if time is None else converted(time, self.dtype)
+        if value is not None:
+            self.label, self.token = ticks_of(value), 0
+        return value is not None
+
+    def stage_directly(self, value: Value) -> bool:
+        return self.round_down(value) and self.is_exact
+
+    def round_down(self, value: Value) -> bool:
+        """Set `label` to the last tick up to a time, and `is_exact`; or decline an unusual one."""
+        tick = self.read(value)
+        if not tick or not self.tick or self.label == LIGHTEST:
+            return False
+        count, ratio = self.label, max(tick, self.tick) // min(tick, self.tick)
+        if tick <= self.tick:
+            rest = count - count // ratio * ratio  # Compiled, `//` rounds towards zero.
+            self.label, self.is_exact = count // ratio - (rest < 0), rest == 0
+        elif abs(count) < HEAVIEST // ratio:
+            self.label, self.is_exact = count * ratio, True
+        else:
+            return False
+        self.token = 0
         return True
+
+    def read(self, value: Value) -> int:
+        """Set `label` to the count of a time in its own unit, and return the nanoseconds in that.
+
+        Return 0 unless it is of a usual type, and can be compared with the times here.
+        """
+        kind = type(value)
+        if kind is self.numpy_type and not self.zoned:
+            if unit_of(value) != self.last_unit:
+                self.last_unit, self.last_tick = unit_of(value), _tick_of(value.dtype)
+            self.label = ticks_of(value)
+            return self.last_tick
+        if self.is_duration:
+            if kind is timedelta and abs(value.days) < 10**8:
+                self.label = _microseconds(value)
+                return 1000
+        elif kind is datetime or kind is date:
+            self.label = _since_epoch(value, self.zoned)
+            return 1000
+        if kind is not self.pandas_type:
+            name = "Timedelta" if self.is_duration else "Timestamp"
+            self.pandas_type = getattr(imported("pandas"), name, None)
+        if kind is not self.pandas_type or (getattr(value, "tzinfo", None) is None) == self.zoned:
+            return 0
+        try:
+            self.label = value.value
+        except OverflowError:  # Its nanoseconds do not fit 64 bits.
+            return 0
+        return 1
 
     def comparable(self, value: Value) -> Value:
         """Return a value as a NumPy time, if it can be compared with those here; else None."""
@@ -51,8 +126,15 @@ class TimeScale(Scale):
         return time if type(time) is self.dtype.type and has_zone(value) == self.zoned else None
 
     def value(self, label: int, token: int) -> Value:
-        time = self.dtype.type(label, self.unit)
-        return time if self.form is NUMPY_TIMES else self.form.box(time)
+        if self.origin is not None:
+            try:
+                time = self.origin + self.step * label
+                time = time.astimezone(self.form.zone) if self.zoned else time
+                return time if type(time) is self.boxed_type else self.boxed_type(time)
+            except OverflowError:
+                pass  # Python's times end in the years 1 and 9999.
+        self.word[0] = label
+        return self.cell[0] if self.form is NUMPY_TIMES else self.form.box(self.cell[0])
 
     def stage_many(self, keys: Column) -> Staged | None:
         times = array_in(keys, "mM")
@@ -96,16 +178,12 @@ class TimeScale(Scale):
         return np.dtype(f"{self.dtype.kind}8[{unit}]")
 
     def equal_range(self, value: Value, known: int) -> tuple[int, int]:
+        if self.round_down(value):
+            return self.label + (not self.is_exact), self.label + _ONE
         time = self.comparable(value)
         if time is None or self.stage(value, -1):
             return Scale.equal_range(self, value, known)
-        if np.can_cast(time.dtype, self.dtype, "safe"):  # Its unit fits, so its size does not.
-            above = BEYOND if time.view(np.int64) > 0 else -BEYOND
-        elif np.can_cast(self.dtype, time.dtype, "safe"):  # It lies between two ticks.
-            above = _ticks_up_to(time, self.dtype) + 1
-        else:
-            return Scale.equal_range(self, time, known)
-        return above, above
+        return Scale.equal_range(TimeScale(self.dtype, NUMPY_TIMES), Instant(time), known)
 
     def label_equal_to(self, value: Value) -> int | None:
         is_date = not hasattr(value, "hour") and hasattr(value, "isoweekday")
@@ -183,12 +261,28 @@ def converted(times: Any, dtype: np.dtype[Any]) -> Any:
     return result if result.dtype == dtype and is_exact.all() else None
 
 
-def _ticks_up_to(time: Any, coarser: np.dtype[Any]) -> int:
-    """Round a time down. NumPy's own rounding overflows just after the earliest time."""
-    ticks = int(time.view(np.int64))
-    if ticks > _NAT // 2 or np.datetime_data(coarser)[0] in ("Y", "M"):
-        return int(time.astype(coarser).view(np.int64))
-    return ticks // int(np.ones(1, np.int64).view(coarser).astype(time.dtype).view(np.int64)[0])
+def _tick_of(dtype: np.dtype[Any]) -> int:
+    """Return the nanoseconds in a unit from nanoseconds to weeks, and 0 for any other unit."""
+    unit, step = np.datetime_data(dtype)
+    return ATTOSECONDS.get(unit, 0) // 10**9 if step == 1 else 0
+
+
+def _since_epoch(time: date, zoned: bool) -> int:
+    """Return the microseconds since 1970 of a date or a time; NaT unless it is `zoned` as asked."""
+    days = time.toordinal() - _EPOCH_DAY
+    if not isinstance(time, datetime):
+        return LIGHTEST if zoned else days * _DAY
+    offset = None if time.tzinfo is None else time.tzinfo.utcoffset(time)
+    if (offset is not None) != zoned:
+        return LIGHTEST
+    hour, minute, second, microseconds = time.hour, time.minute, time.second, time.microsecond
+    microseconds += days * _DAY + ((hour * 60 + minute) * 60 + second) * 10**6
+    return microseconds - (0 if offset is None else _microseconds(offset))
+
+
+def _microseconds(duration: timedelta) -> int:
+    days, seconds, microseconds = duration.days, duration.seconds, duration.microseconds
+    return days * _DAY + seconds * 10**6 + microseconds
 
 
 def _in_one_unit(parts: list[NDArray[Any]]) -> NDArray[Any]:

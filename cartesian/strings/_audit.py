@@ -30,7 +30,10 @@ def audit_suffixes(suffixes: Suffixes) -> None:
     require(order.listing(0, size)[0] == pick(ids, starts), "the suffixes are out of order")
     require(suffixes.lcp_array() == lcp, "an LCP entry is wrong")
     require(suffixes.lcp_sum == lcp.sum(), "the sum of the LCP entries is wrong")
-    require(not size or order.lightest_position() == lcp.argmax(), "the largest LCP entry is wrong")
+    require(
+        not size or order.heaviest_position(0, size, True) == lcp.argmax(),
+        "the largest LCP entry is wrong",
+    )
     bwt = np.append(NONE, np.where(codes < FIRST_END, codes, NONE))[:size]
     require(order.keys_and_tags(ids)[1] == bwt, "a suffix has the wrong BWT symbol")
     if suffixes.bwt_index is not None:

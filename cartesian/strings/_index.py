@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 from typing_extensions import Self
 
 from cartesian._indices import bound, clamp, plain_slice, position, positions, whole, wholes
-from cartesian._tree.node import StaleNodeError
 from cartesian.strings._audit import audit_suffixes
 from cartesian.strings._codes import AnyText, Buffer, Symbols, Tokens
 from cartesian.strings._core import Core, Searchable, Version
 from cartesian.strings._queries import Interval
+from dynsld._api.records import StaleNodeError
 from dynsld._base.checks import worker_count
 from dynsld._base.pickling import Picklable, State
 

@@ -207,7 +207,7 @@ class Forward:
 
     def longest_repeat(self) -> tuple[int, int]:
         """Return a rank and the length of the least of the longest repeats of a non-empty text."""
-        rank = self.suffixes.order.lightest_position()
+        rank = self.suffixes.order.heaviest_position(0, self.suffixes.order.size(), True)
         return rank, self.suffixes.lcp_at(rank)
 
     # The suffix tree of a single text. The `depth` of a node is the length of its label.
@@ -313,7 +313,8 @@ class Backward(Forward):
             ranks = []
             while rank != NONE:
                 ranks.append(rank)
-                rank = suffixes.order.first_light(suffixes.interval_stop(rank, length), ~length)
+                start, stop = suffixes.interval_stop(rank, length), suffixes.order.size()
+                rank = suffixes.order.first_heavy(start, stop, 1, ~length, False, True)
             suffixes.cached_repeat = suffixes.order.node_at(self.least(ranks, length))
             suffixes.longest_change = NONE
         return suffixes.order.position(suffixes.cached_repeat), length

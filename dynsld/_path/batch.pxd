@@ -41,7 +41,6 @@ cdef class PathBatch:
     cpdef plan_splice(self, int start, int stop, keys)
     @cython.locals(nodes=int32_t[::1], count=int)
     cpdef plan_put(self, targets, keys)
-    cpdef plan_delete(self, targets)
     @cython.locals(count=int)
     cdef int insertions_left(self) noexcept
     cdef inline int removals_done(self) noexcept

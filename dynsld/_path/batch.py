@@ -31,7 +31,6 @@ _FEW = 8  # Blocks of so many items in all are quicker item by item.
 
 _NO_NODES = int32s(0)
 _NO_TARGETS = int64s(0)
-_NO_KEYS = np.zeros(0, np.int64)
 
 
 class PathBatch:
@@ -76,10 +75,6 @@ class PathBatch:
             self.plan_rest_as_build()
         else:
             self.path.reserve(self.insertions_left())
-
-    def plan_delete(self, targets: Int64Array) -> None:
-        """Plan to remove the items at some rising positions."""
-        self.plan_put(targets, _NO_KEYS)
 
     def plan_order(self, order: Int32Array) -> None:
         """Plan to put all the nodes in another order."""

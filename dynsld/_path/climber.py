@@ -77,7 +77,7 @@ class Climber(SpineSearch):
 
     def heaviest(self, first: int, last: int) -> int:
         """Return the first heaviest node of a range."""
-        return self.rope.item_in(second_of(self.rope.search.heaviest(first, last, False)))
+        return self.rope.item_in(second_of(self.rope.maxima.heaviest(first, last)))
 
     # The relatives of a node, worked out from the rope in O(log n) with no pointer read.
 

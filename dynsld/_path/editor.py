@@ -52,14 +52,13 @@ class Editor:
 
     def insert(self, position: int, key: int) -> int:
         """Put a new item at a position, and return its node."""
-        if self.modes.state == WALKING:
-            return self.split(self.modes.walker.port_at(position), key)
-        if self.modes.state == INDEXED:
+        if self.modes.state <= INDEXED:
             x = self.split(self.port_at(position), key)
         else:
             x = self.allocate(key)
             self.modes.edited(True)
-        self.modes.rope.insert(position, x, key)
+        if self.modes.state != WALKING:
+            self.modes.rope.insert(position, x, key)
         return x
 
     def split(self, port: int, key: int) -> int:
@@ -115,10 +114,11 @@ class Editor:
         return port_of(self.modes.rope.item_in(place), 1 - side)
 
     def port_at(self, position: int) -> int:
-        """Return the empty port just before a position, by the rope."""
-        if position < self.modes.rope.count:
-            return self.port_beside(self.modes.rope.item_at(position), 0)
-        return port_of(self.modes.rope.item_at(position - 1), 1) if position else NONE
+        """Return the empty port just before a position: a vertex of the path."""
+        count = self.tree.total(self.tree.root) if self.tree.counted else self.modes.rope.count
+        if position < count:
+            return self.port_beside(self.node_at(position), 0)
+        return port_of(self.node_at(position - 1), 1) if position else NONE
 
     def node_at(self, position: int) -> int:
         """Return the node of an item."""

@@ -6,8 +6,10 @@ from dynsld._path.build cimport PathBuilder
 from dynsld._path.climber cimport Climber
 from dynsld._path.walker cimport Lister, Walker
 from dynsld._rope.rope cimport Rope
+from dynsld._rope.searches cimport Search
 
 cdef int AUTO, NONE, SEARCH, WALK, INDEXED, POSTPONED, WALKING, _OVERHEAD, _FORGIVEN
+cdef int _LARGE, _SHORT_WALK, _ITEMS_A_MISS
 cdef int _CHANGES_EARNED, _CHANGES_SAVED, _INDEXED_EDIT, _POSTPONED_EDIT, _POSTPONED_READ
 
 
@@ -20,12 +22,13 @@ cdef class Modes:
     cdef readonly int strategy, state
     cdef bint gaps
     cdef readonly int64_t steps
-    cdef int64_t calls, credit, changes
+    cdef int64_t calls, deep, credit, changes
 
     cdef int ready(self) except -1
     cdef int try_to_change(self) except -1
+    cdef int price_of_rope(self) noexcept
     cdef void fit_allowance(self) noexcept
-    cdef bint wants_rope(self, int mean_depth) noexcept
+    cdef bint wants_rope(self, int mean_depth, int limit) noexcept
     cdef bint may_postpone(self) noexcept
     cdef int64_t budget(self) noexcept
     cdef void edited(self, bint whole) noexcept
@@ -37,4 +40,5 @@ cdef class Modes:
     cpdef void postpone(self, int state) noexcept
     cdef int settle(self) except -1
     cdef void rebuild(self, PathBuilder builder, order, keys) noexcept
+    cdef Search search(self, bint mirrored)
     cdef tuple listing(self, int start, int stop, int workers)

@@ -18,9 +18,15 @@ from dynsld._path.climber import Climber
 from dynsld._path.states import INDEXED, POSTPONED, WALKING
 from dynsld._path.walker import Lister, Walker
 from dynsld._rope.rope import Rope
+from dynsld._rope.searches import Search
 
 # Building a rope costs about a step of a walk for each item, plus this many.
 _OVERHEAD = 256
+# A tree of so many nodes outgrows the cache, so the lower steps of a walk are cache misses.
+# Then the rope beats all walks but short ones, and a step costs as much as indexing several items.
+_LARGE = 2**17
+_SHORT_WALK = 14
+_ITEMS_A_MISS = 4
 # Each call forgives so many steps, so rare long walks build nothing.
 _FORGIVEN = 3
 # An indexed edit earns the right to change so many pointers, and may save up to a limit.
@@ -40,6 +46,7 @@ class Modes:
         self.climber = climber
         self.walker = Walker(tree, climber)
         self.strategy, self.gaps = strategy, gaps
+        self.deep = 0
         self.steps = 0  # The items that transitions have gone through.
         self.calls = 0  # Their weight, since the pointers were built or postponed.
         self.credit = 0  # The pointers that the next edit may change,
@@ -55,7 +62,7 @@ class Modes:
                 self.try_to_change()
         elif self.climber.debt or self.strategy == SEARCH:
             self.climber.debt = max(self.climber.debt - _FORGIVEN, 0)
-            if self.climber.debt > self.tree.nodes.count + _OVERHEAD or self.strategy == SEARCH:
+            if self.climber.debt > self.price_of_rope() or self.strategy == SEARCH:
                 self.try_to_change()
         return 0
 
@@ -71,19 +78,28 @@ class Modes:
             pass  # The present state gives the same answers.
         return 0
 
+    def price_of_rope(self) -> int:
+        """Return what building the rope costs, in steps of a walk."""
+        count = self.tree.nodes.count
+        return _OVERHEAD + (count if count < _LARGE else count // _ITEMS_A_MISS)
+
     def fit_allowance(self) -> None:
-        """Allow walks a little longer than those in a random tree, whose mean is 1.39 log2 n."""
+        """Set the depth from which a tree is `deep`, and the length of walk that runs up no debt.
+
+        Deep is a little more than the mean depth of a random tree, which is 1.39 log2 n.
+        """
         if self.strategy != WALK:
             bits = 1
             while self.tree.nodes.capacity >> bits:
                 bits += 1
-            self.climber.allowance = max(3 * bits // 2 + 4, 24)
+            self.deep = max(3 * bits // 2 + 4, 24)
+            self.climber.allowance = self.deep if self.tree.nodes.capacity < _LARGE else _SHORT_WALK
 
-    def wants_rope(self, mean_depth: int) -> bool:
+    def wants_rope(self, mean_depth: int, limit: int) -> bool:
         """Should a path whose tree has just been built have a rope?"""
         if self.strategy != AUTO:
             return self.strategy == SEARCH
-        return mean_depth > self.climber.allowance and self.tree.nodes.count > _OVERHEAD
+        return mean_depth > limit and self.tree.nodes.count > _OVERHEAD
 
     def may_postpone(self) -> bool:
         """Only ``"auto"`` lets the pointers go stale, and not while their changes are recorded."""
@@ -146,7 +162,7 @@ class Modes:
         order, keys = self.rope.listing(0, self.rope.count)
         builder = PathBuilder(self.tree, order, keys, 1)
         self.steps += len(order)
-        if self.wants_rope(builder.build()):
+        if self.wants_rope(builder.build(), self.climber.allowance):
             self.follow_pointers()
         else:
             self.start_walking()
@@ -155,13 +171,23 @@ class Modes:
     def rebuild(self, builder: PathBuilder, order: Int32Array, keys: Int64Array) -> None:
         """From any state, build all anew. It cannot fail: without a rope the path still walks."""
         self.start_walking()
-        wanted = self.wants_rope(builder.build())
+        # A large tree that is not deep starts without a rope, and gets one if walks pay for it.
+        wanted = self.wants_rope(builder.build(), self.deep)
         self.climber.debt = 0
         try:
             if wanted:
                 self.use(order, keys, 0)
         except BaseException as error:
             self.tree.defer(error)
+
+    def search(self, mirrored: bool) -> Search | None:
+        """Prepare for a search, and return that of the rope, or None if it is to walk."""
+        self.ready()
+        if self.state == WALKING and mirrored:
+            self.index(0)
+        if self.state == WALKING:
+            return None
+        return self.rope.minima if mirrored else self.rope.maxima
 
     def listing(self, start: int, stop: int, workers: int) -> tuple[Int32Array, Int64Array]:
         """Return the nodes of a range, left to right, and their keys."""

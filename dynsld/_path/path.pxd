@@ -9,6 +9,7 @@ from dynsld._path.climber cimport Climber
 from dynsld._path.editor cimport Editor, Recorder, Recording
 from dynsld._path.modes cimport Modes
 from dynsld._rope.rope cimport fits
+from dynsld._rope.searches cimport Search
 
 cdef int WALKING, _PROBES, _BUCKETS, INDEXED, MAX_ITEMS, NONE, SHIFTED, _FEW, _SEAM_NODES
 cdef int64_t HEAVIEST, LIGHTEST
@@ -34,6 +35,7 @@ cdef class Path:
     cpdef int position(self, int x) except -1
     cpdef int neighbor(self, int x, int side) noexcept
     cdef void prefetch(self, int x) noexcept
+    cdef void prefetch_nearby(self, int x) noexcept
     cdef void prefetch_place(self, int x) noexcept
     cpdef int root(self) except -2
     cpdef int64_t root_key(self) noexcept
@@ -43,13 +45,10 @@ cdef class Path:
     cpdef int depth(self, int x) except -1
     cpdef tuple span(self, int x)
 
-    cdef inline bint walks(self, bint mirrored) except -1
     cpdef int node_at(self, int position) except -1
     cpdef int heaviest(self, int start, int stop, bint mirrored=*) except -1
     cpdef int heaviest_position(self, int start, int stop, bint mirrored=*) except -1
     cpdef int64_t heaviest_key(self, int start, int stop, bint mirrored=*) except? -1
-    cpdef int lightest_position(self) noexcept
-    cpdef int first_light(self, int start, int64_t key) noexcept
     cpdef int first_heavy(
         self, int start, int stop, int side, int64_t key, bint strict, bint mirrored=*
     ) except -2
@@ -77,14 +76,17 @@ cdef class Path:
 @cython.final
 cdef class Locator(Job):
     cdef Modes modes
-    cdef const int64_t[::1] firsts, lasts
+    cdef Search search
+    cdef const int64_t[::1] firsts, ends
     cdef int64_t[::1] found
     cdef int32_t[::1] order
     cdef CountingSort sorter
-    cdef bint nodes, mirrored, sorting
+    cdef int side
+    cdef bint nodes, sweeping, sorting
 
-    cdef run(self, bint nodes, bint mirrored)
     @cython.locals(count=int64_t, done=int64_t)
     cdef int probe(self) except -1
-    cdef inline void locate(self, int64_t i) noexcept nogil
+    cdef void sweep(self, int64_t start, int64_t stop, int lane) noexcept nogil
     cdef void locate_range(self, int64_t start, int64_t stop, int lane) noexcept nogil
+    cdef inline void locate(self, int64_t i) noexcept nogil
+    cdef inline int answer(self, int64_t pair) noexcept nogil

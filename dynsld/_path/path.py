@@ -42,6 +42,7 @@ _SEAM_NODES = 3  # The edit of a block borrows so many nodes.
 _SCAN_SHARE = 16  # From this share of the items on, listing them all beats searching for each.
 _PROBES = 16  # So many ranges of a batch show how long its walks are.
 _BUCKETS = 4096  # A large batch of ranges is sorted into so many groups by where they begin.
+_SHORT_RANGE = 160  # Longer ranges are quicker from the root, where most leaves can be ruled out.
 
 
 class Path:
@@ -129,6 +130,11 @@ class Path:
         if self.modes.state != WALKING:
             self.modes.rope.prefetch(x)
 
+    def prefetch_nearby(self, x: int) -> None:
+        """Prefetch the nodes round one in memory. A build puts its nearest relatives there."""
+        for line in range(-3, 4):
+            prefetch(self.tree.node[min(max(x + 2 * line, 0), self.nodes.used - 1)].key)
+
     def prefetch_place(self, x: int) -> None:
         """Prefetch what else an edit at a node reads. Call it a while after `prefetch`."""
         if self.modes.state != WALKING:
@@ -183,13 +189,6 @@ class Path:
 
     # Searches. A range must not be empty.
 
-    def walks(self, mirrored: bool) -> bool:
-        """Prepare for a search, and say whether it is to walk or to use the rope."""
-        self.modes.ready()
-        if mirrored:
-            self.index()
-        return self.modes.state == WALKING
-
     def node_at(self, position: int) -> int:
         """Return the node of an item."""
         self.modes.ready()
@@ -197,33 +196,24 @@ class Path:
 
     def heaviest(self, start: int, stop: int, mirrored: bool = False) -> int:
         """Return the first heaviest node of a range: the lowest common ancestor of its ends."""
-        if self.walks(mirrored):
+        search = self.modes.search(mirrored)
+        if search is None:
             return second_of(self.modes.walker.heaviest(start, stop - 1))
-        found = self.modes.rope.search.heaviest(start, stop - 1, mirrored)
-        return self.modes.rope.item_in(second_of(found))
+        return self.modes.rope.item_in(second_of(search.heaviest(start, stop - 1)))
 
     def heaviest_position(self, start: int, stop: int, mirrored: bool = False) -> int:
         """Return the position of `heaviest`."""
-        if self.walks(mirrored):
+        search = self.modes.search(mirrored)
+        if search is None:
             return first_of(self.modes.walker.heaviest(start, stop - 1))
-        return first_of(self.modes.rope.search.heaviest(start, stop - 1, mirrored))
+        return first_of(search.heaviest(start, stop - 1))
 
     def heaviest_key(self, start: int, stop: int, mirrored: bool = False) -> int:
         """Return the key of `heaviest`."""
-        if self.walks(mirrored):
+        search = self.modes.search(mirrored)
+        if search is None:
             return self.tree.node[second_of(self.modes.walker.heaviest(start, stop - 1))].key
-        return self.modes.rope.search.heaviest_key(start, stop - 1, mirrored)
-
-    def lightest_position(self) -> int:
-        """Return the position of the first lightest item of a path that has had `index`."""
-        return first_of(self.modes.rope.search.heaviest(0, self.nodes.count - 1, True))
-
-    def first_light(self, start: int, key: int) -> int:
-        """Like `lightest_position`, for the first from `start` on with at most `key`, or NONE."""
-        if start >= self.nodes.count:
-            return NONE
-        found = self.modes.rope.search.reaching(start, 1, self.modes.rope.search.mirror(key), True)
-        return found if found < self.nodes.count else NONE
+        return search.heaviest_key(start, stop - 1)
 
     def first_heavy(
         self, start: int, stop: int, side: int, key: int, strict: bool, mirrored: bool = False
@@ -233,15 +223,15 @@ class Path:
         Return its position, or NONE. This range may be empty. If the search is `mirrored`, `key` is
         given as it is stored, and is mirrored like the others.
         """
-        walks = self.walks(mirrored)
-        limit = self.modes.rope.search.mirror(key) if mirrored else key
+        search = self.modes.search(mirrored)
+        limit = key if search is None else search.as_read(key)
         if start >= stop or (strict and limit == HEAVIEST):
             return NONE
         position = start if side else stop - 1
-        if walks:
+        if search is None:
             position = self.modes.walker.reaching(position, side, limit + strict)
         else:
-            position = self.modes.rope.search.reaching(position, side, limit + strict, mirrored)
+            position = search.reaching(position, side, limit + strict)
         return position if start <= position < stop else NONE
 
     # Many at once.
@@ -255,8 +245,16 @@ class Path:
         mirrored: bool = False,
     ) -> Int64Array:
         """Return `heaviest`, or if not `nodes` its position, from each first to each last item."""
-        self.walks(mirrored)
-        return Locator(self.modes, firsts, lasts, workers).run(nodes, mirrored)
+        return Locator(self.modes, firsts, lasts, NONE, workers).run(nodes, mirrored)
+
+    def reaching_many(
+        self, firsts: Int64Array, side: int, limits: Int64Array, mirrored: bool
+    ) -> Int64Array:
+        """Go from each first item towards `side`, to the first key that reaches its limit.
+
+        Return the positions found, or else that just past the end.
+        """
+        return Locator(self.modes, firsts, limits, side, 0).run(False, mirrored)
 
     def listing(self, start: int, stop: int) -> tuple[Int32Array, Int64Array]:
         """Return the nodes of a range, which may be empty, and their keys."""
@@ -285,7 +283,7 @@ class Path:
     def nearest_heavier(self, strict: bool, mirrored: bool) -> tuple[Int64Array, Int64Array]:
         """Return `first_heavy` on both sides of every item, for its own key. O(n)."""
         keys = self.listing(0, self.nodes.count)[1]
-        if mirrored:  # As in `Search.mirror`.
+        if mirrored:  # As in `Search.as_read`.
             keys = -keys if self.modes.gaps else ~keys
         return nearest_heavier(keys, 0, strict), nearest_heavier(keys, 1, strict)
 
@@ -424,27 +422,34 @@ class Path:
 
 
 class Locator(Job):
-    """Answers many range queries at once, on threads.
+    """Answers many queries at once, on threads. Query i begins at the item ``firsts[i]``.
 
-    Each lane takes its ranges roughly in order, so that they share cache misses.
+    If `side` is NONE, it asks for the heaviest item from there to ``ends[i]``. Otherwise it goes
+    towards that side until a key reaches ``ends[i]``. A lane takes its queries roughly in order, so
+    that they share cache misses.
     """
 
-    def __init__(self, modes: Modes, firsts: Int64Array, lasts: Int64Array, workers: int) -> None:
+    def __init__(
+        self, modes: Modes, firsts: Int64Array, ends: Int64Array, side: int, workers: int
+    ) -> None:
         Job.__init__(self, workers)
-        self.modes = modes
-        self.firsts = firsts.data
-        self.lasts = lasts.data
+        self.modes, self.firsts, self.ends, self.side = modes, firsts.data, ends.data, side
+        count = len(ends)
+        is_dense = side == NONE and count and ends[count - 1] - firsts[0] < _SHORT_RANGE * count
+        self.sweeping = is_dense and (firsts[1:] > ends[: count - 1]).all()
 
     def run(self, nodes: bool, mirrored: bool) -> Int64Array:
-        """Return the first heaviest item of each range: its node, or else its position."""
+        """Return the nodes of the items found, or else their positions."""
         count, found = len(self.firsts), np.empty(len(self.firsts), np.int64)
-        self.nodes, self.mirrored, self.found = nodes, mirrored, found.data
+        self.nodes, self.found, self.search = nodes, found.data, self.modes.search(mirrored)
         self.probe()
-        if mirrored:  # The lanes must find the summaries current.
-            self.modes.rope.search.root(True)
         lanes = self.lanes(4 * count)
-        if self.modes.state != WALKING and not self.modes.rope.share_with_threads(count):
-            lanes = 1
+        if self.search is not None:
+            self.search.root()  # The lanes must find the summaries current.
+            lanes = lanes if self.modes.rope.share_with_threads(count) else 1
+            if self.sweeping:
+                self.for_ranges(body(self.sweep), 0, count, lanes)
+                return found
         self.sorting = count > lanes * _BUCKETS and count < 2**31
         if self.sorting:
             self.order = scratch(count)
@@ -455,13 +460,18 @@ class Locator(Job):
     def probe(self) -> int:
         """Let a sample tell ``"auto"`` what the whole batch would cost by walking."""
         count, done = len(self.firsts), 0
-        while count > _PROBES > done and self.modes.state == WALKING:
+        while count > _PROBES > done and self.search is None:
             debt = self.modes.climber.debt
             self.locate(count * done // _PROBES)
             self.modes.climber.debt += (self.modes.climber.debt - debt) * (count // _PROBES)
-            self.modes.ready()
-            done += 1
+            self.search, done = self.modes.search(False), done + 1
         return 0
+
+    def sweep(self, start: int, stop: int, lane: int) -> None:
+        if self.search is not None:
+            self.search.sweep(self.firsts, self.ends, self.found, start, stop)
+        for i in range(start, stop):
+            self.found[i] = self.answer(self.found[i])
 
     def locate_range(self, start: int, stop: int, lane: int) -> None:
         if self.sorting:
@@ -475,10 +485,18 @@ class Locator(Job):
             self.locate(self.order[k] if self.sorting else k)
 
     def locate(self, i: int) -> None:
-        if self.modes.state == WALKING:
-            pair = self.modes.walker.heaviest(self.firsts[i], self.lasts[i])
-            node = second_of(pair)
+        first, end = self.firsts[i], self.ends[i]
+        if self.search is None and self.side == NONE:
+            self.found[i] = self.answer(self.modes.walker.heaviest(first, end))
+        elif self.search is None:
+            self.found[i] = self.modes.walker.reaching(first, self.side, end)
+        elif self.side == NONE:
+            self.found[i] = self.answer(self.search.heaviest(first, end))
         else:
-            pair = self.modes.rope.search.heaviest(self.firsts[i], self.lasts[i], self.mirrored)
-            node = self.modes.rope.item_in(second_of(pair)) if self.nodes else NONE
-        self.found[i] = node if self.nodes else first_of(pair)
+            self.found[i] = self.search.reaching(first, self.side, self.search.as_read(end))
+
+    def answer(self, pair: int) -> int:
+        """Pick from what a search for the heaviest gives: a position, and a node or its place."""
+        if not self.nodes:
+            return first_of(pair)
+        return second_of(pair) if self.search is None else self.modes.rope.item_in(second_of(pair))

@@ -16,8 +16,6 @@ cdef class Walker:
 
     @cython.locals(right=bint)
     cdef int64_t heaviest(self, int first, int last) noexcept nogil
-    @cython.locals(right=bint)
-    cdef int port_at(self, int position) noexcept nogil
     cdef int port_beside(self, int x, int side) noexcept nogil
     cdef int neighbor(self, int x, int side) noexcept nogil
     cdef int64_t position_and_depth(self, int x) noexcept nogil

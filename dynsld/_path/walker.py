@@ -43,17 +43,6 @@ class Walker:
             x = self.tree.node[x].child[right]
             steps += 1
 
-    def port_at(self, position: int) -> int:
-        """Return the empty port just before a position: a vertex of the path."""
-        x, port, steps = self.tree.root, NONE, 0
-        while x != NONE:
-            right = position > self.tree.node[x].size[0]
-            position -= self.tree.node[x].size[0] + 1 if right else 0
-            x, port = self.tree.node[x].child[right], port_of(x, right)
-            steps += 1
-        self.climber.charge(steps)
-        return port
-
     def port_beside(self, x: int, side: int) -> int:
         """Return the empty port next to `x` on `side`: the vertex at that end of its edge."""
         port, steps = port_of(x, side), 0

@@ -43,11 +43,11 @@ class OrderedRope:
 
     def find_key(self, key: int) -> int:
         """Return the position of a key, or if it is missing the complement of where it would go."""
-        search, root = self.rope.search, self.rope.shape.root
-        offset = search.scan(root, 0, 1, key, False)
+        search, root = self.rope.maxima, self.rope.shape.root
+        offset = search.scan(root, 0, 1, key)
         if offset == NONE:
             return ~self.rope.count
-        found = search.reaching_under(root, offset, 1, key, False)
+        found = search.reaching_under(root, offset, 1, key)
         self.rope.recent = page_of(second_of(found))
         return first_of(found) if self.rope.key_in(second_of(found)) == key else ~first_of(found)
 

@@ -24,7 +24,7 @@ cdef extern from *:
 cdef class Rope:
     cdef readonly Pages pages
     cdef readonly Shape shape
-    cdef Search search
+    cdef Search maxima, minima
     cdef Depths depths
     cdef readonly int count
     cdef readonly int64_t floor

@@ -50,8 +50,8 @@ class Rope:
             branches += level + 2 * _SLACK
         self.pages = Pages(branches, leaves + spare, capacity, gaps)
         self.shape = Shape(self.pages, items, keys)
-        self.search = Search(self.shape)
-        self.depths = Depths(self.search)
+        self.maxima, self.minima = Search(self.shape, False), Search(self.shape, True)
+        self.depths = Depths(self.maxima)
         self.count = len(items)
         self.credit = spare * _INSERTIONS_A_SPLIT  # Insertions for which the spares surely last.
         self.floor = LIGHTEST  # No key, gaps aside, is below this.
@@ -151,7 +151,7 @@ class Rope:
 
         Return its position, or that just past the end.
         """
-        return self.search.reaching(position, side, key, False)
+        return self.maxima.reaching(position, side, key)
 
     def share_with_threads(self, queries: int) -> bool:
         """Say whether threads may search at once. They may not while searches push shifts down.
@@ -241,9 +241,8 @@ class Rope:
 
     def fits_in_range(self, first: int, last: int, amount: int) -> bool:
         """Test the keys of the range itself, since the bounds on all keys are too loose."""
-        self.floor = self.search.heaviest_key(0, self.count - 1, True)
-        low = self.search.heaviest_key(first, last, True)
-        high = self.search.heaviest_key(first, last, False)
+        self.floor = self.minima.heaviest_key(0, self.count - 1)
+        low, high = self.minima.heaviest_key(first, last), self.maxima.heaviest_key(first, last)
         if self.pages.gaps and high == LIGHTEST:
             return True
         if not fits(low, high, amount):

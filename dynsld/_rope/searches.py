@@ -1,8 +1,8 @@
 """Searches of a rope by key: range maxima, the nearest heavy item, and the depth of an item.
 
-`Search` works as in a segment tree, and visits O(log n) pages. It finds light keys with the same
-code as heavy ones, by reading every key *mirrored*, which reverses the order of all keys but leaves
-the gaps lightest. For that it needs the lightest key under each page.
+`Search` works as in a segment tree, and visits O(log n) pages. A rope has two, so that the same
+code finds light keys and heavy ones. The second reads every key *mirrored*, which reverses the
+order of all keys but leaves the gaps lightest. For that it needs the lightest key under each page.
 
 That key, and the counts of `Depths`, are lazy summaries. They are computed when a search first
 needs them, so edits pay nothing for questions that nobody asks. An edit only marks O(log n) of them
@@ -21,49 +21,61 @@ from dynsld._rope.pages import Shape
 from dynsld._rope.rows import LIGHTEST_KNOWN, RECORDS_KNOWN
 
 if not cython.compiled:
-    from dynsld._base.encodings import first_of, offset_of, page_of, pair_of, place_of, second_of
+    from dynsld._base.encodings import (
+        WIDTH,
+        first_of,
+        offset_of,
+        page_of,
+        pair_of,
+        place_of,
+        second_of,
+    )
+
+_LEAVES_AHEAD = 12
 
 
 class Search:
     """A range is ``first..last`` with both ends included, and of equal keys the first wins.
 
-    The heaviest entry so far is called `best`, and is the pair of its origin and its place.
+    The heaviest entry so distant is called `best`, and is the pair of its origin and its place.
     """
 
-    def __init__(self, shape: Shape) -> None:
-        self.shape = shape
+    def __init__(self, shape: Shape, mirrored: bool) -> None:
+        self.shape, self.mirrored = shape, mirrored
         self.pages = self.shape.pages
 
     # The heaviest item of a range.
 
-    def heaviest(self, first: int, last: int, mirrored: bool) -> int:
+    def heaviest(self, first: int, last: int) -> int:
         """Return the position and the place of the heaviest item in a range, as a pair."""
-        best = self.best_entry(first, last, mirrored)
+        return self.best_item(self.best_entry(first, last))
+
+    def best_item(self, best: int) -> int:
+        """Go down from an entry to the heaviest item under it."""
         origin, place = first_of(best), second_of(best)
         while page_of(place) < self.pages.branches:
             page = self.pages.enter(page_of(place), offset_of(place))
-            place = place_of(page, self.pages.head[page].best[mirrored])
+            place = place_of(page, self.pages.head[page].best[self.mirrored])
             origin += self.start(page, offset_of(place))
         return pair_of(origin, place)
 
-    def heaviest_key(self, first: int, last: int, mirrored: bool) -> int:
+    def heaviest_key(self, first: int, last: int) -> int:
         """Return the key of `heaviest`, as it is stored."""
-        key = self.key_of(self.best_entry(first, last, mirrored), mirrored)
-        return self.mirror(key) if mirrored else key
+        return self.as_read(self.key_of(self.best_entry(first, last)))
 
-    def best_entry(self, first: int, last: int, mirrored: bool) -> int:
+    def best_entry(self, first: int, last: int) -> int:
         """Return the heaviest of the entries, on any level, that together cover a range."""
-        page, origin = self.root(mirrored), 0
+        page, origin = self.root(), 0
         while page < self.pages.branches:
             offset = self.pages.offset_at(page, first - origin)
             if last - origin >= self.start(page, offset + 1):
-                return self.across(pair_of(origin, place_of(page, offset)), first, last, mirrored)
+                return self.across(pair_of(origin, place_of(page, offset)), first, last)
             origin += self.start(page, offset)
             self.pages.prefetch(self.pages.page[page].item[offset])
             page = self.pages.enter(page, offset)
-        return self.best_in(page, origin, first - origin, last - origin + 1, mirrored)
+        return self.best_in(page, origin, first - origin, last - origin + 1)
 
-    def across(self, left: int, first: int, last: int, mirrored: bool) -> int:
+    def across(self, left: int, first: int, last: int) -> int:
         """Go on from the branch where the ways to the two ends of a range part.
 
         Each way is the pair of a page's origin and the place in it that leads to that end. The two
@@ -73,18 +85,18 @@ class Search:
         high = self.pages.offset_at(page, last - origin)
         self.pages.prefetch(self.pages.page[page].item[low])
         self.pages.prefetch(self.pages.page[page].item[high])
-        best = self.best_in(page, origin, low + 1, high, mirrored) if low + 1 < high else NONE
+        best = self.best_in(page, origin, low + 1, high) if low + 1 < high else NONE
         right = pair_of(origin, place_of(page, high))
         while left != NONE or right != NONE:
-            left = self.step_down(left, first, 0, best, mirrored)
-            right = self.step_down(right, last, 1, best, mirrored)
-            best = self.improve(right, 1, self.improve(left, 0, best, mirrored), mirrored)
+            left = self.step_down(left, first, 0, best)
+            right = self.step_down(right, last, 1, best)
+            best = self.improve(right, 1, self.improve(left, 0, best))
         return best
 
-    def step_down(self, way: int, end: int, side: int, best: int, mirrored: bool) -> int:
+    def step_down(self, way: int, end: int, side: int, best: int) -> int:
         """Follow a way down one level, or return NONE if nothing below can beat `best`."""
         page, offset = page_of(second_of(way)), offset_of(second_of(way))
-        if way == NONE or page >= self.pages.branches or not self.beats(way, side, best, mirrored):
+        if way == NONE or page >= self.pages.branches or not self.beats(way, side, best):
             return NONE
         origin = first_of(way) + self.start(page, offset)
         page = self.pages.enter(page, offset)
@@ -94,7 +106,7 @@ class Search:
         self.pages.prefetch(self.pages.page[page].item[offset])
         return pair_of(origin, place_of(page, offset))
 
-    def improve(self, way: int, side: int, best: int, mirrored: bool) -> int:
+    def improve(self, way: int, side: int, best: int) -> int:
         """Return the better of `best` and the entries beside a way that lie wholly in the range."""
         if way == NONE:
             return best
@@ -104,42 +116,86 @@ class Search:
         stop = offset + leaf if side else self.pages.head[page].fill
         if start == stop:
             return best
-        other = self.best_in(page, first_of(way), start, stop, mirrored)
-        return other if self.beats(other, side, best, mirrored) else best
+        other = self.best_in(page, first_of(way), start, stop)
+        return other if self.beats(other, side, best) else best
 
-    def beats(self, other: int, side: int, best: int, mirrored: bool) -> bool:
+    def beats(self, other: int, side: int, best: int) -> bool:
         """Is an entry that lies to the left (`side` 0) or right (1) of `best` to be preferred?"""
         if best == NONE:
             return True
-        key, best_key = self.key_of(other, mirrored), self.key_of(best, mirrored)
+        key, best_key = self.key_of(other), self.key_of(best)
         return key > best_key if side else key >= best_key
 
-    def best_in(self, page: int, origin: int, start: int, stop: int, mirrored: bool) -> int:
+    def best_in(self, page: int, origin: int, start: int, stop: int) -> int:
         """Return the heaviest of the entries ``start:stop`` of one page."""
-        best, best_key = start, self.key(page, start, mirrored)
+        best, best_key = start, self.key(page, start)
         for offset in range(start + 1, stop):
-            key = self.key(page, offset, mirrored)
+            key = self.key(page, offset)
             best = offset if key > best_key else best
             best_key = max(key, best_key)
         return pair_of(origin + self.start(page, best), place_of(page, best))
 
+    # The heaviest items of many short ranges that are disjoint and in order, such as pixels.
+
+    def sweep(
+        self, firsts: memoryview, lasts: memoryview, found: memoryview, begin: int, end: int
+    ) -> None:
+        """Write `heaviest` of the ranges ``begin:end`` to `found`, each by a finger search.
+
+        A cursor climbs from the leaf where a range starts until the page has its end, and goes down
+        to that, reading the entries that it passes. So touching ranges of k items take O(log k)
+        each, amortized, whatever the length of the rope.
+        """
+        page, origin, prefetched = NONE, 0, 0
+        for i in range(begin, end):
+            if page == NONE or firsts[i] > origin + self.pages.head[page].fill:
+                place = self.pages.descend(self.root(), firsts[i])
+                page, origin = page_of(place), firsts[i] - offset_of(place)
+            # Packed leaves follow one another in memory, so those are likely to be the next.
+            horizon = min(page + _LEAVES_AHEAD, len(self.pages.head))
+            for leaf in range(max(prefetched, page), horizon):
+                self.pages.prefetch(leaf)
+            start, best, prefetched = firsts[i] - origin, NONE, horizon
+            while True:
+                stop = self.covered(page, lasts[i] - origin)
+                if start < stop:
+                    other = self.best_in(page, origin, start, stop)
+                    best = other if self.beats(other, 1, best) else best
+                if page >= self.pages.branches and origin + stop > lasts[i]:
+                    break
+                if stop < self.pages.head[page].fill:
+                    origin += self.start(page, stop)
+                    page, start = self.pages.enter(page, stop), 0
+                else:
+                    above = self.pages.head[page].up
+                    page, start = page_of(above), offset_of(above) + 1
+                    origin -= self.start(page, offset_of(above))
+            found[i] = self.best_item(best)
+
+    def covered(self, page: int, last: int) -> int:
+        """Return where the cursor stops in a page: past item `last`, or at the child with it."""
+        fill = self.pages.head[page].fill
+        if page >= self.pages.branches:
+            return min(last + 1, fill)
+        return self.pages.offset_at(page, last) if last < self.start(page, WIDTH) else fill
+
     # The nearest item whose key reaches a limit, to the left (`side` 0) or to the right (1).
 
-    def reaching(self, position: int, side: int, limit: int, mirrored: bool) -> int:
+    def reaching(self, position: int, side: int, limit: int) -> int:
         """Search from an item on. Return the position found, or else that just past the end."""
-        place = self.pages.descend(self.root(mirrored), position)
+        place = self.pages.descend(self.root(), position)
         page, origin = page_of(place), position - offset_of(place)
-        offset = self.scan(page, offset_of(place), side, limit, mirrored)
+        offset = self.scan(page, offset_of(place), side, limit)
         while offset == NONE:
             above = self.pages.head[page].up
             if above == NONE:
                 return self.pages.size(page) if side else NONE
             page = page_of(above)
             origin -= self.start(page, offset_of(above))
-            offset = self.scan(page, offset_of(above) + 2 * side - 1, side, limit, mirrored)
-        return origin + first_of(self.reaching_under(page, offset, side, limit, mirrored))
+            offset = self.scan(page, offset_of(above) + 2 * side - 1, side, limit)
+        return origin + first_of(self.reaching_under(page, offset, side, limit))
 
-    def reaching_under(self, page: int, offset: int, side: int, limit: int, mirrored: bool) -> int:
+    def reaching_under(self, page: int, offset: int, side: int, limit: int) -> int:
         """Go down from an entry that reaches the limit, to the first item that does.
 
         Return the position of that item under the page, and its place, as a pair.
@@ -151,14 +207,14 @@ class Search:
             self.pages.prefetch_items(self.pages.page[page].item[offset])
             page = self.pages.enter(page, offset)
             offset = 0 if side else self.pages.head[page].fill - 1
-            offset = self.scan(page, offset, side, limit, mirrored)
+            offset = self.scan(page, offset, side, limit)
         return pair_of(origin + offset, place_of(page, offset))
 
-    def scan(self, page: int, offset: int, side: int, limit: int, mirrored: bool) -> int:
+    def scan(self, page: int, offset: int, side: int, limit: int) -> int:
         """Search one page from an offset on. Return the offset found, or NONE."""
         end = self.pages.head[page].fill if side else NONE
         while offset != end:
-            if self.key(page, offset, mirrored) >= limit:
+            if self.key(page, offset) >= limit:
                 return offset
             offset += 2 * side - 1
         return NONE
@@ -169,26 +225,29 @@ class Search:
         """Return the number of items under the earlier entries of a page."""
         return self.pages.branch[page].start[offset] if page < self.pages.branches else offset
 
-    def key_of(self, entry: int, mirrored: bool) -> int:
-        return self.key(page_of(second_of(entry)), offset_of(second_of(entry)), mirrored)
+    def key_of(self, entry: int) -> int:
+        return self.key(page_of(second_of(entry)), offset_of(second_of(entry)))
 
-    def key(self, page: int, offset: int, mirrored: bool) -> int:
+    def key(self, page: int, offset: int) -> int:
         """Return the heaviest key under an entry, or the mirror image of the lightest."""
         key = self.pages.page[page].key[offset]
-        if mirrored and page < self.pages.branches:
+        if self.mirrored and page < self.pages.branches:
             key -= self.pages.branch[page].spread[offset]
-        return self.mirror(key) if mirrored else key
+        return self.as_read(key)
 
-    def mirror(self, key: int) -> int:
-        """Return ``~key``, or if there are gaps ``-key``, which in 64 bits keeps a gap a gap."""
+    def as_read(self, key: int) -> int:
+        """Turn a stored key into the one that this search reads, or back.
+
+        The mirror image is ``~key``. With gaps it is ``-key``, which in 64 bits leaves a gap a gap.
+        """
         gaps = self.pages.gaps
-        if not cython.compiled and gaps and key == LIGHTEST:
+        if not self.mirrored or (not cython.compiled and gaps and key == LIGHTEST):
             return key
         return ~key + gaps
 
-    def root(self, mirrored: bool) -> int:
+    def root(self) -> int:
         """Return the root page, with all summaries current that a search will read."""
-        if mirrored and not self.pages.head[self.shape.root].known & LIGHTEST_KNOWN:
+        if self.mirrored and not self.pages.head[self.shape.root].known & LIGHTEST_KNOWN:
             self.summarize(self.shape.root)
         return self.shape.root
 
@@ -200,8 +259,8 @@ class Search:
             if not self.pages.head[child].known & LIGHTEST_KNOWN:
                 self.summarize(child)
             self.pages.branch[page].spread[offset] = self.pages.head[child].spread
-        best = self.best_in(page, 0, 0, fill, True)
-        lightest = self.mirror(self.key_of(best, True))
+        best = self.best_in(page, 0, 0, fill)
+        lightest = self.as_read(self.key_of(best))
         self.pages.head[page].best[1] = offset_of(second_of(best))
         self.pages.head[page].spread = self.pages.top_key(page) - lightest
         self.pages.head[page].known |= LIGHTEST_KNOWN
@@ -243,7 +302,7 @@ class Depths:
         """Return the next offset towards `side` that holds a record after `key`, or NONE."""
         if side and key == HEAVIEST:
             return NONE
-        return self.search.scan(page, offset + 2 * side - 1, side, key + side, False)
+        return self.search.scan(page, offset + 2 * side - 1, side, key + side)
 
     def records_in(self, page: int, offset: int, side: int, key: int) -> int:
         """Return the number of records under an entry that has one, when the last had `key`."""

@@ -63,7 +63,7 @@ def put(path, keys, rng, size, workers=1):
 
 def delete(path, keys, rng, size, workers=1):
     order, positions = nodes_of(path), sorted(rng.sample(range(len(keys)), size))
-    assert run_batch(path, workers, "plan_delete", positions)[1] == [order[i] for i in positions]
+    assert run_batch(path, workers, "plan_put", positions, [])[1] == [order[i] for i in positions]
     for i in reversed(positions):
         del keys[i], order[i]
     assert nodes_of(path) == order
@@ -214,7 +214,7 @@ def test_the_first_light_key():
         random_edit(path, keys, rng)
         start, limit = rng.randrange(len(keys) + 1), rng.choice([0, 10, 1000])
         light = (i for i in range(start, len(keys)) if keys[i] <= limit)
-        assert path.first_light(start, limit) == next(light, -1)
+        assert path.first_heavy(start, len(keys), 1, limit, False, True) == next(light, -1)
 
 
 def test_a_fresh_rope_finds_every_item():

@@ -224,3 +224,36 @@ def test_a_batch_of_dear_edits_costs_no_more_than_a_rebuild(strategy, edit):
     assert writes <= 3 * N
     assert np.array_equal(tree, values) and handle.index == 5
     tree.validate()
+
+
+@pytest.mark.parametrize("shape", SEQUENCE_SHAPES)
+def test_the_other_extreme_is_logarithmic_between_edits(shape):
+    rng = seeded(shape)
+    values = sequence(shape, N, rng)
+    tree = CartesianTree(values)
+    assert tree.max() == max(values)
+    meter, work = Meter(tree), 0
+    for _ in range(200):
+        a, b = sorted(rng.sample(range(N), 2))
+        tree.insert(a, rng.choice(values))
+        tree.add(a, b, 1)
+        work += meter.work(tree.argmax, a, b) + meter.work(tree.next_greater, a)
+    assert work <= 200 * 3 * LOG
+
+
+def test_touching_ranges_share_their_searches():
+    tree = CartesianTree(sequence("sine", N, seeded()), strategy="search")
+    starts = np.arange(0, N, 4, dtype=np.int64)
+    assert Meter(tree).work(lambda: tree.argmin_many(starts, starts + 4, workers=1)) <= N / 16
+
+
+def test_a_large_shallow_tree_gets_a_rope_once_long_walks_have_paid_for_it():
+    rng, n = np.random.default_rng(0), 2**17
+    tree = CartesianTree(rng.random(n))
+    modes = tree._store.path.modes
+    for start in rng.integers(n // 2, size=n // 8).tolist():
+        tree.min(start, start + n // 2)
+    assert modes.state == WALKING
+    for i in rng.integers(n, size=n // 8).tolist():
+        tree[i] = rng.random()
+    assert modes.state == INDEXED

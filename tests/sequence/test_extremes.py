@@ -2,6 +2,7 @@
 
 import math
 from decimal import Decimal
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -62,6 +63,9 @@ class Scans:
         for name, indices in (("first_below", span), ("last_below", span[::-1])):
             found = self.method(name)(value, start, stop, strict=strict)
             assert found == self.first(value, indices, strict)
+            if isinstance(self.container, CartesianTree | MaxCartesianTree):
+                many = self.method(name + "_many")([value] * 2, start, [stop, 0], strict=strict)
+                assert many.tolist() == [-1 if found is None else found, -1]
         before, after = range(start)[::-1], range(start + 1, n)
         for name, indices in (("previous_smaller", before), ("next_smaller", after)):
             assert self.method(name)(start, strict=strict) == self.first(item, indices, strict)
@@ -110,6 +114,11 @@ def test_both_extremes_follow_every_edit(strategy, kind, gaps):
         for largest in (False, True):
             Scans(tree, items, largest, key).check(rng)
         if step % 10 == 0:
+            edges = sorted(rng.sample(range(len(items) + 1), rng.choice([3, 30, 300])))
+            ranges = [pair for pair in pairwise(edges) if rng.random() < 0.9 or pair[0] == edges[0]]
+            for scans in (Scans(tree, items, largest, key) for largest in (False, True)):
+                found = scans.method("argmin_many")(*zip(*ranges, strict=True))
+                assert found.tolist() == [scans.best(*pair) for pair in ranges]
             tree.validate()
     for largest, strict in ((False, False), (False, True), (True, False), (True, True)):
         scans = Scans(tree, items, largest, key)
@@ -194,3 +203,67 @@ def test_many_ranges_on_threads(strategy, workers):
         for many, scan in ((tree.argmin_many, np.argmin), (tree.argmax_many, np.argmax)):
             expected = [a + scan(values[a:b]) for a, b in zip(starts, stops, strict=True)]
             assert many(starts, stops, workers=workers).tolist() == expected
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("scale", [1, 0.5])
+def test_many_limits_on_threads(strategy, scale, workers):
+    rng = np.random.default_rng(0)
+    values = np.cumsum(rng.integers(-2, 3, 2000))
+    tree, starts = CartesianTree(values, strategy=strategy), rng.integers(2001, size=300)
+    limits = rng.choice(values, 300) * scale
+    for many, holds in ((tree.first_below_many, np.less), (tree.first_above_many, np.greater)):
+        hits = [
+            a + np.flatnonzero(holds(values[a:], x)) for a, x in zip(starts, limits, strict=True)
+        ]
+        assert many(limits, starts, default=2000).tolist() == [
+            min(hit, default=2000) for hit in hits
+        ]
+
+
+def test_one_value_start_or_stop_serves_all():
+    tree = CartesianTree([4, 5, 2, 3])
+    assert tree.first_below_many(4, [0, 3, 4]).tolist() == [2, 3, -1]
+    assert tree.last_above_many([2, 4, 5]).tolist() == [3, 1, -1]
+    assert tree.last_below_many(5, -4, [-2, 99]).tolist() == [0, 3]
+    assert tree.first_below_many(CartesianTree([3])).tolist() == [2]
+    assert tree.first_below_many([]).dtype == np.int64 and not len(tree.first_below_many(3, []))
+    assert CartesianTree().first_above_many([1, 2], default=0).tolist() == [0, 0]
+    assert CartesianTree(["b", "a"]).first_below_many("ab").tolist() == [1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "message"),
+    [
+        (([1, 2], [0, 1, 2]), ValueError, "2 values but 3 ranges"),
+        (([1, math.nan],), ValueError, "position 1"),
+        ((["a"],), TypeError, "cannot be compared"),
+        ((1, [0.5]), ValueError, "whole number"),
+    ],
+)
+def test_bad_limits_are_named(arguments, error, message):
+    with pytest.raises(error, match=message):
+        CartesianTree([4, 5, 2, 3]).first_below_many(*arguments)
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize(
+    "pool",
+    [[1, 2], [1, 2.5], [0.5, None], ["a", "b"], [(1, 2), (3, 4)], [np.datetime64(1, "s"), None]],
+    ids=repr,
+)
+def test_take_is_indexing_of_the_array(strategy, pool):
+    tree = CartesianTree(pool * 100, strategy=strategy, skipna=True)
+    for indices in ([0], [3, -1, 3, 0], np.arange(200, dtype=np.int64) % 3 == 0, 2):
+        assert repr(tree.take(indices)) == repr(tree.to_numpy()[indices])
+    assert repr(np.take(tree, [0, 1])) == repr(tree.take([0, 1]))
+    with pytest.raises(IndexError, match="200"):
+        tree.take([0, 200])
+
+
+def test_a_small_batch_among_gaps_keeps_the_scale():
+    tree = CartesianTree([None] * 1000, skipna=True)
+    tree[0] = (0,)
+    scale = tree._store.scale
+    tree.set_many([5, 6], [(1,), (2,)])
+    assert tree._store.scale is scale and tree.max() == (2,)
