@@ -86,7 +86,12 @@ class Arm:
     wheel_platforms = ("manylinux_2_28_aarch64", "manylinux_2_27_aarch64", "manylinux2014_aarch64")
     more_packages = ()
     suffix = ".cpython-311-aarch64-linux-gnu.so"
-    default_tests = ("tests/base/test_digests.py",)
+    # Emulation is too slow for all tests. The digests update every engine under each strategy, with
+    # and without threads, and the docstrings show every public class at work.
+    default_tests = (
+        *(f"tests/base/test_{name}.py" for name in ("digests", "pickling", "pool")),
+        "tests/project/test_documentation.py::test_docstring",
+    )
 
     def __init__(self) -> None:
         self.folder = ROOT / "build/arm"
