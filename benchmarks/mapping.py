@@ -173,11 +173,12 @@ def time_keys() -> None:
         "Timestamp with a zone": (zoned, lambda time: time),
         "datetime": (minutes, pd.Timestamp.to_pydatetime),
         "datetime with a zone": (zoned, pd.Timestamp.to_pydatetime),
+        "Timestamp, with keys from a list": (list(minutes), lambda time: time),
         "datetime64": (minutes, pd.Timestamp.to_datetime64),
     }
     calls = {}
     for name, (keys, spell) in kinds.items():
-        mapping, ends = CartesianDict(pd.Series(values, keys)), list(map(spell, keys[::48]))
+        mapping, ends = CartesianDict.from_arrays(keys, values), list(map(spell, keys[::48]))
         pairs = list(zip(ends, ends[width // 48 :], strict=False))
         for ask in (mapping.min, mapping.argmin):
             calls[name, ask.__name__] = lambda ask=ask, pairs=pairs: [ask(a, b) for a, b in pairs]

@@ -1,8 +1,8 @@
 """Follow a recording whose samples arrive late, are corrected, and leave a time window.
 
-The recording is the membrane potential that matplotlib ships as sample data. Two mappings hold the
-window: one finds the nearest higher samples of a peak, and its mirror the valleys in between.
-Every report is checked against pandas and SciPy.
+The recording is the membrane potential that matplotlib ships as sample data. One dict holds the
+window. It finds both the nearest higher samples of a peak and the valleys in between. Every report
+is checked against pandas and SciPy.
 
 usage: python examples/late_samples.py [picture.png]
 """
@@ -15,7 +15,7 @@ from matplotlib import cbook
 from matplotlib.figure import Figure
 from scipy.signal import find_peaks, peak_prominences
 
-from cartesian import CartesianDict, MaxCartesianDict
+from cartesian import CartesianDict
 
 WINDOW = 2500
 REPORT_EVERY = 2400
@@ -40,35 +40,35 @@ def arrivals(signal):
     return list(zip(times[order].tolist(), values[order].tolist(), strict=True))
 
 
-def prominence(time, lows, highs):
+def prominence(time, samples):
     """Return how far a peak rises above the higher of the valleys that part it from taller ones."""
-    left = lows.min(highs.previous_greater(time), time + 1)
-    right = lows.min(time, highs.next_greater(time))
-    return highs[time] - max(left, right)
+    left = samples.min(samples.previous_greater(time), time + 1)
+    right = samples.min(time, samples.next_greater(time))
+    return samples[time] - max(left, right)
 
 
-def report(now, lows, highs, received):
+def report(now, samples, received):
     """Print the window's minimum and its peaks, and return the peaks with their prominences."""
     window = pd.Series(received).sort_index().loc[now - WINDOW :]
-    places = find_peaks(window)[0]
-    peaks = pd.Series({time: prominence(time, lows, highs) for time in window.index[places]})
-    assert np.array_equal(peaks, peak_prominences(window, places)[0])
-    assert (lows.argmin(), lows.min()) == (window.idxmin(), window.min())
-    assert lows.min(now - 200) == window.loc[now - 200 :].min()
+    indices = find_peaks(window)[0]
+    peaks = pd.Series({time: prominence(time, samples) for time in window.index[indices]})
+    assert np.array_equal(peaks, peak_prominences(window, indices)[0])
+    assert (samples.argmin(), samples.min()) == (window.idxmin(), window.min())
+    assert samples.min(now - 200) == window.loc[now - 200 :].min()
     print(
-        f"{now:>6} {len(lows):>8} {lows.min():>8.3f} {lows.min(now - 200):>9.3f}"
+        f"{now:>6} {len(samples):>8} {samples.min():>8.3f} {samples.min(now - 200):>9.3f}"
         f" {(peaks > 0.3).sum():>7} {peaks.max():>8.3f}"
     )
     return peaks[peaks > 0.3]
 
 
-def draw(lows, spikes, path):
+def draw(samples, spikes, path):
     figure = Figure(figsize=(10, 3.5), layout="constrained")
     ax = figure.subplots()
-    ax.plot(list(lows), list(lows.values()), linewidth=0.6, label="the window")
-    tops = np.array([lows[time] for time in spikes.index])
+    ax.plot(list(samples), list(samples.values()), linewidth=0.6, label="the window")
+    tops = np.array([samples[time] for time in spikes.index])
     ax.vlines(spikes.index, tops - spikes, tops, "C1", linewidth=1, label="prominence over 0.3")
-    ax.plot(lows.argmin(), lows.min(), "C3o", label="minimum")
+    ax.plot(samples.argmin(), samples.min(), "C3o", label="minimum")
     ax.set(xlabel="sample", ylabel="membrane potential")
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
     figure.savefig(path, dpi=110)
@@ -76,16 +76,16 @@ def draw(lows, spikes, path):
 
 
 def main():
-    lows, highs, received, now = CartesianDict(), MaxCartesianDict(), {}, 0
+    samples, received, now = CartesianDict(), {}, 0
     print("  time  samples  minimum  last 200  spikes  tallest")
     events = arrivals(recording())
     for count, (time, value) in enumerate(events, 1):
         now = max(now, time)
-        lows[time] = highs[time] = received[time] = value
-        del lows[: now - WINDOW], highs[: now - WINDOW]
+        samples[time] = received[time] = value
+        del samples[: now - WINDOW]
         if (len(events) - count) % REPORT_EVERY == 0 and now > WINDOW:
-            spikes = report(now, lows, highs, received)
-    draw(lows, spikes, sys.argv[1] if sys.argv[1:] else "late_samples.png")
+            spikes = report(now, samples, received)
+    draw(samples, spikes, sys.argv[1] if sys.argv[1:] else "late_samples.png")
 
 
 if __name__ == "__main__":

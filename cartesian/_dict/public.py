@@ -82,8 +82,8 @@ class BaseDict(Picklable, DictExtremes[K, V], MutableMapping[K, V], Generic[K, V
     ) -> Self:
         """Build from two columns, in any order. O(n log n).
 
-        Of a repeated key the last value stays, or the best: the least, or in a max dict the
-        greatest.
+        Of a repeated key the last value stays. With ``repeats="best"`` the least one stays, or in
+        a `MaxCartesianDict` the greatest.
 
         >>> CartesianDict.from_arrays([30, 10, 30], [1.5, 2.5, 3.5])
         CartesianDict({10: 2.5, 30: 3.5})
@@ -196,7 +196,7 @@ class BaseDict(Picklable, DictExtremes[K, V], MutableMapping[K, V], Generic[K, V
         return rank
 
     def bisect_left(self, key: K) -> int:
-        """Return the number of keys below one, which need not be here. O(log n)."""
+        """Return the number of keys below `key`, which need not be in the dict. O(log n)."""
         return self._pairs.bisect(key, False)
 
     def bisect_right(self, key: K) -> int:
@@ -218,7 +218,7 @@ class BaseDict(Picklable, DictExtremes[K, V], MutableMapping[K, V], Generic[K, V
             raise ValueError("a range of keys cannot have a step")
 
     def setdefault(self, key: K, default: Any = None, /) -> V:
-        """Return the value of a key, having given it `default` if it had none. O(log n)."""
+        """Return the value of a key. If it is missing, set it to `default` first. O(log n)."""
         value: V = pairs_of(self).put(key, default, False)
         return value
 
@@ -341,16 +341,19 @@ def _not_a_slice(key: Any) -> Any:
 
 
 class CartesianDict(BaseDict[K, V]):
-    """A mapping in the order of its keys, which finds the least value between any two.
-
-    It takes what `dict` takes, a pandas Series, or a frame of keys and values. A range is
-    ``start <= key < stop``, None leaves an end open, and an end need not be a key. Of equal values
-    the least key wins. With `skipna`, missing values are gaps, as in a `CartesianTree`.
+    """A mapping in the order of its keys, which finds the least or greatest value between any two.
 
     >>> prices = CartesianDict({930: 10.5, 1100: 9.0, 1545: 11.0})
     >>> prices[1015] = 9.5
-    >>> prices.min(900, 1100), prices.argmin(1000)
-    (9.5, 1100)
+    >>> prices.min(900, 1100), prices.argmax(1000)
+    (9.5, 1545)
+
+    It takes what `dict` takes, a pandas Series, or a frame of keys and values. With `skipna`,
+    missing values are kept as gaps, which queries pass over.
+
+    A range is ``start <= key < stop``. None leaves an end open, and an end need not be a key. Of
+    equal values, the one with the least key wins. A call on one key or one range takes O(log n)
+    amortized.
     """
 
     __module__ = "cartesian"
@@ -358,11 +361,14 @@ class CartesianDict(BaseDict[K, V]):
 
 
 class MaxCartesianDict(BaseDict[K, V]):
-    """The mirror of `CartesianDict`: it finds the greatest value, and the least key of equals.
+    """A `CartesianDict` that puts the greatest value first.
+
+    It has the same queries and gives the same answers. Only the order of `iter_sorted` differs, and
+    the value that ``repeats="best"`` keeps.
 
     >>> bids = MaxCartesianDict({10.5: 300, 10.25: 800, 10.0: 500})
-    >>> bids.argmax(), bids.next_greater(10.0), bids.last_above(400)
-    (10.25, 10.25, 10.25)
+    >>> next(bids.iter_sorted()), bids.last_above(400)
+    ((10.25, 800), 10.25)
     """
 
     __module__ = "cartesian"

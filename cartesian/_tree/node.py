@@ -82,7 +82,7 @@ class Node(Generic[T]):
 
     @property
     def span(self) -> range:
-        """The indices that the subtree covers."""
+        """The indices under this node: the widest range in which its item wins."""
         store = store_of(self)
         with store:
             return range(*store.path.span(_node_id(self, store)))

@@ -62,7 +62,7 @@ _NO_ITEMS: Any = ()  # From a bare ``()``, pyright would infer a tree that can h
 
 
 class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
-    """The costs are those of the default strategy, amortized.
+    """All that the two public trees share. The costs are those of the default strategy, amortized.
 
     An instance whose ``__init__`` never ran is empty, and running it again starts afresh.
     """
@@ -133,7 +133,7 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
     def to_numpy(self) -> NDArray[Any]:
         """Return the items in a new array. O(n).
 
-        Its dtype is that of machine numbers or times if one holds them all exactly, else object.
+        It is an array of numbers or times if one holds them all exactly, and else of objects.
 
         >>> CartesianTree([3, 1.5]).to_numpy()
         array([3. , 1.5])
@@ -142,6 +142,8 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
 
     def take(self, indices: ArrayLike) -> NDArray[Any]:
         """Return the items at some indices, as ``to_numpy()[indices]`` does. O(log n) each.
+
+        The array is one of objects only if the items that are taken need that.
 
         >>> CartesianTree([3.0, 1.5, 4.0]).take([2, 0]).tolist()
         [4.0, 3.0]
@@ -234,10 +236,10 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
         _move(store_of(self), bound(start, 0), bound(stop, 1), to)
 
     def add(self, start: SupportsIndex | None, stop: SupportsIndex | None, delta: Any) -> None:
-        """Put ``item + delta`` in the place of each item of ``self[start:stop]``.
+        """Replace each item of ``self[start:stop]`` by ``item + delta``.
 
-        With no `key`, O(log n) for ints that stay within 64 bits, and one quick pass over the
-        range for floats. Anything else is one batch.
+        With no `key`, this takes O(log n) for ints that stay within 64 bits, and one quick pass
+        over the range for floats. Anything else costs as much as `set_many`.
 
         >>> tree = CartesianTree([5, 2, 8, 6])
         >>> tree.add(1, 3, 10)
@@ -257,14 +259,14 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
         self._store.adopt(self._store.twin())
 
     def reverse(self) -> None:
-        """Reverse the items in place. Handles follow them. O(n)."""
+        """Reverse the items in place. Nodes follow their items. O(n)."""
         with self._store:
             reorder(self._store, self._store.all_nodes()[::-1].copy())
 
     def sort(self, *, key: Callable[[T], Any] | None = None, reverse: bool = False) -> None:
         """Sort in place as `list.sort` does, whatever the tree's own key. O(n log n).
 
-        Ordered categories go by their order, a column of times by instant, and gaps go last.
+        Ordered categories are sorted by their order, and times by instant. Gaps go last.
         """
         sort(self._store, key, bool(reverse))
 
@@ -340,11 +342,12 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
         return lowest_common(self._store, a, b)
 
     def record_changes(self) -> AbstractContextManager[list[Node[T]], None]:
-        """Give a ``with`` block a list that, once it ends, holds its net parent changes.
+        """Record which nodes get another parent during a ``with`` statement.
 
-        They are the nodes, left to right, that are new or have another parent than when the block
-        began. Meanwhile every pointer is kept current, in O((1 + c) log n) for an edit that
-        changes c. Blocks may nest.
+        When the statement ends, its list holds the nodes that are new or have another parent than
+        when it began, from left to right. A node is not listed just because its value, its index
+        or its span has changed. Recordings may nest. Inside one, an edit that changes c parents
+        takes O((1 + c) log n).
 
         >>> tree = CartesianTree([5, 2, 8, 6])
         >>> with tree.record_changes() as changes:
@@ -505,23 +508,26 @@ BaseTree.__new__.__wrapped__ = BaseTree.__init__  # type: ignore[attr-defined]
 
 
 class CartesianTree(BaseTree[T]):
-    """A list that keeps its Cartesian tree, and so its range minima, under every edit.
-
-    The root is the smallest item, and of equal items the leftmost is the ancestor. Items are
-    compared as Python compares them, through `key` if one is given. `strategy` changes only the
-    speed: ``"walk"`` follows parent pointers, ``"search"`` keeps an index that bounds every cost
-    whatever the height, and ``"auto"`` walks until the index would pay. Building takes O(n) for
-    numbers and times, and a sort for other items.
-
-    With `skipna`, NaN, NaT, None and nulls are *gaps*. A gap keeps its index and is worse than
-    every item, so a query lands on one only if its whole range is gaps.
+    """A list that finds the smallest or the largest item of any range, however it is edited.
 
     >>> tree = CartesianTree([5, 2, 8, 6])
-    >>> tree.argmin(2, 4)
-    3
+    >>> tree.min(2, 4), tree.argmax()
+    (6, 2)
     >>> tree.insert(3, 1)
     >>> tree.argmin(), tree.next_smaller(1)
     (3, 3)
+
+    Items are compared as Python compares them, through `key` if one is given. Of equal items the
+    leftmost wins. The list keeps its Cartesian tree, whose root is the smallest item; `root` and
+    `node` lead into it.
+
+    With `skipna`, NaN, NaT, None and nulls are kept as *gaps*. A gap has an index like any item,
+    but a query lands on one only if its whole range is gaps.
+
+    A call on one item or one range takes O(log n) amortized. Building takes O(n) for numbers and
+    times, and a sort for other items. `strategy` changes only the speed: ``"walk"`` follows the
+    tree's pointers, ``"search"`` always keeps an index, and ``"auto"`` builds one when it would
+    pay.
     """
 
     __module__ = "cartesian"
@@ -529,11 +535,14 @@ class CartesianTree(BaseTree[T]):
 
 
 class MaxCartesianTree(BaseTree[T]):
-    """The mirror of `CartesianTree`: the root is the largest item, and the leftmost of equals.
+    """A `CartesianTree` whose root is the largest item.
+
+    It has the same queries and gives the same answers. Only its nodes, its pictures and the order
+    of `iter_sorted` differ.
 
     >>> tree = MaxCartesianTree([5, 8, 8, 6])
-    >>> tree.argmax(), tree.previous_greater(3), tree.first_above(5)
-    (1, 2, 1)
+    >>> tree.root, tree.max(), tree.min()
+    (Node(index=1, value=8), 8, 5)
     """
 
     __module__ = "cartesian"

@@ -1,4 +1,5 @@
 cimport cython
+from cpython.datetime cimport date
 from libc.stdint cimport int64_t
 
 # The layout of `datetime64` and `timedelta64`, which is part of NumPy's binary interface

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sized
-from datetime import date, timedelta
+from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -21,6 +21,9 @@ from cartesian._values.instants import Instant
 from dynsld._base.constants import LIGHTEST, MAX_ITEMS
 from dynsld._base.messages import at, show
 from dynsld._data import NUMPY_TIMES, Column, TimeForm, imported, is_null, read_column, unwrapped
+
+if not cython.compiled:
+    from datetime import date
 
 Value = Any
 """An item or a sort key: whatever compares with ``<``."""
@@ -41,7 +44,7 @@ def plain(value: Value, keyed: bool = False) -> Value:
     """
     if type(value) is int or type(value) is float or type(value) is str or type(value) is tuple:
         return value
-    if type(value) is Decimal or isinstance(value, _TIMES):
+    if isinstance(value, date) or type(value) is Decimal or isinstance(value, _TIMES):
         return value
     if not isinstance(value, np.generic):
         may_be_wrapped = hasattr(value, "ndim") or hasattr(value, "as_py")

@@ -1,10 +1,11 @@
 cimport cython
+from cpython.datetime cimport date, datetime, timedelta
 from libc.stdint cimport int64_t
 
 from cartesian._values.intake cimport ticks_of, unit_of
 from cartesian._values.scale cimport Scale, Staged
 
-cdef object date, datetime, timedelta, _ONE  # Declared, a name is read without a lookup.
+cdef object _ONE
 cdef int64_t HEAVIEST, LIGHTEST, _DAY, _EPOCH_DAY
 
 
@@ -24,7 +25,8 @@ cdef class TimeScale(Scale):
     cpdef column(self, labels, tokens)
 
 
-@cython.locals(days=int64_t, hour=int64_t, minute=int64_t, second=int64_t, microseconds=int64_t)
+cdef bint _has_tzinfo(value) except -1
+@cython.locals(days=int64_t, seconds=int64_t, clock=datetime)
 cdef int64_t _since_epoch(time, bint zoned) except? -1
 @cython.locals(days=int64_t, seconds=int64_t, microseconds=int64_t)
 cdef int64_t _microseconds(duration) except? -1

@@ -7,7 +7,7 @@ units are left to NumPy.
 
 from __future__ import annotations
 
-from datetime import date, datetime, timedelta, timezone
+from datetime import timezone
 from itertools import pairwise
 from typing import Any
 
@@ -24,6 +24,8 @@ from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._data import NUMPY_TIMES, Column, TimeForm, as_numpy_time, has_zone, imported
 
 if not cython.compiled:
+    from datetime import date, datetime, timedelta
+
     from cartesian._values.intake import ticks_of, unit_of
 
 _USUAL_UNITS = ("s", "ms", "us", "ns")
@@ -112,7 +114,7 @@ class TimeScale(Scale):
         if kind is not self.pandas_type:
             name = "Timedelta" if self.is_duration else "Timestamp"
             self.pandas_type = getattr(imported("pandas"), name, None)
-        if kind is not self.pandas_type or (getattr(value, "tzinfo", None) is None) == self.zoned:
+        if kind is not self.pandas_type or _has_tzinfo(value) != self.zoned:
             return 0
         try:
             self.label = value.value
@@ -267,17 +269,22 @@ def _tick_of(dtype: np.dtype[Any]) -> int:
     return ATTOSECONDS.get(unit, 0) // 10**9 if step == 1 else 0
 
 
+def _has_tzinfo(value: Value) -> bool:
+    return isinstance(value, datetime) and cython.cast("datetime", value).tzinfo is not None
+
+
 def _since_epoch(time: date, zoned: bool) -> int:
     """Return the microseconds since 1970 of a date or a time; NaT unless it is `zoned` as asked."""
     days = time.toordinal() - _EPOCH_DAY
     if not isinstance(time, datetime):
         return LIGHTEST if zoned else days * _DAY
-    offset = None if time.tzinfo is None else time.tzinfo.utcoffset(time)
+    clock = time  # The header gives this name the C type, whose fields are read directly.
+    offset = None if clock.tzinfo is None else clock.tzinfo.utcoffset(clock)
     if (offset is not None) != zoned:
         return LIGHTEST
-    hour, minute, second, microseconds = time.hour, time.minute, time.second, time.microsecond
-    microseconds += days * _DAY + ((hour * 60 + minute) * 60 + second) * 10**6
-    return microseconds - (0 if offset is None else _microseconds(offset))
+    seconds = (clock.hour * 60 + clock.minute) * 60 + clock.second
+    ahead = 0 if offset is None else _microseconds(offset)
+    return days * _DAY + seconds * 10**6 + clock.microsecond - ahead
 
 
 def _microseconds(duration: timedelta) -> int:

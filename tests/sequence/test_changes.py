@@ -156,3 +156,22 @@ def test_a_tree_is_the_dendrogram_of_a_path(strategy, shape):
         moved = {c.edge.weight for c in changes if c.edge.weight in tree}
         new_root = {tree.max()} if tree.root != old_root else set()
         assert {node.value for node in nodes} == moved | new_root
+
+
+def test_an_edit_changes_only_the_spans_above_its_item_and_the_neighbors():
+    """The guide gives this rule, since a recording does not list spans."""
+    rng = seeded()
+    tree = CartesianTree(rng.choices(range(9), k=40))
+
+    def items_under():
+        nodes = [tree.node(i) for i in range(len(tree))]
+        return {node: nodes[node.span.start : node.span.stop] for node in nodes}
+
+    for step in range(300):
+        before, i, value = items_under(), rng.randrange(len(tree)), rng.randrange(9)
+        tree[i : i + (step % 3 == 2)] = [value] * (step % 3 == 1)
+        if step % 3 == 0:
+            tree[i] = value
+        near = set(range(i - 1, i + 1 + (step % 3 != 2)))
+        for node, items in items_under().items():
+            assert items == before.get(node) or near & set(node.span)
