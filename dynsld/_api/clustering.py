@@ -95,14 +95,16 @@ class Clustering(pickling.Picklable, Generic[V]):
     def record_changes(
         self, *, complete: bool = False
     ) -> AbstractContextManager[list[Change[V]], None]:
-        """Give a ``with`` block a list that, once it ends, holds its net parent changes.
+        """Return a context manager that lists the edges whose parents change while it is open.
 
-        They come oldest edge first. An edge that is absent counts as having no parent, and one
-        that is cut and linked again is the same edge. `old_parent` is as it was when the block
-        began. Blocks may nest. O(c log c) on top of the updates, for c pointers that they moved.
+        The list is filled when the ``with`` statement ends, oldest edge first. An edge that is
+        absent counts as having no parent, and one that is cut and linked again is the same edge.
+        `old_parent` is as it was at the start. Recordings may nest.
 
-        With `complete`, it also holds each spanning edge that came, went or has another weight,
-        and an edge is known by its ends alone. That is enough to keep a copy.
+        With `complete`, the list also holds each spanning edge that came, went or has another
+        weight, and an edge is known by its ends alone. That is enough to keep a copy.
+
+        It adds O(c log c) to the updates, for c parents that they changed.
 
         >>> forest = DynSLD([("a", "b", 1)])
         >>> with forest.record_changes() as changes:
@@ -118,8 +120,9 @@ class Clustering(pickling.Picklable, Generic[V]):
     ) -> ClusterTracker[V, Self]:
         """Return a live mapping from each vertex to a lasting id of its cluster. O(n).
 
-        The ids start as `labels`, or go on from `ids`, the mapping of an earlier run, which may
-        lack vertices or name unknown ones. A tracker stops when closed or no longer referred to.
+        The ids start as `labels`. To go on from an earlier run, pass its saved mapping as `ids`,
+        which may lack vertices or name unknown ones. A tracker stops when it is closed, or when
+        nothing refers to it.
 
         >>> forest = DynSLD([("a", "b", 1), ("b", "c", 5)])
         >>> tracker = forest.track(2, ids={"a": 40, "c": 41})
@@ -135,7 +138,7 @@ class Clustering(pickling.Picklable, Generic[V]):
     def vertices(self) -> Sequence[V]:
         """The vertices in order of creation, or ``0..n-1`` if they are exactly those ints.
 
-        A read-only snapshot: O(n) after a vertex was added or removed, else O(1).
+        It is a read-only snapshot. It takes O(n) if a vertex has come or gone, and otherwise O(1).
 
         >>> DynSLD([("b", "a", 1)]).vertices, DynSLD([(1, 0, 1)]).vertices
         (['b', 'a'], [0, 1])
@@ -235,9 +238,9 @@ class Clustering(pickling.Picklable, Generic[V]):
             return [core.names.edge(core.forest, e) for e in core.forest.spine(core.names.slot(v))]
 
     def root(self, v: V) -> Edge[V] | None:
-        """Return the last edge of the spine of `v`; None if `v` has no edge.
+        """Return the highest merge in the tree of `v`, or None if `v` has no edge.
 
-        O(log n) with the spine index, else O(height).
+        It takes O(log n) once the dendrogram has an index, and until then O(height).
 
         >>> DynSLD([("a", "b", 1), ("b", "c", 2)]).root("a")
         Edge(u='b', v='c', weight=2.0)
@@ -248,7 +251,7 @@ class Clustering(pickling.Picklable, Generic[V]):
 
     @property
     def height(self) -> int:
-        """The number of edges on the longest spine. O(n).
+        """The greatest number of merges above any vertex. O(n).
 
         >>> DynSLD([("a", "b", 1), ("b", "c", 2)]).height
         2
@@ -383,10 +386,16 @@ class Clustering(pickling.Picklable, Generic[V]):
     ) -> Int64Array:
         """Return the cluster of each of `vertices`, numbered from 0 by first appearance.
 
-        It takes O(n), or O(n log n) with `n_clusters`. `n_clusters` yields exactly
-        that many clusters, ties or not, so it cannot be below the number of trees. `max_size`
-        yields the largest clusters that have at most so many vertices, and are no higher than
-        `threshold` if there is one. Last, clusters below `min_size` become noise, which is -1.
+        Say where to cut the dendrogram in one of three ways:
+
+        - `threshold` joins the vertices that edges up to that weight connect.
+        - `n_clusters` yields exactly that many clusters, even among equal weights. It cannot be
+          below the number of trees.
+        - `max_size` yields the largest clusters that have at most so many vertices. With a
+          `threshold` too, they are no higher than that.
+
+        Clusters below `min_size` then become noise, which is -1. It takes O(n), or O(n log n) with
+        `n_clusters`.
 
         >>> forest = DynSLD([("a", "b", 3), ("b", "c", 2)])
         >>> forest.labels(2), forest.labels(n_clusters=1)
@@ -423,9 +432,12 @@ class Clustering(pickling.Picklable, Generic[V]):
         """Return HDBSCAN's cluster for each of `vertices`, with -1 for noise. O(n).
 
         No threshold is needed: of the clusters that have at least `min_size` vertices, this picks
-        those that last over the widest range of heights. The options are scikit-learn's
-        ``max_cluster_size``, ``cluster_selection_method="leaf"``, ``cluster_selection_epsilon``
-        and ``allow_single_cluster``.
+        those that last over the widest range of heights. The options are as in scikit-learn:
+
+        - `max_size` chooses no cluster above that size (``max_cluster_size``).
+        - `leaves` takes the smallest clusters instead (``cluster_selection_method="leaf"``).
+        - `epsilon` splits no cluster below that height (``cluster_selection_epsilon``).
+        - `allow_single` lets the whole be one cluster (``allow_single_cluster``).
 
         Merges of equal height happen at once, so the order in which the data came never matters.
         Where no two heights are equal, the result is scikit-learn's.

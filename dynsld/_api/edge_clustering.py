@@ -203,8 +203,8 @@ class EdgeClustering(Clustering[V]):
     def cut(self, u: V, v: V) -> None:
         """Remove an edge, or raise `KeyError`. Its ends stay.
 
-        O((1 + k) log n), where k counts its ancestors on the side that has fewer. A graph also
-        searches for the edge that replaces it.
+        It costs O(log n) for each merge above the edge, on the side of it that has fewer. A graph
+        also searches for the edge that replaces it.
 
         >>> forest = DynSLD([("a", "b", 1)])
         >>> forest.cut("b", "a")
@@ -218,7 +218,7 @@ class EdgeClustering(Clustering[V]):
             core.leave()
 
     def set_weight(self, u: V, v: V, weight: SupportsFloat) -> None:
-        """Give an edge another weight, or raise `KeyError`. It keeps its age.
+        """Give an edge another weight, or raise `KeyError`. It keeps its turn among equal weights.
 
         Lowering costs as `link` does and raising as `cut` does, counting only the nodes between
         the two weights.
@@ -245,7 +245,7 @@ class EdgeClustering(Clustering[V]):
         """`link` each edge in turn, or raise and link none.
 
         One weight may stand for all, and so may one str or number as `u` or as `v`.
-        Under ``"auto"``, about the cost of the single calls or of a rebuild, whichever is less.
+        By default it costs about the single calls or a rebuild, whichever is less.
 
         >>> forest = DynSLD()
         >>> forest.link_many([0, 1], [1, 2], [2.0, 1.0])
@@ -265,7 +265,7 @@ class EdgeClustering(Clustering[V]):
         """`cut` each edge, or raise `KeyError` for a missing or repeated one and cut none.
 
         One str or number may stand for all of `u` or of `v`.
-        Under ``"auto"``, about the cost of the single calls or of a rebuild, whichever is less.
+        By default it costs about the single calls or a rebuild, whichever is less.
 
         >>> forest = DynSLD([(0, 1, 1), (1, 2, 1), (2, 3, 1)])
         >>> forest.cut_many([0, 2], [1, 3])
@@ -312,12 +312,15 @@ def _no_forest(source: str, constructor: str) -> CycleError:
 class DynSLD(EdgeClustering[V]):
     """The single-linkage dendrogram of a weighted forest, kept exact while the forest changes.
 
+    Edit it with `link`, `cut` and `set_weight`. Browse it with `clusters` and `node`, get flat
+    clusters from `labels` or `stable_labels`, and follow them over time with `track`.
+
     `edges` are ``(u, v, weight)`` triples over any hashable vertices, and `vertices` may name
     more. Of equal weights, the edge linked earlier merges first. Building takes O(n log n).
 
-    `strategy` never changes a result. ``"walk"`` follows parent pointers, so an update costs
-    O(height). ``"search"`` uses an index over the dendrogram, which gives the costs that the
-    methods state. ``"auto"`` walks until long walks have cost as much as that index.
+    `strategy` changes the speed, and never a result. ``"search"`` keeps an index over the
+    dendrogram, which gives the costs that the methods state. ``"walk"`` updates without it, in
+    O(height). ``"auto"`` walks until long walks have cost as much as building that index.
 
     >>> forest = DynSLD([("a", "b", 1.0), ("b", "c", 4.0), ("c", "d", 2.0)])
     >>> forest.labels(2.0)
@@ -405,7 +408,8 @@ class DynSLD(EdgeClustering[V]):
     def split_vertex(self, v: V, new: V, neighbors: Iterable[V], weight: SupportsFloat) -> None:
         """Add the vertex `new`, move to it the edges from `v` to `neighbors`, and link it to `v`.
 
-        The moved edges keep their age. Costs O(log n) for each, plus raising an edge to `weight`.
+        The moved edges keep their turn among equal weights. It costs O(log n) for each of them,
+        plus what `set_weight` takes to raise an edge to `weight`.
 
         >>> forest = DynSLD([("v", "a", 1), ("v", "b", 2)])
         >>> forest.split_vertex("v", "w", ["b"], 5)
@@ -420,7 +424,8 @@ class DynSLD(EdgeClustering[V]):
     def contract(self, u: V, v: V) -> None:
         """Remove the edge between `u` and `v`, move the other edges of `v` to `u`, and remove `v`.
 
-        The moved edges keep their age. Costs O(log n) for each, and for each changed parent.
+        The moved edges keep their turn among equal weights. It costs O(log n) for each of them,
+        and for each merge whose parent changes.
 
         >>> forest = DynSLD([("u", "v", 5), ("v", "a", 1)])
         >>> forest.contract("u", "v")
@@ -439,11 +444,10 @@ class GraphSLD(EdgeClustering[V]):
     the minimum spanning forest, in which the edge linked earlier wins a tie. Building takes
     O((n + m) log n) for n vertices and m edges.
 
-    An edge outside that forest costs O(log n) to link, cut or reweigh. When an edge of the forest
-    is cut or made heavier, finding its replacement costs O(min(s, 1 + t) log m) amortized. Here s
-    counts the edges at the smaller of the two clusters that the replacement merges, and t the edges
-    outside the forest whose weights lie between the old one and the replacement's. Both are large
-    for a light bridge between two large groups, which costs O((n + m) log m).
+    When an edge of that forest is cut or made heavier, the next lightest connection takes over.
+    Finding it is quick in a neighbour graph. The worst case is a light bridge between two large
+    groups, which costs O((n + m) log m); the guide to graphs gives the exact bound. An edge that
+    stays outside the forest costs O(log n) to link, cut or reweigh.
 
     >>> graph = GraphSLD([("a", "b", 1.0), ("b", "c", 2.0), ("a", "c", 3.0)])
     >>> graph.merge_height("a", "c")

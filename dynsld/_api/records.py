@@ -73,10 +73,11 @@ class Change(Generic[V]):
 
 @attrs.frozen
 class ClusterEvent(Generic[V]):
-    """Old and new clusters that are joined by shared vertices, and what an update did to them.
+    """What one update did to some clusters, such as merging or splitting them.
 
-    `before` and `after` are sorted ids. `moved` holds the vertices that got an id or another one,
-    oldest first, and then those that went.
+    `before` and `after` are their ids, in order. `moved` holds the vertices that got an id or
+    another one, oldest first, and then those that were removed. The `kind` is ``"regroup"`` if
+    several clusters became several others, which takes a split and a merge at once.
     """
 
     __module__ = "dynsld"

@@ -243,7 +243,7 @@ class ClusterTracker(pickling.Picklable, Mapping[V, int], Generic[V, C_co]):
             return follower.partition.ids(_table(self).order())
 
     def record_events(self) -> AbstractContextManager[list[ClusterEvent[V]]]:
-        """Give a ``with`` block a list to which each update adds its events. Blocks may nest.
+        """Return a context manager whose list gains the events of each update. These may nest.
 
         >>> forest = DynSLD([("a", "b", 1)], vertices=["c"])
         >>> with forest.track(2).record_events() as events:
