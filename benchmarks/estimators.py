@@ -13,6 +13,7 @@ from statistics import mean
 import numpy as np
 from points import dataset
 from sklearn.cluster import DBSCAN, HDBSCAN
+from sklearn.metrics import adjusted_rand_score
 from sklearn.neighbors import NearestNeighbors
 from threadpoolctl import threadpool_limits
 from timing import at_least, best_of, duration, each, main, seconds, table, times
@@ -56,6 +57,7 @@ def stream():
         refit = best_of(partial(refit_by_matrix, rows[:N], min_size), 2)
         model = DynamicHDBSCAN(min_size, metric="cosine")
         fit = seconds(partial(model.fit, rows[:N]))
+        assert adjusted_rand_score(model.labels_, refit_by_matrix(rows[:N], min_size)) > 0.99
         for window in False, True:
             ours = round_times(model, rows, window)
             spread = map(duration, (fit, mean(ours), max(ours), refit))

@@ -82,12 +82,15 @@ class _Estimator(ClusterMixin, BaseEstimator):  # type: ignore[misc]
             points, coordinates = self._points(), self._checked(X, False)
             rows = range(self.n_samples_seen_, self.n_samples_seen_ + len(coordinates))
             try:
+                # The numbers are taken first, so that no Ctrl-C can make a later row reuse one.
+                self.n_samples_seen_ = rows.stop
                 points.add_many(rows, coordinates, workers=self._workers())
-            finally:  # A Ctrl-C may come after the rows are in.
+            finally:  # The rows may be in although the call has raised.
                 if rows.start in points:
-                    self.n_samples_seen_ = rows.stop
                     self._forget()
                     self._note_batch(rows)
+                else:
+                    self.n_samples_seen_ = rows.start
             return self
 
     def remove(self, rows: Iterable[int]) -> Self:

@@ -345,6 +345,19 @@ def test_an_interrupted_call_changes_nothing(kind):
     assert model.partial_fit(X[50:51]).dendrogram_.vertices == range(51)
 
 
+def test_rows_that_are_in_before_an_interrupt_keep_their_numbers(kind, monkeypatch):
+    def add_then_interrupt(*arguments, **options):
+        add_many(*arguments, **options)
+        raise KeyboardInterrupt
+
+    model, add_many = kind().fit(X[:50]), PointSLD.add_many
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(PointSLD, "add_many", add_then_interrupt)
+        model.partial_fit(X[50:53])
+    assert np.array_equal(model.labels_, model.labels_of([50, 51, 52]))
+    assert model.partial_fit(X[53:54]).dendrogram_.vertices == range(54)
+
+
 BAD_VALUES = {
     "eps": [-1, np.nan, "1", None],
     "min_samples": [0, 2.5],
