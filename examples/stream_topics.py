@@ -2,8 +2,8 @@
 
     python examples/stream_topics.py [FILE] [--minilm]
 
-FILE has one sentence on each line, in UTF-8. Without it, the stream is the first sentences of the
-docstrings of Python's standard library, module by module. After each batch the program prints the
+FILE has one sentence on each line, in UTF-8. Without it, the stream is 1,050 sentences from
+the docstrings of the standard library, module by module. After each batch the program prints the
 topics that have begun, each with its most typical sentence, and those that have ended.
 
 It needs scikit-learn. By default a sentence is embedded by its words, which needs no download.
@@ -29,7 +29,7 @@ def library_sentences():
     for path in sorted(Path(sysconfig.get_path("stdlib")).glob("*.py")):
         source = path.read_text(encoding="utf-8", errors="ignore")
         found += re.findall(r'"""\s*([A-Z][^\n"]{25,90}\.)\s*(?:\n|""")', source)
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(found))[: 7 * BATCH]
 
 
 def word_embedder():
