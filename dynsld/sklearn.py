@@ -31,7 +31,8 @@ from dynsld._tracking.matching import lasting_ids
 try:
     from joblib import effective_n_jobs
     from sklearn.base import BaseEstimator, ClusterMixin
-    from sklearn.utils.validation import check_is_fitted, validate_data
+    from sklearn.exceptions import NotFittedError
+    from sklearn.utils.validation import validate_data
 except ImportError as error:
     raise ImportError(
         "dynsld.sklearn needs scikit-learn 1.6 or later, which is the extra 'sklearn': "
@@ -81,6 +82,8 @@ class _Estimator(ClusterMixin, BaseEstimator):  # type: ignore[misc]
                 return self._fit(X)
             points, coordinates = self._points(), self._checked(X, False)
             rows = range(self.n_samples_seen_, self.n_samples_seen_ + len(coordinates))
+            if any(row in points for row in rows):  # Adding such a row would move the other.
+                raise ValueError("dendrogram_ was given rows directly, or by a shallow copy")
             try:
                 # The numbers are taken first, so that no Ctrl-C can make a later row reuse one.
                 self.n_samples_seen_ = rows.stop
@@ -152,14 +155,14 @@ class _Estimator(ClusterMixin, BaseEstimator):  # type: ignore[misc]
     def _points(self, rows: Iterable[int] = ()) -> PointSLD[int]:
         """Return the hierarchy, after checking that it suits the parameters and holds `rows`."""
         if "dendrogram_" not in vars(self):
-            check_is_fitted(self, "dendrogram_")
+            raise NotFittedError(f"this {type(self).__name__} is not fitted yet: call fit first")
         points = self.dendrogram_
         fitted = points.radius, points.min_samples, points.metric
         wanted = *self._hierarchy(), self.metric
         for name, old, new in zip(self._FIXED_BY_FIT, fitted, wanted, strict=True):
             if old != new:
                 change = f"{name} has changed from {show(old)} to {show(new)} since the fit"
-                raise ValueError(f"{change}: call fit again, or set it back")
+                raise NotFittedError(f"{change}: call fit again, or set it back")
         for row in rows:
             if row not in points:
                 raise KeyError(f"the model has no row with the number {show(row)}")
@@ -418,8 +421,8 @@ def _numbers(rows: Iterable[int]) -> list[int]:
     """Read the numbers of some rows. As vertices, True and False would be the rows 1 and 0."""
     if isinstance(rows, Iterable) and not hasattr(rows, "dtype"):
         rows = list(rows)
-    if np.asarray(rows).dtype == bool:
-        raise TypeError("rows must be numbers, not a mask; dendrogram_.vertices lists the numbers")
+    if np.asarray(rows).dtype == bool or np.asarray(rows).ndim > 1:
+        raise TypeError("rows must be a flat list of numbers from dendrogram_.vertices, not a mask")
     numbers = inputs.column(rows, "rows")
     return numbers if isinstance(numbers, list) else list(numbers.tolist())
 

@@ -307,6 +307,20 @@ def test_a_model_may_be_tiny_or_empty(kind):
     assert same_partition(model.partial_fit(X).labels_, kind().fit(X).labels_)
 
 
+def test_a_shallow_copy_cannot_make_a_row_replace_another(kind):
+    model = kind().fit(X[:9])
+    copy.copy(model).partial_fit([[50, 50]])
+    with pytest.raises(ValueError, match="shallow copy"):
+        model.partial_fit(X[:1])
+    assert model.dendrogram_.point(9).tolist() == [50, 50]
+
+
+def test_labels_that_cannot_be_worked_out_count_as_missing():
+    model = DynamicHDBSCAN().fit(X[:9]).partial_fit(X[9:12])
+    assert not hasattr(model.set_params(min_samples=2), "labels_")
+    assert len(model.set_params(min_samples=5).labels_) == 3
+
+
 def test_results_are_the_callers_own(kind):
     model = kind().fit(X)
     twin, expected = copy.deepcopy(model), model.labels_.copy()
@@ -385,8 +399,9 @@ def test_errors_name_the_argument(kind):
     for call in model.remove, model.labels_of:
         with pytest.raises(KeyError, match="no row with the number 9"):
             call(np.array([3, 9]))
-        with pytest.raises(TypeError, match="rows"):
-            call(3)
+        for rows in 3, np.where([True, True]):
+            with pytest.raises(TypeError, match="rows"):
+                call(rows)
     with pytest.raises(ValueError, match="count"):
         DynamicHDBSCAN().fit(X[:9]).exemplars(0)
     assert len(model.dendrogram_) == 9
