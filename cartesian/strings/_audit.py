@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from cartesian.strings._constants import FIRST_END
+from cartesian.strings._core import Core
 from cartesian.strings._sorting import sort_suffixes
 from cartesian.strings._suffixes import BwtIndex, Suffixes
 from dynsld._base.checks import require
@@ -14,9 +13,6 @@ from dynsld._base.constants import NONE
 from dynsld._base.memory import pick
 from dynsld._path.audit import audit_path
 from dynsld._rope.audit import audit_rope
-
-if TYPE_CHECKING:
-    from cartesian.strings._corpus import Documents
 
 
 def audit_suffixes(suffixes: Suffixes) -> None:
@@ -44,14 +40,14 @@ def audit_suffixes(suffixes: Suffixes) -> None:
         require(kept[1] >= fresh[1], "the index of the BWT would skip a symbol")
 
 
-def audit_documents(documents: Documents) -> None:
+def audit_documents(core: Core, end_of: dict[object, int], name_of: dict[int, object]) -> None:
     """Raise `AssertionError` unless the names match the end markers, and the index is right."""
-    suffixes, ends = documents.core.suffixes, list(documents.end_of.values())
+    suffixes, ends = core.suffixes, list(end_of.values())
     codes = suffixes.text.codes(0, suffixes.size())
     require(codes[codes >= FIRST_END].tolist() == ends, "the text and the names differ in ends")
-    require(ends == sorted(set(ends)) == list(documents.name_of), "the ends are out of order")
+    require(ends == sorted(set(ends)) == list(name_of), "the ends are out of order")
     require(codes[-1:] >= FIRST_END, "the text runs past the last document")
-    named = all(documents.name_of[end] is name for name, end in documents.end_of.items())
+    named = all(name_of[end] is name for name, end in end_of.items())
     require(named, "an end has the wrong name")
-    require((documents.core.kind is None) == (not ends), "only an empty corpus has no kind")
+    require((core.kind is None) == (not ends), "only an empty corpus has no kind")
     audit_suffixes(suffixes)

@@ -12,33 +12,24 @@ import codecs
 import operator
 from collections.abc import Iterable
 from numbers import Real
-from typing import Any, Protocol, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cartesian.strings._constants import FIRST_END
 from dynsld._base.memory import Int64Array
 from dynsld._base.messages import at, show
 from dynsld._data import check_length, is_array, read_column, unwrapped
+from dynsld._data.inputs import Array
 
 # The codec is looked up now, since a fork while another thread imports it would hang the child.
 _UTF_32 = codecs.lookup("utf-32-le")
 _BYTES_LIKE = (bytes, bytearray, memoryview)
 _TOKEN_LISTS = (list, tuple, range, array.array)
 _PLAIN = frozenset({str, bytes, int, list, tuple, np.ndarray})
-_KIND_WORDS: dict[type[Any], str] = {
-    str: "str",
-    bytes: "bytes",
-    tuple: "a list, tuple or array of tokens",
-}
+_TOKENS = "a list, tuple or array of tokens"
 
-
-class _ArrayLike(Protocol):
-    def __array__(self) -> NDArray[Any]: ...
-
-
-Tokens: TypeAlias = "list[int] | tuple[int, ...] | range | array.array[int] | _ArrayLike"
+Tokens: TypeAlias = "list[int] | tuple[int, ...] | range | array.array[int] | Array"
 Buffer: TypeAlias = bytearray | memoryview
 Symbols: TypeAlias = "Tokens | Buffer"
 """The forms in which a text may be given, besides the one in which it comes back."""
@@ -53,21 +44,21 @@ def unboxed(value: Any) -> Any:
     return value if inner is np.ma.masked else inner
 
 
-def is_text(value: object) -> bool:
-    """Has a value the type of a text of some kind?"""
-    return isinstance(value, (str, *_BYTES_LIKE)) or _holds_tokens(value)
+def find_kind(value: object) -> type[Any] | None:
+    """Return the kind of a value, or None if it is no text."""
+    if isinstance(value, str):
+        return str
+    if isinstance(value, _BYTES_LIKE):
+        return bytes
+    return tuple if isinstance(value, _TOKEN_LISTS) or is_array(value) else None
 
 
 def kind_of(text: object, name: str) -> type[Any]:
     """Return the kind of the argument called `name`."""
     text = unboxed(text)
-    if isinstance(text, str):
-        return str
-    if isinstance(text, _BYTES_LIKE):
-        return bytes
-    if _holds_tokens(text):
-        return tuple
-    raise TypeError(f"{name} must be str or bytes, or {_KIND_WORDS[tuple]}, not {_describe(text)}")
+    if kind := find_kind(text):
+        return kind
+    raise TypeError(f"{name} must be str or bytes, or {_TOKENS}, not {_describe(text)}")
 
 
 def encode(text: Any, kind: type[Any] | None, name: str) -> Int64Array:
@@ -76,13 +67,13 @@ def encode(text: Any, kind: type[Any] | None, name: str) -> Int64Array:
     If `kind` is None, a text of any kind will do.
     """
     text, kind = unboxed(text), kind or kind_of(text, name)
-    if kind is str and isinstance(text, str):
-        return np.frombuffer(_UTF_32.encode(text, "surrogatepass")[0], "<i4").astype(np.int64)
-    if kind is bytes and isinstance(text, _BYTES_LIKE):
-        return np.frombuffer(memoryview(text).tobytes(), np.uint8).astype(np.int64)
-    if kind is not tuple or not _holds_tokens(text):
-        wanted = _KIND_WORDS[kind]
+    if find_kind(text) is not kind:
+        wanted = _TOKENS if kind is tuple else kind.__name__
         raise TypeError(f"{name} must be {wanted} like the indexed text, not {_describe(text)}")
+    if kind is str:
+        return np.frombuffer(_UTF_32.encode(text, "surrogatepass")[0], "<i4").astype(np.int64)
+    if kind is bytes:
+        return np.frombuffer(memoryview(text).tobytes(), np.uint8).astype(np.int64)
     if isinstance(text, _TOKEN_LISTS):
         check_length(text, name)
         return _codes_of_objects(text, name)
@@ -94,10 +85,6 @@ def decode(codes: Int64Array, kind: type[Any]) -> Any:
     if kind is str:
         return _UTF_32.decode(codes.astype("<i4").tobytes(), "surrogatepass")[0]
     return codes.astype(np.uint8).tobytes() if kind is bytes else tuple(codes.tolist())
-
-
-def _holds_tokens(text: object) -> bool:
-    return isinstance(text, _TOKEN_LISTS) or is_array(text)
 
 
 def _codes_of_objects(tokens: Iterable[Any], name: str) -> Int64Array:
@@ -114,7 +101,7 @@ def _codes_of_objects(tokens: Iterable[Any], name: str) -> Int64Array:
 def _codes_of_column(source: object, name: str) -> Int64Array:
     column = read_column(source, name, ranked=False)
     if column is None:
-        raise TypeError(f"{name} must be {_KIND_WORDS[tuple]}, not {_describe(source)}")
+        raise TypeError(f"{name} must be {_TOKENS}, not {_describe(source)}")
     values = column.decoded().whole(name).values
     if isinstance(values, list):
         return _codes_of_objects(values, name)

@@ -210,8 +210,7 @@ class Searchable(Picklable, Generic[AnyText]):
         """
         with self._core:
             counts = self._core.view().next_counts(self._core.search(pattern))
-            is_str = self._core.kind is str
-        return {chr(code): n for code, n in counts.items()} if is_str else counts
+            return {chr(c): n for c, n in counts.items()} if self._core.kind is str else counts
 
     def longest_match(self, query: AnyText | Symbols, *, followed: bool = False) -> int:
         """Return the length of the longest ending of `query` that occurs.

@@ -29,9 +29,10 @@ from cartesian.strings._constants import FIRST_END
 from cartesian.strings._core import Core, Searchable, encode_content
 from cartesian.strings._edits import EditBatch
 from cartesian.strings._queries import Search
-from cartesian.strings._tables import Table, as_dict
+from cartesian.strings._tables import as_dict
 from dynsld._base.messages import show
 from dynsld._base.pickling import Picklable, State, may_lead_back, reading_fields
+from dynsld._data.inputs import Array
 
 _Name = TypeVar("_Name", bound=Hashable)
 _Default = TypeVar("_Default")
@@ -58,10 +59,6 @@ class Documents:
         self.next_end = FIRST_END
 
     # Reading.
-
-    def has(self, name: object) -> bool:
-        """Is there a document of this name?"""
-        return unboxed(name) in self.end_of
 
     def span(self, name: Hashable) -> tuple[int, int]:
         """Return the range of a document's symbols."""
@@ -172,8 +169,7 @@ class Documents:
             start, stop = self.span_before(end)
             batch.add(start, stop, known[end])
         if added:
-            size = self.core.size()
-            batch.add(size, size, np.concatenate(added))
+            batch.add(self.core.size(), self.core.size(), np.concatenate(added))
         batch.plan()
         self.add_names(names)
         self.core.adopt(batch.apply(), kind)
@@ -268,7 +264,7 @@ class SuffixCorpus(
         documents: Mapping[_Name, Tokens] | Iterable[tuple[_Name, Tokens]],
     ) -> None: ...
     @overload
-    def __init__(self: SuffixCorpus[Any, Any], documents: Table) -> None: ...
+    def __init__(self: SuffixCorpus[Any, Any], documents: Array) -> None: ...
     def __init__(self, documents: Any = ()) -> None:
         texts = as_dict(documents)
         with self._core:
@@ -282,7 +278,7 @@ class SuffixCorpus(
 
     def __contains__(self, name: object) -> bool:
         with self._core:
-            return self._documents.has(name)
+            return unboxed(name) in self._documents.end_of
 
     def __iter__(self) -> Iterator[_Name]:
         with self._core:
@@ -330,7 +326,7 @@ class SuffixCorpus(
         'banana'
         """
         with self._core:
-            if default is not _MISSING and not self._documents.has(name):
+            if default is not _MISSING and unboxed(name) not in self._documents.end_of:
                 return default
             text = self._documents.text(name)
             self._documents.remove(name)
@@ -455,7 +451,7 @@ class SuffixCorpus(
         >>> SuffixCorpus({"a": "banana"}).validate()
         """
         with self._core:
-            audit_documents(self._documents)
+            audit_documents(self._core, self._documents.end_of, self._documents.name_of)
 
     @recursive_repr()
     def __repr__(self) -> str:

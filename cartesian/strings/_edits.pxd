@@ -13,7 +13,7 @@ cdef class Edit:
     cdef Suffixes suffixes
     cdef Text text
     cdef Path order
-    cdef object new
+    cdef readonly object new
     cdef readonly int start, stop, unsafe, leaving, entering
     cdef readonly int64_t steps
     cdef int64_t[::1] window
@@ -22,10 +22,9 @@ cdef class Edit:
     cdef bint is_less
 
     cpdef bint is_repeat(self, int length) noexcept
-    @cython.locals(new=int64_t[::1], first=int, reach=int)
+    @cython.locals(new=int64_t[::1])
     cdef int plan(self) except -1
     cdef void match_last_safe(self) noexcept
-    @cython.locals(first=int)
     cdef void apply(self) noexcept
 
     cdef bint find_by_lf(self) noexcept
@@ -47,8 +46,6 @@ cdef class EditBatch:
     @cython.locals(edit=Edit)
     cpdef int plan(self) except -1
     cdef bint prefers_build(self) except -1
-    @cython.locals(edit=Edit)
-    cdef edited_text(self)
     @cython.locals(edit=Edit)
     cpdef Suffixes apply(self)
 

@@ -121,7 +121,7 @@ class Edit:
     # `neighbor`, `side` and `shared`, as `Suffixes.add` takes them.
 
     def find_by_lf(self) -> bool:
-        """Look round the tail for a suffix whose BWT symbol is the new suffix's first symbol.
+        """Look round the tail for a suffix whose tag, or BWT symbol, begins the new suffix.
 
         The LF mapping keeps the order of suffixes with equal BWT symbols, so it takes the nearest
         such suffix to a neighbour of the new one. The scan goes to the longer match first.
@@ -133,14 +133,14 @@ class Edit:
         for _ in range(_SCANNED):
             self.steps += 1
             if up > down:
-                if self.suffixes.bwt_of(above) == symbol:
+                if self.order.tag(above) == symbol:
                     self.choose_neighbor(self.text.beside(above, 0), 0, up + 1)
                     return True
                 above = self.order.neighbor(above, 1)
                 up = min(up, self.suffixes.lcp_of(above))
             elif down:
                 below = self.order.neighbor(below, 0)
-                if self.suffixes.bwt_of(below) == symbol:
+                if self.order.tag(below) == symbol:
                     self.choose_neighbor(self.text.beside(below, 0), 1, down + 1)
                     return True
                 down = min(down, self.suffixes.lcp_of(below))
@@ -271,8 +271,7 @@ class EditBatch:
 
     def apply(self) -> Suffixes:
         """Return the suffixes of the new text. Edits go from the right, so that no range shifts."""
-        for i in range(len(self.edits) - 1, -1, -1):
-            edit = self.edits[i]
+        for edit in reversed(self.edits):
             edit.apply()
         return self.suffixes
 

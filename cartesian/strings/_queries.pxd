@@ -22,7 +22,6 @@ cdef class Search:
     cpdef int narrow(self) except -1
     @cython.locals(skips=bint)
     cdef bint find(self, int start, int stop, int known) except -1
-    @cython.locals(i=int)
     cdef int first_mismatch(self, int place, int start, int stop) noexcept
     cdef bint occurs_from(self, int start, int64_t limit) noexcept
     @cython.locals(length=int64_t[::1], start=int, stop=int, last=int)
@@ -42,8 +41,6 @@ cdef class Forward:
     cdef bint has_next(self, int rank, int length) except -1
     cpdef int lce(self, int i, int j) except -1
     cpdef tuple locus(self, int low, int high, int depth)
-    cpdef list children(self, int low, int high, int depth)
-    cpdef tuple parent(self, int low, int high, int depth)
 
 
 cdef class Backward(Forward):
@@ -56,7 +53,5 @@ cdef class Backward(Forward):
     @cython.locals(best=int, rank=int)
     cdef int least(self, list ranks, int length) except -1
     cpdef tuple locus(self, int low, int high, int depth)
-    cpdef list children(self, int low, int high, int depth)
-    cpdef tuple parent(self, int low, int high, int depth)
     cpdef bint keeps_count(self, int start, int length, int count, int sign, int change) except -1
     cdef (int, int, int) probe(self, int start, int length)

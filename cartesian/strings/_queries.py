@@ -250,10 +250,8 @@ class Backward(Forward):
     def next_counts(self, search: Search) -> dict[int, int]:
         if not search.size:
             return Forward.next_counts(self, search)
-        if not search.narrow():
-            return {}
-        extensions = self.extensions(search.low, search.high, search.size)
-        return {code: high - low for code, low, high in extensions}
+        found = self.extensions(search.low, search.high, search.size) if search.narrow() else []
+        return {code: high - low for code, low, high in found}
 
     def extensions(self, low: int, high: int, length: int) -> list[tuple[int, int, int]]:
         """Return each symbol that follows a piece, least first, with the interval of the two.

@@ -39,7 +39,6 @@ cdef class Suffixes:
 
     cpdef int size(self) noexcept
     cdef int lcp_of(self, int suffix) noexcept
-    cdef int bwt_of(self, int suffix) noexcept
     cdef int lcp_at(self, int rank) except -1
     cdef int start_at(self, int rank) except -1
     cdef int rank_at(self, int start) except -1
@@ -79,19 +78,16 @@ cdef class BwtIndex:
     cdef int64_t lf_key(self, int suffix) noexcept
     cdef int capacity(self) noexcept
     cdef int place_of(self, int suffix) noexcept
-    @cython.locals(rank=int, following=int)
     cdef dict first_suffixes(self, int low, int high, int length, int enough)
     cdef int read_block(self, int suffix, int rank, int high, dict found) except -1
     cdef void tighten(self, int head) noexcept
 
-    cdef int reserve(self, int extra) except -1
     cdef void add(self, int suffix) noexcept
     cdef void remove(self, int suffix) noexcept
     cdef void refresh(self, int suffix) noexcept
     cdef void raise_key(self, int place, int64_t key) noexcept
 
 
-@cython.locals(mixed=int64_t, chosen=int)
 cdef int _head_of(int64_t block) noexcept
 cdef int _block_from(int suffix) noexcept
 cdef bint _is_head(int suffix) noexcept

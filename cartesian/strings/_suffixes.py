@@ -8,7 +8,7 @@ inverse, look up an id in one sequence and ask for its position in the other, in
 A node of `order` also holds two numbers. Its key is the complement of its LCP entry, which is the
 length of the prefix that it shares with the suffix before it. The path's Cartesian tree therefore
 has the least entry at its root. Its tag is its symbol of the Burrows-Wheeler transform (BWT), which
-is the symbol before the suffix in the text. For "banana":
+is the symbol before the suffix in the text, or NONE where a text or a document starts. In "banana":
 
     rank  suffix  start  LCP  BWT
     0     a       5      0    n
@@ -154,10 +154,6 @@ class Suffixes:
         """Return the LCP entry of a suffix, or 0 for NONE."""
         return 0 if suffix == NONE else ~self.order.key(suffix)
 
-    def bwt_of(self, suffix: int) -> int:
-        """Return the symbol before a suffix, or NONE at the start of a text or a document."""
-        return self.order.tag(suffix)
-
     def lcp_at(self, rank: int) -> int:
         """Return the LCP entry of a rank, or 0 just past the last."""
         return self.lcp_of(self.order.node_at(rank)) if rank < self.size() else 0
@@ -276,9 +272,9 @@ class Suffixes:
 
     def reserve(self, extra: int) -> int:
         """Make room for `extra` more suffixes, so that `add` needs no memory."""
-        self.order.reserve(extra)
-        if self.bwt_index is not None:
-            self.bwt_index.reserve(extra)
+        self.order.reserve(extra)  # This comes first, since the ropes must allow all its ids.
+        if (bwt := self.bwt_index) is not None:
+            bwt.rope = _with_room(bwt.rope, min(extra, bwt.capacity()), bwt.capacity())
         self.text.rope = _with_room(self.text.rope, extra, self.order.capacity())
         return 0
 
@@ -428,11 +424,6 @@ class BwtIndex:
 
     # `Suffixes` makes the following calls as it is edited.
 
-    def reserve(self, extra: int) -> int:
-        """Make room for `extra` more suffixes. The order must have made room first."""
-        self.rope = _with_room(self.rope, min(extra, self.capacity()), self.capacity())
-        return 0
-
     def add(self, suffix: int) -> None:
         """Split a block if the suffix that has just entered the order is a head."""
         if _is_head(suffix):
@@ -513,7 +504,7 @@ def _reverse_documents(codes: Int64Array) -> Int64Array:
 
 
 def _burrows_wheeler(starts: Int32Array, codes: Int64Array) -> Int32Array:
-    """Return the symbol before each start, as `Suffixes.bwt_of` gives it."""
+    """Return the symbol before each start, or NONE at the start of a text or a document."""
     before = np.full(len(codes) + 1, NONE, np.int32)
     np.copyto(before[1:], codes, where=codes < FIRST_END)
     return pick(before, starts)

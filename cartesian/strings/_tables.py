@@ -4,18 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from numbers import Number
-from typing import Any, Protocol
+from typing import Any
 
-from cartesian.strings._codes import is_text, unboxed
+from cartesian.strings._codes import find_kind, unboxed
 from dynsld._base.messages import show
 from dynsld._data import labelled, read_column, warn
-
-
-class Table(Protocol):
-    """A frame, a table or a series of any library."""
-
-    @property
-    def shape(self) -> tuple[int, ...]: ...
 
 
 def as_dict(documents: Any) -> dict[Any, Any]:
@@ -53,7 +46,7 @@ def _rows(source: Any) -> list[tuple[Any, Any]] | None:
     if frame is None or not frame.columns:
         return None
     texts = _entries(frame.columns[-1], "the texts")
-    if texts and hasattr(source, "items") and not any(map(is_text, texts)):
+    if texts and hasattr(source, "items") and not any(map(find_kind, texts)):
         return None  # As in `dict`, each column of a pandas frame is a document.
     if frame.rows is None or len(frame.columns) > 1:
         raise TypeError(
