@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import json
+import os
+import subprocess
+import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from time import perf_counter
@@ -78,9 +82,9 @@ def higra_rebuild(tree: Tree) -> float:
 
 
 def refresh(forest: DynSLD[int]) -> DynSLD[int]:
-    """Bring both indexes up to date, with a query that needs each."""
-    forest.merge_height(0, 1)
-    forest.cluster_size(0, 0.0)
+    """Bring both indexes up to date, with a batch query that needs each. A single one may not."""
+    forest.merge_height_many([0], [1])
+    forest.cluster_size_many([0], 0.0)
     return forest
 
 
@@ -148,6 +152,46 @@ def random() -> None:
 
 def euclidean() -> None:
     _updates("Euclidean MST of 200,000 uniform 8-d points", euclidean_tree(), 1000)
+
+
+def mean_rounds(name: str) -> list[float]:
+    """Return the mean time of each kind of round in one of `AGAINST_RELEASE`."""
+    tree = AGAINST_RELEASE[name][0]()
+    kinds = same_pairs(tree, ROUNDS), other_pairs(tree, ROUNDS)
+    return [round_times(refresh(DynSLD.from_arrays(*tree)), kind, 9.0).mean() for kind in kinds]
+
+
+AGAINST_RELEASE = {
+    "2-d spanning tree, 200,000": (lambda: euclidean_tree(dimensions=2), 1.7),
+    "8-d spanning tree, 200,000": (euclidean_tree, 1.7),
+    "random tree, 10^6": (lambda: random_tree(N), 1.3),
+}
+
+
+def release() -> None:
+    """Run the same rounds here and in the built checkout of 3e39515 that DYNSLD_RELEASE names."""
+    if not (checkout := os.environ.get("DYNSLD_RELEASE")):
+        print("\nSet DYNSLD_RELEASE to a built checkout of 3e39515 to compare with it.")
+        return
+
+    def row(name: str) -> list[str]:
+        program = f"import json, forest; print(json.dumps(forest.mean_rounds({name!r})))"
+        command, environment = (
+            [sys.executable, "-c", program],
+            os.environ | {"PYTHONPATH": checkout},
+        )
+        before = json.loads(
+            subprocess.check_output(command, cwd=CACHE.parents[1] / "benchmarks", env=environment)
+        )
+        ours = mean_rounds(name)
+        gains = at_least(max(before) / max(ours), AGAINST_RELEASE[name][1])
+        return [name, *map(duration, (*before, *ours)), gains]
+
+    table(
+        "Mean rounds that link the same pair and another pair. The slower kind counts.",
+        ["tree", "3e39515, same", "3e39515, another", "same", "another", "faster by"],
+        map(row, AGAINST_RELEASE),
+    )
 
 
 def strategies() -> None:
@@ -296,4 +340,4 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    main(random, euclidean, strategies, growth, tracked, stars, build, queries, memory)
+    main(random, euclidean, release, strategies, growth, tracked, stars, build, queries, memory)

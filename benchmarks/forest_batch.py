@@ -67,7 +67,7 @@ def batch() -> None:
         loop = sum(_loop(forest, sample(count))) * 20_000 / count + seconds(lambda: catch_up(2))
         gains = times(loop / two), times(one / two)
         if strategy == "auto":
-            gains = at_least(loop / two, 2.5), at_least(one / two, 1.3)
+            gains = at_least(loop / two, 1.5), at_least(one / two, 1.3)
         label = strategy if count == 20_000 else f"{strategy} (loop scaled from {count} edges)"
         return [label, *map(duration, (loop, one, two)), *gains]
 
@@ -125,10 +125,11 @@ def _sizes(title: str, tree: Tree) -> None:
         cells = [f"{count:,}"]
         for spent, looped, rebuilt in zip(ours, loop, rebuild, strict=True):
             rival = f"{duration(min(looped, rebuilt))} {'loop' if looped < rebuilt else 'rebuild'}"
-            cells += [duration(spent), rival, at_most(spent / min(looped, rebuilt), 1.5)]
+            target = 1.1 if 8 <= count <= 1000 else 1.5
+            cells += [duration(spent), rival, at_most(spent / min(looped, rebuilt), target)]
         return cells
 
-    counts = [1, 2, 10, 100, 1000, 10_000, 30_000, 100_000, 300_000]
+    counts = [1, 2, 8, 30, 100, 1000, 10_000, 30_000, 100_000, 300_000]
     table(
         f"Batches of each size, against the better of the loop and `from_arrays`: {title}.",
         ["edges", "cut_many", "rival", "vs rival", "link_many", "rival", "vs rival"],

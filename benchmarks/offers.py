@@ -29,6 +29,8 @@ def edges() -> None:
 
     offers = singly(DynSLD(vertices=range(n)).offer)
     links = singly(GraphSLD(vertices=range(n)).link)
+    graph = GraphSLD(vertices=range(n))
+    asked = singly(lambda a, b, w: (graph.bottleneck(a, b), graph.link(a, b, w)))
     batch = best_of(lambda: DynSLD(vertices=range(n)).offer_many(u, v, weight))
     table(
         f"{len(u):,} random edges on {n:,} vertices. "
@@ -37,6 +39,7 @@ def edges() -> None:
         [
             ["`offer` of each", duration(offers), at_most(offers / peer, 20)],
             ["`GraphSLD.link` of each", duration(links), times(links / peer)],
+            ["the same with a `bottleneck` before each", duration(asked), times(asked / peer)],
             ["one `offer_many`", duration(batch), times(batch / peer)],
         ],
     )

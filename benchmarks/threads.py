@@ -91,21 +91,25 @@ def euclidean() -> None:
 
 def bridge_rows(name: str, run: int) -> Rows:
     u, v, weight = interleaved_stars(N)
-    forest = DynSLD.from_arrays(np.where(v > 1, v // run % 2, u), v, weight, strategy="search")
+    forest = DynSLD.from_arrays(np.where(v > 1, v // run % 2, u), v, weight)
 
     def set_bridge(present: bool) -> None:
         if forest.has_edge(0, 1) != present:
             forest.link(0, 1, 1.0) if present else forest.cut(0, 1)
         refresh(forest)
 
+    def after_another_update(present: bool) -> None:
+        set_bridge(present)
+        forest.cut(N, N + 1) if forest.has_edge(N, N + 1) else forest.link(N, N + 1, 0.5)
+
     for verb, present in (("link", True), ("cut", False)):
-        call, undo = partial(set_bridge, present), partial(set_bridge, not present)
+        call, undo = partial(set_bridge, present), partial(after_another_update, not present)
         yield row(f"{verb}, {name}", call, undo, (0, 6))
 
 
 def single() -> None:
     rows = *bridge_rows("runs of 1", 1), *bridge_rows("runs of 100", 100)
-    show("The edge between two stars whose weights alternate in runs", rows)
+    show("The edge between two stars whose weights alternate in runs, while the indexes lag", rows)
 
 
 def reading_rows() -> Rows:
@@ -113,7 +117,6 @@ def reading_rows() -> Rows:
     forest, values = refresh(DynSLD.from_arrays(*random_tree(N))), rng.random(N)
     pairs = rng.integers(N, size=(2, 10**5))
     yield row("`labels`, half of the edges", lambda: forest.labels(0.5))
-    yield row("`cluster` of all vertices", lambda: forest.cluster(0, 1.0))
     yield row("`merge_height_many` of 10^5", lambda: forest.merge_height_many(*pairs))
     yield row("build a sequence", lambda: CartesianTree(values))
     yield row("the same with its index", lambda: CartesianTree(values, strategy="search"))

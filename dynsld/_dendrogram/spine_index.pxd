@@ -1,13 +1,14 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-from dynsld._base.encodings cimport holder_of, joint_of, node_of, side_of
-from dynsld._base.parallel cimport prefetch
+from dynsld._base.encodings cimport direction_of, holder_of, joint_of, node_of, side_of
+from dynsld._base.parallel cimport ahead, atomic_exchange, atomic_store, body, prefetch
 from dynsld._dendrogram.tree cimport Nodes, SpineSearch
 from dynsld._rc.contraction cimport RCTree
 
 cdef int ANCHOR, FREE, NONE, AUTO, SEARCH, WALK, UNWANTED, STALE, SOUND
-cdef int64_t _LONG_WALK, _FORGIVEN, _BUILD_STEPS, _TOUCH_STEPS, _SEARCH_STEPS, _STEPS_BETWEEN, HEAVIEST
+cdef int64_t _LONG_WALK, _FORGIVEN, _BUILD_STEPS, _TOUCH_STEPS, _SEARCH_STEPS, _STEPS_BETWEEN
+cdef int64_t _FIRST_TOUCH_STEPS, _SPINE_SPEED, _MOST_WALKED, _WORDS, HEAVIEST
 
 cdef struct Summary:
     int32_t cluster[11]
@@ -22,6 +23,12 @@ cdef class SpineIndex(RCTree):
     cdef Summary[::1] summary
     cdef uint8_t[::1] was_root
 
+    cdef inline void load_own_fields(self, int v) noexcept nogil
+    cdef inline int facing(self, int v, int d) noexcept nogil
+    cdef void drop_unchanged(self) noexcept
+    @cython.locals(end=int64_t)
+    cdef int keep_changed(self, int64_t start, int64_t stop, int lane) noexcept nogil
+    cdef inline bint differs(self, int v, int d) noexcept nogil
     cdef void copy_order(self, int x) noexcept nogil
     cdef void forget(self, int x) noexcept nogil
     cdef bint knows(self, int x) noexcept nogil
@@ -49,7 +56,11 @@ cdef class IndexPolicy(SpineSearch):
     cdef readonly int64_t wasted
 
     cdef bint can_catch_up(self) noexcept nogil
+    cdef int64_t allowance(self) noexcept nogil
+    @cython.locals(in_vain=bint)
+    cdef int64_t longest_walk(self, int x, int y) noexcept nogil
     cdef int prepare(self) except -1
+    cdef int prepare_unless_stale(self) except -1
     cpdef int require_exact(self) except -1
     cdef void use_walks(self) noexcept nogil
     cdef void use_if_fresh(self) noexcept nogil

@@ -24,24 +24,29 @@ import numpy as np
 
 from dynsld._base.constants import ANCHOR, AUTO, FREE, HEAVIEST, NONE, SEARCH, WALK
 from dynsld._base.memory import overlay, uint8s
+from dynsld._dendrogram.states import SOUND, STALE, UNWANTED
 from dynsld._dendrogram.tree import Nodes, SpineSearch
 from dynsld._rc.contraction import RCTree
 
 if not cython.compiled:
-    from dynsld._base.encodings import holder_of, joint_of, node_of, side_of
-    from dynsld._base.memory import prefetch
+    from dynsld._base.atomics import atomic_exchange, atomic_store
+    from dynsld._base.encodings import direction_of, holder_of, joint_of, node_of, side_of
+    from dynsld._base.memory import ahead, prefetch
+    from dynsld._base.pool import body
+
+_WORDS = 16  # A row has so many 32-bit words.
 
 # The costs of `IndexPolicy` are in steps of a walk.
 _LONG_WALK = 128  # A walk above this length would have been cheaper through the index.
 _FORGIVEN = 64  # Each call forgives so many steps, so that rare long walks build nothing.
 _BUILD_STEPS = 3  # Building the index takes so many for each node.
-_TOUCH_STEPS = 4  # Catching up takes so many for each touch.
+_TOUCH_STEPS = 8  # Catching up takes so many for each dirty node.
+_FIRST_TOUCH_STEPS = 16  # It takes so many more for the top of the RC tree, however few they are.
 _SEARCH_STEPS = 6  # A search that a lagging index has to repeat takes so many.
 _STEPS_BETWEEN = 2  # So many steps are walked before a search is repeated.
-
-UNWANTED = 0  # Edits walk. ``"walk"`` stays in this state, and ``"search"`` never enters it.
-STALE = 1  # Edits search the index, which must catch up first.
-SOUND = 2  # It may lag, but since it caught up no node has lost an ancestor that still exists.
+# A spine's nodes lie mostly in order in memory, so a walk to its root is so many times as quick.
+_SPINE_SPEED = 6
+_MOST_WALKED = 4  # Times n / p: on p lanes, a longer walk gives way to a parallel build.
 
 
 class SummaryRow(ctypes.Structure):
@@ -62,7 +67,7 @@ class SpineIndex(RCTree):
     """Searches along spines. Those that go upward stay valid while an update rewires below."""
 
     def __init__(self, nodes: Nodes) -> None:
-        RCTree.__init__(self)
+        RCTree.__init__(self, 1)  # Many touches may cancel, so there is room for one a node.
         self.nodes = nodes
 
     def allocate(self, size: int) -> int:
@@ -72,17 +77,56 @@ class SpineIndex(RCTree):
         return 0
 
     def load(self, v: int) -> None:
+        self.load_own_fields(v)
+        self.set_neighbors(v, self.facing(v, 0), self.facing(v, 1), self.facing(v, 2))
+
+    def load_own_fields(self, v: int) -> None:
         self.copy_order(v)
-        row = self.nodes.node[v]
-        self.cluster[v].removed = v >= self.nodes.used or row.up == FREE
-        if self.cluster[v].removed:
-            self.set_neighbors(v, NONE, NONE, ANCHOR)
-            return
-        left, right = max(joint_of(row.child[0], 2), NONE), max(joint_of(row.child[1], 2), NONE)
-        above = ANCHOR if row.up == NONE else joint_of(node_of(row.up), side_of(row.up))
-        self.set_neighbors(v, left, right, above)
-        if row.up == NONE:
+        self.cluster[v].blocked = 0
+        self.cluster[v].removed = v >= self.nodes.used or self.nodes.node[v].up == FREE
+        if self.nodes.node[v].up == NONE:
             self.was_root[v] = 1
+
+    def facing(self, v: int, d: int) -> int:
+        """Return the joint that a direction of a node faces in the dendrogram as it is."""
+        up = self.nodes.node[v].up if v < self.nodes.used else FREE
+        if d == 2:
+            return ANCHOR if up < 0 else joint_of(node_of(up), side_of(up))
+        return NONE if up == FREE else max(joint_of(self.nodes.node[v].child[d], 2), NONE)
+
+    def drop_unchanged(self) -> None:
+        """Clean the dirty nodes that have the pointers that they had at the last `refresh`.
+
+        When an edge is replaced, the link undoes most of what the cut did, since the same nodes
+        merge back into much the same spine. Only the net changes then dissolve any cluster.
+        """
+        if not self.needs_build():
+            count, lanes = self.pending, self.lanes(self.pending >> 2)
+            self.pending = self.pack_ranges(body(self.keep_changed), self.dirty, count, lanes)
+            if self.pending > self.size // 4 + 128:  # A build is cheaper than such an update.
+                self.pending = self.room
+
+    def keep_changed(self, start: int, stop: int, lane: int) -> int:
+        end = start
+        for i in range(start, stop):
+            self.prefetch_load(self.dirty.item[ahead(i, stop)])
+            v = self.dirty.item[end] = self.dirty.item[i]
+            if self.differs(v, 2) or self.differs(v, 0) or self.differs(v, 1):
+                end += 1
+                continue
+            # Two lanes may have the same node, so the first word of its row serves as a lock.
+            up = atomic_exchange(self.word, _WORDS * v, FREE)
+            if up != FREE:
+                self.load_own_fields(v)
+                atomic_store(self.word, _WORDS * v, up)
+        return end - start
+
+    def differs(self, v: int, d: int) -> bool:
+        """Does a direction face another joint? The end of an edge that contracted first knows."""
+        joint = self.facing(v, d)
+        if joint >= 0 and self.cluster[v].child[d] != NONE:
+            v, d, joint = holder_of(joint), direction_of(joint), joint_of(v, d)
+        return self.cluster[v].child[d] != NONE or self.cluster[v].bound[d] != joint
 
     def prefetch_load(self, v: int) -> None:
         prefetch(self.cluster[v].up)
@@ -94,11 +138,11 @@ class SpineIndex(RCTree):
         self.summary[x].key, self.summary[x].age = self.nodes.node[x].key, self.nodes.age[x]
 
     def forget(self, x: int) -> None:
-        """Let no search end at a node that is removed."""
+        """Let no search begin or end at a node, which the caller must touch too."""
         self.cluster[x].removed = 1
 
     def knows(self, x: int) -> bool:
-        """Has a node been there since the last `refresh`?"""
+        """Has a node been there since the last `refresh`, and not been forgotten?"""
         return not self.cluster[x].removed
 
     def summarize(self, v: int) -> None:
@@ -242,13 +286,13 @@ class IndexPolicy(SpineSearch):
     """Decides when a forest's spine index is built, caught up and dropped.
 
     The paper keeps the index up to date at all times. Under ``"auto"`` each decision here follows
-    a ski-policy rule: put up with walking until the `wasted` steps would have paid for the index.
+    a ski-rental rule: put up with walking until the `wasted` steps would have paid for the index.
 
-    Links, offers and the cut of a lone vertex part no node from an ancestor that stays. So while
-    nothing else happens, an index that *lags* still leads to true ancestors, and a climb walks on
-    from where it ends.
+    Links and offers (`Forest.admit`) part no node from an ancestor that stays. Nor does a cut, if
+    one side is so small that the index can forget all its nodes. While nothing else happens, an
+    index that *lags* still leads to true ancestors, and a climb walks on from where it ends.
 
-        UNWANTED  --paid for, or a query-->  SOUND  --a cut, another order, growth-->  STALE
+        UNWANTED  --paid for, or a query-->  SOUND  --other cuts, a new key, growth--> STALE
            ^                                   ^--------------caught up----------------'
            '----------------a change of a large share of the nodes, from either state
 
@@ -259,12 +303,33 @@ class IndexPolicy(SpineSearch):
         SpineSearch.__init__(self)
         self.nodes = nodes
         self.index = SpineIndex(nodes)
-        self.strategy = strategy
+        self.strategy, self.state, self.wasted = strategy, UNWANTED, 0
         self.abandon()
 
     def can_catch_up(self) -> bool:
         """Is the index wanted, and can it catch up without being built anew?"""
         return self.state != UNWANTED and not self.index.needs_build()
+
+    def allowance(self) -> int:
+        """Return how many more steps may be wasted before catching up would have been cheaper."""
+        price = _TOUCH_STEPS * self.index.pending + _FIRST_TOUCH_STEPS
+        return min(price, _BUILD_STEPS * self.nodes.count) - self.wasted
+
+    def longest_walk(self, x: int, y: int) -> int:
+        """Return how far to walk up each of two spines before the index should take over.
+
+        The index is built or caught up on all lanes, so the more there are, the sooner it pays.
+        That bounds the depth of a large update, whatever state the index was left in.
+        """
+        if self.strategy == WALK or self.usable:
+            return HEAVIEST
+        steps = _MOST_WALKED * self.nodes.count
+        if self.state != UNWANTED:
+            steps = min(steps, 2 * _SPINE_SPEED * self.allowance())
+        steps //= max(self.index.lanes(steps >> 3), 2)
+        # An index that lags can still tell roughly whether the walks would be in vain.
+        in_vain = self.index.built and self.index.depth(x) + self.index.depth(y) > steps
+        return 0 if in_vain else steps
 
     # The dendrogram calls these.
 
@@ -279,16 +344,17 @@ class IndexPolicy(SpineSearch):
     def climb(self, x: int, key: int, tie: int, barred: int) -> int:
         if self.exact:
             return self.index.climb(x, key, tie)
+        searched = 0
         while True:
             if self.index.knows(x):
-                x = self.index.climb(x, key, tie)
+                x, self.wasted = self.index.climb(x, key, tie), self.wasted + searched
+                searched = _SEARCH_STEPS  # Only a repeated search is a waste.
             for _ in range(_STEPS_BETWEEN):
                 parent = node_of(self.nodes.node[x].up)
                 if parent == NONE or not self.nodes.lighter(parent, key, tie):
                     return x
                 x = parent
                 self.wasted += 1
-            self.wasted += _SEARCH_STEPS
 
     def top(self, x: int) -> int:
         return self.index.top(x) if self.exact else self.climb(x, HEAVIEST, HEAVIEST, 0)
@@ -297,18 +363,23 @@ class IndexPolicy(SpineSearch):
 
     def prepare(self) -> int:
         """Choose between walks and the index for a call that may climb far."""
+        self.prepare_unless_stale()
+        return self.require_exact() if self.state == STALE else 0
+
+    def prepare_unless_stale(self) -> int:
+        """Do `prepare`, but leave a stale index to a caller that goes by `longest_walk`."""
         self.use_walks()
         if self.strategy != AUTO:
             return self.require_exact() if self.strategy == SEARCH else 0
         if self.state == STALE and self.index.built and self.index.needs_build():
             self.abandon()  # Walks must earn again an index that has to be built anew.
-        price = _BUILD_STEPS * self.nodes.count
         if self.state == UNWANTED:
             self.wasted = max(self.wasted - _FORGIVEN, 0)
-            return self.require_exact() if self.wasted > price else 0
-        if self.state == STALE or self.wasted > min(_TOUCH_STEPS * self.index.pending, price):
+            return self.require_exact() if self.wasted > _BUILD_STEPS * self.nodes.count else 0
+        if self.allowance() < 0 or not self.index.built:
             return self.require_exact()
-        self.usable, self.exact = True, self.index.fresh()
+        self.exact = self.index.fresh()
+        self.usable = self.exact or self.state == SOUND
         return 0
 
     def require_exact(self) -> int:
@@ -316,6 +387,7 @@ class IndexPolicy(SpineSearch):
         if not self.index.fresh():
             self.use_walks()
             self.unmerged()  # In case the refresh fails, and leaves no index.
+            self.index.drop_unchanged()
             self.index.refresh(self.nodes.capacity)
         self.usable = self.exact = True
         self.state, self.wasted = UNWANTED if self.strategy == WALK else SOUND, 0
@@ -332,7 +404,7 @@ class IndexPolicy(SpineSearch):
     # An edit reports what it has done through these.
 
     def removed(self, x: int) -> None:
-        """Hear that a node is removed, while its descendants keep their other ancestors."""
+        """Hear that a node is removed, or may have lost ancestors. It must be touched too."""
         if self.index.built:
             self.index.forget(x)
 

@@ -74,8 +74,8 @@ class Rewiring(Job):
             # The index has no vertex for a leaf or above a root, so the other end stands in.
             child, parent = self.child[start + i], node_of(self.port[start + i])
             at = self.first_touch + 2 * (self.sum_before[lane] + i)
-            self.index.dirty[at] = child if child >= 0 else parent
-            self.index.dirty[at + 1] = parent if parent >= 0 else child
+            self.index.dirty.item[at] = child if child >= 0 else parent
+            self.index.dirty.item[at + 1] = parent if parent >= 0 else child
 
 
 class Spines(Job):

@@ -11,7 +11,8 @@ takes O(log n) for each pointer that changes, as in Theorem 1.2. The paper chang
 and a link. Here `lower`, `lift` and `contract` touch only the spine between the two weights.
 
 The edits allocate nothing. Some take a budget of `runs`, with NONE for no limit, and return False
-if it runs out. The pointers then mean nothing until the owner has built them anew.
+if it runs out. Another call of `zip` can go on from there. After the others, the pointers mean
+nothing until the owner has built them anew.
 """
 
 from __future__ import annotations
@@ -477,13 +478,18 @@ class Dendrogram:
         self.vacated = self.node[x].up  # and the port that it left empty.
 
     def take(self, port: int) -> None:
-        """Take out the next ancestor, given the port by which the spine enters it."""
+        """Take out the next ancestor, given the port by which the spine enters it.
+
+        Say that 3 is cut from the spine 3, 5, 8, 9, and that 5 and 8 lie on its left. Taking 5
+        hangs the left child of 3 under it, and taking 8 changes nothing. `finish_cut` then hangs
+        the right child of 3 under 9, and makes 8 a root.
+        """
         entering = self.child_in(port)
         if entering != self.last:  # A run of the other side lies between the two.
             self.attach(self.kept, self.vacated)
             self.kept = entering
             self.attach(self.taken, port)
-        elif entering != self.taken:
+        elif entering != self.taken:  # This is the parent of the edge that is cut.
             self.attach(self.taken, port)
         self.taken = self.last = node_of(port)
         self.vacated = self.node[self.last].up

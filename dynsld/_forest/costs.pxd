@@ -5,7 +5,8 @@ from dynsld._base.encodings cimport node_of
 from dynsld._forest.store cimport ForestStore
 
 cdef int AUTO, NONE, SEARCH, WALK
-cdef int64_t FEW, _REBUILD_SHARE, _VERTICES_A_SWAP, _STEPS_A_CHANGE, _SMALL_BUDGET, _LARGE_BUDGET
+cdef int64_t FEW, _REBUILD_SHARE, _VERTICES_A_SWAP, _STEPS_A_CHANGE, _SMALL_BUDGET
+cdef int64_t _SEARCH_STEPS_A_NODE, _LARGE_GRAINS, _MOST_TOURING_LANES
 
 
 @cython.final

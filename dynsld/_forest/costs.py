@@ -1,8 +1,8 @@
 """The rules by which a forest picks an algorithm. `IndexPolicy` has those for its spine index.
 
 Costs are in *steps*, each the handling of one spine node by a batch. The figures are about where
-the measured times cross. ``"walk"`` always runs the height-bounded algorithms, and ``"search"`` the
-output-sensitive single updates.
+the measured times cross. Once a forest has edges, ``"walk"`` runs the height-bounded algorithms,
+and ``"search"`` the output-sensitive single updates.
 """
 
 from __future__ import annotations
@@ -20,7 +20,11 @@ _REBUILD_SHARE = 16  # From this share of the edges on, a rebuild is the cheapes
 _VERTICES_A_SWAP = 100  # A rebuild handles this many vertices in the time of one swap.
 _STEPS_A_CHANGE = 12  # One pointer change of a single update is worth so many steps.
 _SMALL_BUDGET = 256  # A search for ancestors may always take so many steps.
-_LARGE_BUDGET = 2**15  # Past this, it goes on only if the spine is far longer than the search.
+_SEARCH_STEPS_A_NODE = 4  # The filter handles a node in the time of so many of them.
+_LARGE_GRAINS = 32  # Past so many grains, it goes on only if the spine is far longer than it.
+_MOST_TOURING_LANES = (
+    8  # A tour has two lanes. On more than so many, building the index is quicker.
+)
 
 
 class Costs:
@@ -34,7 +38,9 @@ class Costs:
 
     def should_tour(self) -> bool:
         """Should an unmerge tour the forest? The first does, and others while all are large."""
-        return self.touring and not self.store.index.built
+        if not self.touring or self.store.index.built:
+            return False
+        return self.store.lanes(self.store.nodes.count >> 3) <= _MOST_TOURING_LANES
 
     def toured(self, smaller: int) -> None:
         """Hear how many ancestors a tour found on the side that has fewer."""
@@ -44,13 +50,16 @@ class Costs:
         """Is the spine from `e` to `top` so long that filtering it would cost more?"""
         if budget <= _SMALL_BUDGET:
             return True
-        # On a very long spine the filter gains from threads and from streaming through memory.
-        length = budget if budget <= _LARGE_BUDGET else 16 * budget * self.store.index.threads()
-        policy = self.store.policy
-        if policy.can_catch_up():
-            policy.require_exact()
-            end = 0 if top == NONE else policy.index.depth(top)
-            return policy.index.depth(e) - end >= length
+        length, policy = budget // _SEARCH_STEPS_A_NODE, self.store.policy
+        if budget > _LARGE_GRAINS * self.store.grain():
+            # On a very long spine the filter gains from threads and from streaming through memory.
+            length = 16 * budget * self.store.threads()
+            if policy.can_catch_up() or policy.longest_walk(e, e) < self.store.nodes.count:
+                policy.require_exact()
+                return (
+                    policy.index.depth(e) - (0 if top == NONE else policy.index.depth(top))
+                    >= length
+                )
         while length and e != top and e != NONE:
             e, length = node_of(self.store.tree.node[e].up), length - 1
         return length == 0
@@ -73,18 +82,15 @@ class Costs:
 
     def spine_budget(self, count: int, steps: int, sample: int) -> int:
         """Return how many spine nodes a batch may walk, or 0 if it should not try."""
-        nodes, policy = self.store.nodes.count, self.store.policy
+        nodes, index = self.store.nodes.count, self.store.spine_index
         if self.strategy == WALK:
             return nodes + 1
         if self.strategy == SEARCH or count < FEW:
             return 0
         budget = min(steps * count, nodes >> 1) + 1
-        # Where the index can tell, one spine of the batch may already show that walking is in vain.
-        if sample != NONE and policy.can_catch_up() and budget < nodes >> 3:
-            policy.require_exact()
-            if 3 * policy.index.depth(sample) > 2 * budget:
-                return 0
-        return budget
+        # Even an index that lags can tell from one spine of the batch that walking is in vain.
+        depth = index.depth(sample) if sample != NONE and index.built else 0
+        return 0 if 3 * depth > 2 * budget and budget < nodes >> 3 else budget
 
     def revised_steps(self, done: int, count: int, changes: int, steps: int) -> int:
         """Return the worth of each update so far if that is far above `steps`, and else 0."""

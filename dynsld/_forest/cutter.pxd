@@ -10,7 +10,7 @@ from dynsld._forest.costs cimport Costs
 from dynsld._forest.index cimport ForestIndex
 from dynsld._forest.store cimport ForestStore
 
-cdef int NONE, _FEW, _TURN, _ODDS, _FIRST_ROOM, WALK
+cdef int NONE, _FEW, _TURN, _ODDS, _FIRST_ROOM, _FORGOTTEN, _MOST_FORGOTTEN, WALK
 cdef int64_t LIGHTEST, _CLOSED, _FIRST_BUDGET
 
 

@@ -9,10 +9,13 @@ So an unmerge must know the side of each ancestor. There are three ways to find 
 - The *filter* is the paper's. It lists the whole spine, cuts the edge in the forest's RC tree, and
   asks for the tree of every ancestor in one batch. That takes O(h log(1 + n/h)) work, and runs on
   threads as in Theorem 1.3.
-- `AncestorSearch` departs from the paper. It lists the ancestors on the side that has fewer, in
-  O((1 + k) log n) for k of them, and only those are taken out of the spine. It is tried first, and
-  gives way to the filter once it has cost as much.
+- `AncestorSearch` departs from the paper. It searches both sides, and the first to finish lists
+  its k ancestors in O((1 + k) log n). Only those are taken out of the spine. It gives way to the
+  filter once it has cost as much.
 - `SideTour` takes the place of the filter's RC tree while the forest has none.
+
+A root, and an edge that has no other at one of its ends, need none of these. Otherwise ``"walk"``
+always filters, and the other strategies search, unless `Costs.should_tour` says to tour.
 """
 
 from __future__ import annotations
@@ -49,7 +52,9 @@ _FIRST_BUDGET = 64  # A search takes so many steps before it asks whether the fi
 _TURN = 16  # One side of a search takes so many steps at a time.
 _ODDS = 8  # The side that looks smaller takes so many turns for each one of the other.
 _FEW = 48  # So many ancestors are sorted by insertion alone.
-_FIRST_ROOM = 1024  # This is enough for the climb to the root of any RC tree, and for any turn.
+_FIRST_ROOM = 1024  # This is more than any turn adds to a list, besides the first one's climb.
+# The spine index forgets a side that has at most so many nodes, and 4 more for each ancestor.
+_FORGOTTEN, _MOST_FORGOTTEN = 32, 1024
 _CLOSED = HEAVIEST  # As the heaviest grade so far, it says that nothing this way is an ancestor.
 
 
@@ -65,14 +70,14 @@ class Cutter:
         side = self.search_smaller_side(e, NONE)
         if side == NONE:
             self.cut_by_filter(e)
+            self.store.policy.unmerged()
         else:
             self.take_out_ancestors(e, side)
             self.tree.finish_cut(e)
-        self.store.remove_edge(e)
-        if side != NONE and self.tree.taken < 0:  # Only a lone vertex has lost its ancestors.
             self.store.policy.removed(e)
-        else:
-            self.store.policy.unmerged()
+            limit = min(_FORGOTTEN + 4 * self.search.count, _MOST_FORGOTTEN)
+            self.store.forget_tree(self.tree.taken, limit)
+        self.store.remove_edge(e)
         return 0
 
     def raise_key(self, e: int, key: int, age: int) -> int:
@@ -124,7 +129,7 @@ class Cutter:
     def cut_by_filter(self, e: int) -> int:
         left, right = Spines(self.store.rewiring), Spines(self.store.rewiring)
         left_spine, right_spine = self.filter_spine(e, NONE)
-        left.load(left_spine)
+        left.load(left_spine)  # Only loading can fail, so both are loaded before either is chained.
         right.load(right_spine)
         left.chain(self.tree.node[e].child[0])
         right.chain(self.tree.node[e].child[1])
@@ -140,11 +145,15 @@ class Cutter:
             left, right = spines.partition(spine, sides)
             self.costs.toured(min(len(left), len(right)))
             return left, right
+        limit = store.policy.longest_walk(e, e)
+        if limit < store.nodes.count:  # No spine is longer than that.
+            store.walk_or_catch_up(e, stop, limit)
         spine = spines.extract(self.tree.node[e].up, stop)
         store.index.hide(e)
         try:
             store.refresh_index()
-            return spines.partition(spine, store.index.apart_from(spine, port_of(e, 0)))
+            apart = store.index.roots(spine) != store.index.root(port_of(e, 0))
+            return spines.partition(spine, apart.astype(np.int32))
         finally:
             store.index.hide(NONE)
 
@@ -158,14 +167,15 @@ class AncestorSearch:
         o -8- o -2- o -5- o -3- o -1- o -9- o -4- o -6- o
 
     Going left, 5 and 8 are the heaviest so far, and 2 is not. Going right, only 9 is. So the spine
-    3, 5, 8, 9 unmerges into 5, 8 and 9, and either list is enough to do that.
+    3, 5, 8, 9 unmerges into the spines (5, 8) and (9), and either is enough to do that.
 
     The search spreads out from the edge, and carries the heaviest weight that it has passed. It
-    skips each RC cluster that holds nothing heavier, such as one of the edges 4 and 6. Every
+    skips each RC cluster that holds nothing heavier, such as one made of the edges 4 and 6. Every
     cluster that it enters holds an ancestor, so k of them take O((1 + k) log n) steps.
 
-    The two sides take turns. The first to end leaves its `count` ancestors in `port`, lightest
-    first, each by its end that is nearer the edge. That is the port by which the spine enters it.
+    The two sides take turns, and the one that looks smaller takes most of them. The first to end
+    leaves its `count` ancestors in `port`, lightest first, each by its end that is nearer the edge.
+    That is the port by which the spine enters it.
     """
 
     def __init__(self, index: ForestIndex) -> None:
@@ -240,15 +250,18 @@ class _OneSide:
         self.queue = int64s(0)
 
     def start(self, port: int, limit: int) -> None:
-        self.origin, self.limit = port, limit
+        self.origin, self.limit = port, limit  # A limit of `_CLOSED` is no limit.
         self.count = self.head = self.tail = 0
 
     def take_turn(self) -> int:
         """Enter some of the clusters that wait, and return how many."""
-        if self.tail + _FIRST_ROOM > len(self.queue):
-            self.queue = resized(self.queue, 2 * (self.tail + _FIRST_ROOM))
-        if self.count + _FIRST_ROOM > len(self.found):
-            self.found = resized(self.found, 2 * (self.count + _FIRST_ROOM))
+        room = _FIRST_ROOM
+        if self.tail == 0:  # The climb may queue the three children of each cluster on its way.
+            room += 6 * self.index.cluster[self.index.root(self.origin)].height
+        if self.tail + room > len(self.queue):
+            self.queue = resized(self.queue, 2 * (self.tail + room))
+        if self.count + room > len(self.found):
+            self.found = resized(self.found, 2 * (self.count + room))
         if self.tail == 0:
             self.climb(self.origin)
         steps = 0
@@ -264,7 +277,8 @@ class _OneSide:
     def climb(self, c: int) -> None:
         """Go up the RC tree from a port, and queue the clusters that hang from that way."""
         # `near` is the heaviest grade on the way to the vertex c. `far` is that on the way to its
-        # bound in the direction `source`, from which the climb has come.
+        # bound in the direction `source`, from which the climb has come. At first that direction
+        # crosses the cut edge, so it is closed.
         near, far, source = self.index.grade(c), _CLOSED, 2
         while near != _CLOSED or far != _CLOSED:
             up, to_parent, to_other = self.index.cluster[c].up, _CLOSED, _CLOSED

@@ -210,8 +210,7 @@ class Forest(Engine):
 
     def bottleneck(self, u: int, v: int) -> int:
         """Return the heaviest edge on the path between two vertices, or NONE."""
-        self.store.refresh_index()
-        return self.store.index.bottleneck(u, v)
+        return self.store.bottleneck(u, v)
 
     def separates(self, e: int, u: int, v: int) -> bool:
         """Is an edge on the path between two vertices of one tree?"""
@@ -260,6 +259,9 @@ class Forest(Engine):
 
     def cluster_size(self, v: int, key: int) -> int:
         """Return the number of vertices in the cluster of `v`."""
+        size = self.store.size_by_walking(v, key)
+        if size != NONE:
+            return size
         self.store.policy.require_exact()
         return self.store.cluster_size(v, key)
 

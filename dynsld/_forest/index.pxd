@@ -27,7 +27,7 @@ cdef class ForestIndex(RCTree):
     cdef Adjacency edges
     cdef Grades[::1] grades
     cdef int32_t[::1] memo, ports, found
-    cdef int epoch, hidden, other_root
+    cdef int epoch, hidden
 
     cdef int64_t grade(self, int port) noexcept nogil
     cdef int64_t heavier(self, int64_t a, int64_t b) noexcept nogil
@@ -39,8 +39,6 @@ cdef class ForestIndex(RCTree):
     cdef void touch_ends(self, int e) noexcept nogil
     cdef void hide(self, int e) noexcept nogil
     cdef roots(self, ports)
-    cdef apart_from(self, ports, int other)
-    cdef void compare_root(self, int64_t i) noexcept nogil
     cdef void find_roots(self, int64_t start, int64_t stop, int lane) noexcept nogil
     cdef void prefetch_climbs(self, int i) noexcept nogil
     cdef int remembered_root(self, int v) noexcept nogil

@@ -63,7 +63,7 @@ class ForestIndex(RCTree):
     """Every query takes O(log n) and needs a fresh tree."""
 
     def __init__(self, nodes: Nodes, edges: Adjacency) -> None:
-        RCTree.__init__(self)
+        RCTree.__init__(self, 3)  # With a touch for every third vertex, a build is cheaper.
         self.nodes = nodes
         self.edges = edges
         self.hidden = NONE  # An edge that is treated as cut.
@@ -209,17 +209,6 @@ class ForestIndex(RCTree):
         self.for_ranges(body(self.find_roots), 0, len(ports), self.lanes(len(ports)))
         self.ports = self.found = _NOTHING
         return found
-
-    def apart_from(self, ports: Int32Array, other: int) -> Int32Array:
-        """Return 1 for each port that is not connected to the port `other`, and 0 for the rest."""
-        roots = self.roots(ports)
-        self.found, self.other_root = roots.data, self.root(other)
-        self.for_each(body(self.compare_root), len(roots), self.lanes(len(roots) >> 3))
-        self.found = _NOTHING
-        return roots
-
-    def compare_root(self, i: int) -> None:
-        self.found[i] = self.found[i] != self.other_root
 
     def find_roots(self, start: int, stop: int, lane: int) -> None:
         for i in range(start, min(start + _LEVELS * _AHEAD, stop)):

@@ -7,7 +7,7 @@ from dynsld._dendrogram.tree cimport Dendrogram
 from dynsld._forest.store cimport ForestStore
 
 cdef int NONE, USELESS
-cdef int64_t _DENSE
+cdef int64_t _DENSE, _STEPS_A_RUN
 
 
 @cython.final
@@ -24,4 +24,5 @@ cdef class Linker:
     @cython.locals(merged=bint)
     cdef void merge_in(self, int e) noexcept
     cdef bint merge_long_spines(self, int left, int right, int64_t runs) except -1
+    cdef int catch_up_midway(self) except -1
     cdef bint merge_whole_spines(self, Spines spines) except -1

@@ -10,8 +10,9 @@ the paper's two merges are one. The merge goes in one of four ways:
     by divide and conquer, on threads      O(c log(1 + n/c)) work      Theorem 1.4
 
 It begins in one of the first two, which `Dendrogram` has. If it is still going after some hundreds
-of runs, their mean length decides whether one of the others takes over. The paper finds a cycle in
-the forest's RC tree, but comparing the roots of the two dendrograms needs no such index.
+of runs, an index that lags catches up, and the mean length of the runs decides whether one of the
+others takes over. The paper finds a cycle in the forest's RC tree, but comparing the roots of the
+two dendrograms needs no such index.
 """
 
 from __future__ import annotations
@@ -26,6 +27,7 @@ from dynsld._forest.store import ForestStore
 if not cython.compiled:
     from dynsld._base.encodings import leaf_of, node_of, port_of, vertex_of
 
+_STEPS_A_RUN = 4  # Merging one run on one lane wastes about so many steps.
 _DENSE = 64  # Below this mean run length, merging whole spines beats searching for each run.
 
 
@@ -54,11 +56,15 @@ class Linker:
     def closes_cycle(self, u: int, v: int) -> bool:
         """Are two vertices in one tree? This also prepares the spine index for their link."""
         store = self.store
-        store.policy.prepare()
-        if store.lightest(u) == NONE or store.lightest(v) == NONE:
+        x, y = store.lightest(u), store.lightest(v)
+        if x == NONE or y == NONE:
+            store.policy.prepare()
             return False
+        store.policy.prepare_unless_stale()
         store.prefetch_climb(v)
-        return store.root_of(u) == store.root_of(v)
+        limit = store.policy.longest_walk(x, y)
+        x, y = store.walk_or_catch_up(x, NONE, limit), store.walk_or_catch_up(y, NONE, limit)
+        return self.tree.top(x) == self.tree.top(y)
 
     def admit(self, u: int, v: int, key: int, age: int) -> int:
         """Do `Forest.admit` in one edit, which touches only the spines between the two keys.
@@ -116,8 +122,14 @@ class Linker:
         tree, policy = self.tree, self.store.policy
         spines = Spines(self.store.rewiring)
         if not policy.exact:
-            more = tree.nodes.count // _DENSE if policy.usable else 0
-            return not tree.zip(NONE, more) and self.merge_whole_spines(spines)
+            if not policy.usable:  # A stale index was left alone because walking is cheaper.
+                return not policy.can_catch_up() and self.merge_whole_spines(spines)
+            if tree.zip(NONE, max(policy.allowance(), 0) // (_STEPS_A_RUN * spines.threads())):
+                return False
+            self.catch_up_midway()
+            left, right = tree.left, tree.right
+            if tree.zip(NONE, runs):
+                return False
         rest_left, rest_right = spines.height_above(tree.left), spines.height_above(tree.right)
         rest = rest_left + rest_right
         passed = spines.height_above(left) + spines.height_above(right) - rest
@@ -130,6 +142,12 @@ class Linker:
             return False
         DividedMerge(self.store.rewiring, shorter).merge(tree.below, tree.left, tree.right)
         return True
+
+    def catch_up_midway(self) -> int:
+        """Make the index exact in the middle of a merge, by first giving it two proper trees."""
+        self.tree.attach(self.tree.below, self.tree.left)
+        self.tree.attach(NONE, self.tree.right)
+        return self.store.policy.require_exact()
 
     def merge_whole_spines(self, spines: Spines) -> bool:
         left, right = spines.extract_both(self.tree.left, self.tree.right)

@@ -11,8 +11,8 @@ from dynsld._edges.batch cimport BatchInsertion, BatchRemoval
 from dynsld._forest.index cimport ForestIndex
 from dynsld._forest.ledger cimport Ledger
 
-cdef int NONE, MAX_EDGES, MAX_VERTICES
-cdef int64_t ANY_AGE
+cdef int AUTO, NONE, SOUND, MAX_EDGES, MAX_VERTICES
+cdef int64_t ANY_AGE, _RUNS_A_TOUCH
 cdef int32_t[::1] _NO_IDS
 
 
@@ -29,6 +29,7 @@ cdef class ForestStore(Job):
     cdef readonly int32_t[::1] marks
     cdef int32_t[::1] ids
     cdef int first_touch
+    cdef int64_t wasted_runs
 
     cdef void use_workers(self, int workers) noexcept
     cdef int reserve_vertices(self, int64_t count) except -1
@@ -52,7 +53,13 @@ cdef class ForestStore(Job):
     cdef int lightest(self, int v) noexcept nogil
     cdef void prefetch_climb(self, int v) noexcept nogil
     cdef int root_of(self, int v) noexcept nogil
+    cdef int walk_or_catch_up(self, int x, int stop, int64_t limit) except -1
     cdef int cluster_before(self, int v, int64_t key, int64_t age) noexcept nogil
     cdef int cluster_size(self, int v, int64_t key) noexcept nogil
+    cdef int size_by_walking(self, int v, int64_t key) noexcept nogil
+    cdef void forget_tree(self, int top, int64_t limit) noexcept nogil
+    @cython.locals(count=int, done=int)
+    cdef int list_subtree(self, int top, int64_t limit) noexcept nogil
+    cdef int bottleneck(self, int u, int v) except -2
     cdef list walk_cluster(self, int v, int64_t key, int64_t limit)
     cdef list leaves(self, int top, int64_t limit)

@@ -9,11 +9,12 @@ from __future__ import annotations
 
 import cython
 
-from dynsld._base.constants import MAX_EDGES, MAX_VERTICES, NONE
+from dynsld._base.constants import AUTO, MAX_EDGES, MAX_VERTICES, NONE
 from dynsld._base.memory import int32s, resized, roomier
 from dynsld._base.parallel import Job
 from dynsld._dendrogram.spine_index import IndexPolicy
 from dynsld._dendrogram.spines import Rewiring
+from dynsld._dendrogram.states import SOUND
 from dynsld._dendrogram.tree import Dendrogram, Nodes
 from dynsld._edges.adjacency import Adjacency
 from dynsld._edges.batch import BatchInsertion, BatchRemoval
@@ -27,6 +28,7 @@ if not cython.compiled:
     from dynsld._base.pool import body
 
 _NO_IDS = int32s(0)
+_RUNS_A_TOUCH = 4  # So many runs are climbed in the time that the forest's index takes for a touch.
 
 
 class ForestStore(Job):
@@ -42,6 +44,7 @@ class ForestStore(Job):
         self.ledger = Ledger(self.tree, edges)
         self.use_workers(0)
         self.marks = int32s(0)
+        self.wasted_runs = 0  # `bottleneck` has climbed so many since the forest's index caught up.
 
     def use_workers(self, workers: int) -> None:
         self.workers = self.edges.workers = self.rewiring.workers = workers
@@ -80,6 +83,7 @@ class ForestStore(Job):
         """Bring the RC tree over the forest up to date."""
         if not self.index.fresh():
             self.index.refresh(2 * self.nodes.capacity)
+            self.wasted_runs = 0
         return 0
 
     def prepare(self) -> None:
@@ -165,9 +169,9 @@ class ForestStore(Job):
         for side in range(2):
             port, at = port_of(self.ids[i], side), self.first_touch + 3 * port_of(i, side)
             before, after = self.edges.preceding(port), self.edges.following(port)
-            self.index.dirty[at] = port
-            self.index.dirty[at + 1] = port if before == NONE else before
-            self.index.dirty[at + 2] = port if after == NONE else after
+            self.index.dirty.item[at] = port
+            self.index.dirty.item[at + 1] = port if before == NONE else before
+            self.index.dirty.item[at + 2] = port if after == NONE else after
 
     def release_nodes(self, ids: memoryview) -> None:
         """Do `Dendrogram.release` for each, so that the last is the first to be used again."""
@@ -181,7 +185,7 @@ class ForestStore(Job):
         prefetch(self.tree.node[self.ids[ahead(i, len(self.ids))]].up)
         self.nodes.stack_up(self.ids[i], i)
         if self.first_touch != NONE:
-            self.spine_index.dirty[self.first_touch + i] = self.ids[i]
+            self.spine_index.dirty.item[self.first_touch + i] = self.ids[i]
 
     # From a vertex into the dendrogram.
 
@@ -205,6 +209,21 @@ class ForestStore(Job):
         x = self.lightest(v)
         return leaf_of(v) if x == NONE else self.tree.top(x)
 
+    def walk_or_catch_up(self, x: int, stop: int, limit: int) -> int:
+        """Walk towards port `stop`, unless the spine index is usable, and return the node reached.
+
+        If that takes over `limit` steps, stop there and make the index exact.
+        """
+        steps = 0
+        while not self.policy.usable and self.tree.node[x].up != stop:
+            if steps < limit:
+                x, steps = node_of(self.tree.node[x].up), steps + 1
+            else:
+                self.policy.require_exact()
+        self.tree.steps += steps
+        self.policy.charge(0 if self.policy.usable else steps)
+        return x
+
     def cluster_before(self, v: int, key: int, age: int) -> int:
         """Return the top of the cluster of `v` just before ``(key, age)``: a node, or its leaf."""
         x = self.lightest(v)
@@ -218,6 +237,68 @@ class ForestStore(Job):
         if x == NONE or self.tree.node[x].key > key:
             return 1
         return self.policy.index.subtree_size(self.policy.index.climb(x, key, ANY_AGE)) + 1
+
+    # While an index lags, ``"auto"`` does small things without it. Then it catches up less often,
+    # with larger batches, in which cache misses overlap and some changes have cancelled.
+
+    def size_by_walking(self, v: int, key: int) -> int:
+        """Return `cluster_size`, or NONE if it is better to let the spine index catch up."""
+        if self.policy.strategy != AUTO or self.spine_index.fresh() or not self.spine_index.built:
+            return NONE
+        limit = min(self.policy.allowance() >> 1, self.grain() >> 1)
+        top, port, steps = NONE, self.tree.leaf[v], 0
+        while port != NONE and self.tree.node[node_of(port)].key <= key:
+            if 8 * steps > limit + 24:  # So long a spine has, as a rule, too many nodes under it.
+                return NONE
+            top, port, steps = node_of(port), self.tree.node[node_of(port)].up, steps + 1
+        count = self.list_subtree(top, limit)
+        self.policy.wasted += count + 1
+        return NONE if count == NONE else count + 1
+
+    def forget_tree(self, top: int, limit: int) -> None:
+        """Tell the spine index that the tree of `top`, a node or a leaf, has been cut off."""
+        count = self.list_subtree(top, limit) if self.policy.state == SOUND else NONE
+        if count == NONE:
+            self.policy.unmerged()
+        for i in range(count):
+            self.spine_index.forget(self.spine_index.spare[i])
+            self.spine_index.touch(self.spine_index.spare[i])
+
+    def list_subtree(self, top: int, limit: int) -> int:
+        """List the nodes under `top` and count them, or return NONE if they exceed `limit`.
+
+        The search is breadth first, so that misses overlap. It borrows the spine index's `spare`.
+        """
+        self.spine_index.spare[0], done, count = top, 0, 1 if top >= 0 else 0
+        while done < count <= limit:
+            for side in range(2):
+                child = self.tree.node[self.spine_index.spare[done]].child[side]
+                prefetch(self.tree.node[max(child, 0)].up)
+                self.spine_index.spare[count] = child
+                count += child >= 0
+            done += 1
+        return count if done == count else NONE
+
+    def bottleneck(self, u: int, v: int) -> int:
+        """Return the heaviest edge on the path between two vertices, or NONE.
+
+        That is their lowest common ancestor, which a merge of their spines would meet. So while
+        the forest's index lags and the spine index is usable, the lighter spine climbs in turn.
+        """
+        if self.policy.strategy == AUTO and self.policy.state == SOUND and self.index.built:
+            x, y = self.lightest(u), self.lightest(v)
+            while self.wasted_runs < _RUNS_A_TOUCH * self.index.pending:
+                if x == y or x == NONE or y == NONE:
+                    return x if x == y and u != v else NONE
+                if self.nodes.precedes(y, x):
+                    x, y = y, x
+                self.policy.prepare()
+                x = self.tree.climb(x, self.tree.node[y].key, self.nodes.age[y], 0)
+                x, self.wasted_runs = node_of(self.tree.node[x].up), self.wasted_runs + 1
+        self.refresh_index()
+        return self.index.bottleneck(u, v)
+
+    # Listing a cluster.
 
     def walk_cluster(self, v: int, key: int, limit: int) -> list[int]:
         """Return the cluster of `v`, left to right, or nothing if it has over `limit` vertices."""

@@ -3,7 +3,7 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
 
 from dynsld._base.encodings cimport blended, direction_of, holder_of, joint_of, scrambled
 from dynsld._base.parallel cimport (
-    CountingSort, Job, ahead, atomic_add, atomic_exchange, atomic_load, atomic_store, body,
+    CountingSort, Job, Pack, ahead, atomic_add, atomic_exchange, atomic_load, atomic_store, body,
     far_ahead, prefetch)
 
 cdef int FREE, NONE, _LEVELS, _SLACK, _CACHED, _FEW_GRAINS, _FIRST_ROUND, _REBALANCING_STEPS
@@ -27,10 +27,11 @@ cdef class RCTree(Job):
     cdef readonly bint built
     cdef public bint metering
     cdef public int64_t steps
-    cdef readonly int size, pending, rounds
-    cdef int32_t[::1] word, dirty, listed, spare, count, unbalanced
+    cdef readonly int size, pending, room, rounds
+    cdef int32_t[::1] word, listed, spare, count, unbalanced
+    cdef Pack dirty
     cdef CountingSort by_level
-    cdef int room, done, chosen, limit
+    cdef int vertices_a_touch, done, chosen, limit
     cdef bint shared
 
     cdef int allocate(self, int size) except -1
@@ -47,6 +48,7 @@ cdef class RCTree(Job):
     cdef int root(self, int v) noexcept nogil
     cdef bint same_tree(self, int a, int b) noexcept nogil
     cpdef summarize_all(self)
+    cpdef touched(self)
     cdef void set_neighbors(self, int v, int first, int second, int third) noexcept nogil
 
     # Only this module calls the rest, and `inline` spares those calls the table of methods.

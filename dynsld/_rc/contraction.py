@@ -3,11 +3,14 @@
 RC trees are due to Acar, Blelloch, Harper, Vittes and Woo, and Section 2.4 of the paper describes
 them. The forest contracts in rounds. A vertex with one neighbour *rakes* into it, and a vertex with
 two is *compressed* into an edge between them. Either way it becomes a cluster, whose children are
-the clusters that had formed round it. Here the path a - b - c - d - e contracts in three rounds:
+the clusters that had formed round it. Here is one contraction of the path a - b - c - d - e:
 
     round 1    a and e rake, and c is compressed     (a) b -(c)- d (e)              d
     round 2    b rakes, with the children a and c            (b) d (e)            b   e
     round 3    d is left, and becomes the root                  (d)              a c
+
+Both neighbours of a compressed vertex hold its cluster, as b and d hold c. The first of them to
+contract becomes its parent, and overwrites the other's entry with itself.
 
 The owner of the forest edits it and calls `touch` on both ends of each changed edge, which makes
 them *dirty*. Before the next query it calls `refresh`, which handles them all in one batch:
@@ -25,9 +28,10 @@ This departs from the RC trees that the paper uses, which keep every round, take
 independent set in each, and propagate a change through them. Here no round is remembered, and the
 tree is balanced by weight: a vertex may contract only if its cluster is below the round's size
 limit, which doubles every two rounds. A cluster that still comes out *unbalanced* has its longest
-downward path contracted again. So a cluster of s vertices has a height of O(log s), and k dirty
-vertices dissolve O(k log(1 + n/k)) clusters. That contracting them again takes no more work, and
-takes O(log n) rounds, is measured and not proved.
+downward path contracted again. While no cluster is unbalanced, one of s vertices has a height of
+O(log s), and k dirty vertices dissolve O(k log(1 + n/k)) clusters. Three things are measured and
+not proved: that contracting those again takes no more work, that it takes O(log n) rounds, and that
+rebalancing succeeds before it gives up, after 8n steps. The audit checks the balance.
 """
 
 from __future__ import annotations
@@ -36,8 +40,8 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import FREE, MAX_LANES, NONE
-from dynsld._base.memory import int32s, scratch, table, words
-from dynsld._base.parallel import CountingSort, Job
+from dynsld._base.memory import Int32Array, int32s, scratch, table, words
+from dynsld._base.parallel import CountingSort, Job, Pack
 from dynsld._rc.rows import ClusterRow
 
 if not cython.compiled:
@@ -49,10 +53,9 @@ if not cython.compiled:
 # Lanes share a row's fields as words of an array. A row has so many words, `up` is the first of
 # them, and `bound` and `size` begin at these.
 _WORDS, _BOUND, _SIZE = 16, 4, 7
-_REBUILD_SHARE = 3  # Once there is a touch for every third vertex, a build is cheaper.
 _FEW_GRAINS = 4  # Under 4,096 touches, which is so many grains, contraction is sequential.
 _FIRST_ROUND = 3  # Its limit lets clusters of up to three vertices form.
-_SLACK = 8  # A cluster may be this much taller than three times the logarithm of its size.
+_SLACK = 8  # A cluster may be about this much taller than three times the logarithm of its size.
 _REBALANCING_STEPS = 8  # Restoring balance may take so many steps for each vertex, and no more.
 _CACHED = 4096  # The rows of so short a list stay in the cache from one pass to the next.
 
@@ -67,12 +70,14 @@ _LEVEL = np.searchsorted(_LIMITS, np.arange(2048, dtype=np.int32), "right").asty
 class RCTree(Job):
     """A subclass supplies the forest through `load`, and the aggregates through `summarize`.
 
-    The tree is `built` while it listens to `touch`, and `pending` counts the touches since the
-    last `refresh`. The same touches give the same shape on any number of threads.
+    The tree is `built` while it listens to `touch`, and `pending` counts the entries of
+    `dirty`. The same touches give the same shape on any number of threads, except that
+    rebalancing follows the order in which lanes have listed the clusters.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, vertices_a_touch: int) -> None:
         Job.__init__(self)
+        self.vertices_a_touch = vertices_a_touch  # `dirty` has room for one touch in so many.
         self.built = False
         self.size = self.pending = self.room = self.rounds = 0
         self.steps = 0  # For the tests, this counts the vertices that rounds look at.
@@ -83,8 +88,8 @@ class RCTree(Job):
         self.size = 0
         self.cluster = table(ClusterRow, size)
         self.word = words(self.cluster)
-        self.room = size // _REBUILD_SHARE + 128
-        self.dirty = scratch(self.room)  # The touched vertices, with repeats.
+        self.room = size // self.vertices_a_touch + 128
+        self.dirty = Pack(self.room)  # The touched vertices. Those that lanes write may repeat.
         # `listed` holds the dissolved vertices. The first `done` of them have contracted again.
         self.listed, self.spare = scratch(size), scratch(max(size, self.room))
         self.count, self.unbalanced = int32s(1), int32s(1)  # Lanes share these two numbers.
@@ -107,9 +112,9 @@ class RCTree(Job):
     def touch(self, v: int) -> None:
         """Record that the neighbours or the weight of `v` have changed."""
         if self.built and self.pending < self.room:
-            self.dirty[self.pending] = v
-            self.pending += 1
-            prefetch(self.cluster[v].up)
+            self.dirty.item[self.pending] = v
+            self.pending += self.cluster[v].blocked != 255  # A vertex is listed only once.
+            self.cluster[v].blocked = 255
 
     def reserve_touches(self, count: int) -> int:
         """Return the position from which lanes must write so many vertices to `dirty`.
@@ -124,7 +129,7 @@ class RCTree(Job):
         return self.built and self.pending == 0
 
     def needs_build(self) -> bool:
-        """Is there no tree, or are there too many dirty vertices for an update?"""
+        """Is there no tree, or have there been more touches than `dirty` has room for?"""
         return not self.built or self.pending >= self.room
 
     def invalidate(self) -> None:
@@ -165,6 +170,10 @@ class RCTree(Job):
         """Compute every aggregate again, so that an audit can see whether any changes."""
         for v in range(self.size):
             self.summarize(v)
+
+    def touched(self) -> Int32Array:
+        """Return the dirty vertices, with repeats, for an audit."""
+        return np.asarray(self.dirty.item)[: self.pending]
 
     # A build, and an update.
 
@@ -216,8 +225,8 @@ class RCTree(Job):
         """
         found = end = start
         for i in range(start, stop):
-            prefetch(self.cluster[self.dirty[ahead(i, stop)]].up)
-            v = self.dirty[i]
+            prefetch(self.cluster[self.dirty.item[ahead(i, stop)]].up)
+            v = self.dirty.item[i]
             up = self.claim(v)
             if up == FREE:
                 continue
@@ -226,7 +235,7 @@ class RCTree(Job):
             if up != NONE:
                 prefetch(self.cluster[holder_of(up)].up)
                 self.cluster[holder_of(up)].size[direction_of(up)] = ~0
-                self.dirty[end] = holder_of(up)
+                self.dirty.item[end] = holder_of(up)
                 end += 1
             if stop - start < _CACHED >> 3:
                 self.prefetch_bounds(v)  # They are ancestors, which the climb reaches later.
@@ -257,7 +266,11 @@ class RCTree(Job):
             self.listed[at + i - start] = self.spare[i]
 
     def uncover(self, start: int, stop: int, lane: int) -> None:
-        """Hand each whole child of a dissolved vertex back to the bound on its other side."""
+        """Hand each whole child of a dissolved vertex back to the bound on its other side.
+
+        A bare edge counts as a whole child of size 0, which is how the bound forgets a dissolved
+        child. The negative size keeps the bound from handing the same child on in its turn.
+        """
         for i in range(start, stop):
             if stop - start > _CACHED:
                 prefetch(self.cluster[self.listed[far_ahead(i, stop)]].up)
@@ -306,6 +319,7 @@ class RCTree(Job):
         for i in range(start, stop):
             prefetch(self.cluster[self.listed[far_ahead(i, stop)]].up)
             v = self.spare[i] = self.listed[i]
+            self.cluster[v].blocked = 0
             for d in range(3):  # This complements the sizes that are negative.
                 self.cluster[v].size[d] ^= self.cluster[v].size[d] >> 31
             size, level = self.total(v), 0
@@ -321,6 +335,7 @@ class RCTree(Job):
 
     def contract_all(self, few: bool) -> None:
         self.pending = self.done = self.unbalanced[0] = 0
+        # `rounds` picks the limit. Greedy rounds count 2, 4, 6, and parallel ones 3, 4, 5.
         self.rounds = 2 if few else _FIRST_ROUND
         while self.done < self.count[0]:
             level = min(self.rounds, _LEVELS - 1)
@@ -405,7 +420,7 @@ class RCTree(Job):
         """Put the cluster of a vertex into the joints that face it, which then face each other."""
         a, b, c = self.cluster[v].bound[0], self.cluster[v].bound[1], self.cluster[v].bound[2]
         first = max(a, b, c)
-        second = a ^ b ^ c ^ first ^ NONE  # The third bound is NONE.
+        second = a ^ b ^ c ^ first ^ NONE  # One of the three is NONE, so this leaves the other.
         self.fill(first, v, second)
         self.fill(second, v, first)
 

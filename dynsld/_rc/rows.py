@@ -31,8 +31,10 @@ class ClusterRow(ctypes.Structure):
     ]
     up: int  # The joint that holds the cluster. It is NONE at a root, and FREE once dissolved.
     child: list[int]  # The cluster in each direction. It is NONE for an original edge or no edge.
-    bound: list[int]  # The joint that each direction faces, or NONE, or ANCHOR.
+    bound: list[int]  # The joint of the bound that faces back, or NONE, or ANCHOR above a root.
     size: list[int]  # The number of vertices in each child.
     height: int
-    blocked: int  # A round that the vertex sits out, because a neighbour has contracted in it.
+    # A greedy round that the vertex sits out, because a neighbour has contracted in it. Those are
+    # even. Between updates, 255 marks a vertex that is listed as dirty.
+    blocked: int
     removed: int  # Whether searches must not end here. Only a subclass reads or writes it.

@@ -46,6 +46,11 @@ class Pair:
 
     def check(self):
         self.forest.audit()
+        if self.forest.store.index.built:
+            self.forest.store.refresh_index()
+        if self.forest.store.spine_index.built:
+            self.forest.store.policy.require_exact()
+        self.forest.audit()
         for edge, parent in kruskal_parents(self.edges).items():
             assert self.forest.parent(self.id(*edge)) == (self.id(*parent) if parent else -1)
 

@@ -6,12 +6,12 @@ from math import log2
 
 import numpy as np
 import pytest
-from forest_model import build_engine, catch_up, edge_id
+from forest_model import build, build_engine, catch_up, edge_id
 from oracles import STRATEGIES, TREE_SHAPES, seeded, tree_edges
 
 from dynsld import DynSLD
 from dynsld._base import parallel
-from dynsld._base.memory import column
+from dynsld._base.memory import column, words
 from dynsld._rc.rows import ClusterRow
 
 
@@ -121,10 +121,89 @@ def test_an_unbalanced_cluster_has_its_longest_path_contracted_again():
         up[x] = 4 * nodes[i + 1] if i + 1 < n else -1
         child[x], size[x], height[x] = [nodes[i - 1] if i else -1, -1, -1], [i, 0, 0], i + 1
         bound[x] = -1, -1, up[x] if i + 1 < n else -2
-    forest.audit()
+    with pytest.raises(AssertionError, match="unbalanced"):
+        forest.audit()
     forest.link(n, n + 1, 2 * n, n)
+    catch_up(forest)
     forest.audit()
     assert excess_height(index) <= 8
+
+
+def lagging(n=300):
+    """A rising path under "auto" whose two indexes lag behind a link."""
+    forest = build_engine(tree_edges("rising", n, seeded()), n + 1, "auto", indexed=True)
+    forest.link(n - 1, n, n // 2, n)
+    return forest
+
+
+def test_an_audit_leaves_the_indexes_as_they_are():
+    forest = lagging()
+    indexes = forest.store.index, forest.store.spine_index
+    before = [(index.pending, bytes(words(index.cluster))) for index in indexes]
+    forest.audit()
+    assert before == [(index.pending, bytes(words(index.cluster))) for index in indexes]
+    assert all(index.pending for index in indexes)
+
+
+def test_an_audit_finds_a_lagging_index_that_would_mislead_a_search():
+    forest = lagging()
+    forest.bottleneck_many(np.zeros(1, np.int32), np.ones(1, np.int32))
+    cut_off = [edge_id(forest, v, v + 1) for v in range(9)]
+    forest.cut(edge_id(forest, 9, 10))
+    forest.audit()
+    removed = field(forest.store.spine_index, "removed")
+    assert removed[cut_off].all()
+    removed[cut_off] = 0  # Catching up would mend this, but a link would search it first.
+    with pytest.raises(AssertionError, match="false ancestor"):
+        forest.audit()
+
+
+def test_an_audit_finds_a_change_that_an_index_has_not_heard_of():
+    forest = lagging()
+    field(forest.store.index, "bound")[edge_id(forest, 50, 51) * 2] = -1
+    with pytest.raises(AssertionError, match=r"missed a change|wrong bound"):
+        forest.audit()
+
+
+@pytest.mark.parametrize("shape", TREE_SHAPES)
+def test_queries_between_updates_are_right_while_the_indexes_lag(shape, workers):
+    """Under "auto" they walk, or search an index that lags. Under "search" they never do."""
+    rng, n = seeded(shape), 400
+    edges = tree_edges(shape, n, rng)
+    forests = [build(edges, strategy=strategy) for strategy in ("auto", "search")]
+    store, lagged = forests[0]._core.forest.store, 0
+    for step in range(400):
+        (u, v), x = rng.choice([*edges]), rng.randrange(n)
+        weight = edges.pop((u, v))
+        for forest in forests:
+            forest.cut(u, v)
+        pair = (u, v) if step % 2 or x in (u, v) else (x, v if forests[1].connected(x, u) else u)
+        for linked in (False, True):
+            a, b, threshold = rng.choice(pair), rng.randrange(n), rng.choice([0, 1, weight])
+            answers = [(f.cluster_size(a, threshold), f.bottleneck(a, b)) for f in forests]
+            assert answers[0] == answers[1]
+            lagged += store.spine_index.pending > 0
+            for forest in () if linked else forests:
+                forest.link(*pair, weight)
+        edges[pair] = weight
+        if step % 40 == 0:
+            forests[0].validate()
+    assert lagged > 40
+
+
+def test_changes_that_cancel_dissolve_nothing():
+    n = 4000
+    forest = build_engine({(0, v): v for v in range(1, n)} | {(n, n + 1): 0}, 2 * n, "auto")
+    for v in range(n + 2, n + 200):
+        forest.link(n, v, 17 * (v - n), v)
+    forest.link(1, n, 0, 2 * n)
+    index, tree = catch_up(forest)[1], forest.store.tree
+    steps, changes = index.steps, tree.changes
+    forest.cut(edge_id(forest, 1, n))
+    forest.link(2, n, 0, 2 * n + 1)
+    catch_up(forest)
+    assert tree.changes - changes > 600 and 0 < index.steps - steps < 200
+    forest.audit()
 
 
 @pytest.mark.parametrize(("n", "runs"), [(2**12, 16), (2**16, 16), (2**16, 128), (2**16, 512)])

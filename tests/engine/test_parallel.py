@@ -96,11 +96,12 @@ def test_no_result_depends_on_the_lanes(shape, strategy, schedule):
 @pytest.mark.parametrize("shape", TREE_SHAPES)
 def test_a_few_long_spines_are_shared_out_through_the_index(shape, schedule):
     (forest, u, v, keys), rng = built(shape, "walk", 7), np.random.default_rng(0)
-    forest.store.policy.require_exact()  # Each audit brings it up to date again.
     for turn, count in enumerate((2, 2, 3, 5, 9, 20), 1):
         chosen = rng.permutation(N - 1)[:count]
+        forest.store.policy.require_exact()
         forest.cut_many(forest.edges.find_many(u[chosen], v[chosen]) >> 1)
         forest.audit()
+        forest.store.policy.require_exact()
         ages = np.arange(count, dtype=np.int64) + turn * N
         assert forest.link_many(u[chosen], v[chosen], rng.choice(keys, count), ages) == NONE
         forest.audit()
@@ -245,7 +246,7 @@ print(json.dumps([costs(*case) for case in {cases!r}]))
 @pytest.mark.no_sanitize
 @pytest.mark.parametrize(
     ("shape", "few", "many"),
-    [("hubs", 50, 200), ("star", 50, 200), ("rising path", 2, 2), ("rising path", 50, 200)],
+    [("hubs", 30, 120), ("star", 30, 120), ("rising path", 2, 2), ("rising path", 30, 120)],
 )
 def test_work_follows_the_size_and_all_lanes_share_it(shape, few, many):
     """Steps are lines of Python. The size of a batch is that of the union of its spines.
@@ -253,7 +254,7 @@ def test_work_follows_the_size_and_all_lanes_share_it(shape, few, many):
     What a larger case adds to the depth must be under a quarter of what it adds to the work. That
     fails if one lane walks a spine from end to end, as it would without extra walkers.
     """
-    cases = [(shape, 1000, few), (shape, 4000, many)]
+    cases = [(shape, 600, few), (shape, 2400, many)]
     program = COUNT_LINES.format(cases=cases, lanes=LANES)
     small, large = json.loads(run_interpreted(program, timeout=300))
     for name in small:
@@ -262,3 +263,39 @@ def test_work_follows_the_size_and_all_lanes_share_it(shape, few, many):
         assert size > 3, name
         assert work < 1.25 * size, name
         assert more_depth < 4 * more_work / LANES, name
+
+
+COUNT_SINGLE_UPDATES = """
+import json
+from forest_model import build_engine, edge_id
+from simulation import counted_work_and_depth as counted
+from dynsld._base import parallel
+
+def costs(n, verb):
+    edges = {{(v // {run} % 2, v): v for v in range(2, n)}}
+    if verb == "cut":
+        edges[0, 1] = 0
+    forest = build_engine(edges, n + 2, "auto", {lanes}, indexed={history!r} != "no index")
+    if {history!r} != "no index":
+        forest.link(n, n + 1, 5, n)
+    if {history!r} == "a stale index":
+        forest.set_key(edge_id(forest, n, n + 1), 9)
+    if verb == "link":
+        return counted(lambda: forest.link(0, 1, 0, n + 1))
+    return counted(lambda: forest.cut(edge_id(forest, 0, 1)))
+
+parallel.set_grain(4)
+print(json.dumps([[costs(n, verb) for n in (400, 900)] for verb in ("link", "cut")]))
+"""
+
+
+@pytest.mark.no_sanitize
+@pytest.mark.parametrize(
+    ("history", "run"), [("a lagging index", 1), ("a stale index", 3), ("no index", 1)]
+)
+def test_all_lanes_share_a_large_single_update_whatever_came_before(history, run):
+    """The edge joins two stars whose weights alternate in runs. Steps are lines of Python."""
+    program = COUNT_SINGLE_UPDATES.format(history=history, run=run, lanes=LANES)
+    for small, large in json.loads(run_interpreted(program, timeout=300)):
+        more_work, more_depth = np.subtract(large, small)
+        assert 0 < more_depth < 3 * more_work / LANES

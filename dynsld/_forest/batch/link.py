@@ -2,8 +2,10 @@
 
 The new edges form a forest over the old trees, the *incidence graph*. `IncidenceGraph` contracts
 it in O(log k) expected rounds. Each round picks disjoint *stars*: a *centre* tree, and some *leaf*
-trees that one new edge each joins to it. `StarMerge` then merges the dendrograms of all the stars
-of the round at once. `routes.py` has the loop over the rounds.
+trees that one new edge each joins to it. (In this file a leaf is such a tree. Only `leaf_of` and
+`tree.leaf` mean a vertex in the dendrogram.) `StarMerge` then merges the dendrograms of all the
+stars of the round at once. `routes.py` has the loop over the rounds. It first walks the spines of
+the whole batch, to find the trees, and each round then walks those of its own edges anew.
 
 In this example each node is named by its weight. The spine of the centre's vertex is 2, 6, 9. A new
 edge 4 joins a leaf tree there whose spine is 1, 7, and a new edge 5 joins a lone vertex there.
@@ -60,11 +62,12 @@ class IncidenceGraph(Job):
     neighbour as its centre. That removes a constant share of the edges in expectation. The set is
     chosen by hashed priorities, where the paper takes a maximal one deterministically.
 
-    The tree with the most new edges, the *hub*, is usually far the largest. Its edges wait for the
-    last round, so that its spines are walked once and not in every round.
+    The tree with the most new edges in a sample, the *hub*, is usually far the largest. The graph
+    contracts as if the hub's edges were absent until only they remain. So its spines are walked in
+    the last round alone.
 
-    The i-th edge of the batch has the ports ``port_of(i, side)``. `trees` numbers the tree at each
-    port, with numbers below ``len(trees)``.
+    Ports here are those of the batch, and not of nodes: its i-th edge has ``port_of(i, side)``.
+    `trees` numbers the tree at each port, with numbers below ``len(trees)``.
     """
 
     def __init__(self, trees: Int32Array, workers: int) -> None:
@@ -116,7 +119,7 @@ class IncidenceGraph(Job):
                     atomic_add(self.degree, tree, 1)
 
     def compete(self, i: int) -> None:
-        """Let the end of an edge that ranks first stand for it, and bar the other end."""
+        """Make the end of an edge that has the lower rank its candidate leaf, and bar the other."""
         if self.is_at_hub(i):
             return
         port = self.waiting.item[i]
@@ -207,6 +210,8 @@ class StarMerge(Job):
             self.describe(i, m)
             self.target[m] = 2 * i + 1
         self.segments.climb(self.target, self.entry, self.key, start, stop)
+        # A spine may join its last segment half way up. But the node at which it joins is lighter
+        # than the one that moves, and so are all below it, so the whole segment can be searched.
         segment, passed = NONE, 0
         for m in range(start, stop):
             # A search goes on from the one before, if that was for a lighter node in its segment.
@@ -256,7 +261,7 @@ class StarMerge(Job):
         return self.under[self.order[k]] != self.under[self.order[k - 1]]
 
     def leaf_port(self, i: int) -> int:
-        """Return the port of edge i of the round that lies in its leaf tree."""
+        """Turn the i-th chosen port of the batch into the port of the new node itself."""
         return port_of(self.edge[node_of(self.chosen[i])], side_of(self.chosen[i]))
 
     def child_after(self, segment: int, passed: int) -> int:

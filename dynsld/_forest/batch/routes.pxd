@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport node_of, port_of
-from dynsld._base.parallel cimport Job, ahead, body
+from dynsld._base.parallel cimport Job, body
 from dynsld._edges.batch cimport BatchInsertion, BatchRemoval
 from dynsld._forest.batch.cut cimport BatchCut
 from dynsld._forest.batch.link cimport IncidenceGraph, StarMerge

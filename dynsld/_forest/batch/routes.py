@@ -27,11 +27,10 @@ from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of, port_of
-    from dynsld._base.memory import ahead
     from dynsld._base.pool import body
 
 _REBUILD, _TOGETHER, _SINGLY = range(3)
-_STEPS_AN_UPDATE = 48  # A single update is worth so many steps, until a batch learns better.
+_STEPS_AN_UPDATE = 32  # A single update is worth so many steps, until a batch learns better.
 
 
 class Router:
@@ -158,7 +157,7 @@ class Links(Job):
         return cycle
 
     def link_next(self) -> None:
-        i, soon = self.done, ahead(self.done, len(self.u))
+        i, soon = self.done, min(self.done + 1, len(self.u) - 1)
         self.store.edges.prefetch_pair(self.u[soon], self.v[soon])
         self.done += 1
         self.linker.link_apart(self.u[i], self.v[i], self.key[i], self.age[i])
@@ -203,6 +202,7 @@ class Cuts:
         for i in range(len(edge)):
             if not self.router.goes_on(i, len(edge), changes):
                 break
+            self.store.edges.prefetch_removal(edge[min(i + 1, len(edge) - 1)])
             self.cutter.cut(edge[i])
             self.done += 1
         return 0

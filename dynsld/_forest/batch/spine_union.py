@@ -36,7 +36,8 @@ if not cython.compiled:
     from dynsld._base.memory import ahead, prefetch
     from dynsld._base.pool import body
 
-# The *stride* is the number of steps that a walker takes in one round. It doubles between these.
+# The *stride* is the number of steps that a walker takes in one round. The first round has a
+# stride of 1, and starts the walkers. After it the stride doubles, from twice the first of these.
 _FIRST_STRIDE, _LONGEST_STRIDE = 8, 4096
 _WALKERS_A_LANE = 4  # A lane wants so many, so that their cache misses overlap.
 _TOUCH_STEPS = 16  # The index catches up with one touch in the time of so many steps.
