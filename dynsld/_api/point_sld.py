@@ -43,24 +43,26 @@ _FARTHEST = {
 
 
 class PointSLD(Clustering[V]):
-    """The exact dendrogram, up to the height `radius`, of named points that come and go.
+    """The exact HDBSCAN or single-linkage hierarchy of named points that come and go.
 
-    A point's *core distance* is that to its `min_samples`-th nearest point, itself counted. Two
-    points merge at the greatest of their distance and their core distances, if that is at most
-    `radius`. So the default is single linkage, and in general the clusters at a threshold are those
-    of DBSCAN's core points at that ``eps``, with every other point alone.
-
-    `metric` is ``"euclidean"``, ``"manhattan"``, ``"cosine"``, ``"hamming"`` or ``"haversine"``, as
-    in scikit-learn, or a function of one point and a 2-d array that returns their distances.
-    Time and memory grow with the pairs of distinct points within `radius`. It needs SciPy.
-
-    >>> places = PointSLD(radius=5)
+    >>> places = PointSLD()
     >>> places.add_many(["a", "b", "c"], [[0, 0], [3, 4], [3, 6]])
     >>> places.merge_height("a", "c"), places.cluster("c", 2)
     (5.0, ['b', 'c'])
     >>> places.remove("b")
-    >>> places.connected("a", "c")
-    False
+    >>> places.cluster("c", 2)
+    ['c']
+
+    By default, two points merge at their distance, which is single linkage. With `min_samples`,
+    points in sparse regions merge later. A point's *core distance* is the distance to its
+    `min_samples`-th nearest point, itself counted. Two points then merge at the greatest of their
+    distance and their two core distances. A `radius` leaves out the merges above it.
+
+    `metric` is ``"euclidean"``, ``"manhattan"``, ``"cosine"``, ``"hamming"`` or ``"haversine"``, as
+    in scikit-learn. It can also be ``"mismatches"``, which counts the coordinates that differ and
+    skips NaN, or a function of one point and a 2-d array that returns the distance to each row.
+
+    Memory is O(n * `min_samples`). No update costs more than about two calls of `from_points`.
     """
 
     __slots__ = ()
@@ -82,7 +84,7 @@ class PointSLD(Clustering[V]):
         if isinstance(metric, str) and metric in _FARTHEST:
             farthest, cure = _FARTHEST[metric]
             if farthest < cloud.metric.radius < math.inf:
-                warn(f"the radius {show(radius)} takes in all points. Under {metric} it {cure}")
+                warn(f"a distance of {show(radius)} takes in all points. Under {metric} it {cure}")
         core.radius, self._core = cloud.metric.radius, core
 
     @staticmethod
@@ -104,7 +106,7 @@ class PointSLD(Clustering[V]):
     ) -> Self:
         """Build from the rows of a 2-d array or a frame. The vertices are `names`, or ``0..n-1``.
 
-        >>> PointSLD.from_points([[0], [1], [2], [9]], 3, min_samples=3).labels(2, min_size=2)
+        >>> PointSLD.from_points([[0], [1], [2], [9]], min_samples=3).labels(2, min_size=2)
         array([ 0,  0,  0, -1])
         """
         container = cls(radius, metric=metric, min_samples=min_samples, strategy=strategy)
@@ -113,7 +115,7 @@ class PointSLD(Clustering[V]):
 
     @property
     def radius(self) -> float:
-        """The greatest height at which points merge."""
+        """The greatest height at which points merge; ``inf`` if no radius was given."""
         return _cloud(Core.of(self)).metric.radius
 
     @property
@@ -131,7 +133,7 @@ class PointSLD(Clustering[V]):
     def add(self, name: V, point: object) -> None:
         """Add a point. If the name exists its point moves, and it keeps its place in `vertices`.
 
-        It costs one search, and an update of the graph for each point within `radius`.
+        It searches once for the point's neighbours, and as a rule changes a few edges.
 
         >>> line = PointSLD.from_points([[0], [1]], 2)
         >>> line.add(0, [2.5])
@@ -160,7 +162,7 @@ class PointSLD(Clustering[V]):
         _put(Core.of(self), inputs.column(names, "names"), points, workers, True)
 
     def remove(self, name: V) -> None:
-        """Remove a point, or raise `KeyError`. It needs no search, and calls no metric.
+        """Remove a point, or raise `KeyError`. It may have to search, and so call the metric.
 
         >>> line = PointSLD.from_points([[0], [1], [2]], 2)
         >>> line.remove(1)

@@ -138,7 +138,7 @@ class Cloud:
             finally:
                 self.close(done)
             if done:
-                self.points = count
+                self.points, self.row = count, self.sites.flat  # The rows need not be kept.
                 return self
         return self.rebuilt(leaving, which)
 
@@ -178,6 +178,7 @@ class Cloud:
             self.restore_edges()
             self.index.built, self.clock = False, self.first_age
         self.lists.close(keep)
+        self.index.end()
         sites.held, self.offers.count, self.spokes.count = sites.live, 0, 0
         del self.moves[:]
         del self.former_edges[:]
@@ -468,6 +469,7 @@ class Cloud:
         Boruvka(self.index).run(self.offers)
         for site in range(sites.count):
             self.offer_spokes(site)
+        self.index.end()
         edges = self.offered_edges(False)
         self.offers, self.spokes = Heap(False), Heap(False)
         return edges
@@ -532,6 +534,7 @@ class Cloud:
             slot[i], distance[i] = NONE, inf
             if found.count and core != inf:
                 slot[i], distance[i] = self.sites.hub[found.item[0]], max(found.key[0], core)
+        self.index.end()
         return np.asarray(slot), np.asarray(distance)
 
     def core_of_query(self) -> float:

@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport fabs, sin, sqrt
+from libc.math cimport fabs, sqrt
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport scrambled

@@ -22,7 +22,7 @@ from dynsld._points.neighbors import Heap, Neighbors
 from dynsld._points.search import Index
 
 if not cython.compiled:
-    from math import fabs, sin, sqrt
+    from math import fabs, sqrt
 
     from dynsld._base.encodings import scrambled
 
@@ -293,13 +293,10 @@ class KdTree(Index):
 
     def separation_at(self, distance: float) -> float:
         """Return an upper limit of the separation of two sites that are so far apart."""
-        if self.kind == EUCLIDEAN:
-            distance = distance * distance
-        elif self.kind == COSINE:
+        if self.kind == COSINE:
             distance = 2 * distance
-        elif self.kind == HAVERSINE:
-            chord = 2 * sin(distance / 2) if distance < 3 else 2.0
-            distance = chord * chord
+        elif self.kind != MANHATTAN:  # On the globe, a chord is a little shorter than its angle.
+            distance = distance * distance
         return distance + distance * self.relative + self.absolute
 
     def term(self, difference: float) -> float:

@@ -21,7 +21,7 @@ from dynsld._base.floats import float64s, floats_of, longer
 from dynsld._base.memory import int32s, int64s, resized, roomier, uint8s
 from dynsld._points.sites import Sites
 
-SPARE = 10  # A list has room for so many entries beyond those that a core distance needs.
+SPARE = 7  # A list has room for so many entries beyond those that a core distance needs.
 
 
 class Heap:

@@ -34,6 +34,7 @@ cdef class Index:
     cdef int search(self) except -1
     cdef int far_edges(self, int site) except -1
     cdef void begin(self, double[::1] points, int32_t[::1] which, int64_t count) noexcept
+    cdef void end(self) noexcept
     cdef int prepare(self) except -1
     cdef int aim(self, int64_t i) except -1
     cdef int nearest(self, int64_t count, int skipped) except -1
@@ -66,7 +67,7 @@ cdef class Scan(Index):
 @cython.final
 cdef class ProductScan(Scan):
     cdef object images
-    cdef float[::1] single, product
+    cdef float[::1] single, product, no_product
     cdef double[::1] image, origin, square, block_square
     cdef double own_square
     cdef int64_t columns

@@ -53,7 +53,7 @@ class Index:
 
     def build(self) -> int:
         """Take in all live sites."""
-        raise NotImplementedError
+        return 0
 
     def add(self, site: int) -> int:
         """Take in a site that has just become live. The index must be built."""
@@ -94,6 +94,10 @@ class Index:
         """Announce searches from the rows ``which[:count]`` of a flat array, in that order."""
         self.points, self.which, self.planned = points, which, count
         self.block_start = self.block_stop = 0
+
+    def end(self) -> None:
+        """Let go of the rows, and of what was worked out for them."""
+        self.begin(self.sites.flat, self.sites.row, 0)
 
     def prepare(self) -> int:
         if not self.built:
@@ -180,9 +184,6 @@ class Scan(Index):
     def cost(self, count: int) -> int:
         return 100 + count * (self.sites.width + 8) // 64
 
-    def build(self) -> int:
-        return 0
-
     def focus(self, i: int) -> int:
         heed_signals()
         for j in range(self.count):
@@ -261,6 +262,10 @@ class ProductScan(Scan):
     The images are taken from their mean, since the formula loses digits far from the origin.
     """
 
+    def __init__(self, metric: Metric, lists: Neighbors) -> None:
+        Scan.__init__(self, metric, lists)
+        self.no_product = np.zeros(0, np.float32).data
+
     def cost(self, count: int) -> int:
         return 100 + count * (self.sites.width + 200) // 2500
 
@@ -302,6 +307,10 @@ class ProductScan(Scan):
         for k in range(width):
             self.single[row * width + k] = self.single[last * width + k]
 
+    def end(self) -> None:
+        Index.end(self)
+        self.product = self.no_product
+
     def multiply(self, start: int) -> int:
         """Work out the products of the announced rows from `start` on, as many as fit a tile."""
         self.columns = self.sites.live
@@ -328,9 +337,6 @@ class ProductScan(Scan):
                 self.note(sites.site_in_row[row], self.distance_at(max(least, 0.0)))
             else:
                 self.note(sites.site_in_row[row], self.measure(sites.site_in_row[row]))
-        if i + 1 == self.planned:
-            self.product = self.single  # Let the tile go.
-            self.block_stop = 0
         return 0
 
     def margin(self, row: int) -> float:

@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport node_of, opposite, pair_of
+from dynsld._base.parallel cimport prefetch
 from dynsld._forest.forest cimport Forest
 from dynsld._points.neighbors cimport Heap, Neighbors
 from dynsld._points.search cimport Index
@@ -60,6 +61,7 @@ cdef class Replacement:
     cdef int64_t run(self, Forest forest, int e, double limit, int64_t allowance) except -1
     cdef bint step(self, Side side) except -1
     cdef void join(self, Side side, int site) noexcept
+    cdef void prefetch_forest(self, Side side) noexcept
     cdef int read_forest(self, Side side, int site) except -1
     cdef int read_list(self, Side side, int site) except -1
     @cython.locals(mask=int64_t)

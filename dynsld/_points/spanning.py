@@ -23,6 +23,7 @@ from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of, opposite, pair_of
+    from dynsld._base.memory import prefetch
 
 
 class Boruvka:
@@ -217,6 +218,7 @@ class Replacement:
         """Do a little, or return False if this side has no way out below `weight`."""
         side.work += 1
         if side.spread < side.count:
+            self.prefetch_forest(side)
             side.spread += 1
             self.read_forest(side, side.member[side.spread - 1])
         elif side.listed < side.count:
@@ -234,6 +236,15 @@ class Replacement:
         self.lists.label[site], side.member[side.count] = side.label, site
         side.count += 1
 
+    def prefetch_forest(self, side: Side) -> None:
+        """Fetch, in stages, the first edges of the sites whose turn is about to come."""
+        edges, sites, last = self.forest.edges, self.sites, side.count - 1
+        prefetch(sites.hub[side.member[min(side.spread + 9, last)]])
+        prefetch(edges.first[sites.hub[side.member[min(side.spread + 6, last)]]])
+        e = node_of(edges.first[sites.hub[side.member[min(side.spread + 3, last)]]])
+        prefetch(edges.edge[e].live)
+        prefetch(self.forest.nodes.node[e].up)
+
     def read_forest(self, side: Side, site: int) -> int:
         edges = self.forest.edges
         port = edges.first[self.sites.hub[site]]
@@ -250,7 +261,10 @@ class Replacement:
 
     def read_list(self, side: Side, site: int) -> int:
         lists = self.lists
-        if lists.core[site] >= self.weight:
+        if lists.bound[site] < self.weight and lists.core[site] != inf:
+            side.push(max(lists.bound[site], side.level), _SEARCH, site, 0)
+        # A search that is due at once finds all that the list could tell.
+        if lists.core[site] >= self.weight or lists.bound[site] < self.former:
             return 0
         for i in range(site * lists.stride, site * lists.stride + lists.size[site]):
             other = lists.other[i]
@@ -258,8 +272,6 @@ class Replacement:
                 weight = lists.weight(site, other, lists.distance[i])
                 if weight < self.weight:
                     side.push(weight, _OTHER_EDGE, site, other)
-        if lists.bound[site] < self.weight:
-            side.push(max(lists.bound[site], side.level), _SEARCH, site, 0)
         return 0
 
     def follow(self, side: Side) -> int:
@@ -281,11 +293,10 @@ class Replacement:
     def consider(self, site: int, other: int, weight: float) -> bool:
         """Return whether an edge leads to the other side, and keep it if it is the best so far."""
         a, b = self.sites.hub[site], self.sites.hub[other]
-        heaviest = self.forest.bottleneck(a, b)
-        if heaviest == NONE or not self.forest.separates(self.edge, a, b):
+        if not (self.forest.connected(a, b) and self.forest.separates(self.edge, a, b)):
             return False
         # No edge is lighter than the path that it spans, whatever a function's rounding says.
-        weight = max(weight, self.sites.codec.value(self.forest.key(heaviest)))
+        weight = max(weight, self.sites.codec.value(self.forest.key(self.forest.bottleneck(a, b))))
         if weight < self.weight:
             self.weight, self.u, self.v = weight, min(site, other), max(site, other)
         return True
