@@ -48,8 +48,8 @@ if not cython.compiled:
     from dynsld._base.encodings import first_of, node_of, pair_of, second_of
 
 _BUILD, _BUILD_A_POINT = 10_000, 20  # What a build costs besides its searches.
-_SWAP = 150  # One change of the forest.
-_OFFER = 6
+_SWAP = 300  # One change of the forest, with its share of the work of finding it.
+_OFFER = 6  # One edge that is offered to the forest. Most are turned down.
 _SMALL = 256  # So few dead sites are not worth a compaction.
 
 
