@@ -80,9 +80,13 @@ class Metric:
                 f"the metric must return a number for each of the {len(rows)} rows of its "
                 f"second argument, not {show(answer)}"
             )
-        if not (answer >= 0).all():
-            raise ValueError(f"the metric returned {answer.min()}, which is not a distance")
-        return answer.astype(np.float64)
+        distances = answer.astype(np.float64)
+        # A point is among its own rows, where a cosine or an arc may round to below 0 or to NaN.
+        for i in np.flatnonzero(~(distances >= 0)):
+            if not np.array_equal(rows[i], point, equal_nan=True):
+                raise ValueError(f"the metric returned {answer[i]}, which is not a distance")
+            distances[i] = 0
+        return distances
 
 
 def heed_signals() -> None:

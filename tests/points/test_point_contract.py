@@ -119,6 +119,14 @@ def test_a_metric_that_fails_loses_nothing(answer, error):
     check(points, {**MODEL, "z": [0, 0]})
 
 
+@pytest.mark.parametrize("own", [-2e-16, math.nan])
+def test_what_a_function_says_of_a_point_and_itself_is_ignored(own):
+    def metric(point, rows):
+        return np.where((rows == point).all(axis=1), own, chebyshev(point, rows))
+
+    assert small(metric).edges() == small(chebyshev).edges()
+
+
 def test_frames_are_rows():
     columns = {"x": [0, 3], "y": [0.0, 4.0]}
     for frame in pd.DataFrame(columns, ["p", "q"]), pl.DataFrame(columns):
