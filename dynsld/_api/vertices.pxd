@@ -3,20 +3,19 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport blended, opposite, scrambled
 from dynsld._base.keys cimport FloatCodec
-from dynsld._base.parallel cimport ahead, far_ahead, prefetch
 from dynsld._edges.engine cimport Engine
 from dynsld._forest.forest cimport Forest
 
-cdef int MAX_VERTICES, NONE, _CACHED
+cdef int MAX_VERTICES, NONE, _BLOCK, _CHAIN_STEPS, _CACHED
 cdef int64_t _MODULUS, _LOW_31
 cdef object _NUMBER, _EXACT
 
 
 @cython.final
 cdef class VertexTable:
-    cdef int64_t[::1] code, stamp
+    cdef int64_t[::1] code, stamp, sought
     cdef int64_t removals
-    cdef int32_t[::1] before, after, chain, bucket
+    cdef int32_t[::1] before, after, chain, bucket, met
     cdef list names
     cdef readonly int count, used
     cdef int capacity, first, last, free, chained, objects
@@ -38,7 +37,8 @@ cdef class VertexTable:
                    firsts=list, seconds=list)
     cpdef tuple place_pairs(self, us, vs)
     cdef int place_item(self, object vertex, bint create, Py_ssize_t position) except -2
-    cdef int prefetch_ahead(self, list vertices, Py_ssize_t i) except -1
+    @cython.locals(count=Py_ssize_t, slot=int, following=int)
+    cdef int prefetch_block(self, list vertices, Py_ssize_t start) except -1
     cdef int add(self, int64_t code, object name) except -1
     cdef int grow(self, int capacity) except -1
     cdef int grow_buckets(self) except -1

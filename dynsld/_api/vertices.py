@@ -26,11 +26,11 @@ from dynsld._forest.forest import Forest
 
 if not cython.compiled:
     from dynsld._base.encodings import blended, opposite, scrambled
-    from dynsld._base.memory import ahead, far_ahead, prefetch
 
 _MODULUS = sys.hash_info.modulus  # Every int from 0 up to this is its own hash.
 _LOW_31 = 2**31 - 1
 _EXACT = 2**53  # float64 holds every int up to this size.
+_BLOCK, _CHAIN_STEPS = 64, 3  # So many lookups are prefetched together, so far along their chains.
 _CACHED = 4096  # A table of fewer names stays in the cache without prefetching.
 _FLOATS = (float, np.floating)
 _DOUBTED = 2**16  # This many new names are enough to show that a file pads its ids with spaces.
@@ -59,6 +59,7 @@ class VertexTable:
         self.chained = self.objects = 0  # How many vertices are in buckets, and are no `_NUMBER`.
         # The `stamp` of a slot is the number of `removals` before its vertex was added.
         self.stamp, self.removals = int64s(0), 0
+        self.sought, self.met = int64s(_BLOCK), int32s(_BLOCK)  # Scratch for `prefetch_block`.
         self.snapshot: Vertices[Any] | None = None
 
     # Finding a vertex, and adding it if it is new.
@@ -147,7 +148,7 @@ class VertexTable:
         slots = int32s(len(column))
         if isinstance(column, list):
             for i in range(len(slots)):
-                self.prefetch_ahead(column, i)
+                self.prefetch_block(column, i)
                 slots[i] = self.place_item(column[i], create, i)
         else:
             number = column.data
@@ -162,8 +163,8 @@ class VertexTable:
             firsts = us if isinstance(us, list) else us.tolist()
             seconds = vs if isinstance(vs, list) else vs.tolist()
             for i in range(len(a)):
-                self.prefetch_ahead(firsts, i)
-                self.prefetch_ahead(seconds, i)
+                self.prefetch_block(firsts, i)
+                self.prefetch_block(seconds, i)
                 a[i] = self.place_item(firsts[i], True, i)
                 b[i] = self.place_item(seconds[i], True, i)
         else:
@@ -183,18 +184,30 @@ class VertexTable:
     def holds(self, vertex: object) -> bool:
         return self.find(vertex) != NONE
 
-    def prefetch_ahead(self, vertices: list[Any], i: int) -> int:
-        """Prefetch a bucket for one later lookup, and the head of a chain for another.
+    def prefetch_block(self, vertices: list[Any], start: int) -> int:
+        """At the start of each block, read all that its lookups will need, one stage at a time.
 
+        Each lookup follows four or more dependent pointers. The reads of one stage depend on
+        nothing in it, so their cache misses overlap, which is quicker here than prefetching ahead.
         Only strings take part, since they remember their hashes and run no user code.
         """
-        if self.chained >= _CACHED:
-            later, sooner = vertices[far_ahead(i, len(vertices))], vertices[ahead(i, len(vertices))]
-            if type(later) is str and type(sooner) is str:
-                prefetch(self.bucket[self.bucket_of(hash(later))])
-                slot = max(self.bucket[self.bucket_of(hash(sooner))], 0)
-                prefetch(self.code[slot])
-                prefetch(self.chain[slot])
+        if start % _BLOCK or self.chained < _CACHED:
+            return 0
+        count = min(len(vertices) - start, _BLOCK)
+        for i in range(count):
+            vertex = vertices[start + i]
+            self.sought[i] = hash(vertex) if type(vertex) is str else 0
+        for i in range(count):
+            self.met[i] = self.bucket[self.bucket_of(self.sought[i])]
+        for _ in range(_CHAIN_STEPS):
+            for i in range(count):
+                slot = max(self.met[i], 0)
+                following = self.chain[slot]
+                self.met[i] = slot if self.code[slot] == self.sought[i] else following
+        for i in range(count):
+            slot = max(self.met[i], 0)
+            # Storing the answer keeps the compiler from dropping the read.
+            self.met[i] = slot < len(self.names) and type(self.names[slot]) is str
         return 0
 
     # Storage.

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from oracles import STRATEGIES, seeded
 
+import cartesian
 from dynsld import DataWarning, DynSLD, GraphSLD, Node, PointSLD, StaleNodeError
 
 QUESTIONS = ("height", "size", "parent", "children", "edge")
@@ -180,6 +181,7 @@ def test_nodes_belong_to_one_container():
     forest = DynSLD([(0, 1, 1)])
     (root,) = forest.clusters()
     assert root != forest.copy().clusters()[0] and root != root.edge
+    assert StaleNodeError is cartesian.StaleNodeError
     for refused in (Node, lambda: pickle.dumps(root), lambda: copy.copy(root)):
         with pytest.raises(TypeError):
             refused()
