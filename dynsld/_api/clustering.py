@@ -74,7 +74,7 @@ class Clustering(pickling.Picklable, Generic[V]):
 
         With no threshold these are the roots. Of equal sizes, the older edge comes first, and
         leaves come in the order of `vertices`. Small clusters are not visited, so a tree takes
-        about (n / `min_size`) log n steps.
+        about (n / `min_size`) log n steps, after a quick scan of one byte for each edge.
 
         >>> forest = DynSLD([("a", "b", 1), ("b", "c", 3)])
         >>> forest.clusters(2)
@@ -437,7 +437,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         - `max_size` chooses no cluster above that size (``max_cluster_size``).
         - `leaves` takes the smallest clusters instead (``cluster_selection_method="leaf"``).
         - `epsilon` splits no cluster below that height (``cluster_selection_epsilon``).
-        - `allow_single` lets the whole be one cluster (``allow_single_cluster``).
+        - `allow_single` lets the whole be one cluster, however small (``allow_single_cluster``).
 
         Merges of equal height happen at once, so the order in which the data came never matters.
         Where no two heights are equal, the result is scikit-learn's.

@@ -34,6 +34,7 @@ class Node(Generic[V]):
     Get one from a container's `node` or `clusters`. It always answers for the container as it is
     now, and a merge follows its edge when that gets another weight. Once the edge has left the
     spanning forest, or a leaf's vertex has been removed, using the node raises `StaleNodeError`.
+    That includes an edge which `offer`, or moving a point, replaces by one with the same ends.
 
     >>> forest = DynSLD([("a", "b", 1), ("b", "c", 3)])
     >>> pair = forest.node("a", 2)
