@@ -3,7 +3,7 @@
 from cartesian._dict.public import CartesianDict, MaxCartesianDict
 from cartesian._tree.node import Node
 from cartesian._tree.public import CartesianTree, MaxCartesianTree
-from dynsld._api.records import StaleNodeError
+from dynsld._base.checks import StaleNodeError
 
 __all__ = [
     "CartesianDict",

@@ -34,15 +34,16 @@ _MODULES = {
     "GraphSLD": "_api.edge_clustering",
     "Node": "_api.nodes",
     "PointSLD": "_api.point_sld",
-    "StaleNodeError": "_api.records",
+    "StaleNodeError": "_base.checks",
 }
 
 if TYPE_CHECKING:
     from dynsld._api.edge_clustering import DynSLD, GraphSLD
     from dynsld._api.nodes import Node
     from dynsld._api.point_sld import PointSLD
-    from dynsld._api.records import Change, ClusterEvent, CycleError, Edge, StaleNodeError
+    from dynsld._api.records import Change, ClusterEvent, CycleError, Edge
     from dynsld._api.tracker import ClusterTracker
+    from dynsld._base.checks import StaleNodeError
     from dynsld._data import DataWarning
 else:
 

@@ -14,8 +14,7 @@ from cartesian.strings._audit import audit_suffixes
 from cartesian.strings._codes import AnyText, Buffer, Symbols, Tokens
 from cartesian.strings._core import Core, Searchable, Version
 from cartesian.strings._queries import Interval
-from dynsld._api.records import StaleNodeError
-from dynsld._base.checks import worker_count
+from dynsld._base.checks import StaleNodeError, worker_count
 from dynsld._base.pickling import Picklable, State
 
 _SHOWN = 40  # A repr shows at most so many symbols.

@@ -20,7 +20,8 @@ from typing import Any, Generic, NoReturn
 import cython
 
 from dynsld._api.core import Core
-from dynsld._api.records import Edge, StaleNodeError, V
+from dynsld._api.records import Edge, V
+from dynsld._base.checks import StaleNodeError
 from dynsld._base.constants import NONE
 from dynsld._base.messages import item_repr
 

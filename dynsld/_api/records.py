@@ -19,12 +19,6 @@ class CycleError(ValueError):
     __module__ = "dynsld"
 
 
-class StaleNodeError(LookupError):
-    """A node was used after the item, edge or vertex that it stood for had gone."""
-
-    __module__ = "cartesian"  # Both packages export it, and pickles know it by this name.
-
-
 class OptionTypeError(TypeError, ValueError):
     """An option has the wrong type. As in scikit-learn, it is caught as either kind of error."""
 

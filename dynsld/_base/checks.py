@@ -13,6 +13,12 @@ from dynsld._base.constants import STRATEGIES
 Strategy = Literal["walk", "search", "auto"]
 
 
+class StaleNodeError(LookupError):
+    """A node was used after the item, edge or vertex that it stood for had gone."""
+
+    __module__ = "cartesian"  # Both packages export it, and pickles know it by this name.
+
+
 def require(condition: bool | np.bool_ | NDArray[Any], message: str) -> None:
     """Raise `AssertionError` unless the condition holds everywhere, under ``python -O`` too."""
     if not np.all(condition):
