@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from cartesian._values.intake cimport as_list, comparand
 from cartesian._values.scale cimport Scale, Staged
@@ -15,7 +15,7 @@ cdef class SortedKeys:
     cdef readonly Scale scale
     cdef readonly bint in_labels, ranked, trusted
     cdef readonly dict table
-    cdef int32_t[::1] tokens
+    cdef uint8_t[::1] tokens
 
     cdef SortedKeys widened(self, new)
     cdef int size(self) noexcept

@@ -17,7 +17,7 @@ from cartesian._values.choice import joined, machine_staged
 from cartesian._values.intake import Value, as_list, comparand
 from cartesian._values.scale import NumberScale, Scale, Staged
 from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
-from dynsld._base.memory import Int32Array, Int64Array, int32s, pick, resized
+from dynsld._base.memory import Int32Array, Int64Array, pick, resized, uint8s
 from dynsld._base.messages import show
 from dynsld._data import Column, has_zone
 from dynsld._rope.ordered import OrderedRope
@@ -34,7 +34,7 @@ class SortedKeys:
     def __init__(self, keys: Column, nodes: Int32Array, capacity: int, former: Scale) -> None:
         staged, count = machine_staged(keys, former), len(nodes)
         self.in_labels = staged is not None
-        self.tokens = int32s(capacity if self.in_labels else 0)  # By node.
+        self.tokens = uint8s(capacity if self.in_labels else 0)  # By node. These all fit a byte.
         if staged is None:
             self.scale: Scale = NumberScale(False)
             self.order = OrderedRope(nodes, np.zeros(count, np.int64), capacity, as_list(keys))
@@ -90,7 +90,7 @@ class SortedKeys:
     def column(self, nodes: Int32Array, labels: Int64Array) -> Column:
         if not self.in_labels:
             return Column([self.order.objects[node] for node in nodes.tolist()])
-        return self.scale.column(labels, pick(np.asarray(self.tokens), nodes))
+        return self.scale.column(labels, pick(np.asarray(self.tokens), nodes).astype(np.int32))
 
     # Searching, for keys that are `plain`. As in a batch, the *target* of a key is its position p,
     # or ``~p`` if it is missing and would go before position p.

@@ -31,14 +31,11 @@ def call(
         if all(_is_neutral(*option) for option in options.items()):
             return getattr(tree, _METHODS[function])()
         return function(tree.to_numpy(), *args[1:], **kwargs)
-    if any(kind.__array_function__ not in _known(tree) for kind in types):  # type: ignore[attr-defined]
+    known = type(tree).__array_function__, np.ndarray.__array_function__
+    if any(kind.__array_function__ not in known for kind in types):  # type: ignore[attr-defined]
         return NotImplemented  # Another library's array may know better.
     return np.zeros(0).__array_function__(function, (np.ndarray,), args, kwargs)
 
 
 def _is_neutral(name: str, value: object) -> bool:
     return any(value is neutral for neutral in _WHOLE_TREE.get(name, ()))
-
-
-def _known(tree: Any) -> tuple[object, object]:
-    return type(tree).__array_function__, np.ndarray.__array_function__

@@ -50,4 +50,3 @@ cpdef tuple side_by_side(Store store, list others, bint by_instant=*)
 cpdef int search_in(Store store, value, int start, int stop) except -2
 cdef _sought(Store store, value)
 cdef _key_equal_to(Store store, value)
-cdef _as_item(Store store, value)

@@ -336,13 +336,16 @@ def side_by_side(
 ) -> tuple[list[Value], list[Value]]:
     """Return all items and some values, in such a form that Python compares them as the store does.
 
-    Times with a zone go by instant if the store holds them so, or if asked to.
+    Times with a zone go by instant if the store holds them so, or if asked to. The list of values
+    may be overwritten.
     """
     with store:
         items, gap = as_list(store.values(store.all_nodes())), store.scale.gap
         by_instant = by_instant or holds_instants(store)
         if store.key is None and isinstance(store.scale, TimeScale):
-            others = [_as_item(store, value) for value in others]
+            for i, value in enumerate(others):  # A time takes the form of the items that equal it.
+                label = None if is_gap(value) else store.scale.label_equal_to(value)
+                others[i] = value if label is None else store.scale.value(label, 0)
         if store.skipna:
             items = [gap if is_gap(item) else item for item in items]
             others = [gap if is_gap(value) else value for value in others]
@@ -379,9 +382,3 @@ def _key_equal_to(store: Store, value: Value) -> int | None:
     if label is None or (store.skipna and label ^ store.flip == LIGHTEST):
         return None
     return label ^ store.flip
-
-
-def _as_item(store: Store, value: Value) -> Value:
-    """Return a time in the form of the items that equal it, and anything else as it is."""
-    label = None if is_gap(value) else store.scale.label_equal_to(value)
-    return value if label is None else store.scale.value(label, 0)

@@ -57,8 +57,11 @@ def _machine_scales(keys: Column, former: Scale | None) -> Iterator[Scale]:
     if times is not None:
         yield TimeScale(times.dtype, keys.form)
         return
-    sample = _sample(keys)
-    if isinstance(sample, (np.datetime64, np.timedelta64)) and _are_like(keys, sample):
+    first = 0 if keys.nulls is None else int(keys.nulls.argmin())  # A gap only if all are.
+    sample: Value = keys.values[first] if len(keys) else None
+    is_time = isinstance(sample, (np.datetime64, np.timedelta64))
+    # A list that mixes types of times keeps them as they are.
+    if is_time and set(map(type, as_keys(keys))) <= {type(sample), type(None)}:
         yield TimeScale(sample.dtype, NUMPY_TIMES)
         return
     if isinstance(former, TimeScale):
@@ -85,18 +88,6 @@ def _sorted_positions(values: list[Value], first_position: int) -> list[int]:
     except TypeError:
         sorted(present, key=cmp_to_key(compare))  # This names the key at fault.
         raise
-
-
-def _sample(keys: Column) -> Value:
-    """Return the first key, or the first gap if there is nothing else."""
-    if not len(keys):
-        return None
-    return keys.values[0 if keys.nulls is None else int(keys.nulls.argmin())]
-
-
-def _are_like(keys: Column, sample: Value) -> bool:
-    """Have all keys one type? A list that mixes types of times keeps them as they are."""
-    return set(map(type, as_keys(keys))) <= {type(sample), type(None)}
 
 
 def _gaps(keys: Column) -> NDArray[np.bool_]:

@@ -21,7 +21,6 @@ cdef class Recorder:
     cdef Journal moves, births
 
     cdef int grow(self, int capacity) except -1
-    cdef void note_birth(self, int x) noexcept
     cdef Recording start(self)
     cdef list stop(self, Recording recording)
     @cython.locals(recording=Recording)

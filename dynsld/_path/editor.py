@@ -47,7 +47,8 @@ class Editor:
     def allocate(self, key: int) -> int:
         """Return the node of a new item, which is not in the tree yet."""
         x = self.tree.nodes.allocate(key)
-        self.recorder.note_birth(x)
+        if self.tree.journal is not None:
+            self.recorder.births.note(x, FREE)
         return x
 
     def insert(self, position: int, key: int) -> int:
@@ -219,11 +220,6 @@ class Recorder:
     def grow(self, capacity: int) -> int:
         """Make room for more nodes. The tree sees to the journal of moves."""
         return 0 if self.tree.journal is None else self.births.grow(capacity)
-
-    def note_birth(self, x: int) -> None:
-        """Hear that a node stands for a new item."""
-        if self.tree.journal is not None:
-            self.births.note(x, FREE)
 
     def start(self) -> Recording:
         """Begin a recording. The pointers must be current."""

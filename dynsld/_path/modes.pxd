@@ -32,7 +32,9 @@ cdef class Modes:
     cdef bint may_postpone(self) noexcept
     cdef int64_t budget(self) noexcept
     cdef void edited(self, bint whole) noexcept
-    cdef void read_pointer(self) noexcept
+    cdef bint has_pointers(self) except -1
+    cdef bint may_shift_rope(self) except -1
+    cdef int catch_up(self) except -1
     cdef void start_walking(self) noexcept
     cpdef int index(self, int64_t room) except -1
     cdef int use(self, order, keys, int64_t room) except -1

@@ -119,9 +119,22 @@ class Modes:
         if not whole:
             self.postpone(POSTPONED)
 
-    def read_pointer(self) -> None:
-        """Account for a pointer that had to be worked out from the rope."""
-        self.calls += _POSTPONED_READ
+    def has_pointers(self) -> bool:
+        """Say whether a parent or a child can be read. If not, account for working it out."""
+        if self.state > INDEXED:
+            self.calls += _POSTPONED_READ
+            self.ready()
+        return self.state <= INDEXED
+
+    def may_shift_rope(self) -> bool:
+        """May keys change in the rope alone? If so, see that there is one."""
+        if self.may_postpone() and self.state == WALKING:
+            self.index(0)
+        return self.may_postpone()
+
+    def catch_up(self) -> int:
+        """Make sure that the pointers are current."""
+        return self.settle() if self.state > INDEXED else 0
 
     # Transitions.
 

@@ -41,7 +41,6 @@ cdef class Path:
     cpdef int64_t root_key(self) noexcept
     cpdef int parent(self, int x) except -2
     cpdef int child(self, int x, int side) except -2
-    cdef inline bint pointers_are_current(self) except -1
     cpdef int depth(self, int x) except -1
     cpdef tuple span(self, int x)
 
@@ -56,7 +55,6 @@ cdef class Path:
     cpdef tuple listing(self, int start, int stop)
     @cython.locals(node=int32_t[::1], key=int64_t[::1], tag=int32_t[::1])
     cpdef tuple keys_and_tags(self, nodes)
-    cdef int settle(self) except -1
 
     cpdef int reserve(self, int64_t extra) except -1
     cdef int reserve_block(self, int count) except -1
@@ -69,7 +67,6 @@ cdef class Path:
     cpdef int swap_blocks(self, int start, int middle, int stop) except -1
     cpdef bint shift(self, int start, int stop, int64_t amount) except -1
     cpdef bint add_float(self, int start, int stop, double amount, int64_t flip) except -1
-    cdef bint may_shift_rope(self) except -1
     cdef bint shift_each(self, int start, int stop, int64_t amount) except -1
 
 

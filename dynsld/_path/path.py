@@ -145,7 +145,7 @@ class Path:
 
     def root(self) -> int:
         """Return the root, or NONE."""
-        if self.pointers_are_current():
+        if self.modes.has_pointers():
             return self.tree.root
         return self.heaviest(0, self.nodes.count) if self.nodes.count else NONE
 
@@ -157,21 +157,15 @@ class Path:
 
     def parent(self, x: int) -> int:
         """Return the node above `x`, or NONE."""
-        if self.pointers_are_current():
+        if self.modes.has_pointers():
             return node_of(self.tree.node[x].up)
         return self.modes.climber.parent(x)
 
     def child(self, x: int, side: int) -> int:
         """Return the node below `x` on one side, or NONE."""
-        if self.pointers_are_current():
+        if self.modes.has_pointers():
             return self.tree.node[x].child[side]
         return self.modes.climber.child(x, side)
-
-    def pointers_are_current(self) -> bool:
-        if self.modes.state > INDEXED:
-            self.modes.read_pointer()
-            self.modes.ready()
-        return self.modes.state <= INDEXED
 
     def depth(self, x: int) -> int:
         """Return the number of proper ancestors of a node. O(log² n) amortized."""
@@ -277,7 +271,7 @@ class Path:
 
     def parents(self) -> Int64Array:
         """Return the position of each item's parent, and -1 at the root. O(n)."""
-        self.settle()
+        self.modes.catch_up()
         return parent_positions(self.nodes, self.modes.listing(0, self.nodes.count, 0)[0])
 
     def nearest_heavier(self, strict: bool, mirrored: bool) -> tuple[Int64Array, Int64Array]:
@@ -289,17 +283,14 @@ class Path:
 
     def height(self) -> int:
         """Return the number of nodes on the longest spine. O(n)."""
-        self.settle()
+        self.modes.catch_up()
         return self.nodes.height()
-
-    def settle(self) -> int:
-        return self.modes.settle() if self.modes.state > INDEXED else 0
 
     # Recording changes.
 
     def record(self) -> Recording:
         """Begin to record which nodes move. Until the last recording stops, no pointer is stale."""
-        self.settle()
+        self.modes.catch_up()
         return self.recorder.start()
 
     def stop_recording(self, recording: Recording) -> Int32Array:
@@ -386,7 +377,7 @@ class Path:
         """
         if stop - start <= _FEW:
             return self.shift_each(start, stop, amount)
-        if not self.may_shift_rope() or not self.modes.rope.shift(start, stop - 1, amount):
+        if not self.modes.may_shift_rope() or not self.modes.rope.shift(start, stop - 1, amount):
             return False
         self.modes.postpone(SHIFTED)
         return True
@@ -396,17 +387,11 @@ class Path:
 
         It declines a short range, and an amount that could make a NaN.
         """
-        if stop - start <= _FEW or not math.isfinite(amount) or not self.may_shift_rope():
+        if stop - start <= _FEW or not math.isfinite(amount) or not self.modes.may_shift_rope():
             return False
         self.modes.rope.add_float(start, stop - 1, amount, flip)
         self.modes.postpone(SHIFTED)
         return True
-
-    def may_shift_rope(self) -> bool:
-        """May the keys change in the rope alone? If so, see that there is one."""
-        if self.modes.may_postpone():
-            self.index()
-        return self.modes.may_postpone()
 
     def shift_each(self, start: int, stop: int, amount: int) -> bool:
         self.modes.ready()

@@ -17,7 +17,6 @@ cdef class OrderedRope:
     cdef bint has_objects
     cdef int before, after
 
-    cdef hold(self, const int32_t[::1] items, list objects)
     cdef int find_key(self, int64_t key) noexcept
     cdef int bisect(self, sought) except -1
     cdef int bisect_page(self, int page, int low, sought) except -1

@@ -34,12 +34,8 @@ class OrderedRope:
         self.has_objects = objects is not None
         self.objects: list[Any] = [None] * (capacity if self.has_objects else 0)  # By item.
         self.before = self.after = NONE
-        if objects is not None:
-            self.hold(items.data, objects)
-
-    def hold(self, items: memoryview, objects: list[Any]) -> None:
-        for i in range(len(items)):
-            self.objects[items[i]] = objects[i]
+        for item, its_object in () if objects is None else zip(items.data, objects, strict=False):
+            self.objects[item] = its_object
 
     def find_key(self, key: int) -> int:
         """Return the position of a key, or if it is missing the complement of where it would go."""

@@ -4,7 +4,7 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint64_t
 from dynsld._base.encodings cimport WIDTH, page_of, place_of, offset_of
 from dynsld._base.parallel cimport prefetch
 
-cdef int NONE, LEAST, PACKED, _SEAMS
+cdef int NONE, LEAST, PACKED, SEAMS
 cdef int64_t LIGHTEST
 
 cdef struct Page:
@@ -95,7 +95,6 @@ cdef class Shape:
     ) noexcept nogil
     cdef void make_headroom(self, int height) noexcept nogil
     cdef void discard(self, int page) noexcept nogil
-    cdef bint has_room_for_block(self, int insertions, int count) noexcept nogil
     cdef void split_at(self, int position) noexcept nogil
     cdef int root_offset(self, int position) noexcept nogil
     cdef void rebalance_seam(self, int position) noexcept nogil

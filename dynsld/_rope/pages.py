@@ -16,13 +16,11 @@ import cython
 
 from dynsld._base.constants import LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array, Table, int32s, tables
-from dynsld._rope.rows import LEAST, PACKED, BranchRow, HeadRow, PageRow
+from dynsld._rope.rows import LEAST, PACKED, SEAMS, BranchRow, HeadRow, PageRow
 
 if not cython.compiled:
     from dynsld._base.encodings import WIDTH, offset_of, page_of, place_of
     from dynsld._base.memory import prefetch
-
-_SEAMS = 3  # An edit of a block cuts the sequence at no more positions than this.
 
 
 class Pages:
@@ -437,7 +435,7 @@ class Shape:
 
     def make_headroom(self, height: int) -> None:
         """Add roots until the top one is above `height`, with two free entries for each seam."""
-        while self.height <= height or self.pages.head[self.root].fill > WIDTH - 2 * _SEAMS:
+        while self.height <= height or self.pages.head[self.root].fill > WIDTH - 2 * SEAMS:
             self.add_root()
 
     def discard(self, page: int) -> None:
@@ -445,13 +443,6 @@ class Shape:
         for offset in range(0 if self.pages.is_leaf(page) else self.pages.head[page].fill):
             self.discard(self.pages.page[page].item[offset])
         self.pages.release(page)
-
-    def has_room_for_block(self, insertions: int, count: int) -> bool:
-        """Will the pages last for some insertions, and a swap or a splice of `count` new items?"""
-        leaves = insertions + _SEAMS + pages_for(count)
-        seams = insertions * (self.height + 1) + 2 * _SEAMS * self.height + 2
-        block = 4 * height_for(count) + leaves // (PACKED - 1)
-        return leaves <= self.pages.room[1] and seams + block <= self.pages.room[0]
 
     def split_at(self, position: int) -> None:
         """Make a page begin at `position` on every level below the root."""

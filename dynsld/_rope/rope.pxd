@@ -3,11 +3,11 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport WIDTH, page_of, place_of, offset_of
 from dynsld._base.parallel cimport prefetch
-from dynsld._rope.pages cimport Pages, Shape, pages_for, split_point
+from dynsld._rope.pages cimport Pages, Shape, height_for, pages_for, split_point
 from dynsld._rope.searches cimport Depths, Search
 
 cdef int64_t HEAVIEST, LIGHTEST, _INSERTIONS_A_SPLIT, _SLACK, _SPARE_SHARE
-cdef int NONE, LEAST
+cdef int NONE, LEAST, PACKED, SEAMS
 
 cdef extern from *:
     """

@@ -16,8 +16,8 @@ import numpy as np
 
 from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array, resized
-from dynsld._rope.pages import Pages, Shape, pages_for, split_point
-from dynsld._rope.rows import LEAST
+from dynsld._rope.pages import Pages, Shape, height_for, pages_for, split_point
+from dynsld._rope.rows import LEAST, PACKED, SEAMS
 from dynsld._rope.searches import Depths, Search
 
 if not cython.compiled:
@@ -70,7 +70,10 @@ class Rope:
 
     def has_room_for_block(self, count: int) -> bool:
         """Will they last for two insertions, and a `swap_blocks` or a `splice` of so many items?"""
-        return self.shape.has_room_for_block(2, count)
+        leaves, height = 2 + SEAMS + pages_for(count), self.shape.height
+        seams = 2 * (height + 1) + 2 * SEAMS * height + 2
+        block = 4 * height_for(count) + leaves // (PACKED - 1)
+        return leaves <= self.pages.room[1] and seams + block <= self.pages.room[0]
 
     def allow_items(self, capacity: int) -> int:
         """Let the numbers of items go up to a larger `capacity`."""

@@ -15,6 +15,7 @@ from dynsld._base.encodings import WIDTH
 
 LEAST = 8  # The entries that every page but the root has in use.
 PACKED = 28  # No page is made with more, so each split has been paid for by five insertions.
+SEAMS = 3  # An edit of a block cuts the sequence at no more positions than this.
 
 # The bits of `HeadRow.known`. The records towards `side` have the bit ``RECORDS_KNOWN << side``.
 LIGHTEST_KNOWN = 1
