@@ -89,7 +89,7 @@ cdef class Job:
     cdef void *sum_body
     cdef void *item_body
     cdef int64_t loop_start, loop_stop
-    cdef int loop_lanes, loop_phase
+    cdef int loop_lanes
     cdef int32_t[::1] summands
     cdef Pack packing
 
@@ -109,9 +109,6 @@ cdef class Job:
     @cython.locals(end=int64_t, item=int)
     cdef int _pack_range(self, int64_t start, int64_t stop, int lane) noexcept nogil
     cdef void _close_up(self, int64_t start, int64_t stop, int lane) noexcept nogil
-    cdef void work(self, int phase, int64_t start, int64_t stop, int lane) noexcept nogil
-    cdef int spread(self, int phase, int64_t count, int lanes) noexcept nogil
-    cdef void _work_range(self, int64_t start, int64_t stop, int lane) noexcept nogil
 
 
 @cython.final

@@ -198,18 +198,6 @@ class Job:
         for i in range(self.sum_before[lane + 1] - first):
             self.packing.spare[first + i] = self.packing.item[start + i]
 
-    def work(self, phase: int, start: int, stop: int, lane: int) -> None:
-        """Do a range of the phase that `spread` runs."""
-
-    def spread(self, phase: int, count: int, lanes: int) -> int:
-        """Run `for_ranges` over `work`."""
-        self.loop_phase = phase
-        self.for_ranges(body(self._work_range), 0, count, lanes)
-        return 0
-
-    def _work_range(self, start: int, stop: int, lane: int) -> None:
-        self.work(self.loop_phase, start, stop, lane)
-
 
 class CountingSort(Job):
     """A stable sort of items by small ints, their *buckets*.
