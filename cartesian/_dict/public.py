@@ -22,7 +22,7 @@ from cartesian._indices import bound, whole
 from cartesian._tree.extremes import DictExtremes
 from cartesian._tree.queries import LARGEST, REQUIRED, SMALLEST
 from cartesian._values import stored
-from cartesian._values.arrays import to_array, with_distinct_folds
+from cartesian._values.arrays import to_loadable_array
 from cartesian._values.intake import NO_VALUES
 from dynsld._base.constants import NONE
 from dynsld._base.messages import item_repr, show
@@ -182,7 +182,7 @@ class BaseDict(Picklable, DictExtremes[K, V], MutableMapping[K, V], Generic[K, V
         (array([5, 9]), array([1.5, 2.5]))
         """
         keys, values = self._pairs.snapshot(start, stop)
-        return with_distinct_folds(to_array(keys)), to_array(values)
+        return to_loadable_array(keys), to_loadable_array(values)
 
     def peekitem(self, index: SupportsIndex = -1) -> tuple[K, V]:
         """Return the pair at a rank among the keys, by default the last. O(log n)."""

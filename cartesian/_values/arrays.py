@@ -35,15 +35,16 @@ def to_array(values: Column) -> NDArray[Any]:
     return np.fromiter(items, object, len(items))
 
 
-def with_distinct_folds(keys: NDArray[Any]) -> NDArray[Any]:
-    """Give a fixed offset to each `datetime` in the second pass of an hour that the clocks repeat.
+def to_loadable_array(values: Column) -> NDArray[Any]:
+    """Like `to_array`, such that times with a zone still compare by instant when they are loaded.
 
-    Python would take it for its twin of the first pass, so the two keys would become one.
+    Python's `datetime` confuses the two passes of an hour that the clocks repeat. So if one of a
+    column lies in the second pass, all get their fixed offsets.
     """
-    for i, key in enumerate(keys if keys.dtype == object else ()):
-        if type(key) is datetime and key.fold:
-            keys[i] = pinned(key)
-    return keys
+    array = to_array(values)
+    if values.form.zone is not None and any(type(x) is datetime and x.fold for x in array):
+        array[:] = [pinned(time) for time in array]
+    return array
 
 
 def with_default(values: Column, absent: NDArray[np.bool_], default: Value) -> NDArray[Any]:

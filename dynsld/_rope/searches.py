@@ -37,7 +37,7 @@ _LEAVES_AHEAD = 12
 class Search:
     """A range is ``first..last`` with both ends included, and of equal keys the first wins.
 
-    The heaviest entry so distant is called `best`, and is the pair of its origin and its place.
+    The heaviest entry so far is called `best`, and is the pair of its origin and its place.
     """
 
     def __init__(self, shape: Shape, mirrored: bool) -> None:

@@ -124,7 +124,10 @@ def test_python_times_in_a_repeated_hour_stay_apart():
     mapping = CartesianDict.from_arrays(column, range(9))
     assert [key.timestamp() for key in mapping] == [time.timestamp() for time in times]
     assert [mapping[key] for key in mapping] == list(range(9))
-    assert list(CartesianDict.from_arrays(*mapping.to_arrays()).values()) == list(range(9))
+    loaded = CartesianDict.from_arrays(*mapping.to_arrays())
+    assert [loaded[key] for key in mapping] == list(loaded.values()) == list(range(9))
+    as_values = CartesianDict.from_arrays(*CartesianDict.from_arrays(range(9), column).to_arrays())
+    assert as_values.argmax(3, 5) == 4
 
 
 def test_decimal_keys_are_found_by_equal_numbers_and_never_by_nan():
