@@ -67,6 +67,7 @@ class Cutter:
 
     def cut(self, e: int) -> int:
         """Remove an edge."""
+        self.store.policy.use_if_fresh()  # What an earlier call could use says nothing of this one.
         side = self.search_smaller_side(e, NONE)
         if side == NONE:
             self.cut_by_filter(e)
