@@ -104,6 +104,15 @@ def test_flags_follow_the_compiler(compiler, monkeypatch):
     assert ("/fp:precise" in flags) == (compiler == "msvc")
 
 
+@pytest.mark.skipif(sys.maxsize < 2**32, reason="needs a 64-bit Python")
+def test_mingw_is_told_that_windows_has_64_bits(monkeypatch):
+    pytest.importorskip("setuptools")
+    monkeypatch.setattr(sys, "path", sys.path[:])
+    gcc_flags = runpy.run_path(str(freshness.ROOT / "setup.py"))["gcc_flags"]
+    assert "-DMS_WIN64=" in gcc_flags("dynsld.any", for_windows=True)
+    assert "-DMS_WIN64=" not in gcc_flags("dynsld.any", for_windows=False)
+
+
 # Clang's headers need its own macro. Without that, the code after them takes the branch for MSVC.
 AS_MSVC = """
 #include <intrin.h>

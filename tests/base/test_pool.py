@@ -92,11 +92,11 @@ print("leaving")
 def test_no_threads_start_if_omp_num_threads_is_one(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
     program = """
-print(max(query(path, None) and count_threads() for _ in range(10)) - alone)
+print(all(query(path, None) and count_threads() == alone for _ in range(10)))
 while count_threads() == alone:  # A number of workers that is given counts for more.
     query(path, 2)
 """
-    assert run_program(SETTING + program) == "0"
+    assert run_program(SETTING + program) == "True"
 
 
 @pytest.mark.no_sanitize
