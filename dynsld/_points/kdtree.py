@@ -28,7 +28,9 @@ if not cython.compiled:
 
 _LEAF = 24  # A leaf has room for so many sites,
 _FILLED = 20  # and a build gives it up to so many.
-_DEEPEST = 128  # No child holds over three quarters of a large node, so no leaf is this deep.
+# A path grows only when a site is added on it. No child on that path is then left with over three
+# quarters of its parent's sites, however few those are, so no leaf is this deep.
+_DEEPEST = 128
 _WITNESSES = 128
 _TINY = 2.0**-900  # A smaller separation may have lost digits to underflow.
 _ROOT = 0
@@ -100,7 +102,7 @@ class KdTree(Index):
         waiting, branches = [(top, 0, len(members))], []
         while waiting:
             node, start, stop = waiting.pop()
-            self.reserve(1)
+            self.reserve(len(waiting) + 2)  # Each subtree that waits has a node, and needs a page.
             self.count[node], self.label[node] = stop - start, NONE
             if stop - start <= _FILLED:
                 self.make_leaf(node, members, images, start)
@@ -229,7 +231,7 @@ class KdTree(Index):
                 child = left if self.count[left] <= self.count[left + 1] else left + 1
             else:
                 child = left if value < self.split[node] else left + 1
-            if unbalanced == NONE and 4 * self.count[child] > 3 * self.count[node] + 2 * _LEAF:
+            if unbalanced == NONE and 4 * (self.count[child] + 1) > 3 * (self.count[node] + 1):
                 unbalanced = node
             node = child
         i = ~self.child[node] * _LEAF + self.count[node]

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from feed_model import mirrored
 from point_model import FAR, assert_close, chebyshev, check, distances, same_partition
+from programs import run_interpreted
 from sklearn.cluster import DBSCAN
 from tracking_model import IdModel
 
@@ -307,3 +308,39 @@ def test_a_call_is_one_update_to_a_tracker():
         assert events == []
         line.add(2, [20])
     assert [event.kind for event in events] == ["split"]
+
+
+def test_the_kd_tree_stays_shallow_and_within_its_arrays():
+    """Interpreted, a write past the end of an array is an error."""
+    program = """
+    import numpy as np
+    from dynsld import PointSLD
+    from dynsld._api.core import Core
+    from dynsld._base.constants import NONE
+
+    def depth(tree, node):
+        return 0 if node == NONE else 1 + depth(tree, tree.parent[node])
+
+    # A short trail that moves away leaves empty leaves behind it.
+    points = PointSLD.from_points(np.random.default_rng(0).random((300, 2)))
+    cloud = Core.of(points).cargo
+    tree, sites = cloud.index, cloud.sites
+    sites.reserve(1500, 2000)
+    cloud.lists.reserve(2000)
+    for t in range(1500):
+        sites.attach(300 + t, sites.place(np.array([10.0 + t, 0]).data, 0), NONE)
+        tree.add(sites.site[300 + t])
+        if t >= 30:
+            tree.discard(sites.site[270 + t])
+            sites.detach(270 + t)
+    print(max(depth(tree, tree.leaf[sites.site[slot]]) for slot in range(1770, 1800)))
+
+    # A build takes nodes for the subtrees that wait, before it takes their pages.
+    members, images = np.arange(300, dtype=np.int32), np.arange(600.0)
+    for spare in range(2, 16):
+        tree.build()
+        tree.pages = len(tree.member) // 24 - spare
+        tree.nodes = 2 * tree.pages + 1
+        tree.build_subtree(0, members.data, images.data)
+    """
+    assert int(run_interpreted(program)) <= 20
