@@ -13,9 +13,9 @@ import cython
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from dynsld._base.checks import show
 from dynsld._base.constants import MAX_ITEMS
 from dynsld._base.memory import Int64Array
-from dynsld._base.messages import show
 from dynsld._data import check_length, is_null, read_column, unwrapped
 
 _INT64 = np.dtype(np.int64)

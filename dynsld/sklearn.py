@@ -19,10 +19,9 @@ from typing_extensions import Self
 from dynsld._api.clustering import checked_size
 from dynsld._api.point_sld import PointSLD
 from dynsld._api.records import OptionTypeError
-from dynsld._base.floats import FloatArray
+from dynsld._base.checks import show
 from dynsld._base.guard import Guard
-from dynsld._base.memory import Int64Array
-from dynsld._base.messages import show
+from dynsld._base.memory import FloatArray, Int64Array
 from dynsld._data import inputs
 from dynsld._data.rows import float_rows
 from dynsld._points.metrics import Function

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from cartesian._values.choice import machine_staged
 from cartesian._values.intake import FEW, Value, as_list, check, comparand, gather, is_gap, plain
 from cartesian._values.scale import Scale
+from dynsld._base.checks import at, show
 from dynsld._base.constants import NONE
-from dynsld._base.messages import at, show
 from dynsld._data import Column, has_zone, imported, is_array, labelled
 
 UNASKED = "unasked"

@@ -34,7 +34,7 @@ cdef class SortedKeys:
     cpdef targets(self, keys)
     cdef dict new_table(self)
     cdef int look_up(self, key) except -2
-    cdef int tell_table(self, key, int node) except -1
+    cdef void tell_table(self, key, int node)
     cdef bint stage(self, key) except -1
     cdef Staged stage_many(self, keys)
     cdef int reserve(self, int64_t extra, int capacity) except -1

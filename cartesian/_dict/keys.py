@@ -16,9 +16,9 @@ from cartesian._dict.intake import IncomparableKey, Misfit, UnorderedKey, check_
 from cartesian._values.choice import joined, machine_staged
 from cartesian._values.intake import Value, as_list, comparand
 from cartesian._values.scale import NumberScale, Scale, Staged
+from dynsld._base.checks import show
 from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array, pick, resized, uint8s
-from dynsld._base.messages import show
 from dynsld._data import Column, has_zone
 from dynsld._rope.ordered import OrderedRope
 
@@ -196,11 +196,11 @@ class SortedKeys:
         except TypeError:
             return NONE
 
-    def tell_table(self, key: Value, node: int) -> int:
+    def tell_table(self, key: Value, node: int) -> None:
         """Note that a key has come, or with NONE that it has gone. Only Ctrl-C gets out of here."""
         table, self.table = self.table, None
         if table is None:
-            return 0
+            return
         try:
             if node == NONE:
                 table.pop(key, None)
@@ -208,9 +208,8 @@ class SortedKeys:
                 self.trusted = self.trusted and _is_trusted(key)
                 table[key] = node
         except Exception:
-            return 0
+            return
         self.table = table
-        return 0
 
     # Editing.
 
@@ -226,11 +225,11 @@ class SortedKeys:
             return Staged(self.scale, np.zeros(len(keys), np.int64), np.zeros(len(keys), np.int32))
         return self.scale.stage_many(keys)
 
-    def reserve(self, extra: int, capacity: int) -> int:
+    def reserve(self, extra: int, capacity: int) -> None:
         """Make room for `extra` more keys, whose nodes are below `capacity`."""
         if self.in_labels and len(self.tokens) < capacity:
             self.tokens = resized(self.tokens, capacity)
-        return self.order.reserve(extra, capacity)
+        self.order.reserve(extra, capacity)
 
     def insert(self, position: int, node: int, key: Value, label: int, token: int) -> None:
         """Put a staged key at a position. The caller then tells the table."""
@@ -245,7 +244,7 @@ class SortedKeys:
         labels: memoryview,
         tokens: memoryview,
         keys: list[Value],
-    ) -> int:
+    ) -> None:
         """Insert at those of some targets that are new. Only objects need be among `keys`."""
         done = 0
         for i in range(len(targets)):
@@ -256,25 +255,23 @@ class SortedKeys:
         for i in range(0 if self.in_labels else len(targets)):
             if targets[i] < 0:
                 self.tell_table(self.order.objects[nodes[i]], nodes[i])
-        return 0
 
-    def remove(self, node: int) -> int:
+    def remove(self, node: int) -> None:
         """Remove the key of a node."""
         key = None if self.in_labels else self.order.objects[node]
         self.order.remove(node)
-        return self.tell_table(key, NONE)
+        self.tell_table(key, NONE)
 
     def plan_removal(self, start: int, stop: int) -> list[Value]:
         """Make room for `remove_range`, and return the objects that it takes."""
         self.order.reserve_block()
         return [] if self.in_labels else as_list(self.column(*self.order.rope.listing(start, stop)))
 
-    def remove_range(self, start: int, nodes: memoryview, keys: list[Value]) -> int:
+    def remove_range(self, start: int, nodes: memoryview, keys: list[Value]) -> None:
         """Remove the keys of the nodes that stand from `start` on."""
         self.order.remove_range(start, nodes)
         for key in keys:
             self.tell_table(key, NONE)
-        return 0
 
 
 def _is_trusted(key: Value) -> bool:

@@ -22,10 +22,9 @@ from cartesian._tree.queries import Axis, holds_instants, side_by_side
 from cartesian._tree.store import Plan, Store
 from cartesian._values.intake import NO_VALUES, Value, as_list, comparand, plain
 from cartesian._values.scale import Scale
-from dynsld._base.checks import require
+from dynsld._base.checks import at, require, show
 from dynsld._base.constants import AUTO, NONE
 from dynsld._base.memory import Int64Array
-from dynsld._base.messages import at, show
 from dynsld._data import Column, warn
 from dynsld._rope.audit import audit_rope
 

@@ -24,8 +24,8 @@ from cartesian._tree.queries import LARGEST, REQUIRED, SMALLEST
 from cartesian._values import stored
 from cartesian._values.arrays import to_loadable_array
 from cartesian._values.intake import NO_VALUES
+from dynsld._base.checks import item_repr, show
 from dynsld._base.constants import NONE
-from dynsld._base.messages import item_repr, show
 from dynsld._base.pickling import Picklable, State, may_lead_back, reading_fields
 from dynsld._data.inputs import Array
 

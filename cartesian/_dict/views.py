@@ -9,8 +9,8 @@ from typing import Any, ClassVar, SupportsIndex, TypeVar, overload
 from cartesian._dict.pairs import pairs_of
 from cartesian._indices import whole
 from cartesian._tree import queries
+from dynsld._base.checks import show
 from dynsld._base.constants import MAX_ITEMS, NONE
-from dynsld._base.messages import show
 
 K = TypeVar("K")
 V = TypeVar("V")

@@ -7,10 +7,9 @@ from typing import Generic, NoReturn, SupportsIndex, TypeVar
 
 from cartesian._indices import position, whole
 from cartesian._tree.store import Store, store_of
-from dynsld._base.checks import StaleNodeError
+from dynsld._base.checks import StaleNodeError, item_repr
 from dynsld._base.constants import NONE
 from dynsld._base.memory import resized
-from dynsld._base.messages import item_repr
 from dynsld._path.editor import Recording
 from dynsld._path.path import Path
 

@@ -38,10 +38,9 @@ from cartesian._tree.store import KeyFunction, Store, store_of
 from cartesian._values import stored
 from cartesian._values.arrays import to_array
 from cartesian._values.intake import NO_VALUES, Value, as_list, check_count, plain
-from dynsld._base.checks import Strategy, strategy_code, worker_count
+from dynsld._base.checks import Strategy, item_repr, show, strategy_code, worker_count
 from dynsld._base.constants import NONE, STRATEGIES
 from dynsld._base.memory import Int64Array
-from dynsld._base.messages import item_repr, show
 from dynsld._base.pickling import (
     Picklable,
     State,

@@ -56,10 +56,10 @@ class Store:
         self.guard.enter()
         return self.path.size()
 
-    def leave(self) -> int:
+    def leave(self) -> None:
         """End a call; raise the Ctrl-C that it held back, if any."""
         self.guard.leave()
-        return self.path.resume()
+        self.path.resume()
 
     def __enter__(self) -> int:
         return self.enter()
@@ -262,12 +262,11 @@ class Store:
 
     # The steps of an edit.
 
-    def make_room_for_objects(self) -> int:
+    def make_room_for_objects(self) -> None:
         if self.key is not None and len(self.objects) < self.path.capacity():
             self.objects.extend([None] * (self.path.capacity() - len(self.objects)))
-        return 0
 
-    def stage(self, sort_key: Value, item: Value) -> int:
+    def stage(self, sort_key: Value, item: Value) -> None:
         """Set the scale's `label` and `token`. It is the last step of an edit that can fail."""
         if sort_key is None:
             if not self.path.size() and self.scale.gap is None and self.key is None:
@@ -277,7 +276,6 @@ class Store:
             self.skipna and self.scale.label ^ self.flip == LIGHTEST
         ):
             self.convert(Column([sort_key]))
-        return 0
 
     def convert(self, single: Column) -> None:
         """Move to a scale that also holds one more key, and stage that."""

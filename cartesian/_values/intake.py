@@ -18,8 +18,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cartesian._values.instants import Instant
+from dynsld._base.checks import at, show
 from dynsld._base.constants import LIGHTEST, MAX_ITEMS
-from dynsld._base.messages import at, show
 from dynsld._data import NUMPY_TIMES, Column, TimeForm, imported, is_null, read_column, unwrapped
 
 if not cython.compiled:

@@ -56,12 +56,12 @@ class OrderScale(Scale):
     def size(self) -> int:
         return self.entries.rope.count
 
-    def make_room(self) -> int:
+    def make_room(self) -> None:
         """Make sure of one more entry."""
         if self.spare == NONE and self.used == len(self.owner):
             self.labels = resized(self.labels, roomier(self.used))
             self.owner = resized(self.owner, roomier(self.used))
-        return self.entries.reserve(1, len(self.owner))
+        self.entries.reserve(1, len(self.owner))
 
     def take_entry(self) -> int:
         entry = self.spare

@@ -18,11 +18,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cartesian._values.intake import FEW, Value, array_in, as_keys, describe
-from dynsld._base.checks import require
+from dynsld._base.checks import require, show
 from dynsld._base.constants import GAP, NONE
 from dynsld._base.keys import FloatCodec, float_keys, key_floats
 from dynsld._base.memory import Int32Array, Int64Array
-from dynsld._base.messages import show
 from dynsld._data import Column
 
 # Tokens of numbers.

@@ -17,8 +17,8 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 
 from cartesian.strings._constants import FIRST_END
+from dynsld._base.checks import at, show
 from dynsld._base.memory import Int64Array
-from dynsld._base.messages import at, show
 from dynsld._data import check_length, is_array, read_column, unwrapped
 from dynsld._data.inputs import Array
 

@@ -18,7 +18,7 @@ cdef class Core:
     cdef readonly DirectionRule rule
     cdef object version
 
-    cpdef int replace(self, int start, int stop, new) except -1
+    cpdef void replace(self, int start, int stop, new)
     cdef void adopt(self, Suffixes suffixes, kind) noexcept
     cpdef int size(self) noexcept
     cpdef read(self, int start, int stop)

@@ -64,7 +64,7 @@ class Core:
         kind = kind_of(text, "text")
         self.adopt(Suffixes(encode_content(text, kind, "text")), kind)
 
-    def replace(self, start: int, stop: int, new: object) -> int:
+    def replace(self, start: int, stop: int, new: object) -> None:
         """Put a text in the place of a valid range."""
         kind = self.kind or kind_of(new, "new")
         codes = encode_content(new, kind, "new")
@@ -76,7 +76,6 @@ class Core:
                 batch.add(start, stop, codes)
             batch.plan()
             self.adopt(batch.apply(), kind)
-        return 0
 
     def adopt(self, suffixes: Suffixes, kind: type[Any] | None) -> None:
         """Finish a change of the text, which makes all nodes stale."""

@@ -30,7 +30,7 @@ from cartesian.strings._core import Core, Searchable, encode_content
 from cartesian.strings._edits import EditBatch
 from cartesian.strings._queries import Search
 from cartesian.strings._tables import as_dict
-from dynsld._base.messages import show
+from dynsld._base.checks import show
 from dynsld._base.pickling import Picklable, State, may_lead_back, reading_fields
 from dynsld._data.inputs import Array
 

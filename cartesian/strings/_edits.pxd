@@ -44,7 +44,7 @@ cdef class EditBatch:
 
     cpdef Edit add(self, int start, int stop, new)
     @cython.locals(edit=Edit)
-    cpdef int plan(self) except -1
+    cpdef void plan(self)
     cdef bint prefers_build(self) except -1
     @cython.locals(edit=Edit)
     cpdef Suffixes apply(self)
@@ -61,4 +61,4 @@ cdef class DirectionRule:
 
 cdef int64_t _repeat_cost(Edit edit, int length) except? -1
 cpdef int64_t build_cost(int64_t size) except? -1
-cpdef int check_size(int64_t size) except -1
+cpdef void check_size(int64_t size)

@@ -68,7 +68,7 @@ class Edit:
         """Do the `length` symbols before the edit occur elsewhere too?"""
         return self.suffixes.repeat_from(self.start - length) >= length
 
-    def plan(self) -> int:
+    def plan(self) -> None:
         """Copy the edited text, from the last safe suffix on, into `window`.
 
         If no suffix is safe, the window begins with NONE. A new suffix is known by its `offset` in
@@ -86,7 +86,6 @@ class Edit:
         self.text.copy(self.stop, self.stop + reach, self.window, 1 + self.entering)
         self.z_values = scratch(self.entering + 1)
         self.match_last_safe()
-        return 0
 
     def match_last_safe(self) -> None:
         """Find how far the window matches itself from each offset, by Gusfield's Z algorithm."""
@@ -244,15 +243,15 @@ class EditBatch:
         self.cost += _EDIT_COST + _LEAVING_COST * edit.leaving + _ENTERING_COST * edit.entering
         return edit
 
-    def plan(self) -> int:
+    def plan(self) -> None:
         """Build a new index, or reserve all the memory that editing the old one needs."""
         check_size(self.size)
         if self.prefers_build():
             self.suffixes, self.edits = Suffixes(self.edited_text(), self.suffixes.backward), []
-            return 0
+            return
         for edit in self.edits:
             edit.plan()
-        return self.suffixes.reserve(self.entering)
+        self.suffixes.reserve(self.entering)
 
     def prefers_build(self) -> bool:
         """Is a build cheaper, or would it give back the memory of a text that has halved?"""
@@ -292,7 +291,7 @@ class DirectionRule:
     def __init__(self) -> None:
         self.savings = 0
 
-    def count_edit(self, edit: Edit) -> int:
+    def count_edit(self, edit: Edit) -> None:
         """Compare the repeats on the two sides of an edit that is yet to be made."""
         saving = _repeat_cost(edit, edit.unsafe)
         if not edit.suffixes.backward:
@@ -300,7 +299,6 @@ class DirectionRule:
         if self.savings + saving > 0:
             saving -= 2 * _repeat_cost(edit, edit.suffixes.repeat_from(edit.stop))
         self.savings = max(self.savings + saving, 0)
-        return 0
 
     def count_probes(self, count: int) -> None:
         """Count the probes that a query of a backward text has made."""
@@ -322,8 +320,7 @@ def build_cost(size: int) -> int:
     return size + BUILD_OVERHEAD
 
 
-def check_size(size: int) -> int:
+def check_size(size: int) -> None:
     """Refuse a text that is too long."""
     if size > MAX_ITEMS:
         raise ValueError(f"{size} symbols are more than the limit of {MAX_ITEMS}")
-    return 0

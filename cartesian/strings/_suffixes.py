@@ -270,13 +270,12 @@ class Suffixes:
                     self.order.prefetch(self.text.rope.item_in(place))
                 place = self.text.after(place)
 
-    def reserve(self, extra: int) -> int:
+    def reserve(self, extra: int) -> None:
         """Make room for `extra` more suffixes, so that `add` needs no memory."""
         self.order.reserve(extra)  # This comes first, since the ropes must allow all its ids.
         if (bwt := self.bwt_index) is not None:
             bwt.rope = _with_room(bwt.rope, min(extra, bwt.capacity()), bwt.capacity())
         self.text.rope = _with_room(self.text.rope, extra, self.order.capacity())
-        return 0
 
     def add(self, start: int, code: int, neighbor: int, side: int, shared: int) -> int:
         """Put a code in the text, and its suffix on one `side` of a neighbour. Return the suffix.

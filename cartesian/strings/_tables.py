@@ -7,7 +7,7 @@ from numbers import Number
 from typing import Any
 
 from cartesian.strings._codes import find_kind, unboxed
-from dynsld._base.messages import show
+from dynsld._base.checks import show
 from dynsld._data import labelled, read_column, warn
 
 

@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from dynsld._api.core import Core
 from dynsld._api.vertices import VertexTable
+from dynsld._base.checks import show
 from dynsld._base.constants import MAX_EDGES, MAX_VERTICES
 from dynsld._base.keys import float_keys
 from dynsld._base.memory import Int32Array, Int64Array, pick
-from dynsld._base.messages import show
 from dynsld._data import Column, ids, inputs, is_array, named_columns, warn
 from dynsld._data.doubts import doubt_loops
 from dynsld._data.graphs import Edges

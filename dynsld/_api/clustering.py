@@ -25,11 +25,10 @@ from dynsld._api.nodes import Node
 from dynsld._api.records import Change, Edge, OptionTypeError, V
 from dynsld._api.tracker import ClusterTracker
 from dynsld._base import pickling
-from dynsld._base.checks import strategy_code
+from dynsld._base.checks import show, strategy_code
 from dynsld._base.constants import MAX_VERTICES, NONE, STRATEGIES
 from dynsld._base.keys import key_floats
 from dynsld._base.memory import Int64Array, pick
-from dynsld._base.messages import show
 from dynsld._data import inputs
 from dynsld._forest import choice, readout
 from dynsld._interop import dot, newick, plot

@@ -37,7 +37,7 @@ cdef class Core:
     cdef int use_workers(self, workers) except -1
     cdef int64_t threshold(self, threshold) except? -1
     cdef int check_threshold(self, double height) except -1
-    cdef int commit(self, int64_t ages, bint may_split, dict removed) noexcept
+    cdef void commit(self, int64_t ages, bint may_split, dict removed) noexcept
     cdef int64_t need(self) noexcept
     cdef bint is_oversized(self) noexcept
     @cython.locals(graph=Graph, forest=Forest, engine=Engine)
@@ -50,8 +50,8 @@ cdef class Core:
     cdef int add_vertex(self, vertex) except -1
     cdef int remove_vertex(self, vertex) except -1
     cdef int link(self, u, v, int64_t key) except -1
-    cpdef int link_columns(self, us, vs, keys) except -1
-    cpdef int link_slots(self, us, vs, keys) except -1
+    cpdef void link_columns(self, us, vs, keys)
+    cpdef void link_slots(self, us, vs, keys)
     cdef expect(self, Py_ssize_t count)
     cdef offer(self, u, v, int64_t key)
     cdef int offer_columns(self, us, vs, keys) except -1

@@ -18,11 +18,10 @@ from dynsld._api.followers import Followers
 from dynsld._api.records import Edge
 from dynsld._api.vertices import Names, VertexTable
 from dynsld._base import encodings
-from dynsld._base.checks import worker_count
+from dynsld._base.checks import show, worker_count
 from dynsld._base.constants import NONE
 from dynsld._base.guard import Guard
 from dynsld._base.memory import Int32Array, Int64Array, pick
-from dynsld._base.messages import show
 from dynsld._data import warn
 from dynsld._data.inputs import Column
 from dynsld._edges.audit import audit_ends_and_ages
@@ -87,7 +86,7 @@ class Core:
                 raise
         return self
 
-    def leave(self) -> int:
+    def leave(self) -> None:
         """End a call, and raise what a signal handler raised too late to stop it."""
         if self.table.count > self.settled:
             self.table.truncate(self.settled)
@@ -97,7 +96,7 @@ class Core:
             self.forest.ledger.clear()  # An update that failed has undone all that is noted there.
         self.forest.use_workers(0)
         self.guard.leave()
-        return self.forest.resume()
+        self.forest.resume()
 
     def after_update(self) -> None:
         """Tell the followers, and shrink the storage. If either fails, the update stands."""
@@ -116,10 +115,9 @@ class Core:
     def __exit__(self, kind: object, error: object, traceback: object) -> None:
         self.leave()
 
-    def use_workers(self, workers: SupportsIndex | None) -> int:
+    def use_workers(self, workers: SupportsIndex | None) -> None:
         """Set the thread count until the call ends."""
         self.forest.use_workers(worker_count(workers))
-        return 0
 
     def threshold(self, threshold: object) -> int:
         """Return the key of a threshold that the user gave."""
@@ -127,13 +125,12 @@ class Core:
         self.check_threshold(self.names.codec.value(key))
         return key
 
-    def check_threshold(self, height: float) -> int:
+    def check_threshold(self, height: float) -> None:
         """Warn if clusters at this height may lack merges. Infinity asks for all that there are."""
         if self.radius < height < math.inf:
             warn(f"nothing merges above the radius {self.radius}, and the threshold is {height}")
-        return 0
 
-    def commit(self, ages: int, may_split: bool, removed: dict[int, Any] | None) -> int:
+    def commit(self, ages: int, may_split: bool, removed: dict[int, Any] | None) -> None:
         """End an update that has used up some ages, and may have split clusters.
 
         Its new vertices stay. `removed` maps the slots of vertices that are to go to their names,
@@ -145,7 +142,6 @@ class Core:
             for slot in removed:
                 self.table.remove(slot)
         self.settled, self.updated = self.table.count, True
-        return 0
 
     # Shrinking the storage.
 
@@ -162,7 +158,7 @@ class Core:
         need = self.need()
         return held > _SLACK * need + _SMALL_ROOM and not 0 < self.need_at_failure < 2 * need
 
-    def compact(self) -> int:
+    def compact(self) -> None:
         """Move to a copy that has no room to spare, or fail and change nothing."""
         self.forest.resume()  # Raise a Ctrl-C that is waiting, before the long work.
         self.need_at_failure = self.need()
@@ -185,7 +181,6 @@ class Core:
         self.followers.move_to(names, slots)
         self.engine, self.forest, self.table, self.names = engine, forest, table, names
         self.cargo, self.copied_ages, self.copied_ids, self.need_at_failure = cargo, ages, ids, 0
-        return 0
 
     # Finding the edge of a `Node` again.
 
@@ -220,35 +215,35 @@ class Core:
             self.engine.reserve_vertices(self.table.used)
         return slot
 
-    def add_vertex(self, vertex: object) -> int:
+    def add_vertex(self, vertex: object) -> None:
         self.place(vertex)
-        return self.commit(0, False, None)
+        self.commit(0, False, None)
 
-    def remove_vertex(self, vertex: object) -> int:
+    def remove_vertex(self, vertex: object) -> None:
         slot = self.names.slot(vertex)
         ports, removed = self.engine.ports(slot), {slot: self.table.name(slot)}
         if len(ports) == 1:
             self.engine.cut(node_of(ports[0]))
         elif ports:
             self.engine.cut_many(encodings.node_of(np.array(ports, np.int32)))
-        return self.commit(0, True, removed)
+        self.commit(0, True, removed)
 
-    def link(self, u: object, v: object, key: int) -> int:
+    def link(self, u: object, v: object, key: int) -> None:
         a, b = self.place(u), self.place(v)
         if self.engine.link(a, b, key, self.clock) == NONE:
             raise self.names.refusal(u, v, a == b, NONE)
-        return self.commit(1, False, None)
+        self.commit(1, False, None)
 
-    def link_columns(self, us: Column, vs: Column, keys: Int64Array) -> int:
+    def link_columns(self, us: Column, vs: Column, keys: Int64Array) -> None:
         a, b = self.table.place_pairs(us, vs)
-        return self.link_slots(a, b, keys)
+        self.link_slots(a, b, keys)
 
-    def link_slots(self, us: Int32Array, vs: Int32Array, keys: Int64Array) -> int:
+    def link_slots(self, us: Int32Array, vs: Int32Array, keys: Int64Array) -> None:
         i = self.engine.link_many(us, vs, keys, self.expect(len(keys)))
         if i != NONE:
             u, v = self.table.name(us[i]), self.table.name(vs[i])
             raise self.names.refusal(u, v, bool(us[i] == vs[i]), i)
-        return self.commit(len(keys), False, None)
+        self.commit(len(keys), False, None)
 
     def expect(self, count: int) -> Int64Array:
         """Get ready for a batch of new edges, and return their ages."""
@@ -262,46 +257,45 @@ class Core:
         self.commit(1, False, None)
         return self.names.record(a, b, key) if dropped == USELESS else self.names.node(dropped)
 
-    def offer_columns(self, us: Column, vs: Column, keys: Int64Array) -> int:
+    def offer_columns(self, us: Column, vs: Column, keys: Int64Array) -> None:
         a, b = self.table.place_pairs(us, vs)
         offer_many(self.forest, (a, b, keys, self.expect(len(keys))), self.table.count)
-        return self.commit(len(keys), False, None)
+        self.commit(len(keys), False, None)
 
-    def cut(self, u: object, v: object) -> int:
+    def cut(self, u: object, v: object) -> None:
         self.engine.cut(node_of(self.names.port(u, v)))
-        return self.commit(0, True, None)
+        self.commit(0, True, None)
 
-    def cut_columns(self, us: Column, vs: Column) -> int:
+    def cut_columns(self, us: Column, vs: Column) -> None:
         self.engine.cut_many(self.names.distinct_edges(us, vs))
-        return self.commit(0, True, None)
+        self.commit(0, True, None)
 
-    def set_key(self, u: object, v: object, key: int) -> int:
+    def set_key(self, u: object, v: object, key: int) -> None:
         e = node_of(self.names.port(u, v))
         rises = key > self.engine.key(e)
         self.engine.set_key(e, key)
-        return self.commit(0, rises, None)
+        self.commit(0, rises, None)
 
-    def split_vertex(self, v: object, new: object, neighbors: Column, weight: object) -> int:
+    def split_vertex(self, v: object, new: object, neighbors: Column, weight: object) -> None:
         slot, key = self.names.slot(v), self.names.key(weight)
         ports = self.names.ports_towards(slot, neighbors)
         fresh = self.place(new)
         if self.table.count == self.settled:
             raise ValueError(f"the vertex {show(new)} exists already")
         self.forest.split_vertex(slot, fresh, np.array(ports, np.int32), key, self.clock)
-        return self.commit(1, True, None)
+        self.commit(1, True, None)
 
-    def contract(self, u: object, v: object) -> int:
+    def contract(self, u: object, v: object) -> None:
         port = self.names.port(u, v)
         slot = self.forest.vertex(opposite(port))
         removed = {slot: self.table.name(slot)}
         self.forest.contract(port)
-        return self.commit(0, True, removed)
+        self.commit(0, True, removed)
 
-    def audit(self) -> int:
+    def audit(self) -> None:
         """Check every invariant."""
         audit_ends_and_ages(self.engine, self.table.audit(), self.clock)
         self.engine.audit()
-        return 0
 
 
 def _room(vertices: int, edges: int, spanning: int) -> int:

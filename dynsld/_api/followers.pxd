@@ -11,7 +11,7 @@ cdef class Follower:
     cdef bint reads_parents
     cdef int64_t version
 
-    cdef int apply(self, Followers update) except -1
+    cdef void apply(self, Followers update)
     cdef int finish(self) except -1
     cpdef compacted(self, slots)
     cdef void adopt(self, compacted) noexcept
@@ -48,7 +48,7 @@ cdef class Recording(Follower):
     cdef list left_again, changes
 
     @cython.locals(before=dict, after=dict)
-    cdef int apply(self, Followers update) except -1
+    cdef void apply(self, Followers update)
     cdef tuple named(self, tuple state)
     cdef dict same_edges(self)
 

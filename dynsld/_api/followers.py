@@ -24,11 +24,11 @@ class Follower:
         self.reads_parents = reads_parents  # If so, the ledger must note changed parents too.
         self.version = 0  # The number of the last update that it has applied.
 
-    def apply(self, update: Followers) -> int:
+    def apply(self, update: Followers) -> None:
         """Take in the last update. If this raises, it is called again for the same update."""
         raise NotImplementedError
 
-    def finish(self) -> int:
+    def finish(self) -> None:
         """Do what must wait until `apply` has succeeded. This too may be called again."""
         raise NotImplementedError
 
@@ -63,23 +63,22 @@ class Followers:
         followers = [reference() for reference in self.references]
         return [follower for follower in followers if follower is not None]
 
-    def add(self, follower: Follower) -> int:
+    def add(self, follower: Follower) -> None:
         follower.version = self.version
-        return self.watch([*self.alive(), follower], self.names)
+        self.watch([*self.alive(), follower], self.names)
 
-    def remove(self, follower: Follower | None) -> int:
-        return self.watch([other for other in self.alive() if other is not follower], self.names)
+    def remove(self, follower: Follower | None) -> None:
+        self.watch([other for other in self.alive() if other is not follower], self.names)
 
-    def watch(self, followers: list[Follower], names: Names) -> int:
+    def watch(self, followers: list[Follower], names: Names) -> None:
         """Let just these follow the forest behind `names`, or fail and change nothing."""
         references, parents = [weakref.ref(follower) for follower in followers], False
         for follower in followers:
             parents = parents or follower.reads_parents
         names.forest.ledger.watch(len(followers) > 0, parents)
         self.references, self.names = references, names
-        return 0
 
-    def move_to(self, names: Names, slots: Int32Array) -> int:
+    def move_to(self, names: Names, slots: Int32Array) -> None:
         """Follow a compact copy, in which slot i is ``slots[i]``, or fail and change nothing."""
         followers = self.alive()
         copies = [follower.compacted(slots) for follower in followers]
@@ -87,7 +86,6 @@ class Followers:
         for i in range(len(followers)):
             follower = followers[i]
             follower.adopt(copies[i])
-        return 0
 
     def announce(self, added: int, removed: dict[int, Any] | None, may_split: bool) -> None:
         """Note that an update is done. This cannot fail."""
@@ -96,7 +94,7 @@ class Followers:
             self.version += 1
             self.pending = True
 
-    def deliver(self) -> int:
+    def deliver(self) -> None:
         """Bring every follower up to date. If this raises, call it again before anything else."""
         some_died = False
         for reference in self.references:
@@ -110,7 +108,8 @@ class Followers:
             follower.finish()
         self.names.forest.ledger.clear()
         self.pending, self.removed = False, None
-        return self.remove(None) if some_died else 0
+        if some_died:
+            self.remove(None)
 
 
 State = tuple[Any, Any, float, int]
@@ -149,7 +148,7 @@ class Recording(Follower):
             self.followers.remove(self)
             self.changes[:] = self.net_changes()
 
-    def apply(self, update: Followers) -> int:
+    def apply(self, update: Followers) -> None:
         before, after = update.names.forest.ledger.states()
         self.left_again = [age for age in before if age not in after and age in self.arrived]
         for age in before:
@@ -160,12 +159,10 @@ class Recording(Follower):
             if age not in self.then:
                 self.arrived.add(age)
             self.now[age] = self.named(after[age])
-        return 0
 
-    def finish(self) -> int:
+    def finish(self) -> None:
         # If `apply` forgot these itself, a second attempt would take them for edges of the start.
         self.arrived.difference_update(self.left_again)
-        return 0
 
     def named(self, state: tuple[int, int, int, int]) -> State:
         """Turn the slots and the key of the ledger's state into vertices and a weight."""

@@ -21,9 +21,8 @@ import cython
 
 from dynsld._api.core import Core
 from dynsld._api.records import Edge, V
-from dynsld._base.checks import StaleNodeError
+from dynsld._base.checks import StaleNodeError, item_repr
 from dynsld._base.constants import NONE
-from dynsld._base.messages import item_repr
 
 if not cython.compiled:
     from dynsld._base.encodings import leaf_of, port_of, vertex_of

@@ -20,11 +20,9 @@ from dynsld._api.clustering import Clustering, checked_size
 from dynsld._api.core import Core
 from dynsld._api.records import V
 from dynsld._base import pickling
-from dynsld._base.checks import Strategy, strategy_code
+from dynsld._base.checks import Strategy, at, show, strategy_code
 from dynsld._base.constants import MAX_VERTICES, NONE
-from dynsld._base.floats import FloatArray
-from dynsld._base.memory import Int32Array
-from dynsld._base.messages import at, show
+from dynsld._base.memory import FloatArray, Int32Array
 from dynsld._data import inputs, warn
 from dynsld._data.rows import column_names, float_rows
 from dynsld._forest.forest import Forest

@@ -17,7 +17,7 @@ cdef class ClusterIds(Follower):
 
     cdef list start_from(self, Forest forest, VertexTable table, list names, ids)
     @cython.locals(lost=set, gained=set)
-    cdef int apply(self, Followers update) except -1
+    cdef void apply(self, Followers update)
     cdef list events(self, Matching matching, VertexTable table)
     cdef list names(self, list slots, VertexTable table)
 

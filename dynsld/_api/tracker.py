@@ -20,9 +20,9 @@ from dynsld._api.followers import Follower, Followers
 from dynsld._api.records import ClusterEvent, V
 from dynsld._api.vertices import VertexTable
 from dynsld._base import pickling
+from dynsld._base.checks import show
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array
-from dynsld._base.messages import show
 from dynsld._data import inputs
 from dynsld._data.ids import ID_LIMIT, doubt_saved, saved_ids
 from dynsld._forest import readout
@@ -63,13 +63,13 @@ class ClusterIds(Follower):
         matching.commit()
         return events
 
-    def apply(self, update: Followers) -> int:
+    def apply(self, update: Followers) -> None:
         forest, table = update.names.forest, update.names.table
         lost, gained = forest.ledger.crossings(self.key)
         if not update.may_split:
             lost.clear()
         if not (lost or gained or update.added or update.removed):
-            return 0
+            return
         added, matching = table.newest(update.added), Matching(self.partition)
         if added:
             self.partition.add_vertices(added)
@@ -82,14 +82,12 @@ class ClusterIds(Follower):
         unsent = [(log, events) for log in self.logs]
         matching.commit()
         self.unsent = unsent
-        return 0
 
-    def finish(self) -> int:
+    def finish(self) -> None:
         while self.unsent:
             log, events = self.unsent[0]
             log += events
             del self.unsent[0]
-        return 0
 
     def compacted(self, slots: Int32Array) -> Any:
         return self.partition.compacted(slots)

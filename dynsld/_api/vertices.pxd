@@ -3,6 +3,7 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport blended, opposite, scrambled
 from dynsld._base.keys cimport FloatCodec
+from dynsld._base.parallel cimport Job, body
 from dynsld._edges.engine cimport Engine
 from dynsld._forest.forest cimport Forest
 
@@ -38,11 +39,11 @@ cdef class VertexTable:
     cpdef tuple place_pairs(self, us, vs)
     cdef int place_item(self, object vertex, bint create, Py_ssize_t position) except -2
     @cython.locals(count=Py_ssize_t, slot=int, following=int)
-    cdef int prefetch_block(self, list vertices, Py_ssize_t start) except -1
+    cdef void prefetch_block(self, list vertices, Py_ssize_t start)
     cdef int add(self, int64_t code, object name) except -1
     cdef int grow(self, int capacity) except -1
     cdef int grow_buckets(self) except -1
-    cpdef int fill(self, int count) except -1
+    cpdef void fill(self, int count)
     @cython.locals(slot=int32_t[::1], i=Py_ssize_t)
     cdef VertexTable compacted(self, slots)
     cdef void remove(self, int slot) noexcept
@@ -61,6 +62,13 @@ cdef class VertexTable:
     cdef order(self)
     cdef positions(self, slots)
     cdef vertices(self)
+
+
+@cython.final
+cdef class _Numbering(Job):
+    cdef VertexTable table
+
+    cdef void number(self, int64_t start, int64_t stop, int lane) noexcept nogil
 
 
 @cython.final

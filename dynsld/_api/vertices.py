@@ -13,11 +13,11 @@ import cython
 import numpy as np
 
 from dynsld._api.records import CycleError, Edge, Vertices
-from dynsld._base.checks import require
+from dynsld._base.checks import at, require, show
 from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.keys import FloatCodec
 from dynsld._base.memory import Int32Array, int32s, int64s, resized, roomier
-from dynsld._base.messages import at, show
+from dynsld._base.parallel import Job
 from dynsld._data import is_null, unwrapped
 from dynsld._data.ids import doubt_ids
 from dynsld._data.inputs import Column, real
@@ -26,6 +26,7 @@ from dynsld._forest.forest import Forest
 
 if not cython.compiled:
     from dynsld._base.encodings import blended, opposite, scrambled
+    from dynsld._base.pool import body
 
 _MODULUS = sys.hash_info.modulus  # Every int from 0 up to this is its own hash.
 _LOW_31 = 2**31 - 1
@@ -117,7 +118,7 @@ class VertexTable:
     def add_named(self, code: int, vertex: object) -> int:
         return self.add(code, _NUMBER if type(vertex) is int and vertex == code else vertex)
 
-    def restore(self, vertices: list[Any]) -> int:
+    def restore(self, vertices: list[Any]) -> None:
         """Put the vertices of a pickle into a new table, even those that `place` would refuse."""
         for vertex in vertices:
             if self.search(hash(vertex), vertex) != NONE:
@@ -125,7 +126,6 @@ class VertexTable:
             if isinstance(vertex, float) and vertex != vertex:
                 raise ValueError("NaN cannot be a vertex")
             self.add_named(hash(vertex), vertex)
-        return 0
 
     def place_number(self, number: int, create: bool) -> int:
         """Do `place` for an int, without making a Python object of it."""
@@ -184,7 +184,7 @@ class VertexTable:
     def holds(self, vertex: object) -> bool:
         return self.find(vertex) != NONE
 
-    def prefetch_block(self, vertices: list[Any], start: int) -> int:
+    def prefetch_block(self, vertices: list[Any], start: int) -> None:
         """At the start of each block, read all that its lookups will need, one stage at a time.
 
         Each lookup follows four or more dependent pointers. The reads of one stage depend on
@@ -192,7 +192,7 @@ class VertexTable:
         Only strings take part, since they remember their hashes and run no user code.
         """
         if start % _BLOCK or self.chained < _CACHED:
-            return 0
+            return
         count = min(len(vertices) - start, _BLOCK)
         for i in range(count):
             vertex = vertices[start + i]
@@ -208,7 +208,6 @@ class VertexTable:
             slot = max(self.met[i], 0)
             # Storing the answer keeps the compiler from dropping the read.
             self.met[i] = slot < len(self.names) and type(self.names[slot]) is str
-        return 0
 
     # Storage.
 
@@ -244,30 +243,25 @@ class VertexTable:
         self.snapshot = None
         return slot
 
-    def grow(self, capacity: int) -> int:
+    def grow(self, capacity: int) -> None:
         code, chain = resized(self.code, capacity), resized(self.chain, capacity)
         before, after = resized(self.before, capacity), resized(self.after, capacity)
         self.stamp = resized(self.stamp, capacity)
         self.code, self.chain, self.before, self.after = code, chain, before, after
         self.capacity = capacity
-        return 0
 
-    def grow_buckets(self) -> int:
+    def grow_buckets(self) -> None:
         self.bucket = np.full(4 * len(self.bucket), NONE, np.int32).data
         for slot in range(self.used):
             if self.code[slot] != NONE and self.code[slot] != slot:
                 self.enchain(slot)
-        return 0
 
-    def fill(self, count: int) -> int:
+    def fill(self, count: int) -> None:
         """Put the ints ``0:count`` into a new table."""
         self.grow(count)
-        for slot in range(count):
-            self.code[slot], self.before[slot] = slot, slot - 1
-            self.after[slot] = slot + 1 if slot + 1 < count else NONE
+        _Numbering(self)
         self.first, self.last = 0 if count else NONE, count - 1
         self.count = self.used = count
-        return 0
 
     def compacted(self, slots: Int32Array) -> VertexTable:
         """Return a table in which slot i holds the vertex of ``slots[i]``. No user code runs."""
@@ -414,6 +408,20 @@ def _plain(vertex: Any) -> Any:
         whole = isinstance(vertex, np.floating) and vertex.is_integer()
         return int(vertex) if whole else vertex.item()
     return vertex
+
+
+class _Numbering(Job):
+    """Gives each slot of a new table its own number. The threads share the cost of fresh pages."""
+
+    def __init__(self, table: VertexTable) -> None:
+        Job.__init__(self)
+        self.table = table
+        self.for_ranges(body(self.number), 0, table.capacity, self.lanes(table.capacity >> 3))
+
+    def number(self, start: int, stop: int, lane: int) -> None:
+        for slot in range(start, stop):
+            self.table.code[slot], self.table.before[slot] = slot, slot - 1
+            self.table.after[slot] = slot + 1 if slot + 1 < self.table.capacity else NONE
 
 
 class Names:

@@ -22,7 +22,7 @@ cdef class Guard:
     cdef _Waiter first
     cdef public object postponed
 
-    cpdef int enter(self) except -1
+    cpdef void enter(self)
     cpdef void leave(self) noexcept
     cdef catch_up(self)
     cdef wait(self, unsigned long caller)

@@ -48,7 +48,7 @@ class Guard:
         self.first: _Waiter | None = None
         self.postponed: Callable[[], object] | None = None  # The next call runs this first.
 
-    def enter(self) -> int:
+    def enter(self) -> None:
         """Take the container. The caller must `leave` in a ``finally`` block."""
         caller = get_ident()
         if self.owner:
@@ -57,7 +57,6 @@ class Guard:
         self.forks = _forks
         if self.postponed is not None:
             self.catch_up()
-        return 0
 
     def leave(self) -> None:
         """Give the container back."""

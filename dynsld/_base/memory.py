@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import ctypes
 from functools import cache
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -138,3 +138,26 @@ def _field_dtype(kind: Any) -> Any:
 def _bytes_of(rows: Any) -> NDArray[np.uint8]:
     # A compiled table is Cython's view object, and the ctypes array is its base.
     return np.frombuffer(getattr(rows, "base", rows), np.uint8)
+
+
+# Arrays of float64.
+
+
+FloatArray = NDArray[np.float64]
+
+
+def floats_of(array: FloatArray) -> memoryview[float]:
+    """Return a flat view of a contiguous array."""
+    return cast("memoryview[float]", array.ravel().data)
+
+
+def float64s(count: int) -> memoryview[float]:
+    """Return `count` zeros."""
+    return floats_of(np.zeros(count))
+
+
+def longer(old: memoryview[float], count: int, fill: float = 0.0) -> memoryview[float]:
+    """Return a longer copy, padded with `fill`."""
+    array = np.full(count, fill, np.float64) if fill else np.zeros(count)
+    array[: len(old)] = old
+    return floats_of(array)

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-# What differs between processors and compilers. `atomics.py`, `memory.py` and `pool.py`
+# What differs between processors and compilers. `memory.py` and `pool.py`
 # document it.
 cdef extern from *:
     """

@@ -15,7 +15,7 @@ from typing import Any, ClassVar
 
 from typing_extensions import Self
 
-from dynsld._base.messages import show
+from dynsld._base.checks import show
 
 State = dict[str, Any]
 

@@ -21,7 +21,7 @@ import re
 from itertools import pairwise
 from typing import Any
 
-from dynsld._base.messages import at, show
+from dynsld._base.checks import at, show
 from dynsld._data.doubts import WEIGHT_WORDS, warn
 from dynsld._data.frames import NO_HEADER, Labelled, is_unsplit, read_entries
 from dynsld._data.grids import Grid, varies

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._base.messages import at
+from dynsld._base.checks import at
 from dynsld._data.times import NUMPY_TIMES, TimeForm
 
 Mask = NDArray[np.bool_]

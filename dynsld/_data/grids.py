@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._base.messages import show
+from dynsld._base.checks import show
 from dynsld._data.from_numpy import as_numpy
 from dynsld._data.inputs import AS_TEXT, first_word, plain_floats, real
 from dynsld._data.reading import library_of, native, read_column

@@ -6,11 +6,13 @@ import operator
 from collections.abc import Callable, Hashable
 from typing import Any
 
+import cython
 import numpy as np
 
+from dynsld._base.checks import show
 from dynsld._base.constants import MAX_VERTICES
 from dynsld._base.memory import Int32Array, Int64Array, scratch
-from dynsld._base.messages import show
+from dynsld._base.parallel import Job
 from dynsld._data import inputs
 from dynsld._data.column import Column
 from dynsld._data.doubts import warn
@@ -20,6 +22,11 @@ from dynsld._data.scalars import is_null, unwrapped
 from dynsld._data.spelling import number_in
 from dynsld._data.text import repeated_text
 
+if not cython.compiled:
+    from dynsld._base.encodings import key_of, magnitude_of
+    from dynsld._base.pool import body
+
+_INFINITY = 0x7FF << 52  # The bits of a NaN are more.
 ID_LIMIT = 2**62  # Ids from an earlier run leave room for any number of new ones.
 _FLOATS = (float, np.floating)
 
@@ -159,23 +166,44 @@ def numbered_edges(
 
     Return the two ends, the keys of the weights, and the least limit that would do.
     """
-    a, b = _plain_ids(u, limit), _plain_ids(v, limit)
-    if a is None or b is None or len(a) != len(b):
-        us, vs = inputs.columns(u, v)  # This way reads any column, and names any fault.
-        a, b = inputs.ids(us, "u", limit), inputs.ids(vs, "v", limit)
+    if _is_plain(u, "i") and _is_plain(v, "i") and _is_plain(weight, "f"):
+        if len(u) == len(v) == len(weight) <= MAX_VERTICES:
+            copy = _EdgeCopy(u, v, weight)
+            needed = int(np.asarray(copy.needed).max())
+            if needed <= limit:
+                return np.asarray(copy.a), np.asarray(copy.b), np.asarray(copy.key), needed
+    us, vs = inputs.columns(u, v)  # This way reads any column, and names any fault.
+    a, b = inputs.ids(us, "u", limit), inputs.ids(vs, "v", limit)
     needed = int(max(a.max(initial=-1), b.max(initial=-1))) + 1
     return a, b, inputs.keys(weight, len(a), "weight", True), needed
 
 
-def _plain_ids(values: Any, limit: int) -> Int32Array | None:
-    """Copy a NumPy array of ints in one pass, if all are in ``0:limit``. Otherwise return None."""
+def _is_plain(values: Any, kind: str) -> bool:
     is_flat = type(values) is np.ndarray and values.ndim == 1
-    if not is_flat or values.dtype.kind != "i" or len(values) > MAX_VERTICES:
-        return None
-    given, copy = np.require(values, np.int64, ["C", "A"]).data, scratch(len(values))
-    for i in range(len(given)):
-        vertex = given[i]  # It is read once, since another thread may be writing the array.
-        if not 0 <= vertex < limit:
-            return None
-        copy[i] = vertex
-    return np.asarray(copy)
+    return is_flat and values.dtype.kind == kind and values.itemsize <= 8
+
+
+class _EdgeCopy(Job):
+    """Copies and checks arrays on threads. Each entry is read once, as its owner may change it.
+
+    Each lane leaves in `needed` how many vertices its edges need. If an entry is negative, too
+    large or NaN, that is more than there can be.
+    """
+
+    def __init__(self, u: Any, v: Any, weight: Any) -> None:
+        Job.__init__(self)
+        self.u, self.v = [np.require(end, np.int64, ["C", "A"]).data for end in (u, v)]
+        self.bits = np.require(weight, np.float64, ["C", "A"]).view(np.int64).data
+        self.a, self.b, self.key = scratch(len(u)), scratch(len(u)), np.empty(len(u), np.int64).data
+        self.needed = scratch(self.lanes(len(u) >> 3))
+        self.for_ranges(body(self.copy), 0, len(u), len(self.needed))
+
+    def copy(self, start: int, stop: int, lane: int) -> None:
+        highest, sound = -1, True
+        for i in range(start, stop):
+            u, v, bits = self.u[i], self.v[i], self.bits[i]
+            self.a[i], self.b[i] = u & (MAX_VERTICES - 1), v & (MAX_VERTICES - 1)
+            sound &= (self.a[i] == u) & (self.b[i] == v) & (magnitude_of(bits) <= _INFINITY)
+            highest = max(highest, self.a[i], self.b[i])
+            self.key[i] = key_of(bits)
+        self.needed[lane] = (highest if sound else MAX_VERTICES) + 1

@@ -12,10 +12,10 @@ from typing import Any, Protocol, SupportsFloat
 import numpy as np
 from numpy.typing import NDArray
 
+from dynsld._base.checks import at, show
 from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.keys import float_keys
 from dynsld._base.memory import Int32Array, Int64Array
-from dynsld._base.messages import at, show
 from dynsld._data.column import Column as Entries
 from dynsld._data.doubts import warn_of_repeated_hour, warn_of_rounded_ids
 from dynsld._data.reading import check_length, is_columnar, read_column

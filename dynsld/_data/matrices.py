@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dynsld._base.checks import show
 from dynsld._base.constants import MAX_VERTICES, NONE
-from dynsld._base.messages import show
 from dynsld._data.axes import OTHER_SHAPES, points_of
 from dynsld._data.doubts import warn, warn_of_filled_diagonal, warn_of_odd_matrix
 from dynsld._data.frames import labelled

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._base.messages import show
+from dynsld._base.checks import show
 from dynsld._data.doubts import SIMILARITIES, warn
 from dynsld._data.from_numpy import as_numpy
 from dynsld._data.graphs import Edges

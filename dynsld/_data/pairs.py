@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._base.messages import at, show
+from dynsld._base.checks import at, show
 from dynsld._data.doubts import warn_of_similarities
 from dynsld._data.frames import labelled
 from dynsld._data.graphs import Edges

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from dynsld._base.checks import show
 from dynsld._base.constants import MAX_ITEMS
-from dynsld._base.messages import show
 from dynsld._data import from_arrow, from_numpy, from_pandas, from_polars
 from dynsld._data.column import Column
 from dynsld._data.libraries import imported

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._base.messages import show
+from dynsld._base.checks import show
 from dynsld._data.frames import labelled
 from dynsld._data.from_numpy import as_numpy
 from dynsld._data.inputs import real

@@ -14,7 +14,7 @@ from typing import Any
 
 import attrs
 
-from dynsld._base.messages import at, show
+from dynsld._base.checks import at, show
 from dynsld._data.scalars import is_null
 from dynsld._data.times import as_numpy_time
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from dynsld._base.messages import show
+from dynsld._base.checks import show
 from dynsld._data.doubts import WEIGHT_WORDS, warn
 from dynsld._data.frames import is_unsplit
 from dynsld._data.from_numpy import as_numpy

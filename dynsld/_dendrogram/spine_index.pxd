@@ -60,8 +60,8 @@ cdef class IndexPolicy(SpineSearch):
     @cython.locals(in_vain=bint)
     cdef int64_t longest_walk(self, int x, int y) noexcept nogil
     cdef int prepare(self) except -1
-    cdef int prepare_unless_stale(self) except -1
-    cpdef int require_exact(self) except -1
+    cdef void prepare_unless_stale(self)
+    cpdef void require_exact(self)
     cdef void use_walks(self) noexcept nogil
     cdef void use_if_fresh(self) noexcept nogil
     cdef void removed(self, int x) noexcept nogil

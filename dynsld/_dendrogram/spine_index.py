@@ -29,10 +29,9 @@ from dynsld._dendrogram.tree import Nodes, SpineSearch
 from dynsld._rc.contraction import RCTree
 
 if not cython.compiled:
-    from dynsld._base.atomics import atomic_exchange, atomic_store
     from dynsld._base.encodings import direction_of, holder_of, joint_of, node_of, side_of
     from dynsld._base.memory import ahead, prefetch
-    from dynsld._base.pool import body
+    from dynsld._base.pool import atomic_exchange, atomic_store, body
 
 _WORDS = 16  # A row has so many 32-bit words.
 
@@ -70,11 +69,10 @@ class SpineIndex(RCTree):
         RCTree.__init__(self, 1)  # Many touches may cancel, so there is room for one a node.
         self.nodes = nodes
 
-    def allocate(self, size: int) -> int:
+    def allocate(self, size: int) -> None:
         RCTree.allocate(self, size)
         self.summary = overlay(SummaryRow, self.cluster)
         self.was_root = uint8s(size)  # Set for every root, and for some nodes that were roots.
-        return 0
 
     def load(self, v: int) -> None:
         self.load_own_fields(v)
@@ -361,28 +359,33 @@ class IndexPolicy(SpineSearch):
 
     # An edit or a query begins with one of these.
 
-    def prepare(self) -> int:
+    def prepare(self) -> None:
         """Choose between walks and the index for a call that may climb far."""
         self.prepare_unless_stale()
-        return self.require_exact() if self.state == STALE else 0
+        if self.state == STALE:
+            self.require_exact()
 
-    def prepare_unless_stale(self) -> int:
+    def prepare_unless_stale(self) -> None:
         """Do `prepare`, but leave a stale index to a caller that goes by `longest_walk`."""
         self.use_walks()
         if self.strategy != AUTO:
-            return self.require_exact() if self.strategy == SEARCH else 0
+            if self.strategy == SEARCH:
+                self.require_exact()
+            return
         if self.state == STALE and self.index.built and self.index.needs_build():
             self.abandon()  # Walks must earn again an index that has to be built anew.
         if self.state == UNWANTED:
             self.wasted = max(self.wasted - _FORGIVEN, 0)
-            return self.require_exact() if self.wasted > _BUILD_STEPS * self.nodes.count else 0
+            if self.wasted > _BUILD_STEPS * self.nodes.count:
+                self.require_exact()
+            return
         if self.allowance() < 0 or not self.index.built:
-            return self.require_exact()
+            self.require_exact()
+            return
         self.exact = self.index.fresh()
         self.usable = self.exact or self.state == SOUND
-        return 0
 
-    def require_exact(self) -> int:
+    def require_exact(self) -> None:
         """Bring the index up to date. Once that is paid for, ``"auto"`` edits use it too."""
         if not self.index.fresh():
             self.use_walks()
@@ -391,7 +394,6 @@ class IndexPolicy(SpineSearch):
             self.index.refresh(self.nodes.capacity)
         self.usable = self.exact = True
         self.state, self.wasted = UNWANTED if self.strategy == WALK else SOUND, 0
-        return 0
 
     def use_walks(self) -> None:
         """Let the call leave the index alone."""
@@ -431,8 +433,8 @@ class IndexPolicy(SpineSearch):
         self.use_walks()
         self.state, self.wasted = STALE if self.strategy == SEARCH else UNWANTED, 0
 
-    def discard(self) -> int:
+    def discard(self) -> None:
         """Give the memory back before the nodes grow. An index that is wanted stays so."""
         self.use_walks()
         self.unmerged()
-        return self.index.discard()
+        self.index.discard()

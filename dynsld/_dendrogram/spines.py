@@ -17,10 +17,9 @@ from dynsld._dendrogram.spine_index import IndexPolicy
 from dynsld._dendrogram.tree import Dendrogram
 
 if not cython.compiled:
-    from dynsld._base.atomics import atomic_add
     from dynsld._base.encodings import node_of, side_of, vertex_of
     from dynsld._base.memory import ahead, prefetch
-    from dynsld._base.pool import body
+    from dynsld._base.pool import atomic_add, body
 
 _STREAMING = 3  # A step through arrays costs about an eighth of a cache miss, so counts shift by 3.
 _STEPS_A_SUBPROBLEM = 64

@@ -22,7 +22,7 @@ cdef class Nodes:
     cdef bint aged
 
     cdef int room(self) noexcept nogil
-    cpdef int grow(self, int capacity) except -1
+    cpdef void grow(self, int capacity)
     cdef int take(self) noexcept nogil
     cdef int unused(self, int i) noexcept nogil
     cdef void taken(self, int count) noexcept nogil
@@ -74,7 +74,7 @@ cdef class Dendrogram:
 
     cdef int grow(self, int capacity) except -1
     cdef void defer(self, object error) noexcept
-    cpdef int resume(self) except -1
+    cpdef void resume(self)
     cdef void attach(self, int child, int port) noexcept nogil
     cdef inline void unhook(self, int x) noexcept nogil
     cdef void journal_all(self, int32_t[::1] nodes, int count) noexcept nogil

@@ -81,14 +81,13 @@ class Nodes:
         """Return how many nodes `allocate` can give without growth."""
         return self.capacity - self.count
 
-    def grow(self, capacity: int) -> int:
+    def grow(self, capacity: int) -> None:
         """Move to larger storage. On failure nothing changes."""
         node = table(NodeRow, capacity, self.node)
         if self.aged:
             self.age = resized(self.age, capacity)
         self.node = node
         self.capacity = capacity
-        return 0
 
     def take(self) -> int:
         """Return an unused node whose fields the caller will set. There must be room."""
@@ -187,13 +186,12 @@ class Journal:
         self.parent = int32s(0)
         self.count = 0
 
-    def grow(self, capacity: int) -> int:
+    def grow(self, capacity: int) -> None:
         """Make room for nodes below `capacity`. On failure nothing changes."""
         if capacity > len(self.noted):
             moved, parent = resized(self.moved, capacity), resized(self.parent, capacity)
             self.noted = resized(self.noted, capacity)
             self.moved, self.parent = moved, parent
-        return 0
 
     def note(self, x: int, parent: int) -> None:
         """Call before `x` leaves `parent`."""
@@ -249,25 +247,23 @@ class Dendrogram:
         self.steps = self.changes = 0
         self.below = self.left = self.right = NONE
 
-    def grow(self, capacity: int) -> int:
+    def grow(self, capacity: int) -> None:
         """Move to larger storage. On failure nothing changes."""
         if self.journal is not None:
             self.journal.grow(capacity)
         self.nodes.grow(capacity)
         self.node = self.nodes.node
-        return 0
 
     def defer(self, error: BaseException | None) -> None:
         """Keep a signal handler's exception until the edit is whole. Lack of memory only slows."""
         if error is not None and not isinstance(error, MemoryError):
             self.interruption = error
 
-    def resume(self) -> int:
+    def resume(self) -> None:
         """Raise what was deferred, if anything was."""
         if self.interruption is not None:
             error, self.interruption = self.interruption, None
             raise error
-        return 0
 
     def attach(self, child: int, port: int) -> None:
         """Hang a node or a leaf in a port, or make it a root, and tell those who listen."""

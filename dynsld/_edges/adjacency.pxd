@@ -22,8 +22,8 @@ cdef class Adjacency:
     cdef int workers
 
     @cython.locals(edge=Edge[::1])
-    cpdef int grow(self, int capacity) except -1
-    cpdef int grow_vertices(self, int count) except -1
+    cpdef void grow(self, int capacity)
+    cpdef void grow_vertices(self, int count)
     cpdef int vertex(self, int port) noexcept nogil
     cdef int following(self, int port) noexcept nogil
     cdef int preceding(self, int port) noexcept nogil

@@ -45,11 +45,11 @@ class Adjacency:
         self.first = int32s(0)  # For each vertex, the first port of its list.
         self.bucket = np.full(1, NONE, np.int32).data
 
-    def grow(self, capacity: int) -> int:
+    def grow(self, capacity: int) -> None:
         """Make room for edge ids below `capacity`. On failure nothing changes."""
         known = len(self.edge)
         if capacity <= known:
-            return 0
+            return
         edge = table(EdgeRow, capacity, self.edge)
         if capacity > len(self.bucket):
             self.bucket = np.full(1 << int(capacity - 1).bit_length(), NONE, np.int32).data
@@ -58,14 +58,12 @@ class Adjacency:
                     self.add_to_bucket(e)
                     edge[e].chain = self.edge[e].chain
         self.edge = edge
-        return 0
 
-    def grow_vertices(self, count: int) -> int:
+    def grow_vertices(self, count: int) -> None:
         """Make room for vertex ids below `count`."""
         if count > len(self.first):
             room = roomier(count) if len(self.first) else count
             self.first = resized(self.first, room, NONE)
-        return 0
 
     def vertex(self, port: int) -> int:
         """Return the vertex at a port."""

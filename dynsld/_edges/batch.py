@@ -17,10 +17,9 @@ from dynsld._dendrogram.order import Sorter
 from dynsld._edges.adjacency import Adjacency
 
 if not cython.compiled:
-    from dynsld._base.atomics import atomic_exchange, atomic_load, atomic_replace, atomic_store
     from dynsld._base.encodings import node_of, pair_of, port_of, scrambled, side_of
     from dynsld._base.memory import ahead, far_ahead, prefetch
-    from dynsld._base.pool import body
+    from dynsld._base.pool import atomic_exchange, atomic_load, atomic_replace, atomic_store, body
 
 _MOST_SHARES = 3  # No lane of an insertion takes more than so many times the mean.
 
@@ -95,7 +94,7 @@ class BatchInsertion(Job):
         if self.owners > 1:
             self.sort_ports(len(end), self.owners)
 
-    def sort_ports(self, count: int, lanes: int) -> int:
+    def sort_ports(self, count: int, lanes: int) -> None:
         """List the ports of the batch in `order`: by owner, or else by vertex."""
         # A lane owns a grain of consecutive vertices at a time, so that lanes share no cache line.
         self.shift = int(self.grain()).bit_length() - 1
@@ -112,7 +111,6 @@ class BatchInsertion(Job):
         else:
             self.order = scratch(count)
             self.for_each(body(self.list_by_owner), count, lanes)
-        return 0
 
     def find_owner(self, i: int) -> None:
         self.by_owner.entry[i] = self.owner[self.end[i] >> self.shift]

@@ -10,12 +10,12 @@ cdef class Engine:
     cdef readonly Nodes nodes
     cdef readonly Adjacency edges
 
-    cpdef int reserve_vertices(self, int64_t count) except -1
+    cpdef void reserve_vertices(self, int64_t count)
     cpdef int link(self, int u, int v, int64_t key, int64_t age) except -2
-    cpdef int cut(self, int e) except -1
-    cpdef int set_key(self, int e, int64_t key) except -1
+    cpdef void cut(self, int e)
+    cpdef void set_key(self, int e, int64_t key)
     cpdef int link_many(self, us, vs, keys, ages) except -2
-    cpdef int cut_many(self, edges) except -1
+    cpdef void cut_many(self, edges)
 
     cdef int count(self) noexcept
     cdef int find(self, int u, int v) noexcept

@@ -33,7 +33,7 @@ class Engine:
         self.nodes = Nodes(True)  # The ids, keys and ages of the edges,
         self.edges = Adjacency()  # and their ends.
 
-    def reserve_vertices(self, count: int) -> int:
+    def reserve_vertices(self, count: int) -> None:
         """Let the vertices ``0:count`` exist."""
         raise NotImplementedError
 
@@ -41,11 +41,11 @@ class Engine:
         """Add an edge and return it, or refuse it and return NONE."""
         raise NotImplementedError
 
-    def cut(self, e: int) -> int:
+    def cut(self, e: int) -> None:
         """Remove an edge."""
         raise NotImplementedError
 
-    def set_key(self, e: int, key: int) -> int:
+    def set_key(self, e: int, key: int) -> None:
         """Give an edge another key."""
         raise NotImplementedError
 
@@ -53,7 +53,7 @@ class Engine:
         """Add all edges and return NONE, or add none and return the first refused position."""
         raise NotImplementedError
 
-    def cut_many(self, edges: Int32Array) -> int:
+    def cut_many(self, edges: Int32Array) -> None:
         """Remove some edges, all different."""
         raise NotImplementedError
 

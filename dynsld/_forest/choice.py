@@ -30,9 +30,18 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import FREE, NONE
-from dynsld._base.floats import FloatArray, float64s
 from dynsld._base.keys import FloatCodec
-from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, pick, scratch, uint8s
+from dynsld._base.memory import (
+    FloatArray,
+    Int32Array,
+    Int64Array,
+    float64s,
+    int32s,
+    int64s,
+    pick,
+    scratch,
+    uint8s,
+)
 from dynsld._forest.forest import Forest
 
 if not cython.compiled:
@@ -54,7 +63,7 @@ class SizedDendrogram:
         self.copy(forest, vertices)
         self.add_up_sizes()
 
-    def copy(self, forest: Forest, vertices: Int32Array) -> int:
+    def copy(self, forest: Forest, vertices: Int32Array) -> None:
         """Read the pointers, and begin `order` with the nodes whose children are both leaves."""
         vertex = vertices.data
         for i in range(len(vertex)):
@@ -68,7 +77,6 @@ class SizedDendrogram:
                 self.size[e] = 2 - self.waiting[e]
                 self.order[self.count] = e
                 self.count += self.waiting[e] == 0
-        return 0
 
     def add_up_sizes(self) -> None:
         """Extend `order` by Kahn's topological sort: a node joins once its children have."""
@@ -234,7 +242,7 @@ class CondensedTree:
         """Return the level at which a vertex leaves the last cluster that it is in."""
         return self.levels.of_node[self.levels.tree.lowest[i]]
 
-    def choose_by_excess_of_mass(self, max_size: int, allow_single: bool) -> int:
+    def choose_by_excess_of_mass(self, max_size: int, allow_single: bool) -> None:
         """Choose each cluster that is as stable as the best choice below it, but none within it."""
         for c in range(self.count - 1, -1 if allow_single else 0, -1):
             below = self.stability_of_children(c)
@@ -247,7 +255,6 @@ class CondensedTree:
         for c in range(1, self.count):
             covered[c] = covered[self.parent[c]] | self.chosen[self.parent[c]]
             self.chosen[c] &= 1 - covered[c]
-        return 0
 
     def stability_of_children(self, c: int) -> float:
         """Return their sum. Many are sorted first, so that their order cannot affect rounding."""
@@ -256,7 +263,7 @@ class CondensedTree:
             return sum(sorted([self.stability[child] for child in range(first, stop)]))
         return self.stability[first] + self.stability[first + 1] if stop > first else 0.0
 
-    def merge_below(self, epsilon: float, allow_single: bool) -> int:
+    def merge_below(self, epsilon: float, allow_single: bool) -> None:
         """Swap each chosen cluster that begins below `epsilon` for one that begins above it."""
         ancestor = int32s(self.count)
         for c in range(1, self.count):
@@ -268,7 +275,6 @@ class CondensedTree:
             if self.chosen[c] and self.birth_height(c) < epsilon:
                 self.chosen[c] = 0
                 self.chosen[ancestor[c]] = 1
-        return 0
 
     def birth_height(self, c: int) -> float:
         """Return the height at which a cluster begins, rounded as it is in scikit-learn."""

@@ -65,7 +65,7 @@ class Cutter:
         self.store, self.tree, self.costs = store, store.tree, costs
         self.search = AncestorSearch(store.index)
 
-    def cut(self, e: int) -> int:
+    def cut(self, e: int) -> None:
         """Remove an edge."""
         self.store.policy.use_if_fresh()  # What an earlier call could use says nothing of this one.
         side = self.search_smaller_side(e, NONE)
@@ -79,9 +79,8 @@ class Cutter:
             limit = min(_FORGOTTEN + 4 * self.search.count, _MOST_FORGOTTEN)
             self.store.forget_tree(self.tree.taken, limit)
         self.store.remove_edge(e)
-        return 0
 
-    def raise_key(self, e: int, key: int, age: int) -> int:
+    def raise_key(self, e: int, key: int, age: int) -> None:
         """Make an edge heavier, which unmerges only the ancestors that it passes.
 
         The caller must have prepared the spine index.
@@ -98,7 +97,6 @@ class Cutter:
             tree.finish_raise(e, side, top, above)
         tree.node[e].key, tree.nodes.age[e] = key, age
         self.store.policy.reordered(e)
-        return 0
 
     def search_smaller_side(self, e: int, top: int) -> int:
         """List the ancestors up to `top`, or all for NONE, on one side of an edge.
@@ -127,7 +125,7 @@ class Cutter:
         for i in range(self.search.count):
             self.tree.take(self.search.port[i])
 
-    def cut_by_filter(self, e: int) -> int:
+    def cut_by_filter(self, e: int) -> None:
         left, right = Spines(self.store.rewiring), Spines(self.store.rewiring)
         left_spine, right_spine = self.filter_spine(e, NONE)
         left.load(left_spine)  # Only loading can fail, so both are loaded before either is chained.
@@ -135,7 +133,6 @@ class Cutter:
         left.chain(self.tree.node[e].child[0])
         right.chain(self.tree.node[e].child[1])
         self.tree.release(e)
-        return 0
 
     def filter_spine(self, e: int, stop: int) -> tuple[Int32Array, Int32Array]:
         """Return the ancestors of an edge below port `stop`, on its side 0 and on its side 1."""
@@ -203,7 +200,7 @@ class AncestorSearch:
                 return self.side if search is self.smaller else 1 - self.side
         return NONE
 
-    def sort(self, search: _OneSide) -> int:
+    def sort(self, search: _OneSide) -> None:
         """Sort what was found by the high halves of the keys, and then settle the near ties."""
         if search.count > len(self.port):
             self.port = int32s(2 * search.count)
@@ -216,7 +213,6 @@ class AncestorSearch:
         if not settled:
             ports = np.asarray(self.port)[: self.count]
             ports[:] = ports[node_order(self.index.nodes, encodings.node_of(ports), 1)]
-        return 0
 
     def sort_by_insertion(self, search: _OneSide, moves: int) -> bool:
         """Return False, with the sort unfinished, if it takes more than so many moves."""

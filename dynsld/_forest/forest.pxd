@@ -25,11 +25,11 @@ cdef class Forest(Engine):
 
     cpdef void use_workers(self, int workers) noexcept
     cdef void defer(self, error) noexcept
-    cpdef int resume(self) except -1
+    cpdef void resume(self)
     cdef int reserve(self, int64_t count) except -1
     cdef bint prefers_rebuild(self, int64_t count) noexcept
     cdef int admit(self, int u, int v, int64_t key, int64_t age) noexcept
-    cdef int replace(self, int e, int u, int v, int64_t key, int64_t age) except -1
+    cdef void replace(self, int e, int u, int v, int64_t key, int64_t age)
     @cython.locals(moved=int32_t[::1])
     cdef int split_vertex(self, int v, int fresh, ports, int64_t key, int64_t age) except -1
     cdef void contract(self, int port) noexcept

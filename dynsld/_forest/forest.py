@@ -51,21 +51,21 @@ class Forest(Engine):
         """Keep an exception for `resume`, unless it is a lack of memory."""
         self.store.tree.defer(error)
 
-    def resume(self) -> int:
+    def resume(self) -> None:
         """Raise what a signal handler raised too late to stop an update, if anything."""
-        return self.store.tree.resume()
+        self.store.tree.resume()
 
     def audit(self) -> None:
         audit_forest(self.store)
 
     # Updates.
 
-    def reserve_vertices(self, count: int) -> int:
-        return self.store.reserve_vertices(count)
+    def reserve_vertices(self, count: int) -> None:
+        self.store.reserve_vertices(count)
 
-    def reserve(self, count: int) -> int:
+    def reserve(self, count: int) -> None:
         """Make room for `count` more edges."""
-        return self.store.reserve(count)
+        self.store.reserve(count)
 
     def prefers_rebuild(self, count: int) -> bool:
         """Does `exchange` beat so many calls of `admit` or `replace`?"""
@@ -81,10 +81,10 @@ class Forest(Engine):
         """
         return self.linker.admit(u, v, key, age)
 
-    def cut(self, e: int) -> int:
-        return self.cutter.cut(e)
+    def cut(self, e: int) -> None:
+        self.cutter.cut(e)
 
-    def replace(self, e: int, u: int, v: int, key: int, age: int) -> int:
+    def replace(self, e: int, u: int, v: int, key: int, age: int) -> None:
         """Swap an edge for a heavier one that joins the same two parts. There must be room."""
         # Once it is as heavy as its replacement, the edge has the same position in the dendrogram.
         old_key, old_age = self.key(e), self.age(e)
@@ -93,9 +93,8 @@ class Forest(Engine):
         self.cutter.raise_key(e, key, age)
         self.linker.admit(u, v, key, age)
         self.nodes.node[e].key, self.nodes.age[e] = old_key, old_age
-        return 0
 
-    def set_key(self, e: int, key: int) -> int:
+    def set_key(self, e: int, key: int) -> None:
         """Give an edge another key. Only the spine between the two keys is touched."""
         store = self.store
         store.policy.prepare()
@@ -106,7 +105,6 @@ class Forest(Engine):
         elif key > self.key(e):
             self.cutter.raise_key(e, key, self.age(e))
         store.index.touch_ends(e)
-        return 0
 
     def split_vertex(self, v: int, fresh: int, ports: Int32Array, key: int, age: int) -> int:
         """Move some ports of `v` to the lone vertex `fresh`, link the two and return that edge."""
@@ -144,13 +142,12 @@ class Forest(Engine):
             return 0 if e == NONE else NONE
         return Links(self.linker, self.costs, (us, vs, keys, ages)).apply() if len(us) else NONE
 
-    def cut_many(self, edges: Int32Array) -> int:
-        return Cuts(self.cutter, self.linker).apply(edges)
+    def cut_many(self, edges: Int32Array) -> None:
+        Cuts(self.cutter, self.linker).apply(edges)
 
-    def exchange(self, leaving: Int32Array, entering: EdgeArrays) -> int:
+    def exchange(self, leaving: Int32Array, entering: EdgeArrays) -> None:
         """Swap many edges by a static build. Those that stay and enter must form a forest."""
         Rebuild(self.store, leaving, entering).commit()
-        return 0
 
     # The dendrogram.
 

@@ -24,7 +24,6 @@ from dynsld._edges.adjacency import Adjacency
 from dynsld._rc.contraction import RCTree
 
 if not cython.compiled:
-    from dynsld._base.atomics import atomic_load, atomic_store
     from dynsld._base.encodings import (
         direction_of,
         first_of,
@@ -38,7 +37,7 @@ if not cython.compiled:
         side_of,
     )
     from dynsld._base.memory import prefetch
-    from dynsld._base.pool import body
+    from dynsld._base.pool import atomic_load, atomic_store, body
 
 _LEVELS = 5  # A batch of root searches prefetches this many clusters above each port,
 _AHEAD = 4  # each this many searches after the one below it.
@@ -69,11 +68,10 @@ class ForestIndex(RCTree):
         self.hidden = NONE  # An edge that is treated as cut.
         self.epoch = 0
 
-    def allocate(self, size: int) -> int:
+    def allocate(self, size: int) -> None:
         RCTree.allocate(self, size)
         self.grades = overlay(GradesRow, self.cluster)
         self.memo = _NOTHING  # `roots` gives each cluster an epoch and a root here.
-        return 0
 
     def load(self, v: int) -> None:
         e, side = node_of(v), side_of(v)

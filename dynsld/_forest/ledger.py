@@ -55,20 +55,18 @@ class Ledger:
         self.line = int32s(0)  # Each id has the number of its entry, counted from 1, or 0.
         self.journal = Journal()
 
-    def watch(self, edges: bool, parents: bool) -> int:
+    def watch(self, edges: bool, parents: bool) -> None:
         """Say whether to note the changes of edges from now on, and with them those of parents."""
         if edges:
             self.make_room()
         if parents:
             self.journal.grow(self.nodes.capacity)
         self.open, self.tree.journal = edges, self.journal if parents else None
-        return 0
 
-    def make_room(self) -> int:
+    def make_room(self) -> None:
         if len(self.line) < self.nodes.capacity:
             self.entry = table(EntryRow, self.nodes.capacity, self.entry if self.count else None)
             self.line = resized(self.line, self.nodes.capacity)
-        return 0
 
     def keep(self, e: int) -> None:
         """Call before an edge comes, goes, or gets another end or key."""

@@ -143,11 +143,11 @@ class Linker:
         DividedMerge(self.store.rewiring, shorter).merge(tree.below, tree.left, tree.right)
         return True
 
-    def catch_up_midway(self) -> int:
+    def catch_up_midway(self) -> None:
         """Make the index exact in the middle of a merge, by first giving it two proper trees."""
         self.tree.attach(self.tree.below, self.tree.left)
         self.tree.attach(NONE, self.tree.right)
-        return self.store.policy.require_exact()
+        self.store.policy.require_exact()
 
     def merge_whole_spines(self, spines: Spines) -> bool:
         left, right = spines.extract_both(self.tree.left, self.tree.right)

@@ -10,9 +10,9 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from dynsld._base.checks import show
 from dynsld._base.constants import FREE, NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s, int64s, scratch
-from dynsld._base.messages import show
 from dynsld._base.parallel import Job, Pack
 from dynsld._dendrogram.order import node_order
 from dynsld._forest.forest import Forest
@@ -20,10 +20,9 @@ from dynsld._forest.store import ForestStore
 from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
-    from dynsld._base.atomics import atomic_load
     from dynsld._base.encodings import port_of, side_of, vertex_of
     from dynsld._base.memory import ahead, far_ahead
-    from dynsld._base.pool import body
+    from dynsld._base.pool import atomic_load, body
 
 
 class LightEdges(Job):

@@ -34,7 +34,7 @@ cdef class ForestStore(Job):
     cdef void use_workers(self, int workers) noexcept
     cdef int reserve_vertices(self, int64_t count) except -1
     cdef int reserve(self, int64_t extra) except -1
-    cpdef int refresh_index(self) except -1
+    cpdef void refresh_index(self)
     cdef void prepare(self) noexcept
     cdef int clean_marks(self) except -1
     cdef int add_edge(self, int u, int v, int64_t key, int64_t age) noexcept nogil

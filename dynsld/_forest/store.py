@@ -50,7 +50,7 @@ class ForestStore(Job):
         self.workers = self.edges.workers = self.rewiring.workers = workers
         self.index.workers = self.spine_index.workers = workers
 
-    def reserve_vertices(self, count: int) -> int:
+    def reserve_vertices(self, count: int) -> None:
         """Let the vertices ``0:count`` exist."""
         if count > MAX_VERTICES:
             raise ValueError(f"{count} vertices are more than the limit of {MAX_VERTICES}")
@@ -62,9 +62,8 @@ class ForestStore(Job):
             except BaseException:
                 self.edges.first = first  # The two arrays are always of one length.
                 raise
-        return 0
 
-    def reserve(self, extra: int) -> int:
+    def reserve(self, extra: int) -> None:
         """Make room for `extra` more edges."""
         if self.nodes.count + extra > MAX_EDGES:
             total = self.nodes.count + extra
@@ -77,14 +76,13 @@ class ForestStore(Job):
             self.tree.grow(roomier(needed) if self.nodes.used else needed + (needed >> 5) + 4)
         if self.ledger.open:
             self.ledger.make_room()
-        return self.edges.grow(self.nodes.capacity)
+        self.edges.grow(self.nodes.capacity)
 
-    def refresh_index(self) -> int:
+    def refresh_index(self) -> None:
         """Bring the RC tree over the forest up to date."""
         if not self.index.fresh():
             self.index.refresh(2 * self.nodes.capacity)
             self.wasted_runs = 0
-        return 0
 
     def prepare(self) -> None:
         """Prepare the spine index for an edit that must not fail, or else let the edit walk."""
@@ -95,11 +93,10 @@ class ForestStore(Job):
             except BaseException as error:
                 self.tree.defer(error)
 
-    def clean_marks(self) -> int:
+    def clean_marks(self) -> None:
         """Provide `marks`, a zero for each node. Whoever writes to it zeroes it again."""
         if len(self.marks) < self.nodes.capacity:
             self.marks = int32s(self.nodes.capacity)
-        return 0
 
     # Single edges.
 

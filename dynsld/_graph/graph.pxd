@@ -35,18 +35,18 @@ cdef class Graph(Engine):
     cdef void admit(self, int e) noexcept
     @cython.locals(edge=int32_t[::1])
     cdef int admit_each(self, edges) except -1
-    cdef int replace(self, int old, int e) except -1
+    cdef void replace(self, int old, int e)
     @cython.locals(going=int32_t[::1], coming=int32_t[::1], gone=int32_t[::1])
     cdef int exchange(self, leaving, entering) except -1
     @cython.locals(tree=int32_t[::1], across=int32_t[::1], count=int32_t, apart=bint)
     cdef scan(self)
     cdef int find_replacement(self, int e, int64_t old_key) except -2
-    cdef int link_by_boruvka(self, BatchInsertion insertion, batch) except -1
+    cdef void link_by_boruvka(self, BatchInsertion insertion, batch)
     @cython.locals(spanning=int32_t[::1], count=int)
     cdef int cut_or_restore(self, int32_t[::1] edge, int64_t[::1] old_key) except -1
-    cdef int cut_spanning(self, int32_t[::1] edge, int count) except -1
+    cdef void cut_spanning(self, int32_t[::1] edge, int count)
     @cython.locals(going=int32_t[::1], coming=int32_t[::1])
-    cdef int cut_by_scan(self, int32_t[::1] edge, int start, int stop) except -1
+    cdef void cut_by_scan(self, int32_t[::1] edge, int start, int stop)
 
 
 @cython.final

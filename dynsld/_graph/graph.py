@@ -65,20 +65,20 @@ class Graph(Engine):
 
     # Storage. These methods leave the forest's edges as they are.
 
-    def reserve_vertices(self, count: int) -> int:
+    def reserve_vertices(self, count: int) -> None:
         self.forest.reserve_vertices(count)
         if count > len(self.edges.first):
             self.search.lightest.built = False
-        return self.edges.grow_vertices(count)
+        self.edges.grow_vertices(count)
 
-    def reserve(self, extra: int) -> int:
+    def reserve(self, extra: int) -> None:
         """Make room for `extra` more edges."""
         total = self.nodes.count + extra
         if total > MAX_EDGES:
             raise ValueError(f"{total} edges are more than the limit of {MAX_EDGES}")
         if extra > self.nodes.room():
             self.nodes.grow(roomier(total))
-        return self.edges.grow(self.nodes.capacity)
+        self.edges.grow(self.nodes.capacity)
 
     def refuses(self, u: int, v: int) -> bool:
         """Would an edge be a self-loop, or repeat another?"""
@@ -133,12 +133,11 @@ class Graph(Engine):
         """Return a number that changes whenever an edge of the forest is pushed out."""
         return self.nodes.node[self.in_graph(x)].size[1]
 
-    def copy_times_left(self, other: Engine) -> int:
+    def copy_times_left(self, other: Engine) -> None:
         """Take those numbers from a graph that has the same edges."""
         mine, theirs = self.oldest_first().data, other.oldest_first().data
         for i in range(len(mine)):
             self.nodes.node[mine[i]].size[1] = other.nodes.node[theirs[i]].size[1]
-        return 0
 
     def admit(self, e: int) -> None:
         """Let an edge in, unless it is the heaviest of a cycle. The forest must have room.
@@ -152,19 +151,19 @@ class Graph(Engine):
                 self.push_out(self.in_graph(dropped), e)
             self.mark_spanning(e)
 
-    def admit_each(self, edges: Int32Array) -> int:
+    def admit_each(self, edges: Int32Array) -> None:
         """Make room in the forest, which may fail, and then admit each edge, which cannot."""
         edge = edges.data
         self.forest.reserve(min(len(edge), len(self.edges.first) - self.forest.count()))
         for i in range(len(edge)):
             self.admit(edge[i])
-        return 0
 
-    def replace(self, old: int, e: int) -> int:
+    def replace(self, old: int, e: int) -> None:
         """Put `e` in the forest for `old`, or fail whole. They are one if only a key changes."""
         x, key = self.in_forest(old), self.nodes.node[e].key
         if key == HEAVIEST:
-            return self.forest.cut(x)
+            self.forest.cut(x)
+            return
         if e == old:
             self.forest.set_key(x, key)
         else:
@@ -172,9 +171,8 @@ class Graph(Engine):
             self.forest.replace(x, u, v, key, self.nodes.age[e])
             self.push_out(old, e)
         self.mark_spanning(e)
-        return 0
 
-    def exchange(self, leaving: Int32Array, entering: Int32Array) -> int:
+    def exchange(self, leaving: Int32Array, entering: Int32Array) -> None:
         """Swap some edges of the forest for some of the graph by a static build, or fail whole."""
         going, coming, gone = leaving.data, entering.data, int32s(len(leaving))
         for i in range(len(going)):
@@ -184,7 +182,6 @@ class Graph(Engine):
             self.push_out(gone[i], NONE)
         for i in range(len(coming)):
             self.mark_spanning(coming[i])
-        return 0
 
     def scan(self) -> Int32Array:
         """Return the non-tree edges that best rejoin the trees which the SPANNING edges form."""
@@ -219,22 +216,22 @@ class Graph(Engine):
         self.admit(e)
         return e
 
-    def cut(self, e: int) -> int:
+    def cut(self, e: int) -> None:
         if self.is_spanning(e):
             self.set_key(e, HEAVIEST)
         self.remove_edge(e)
-        return 0
 
-    def set_key(self, e: int, key: int) -> int:
+    def set_key(self, e: int, key: int) -> None:
         self.forest.reserve(1)
         old_key = self.nodes.node[e].key
         self.store_key(e, key)
         if not self.is_spanning(e):
             if key < old_key:
                 self.admit(e)
-            return 0
+            return
         try:
-            return self.replace(e, e if key <= old_key else self.find_replacement(e, old_key))
+            self.replace(e, e if key <= old_key else self.find_replacement(e, old_key))
+            return
         except BaseException:
             self.store_key(e, old_key)
             self.mark_spanning(e)
@@ -269,25 +266,26 @@ class Graph(Engine):
                 insertion.undo()
         return insertion.refused
 
-    def link_by_boruvka(self, insertion: BatchInsertion, batch: EdgeArrays) -> int:
+    def link_by_boruvka(self, insertion: BatchInsertion, batch: EdgeArrays) -> None:
         """Find the minimum spanning forest of the old one and a batch, and move to it."""
         old, trees = self.forest.edges.live_edges(), Boruvka(len(self.edges.first))
         trees.load([self.forest.describe(old), batch])
         insertion.add_edges_while_growing(trees)
         if insertion.refused != NONE:
-            return 0
+            return
         stays, enters = np.split(trees.chosen(), [len(old)])
         entering = np.asarray(insertion.added)[np.flatnonzero(enters)]
         if len(old) and not self.forest.prefers_rebuild(len(entering)):
-            return self.admit_each(entering)
-        return self.exchange(old[~stays], entering)
+            self.admit_each(entering)
+            return
+        self.exchange(old[~stays], entering)
 
     # A batch of cuts.
 
-    def cut_many(self, edges: Int32Array) -> int:
-        return self.cut_or_restore(edges.data, self.nodes.keys(edges).data)
+    def cut_many(self, edges: Int32Array) -> None:
+        self.cut_or_restore(edges.data, self.nodes.keys(edges).data)
 
-    def cut_or_restore(self, edge: memoryview, old_key: memoryview) -> int:
+    def cut_or_restore(self, edge: memoryview, old_key: memoryview) -> None:
         """Cut some edges. If that fails, give them their old keys again, and admit them."""
         spanning, count = scratch(len(edge)), 0
         self.forest.reserve(1)
@@ -307,12 +305,12 @@ class Graph(Engine):
             raise
         for i in range(len(edge)):
             self.remove_edge(edge[i])
-        return 0
 
-    def cut_spanning(self, edge: memoryview, count: int) -> int:
+    def cut_spanning(self, edge: memoryview, count: int) -> None:
         """Raise so many spanning edges to `HEAVIEST`, and put their replacements in the forest."""
         if self.forest.prefers_rebuild(count):
-            return self.cut_by_scan(edge, 0, count)
+            self.cut_by_scan(edge, 0, count)
+            return
         if count > FEW:
             # In the caller's order, each search may cross all that the earlier ones have joined.
             np.random.default_rng(0).shuffle(np.asarray(edge)[:count])
@@ -323,11 +321,11 @@ class Graph(Engine):
             self.mark_non_tree(edge[i])
             found = self.search.run(edge[i], old_key)
             if found == UNDECIDED:
-                return self.cut_by_scan(edge, i, count)
+                self.cut_by_scan(edge, i, count)
+                return
             self.replace(edge[i], found)
-        return 0
 
-    def cut_by_scan(self, edge: memoryview, start: int, stop: int) -> int:
+    def cut_by_scan(self, edge: memoryview, start: int, stop: int) -> None:
         """Do `cut_spanning` for a range of the edges, with one scan in place of the searches."""
         going = int32s(stop - start)
         for i in range(start, stop):
@@ -336,12 +334,12 @@ class Graph(Engine):
             going[i - start] = self.in_forest(edge[i])
         entering = self.scan()
         if self.forest.prefers_rebuild(len(going)):
-            return self.exchange(np.asarray(going), entering)
+            self.exchange(np.asarray(going), entering)
+            return
         coming = entering.data
         self.forest.cut_many(np.asarray(going))
         for i in range(len(coming)):
             self.admit(coming[i])
-        return 0
 
 
 class BatchInsertion(Job):
@@ -355,11 +353,10 @@ class BatchInsertion(Job):
         self.added, self.count = int32s(len(self.u)), 0  # The ids of the edges added so far.
         self.refused = NONE  # The position of the first self-loop or repeated edge.
 
-    def add_edges_while_growing(self, trees: Boruvka) -> int:
+    def add_edges_while_growing(self, trees: Boruvka) -> None:
         """Let a second thread run Borůvka's algorithm meanwhile, since that reads only its copy."""
         self.trees = trees
         self.for_each(body(self.add_or_grow), 2, min(self.lanes(len(self.u) >> 2), 2))
-        return 0
 
     def add_or_grow(self, task: int) -> None:
         if task == 0:

@@ -50,7 +50,7 @@ cdef class NonTreeEdges:
     cdef readonly int32_t[::1] queue
 
     @cython.locals(found=int32_t[::1], edge=int32_t[::1], count=int)
-    cpdef int build(self, int workers) except -1
+    cpdef void build(self, int workers)
     cdef void append(self, int e, int last) noexcept nogil
     @cython.locals(before=bint)
     cdef int first_from(self, int64_t key, int64_t age) noexcept
@@ -98,7 +98,7 @@ cdef class Prim:
     cdef void read_all_edges(self) noexcept nogil
     cdef void read_next(self, int port) noexcept nogil
     cdef int examine(self, int port) except -1
-    cdef int read_lightest(self) except -1
+    cdef void read_lightest(self)
     cdef void follow(self, int port) noexcept nogil
     cdef bint take_lightest(self) noexcept nogil
     cdef bint leads_out(self, int port) noexcept nogil

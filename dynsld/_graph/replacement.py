@@ -90,7 +90,7 @@ class LightestEdges:
         self.built = False
         self.wasted = 0  # The steps that searches have taken for lack of a list, or a longer one.
 
-    def build_if_worthwhile(self) -> int:
+    def build_if_worthwhile(self) -> None:
         nodes, vertices = self.nodes, len(self.edges.first)
         if self.wasted * _LISTED_A_STEP > nodes.used and nodes.count >= _DENSE * vertices:
             self.row = table(LightestRow, vertices)
@@ -98,7 +98,6 @@ class LightestEdges:
             for e in range(nodes.used):
                 if self.edges.edge[e].live and nodes.node[e].key != HEAVIEST:
                     self.add(e)
-        return 0
 
     def is_short(self, v: int) -> bool:
         """Would a new build give a vertex a much longer list?"""
@@ -162,7 +161,7 @@ class NonTreeEdges:
         self.root = NONE
         self.queue, self.queued = int32s(0), 0
 
-    def build(self, workers: int) -> int:
+    def build(self, workers: int) -> None:
         """Sort all non-tree edges into a new treap. If that fails, there is no treap."""
         found, count = scratch(self.nodes.count), 0
         self.built, self.root, self.queued = False, NONE, 0
@@ -177,7 +176,6 @@ class NonTreeEdges:
         for i in range(count):
             self.append(edge[i], edge[i - 1] if i else NONE)
         self.built = True
-        return 0
 
     def append(self, e: int, last: int) -> None:
         """Put an edge after the `last` one, as the linear build of a Cartesian tree does."""
@@ -376,7 +374,7 @@ class Prim:
         prefetch(self.edges.edge[max(node_of(port), 0)].live)
         prefetch(self.nodes.node[max(node_of(port), 0)].tag)
 
-    def examine(self, port: int) -> int:
+    def examine(self, port: int) -> None:
         e = node_of(port)
         if self.bounds.is_below_floor(e):
             self.follow(port)
@@ -386,20 +384,19 @@ class Prim:
                 self.bounds.set_best(e)
             elif stamp != self.stamp:
                 self.push(port, NONE)
-        return 0
 
-    def read_lightest(self) -> int:
+    def read_lightest(self) -> None:
         """Read a sorted list. Its first edge above the floor stands in the heap for the rest."""
         rank, self.rank = self.rank, NONE
         if rank < self.lightest.row[self.vertex].count:
             port = self.lightest.row[self.vertex].port[rank]
             if not self.bounds.is_below_floor(node_of(port)):
-                return self.push(port, rank + 1)
+                self.push(port, rank + 1)
+                return
             self.follow(port)
             self.rank = rank + 1
         elif self.lightest.row[self.vertex].partial:
             self.read_all_edges()
-        return 0
 
     def follow(self, port: int) -> None:
         if self.nodes.node[node_of(port)].tag == SPANNING and self.leads_out(port):
@@ -423,12 +420,11 @@ class Prim:
 
     # The binary heap.
 
-    def push(self, port: int, rank: int) -> int:
+    def push(self, port: int, rank: int) -> None:
         if self.size == len(self.heap):
             self.heap = table(HeapRow, 2 * self.size, self.heap)
         self.size += 1
         self.sift_up(self.size - 1, self.nodes.node[node_of(port)].key, port, rank)
-        return 0
 
     def pop(self) -> None:
         """Move the hole at the root down to a leaf, and sift the last entry up from there."""
@@ -532,14 +528,13 @@ class ReplacementSearch:
                 return True
         return False
 
-    def sort_if_worthwhile(self, wasted: int) -> int:
+    def sort_if_worthwhile(self, wasted: int) -> None:
         """Sort the non-tree edges once searches have cost as much, or rather than give up."""
         self.wasted += wasted
         if self.wasted > _SORT_STEPS * self.nodes.count or self.steps >= self.deadline:
             self.non_tree.build(self.forest.store.workers)
             self.wasted = 0
             self.set_deadline(1 + max(self.deadline - self.steps, 0) // _UPDATE_STEPS)
-        return 0
 
     def test_next(self, x: int) -> bool:
         """Test the lightest non-tree edge above the floor. Is the best edge now final?"""

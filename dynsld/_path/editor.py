@@ -217,9 +217,10 @@ class Recorder:
         self.moves: Journal = None  # type: ignore[assignment]
         self.births: Journal = None  # type: ignore[assignment]
 
-    def grow(self, capacity: int) -> int:
+    def grow(self, capacity: int) -> None:
         """Make room for more nodes. The tree sees to the journal of moves."""
-        return 0 if self.tree.journal is None else self.births.grow(capacity)
+        if self.tree.journal is not None:
+            self.births.grow(capacity)
 
     def start(self) -> Recording:
         """Begin a recording. The pointers must be current."""

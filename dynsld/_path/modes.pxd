@@ -36,7 +36,7 @@ cdef class Modes:
     cdef bint may_shift_rope(self) except -1
     cdef int catch_up(self) except -1
     cdef void start_walking(self) noexcept
-    cpdef int index(self, int64_t room) except -1
+    cpdef void index(self, int64_t room)
     cdef int use(self, order, keys, int64_t room) except -1
     cdef void follow_pointers(self) noexcept
     cpdef void postpone(self, int state) noexcept

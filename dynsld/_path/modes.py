@@ -55,7 +55,7 @@ class Modes:
 
     # Cost rules.
 
-    def ready(self) -> int:
+    def ready(self) -> None:
         """Make the transition that is due, if any. Call it before each query and edit."""
         if self.state != WALKING:
             if self.calls > self.tree.nodes.count + _OVERHEAD:
@@ -64,9 +64,8 @@ class Modes:
             self.climber.debt = max(self.climber.debt - _FORGIVEN, 0)
             if self.climber.debt > self.price_of_rope() or self.strategy == SEARCH:
                 self.try_to_change()
-        return 0
 
-    def try_to_change(self) -> int:
+    def try_to_change(self) -> None:
         """Build the rope of a walking path, or else the pointers, if there is memory for it."""
         self.calls = self.climber.debt = 0
         try:
@@ -76,7 +75,6 @@ class Modes:
                 self.settle()
         except MemoryError:
             pass  # The present state gives the same answers.
-        return 0
 
     def price_of_rope(self) -> int:
         """Return what building the rope costs, in steps of a walk."""
@@ -132,9 +130,10 @@ class Modes:
             self.index(0)
         return self.may_postpone()
 
-    def catch_up(self) -> int:
+    def catch_up(self) -> None:
         """Make sure that the pointers are current."""
-        return self.settle() if self.state > INDEXED else 0
+        if self.state > INDEXED:
+            self.settle()
 
     # Transitions.
 
@@ -145,19 +144,18 @@ class Modes:
         self.climber.use(self.rope)
         self.calls = self.climber.debt = 0
 
-    def index(self, room: int) -> int:
+    def index(self, room: int) -> None:
         """Make a new rope with `room` for more items. A walking path becomes INDEXED."""
         order, keys = self.listing(0, self.tree.nodes.count, 1)
-        return self.use(order, keys, room)
+        self.use(order, keys, room)
 
-    def use(self, order: Int32Array, keys: Int64Array, room: int) -> int:
+    def use(self, order: Int32Array, keys: Int64Array, room: int) -> None:
         """Like `index`, where the nodes and their keys have been listed already."""
         self.rope = Rope(order, keys, self.tree.nodes.capacity, room, self.gaps)
         self.climber.use(self.rope)
         self.steps += len(order)
         if self.state == WALKING:
             self.follow_pointers()
-        return 0
 
     def follow_pointers(self) -> None:
         """Go to INDEXED. The pointers must be current."""
@@ -170,7 +168,7 @@ class Modes:
             self.calls = 0
         self.state = max(self.state, state)
 
-    def settle(self) -> int:
+    def settle(self) -> None:
         """Build the pointers from the rope: to INDEXED, or to WALKING if the tree is shallow."""
         order, keys = self.rope.listing(0, self.rope.count)
         builder = PathBuilder(self.tree, order, keys, 1)
@@ -179,7 +177,6 @@ class Modes:
             self.follow_pointers()
         else:
             self.start_walking()
-        return 0
 
     def rebuild(self, builder: PathBuilder, order: Int32Array, keys: Int64Array) -> None:
         """From any state, build all anew. It cannot fail: without a rope the path still walks."""

@@ -23,8 +23,8 @@ cdef class Path:
     cdef Editor editor
     cdef Recorder recorder
 
-    cpdef int index(self) except -1
-    cpdef int resume(self) except -1
+    cpdef void index(self)
+    cpdef void resume(self)
     cpdef int size(self) noexcept
     cpdef int capacity(self) noexcept
     cpdef int strategy(self) noexcept
@@ -56,7 +56,7 @@ cdef class Path:
     @cython.locals(node=int32_t[::1], key=int64_t[::1], tag=int32_t[::1])
     cpdef tuple keys_and_tags(self, nodes)
 
-    cpdef int reserve(self, int64_t extra) except -1
+    cpdef void reserve(self, int64_t extra)
     cdef int reserve_block(self, int count) except -1
     cdef int reserve_nodes(self, int64_t extra) except -1
     cpdef int insert(self, int position, int64_t key) noexcept
@@ -64,7 +64,7 @@ cdef class Path:
     cpdef void remove(self, int x) noexcept
     cpdef void set_key(self, int x, int64_t key) noexcept
     cpdef void relabel(self, int x, int64_t key) noexcept
-    cpdef int swap_blocks(self, int start, int middle, int stop) except -1
+    cpdef void swap_blocks(self, int start, int middle, int stop)
     cpdef bint shift(self, int start, int stop, int64_t amount) except -1
     cpdef bint add_float(self, int start, int stop, double amount, int64_t flip) except -1
     cdef bint shift_each(self, int start, int stop, int64_t amount) except -1

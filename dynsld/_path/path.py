@@ -70,17 +70,19 @@ class Path:
         self.modes.rebuild(builder, order, keys)
         self.resume()
 
-    def index(self) -> int:
+    def index(self) -> None:
         """Make sure that the path has a rope. Without memory for one, even ``"search"`` walks.
 
         From then on, the queries of one item or range on a ``"search"`` path neither allocate nor
         use up reserved room.
         """
-        return self.modes.index(0) if self.modes.state == WALKING else 0
+        if self.modes.state == WALKING:
+            self.modes.index(0)
 
-    def resume(self) -> int:
+    def resume(self) -> None:
         """End a call: raise the exception that an edit held back, if any."""
-        return 0 if self.tree.interruption is None else self.tree.resume()
+        if self.tree.interruption is not None:
+            self.tree.resume()
 
     def size(self) -> int:
         """Return the number of items."""
@@ -303,23 +305,21 @@ class Path:
 
     # Edits.
 
-    def reserve(self, extra: int) -> int:
+    def reserve(self, extra: int) -> None:
         """Make room for `extra` insertions. It lasts until the next query."""
         self.modes.ready()
         self.reserve_nodes(extra)
         if self.modes.state != WALKING and not self.modes.rope.has_room(extra):
             self.modes.index(extra)
-        return 0
 
-    def reserve_block(self, count: int) -> int:
+    def reserve_block(self, count: int) -> None:
         """Like `reserve`, for a block that moves or has `count` new items, and its seams."""
         self.modes.ready()
         self.reserve_nodes(count + _SEAM_NODES)
         if self.modes.state != WALKING and not self.modes.rope.has_room_for_block(count):
             self.modes.index(count + _SEAM_NODES)
-        return 0
 
-    def reserve_nodes(self, extra: int) -> int:
+    def reserve_nodes(self, extra: int) -> None:
         if self.nodes.count + extra > MAX_ITEMS:
             total = self.nodes.count + extra
             raise ValueError(f"{total} items are more than the limit of {MAX_ITEMS}")
@@ -332,7 +332,6 @@ class Path:
             self.recorder.grow(capacity)
             self.tree.grow(capacity)
             self.modes.fit_allowance()
-        return 0
 
     def insert(self, position: int, key: int) -> int:
         """Put a new item at a position, and return its node. There must be room."""
@@ -361,12 +360,11 @@ class Path:
         if self.modes.state != WALKING:
             self.modes.rope.set_key(self.modes.rope.place(x), key)
 
-    def swap_blocks(self, start: int, middle: int, stop: int) -> int:
+    def swap_blocks(self, start: int, middle: int, stop: int) -> None:
         """Exchange two adjacent blocks, neither empty. It raises only before it changes any."""
         heaviest = self.key(self.heaviest(start, stop))
         self.reserve_block(0)
         self.editor.swap_blocks(start, middle, stop, heaviest)
-        return 0
 
     def shift(self, start: int, stop: int, amount: int) -> bool:
         """Add to the keys of a range in O(log n), or return False and leave them.
@@ -442,7 +440,7 @@ class Locator(Job):
         self.for_ranges(body(self.locate_range), 0, count, lanes)
         return found
 
-    def probe(self) -> int:
+    def probe(self) -> None:
         """Let a sample tell ``"auto"`` what the whole batch would cost by walking."""
         count, done = len(self.firsts), 0
         while count > _PROBES > done and self.search is None:
@@ -450,7 +448,6 @@ class Locator(Job):
             self.locate(count * done // _PROBES)
             self.modes.climber.debt += (self.modes.climber.debt - debt) * (count // _PROBES)
             self.search, done = self.modes.search(False), done + 1
-        return 0
 
     def sweep(self, start: int, stop: int, lane: int) -> None:
         if self.search is not None:

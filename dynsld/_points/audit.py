@@ -8,8 +8,7 @@ import numpy as np
 
 from dynsld._base.checks import require
 from dynsld._base.constants import AUTO
-from dynsld._base.floats import FloatArray
-from dynsld._base.memory import Int32Array, pick
+from dynsld._base.memory import FloatArray, Int32Array, pick
 from dynsld._forest.forest import Forest
 from dynsld._points.cloud import Cloud
 from dynsld._points.metrics import FUNCTION

@@ -59,7 +59,7 @@ cdef class Cloud:
     cdef void restore_edges(self) noexcept
     cdef bint remove_all(self, int32_t[::1] slots) except -1
     @cython.locals(e=int)
-    cdef int remove(self, int slot) except -1
+    cdef void remove(self, int slot)
     @cython.locals(e=int)
     cdef int hand_over(self, int slot, int site, int before) except -1
     @cython.locals(other=int, short=list, risen=list)
@@ -69,12 +69,12 @@ cdef class Cloud:
     cdef int fill_list(self, int site) except -1
     @cython.locals(slot=int, port=int, found=set)
     cdef list edges_at(self, list slots)
-    cdef int raise_edge(self, int e) except -1
+    cdef void raise_edge(self, int e)
     cdef int remember(self, int e) except -1
     cdef int64_t next_age(self) noexcept
     cdef bint add_all(self, int32_t[::1] which, int64_t count) except -1
     @cython.locals(other=int)
-    cdef int add(self, int slot, int row, int64_t turn) except -1
+    cdef void add(self, int slot, int row, int64_t turn)
     cdef int lower_core(self, int site) except -1
     cdef int offer_spokes(self, int site) except -1
     cdef int offer_listed(self, int site, double limit) except -1
@@ -97,4 +97,4 @@ cdef class Cloud:
     cdef double core_of_query(self) except -1
     cpdef bint is_wasteful(self) noexcept
     @cython.locals(flat=double[::1], slot=int32_t[::1], site=int32_t[::1])
-    cpdef int load(self, packed) except -1
+    cpdef void load(self, packed)

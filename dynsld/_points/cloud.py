@@ -21,9 +21,8 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.floats import FloatArray, float64s, floats_of
 from dynsld._base.keys import FloatCodec
-from dynsld._base.memory import Int32Array, int32s, int64s, pick
+from dynsld._base.memory import FloatArray, Int32Array, float64s, floats_of, int32s, int64s, pick
 from dynsld._base.pickling import State
 from dynsld._edges.engine import EdgeArrays
 from dynsld._forest.forest import Forest, offer_many
@@ -201,7 +200,7 @@ class Cloud:
                 return False
         return True
 
-    def remove(self, slot: int) -> int:
+    def remove(self, slot: int) -> None:
         sites, site = self.sites, self.sites.site[slot]
         self.moves.append((slot, site, sites.before[slot], sites.hub[site]))
         before = NONE if sites.hub[site] == slot else sites.before[slot]
@@ -211,7 +210,7 @@ class Cloud:
         if sites.copies[site]:
             self.hand_over(slot, site, before)
             if sites.copies[site] >= self.min_samples or self.allowance < 0:
-                return 0
+                return
         risen = self.raise_cores(site)
         if not sites.copies[site]:
             self.lists.set_core(site, inf, inf)
@@ -221,9 +220,8 @@ class Cloud:
             if self.allowance >= 0:
                 self.raise_edge(e)
         sites.site[slot] = NONE
-        return 0
 
-    def hand_over(self, slot: int, site: int, before: int) -> int:
+    def hand_over(self, slot: int, site: int, before: int) -> None:
         """Give the edges of a point to the copies that stay. `before` preceded it in the ring."""
         forest, sites = self.forest, self.sites
         for e in self.edges_at([slot]):
@@ -235,7 +233,6 @@ class Cloud:
             if other != before and other != sites.hub[site]:
                 copy = sites.before[other] if sites.site[other] == site else sites.hub[site]
                 forest.admit(copy, other, key, self.next_age())
-        return 0
 
     def raise_cores(self, site: int) -> list[int]:
         """Update the core distances that a site's loss of a point raises, and list those slots."""
@@ -254,7 +251,7 @@ class Cloud:
                 risen += self.sites.members(other)
         return risen
 
-    def fill_lists(self, chosen: memoryview, is_build: bool) -> int:
+    def fill_lists(self, chosen: memoryview, is_build: bool) -> None:
         """Search for the lists of some sites, and work out their core distances."""
         rows = int32s(len(chosen))
         for i in range(len(chosen)):
@@ -265,12 +262,11 @@ class Cloud:
             self.fill_list(chosen[i])
             if not is_build:
                 self.index.bound_changed(chosen[i])
-        return 0
 
-    def fill_list(self, site: int) -> int:
+    def fill_list(self, site: int) -> None:
         self.index.nearest(self.lists.length, site)
         self.lists.store(site, self.index.found)
-        return self.lists.set_core(site, self.lists.core_by_list(site), 0.0)
+        self.lists.set_core(site, self.lists.core_by_list(site), 0.0)
 
     def edges_at(self, slots: list[int]) -> list[int]:
         """Return the edges at some slots, heaviest first."""
@@ -281,26 +277,30 @@ class Cloud:
                 found.add((self.forest.key(e), self.forest.age(e), e))
         return [entry[2] for entry in sorted(found, reverse=True)]
 
-    def raise_edge(self, e: int) -> int:
+    def raise_edge(self, e: int) -> None:
         """Give an edge the weight that its ends' core distances ask for, or find a lighter one."""
         forest, sites, search = self.forest, self.sites, self.replacement
         a, b = sites.site[forest.end(e, 0)], sites.site[forest.end(e, 1)]
         former = sites.codec.value(forest.key(e))
         weight = self.lists.weight(a, b, former)
         if weight == former:
-            return 0
+            return
         search.u = NONE
         if a != b:  # Nothing can replace a spoke.
             self.allowance -= search.run(forest, e, weight, self.allowance)
             if self.allowance < 0:
-                return 0
+                return
         self.remember(e)
         if search.u != NONE:
             key = sites.codec.key(search.weight)
-            return forest.replace(e, sites.hub[search.u], sites.hub[search.v], key, self.next_age())
-        return forest.cut(e) if weight == inf else forest.set_key(e, sites.codec.key(weight))
+            forest.replace(e, sites.hub[search.u], sites.hub[search.v], key, self.next_age())
+            return
+        if weight == inf:
+            forest.cut(e)
+        else:
+            forest.set_key(e, sites.codec.key(weight))
 
-    def remember(self, e: int) -> int:
+    def remember(self, e: int) -> None:
         """Call before an edge rises or leaves."""
         forest, self.parts = self.forest, True
         self.allowance -= _SWAP
@@ -308,7 +308,6 @@ class Cloud:
             self.former_edges.append(
                 (forest.end(e, 0), forest.end(e, 1), forest.key(e), forest.age(e))
             )
-        return 0
 
     def next_age(self) -> int:
         self.clock += 1
@@ -333,7 +332,7 @@ class Cloud:
         offer_many(self.forest, self.offered_edges(True), count)
         return True
 
-    def add(self, slot: int, row: int, turn: int) -> int:
+    def add(self, slot: int, row: int, turn: int) -> None:
         sites, lists, index = self.sites, self.lists, self.index
         self.moves.append((slot, NONE, NONE, NONE))
         site = sites.place(self.row, row)
@@ -343,7 +342,7 @@ class Cloud:
             if sites.copies[site] <= self.min_samples:
                 for other in lists.affected_by(site):
                     self.lower_core(other)
-            return 0
+            return
         if index.built:
             index.add(site)
         index.aim(turn)
@@ -356,33 +355,29 @@ class Cloud:
         self.offer_listed(site, inf)
         if lists.bound[site] != inf:
             self.offer_unlisted(site)
-        return 0
 
-    def lower_core(self, site: int) -> int:
+    def lower_core(self, site: int) -> None:
         """If a site's core distance falls, so do its spokes and its edges below the old one."""
         former, core = self.lists.core[site], self.lists.core_by_list(site)
         if core < former:
             self.lists.set_core(site, core, inf)
             self.offer_listed(site, former)
             self.offer_spokes(site)
-        return 0
 
-    def offer_spokes(self, site: int) -> int:
+    def offer_spokes(self, site: int) -> None:
         slot = self.sites.hub[site]
         for _ in range(self.sites.copies[site] - 1):
             slot = self.sites.after[slot]
             self.spokes.append(0.0, slot)
-        return 0
 
-    def offer_listed(self, site: int, limit: float) -> int:
+    def offer_listed(self, site: int, limit: float) -> None:
         lists = self.lists
         for i in range(site * lists.stride, site * lists.stride + lists.size[site]):
             other = lists.other[i]
             if self.sites.copies[other] and lists.weight(site, other, lists.distance[i]) < limit:
                 self.offers.append(lists.distance[i], pair_of(max(site, other), min(site, other)))
-        return 0
 
-    def offer_unlisted(self, site: int) -> int:
+    def offer_unlisted(self, site: int) -> None:
         """Offer a new site's far edges, except where the forest shows that one is of no use."""
         lists, found, start = self.lists, self.index.found, site * self.lists.stride
         nearest = lists.other[start]
@@ -393,7 +388,6 @@ class Cloud:
             if lists.bound[site] <= distance <= self.index.radius:
                 if distance <= to_nearest or not self.merge_below(nearest, other, distance):
                     self.offers.append(distance, pair_of(site, other))
-        return 0
 
     def merge_below(self, site: int, other: int, height: float) -> bool:
         key, a, b = self.sites.codec.key(height) - 1, self.sites.hub[site], self.sites.hub[other]
@@ -488,9 +482,8 @@ class Cloud:
         """Return `core_distance` of each of some slots."""
         return pick(np.asarray(self.lists.core), pick(np.asarray(self.sites.site), slots))
 
-    def begin(self, rows: FloatArray) -> int:
+    def begin(self, rows: FloatArray) -> None:
         self.index.begin(floats_of(rows), np.arange(len(rows), dtype=np.int32).data, len(rows))
-        return 0
 
     def nearest(self, row: FloatArray, count: int) -> list[tuple[int, float]]:
         """Return up to `count` slots within the radius of one row, with their distances."""
@@ -582,7 +575,7 @@ class Cloud:
                     return False
         return True
 
-    def load(self, packed: Packed) -> int:
+    def load(self, packed: Packed) -> None:
         """Give a new cloud its content, or raise `ValueError` if that cannot be right."""
         flat, slot, site = floats_of(packed.rows), packed.slots.data, packed.sites.data
         self.sites.reserve(len(packed.rows), packed.slots.max(initial=NONE) + 1)
@@ -597,4 +590,3 @@ class Cloud:
                 raise ValueError("a list of neighbours is too short")
             self.lists.set_core(i, self.lists.core_by_list(i), 0.0)
         self.lists.close(True)
-        return 0

@@ -15,8 +15,7 @@ from math import inf
 import cython
 
 from dynsld._base.constants import NONE
-from dynsld._base.floats import float64s, longer
-from dynsld._base.memory import int32s, int64s, resized, roomier
+from dynsld._base.memory import float64s, int32s, int64s, longer, resized, roomier
 from dynsld._points.metrics import COSINE, EUCLIDEAN, HAVERSINE, MANHATTAN, Metric, heed_signals
 from dynsld._points.neighbors import Heap, Neighbors
 from dynsld._points.search import Index
@@ -58,7 +57,7 @@ class KdTree(Index):
 
     # Building.
 
-    def build(self) -> int:
+    def build(self) -> None:
         sites = self.sites
         self.nodes, self.pages = 1, 0
         self.free_pairs: list[int] = []
@@ -71,17 +70,17 @@ class KdTree(Index):
         self.leaf = int32s(len(sites.row))  # For each site.
         self.reserve(sites.live // 16)
         self.parent[_ROOT] = NONE
-        return self.build_from_sites()
+        self.build_from_sites()
 
-    def build_from_sites(self) -> int:
+    def build_from_sites(self) -> None:
         sites = self.sites
         members, images = int32s(sites.live), float64s(sites.live * self.width)
         for row in range(sites.live):
             members[row] = sites.site_in_row[row]
             sites.embed(sites.flat, row, images, row)
-        return self.build_subtree(_ROOT, members, images)
+        self.build_subtree(_ROOT, members, images)
 
-    def reserve(self, extra: int) -> int:
+    def reserve(self, extra: int) -> None:
         """Make room for `extra` more pages and their nodes. A failure drops the tree."""
         if (self.pages + extra + 1) * _LEAF > len(self.member):
             pages = roomier(self.pages + extra)
@@ -95,9 +94,8 @@ class KdTree(Index):
                 resized(self.label, size),
                 longer(self.box, 2 * size * self.width),
             )
-        return 0
 
-    def build_subtree(self, top: int, members: memoryview, images: memoryview[float]) -> int:
+    def build_subtree(self, top: int, members: memoryview, images: memoryview[float]) -> None:
         """Split some sites near the median of their widest axis, until the parts fit leaves."""
         waiting, branches = [(top, 0, len(members))], []
         while waiting:
@@ -117,11 +115,10 @@ class KdTree(Index):
             branches.append(node)
         while branches:
             self.summarize(branches.pop())
-        return 0
 
     def make_leaf(
         self, node: int, members: memoryview, images: memoryview[float], start: int
-    ) -> int:
+    ) -> None:
         page = self.free_pages.pop() if self.free_pages else self.pages
         self.pages, self.child[node] = max(self.pages, page + 1), ~page
         for i in range(self.count[node]):
@@ -129,7 +126,6 @@ class KdTree(Index):
         for k in range(self.count[node] * self.width):
             self.image[page * _LEAF * self.width + k] = images[start * self.width + k]
         self.summarize(node)
-        return 0
 
     def enclose(self, node: int, images: memoryview[float], start: int, stop: int) -> None:
         """Give a node the box round some images."""
@@ -220,7 +216,7 @@ class KdTree(Index):
 
     # Updates.
 
-    def add(self, site: int) -> int:
+    def add(self, site: int) -> None:
         if site >= len(self.leaf):
             self.leaf = resized(self.leaf, len(self.sites.row))
         self.sites.embed(self.sites.flat, self.sites.row[site], self.query, 0)
@@ -242,9 +238,8 @@ class KdTree(Index):
         self.summarize_upwards(node)
         if unbalanced != NONE or self.count[node] == _LEAF:
             self.rebuild(node if unbalanced == NONE else unbalanced)
-        return 0
 
-    def rebuild(self, top: int) -> int:
+    def rebuild(self, top: int) -> None:
         members, images, count = self.members_under(top), float64s(self.count[top] * self.width), 0
         for node in self.subtree(top):
             if self.child[node] >= 0:
@@ -255,7 +250,7 @@ class KdTree(Index):
             for k in range(self.count[node] * self.width):
                 images[count * self.width + k] = self.image[page * _LEAF * self.width + k]
             count += self.count[node]
-        return self.build_subtree(top, members, images)
+        self.build_subtree(top, members, images)
 
     def discard(self, site: int) -> None:
         node = self.leaf[site]
@@ -328,13 +323,12 @@ class KdTree(Index):
 
     # Searches.
 
-    def focus(self, i: int) -> int:
+    def focus(self, i: int) -> None:
         if self.searches & 255 == 0:
             heed_signals()
         self.sites.embed(self.points, self.at, self.query, 0)
-        return 0
 
-    def search(self) -> int:
+    def search(self) -> None:
         """Search depth first, and enter the nearer child first."""
         self.reach = self.separation_at(self.limit)
         self.stack[0], self.stacked_separation[0], depth = _ROOT, 0.0, 1
@@ -352,14 +346,13 @@ class KdTree(Index):
                 if farther <= self.reach:
                     self.stack[depth], self.stacked_separation[depth] = other, farther
                     depth += 1
-        return 0
 
     def is_worth_entering(self, node: int, separation: float) -> bool:
         if separation > self.reach or self.label[node] == self.excluded:
             return False
         return separation <= self.bound[node] if self.is_covering else self.count[node] > 0
 
-    def search_leaf(self, node: int) -> int:
+    def search_leaf(self, node: int) -> None:
         start, limit = ~self.child[node] * _LEAF, self.limit
         reach = min(self.reach, self.bound[node]) if self.is_covering else self.reach
         self.measured += self.count[node]
@@ -370,9 +363,8 @@ class KdTree(Index):
                 if self.limit < limit:
                     limit = self.limit
                     reach = self.reach = self.separation_at(limit)
-        return 0
 
-    def far_edges(self, site: int) -> int:
+    def far_edges(self, site: int) -> None:
         """Visit the boxes nearest first. Each site that is listed becomes a *witness*.
 
         A box is skipped if it lies beyond the bisector between the new site and a witness, and is
@@ -396,9 +388,8 @@ class KdTree(Index):
             for child in range(self.child[node], self.child[node] + 2):
                 if self.count[child]:
                     self.queue.push(self.box_separation(child), child)
-        return 0
 
-    def list_far_edges(self, site: int, node: int) -> int:
+    def list_far_edges(self, site: int, node: int) -> None:
         self.measured += self.count[node]
         for i in range(~self.child[node] * _LEAF, ~self.child[node] * _LEAF + self.count[node]):
             other, separation = self.member[i], self.separation(i)
@@ -414,7 +405,6 @@ class KdTree(Index):
             if weight <= self.radius:
                 self.found.append(distance, other)
                 self.add_witness(i, weight)
-        return 0
 
     def add_witness(self, i: int, weight: float) -> None:
         j = self.witnesses % _WITNESSES

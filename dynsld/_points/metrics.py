@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from dynsld._base.floats import FloatArray
-from dynsld._base.messages import at, show
+from dynsld._base.checks import at, show
+from dynsld._base.memory import FloatArray
 
 Function = Callable[[FloatArray, FloatArray], Any]
 """Returns the distances from one point to each row of an array."""

@@ -39,12 +39,12 @@ cdef class Neighbors:
 
     @cython.locals(other=int32_t[::1], distance=double[::1], bound=double[::1], core=double[::1],
                    label=int64_t[::1], first_link=int32_t[::1], saved=uint8_t[::1], stride=int64_t)
-    cdef int reserve(self, int64_t count) except -1
+    cdef void reserve(self, int64_t count)
     cdef int64_t new_label(self) noexcept
     cdef double weight(self, int site, int other, double distance) noexcept
     cdef int store(self, int site, Heap nearest) except -1
     @cython.locals(start=int64_t, stop=int64_t)
-    cdef int insert(self, int site, int other, double distance) except -1
+    cdef void insert(self, int site, int other, double distance)
     cdef double core_by_list(self, int site) noexcept
     cdef int set_core(self, int site, double core, double known) except -1
     @cython.locals(next_link=int32_t[::1])

@@ -17,8 +17,16 @@ from math import inf
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.floats import float64s, floats_of, longer
-from dynsld._base.memory import int32s, int64s, resized, roomier, uint8s
+from dynsld._base.memory import (
+    float64s,
+    floats_of,
+    int32s,
+    int64s,
+    longer,
+    resized,
+    roomier,
+    uint8s,
+)
 from dynsld._points.sites import Sites
 
 SPARE = 7  # A list has room for so many entries beyond those that a core distance needs.
@@ -31,28 +39,25 @@ class Heap:
         self.largest_first = largest_first
         self.key, self.item, self.count = float64s(0), int64s(0), 0
 
-    def reserve(self, extra: int) -> int:
+    def reserve(self, extra: int) -> None:
         if self.count + extra > len(self.item):
             size = 2 * (self.count + extra) + 64
             key = longer(self.key, size)
             self.item, self.key = resized(self.item, size), key
-        return 0
 
-    def append(self, key: float, item: int) -> int:
+    def append(self, key: float, item: int) -> None:
         """Add a pair at the end, without regard to the order."""
         self.reserve(1)
         self.key[self.count], self.item[self.count] = key, item
         self.count += 1
-        return 0
 
-    def push(self, key: float, item: int) -> int:
+    def push(self, key: float, item: int) -> None:
         self.append(key, item)
         i = self.count - 1
         while i and self.precedes(key, item, (i - 1) >> 1):
             self.key[i], self.item[i] = self.key[(i - 1) >> 1], self.item[(i - 1) >> 1]
             i = (i - 1) >> 1
         self.key[i], self.item[i] = key, item
-        return 0
 
     def pop(self) -> int:
         """Remove the top pair and return its item. The pair is left just past the end."""
@@ -108,10 +113,10 @@ class Neighbors:
         self.journal, self.saved = Heap(False), uint8s(0)
         self.settled = 0  # The sites from this one on are of the open update.
 
-    def reserve(self, count: int) -> int:
+    def reserve(self, count: int) -> None:
         """Make room for the sites below `count`."""
         if count <= len(self.size):
-            return 0
+            return
         old = len(self.size)
         new = roomier(count) if old else count + (count >> 5) + 4
         stride = min(self.length, new)
@@ -124,7 +129,6 @@ class Neighbors:
         saved, self.size = resized(self.saved, new), resized(self.size, new)
         self.stride, self.other, self.distance, self.saved = stride, other, distance, saved
         self.bound, self.core, self.label, self.first_link = bound, core, label, first_link
-        return 0
 
     def new_label(self) -> int:
         """Return a label that no site has, and that is the number of none."""
@@ -137,7 +141,7 @@ class Neighbors:
 
     # Lists.
 
-    def store(self, site: int, nearest: Heap) -> int:
+    def store(self, site: int, nearest: Heap) -> None:
         """Give a site a new list: the sorted result of a search for `length` neighbours."""
         self.save(site)
         start = site * self.stride
@@ -145,9 +149,8 @@ class Neighbors:
             self.other[start + i], self.distance[start + i] = nearest.item[i], nearest.key[i]
         self.size[site] = nearest.count
         self.bound[site] = nearest.key[self.length - 1] if nearest.count == self.length else inf
-        return 0
 
-    def insert(self, site: int, other: int, distance: float) -> int:
+    def insert(self, site: int, other: int, distance: float) -> None:
         """List the newest site, which lies within the bound of an older one."""
         self.save(site)
         if distance <= self.core[site]:
@@ -159,14 +162,13 @@ class Neighbors:
         if stop - start == self.length:
             self.bound[site] = max(distance, self.distance[stop - 1])
             if distance >= self.distance[stop - 1]:
-                return 0
+                return
             stop -= 1
         self.size[site] = stop - start + 1
         while stop > start and self.distance[stop - 1] > distance:
             self.other[stop], self.distance[stop] = self.other[stop - 1], self.distance[stop - 1]
             stop -= 1
         self.other[stop], self.distance[stop] = other, distance
-        return 0
 
     # Core distances.
 
@@ -181,16 +183,15 @@ class Neighbors:
                 return self.distance[i]
         return inf if self.bound[site] == inf else -1.0
 
-    def set_core(self, site: int, core: float, known: float) -> int:
+    def set_core(self, site: int, core: float, known: float) -> None:
         """The site is a dependent already of the entries that are nearer than `known`."""
         self.save(site)
         self.core[site] = core
         for i in range(site * self.stride, site * self.stride + self.size[site]):
             if known <= self.distance[i] <= core:
                 self.add_dependent(self.other[i], site)
-        return 0
 
-    def add_dependent(self, site: int, dependent: int) -> int:
+    def add_dependent(self, site: int, dependent: int) -> None:
         if self.links == len(self.dependent):
             size = max(self.links + (self.links >> 2), self.sites.live * min(self.min_samples, 8))
             next_link = resized(self.next_link, size + 64)
@@ -198,7 +199,6 @@ class Neighbors:
         self.dependent[self.links], self.next_link[self.links] = dependent, self.first_link[site]
         self.first_link[site] = self.links
         self.links += 1
-        return 0
 
     def affected_by(self, site: int) -> list[int]:
         """Return in order the live sites whose core distance may depend on this one's copies."""
@@ -218,7 +218,7 @@ class Neighbors:
 
     # The journal.
 
-    def save(self, site: int) -> int:
+    def save(self, site: int) -> None:
         if site < self.settled and not self.saved[site]:
             self.journal.reserve(self.size[site] + 2)
             for i in range(site * self.stride, site * self.stride + self.size[site]):
@@ -226,7 +226,6 @@ class Neighbors:
             self.journal.append(self.bound[site], self.size[site])
             self.journal.append(self.core[site], site)
             self.saved[site] = 1
-        return 0
 
     def close(self, keep: bool) -> None:
         """End an update, and keep it or undo it. This cannot fail."""

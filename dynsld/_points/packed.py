@@ -8,8 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._base.floats import FloatArray
-from dynsld._base.memory import Int32Array, pick
+from dynsld._base.memory import FloatArray, Int32Array, pick
 from dynsld._base.pickling import State
 from dynsld._points.metrics import Metric
 from dynsld._points.neighbors import SPARE, Neighbors

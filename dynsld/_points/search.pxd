@@ -25,7 +25,7 @@ cdef class Index:
 
     cdef int64_t cost(self, int64_t count) except -1
     cdef int build(self) except -1
-    cdef int add(self, int site) except -1
+    cdef void add(self, int site)
     cdef void discard(self, int site) noexcept
     cdef void bound_changed(self, int site) noexcept
     cdef void label_changed(self, int site) noexcept
@@ -55,7 +55,7 @@ cdef class Scan(Index):
     cdef int count
 
     @cython.locals(distance=double[::1])
-    cdef int scan(self, int64_t i) except -1
+    cdef void scan(self, int64_t i)
     @cython.final
     cdef void note(self, int site, double lower) noexcept
     cdef double exact(self, int site) noexcept

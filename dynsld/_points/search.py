@@ -15,8 +15,7 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.floats import float64s, floats_of
-from dynsld._base.memory import int32s
+from dynsld._base.memory import float64s, floats_of, int32s
 from dynsld._points.metrics import COSINE, FUNCTION, Metric, heed_signals
 from dynsld._points.neighbors import Heap, Neighbors
 
@@ -51,13 +50,11 @@ class Index:
         """Estimate one of many searches among `count` sites, in the units of `cloud`."""
         raise NotImplementedError
 
-    def build(self) -> int:
+    def build(self) -> None:
         """Take in all live sites."""
-        return 0
 
-    def add(self, site: int) -> int:
+    def add(self, site: int) -> None:
         """Take in a site that has just become live. The index must be built."""
-        return 0
 
     def discard(self, site: int) -> None:
         """Forget a site that is about to die. The index must be built."""
@@ -72,15 +69,15 @@ class Index:
         """Return the live sites, in an order in which it is quick to search from them."""
         return np.asarray(self.sites.site_in_row)[: self.sites.live].copy().data
 
-    def focus(self, i: int) -> int:
+    def focus(self, i: int) -> None:
         """Do the work that all searches from the row `which[i]` share."""
         raise NotImplementedError
 
-    def search(self) -> int:
+    def search(self) -> None:
         """Call `take` with each site that may belong in the result."""
         raise NotImplementedError
 
-    def far_edges(self, site: int) -> int:
+    def far_edges(self, site: int) -> None:
         """List in `found` each site to which the new one that is aimed at may need an edge.
 
         The edge to a site r is not needed if some q is reached no more dearly from both ends,
@@ -99,44 +96,42 @@ class Index:
         """Let go of the rows, and of what was worked out for them."""
         self.begin(self.sites.flat, self.sites.row, 0)
 
-    def prepare(self) -> int:
+    def prepare(self) -> None:
         if not self.built:
             self.build()
             self.built = True
-        return 0
 
-    def aim(self, i: int) -> int:
+    def aim(self, i: int) -> None:
         self.prepare()
         self.at = self.which[i]
         self.searches += 1
-        return self.focus(i)
+        self.focus(i)
 
     # The searches.
 
-    def nearest(self, count: int, skipped: int) -> int:
+    def nearest(self, count: int, skipped: int) -> None:
         """Find `count` sites, other than the site `skipped`."""
-        return self.run(_PLAIN, count, skipped, _ANYWHERE, self.radius)
+        self.run(_PLAIN, count, skipped, _ANYWHERE, self.radius)
 
-    def covering(self, site: int) -> int:
+    def covering(self, site: int) -> None:
         """Find the sites within whose bound a new one lies."""
-        return self.run(_COVERING, self.sites.live, site, _ANYWHERE, self.radius)
+        self.run(_COVERING, self.sites.live, site, _ANYWHERE, self.radius)
 
-    def nearest_outside(self, label: int, limit: float) -> int:
+    def nearest_outside(self, label: int, limit: float) -> None:
         """Find the site without this label that is reached most cheaply, for `limit` at most."""
-        return self.run(_REACHABILITY, 1, NONE, label, min(limit, self.radius))
+        self.run(_REACHABILITY, 1, NONE, label, min(limit, self.radius))
 
-    def nearest_core(self, by_reachability: bool) -> int:
+    def nearest_core(self, by_reachability: bool) -> None:
         """Find the nearest site that has a core distance."""
         rule = _REACHABILITY if by_reachability else _CORES
-        return self.run(rule, 1, NONE, _ANYWHERE, self.radius)
+        self.run(rule, 1, NONE, _ANYWHERE, self.radius)
 
-    def run(self, rule: int, wanted: int, skipped: int, label: int, limit: float) -> int:
+    def run(self, rule: int, wanted: int, skipped: int, label: int, limit: float) -> None:
         self.rule, self.wanted, self.skipped, self.excluded = rule, wanted, skipped, label
         self.limit, self.found.count = limit, 0
         self.is_covering = rule == _COVERING
         self.search()
         self.found.sort()
-        return 0
 
     def admits(self, site: int, distance: float) -> bool:
         """Could a site belong in the result, if it is at least so far away?"""
@@ -150,7 +145,7 @@ class Index:
             return self.lists.core[site] != inf
         return self.lists.label[site] != self.excluded and self.lists.core[site] <= self.limit
 
-    def take(self, site: int, distance: float) -> int:
+    def take(self, site: int, distance: float) -> None:
         """Offer a site to the result. Once that is full, `limit` is its greatest distance."""
         found = self.found
         if self.admits(site, distance):
@@ -162,7 +157,6 @@ class Index:
                 found.replace_top(distance, site)
             if found.count == self.wanted:
                 self.limit = found.key[0]
-        return 0
 
     def measure(self, site: int) -> float:
         """Return the distance to a site under a named metric, if it is within the radius."""
@@ -184,7 +178,7 @@ class Scan(Index):
     def cost(self, count: int) -> int:
         return 100 + count * (self.sites.width + 8) // 64
 
-    def focus(self, i: int) -> int:
+    def focus(self, i: int) -> None:
         heed_signals()
         for j in range(self.count):
             self.lower[self.near[j]] = inf
@@ -192,20 +186,20 @@ class Scan(Index):
         if len(self.near) < len(self.sites.row):
             self.lower = floats_of(np.full(len(self.sites.row), inf, np.float64))
             self.near = int32s(len(self.sites.row))
-        return self.scan(i) if self.sites.live else 0
+        if self.sites.live:
+            self.scan(i)
 
-    def scan(self, i: int) -> int:
+    def scan(self, i: int) -> None:
         sites = self.sites
         if sites.kind != FUNCTION:
             for row in range(sites.live):
                 self.note(sites.site_in_row[row], self.measure(sites.site_in_row[row]))
-            return 0
+            return
         point = np.asarray(self.points)[self.at * sites.width : (self.at + 1) * sites.width]
         distance = floats_of(self.metric.call(point, sites.rows[: sites.live]))
         self.measured += sites.live
         for row in range(sites.live):
             self.note(sites.site_in_row[row], distance[row])
-        return 0
 
     def note(self, site: int, lower: float) -> None:
         if lower <= self.radius:
@@ -220,20 +214,18 @@ class Scan(Index):
         """Return an upper limit of the distance to a site."""
         return self.lower[site]
 
-    def search(self) -> int:
+    def search(self) -> None:
         for i in range(self.count):
             site = self.near[i]
             if self.lower[site] <= self.limit and self.admits(site, self.lower[site]):
                 self.take(site, self.exact(site))
-        return 0
 
-    def far_edges(self, site: int) -> int:
+    def far_edges(self, site: int) -> None:
         self.found.count = 0
         for i in range(self.count):
             other = self.near[i]
             if other != site and self.lists.core[other] != inf and not self.has_detour(site, other):
                 self.found.append(self.exact(other), other)
-        return 0
 
     def has_detour(self, site: int, other: int) -> bool:
         """Does `other` list a site through which the new `site` reaches it as cheaply?"""
@@ -269,7 +261,7 @@ class ProductScan(Scan):
     def cost(self, count: int) -> int:
         return 100 + count * (self.sites.width + 200) // 2500
 
-    def build(self) -> int:
+    def build(self) -> None:
         sites = self.sites
         self.image, self.origin = float64s(sites.width), float64s(sites.width)
         for row in range(sites.live):
@@ -281,7 +273,6 @@ class ProductScan(Scan):
         self.single, self.square = self.images.ravel().data, float64s(len(sites.rows))
         for row in range(sites.live):
             self.square[row] = self.write_image(sites.flat, row, self.single, row)
-        return 0
 
     def write_image(self, points: memoryview[float], i: int, out: memoryview[Any], j: int) -> float:
         """Write the image of a row to row `j` of `out`, and return its squared length."""
@@ -293,13 +284,12 @@ class ProductScan(Scan):
             square += value * value
         return square
 
-    def add(self, site: int) -> int:
+    def add(self, site: int) -> None:
         row = self.sites.row[site]
         if row >= len(self.square):
             self.built, self.block_stop = False, 0  # The next build also takes a new mean.
         else:
             self.square[row] = self.write_image(self.sites.flat, row, self.single, row)
-        return 0
 
     def discard(self, site: int) -> None:
         row, last, width = self.sites.row[site], self.sites.live - 1, self.sites.width
@@ -311,7 +301,7 @@ class ProductScan(Scan):
         Index.end(self)
         self.product = self.no_product
 
-    def multiply(self, start: int) -> int:
+    def multiply(self, start: int) -> None:
         """Work out the products of the announced rows from `start` on, as many as fit a tile."""
         self.columns = self.sites.live
         count = min(self.planned - start, max(_TILE // self.columns, 1), _MOST_ROWS)
@@ -322,9 +312,8 @@ class ProductScan(Scan):
         with np.errstate(all="ignore"):
             self.product = (block @ self.images[: self.columns].T).ravel().data
         self.block_start, self.block_stop = start, start + count
-        return 0
 
-    def scan(self, i: int) -> int:
+    def scan(self, i: int) -> None:
         if not self.block_start <= i < self.block_stop:
             self.multiply(i)
         start, sites = (i - self.block_start) * self.columns, self.sites
@@ -337,7 +326,6 @@ class ProductScan(Scan):
                 self.note(sites.site_in_row[row], self.distance_at(max(least, 0.0)))
             else:
                 self.note(sites.site_in_row[row], self.measure(sites.site_in_row[row]))
-        return 0
 
     def margin(self, row: int) -> float:
         """Return the greatest error of a squared distance. The constants cover underflow."""
@@ -369,37 +357,35 @@ class HashScan(Scan):
     def cost(self, count: int) -> int:
         return 100 + self.sites.width + count // 16
 
-    def build(self) -> int:
+    def build(self) -> None:
         self.groups = int((self.radius + 1e-9) * self.sites.width) + 1
         size = len(self.sites.row) * self.groups
         self.chain = np.zeros(size, np.int64).data
         self.bucket = np.full(1 << int(size >> 1).bit_length(), NONE, np.int64).data
         for row in range(self.sites.live):
             self.add(self.sites.site_in_row[row])
-        return 0
 
     def bucket_of(self, points: memoryview[float], i: int, group: int) -> int:
         return self.sites.hash(points, i, group, self.groups) & (len(self.bucket) - 1)
 
-    def add(self, site: int) -> int:
+    def add(self, site: int) -> None:
         if (site + 1) * self.groups > len(self.chain):
             self.built = False
-            return 0
+            return
         for group in range(self.groups):
             bucket = self.bucket_of(self.sites.flat, self.sites.row[site], group)
             entry = site * self.groups + group
             self.chain[entry], self.bucket[bucket] = self.bucket[bucket], entry
-        return 0
 
-    def scan(self, i: int) -> int:
+    def scan(self, i: int) -> None:
         count = self.gather()
         for j in range(count):
             self.lower[self.near[j]] = inf
         if self.steps > self.sites.live:  # Most sites share a group, and a plain scan is quicker.
-            return Scan.scan(self, i)
+            Scan.scan(self, i)
+            return
         for j in range(count):
             self.note(self.near[j], self.measure(self.near[j]))
-        return 0
 
     def gather(self) -> int:
         """Put the sites that share a bucket into `near`, mark them in `lower`, and count them."""

@@ -16,9 +16,8 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.floats import FloatArray, floats_of
 from dynsld._base.keys import FloatCodec
-from dynsld._base.memory import Int32Array, int32s, resized, roomier
+from dynsld._base.memory import FloatArray, Int32Array, floats_of, int32s, resized, roomier
 from dynsld._points.metrics import COSINE, EUCLIDEAN, HAMMING, HAVERSINE, MANHATTAN, Metric
 
 if not cython.compiled:
@@ -52,7 +51,7 @@ class Sites:
         # For each slot: its site, or NONE if it holds no point, and its neighbours in the ring.
         self.site, self.before, self.after = int32s(0), int32s(0), int32s(0)
 
-    def reserve(self, extra: int, slots: int) -> int:
+    def reserve(self, extra: int, slots: int) -> None:
         """Make room for `extra` more sites, and for the slots below `slots`."""
         if self.held + extra > len(self.site_in_row):
             rows = np.zeros((self.capacity(self.held + extra), self.width))
@@ -65,20 +64,18 @@ class Sites:
             size = self.capacity(slots)
             before, after = resized(self.before, size), resized(self.after, size)
             self.site, self.before, self.after = resized(self.site, size, NONE), before, after
-        return 0
 
     def capacity(self, needed: int) -> int:
         """A first filling leaves only a little slack. Later growth is geometric."""
         return roomier(needed) if self.count else needed + (needed >> 5) + 4
 
-    def grow_sites(self, size: int) -> int:
+    def grow_sites(self, size: int) -> None:
         row, digest, chain = resized(self.row, size), resized(self.digest, size), int32s(size)
         copies, hub = resized(self.copies, size), resized(self.hub, size)
         self.bucket = np.full(1 << int(size).bit_length(), NONE, np.int32).data
         self.row, self.digest, self.chain, self.copies, self.hub = row, digest, chain, copies, hub
         for i in range(self.live):
             self.file(self.site_in_row[i])
-        return 0
 
     # Sites.
 

@@ -22,7 +22,7 @@ cdef class Boruvka:
     cdef int32_t[::1] order, passed, target, u, v, size, asking, rows
     cdef double[::1] floor, best, least_floor
 
-    cdef int run(self, Heap edges) except -1
+    cdef void run(self, Heap edges)
     @cython.locals(tree=int)
     cdef void label_trees(self) noexcept
     cdef void read_list(self, int site) noexcept
@@ -63,9 +63,9 @@ cdef class Replacement:
     cdef void join(self, Side side, int site) noexcept
     cdef void prefetch_forest(self, Side side) noexcept
     cdef int read_forest(self, Side side, int site) except -1
-    cdef int read_list(self, Side side, int site) except -1
+    cdef void read_list(self, Side side, int site)
     @cython.locals(mask=int64_t)
-    cdef int follow(self, Side side) except -1
+    cdef void follow(self, Side side)
     cdef bint consider(self, int site, int other, double weight) except -1
     @cython.locals(site=int)
     cdef int search(self, Side side) except -1

@@ -13,8 +13,7 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.floats import float64s, floats_of
-from dynsld._base.memory import int32s
+from dynsld._base.memory import float64s, floats_of, int32s
 from dynsld._forest.forest import Forest
 from dynsld._points.metrics import heed_signals
 from dynsld._points.neighbors import Heap
@@ -45,7 +44,7 @@ class Boruvka:
         self.least_floor, self.size = float64s(self.count), int32s(self.count)
         self.asking, self.rows = int32s(self.count), int32s(self.count)
 
-    def run(self, edges: Heap) -> int:
+    def run(self, edges: Heap) -> None:
         """Append the weight of each edge to `edges`, with the pair of its newer and older site."""
         while True:
             heed_signals()
@@ -57,7 +56,7 @@ class Boruvka:
             if sure < unsure:
                 self.search_all()
             if not self.merge(edges):
-                return 0
+                return
 
     def label_trees(self) -> None:
         self.largest = 0
@@ -104,7 +103,7 @@ class Boruvka:
         tree = self.lists.label[site]
         return tree != self.largest and self.floor[site] < self.best[tree]
 
-    def search_all(self) -> int:
+    def search_all(self) -> None:
         """Make every tree but the largest sure of its lightest edge."""
         index, lists, count = self.index, self.lists, 0
         for i in range(self.count):
@@ -120,9 +119,8 @@ class Boruvka:
             if self.needs_search(self.asking[i]):
                 index.aim(i)
                 self.search_from(self.asking[i])
-        return 0
 
-    def search_from(self, site: int) -> int:
+    def search_from(self, site: int) -> None:
         tree, found = self.lists.label[site], self.index.found
         self.index.nearest_outside(tree, self.best[tree])
         self.floor[site], self.target[site] = self.best[tree], NONE
@@ -130,7 +128,6 @@ class Boruvka:
             self.floor[site] = max(found.key[0], self.lists.core[site])
             self.target[site] = found.item[0]
             self.offer(site, self.target[site], self.floor[site])
-        return 0
 
     def merge(self, edges: Heap) -> int:
         """Take the edges that are sure, and count them. Only equal ones can close a cycle."""
@@ -159,17 +156,16 @@ class Side:
     def __init__(self) -> None:
         self.heap, self.member = Heap(False), int32s(0)
 
-    def start(self, label: int, level: float, sites: int) -> int:
+    def start(self, label: int, level: float, sites: int) -> None:
         if len(self.member) < sites:
             self.member = int32s(sites)
         self.label = label
         self.level = level  # The heaviest edge that has been followed.
         self.heap.count = self.count = self.spread = self.listed = self.announced = self.work = 0
         self.batch = 1  # So many searches may go at once. It doubles each time.
-        return 0
 
-    def push(self, weight: float, kind: int, site: int, other: int) -> int:
-        return self.heap.push(weight, ((kind << _SITE_BITS | site) << _SITE_BITS) | other)
+    def push(self, weight: float, kind: int, site: int, other: int) -> None:
+        self.heap.push(weight, ((kind << _SITE_BITS | site) << _SITE_BITS) | other)
 
 
 class Replacement:
@@ -245,7 +241,7 @@ class Replacement:
         prefetch(edges.edge[e].live)
         prefetch(self.forest.nodes.node[e].up)
 
-    def read_forest(self, side: Side, site: int) -> int:
+    def read_forest(self, side: Side, site: int) -> None:
         edges = self.forest.edges
         port = edges.first[self.sites.hub[site]]
         while port != NONE:
@@ -257,29 +253,27 @@ class Replacement:
                 else:
                     side.push(weight, _FOREST_EDGE, site, other)
             port = edges.following(port)
-        return 0
 
-    def read_list(self, side: Side, site: int) -> int:
+    def read_list(self, side: Side, site: int) -> None:
         lists = self.lists
         if lists.bound[site] < self.weight and lists.core[site] != inf:
             side.push(max(lists.bound[site], side.level), _SEARCH, site, 0)
         # A search that is due at once finds all that the list could tell.
         if lists.core[site] >= self.weight or lists.bound[site] < self.former:
-            return 0
+            return
         for i in range(site * lists.stride, site * lists.stride + lists.size[site]):
             other = lists.other[i]
             if lists.label[other] != side.label and self.sites.copies[other]:
                 weight = lists.weight(site, other, lists.distance[i])
                 if weight < self.weight:
                     side.push(weight, _OTHER_EDGE, site, other)
-        return 0
 
-    def follow(self, side: Side) -> int:
+    def follow(self, side: Side) -> None:
         """Take the edge at the top of the heap."""
         weight, item, mask = side.heap.key[0], side.heap.pop(), (1 << _SITE_BITS) - 1
         site, other = item >> _SITE_BITS & mask, item & mask
         if self.lists.label[other] == side.label:
-            return 0
+            return
         side.level = max(side.level, weight)
         if item >> 2 * _SITE_BITS == _FOREST_EDGE:
             self.join(side, other)
@@ -288,7 +282,6 @@ class Replacement:
             if self.forest.connected(self.sites.hub[site], self.sites.hub[other]):
                 self.join(side, other)
             self.lists.label[other] = side.label
-        return 0
 
     def consider(self, site: int, other: int, weight: float) -> bool:
         """Return whether an edge leads to the other side, and keep it if it is the best so far."""
@@ -301,7 +294,7 @@ class Replacement:
             self.weight, self.u, self.v = weight, min(site, other), max(site, other)
         return True
 
-    def search(self, side: Side) -> int:
+    def search(self, side: Side) -> None:
         """Find the nearest site outside for some of the sites whose bounds have come to the top."""
         index, heap, count = self.index, side.heap, 0
         while count < side.batch and heap.count and heap.item[0] >> 2 * _SITE_BITS == _SEARCH:
@@ -319,9 +312,8 @@ class Replacement:
         for i in range(count):
             index.aim(i)
             self.search_from(side, self.asking[i])
-        return 0
 
-    def search_from(self, side: Side, site: int) -> int:
+    def search_from(self, side: Side, site: int) -> None:
         found = self.index.found
         self.index.nearest_outside(side.label, self.weight)
         if found.count:
@@ -330,4 +322,3 @@ class Replacement:
                 # That site will join this side. Then the next one outside has to be found.
                 side.push(weight, _OTHER_EDGE, site, other)
                 side.push(weight, _SEARCH, site, 0)
-        return 0

@@ -45,10 +45,9 @@ from dynsld._base.parallel import CountingSort, Job, Pack
 from dynsld._rc.rows import ClusterRow
 
 if not cython.compiled:
-    from dynsld._base.atomics import atomic_add, atomic_exchange, atomic_load, atomic_store
     from dynsld._base.encodings import blended, direction_of, holder_of, joint_of, scrambled
     from dynsld._base.memory import ahead, far_ahead, prefetch
-    from dynsld._base.pool import body
+    from dynsld._base.pool import atomic_add, atomic_exchange, atomic_load, atomic_store, body
 
 # Lanes share a row's fields as words of an array. A row has so many words, `up` is the first of
 # them, and `bound` and `size` begin at these.
@@ -83,7 +82,7 @@ class RCTree(Job):
         self.steps = 0  # For the tests, this counts the vertices that rounds look at.
         self.metering = False  # Whether searches add to `steps` too.
 
-    def allocate(self, size: int) -> int:
+    def allocate(self, size: int) -> None:
         """Move to new storage. A subclass lays its own rows over `cluster` afterwards."""
         self.size = 0
         self.cluster = table(ClusterRow, size)
@@ -94,7 +93,6 @@ class RCTree(Job):
         self.listed, self.spare = scratch(size), scratch(max(size, self.room))
         self.count, self.unbalanced = int32s(1), int32s(1)  # Lanes share these two numbers.
         self.by_level = CountingSort(scratch(size), _LEVELS, min(size, MAX_LANES), 0)
-        return 0
 
     # What a subclass supplies.
 
@@ -136,12 +134,13 @@ class RCTree(Job):
         """Stop listening to `touch`. The next `refresh` builds the tree anew."""
         self.built = False
 
-    def discard(self) -> int:
+    def discard(self) -> None:
         """Do `invalidate`, and give the memory back."""
         self.built = False
-        return self.allocate(0) if self.size else 0
+        if self.size:
+            self.allocate(0)
 
-    def refresh(self, size: int) -> int:
+    def refresh(self, size: int) -> None:
         """Catch up with a forest on the vertices ``0:size``. Only a change of size can fail."""
         if size != self.size or size == 0:  # A size of 0 also stands for having no storage.
             self.built = False
@@ -152,7 +151,6 @@ class RCTree(Job):
                 self.catch_up()
         else:
             self.catch_up()
-        return 0
 
     def root(self, v: int) -> int:
         """Return the cluster of the whole tree of `v`. Connected vertices have equal roots."""

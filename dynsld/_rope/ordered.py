@@ -88,24 +88,25 @@ class OrderedRope:
         place = self.rope.beside(self.rope.place(item), side)
         return NONE if place == NONE else self.rope.item_in(place)
 
-    def reserve(self, extra: int, capacity: int) -> int:
+    def reserve(self, extra: int, capacity: int) -> None:
         """Make room for `extra` more items, all below `capacity`."""
         if capacity > self.capacity:
             self.rope.allow_items(capacity)
             if self.has_objects:
                 self.objects.extend([None] * (capacity - len(self.objects)))
             self.capacity = capacity
-        return 0 if self.rope.has_room(extra) else self.pack(extra)
+        if not self.rope.has_room(extra):
+            self.pack(extra)
 
-    def reserve_block(self) -> int:
+    def reserve_block(self) -> None:
         """Make room for a `remove_range`."""
-        return 0 if self.rope.has_room_for_block(0) else self.pack(0)
+        if not self.rope.has_room_for_block(0):
+            self.pack(0)
 
-    def pack(self, room: int) -> int:
+    def pack(self, room: int) -> None:
         """Move to a new rope with so much room."""
         items, keys = self.rope.listing(0, self.rope.count)
         self.rope = Rope(items, keys, self.capacity, room)
-        return 0
 
     def insert(self, position: int, item: int, key: int, its_object: Any) -> None:
         """Put an item where it belongs. There must be room."""

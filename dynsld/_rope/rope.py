@@ -75,11 +75,10 @@ class Rope:
         block = 4 * height_for(count) + leaves // (PACKED - 1)
         return leaves <= self.pages.room[1] and seams + block <= self.pages.room[0]
 
-    def allow_items(self, capacity: int) -> int:
+    def allow_items(self, capacity: int) -> None:
         """Let the numbers of items go up to a larger `capacity`."""
         if capacity > len(self.pages.home):
             self.pages.home = resized(self.pages.home, capacity)
-        return 0
 
     # Reading.
 
@@ -221,11 +220,10 @@ class Rope:
         self.count += len(items) - (stop - start)
         self.credit, self.floor = 0, LIGHTEST
 
-    def add_float(self, first: int, last: int, amount: float, flip: int) -> int:
+    def add_float(self, first: int, last: int, amount: float, flip: int) -> None:
         """Add to a range of keys as a `FloatAdder` does. It raises only before it changes any."""
         FloatAdder(self.pages, amount, flip).add_under(self.shape.root, first, last)
         self.floor = LIGHTEST
-        return 0
 
     def shift(self, first: int, last: int, amount: int) -> bool:
         """Add to the keys of a range, gaps aside, and say whether that was possible.

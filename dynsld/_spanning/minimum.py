@@ -36,7 +36,7 @@ class Boruvka:
         """Before `grow`, put two vertices into one tree, and say whether they were apart."""
         return self.sets.unite(u, v)
 
-    def load(self, batches: list[EdgeArrays]) -> int:
+    def load(self, batches: list[EdgeArrays]) -> None:
         """Take the edges among which `grow` chooses."""
         us, vs, keys, ages = [np.concatenate(column) for column in zip(*batches, strict=True)]
         self.count = len(keys)
@@ -44,7 +44,6 @@ class Boruvka:
         # The edges that are still between two trees: those trees, and the position in the input.
         self.u, self.v = us.data, vs.data
         self.position = np.arange(self.count, dtype=np.int32).data
-        return 0
 
     def grow(self) -> None:
         """Join trees until no edge is left between two."""

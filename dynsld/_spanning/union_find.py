@@ -12,8 +12,8 @@ from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, int32s
 
 if not cython.compiled:
-    from dynsld._base.atomics import atomic_load, atomic_replace, atomic_store
     from dynsld._base.memory import ahead, prefetch
+    from dynsld._base.pool import atomic_load, atomic_replace, atomic_store
 
 
 class UnionFind:

@@ -25,12 +25,12 @@ cdef class Partition:
     cdef int64_t next_rank
 
     @cython.locals(v=int)
-    cpdef int add_vertices(self, list vertices) except -1
+    cpdef void add_vertices(self, list vertices)
     cdef Partition compacted(self, vertices)
     @cython.locals(cluster=Cluster)
     cpdef Cluster cluster_with(self, int64_t id)
     @cython.locals(vertex=int32_t[::1], id=int64_t[::1])
-    cpdef int assign(self, vertices, ids) except -1
+    cpdef void assign(self, vertices, ids)
     @cython.locals(old=Cluster)
     cdef void move(self, int v, Cluster cluster) noexcept
     @cython.locals(cluster=Cluster)

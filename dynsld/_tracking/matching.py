@@ -59,7 +59,7 @@ class Partition:
         self.rank = int64s(0)  # It rises in the order of the vertices' creation, and settles ties.
         self.next_id = self.next_rank = 0
 
-    def add_vertices(self, vertices: list[int]) -> int:
+    def add_vertices(self, vertices: list[int]) -> None:
         """Make room for some new vertices, oldest first, which have no cluster yet."""
         needed = max(vertices, default=NONE) + 1
         if needed > len(self.cluster_at):
@@ -70,7 +70,6 @@ class Partition:
         for v in vertices:
             self.rank[v] = self.next_rank
             self.next_rank += 1
-        return 0
 
     def compacted(self, vertices: Int32Array) -> Partition:
         """Return a copy in which vertex i is ``vertices[i]``. They are all, oldest first."""
@@ -88,12 +87,11 @@ class Partition:
             self.next_id = max(self.next_id, id + 1)
         return cluster
 
-    def assign(self, vertices: Int32Array, ids: Int64Array) -> int:
+    def assign(self, vertices: Int32Array, ids: Int64Array) -> None:
         """Give each of some vertices an id."""
         vertex, id = vertices.data, ids.data
         for i in range(len(vertex)):
             self.move(vertex[i], self.cluster_with(id[i]))
-        return 0
 
     def move(self, v: int, cluster: Cluster | None) -> None:
         """Put a vertex into a cluster, or into none. This allocates nothing."""
@@ -175,10 +173,9 @@ class DisjointSets:
             parent = self.parent_of[item]
         return item
 
-    def unite(self, a: Hashable, b: Hashable) -> int:
+    def unite(self, a: Hashable, b: Hashable) -> None:
         root = self.find(a)
         self.parent_of[self.find(b)] = root
-        return 0
 
 
 class NewCluster:
@@ -228,16 +225,15 @@ class Matching:
         self.born: list[Cluster] = []  # The clusters that have new ids.
         self.moving: list[tuple[Cluster, list[int]]] = []  # The vertices that go to each cluster.
 
-    def remove_vertex(self, v: int, name: object) -> int:
+    def remove_vertex(self, v: int, name: object) -> None:
         """Note a vertex that the update removed."""
         old = self.partition.cluster_of(v)
         self.removed_names.append((old, name))
         self.removed.append(v)
         self.listed.add(v)
         self.losses[old] = self.losses.get(old, 0) + 1
-        return 0
 
-    def add_listed(self, target: NewCluster, vertices: list[int]) -> int:
+    def add_listed(self, target: NewCluster, vertices: list[int]) -> None:
         """Add some vertices of a new cluster, as one overlap for each old cluster among them."""
         origins: dict[Cluster | None, list[int]] = {}
         for v in vertices:
@@ -247,9 +243,8 @@ class Matching:
             self.overlaps.append(Overlap(old, target, len(listed), listed))
             target.largest_listed = max(target.largest_listed, len(listed))
         self.listed.update(vertices)
-        return 0
 
-    def list_rest(self, overlap: Overlap) -> int:
+    def list_rest(self, overlap: Overlap) -> None:
         """List an overlap that has only been counted. This takes the size of its old cluster."""
         if overlap.listed is None and overlap.old is not None:
             overlap.listed = [
@@ -257,9 +252,8 @@ class Matching:
             ]
             for v in overlap.listed:
                 overlap.target.rank = min(overlap.target.rank, self.partition.rank[v])
-        return 0
 
-    def decide(self) -> int:
+    def decide(self) -> None:
         """Give each new cluster its id, and list the vertices that move."""
         # A new cluster's rank can settle a tie between listed overlaps, so it must be exact. That
         # does not matter if an unlisted overlap is larger than them all, since that one goes first.
@@ -282,7 +276,6 @@ class Matching:
             if overlap.old is not overlap.target.cluster:
                 self.list_rest(overlap)
                 self.moving.append((overlap.target.cluster, overlap.listed or []))
-        return 0
 
     def events(self) -> list[Event]:
         """Return an event for each changed component of the graph that the overlaps form."""
@@ -307,7 +300,7 @@ class Matching:
             [(sorted({*old}), sorted({*new}), moved, gone) for old, new, moved, gone in changed]
         )
 
-    def commit(self) -> int:
+    def commit(self) -> None:
         """Change the partition."""
         clusters = self.partition.clusters
         for cluster in self.born:
@@ -325,7 +318,6 @@ class Matching:
         for v in self.removed:
             self.partition.move(v, None)
         self.partition.next_id += len(self.born)
-        return 0
 
 
 def add_all_overlaps(matching: Matching, vertices: list[int], labels: list[int]) -> None:
@@ -365,7 +357,7 @@ class OverlapSearch:
         self.matching, self.forest, self.key = matching, forest, key
         self.cluster_at = self.matching.partition.cluster_at
 
-    def add_overlaps(self, lost: Pairs, gained: Pairs, added: list[int]) -> int:
+    def add_overlaps(self, lost: Pairs, gained: Pairs, added: list[int]) -> None:
         """Add all overlaps to the matching, which must know the removed vertices already."""
         if lost:
             labels = self.label_by_forest(lost, gained, added)
@@ -385,7 +377,6 @@ class OverlapSearch:
             overlaps.setdefault(target, []).append(v)
         for old, overlaps in seeds.items():
             self.divide(old, overlaps)
-        return 0
 
     def label_by_unions(self, gained: Pairs, added: list[int]) -> dict[int, Any]:
         """Label the seeds by their new clusters, after an update that only merged clusters."""
@@ -406,7 +397,7 @@ class OverlapSearch:
         seeds.difference_update(self.matching.removed)
         return {v: v if apart else self.forest.cluster_top(v, self.key) for v in seeds}
 
-    def divide(self, old: Cluster, overlaps: dict[NewCluster, list[int]]) -> int:
+    def divide(self, old: Cluster, overlaps: dict[NewCluster, list[int]]) -> None:
         """Add the overlaps of an old cluster, given the seeds of each.
 
         They are listed within a limit that doubles, until only one is left and it is the largest.
@@ -428,7 +419,6 @@ class OverlapSearch:
             limit *= 2
         for target in overlaps:
             self.matching.overlaps.append(Overlap(old, target, rest, None))
-        return 0
 
     def list_by_search(self, old: Cluster, seeds: list[int], limit: int) -> list[int]:
         """List an overlap by a graph search, or return nothing if it is larger than `limit`.

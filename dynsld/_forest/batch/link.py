@@ -38,7 +38,6 @@ from dynsld._forest.store import ForestStore
 from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
-    from dynsld._base.atomics import atomic_add, atomic_exchange, atomic_load, atomic_store
     from dynsld._base.encodings import (
         blended,
         leaf_of,
@@ -49,7 +48,7 @@ if not cython.compiled:
         scrambled,
         side_of,
     )
-    from dynsld._base.pool import body
+    from dynsld._base.pool import atomic_add, atomic_exchange, atomic_load, atomic_store, body
 
 _SAMPLE = 1024  # The hub is the commonest tree among about so many ends.
 _HIGH = 3  # A tree of this degree or more cannot be a leaf, so degrees are not counted further.
@@ -166,7 +165,7 @@ class StarMerge(Job):
         self.spines = SpineUnion(store, 2 * len(edges), walked + len(edges))
         self.edge = edges  # These are the ids of the batch, whose nodes hang nowhere yet.
 
-    def merge(self, chosen: memoryview) -> int:
+    def merge(self, chosen: memoryview) -> None:
         """Merge the edges whose leaves are at some ports of the batch, or raise and merge none."""
         self.chosen, count = chosen, len(chosen)
         # Find the spines. Each walker has a vertex, the port that holds that, and that port's node.
@@ -189,7 +188,6 @@ class StarMerge(Job):
         self.order = Sorter([self.under, self.key, self.age], self.workers).sort().data
         self.for_each(body(self.chain), moving, self.lanes(moving))
         self.store.rewiring.attach_all(self.child, self.port, len(self.child))
-        return 0
 
     def find_start(self, w: int) -> None:
         port = opposite(self.leaf_port(w >> 1)) if w & 1 else self.leaf_port(w >> 1)

@@ -21,10 +21,9 @@ from dynsld._forest.store import ForestStore
 from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
-    from dynsld._base.atomics import atomic_load, atomic_replace
     from dynsld._base.encodings import leaf_of, node_of, port_of, side_of, vertex_of
     from dynsld._base.memory import ahead, far_ahead, prefetch
-    from dynsld._base.pool import body
+    from dynsld._base.pool import atomic_load, atomic_replace, body
 
 _GRAINS_A_BAND = 8
 
@@ -136,13 +135,12 @@ class Rebuild(Job):
         self.list_edges(entering)
         self.plan(len(self.u), len(entering[0]))
 
-    def list_edges(self, entering: EdgeArrays) -> int:
+    def list_edges(self, entering: EdgeArrays) -> None:
         """List the ends, keys and ages of the edges that stay, and then of those that enter."""
         self.kept, lanes = Pack(len(self.leaves)), self.lanes(len(self.leaves) >> 1)
         kept = self.pack(body(self.if_kept), self.kept, len(self.leaves), lanes)
         self.u, self.v, self.key, self.age = [_with_room(kept, column) for column in entering]
         self.for_each(body(self.copy_kept), kept, lanes)
-        return 0
 
     def if_kept(self, e: int) -> int:
         return e if self.store.edges.edge[e].live and not self.leaves[e] else NONE
@@ -152,7 +150,7 @@ class Rebuild(Job):
         self.u[i], self.v[i] = self.store.edges.edge[e].end[0], self.store.edges.edge[e].end[1]
         self.key[i], self.age[i] = self.store.tree.node[e].key, self.store.nodes.age[e]
 
-    def plan(self, count: int, entering: int) -> int:
+    def plan(self, count: int, entering: int) -> None:
         self.order = Sorter([self.key, self.age], self.workers).sort().data
         self.end, self.id = scratch(2 * count), scratch(count)  # Both go by rank.
         self.for_ranges(body(self.gather), 0, count, self.lanes(count))
@@ -166,7 +164,6 @@ class Rebuild(Job):
             self.pack(body(self.if_new), self.new_rank, count, self.lanes(count))
             self.for_each(body(self.copy_new_end), 2 * entering, self.lanes(entering))
         self.insertion = BatchInsertion(self.store.edges, self.new_end)
-        return 0
 
     def gather(self, start: int, stop: int, lane: int) -> None:
         for rank in range(start, stop):

@@ -58,9 +58,9 @@ cdef class Cuts:
     cdef int done
 
     @cython.locals(edge=int32_t[::1])
-    cpdef int apply(self, edges) except -1
+    cpdef void apply(self, edges)
     @cython.locals(edge=int32_t[::1])
-    cdef int advance(self, edges) except -1
+    cdef void advance(self, edges)
     cdef int cut_singly(self, int32_t[::1] edge) except -1
     cdef int cut_together(self, int32_t[::1] edge) except -1
 

@@ -170,7 +170,7 @@ class Cuts:
         self.cutter, self.linker, self.done = cutter, linker, 0
         self.store, self.router = self.cutter.store, Router(self.cutter.costs)
 
-    def apply(self, edges: Int32Array) -> int:
+    def apply(self, edges: Int32Array) -> None:
         """Cut all, or raise and cut none."""
         edge = edges.data
         try:
@@ -182,22 +182,21 @@ class Cuts:
                 row, key = self.store.edges.edge[edge[i]], self.store.nodes.node[edge[i]].key
                 self.linker.link_apart(row.end[0], row.end[1], key, self.store.nodes.age[edge[i]])
             raise
-        return 0
 
-    def advance(self, edges: Int32Array) -> int:
+    def advance(self, edges: Int32Array) -> None:
         edge, count = edges.data, len(edges)
         route = _REBUILD if self.router.costs.is_large(count) else self.router.choose(count, edge)
         if route == _SINGLY:
-            return self.cut_singly(edge)
+            self.cut_singly(edge)
+            return
         if route == _TOGETHER:
             self.cut_together(edge)
         else:
             nothing = np.zeros(0, np.int64)
             Rebuild(self.store, edges, (edges[:0], edges[:0], nothing, nothing)).commit()
         self.done += count
-        return 0
 
-    def cut_singly(self, edge: memoryview) -> int:
+    def cut_singly(self, edge: memoryview) -> None:
         changes = self.store.tree.changes
         for i in range(len(edge)):
             if not self.router.goes_on(i, len(edge), changes):
@@ -205,9 +204,8 @@ class Cuts:
             self.store.edges.prefetch_removal(edge[min(i + 1, len(edge) - 1)])
             self.cutter.cut(edge[i])
             self.done += 1
-        return 0
 
-    def cut_together(self, edge: memoryview) -> int:
+    def cut_together(self, edge: memoryview) -> None:
         """This is Batch-Delete: take the edges out of the forest, and then unmerge their spines."""
         store = self.store
         store.remove_edges(BatchRemoval(store.edges, edge))
@@ -220,7 +218,6 @@ class Cuts:
             raise
         plan.commit()
         store.release_nodes(edge)
-        return 0
 
 
 def _first_cycle(trees: Int32Array) -> int:

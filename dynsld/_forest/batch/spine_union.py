@@ -31,10 +31,9 @@ from dynsld._base.parallel import Job, Pack
 from dynsld._forest.store import ForestStore
 
 if not cython.compiled:
-    from dynsld._base.atomics import atomic_add, atomic_replace, atomic_store
     from dynsld._base.encodings import leaf_of, node_of
     from dynsld._base.memory import ahead, prefetch
-    from dynsld._base.pool import body
+    from dynsld._base.pool import atomic_add, atomic_replace, atomic_store, body
 
 # The *stride* is the number of steps that a walker takes in one round. The first round has a
 # stride of 1, and starts the walkers. After it the stride doubles, from twice the first of these.
