@@ -259,7 +259,7 @@ class VertexTable:
     def fill(self, count: int) -> None:
         """Put the ints ``0:count`` into a new table."""
         self.grow(count)
-        _Numbering(self)
+        _Numbering(self, count)
         self.first, self.last = 0 if count else NONE, count - 1
         self.count = self.used = count
 
@@ -413,10 +413,10 @@ def _plain(vertex: Any) -> Any:
 class _Numbering(Job):
     """Gives each slot of a new table its own number. The threads share the cost of fresh pages."""
 
-    def __init__(self, table: VertexTable) -> None:
+    def __init__(self, table: VertexTable, count: int) -> None:
         Job.__init__(self)
         self.table = table
-        self.for_ranges(body(self.number), 0, table.capacity, self.lanes(table.capacity >> 3))
+        self.for_ranges(body(self.number), 0, count, self.lanes(count >> 3))
 
     def number(self, start: int, stop: int, lane: int) -> None:
         for slot in range(start, stop):
