@@ -3,21 +3,25 @@ from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from cartesian._values.intake cimport as_list, comparand
 from cartesian._values.scale cimport Scale, Staged
+from cartesian._values.times cimport TimeScale
 from dynsld._rope.ordered cimport OrderedRope
 
 cdef int NONE
-cdef object Decimal, date, datetime, timedelta
+cdef object Decimal, date, datetime, timedelta, timezone
 
 
 @cython.final
 cdef class SortedKeys:
     cdef readonly OrderedRope order
     cdef readonly Scale scale
+    cdef readonly TimeScale clock
     cdef readonly bint in_labels, ranked, trusted
     cdef readonly dict table
     cdef uint8_t[::1] tokens
 
     cdef SortedKeys widened(self, new)
+    cdef bint is_instant(self, key, bint is_end) except -1
+    cdef int64_t label_object(self, key) except? -1
     cdef int size(self) noexcept
     cdef int node_at(self, int position) noexcept
     cdef int position(self, int node) noexcept
@@ -27,7 +31,7 @@ cdef class SortedKeys:
     cpdef int find(self, key) except -2
     cdef int target(self, key) except? -1
     cdef int bisect(self, end, bint past_equal) except -1
-    cdef int search(self, key) except? -1
+    cdef int search(self, key, bint is_end) except? -1
     cdef int search_labels(self, key) except? -1
     cdef int search_objects(self, key) except? -1
     @cython.locals(label=int64_t[::1])

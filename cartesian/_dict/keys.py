@@ -3,11 +3,15 @@
 Numbers, times and categories are held as int64 labels, which are the keys of a rope. The rope finds
 one in a single descent, in O(log n). Other keys are Python objects: the rope bisects them by
 O(log n) comparisons, and a hash table finds those that are there in O(1).
+
+A list of `Timestamp` or `datetime` is held as objects too, since each key must come back in its own
+type and zone. pandas compares those slowly. So while every key is an instant, the rope also has its
+nanoseconds as a label, and a time is found by that.
 """
 
 from __future__ import annotations
 
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, timedelta, timezone
 from decimal import Decimal
 
 import numpy as np
@@ -16,10 +20,11 @@ from cartesian._dict.intake import IncomparableKey, Misfit, UnorderedKey, check_
 from cartesian._values.choice import joined, machine_staged
 from cartesian._values.intake import Value, as_list, comparand
 from cartesian._values.scale import NumberScale, Scale, Staged
+from cartesian._values.times import TimeScale
 from dynsld._base.checks import show
 from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array, pick, resized, uint8s
-from dynsld._data import Column, has_zone
+from dynsld._data import Column, TimeForm, has_zone
 from dynsld._rope.ordered import OrderedRope
 
 
@@ -35,9 +40,14 @@ class SortedKeys:
         staged, count = machine_staged(keys, former), len(nodes)
         self.in_labels = staged is not None
         self.tokens = uint8s(capacity if self.in_labels else 0)  # By node. These all fit a byte.
+        self.clock: TimeScale | None = None  # It labels objects, for as long as all are instants.
         if staged is None:
             self.scale: Scale = NumberScale(False)
-            self.order = OrderedRope(nodes, np.zeros(count, np.int64), capacity, as_list(keys))
+            objects = as_list(keys)
+            if objects and isinstance(objects[0], datetime):
+                form = TimeForm("numpy", timezone.utc if has_zone(objects[0]) else None)
+                self.clock = TimeScale(np.dtype("M8[ns]"), form)
+            self.order = OrderedRope(nodes, self.instants(objects)[:count], capacity, objects)
         else:
             self.scale = staged.scale
             self.order = OrderedRope(nodes, staged.labels[:count], capacity, None)
@@ -51,6 +61,30 @@ class SortedKeys:
         nodes = self.order.rope.listing(0, self.size())[0]
         both = joined(self.scale, self.all_keys(), new) if len(nodes) else new
         return SortedKeys(both, nodes, self.order.capacity, self.scale)
+
+    def is_instant(self, key: Value, is_end: bool) -> bool:
+        """Can the clock label a key, or the end of a range? If so, it has done so.
+
+        As a key, a time must also compare by its label. NumPy's times cannot always be compared
+        with Python's, and a `datetime` whose zone changes its offset compares by the wall clock.
+        """
+        if self.clock is None or type(key) is date or not self.clock.stage_directly(key):
+            return False
+        if type(key) is datetime:
+            return is_end or key.tzinfo is None or type(key.tzinfo) is timezone
+        return is_end or isinstance(key, datetime)
+
+    def label_object(self, key: Value) -> int:
+        """Return the label of a new object. The first that is no instant stops the clock."""
+        if self.is_instant(key, False) and self.clock is not None:
+            return self.clock.label
+        self.clock = None
+        return 0
+
+    def instants(self, keys: list[Value]) -> Int64Array:
+        if self.clock is None:
+            return np.zeros(len(keys), np.int64)
+        return np.array([self.label_object(key) for key in keys], np.int64)
 
     # Reading.
 
@@ -99,33 +133,35 @@ class SortedKeys:
         """Return the node of a key, or NONE. As in a dict, the key need only be hashable."""
         if self.in_labels:
             hash(key)
-        else:
+        elif (self.trusted and _is_trusted(key)) or not self.is_instant(key, False):
             node = self.look_up(key)
             if node != NONE or (self.trusted and _is_trusted(key)):
                 return node
         try:
-            target = self.search(key)
+            target = self.search(key, False)
         except Misfit:
             return NONE
         return self.node_at(target) if target >= 0 else NONE
 
     def target(self, key: Value) -> int:
         """Return the target of a key that is to be set."""
-        node = NONE if self.in_labels else self.look_up(key)
-        return self.search(key) if node == NONE else self.position(node)
+        node = NONE if self.in_labels or self.is_instant(key, False) else self.look_up(key)
+        return self.search(key, False) if node == NONE else self.position(node)
 
     def bisect(self, end: Value, past_equal: bool) -> int:
         """Return the number of keys below the end of a range, which for times may be text."""
         if isinstance(end, str) and self.size():
             sample = self.key_at(0)
             end = end if type(sample) is str else time_like(end, sample)
-        target = self.search(end)
+        target = self.search(end, True)
         return target + past_equal if target >= 0 else ~target
 
-    def search(self, key: Value) -> int:
-        """Return the target of a key, by its order alone."""
+    def search(self, key: Value, is_end: bool) -> int:
+        """Return the target of a key or of the end of a range, by its order alone."""
         if self.in_labels and self.scale.stage_directly(key):
             return self.order.find_key(self.scale.label)
+        if self.clock is not None and self.is_instant(key, is_end):
+            return self.order.find_key(self.clock.label)
         if not _is_trusted(key):
             check_key(key, self.ranked)
         if not self.size() and not self.ranked:
@@ -165,7 +201,7 @@ class SortedKeys:
         """Return the target of each of some checked keys."""
         staged = self.scale.stage_many(keys) if self.in_labels else None
         if staged is None:
-            return np.array([self.search(key) for key in as_list(keys)], np.int64)
+            return np.array([self.search(key, False) for key in as_list(keys)], np.int64)
         label = staged.labels.data
         for i in range(len(label)):
             label[i] = self.order.find_key(label[i])
@@ -216,13 +252,14 @@ class SortedKeys:
     def stage(self, key: Value) -> bool:
         """Set the scale's label and token for a new key; if False, it needs `widened` keys."""
         if not self.in_labels:  # A mapping that has been emptied chooses its scale afresh.
+            self.scale.label = self.label_object(key)
             return self.size() > 0 or type(key) is str or type(key) is tuple
         return self.scale.stage(key, NONE)
 
     def stage_many(self, keys: Column) -> Staged | None:
         """Like `stage`, for some new keys of a mapping that is not empty."""
         if not self.in_labels:
-            return Staged(self.scale, np.zeros(len(keys), np.int64), np.zeros(len(keys), np.int32))
+            return Staged(self.scale, self.instants(as_list(keys)), np.zeros(len(keys), np.int32))
         return self.scale.stage_many(keys)
 
     def reserve(self, extra: int, capacity: int) -> None:

@@ -396,6 +396,8 @@ def audit(pairs: Pairs) -> None:
         require(np.array_equal(nodes, pairs.store.all_nodes()), "keys and values differ in order")
         ordered: list[Value] = labels.tolist() if keys.in_labels else as_list(keys.all_keys())
         require(all(a < comparand(b) for a, b in pairwise(ordered)), "the keys do not rise")
+        if keys.clock is not None:
+            require(keys.instants(ordered) == labels, "a key's label is not its instant")
         if keys.table is not None and keys.trusted:
             found = [keys.table.get(key) for key in ordered]
             require(len(keys.table) == count and found == nodes.tolist(), "a key's hash is astray")

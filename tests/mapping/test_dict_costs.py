@@ -2,8 +2,10 @@
 
 import math
 import tracemalloc
+from datetime import datetime, timezone
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from cartesian import CartesianDict
@@ -124,3 +126,34 @@ def test_a_refused_value_does_not_restage_the_keys(pairs):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 4 * N and len(mapping) == N
+
+
+@pytest.mark.parametrize("zone", [None, "America/New_York"])
+@pytest.mark.parametrize("stranger", [False, True])
+def test_times_that_come_one_by_one_are_found_by_their_instants(zone, stranger):
+    rng = np.random.default_rng(0)
+    times = list(pd.date_range("2021-11-07 04:00", periods=200, freq="min", tz=zone and "UTC"))
+    times = [time.tz_convert(zone) if zone else time for time in times]  # One hour comes twice.
+    mapping, model = CartesianDict(), {}
+    for step in range(600):
+        i, (start, stop) = int(rng.integers(200)), sorted(rng.integers(200, size=2).tolist())
+        if stranger and step == 300:  # Its nanoseconds do not fit 64 bits.
+            late = datetime(9000, 1, 1, tzinfo=zone and timezone.utc)
+            mapping[late] = 2.0
+            del mapping[late]
+        if i in model and step % 3 == 0:
+            assert mapping.pop(times[i]) == model.pop(i)
+        elif step % 10 == 1:
+            model[i], model[start] = 0.5, 0.5
+            mapping.update([(times[i], 0.5), (times[start], 0.5)])
+        else:
+            mapping[times[i]] = model[i] = rng.random()
+        ends = [times[start], times[stop]]
+        if not stranger:
+            spell = pd.Timestamp.to_pydatetime if zone else pd.Timestamp.to_datetime64
+            ends[step % 2] = spell(ends[step % 2])
+        least = min((model[k] for k in model if start <= k < stop), default=None)
+        assert mapping.min(*ends, default=None) == least
+    mapping.validate()
+    assert [repr(key) for key in mapping] == [repr(times[i]) for i in sorted(model)]
+    assert (mapping._pairs.keys.clock is None) == stranger
