@@ -372,8 +372,7 @@ class Clustering(pickling.Picklable, Generic[V]):
         core = Core.of(self)
         with core:
             slot, key = core.names.slot(v), core.threshold(threshold)
-            slots = core.forest.cluster(slot, key, MAX_VERTICES)
-            return [core.table.name(member) for member in slots]
+            return core.table.name_in_place(core.forest.cluster(slot, key, MAX_VERTICES))
 
     def labels(
         self,

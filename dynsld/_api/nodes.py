@@ -76,7 +76,7 @@ class Node(Generic[V]):
         """Return the vertices under this node, those of its first child first. O(size)."""
         core = Core.of(self)
         with core:
-            return [core.table.name(slot) for slot in core.forest.members(_find(self, core))]
+            return core.table.name_in_place(core.forest.members(_find(self, core)))
 
     @property
     def parent(self) -> Node[V] | None:

@@ -54,6 +54,8 @@ cdef class VertexTable:
     cpdef name(self, int slot)
     @cython.locals(slot=int32_t[::1], i=Py_ssize_t)
     cdef list name_many(self, slots)
+    @cython.locals(slot=int)
+    cdef list name_in_place(self, list slots)
     @cython.locals(slots=int32_t[::1])
     cdef by_age(self)
     cdef list newest(self, int count)

@@ -334,6 +334,14 @@ class VertexTable:
         slot = slots.data
         return [self.name(slot[i]) for i in range(len(slot))]
 
+    def name_in_place(self, slots: list[Any]) -> list[Any]:
+        """Turn a list of slots into their vertices. One that equals its slot needs no new int."""
+        for i in range(len(slots)):
+            slot = slots[i]
+            if not self.is_number(slot) or self.code[slot] != slot:
+                slots[i] = self.name(slot)
+        return slots
+
     def by_age(self) -> Int32Array:
         """Return the slots in order of creation."""
         slots, slot = int32s(self.count), self.first
