@@ -20,7 +20,7 @@ from dynsld._base.constants import MAX_EDGES, MAX_VERTICES
 from dynsld._base.keys import float_keys
 from dynsld._base.memory import Int32Array, Int64Array, pick
 from dynsld._data import Column, ids, inputs, is_array, named_columns, warn
-from dynsld._data.doubts import doubt_loops
+from dynsld._data.doubts import warn_of_heavy_self_loops
 from dynsld._data.graphs import Edges
 from dynsld._data.ids import numbered_edges
 from dynsld._data.matrices import Distances
@@ -44,13 +44,13 @@ def fill_from_arrays(core: Core, u: object, v: object, weight: object, n: object
 def fill_from_triples(core: Core, edges: object, vertices: object) -> None:
     """Take some lone vertices, and then link each ``(u, v, weight)``."""
     with core:
-        core.table.place_many(inputs.unordered_column(vertices, "vertices"), True)
+        core.table.look_up_many(inputs.unordered_column(vertices, "vertices"), True)
         u, v, weight = triples(edges)
         us, vs = inputs.columns(u, v)
         is_empty_id_meant = core.table.holds("") or not is_array(edges)
         core.link_columns(us, vs, inputs.keys(weight, len(us), "weight", True))
         if not is_empty_id_meant:
-            _doubt_empty_id(core.table)
+            _warn_of_empty_id(core.table)
 
 
 def fill_from_table(
@@ -61,14 +61,14 @@ def fill_from_table(
     keys = inputs.keys(named_columns(table, (weight,))[0], len(us), f"column {show(weight)}", True)
     lone = inputs.unordered_column(vertices, "vertices")
     with core:
-        core.table.place_many(lone, True)
+        core.table.look_up_many(lone, True)
         is_empty_id_meant = core.table.holds("")
         if isinstance(us, Column) and isinstance(vs, Column):
             a, b = _place_categories(core.table, us, vs)
         else:
-            a, b = core.table.place_pairs(ids.decoded(us), ids.decoded(vs))
+            a, b = core.table.look_up_pairs(ids.decoded(us), ids.decoded(vs))
         if not is_empty_id_meant:
-            _doubt_empty_id(core.table)
+            _warn_of_empty_id(core.table)
         del us, vs  # Most of their strings can go now.
         _link_rows(core, a, b, keys)
 
@@ -115,7 +115,7 @@ def fill_from_pickle(core: Core, state: dict[str, Any]) -> None:
         core.link_slots(inputs.ids(us, "u", count), inputs.ids(vs, "v", count), keys)
 
 
-def _doubt_empty_id(table: VertexTable) -> None:
+def _warn_of_empty_id(table: VertexTable) -> None:
     """Some readers give an empty text for an empty cell, and it would join all such rows."""
     if table.holds(""):
         warn("the id '' is read as a vertex; drop the rows that lack an id, or list it in vertices")
@@ -125,7 +125,7 @@ def _link_rows(core: Core, a: Int32Array, b: Int32Array, keys: Int64Array) -> No
     """Link the lightest row of each pair. A forest takes only the rows that span."""
     self_loops = a == b
     if self_loops.any():
-        doubt_loops(keys[self_loops & (keys < _INFINITE_KEY)], keys[~self_loops])
+        warn_of_heavy_self_loops(keys[self_loops & (keys < _INFINITE_KEY)], keys[~self_loops])
     choose = spanning_rows if core.engine is core.forest else lightest_rows
     kept = choose(a, b, keys, core.table.used)
     if not kept.all():
@@ -134,7 +134,7 @@ def _link_rows(core: Core, a: Int32Array, b: Int32Array, keys: Int64Array) -> No
 
 
 def _place_categories(table: VertexTable, us: Column, vs: Column) -> tuple[Int32Array, Int32Array]:
-    """Do as `place_pairs` does, with one lookup for each category that occurs."""
+    """Do as `look_up_pairs` does, with one lookup for each category that occurs."""
     assert us.categories is not None and vs.categories is not None
     names = us.categories.objects() + vs.categories.objects()
     a, b = np.array(us.values, np.int32), np.array(vs.values, np.int32)
@@ -145,8 +145,8 @@ def _place_categories(table: VertexTable, us: Column, vs: Column) -> tuple[Int32
         np.minimum.at(first, codes.astype(np.intp), np.arange(side, 2 * len(a), 2, dtype=np.int64))
     order = np.argsort(first)[: np.count_nonzero(first < 2 * len(a))].tolist()
     slots, count = np.zeros(len(names), np.int32), table.count
-    slots[order] = table.place_many([names[i] for i in order], True)
-    table.doubt_newer(count)
+    slots[order] = table.look_up_many([names[i] for i in order], True)
+    table.check_spellings(count)
     return pick(slots, a), pick(slots, b)
 
 
@@ -160,11 +160,11 @@ def _place_points(
         return
     if len(names) != size:
         raise ValueError(f"there are {len(names)} names for {size} points")
-    slots = table.place_many(names, True)
+    slots = table.look_up_many(names, True)
     for i in np.flatnonzero(slots != np.arange(len(slots), dtype=np.int32))[:1].tolist():
         raise ValueError(f"the name {show(names[i])} at position {i} is repeated")
     if given is not None and labels is not None and labels != list(range(size)):
-        label_slots = table.place_many(labels, False)
+        label_slots = table.look_up_many(labels, False)
         if np.array_equal(np.sort(label_slots), slots) and (label_slots != slots).any():
             warn(
                 "names lists the labels of distances in another order, and renames the points by "

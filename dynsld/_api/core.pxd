@@ -46,7 +46,7 @@ cdef class Core:
     cdef int find_merge(self, int64_t age, int guess, tuple ends) except -2
     @cython.locals(graph=Graph)
     cdef int times_left(self, int x) except? -1
-    cpdef int place(self, vertex) except -1
+    cpdef int find_or_add(self, vertex) except -1
     cdef int add_vertex(self, vertex) except -1
     cdef int remove_vertex(self, vertex) except -1
     cdef int link(self, u, v, int64_t key) except -1

@@ -207,16 +207,16 @@ class Core:
 
     # The updates. The public classes say what each does.
 
-    def place(self, vertex: object) -> int:
+    def find_or_add(self, vertex: object) -> int:
         """Return the slot of a vertex. A new one stays only if the update commits."""
         count = self.table.count
-        slot = self.table.place(vertex, True)
+        slot = self.table.look_up(vertex, True)
         if self.table.count != count:
             self.engine.reserve_vertices(self.table.used)
         return slot
 
     def add_vertex(self, vertex: object) -> None:
-        self.place(vertex)
+        self.find_or_add(vertex)
         self.commit(0, False, None)
 
     def remove_vertex(self, vertex: object) -> None:
@@ -229,13 +229,13 @@ class Core:
         self.commit(0, True, removed)
 
     def link(self, u: object, v: object, key: int) -> None:
-        a, b = self.place(u), self.place(v)
+        a, b = self.find_or_add(u), self.place(v)
         if self.engine.link(a, b, key, self.clock) == NONE:
             raise self.names.refusal(u, v, a == b, NONE)
         self.commit(1, False, None)
 
     def link_columns(self, us: Column, vs: Column, keys: Int64Array) -> None:
-        a, b = self.table.place_pairs(us, vs)
+        a, b = self.table.look_up_pairs(us, vs)
         self.link_slots(a, b, keys)
 
     def link_slots(self, us: Int32Array, vs: Int32Array, keys: Int64Array) -> None:
@@ -251,14 +251,14 @@ class Core:
         return np.arange(self.clock, self.clock + count, dtype=np.int64)
 
     def offer(self, u: object, v: object, key: int) -> Edge[Any] | None:
-        a, b = self.place(u), self.place(v)
+        a, b = self.find_or_add(u), self.place(v)
         self.forest.reserve(1)
         dropped = self.forest.admit(a, b, key, self.clock)
         self.commit(1, False, None)
         return self.names.record(a, b, key) if dropped == USELESS else self.names.node(dropped)
 
     def offer_columns(self, us: Column, vs: Column, keys: Int64Array) -> None:
-        a, b = self.table.place_pairs(us, vs)
+        a, b = self.table.look_up_pairs(us, vs)
         offer_many(self.forest, (a, b, keys, self.expect(len(keys))), self.table.count)
         self.commit(len(keys), False, None)
 
@@ -279,7 +279,7 @@ class Core:
     def split_vertex(self, v: object, new: object, neighbors: Column, weight: object) -> None:
         slot, key = self.names.slot(v), self.names.key(weight)
         ports = self.names.ports_towards(slot, neighbors)
-        fresh = self.place(new)
+        fresh = self.find_or_add(new)
         if self.table.count == self.settled:
             raise ValueError(f"the vertex {show(new)} exists already")
         self.forest.split_vertex(slot, fresh, np.array(ports, np.int32), key, self.clock)

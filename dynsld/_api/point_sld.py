@@ -142,7 +142,7 @@ class PointSLD(Clustering[V]):
         row, columns = _read(core, point, False)
         with core:
             cloud, row = _cloud_for(core, row, columns, False)
-            _update(core, cloud, _NO_SLOTS, np.array([core.place(name)], np.int32), row)
+            _update(core, cloud, _NO_SLOTS, np.array([core.find_or_add(name)], np.int32), row)
 
     def add_many(
         self, names: Iterable[V], points: object, *, workers: SupportsIndex | None = None
@@ -349,7 +349,7 @@ def _put(core: Core, names: Any, points: object, workers: Any, moving: bool) -> 
         core.use_workers(workers)
         if len(rows):
             cloud, rows = _cloud_for(core, rows, columns, True)
-            slots = core.table.place_many(names, True)
+            slots = core.table.look_up_many(names, True)
             if core.table.count - core.settled < len(rows) and (i := _first_repeat(slots)) != NONE:
                 if not moving:
                     raise ValueError(f"the name {show(names[i])}{at(i)} is repeated")

@@ -24,7 +24,7 @@ from dynsld._base.checks import show
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, Int64Array
 from dynsld._data import inputs
-from dynsld._data.ids import ID_LIMIT, doubt_saved, saved_ids
+from dynsld._data.ids import ID_LIMIT, saved_ids, warn_of_unknown_ids
 from dynsld._forest import readout
 from dynsld._forest.forest import Forest
 from dynsld._tracking.matching import Cluster, Matching, OverlapSearch, Partition, add_all_overlaps
@@ -52,7 +52,7 @@ class ClusterIds(Follower):
         self, forest: Forest, table: VertexTable, names: list[Any], ids: Int64Array
     ) -> Events:
         """Take on the ids of an earlier run, and return what has happened since."""
-        slots, matching = table.place_many(names, False), Matching(self.partition)
+        slots, matching = table.look_up_many(names, False), Matching(self.partition)
         self.partition.assign(slots[slots != NONE], ids[slots != NONE])
         for i in np.flatnonzero(slots == NONE).tolist():
             matching.removed_names.append((self.partition.cluster_with(ids[i]), names[i]))
@@ -158,7 +158,7 @@ class ClusterTracker(pickling.Picklable, Mapping[V, int], Generic[V, C_co]):
                 follower.partition.assign(vertices, follower.true_labels(core.forest, vertices))
             else:
                 if core.table.count:
-                    doubt_saved(earlier[0], core.table.holds)
+                    warn_of_unknown_ids(earlier[0], core.table.holds)
                 opening = follower.start_from(core.forest, core.table, earlier[0], earlier[1])
             _attach(self, container, height, follower)
             self._opening = tuple(opening)

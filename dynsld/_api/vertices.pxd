@@ -28,16 +28,16 @@ cdef class VertexTable:
     cdef bint matches(self, int slot, object vertex) except -1
     cdef bint is_number(self, int slot) noexcept
     @cython.locals(code=int64_t)
-    cdef int place(self, object vertex, bint create) except -2
-    cdef int place_unusual(self, int64_t code, object vertex, bint create) except -2
+    cdef int look_up(self, object vertex, bint create) except -2
+    cdef int look_up_unusual(self, int64_t code, object vertex, bint create) except -2
     cdef int add_named(self, int64_t code, object vertex) except -1
-    cdef int place_number(self, int64_t number, bint create) except -2
+    cdef int look_up_number(self, int64_t number, bint create) except -2
     @cython.locals(number=int64_t[::1], slots=int32_t[::1], i=Py_ssize_t)
-    cpdef place_many(self, column, bint create)
+    cpdef look_up_many(self, column, bint create)
     @cython.locals(u=int64_t[::1], v=int64_t[::1], a=int32_t[::1], b=int32_t[::1], i=Py_ssize_t,
                    firsts=list, seconds=list)
-    cpdef tuple place_pairs(self, us, vs)
-    cdef int place_item(self, object vertex, bint create, Py_ssize_t position) except -2
+    cpdef tuple look_up_pairs(self, us, vs)
+    cdef int look_up_item(self, object vertex, bint create, Py_ssize_t position) except -2
     @cython.locals(count=Py_ssize_t, slot=int, following=int)
     cdef void prefetch_block(self, list vertices, Py_ssize_t start)
     cdef int add(self, int64_t code, object name) except -1

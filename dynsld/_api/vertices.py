@@ -19,7 +19,7 @@ from dynsld._base.keys import FloatCodec
 from dynsld._base.memory import Int32Array, int32s, int64s, resized, roomier
 from dynsld._base.parallel import Job
 from dynsld._data import is_null, unwrapped
-from dynsld._data.ids import doubt_ids
+from dynsld._data.ids import warn_of_respelt_ids
 from dynsld._data.inputs import Column, real
 from dynsld._edges.engine import Engine
 from dynsld._forest.forest import Forest
@@ -67,7 +67,7 @@ class VertexTable:
 
     def find(self, vertex: object) -> int:
         """Return the slot of a vertex, or NONE."""
-        return self.place(vertex, False)
+        return self.look_up(vertex, False)
 
     def search(self, code: int, vertex: object) -> int:
         """Return the slot of a vertex whose hash is `code`, or NONE."""
@@ -95,31 +95,31 @@ class VertexTable:
     def is_number(self, slot: int) -> bool:
         return self.objects == 0 or slot >= len(self.names) or self.names[slot] is _NUMBER
 
-    def place(self, vertex: Any, create: bool) -> int:
+    def look_up(self, vertex: Any, create: bool) -> int:
         """Return the slot of a vertex. An unknown one is added if `create`, and else is NONE."""
         code = hash(vertex)
         slot = self.search(code, vertex)
         if slot != NONE:
             return slot
         if type(vertex) is not int and type(vertex) is not str and type(vertex) is not tuple:
-            return self.place_unusual(code, vertex, create)
+            return self.look_up_unusual(code, vertex, create)
         return self.add_named(code, vertex) if create else NONE
 
-    def place_unusual(self, code: int, vertex: object, create: bool) -> int:
+    def look_up_unusual(self, code: int, vertex: object, create: bool) -> int:
         """Go on with a vertex that was not found, and may be a null or an Arrow scalar."""
         inner = unwrapped(vertex)
         if create and is_null(inner):
             word = "NaN" if isinstance(inner, _FLOATS) else show(vertex)
             raise ValueError(f"{word} cannot be a vertex: it stands for a missing value")
         if inner is not vertex and not is_null(inner):
-            return self.place(inner, create)
+            return self.look_up(inner, create)
         return self.add_named(code, _plain(vertex)) if create else NONE
 
     def add_named(self, code: int, vertex: object) -> int:
         return self.add(code, _NUMBER if type(vertex) is int and vertex == code else vertex)
 
     def restore(self, vertices: list[Any]) -> None:
-        """Put the vertices of a pickle into a new table, even those that `place` would refuse."""
+        """Put the vertices of a pickle into a new table, even those that `look_up` would refuse."""
         for vertex in vertices:
             if self.search(hash(vertex), vertex) != NONE:
                 raise ValueError("a vertex is repeated")
@@ -127,36 +127,36 @@ class VertexTable:
                 raise ValueError("NaN cannot be a vertex")
             self.add_named(hash(vertex), vertex)
 
-    def place_number(self, number: int, create: bool) -> int:
-        """Do `place` for an int, without making a Python object of it."""
+    def look_up_number(self, number: int, create: bool) -> int:
+        """Do `look_up` for an int, without making a Python object of it."""
         if not 0 <= number < _MODULUS:
-            return self.place(number, create)
+            return self.look_up(number, create)
         slot = self.search(number, _NUMBER)
         return self.add(number, _NUMBER) if slot == NONE and create else slot
 
-    def place_item(self, vertex: object, create: bool, position: int) -> int:
-        """Do `place` for one entry of a column, and name its position in any error."""
+    def look_up_item(self, vertex: object, create: bool, position: int) -> int:
+        """Do `look_up` for one entry of a column, and name its position in any error."""
         try:
-            return self.place(vertex, create)
+            return self.look_up(vertex, create)
         except (TypeError, ValueError) as error:
             if type(error) not in (TypeError, ValueError):
                 raise
             raise type(error)(f"vertex {show(vertex)}{at(position)}: {error}") from error
 
-    def place_many(self, column: Column, create: bool) -> Int32Array:
-        """Return `place` of each vertex."""
+    def look_up_many(self, column: Column, create: bool) -> Int32Array:
+        """Return `look_up` of each vertex."""
         slots = int32s(len(column))
         if isinstance(column, list):
             for i in range(len(slots)):
                 self.prefetch_block(column, i)
-                slots[i] = self.place_item(column[i], create, i)
+                slots[i] = self.look_up_item(column[i], create, i)
         else:
             number = column.data
             for i in range(len(slots)):
-                slots[i] = self.place_number(number[i], create)
+                slots[i] = self.look_up_number(number[i], create)
         return np.asarray(slots)
 
-    def place_pairs(self, us: Column, vs: Column) -> tuple[Int32Array, Int32Array]:
+    def look_up_pairs(self, us: Column, vs: Column) -> tuple[Int32Array, Int32Array]:
         """Return the slots of the ends of some edges, adding vertices edge by edge."""
         a, b, count = int32s(len(us)), int32s(len(vs)), self.count
         if isinstance(us, list) or isinstance(vs, list):
@@ -165,21 +165,21 @@ class VertexTable:
             for i in range(len(a)):
                 self.prefetch_block(firsts, i)
                 self.prefetch_block(seconds, i)
-                a[i] = self.place_item(firsts[i], True, i)
-                b[i] = self.place_item(seconds[i], True, i)
+                a[i] = self.look_up_item(firsts[i], True, i)
+                b[i] = self.look_up_item(seconds[i], True, i)
         else:
             u, v = us.data, vs.data
             for i in range(len(a)):
-                a[i], b[i] = self.place_number(u[i], True), self.place_number(v[i], True)
+                a[i], b[i] = self.look_up_number(u[i], True), self.look_up_number(v[i], True)
         if self.objects and self.count > count:
-            self.doubt_newer(count)
+            self.check_spellings(count)
         return np.asarray(a), np.asarray(b)
 
-    def doubt_newer(self, count: int) -> None:
+    def check_spellings(self, count: int) -> None:
         """Warn if a vertex after the first `count` is another one, spelt otherwise."""
         mixed, fresh = self.objects < self.count, self.count - count
         slots = self.newest(fresh if mixed else min(fresh, _DOUBTED))
-        doubt_ids([self.name(slot) for slot in slots], self.holds, mixed)
+        warn_of_respelt_ids([self.name(slot) for slot in slots], self.holds, mixed)
 
     def holds(self, vertex: object) -> bool:
         return self.find(vertex) != NONE
@@ -405,7 +405,7 @@ class VertexTable:
         )
         objects = len([name for name in self.names if name is not _NUMBER])
         require(objects == self.objects, "a wrong object count")
-        found = self.place_many(self.name_many(slots), False)
+        found = self.look_up_many(self.name_many(slots), False)
         require(found == slots, "a vertex cannot be found: has its hash changed?")
         return slots
 
@@ -463,7 +463,7 @@ class Names:
 
     def slots(self, vertices: Column) -> Int32Array:
         """Return the slots of some vertices."""
-        slots = self.table.place_many(vertices, False)
+        slots = self.table.look_up_many(vertices, False)
         slot = slots.data
         for i in range(len(slot)):
             if slot[i] == NONE:
@@ -492,7 +492,7 @@ class Names:
 
     def distinct_edges(self, us: Column, vs: Column) -> Int32Array:
         """Return the edges between some pairs, none of which may be repeated."""
-        a, b = self.table.place_many(us, False), self.table.place_many(vs, False)
+        a, b = self.table.look_up_many(us, False), self.table.look_up_many(vs, False)
         edges = self.engine.find_distinct(a, b)
         i = len(edges)
         if i == len(us):

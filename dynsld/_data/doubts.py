@@ -54,7 +54,7 @@ def warn_of_repeated_hour(times: list[Any], instants: NDArray[Any], name: str) -
         )
 
 
-def doubt_loops(own: NDArray[Any], others: NDArray[Any]) -> None:
+def warn_of_heavy_self_loops(own: NDArray[Any], others: NDArray[Any]) -> None:
     """Warn if the weights of self-loops (`own`) are the greatest of all, as similarities are."""
     if len(own) > 1 and len(others) and others.min() < own.min() >= others.max():
         warn(f"no weight is above that of a point with itself: {SIMILARITIES}")
@@ -79,7 +79,7 @@ def warn_of_similarities(own: NDArray[np.float64], others: NDArray[np.float64]) 
     """Warn if the diagonal (`own`) is 1 or 100 throughout, and no other entry is greater."""
     # Any other great number on a diagonal is there to keep a point from being its own neighbour.
     if np.allclose(own, 1) or np.allclose(own, 100):
-        doubt_loops(own.round(), others.clip(-1e9, 1e9).round(4))
+        warn_of_heavy_self_loops(own.round(), others.clip(-1e9, 1e9).round(4))
 
 
 def warn_of_odd_matrix(corner: NDArray[np.float64]) -> None:

@@ -7,7 +7,7 @@ from dynsld._base.parallel cimport Job, body
 cdef int MAX_VERTICES
 cdef int64_t _INFINITY
 
-cpdef doubt_ids(list new, is_known, bint mixed)
+cpdef warn_of_respelt_ids(list new, is_known, bint mixed)
 @cython.locals(row=Py_ssize_t)
 cdef _refuse_none(list ids, name)
 @cython.locals(copy=_EdgeCopy)

@@ -48,7 +48,7 @@ def table_ends(table: object, u: Label, v: Label) -> tuple[Ends, Ends]:
     if isinstance(u, list) and isinstance(v, list):
         for first, second in zip(us, vs, strict=False):
             both = dict.fromkeys([*first, *second])
-            doubt_ids(list(both), both.__contains__, True)
+            warn_of_respelt_ids(list(both), both.__contains__, True)
     return (
         list(zip(*us, strict=True)) if isinstance(u, list) else us[0],
         list(zip(*vs, strict=True)) if isinstance(v, list) else vs[0],
@@ -60,7 +60,7 @@ def decoded(ends: Ends) -> inputs.Column:
     return inputs.column(ends, "") if isinstance(ends, Column) else ends
 
 
-def doubt_ids(new: list[Any], is_known: Callable[[object], bool], mixed: bool) -> None:
+def warn_of_respelt_ids(new: list[Any], is_known: Callable[[object], bool], mixed: bool) -> None:
     """Warn if a new vertex is a known one in another spelling, as " a" is for "a".
 
     `mixed` says that the vertices may include both numbers and texts, such as 7 and "7".
@@ -92,7 +92,7 @@ def saved_ids(source: Any) -> tuple[list[Any], Int64Array]:
     return list(items), np.array([_whole(id, vertex) for vertex, id in items.items()], np.int64)
 
 
-def doubt_saved(vertices: list[Any], is_known: Callable[[object], bool]) -> None:
+def warn_of_unknown_ids(vertices: list[Any], is_known: Callable[[object], bool]) -> None:
     """Warn if saved ids name unknown vertices, as they do once JSON has turned keys into text."""
     unknown = [vertex for vertex in vertices if not is_known(vertex)]
     for vertex in unknown:

@@ -41,7 +41,7 @@ cdef class Graph(Engine):
     @cython.locals(tree=int32_t[::1], across=int32_t[::1], count=int32_t, apart=bint)
     cdef scan(self)
     cdef int find_replacement(self, int e, int64_t old_key) except -2
-    cdef void link_by_boruvka(self, BatchInsertion insertion, batch)
+    cdef void link_by_boruvka(self, BatchLinks insertion, batch)
     @cython.locals(spanning=int32_t[::1], count=int)
     cdef int cut_or_restore(self, int32_t[::1] edge, int64_t[::1] old_key) except -1
     cdef void cut_spanning(self, int32_t[::1] edge, int count)
@@ -50,7 +50,7 @@ cdef class Graph(Engine):
 
 
 @cython.final
-cdef class BatchInsertion(Job):
+cdef class BatchLinks(Job):
     cdef Graph graph
     cdef Boruvka trees
     cdef int32_t[::1] u, v, added

@@ -251,7 +251,7 @@ class Graph(Engine):
 
     def link_many(self, us: Int32Array, vs: Int32Array, keys: Int64Array, ages: Int64Array) -> int:
         batch = us, vs, keys, ages
-        insertion, kept = BatchInsertion(self, batch), False
+        insertion, kept = BatchLinks(self, batch), False
         try:
             if self.forest.prefers_rebuild(len(us) // _LINKS_A_SWAP):
                 self.link_by_boruvka(insertion, batch)
@@ -266,7 +266,7 @@ class Graph(Engine):
                 insertion.undo()
         return insertion.refused
 
-    def link_by_boruvka(self, insertion: BatchInsertion, batch: EdgeArrays) -> None:
+    def link_by_boruvka(self, insertion: BatchLinks, batch: EdgeArrays) -> None:
         """Find the minimum spanning forest of the old one and a batch, and move to it."""
         old, trees = self.forest.edges.live_edges(), Boruvka(len(self.edges.first))
         trees.load([self.forest.describe(old), batch])
@@ -342,7 +342,7 @@ class Graph(Engine):
             self.admit(coming[i])
 
 
-class BatchInsertion(Job):
+class BatchLinks(Job):
     """Adds a batch to the graph as non-tree edges, and takes them out again if the batch fails."""
 
     def __init__(self, graph: Graph, batch: EdgeArrays) -> None:

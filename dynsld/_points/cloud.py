@@ -335,7 +335,7 @@ class Cloud:
     def add(self, slot: int, row: int, turn: int) -> None:
         sites, lists, index = self.sites, self.lists, self.index
         self.moves.append((slot, NONE, NONE, NONE))
-        site = sites.place(self.row, row)
+        site = sites.find_or_add(self.row, row)
         sites.attach(slot, site, NONE)
         if sites.copies[site] > 1:
             self.spokes.append(0.0, slot)
@@ -450,7 +450,7 @@ class Cloud:
         return self.rebuilt(int32s(0), int32s(0))
 
     def put(self, slot: int, points: memoryview[float], row: int) -> None:
-        self.sites.attach(slot, self.sites.place(points, row), NONE)
+        self.sites.attach(slot, self.sites.find_or_add(points, row), NONE)
         self.points += 1
 
     def span(self) -> EdgeArrays:

@@ -28,7 +28,7 @@ cdef class Sites:
     @cython.locals(row=int32_t[::1], digest=int32_t[::1], chain=int32_t[::1], copies=int32_t[::1],
                    hub=int32_t[::1])
     cdef int grow_sites(self, int64_t size) except -1
-    cdef int place(self, double[::1] points, int64_t i) noexcept
+    cdef int find_or_add(self, double[::1] points, int64_t i) noexcept
     @cython.locals(state=int64_t, bits=int64_t, mixed=int64_t)
     cdef int hash(self, double[::1] points, int64_t i, int64_t first, int64_t step) noexcept
     cdef bint is_at(self, int site, double[::1] points, int64_t i) noexcept

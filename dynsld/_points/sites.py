@@ -79,7 +79,7 @@ class Sites:
 
     # Sites.
 
-    def place(self, points: memoryview[float], i: int) -> int:
+    def find_or_add(self, points: memoryview[float], i: int) -> int:
         """Return the site of some coordinates. If it is new, the caller must attach a point."""
         digest = self.hash(points, i, 0, 1)
         site = self.bucket[digest & (len(self.bucket) - 1)]

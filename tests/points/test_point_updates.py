@@ -328,7 +328,7 @@ def test_the_kd_tree_stays_shallow_and_within_its_arrays():
     sites.reserve(1500, 2000)
     cloud.lists.reserve(2000)
     for t in range(1500):
-        sites.attach(300 + t, sites.place(np.array([10.0 + t, 0]).data, 0), NONE)
+        sites.attach(300 + t, sites.find_or_add(np.array([10.0 + t, 0]).data, 0), NONE)
         tree.add(sites.site[300 + t])
         if t >= 30:
             tree.discard(sites.site[270 + t])
