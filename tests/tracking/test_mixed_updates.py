@@ -12,7 +12,7 @@ from dynsld._base.keys import float_keys
 
 def reweigh_unannounced(graph, weights):
     """Change weights in the engine. The followers take that for part of the next update."""
-    core, slots = graph._core, graph._core.table.place_many
+    core, slots = graph._core, graph._core.table.look_up_many
     for (u, v), weight in weights.items():
         e = core.engine.edges.find(*slots([u, v], False).tolist()) >> 1
         core.engine.set_key(e, float_keys(np.array([weight], float)).item())
