@@ -229,7 +229,7 @@ class Core:
         self.commit(0, True, removed)
 
     def link(self, u: object, v: object, key: int) -> None:
-        a, b = self.find_or_add(u), self.place(v)
+        a, b = self.find_or_add(u), self.find_or_add(v)
         if self.engine.link(a, b, key, self.clock) == NONE:
             raise self.names.refusal(u, v, a == b, NONE)
         self.commit(1, False, None)
@@ -251,7 +251,7 @@ class Core:
         return np.arange(self.clock, self.clock + count, dtype=np.int64)
 
     def offer(self, u: object, v: object, key: int) -> Edge[Any] | None:
-        a, b = self.find_or_add(u), self.place(v)
+        a, b = self.find_or_add(u), self.find_or_add(v)
         self.forest.reserve(1)
         dropped = self.forest.admit(a, b, key, self.clock)
         self.commit(1, False, None)
