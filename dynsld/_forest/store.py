@@ -28,7 +28,7 @@ if not cython.compiled:
     from dynsld._base.pool import body
 
 _NO_IDS = int32s(0)
-_RUNS_A_TOUCH = 4  # So many runs are climbed in the time that the forest's index takes for a touch.
+_RUNS_A_TOUCH = 1  # Climbing a run searches the spine index, which costs as much as a touch.
 
 
 class ForestStore(Job):
