@@ -52,6 +52,7 @@ plugins:
           paths: [.]
           options:
             allow_inspection: false  # Read the sources, never the binaries beside them.
+            preload_modules: [dynsld]  # cartesian exports one of its classes.
             extensions: [scripts/manual.py]
             filters: ["!^_"]
             inherited_members: true

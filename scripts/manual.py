@@ -29,18 +29,19 @@ class FenceSessions(griffe.Extension):
 
 def public_classes() -> Iterator[tuple[str, str]]:
     """Yield the module and the name of each class in an ``__all__``."""
+    loader = griffe.GriffeLoader(search_paths=[ROOT], allow_inspection=False)
+    loader.load("dynsld")  # `cartesian` exports a class that is defined there.
     for name in PUBLIC_MODULES:
-        module = griffe.load(name, search_paths=[ROOT], allow_inspection=False)
+        module = loader.load(name)
         for export in map(str, module.exports or ()):
             if module[export].is_class:
                 yield name, export
 
 
 def reference_pages() -> dict[str, str]:
-    return {
-        f"reference/{name}.md": f"---\ntitle: {name}\n---\n::: {module}.{name}\n"
-        for module, name in public_classes()
-    }
+    """A page is named with its module, since both packages have a `Node`."""
+    paths = [f"{module}.{name}" for module, name in public_classes()]
+    return {f"reference/{path}.md": f"---\ntitle: {path}\n---\n::: {path}\n" for path in paths}
 
 
 def example_pages() -> dict[str, str]:
