@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 _Row = TypeVar("_Row", bound=ctypes.Structure)
+_Number = TypeVar("_Number", bound=float)
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 _Item_co = TypeVar("_Item_co", covariant=True)
 _CACHE_LINE = 64
@@ -50,14 +51,14 @@ def int64s(count: int) -> memoryview:
     return np.zeros(count, np.int64).data
 
 
-def resized(old: memoryview, count: int, fill: int = 0) -> memoryview:
+def resized(old: memoryview[_Number], count: int, fill: float = 0) -> memoryview[_Number]:
     """Return a longer copy of a number array, padded with `fill`."""
     source = np.asarray(old)
     array = np.zeros(count, source.dtype)
     array[: len(source)] = source
     if fill:
         array[len(source) :] = fill
-    return array.data
+    return cast("memoryview[_Number]", array.data)
 
 
 def table(row: type[_Row], count: int, old: Table[_Row] | None = None) -> Table[_Row]:
@@ -154,10 +155,3 @@ def floats_of(array: FloatArray) -> memoryview[float]:
 def float64s(count: int) -> memoryview[float]:
     """Return `count` zeros."""
     return floats_of(np.zeros(count))
-
-
-def longer(old: memoryview[float], count: int, fill: float = 0.0) -> memoryview[float]:
-    """Return a longer copy, padded with `fill`."""
-    array = np.full(count, fill, np.float64) if fill else np.zeros(count)
-    array[: len(old)] = old
-    return floats_of(array)

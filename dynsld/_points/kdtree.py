@@ -15,7 +15,7 @@ from math import inf
 import cython
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import float64s, int32s, int64s, longer, resized, roomier
+from dynsld._base.memory import float64s, int32s, int64s, resized, roomier
 from dynsld._points.metrics import COSINE, EUCLIDEAN, HAVERSINE, MANHATTAN, Metric, heed_signals
 from dynsld._points.neighbors import Heap, Neighbors
 from dynsld._points.search import Index
@@ -85,15 +85,13 @@ class KdTree(Index):
         if (self.pages + extra + 1) * _LEAF > len(self.member):
             pages = roomier(self.pages + extra)
             self.member = resized(self.member, pages * _LEAF)
-            self.image = longer(self.image, pages * _LEAF * self.width)
+            self.image = resized(self.image, pages * _LEAF * self.width)
             size = 2 * pages + 1
             self.child, self.parent = resized(self.child, size), resized(self.parent, size)
             self.count, self.axis = resized(self.count, size), resized(self.axis, size)
-            self.split, self.bound = longer(self.split, size), longer(self.bound, size)
-            self.label, self.box = (
-                resized(self.label, size),
-                longer(self.box, 2 * size * self.width),
-            )
+            self.split, self.bound = resized(self.split, size), resized(self.bound, size)
+            label = resized(self.label, size)
+            self.label, self.box = label, resized(self.box, 2 * size * self.width)
 
     def build_subtree(self, top: int, members: memoryview, images: memoryview[float]) -> None:
         """Split some sites near the median of their widest axis, until the parts fit leaves."""

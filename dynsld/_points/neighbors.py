@@ -17,16 +17,7 @@ from math import inf
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import (
-    float64s,
-    floats_of,
-    int32s,
-    int64s,
-    longer,
-    resized,
-    roomier,
-    uint8s,
-)
+from dynsld._base.memory import float64s, floats_of, int32s, int64s, resized, roomier, uint8s
 from dynsld._points.sites import Sites
 
 SPARE = 7  # A list has room for so many entries beyond those that a core distance needs.
@@ -42,7 +33,7 @@ class Heap:
     def reserve(self, extra: int) -> None:
         if self.count + extra > len(self.item):
             size = 2 * (self.count + extra) + 64
-            key = longer(self.key, size)
+            key = resized(self.key, size)
             self.item, self.key = resized(self.item, size), key
 
     def append(self, key: float, item: int) -> None:
@@ -124,7 +115,7 @@ class Neighbors:
         others[:old, : self.stride] = np.asarray(self.other).reshape(old, self.stride)
         distances[:old, : self.stride] = np.asarray(self.distance).reshape(old, self.stride)
         other, distance = others.ravel().data, floats_of(distances)
-        bound, core = longer(self.bound, new), longer(self.core, new, inf)
+        bound, core = resized(self.bound, new), resized(self.core, new, inf)
         label, first_link = resized(self.label, new, NONE), resized(self.first_link, new, NONE)
         saved, self.size = resized(self.saved, new), resized(self.size, new)
         self.stride, self.other, self.distance, self.saved = stride, other, distance, saved
