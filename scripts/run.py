@@ -62,7 +62,7 @@ def sanitize(arguments: list[str]) -> None:
     # The C++ library is for SciPy and matplotlib, whose exceptions the sanitizer intercepts.
     test_sanitized(
         "address",
-        ["--hypothesis-profile=long", *arguments],
+        [*ON_ALL_CORES, "--hypothesis-profile=long", *arguments],
         LD_PRELOAD=compiler_libraries("libasan.so", "libstdc++.so.6"),
         ASAN_OPTIONS="detect_leaks=0:allocator_may_return_null=1:handle_abort=1",
         PYTHONMALLOC="malloc",
@@ -163,7 +163,8 @@ def test_sanitized(sanitizer: str, arguments: list[str], **variables: str) -> No
     build = {"DYNSLD_SANITIZE": sanitizer, "PYTHONPATH": str(copy)}
     print(f"Building {copy}.", flush=True)
     run_with_progress([PYTHON, "setup.py", "build_ext", "--inplace"], copy, **build)
-    # The sanitizer writes to the descriptor as the process dies: leave that uncaptured.
+    # The sanitizer writes to the descriptor as the process dies: leave that uncaptured. The workers
+    # of pytest-xdist inherit it.
     python("-m", "pytest", "--capture=sys", *arguments, folder=copy, **build, **variables)
 
 

@@ -134,14 +134,16 @@ def test_interpreted_runs_ignore_binaries(project):
 
 @sanitized
 @pytest.mark.parametrize("index", [-1, 64])
-def test_a_bad_index_in_a_noexcept_function_is_fatal(project, index):
-    result = run_test(project, f"probe.Probe().peek({index})")
+@pytest.mark.parametrize("processes", ["-n0", "-n2"])
+def test_a_bad_index_in_a_noexcept_function_is_fatal(project, index, processes):
+    result = run_test(project, f"probe.Probe().peek({index})", processes)
     assert result.returncode != 0
     assert "an index is out of bounds" in result.stdout
 
 
 @sanitized
-def test_a_read_past_an_allocation_is_fatal(project):
-    result = run_test(project, "p = probe.Probe(); p.overstate_length(); p.peek(70)")
+@pytest.mark.parametrize("processes", ["-n0", "-n2"])
+def test_a_read_past_an_allocation_is_fatal(project, processes):
+    result = run_test(project, "p = probe.Probe(); p.overstate_length(); p.peek(70)", processes)
     assert result.returncode != 0
     assert "heap-buffer-overflow" in result.stdout
