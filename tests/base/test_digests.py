@@ -119,6 +119,27 @@ def test_points(metric, width, radius, expected, workers):
     assert digest(heights, labels, [points.core_distance(name) for name in names]) == expected
 
 
+@pytest.mark.parametrize(
+    ("metric", "symbols", "radius", "expected"),
+    [
+        ("hamming", [0, 0, 0, 1, 2], 0.45, "4da8be5a14d0fbe8"),
+        ("mismatches", [0, 1, 2, 3, math.nan], 4, "7d54e0bc7415dad2"),
+    ],
+)
+def test_points_that_count_differences(metric, symbols, radius, expected, workers):
+    """Nearly all of these distances tie, so only the heights are promised."""
+    rng = random.Random(7)
+    rows = [rng.choices(symbols, k=13) for _ in range(340)]
+    points = PointSLD.from_points(rows[:300], radius, metric=metric, min_samples=3, workers=workers)
+    for name in range(300, 340):
+        points.add(name, rows[name])
+        points.remove(name - 300)
+    names = range(40, 340)
+    heights = points.merge_height_many(names, [*names[1:], names[0]])
+    assert len(set(heights)) > 2
+    assert digest(heights) == expected
+
+
 def test_points_are_within_their_own_distance():
     """A fused multiply-add rounds this distance up."""
     radius = math.sqrt(0.4 * 0.4 + 0.7 * 0.7)

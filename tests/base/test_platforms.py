@@ -113,6 +113,29 @@ def test_mingw_is_told_that_windows_has_64_bits(monkeypatch):
     assert "-DMS_WIN64=" not in gcc_flags("dynsld.any", for_windows=False)
 
 
+@pytest.mark.skipif(sys.maxsize < 2**32, reason="needs a 64-bit Python")
+@pytest.mark.parametrize("name", ["Windows", "Arm"])
+def test_only_the_cross_build_for_windows_defines_ms_win64(name, tmp_path, monkeypatch):
+    pytest.importorskip("setuptools")
+    monkeypatch.setattr(sys, "path", sys.path[:])
+    import cross
+
+    platform, commands = getattr(cross, name)(), []
+    platform.folder = tmp_path
+    (tmp_path / "probe.c").write_text("")
+    monkeypatch.setitem(cross.SETUP, "C_FOLDER", tmp_path)
+    monkeypatch.setitem(cross.SETUP, "extensions", lambda: [SimpleNamespace(name="probe")])
+
+    def pretend_to_compile(command):
+        commands.append(command)
+        command[-1].write_text("")
+
+    monkeypatch.setattr(cross, "call", pretend_to_compile)
+    cross.compile_modules(platform, tmp_path)
+    (compilation,) = (command for command in commands if "-c" in command)
+    assert ("-DMS_WIN64=" in compilation) == (name == "Windows")
+
+
 # Clang's headers need its own macro. Without that, the code after them takes the branch for MSVC.
 AS_MSVC = """
 #include <intrin.h>
