@@ -89,10 +89,8 @@ def gather_ends(ends: Any, ranked: bool) -> Column | Value:
 
 def check_key(key: Value, ranked: bool) -> None:
     """Refuse a plain key that nothing can be compared with. Categories need no ``<``."""
-    if key is not None and is_gap(key):
-        raise UnorderedKey(f"the key {show(key)} has no place in an order")
     try:
-        if not ranked or key is None:
+        if not ranked or is_gap(key):
             check(key, NONE)
     except TypeError:
         raise IncomparableKey(f"the key {show(key)} cannot be ordered") from None

@@ -7,6 +7,7 @@ from cartesian._values.times cimport TimeScale
 from dynsld._rope.ordered cimport OrderedRope
 
 cdef int NONE
+cdef int64_t _NO_INSTANT
 cdef object Decimal, date, datetime, timedelta, timezone
 
 
@@ -20,7 +21,7 @@ cdef class SortedKeys:
     cdef uint8_t[::1] tokens
 
     cdef SortedKeys widened(self, new)
-    cdef bint is_instant(self, key, bint is_end) except -1
+    cdef int64_t instant(self, key, bint is_end) except? -1
     cdef int64_t label_object(self, key) except? -1
     cdef int size(self) noexcept
     cdef int node_at(self, int position) noexcept
@@ -31,7 +32,7 @@ cdef class SortedKeys:
     cpdef int find(self, key) except -2
     cdef int target(self, key) except? -1
     cdef int bisect(self, end, bint past_equal) except -1
-    cdef int search(self, key, bint is_end) except? -1
+    cdef int search(self, key, int64_t instant) except? -1
     cdef int search_labels(self, key) except? -1
     cdef int search_objects(self, key) except? -1
     @cython.locals(label=int64_t[::1])
@@ -43,11 +44,7 @@ cdef class SortedKeys:
     cdef Staged stage_many(self, keys)
     cdef int reserve(self, int64_t extra, int capacity) except -1
     cdef void insert(self, int position, int node, key, int64_t label, int token) noexcept
-    @cython.locals(done=int)
-    cdef int insert_many(
-        self, int64_t[::1] targets, int32_t[::1] nodes, int64_t[::1] labels, int32_t[::1] tokens,
-        list keys
-    ) except -1
+    cdef int insert_many(self, int64_t[::1] targets, int32_t[::1] nodes, Staged staged, list keys) except -1
     cdef int remove(self, int node) except -1
     cdef list plan_removal(self, int start, int stop)
     cdef int remove_range(self, int start, int32_t[::1] nodes, list keys) except -1

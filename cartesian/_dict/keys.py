@@ -27,6 +27,8 @@ from dynsld._base.memory import Int32Array, Int64Array, pick, resized, uint8s
 from dynsld._data import Column, TimeForm, has_zone
 from dynsld._rope.ordered import OrderedRope
 
+_NO_INSTANT = LIGHTEST  # This is the label of NaT, which no time has.
+
 
 class SortedKeys:
     """Holds one of the rising `keys` for each of `nodes`, which are below `capacity`.
@@ -62,22 +64,23 @@ class SortedKeys:
         both = joined(self.scale, self.all_keys(), new) if len(nodes) else new
         return SortedKeys(both, nodes, self.order.capacity, self.scale)
 
-    def is_instant(self, key: Value, is_end: bool) -> bool:
-        """Can the clock label a key, or the end of a range? If so, it has done so.
+    def instant(self, key: Value, is_end: bool) -> int:
+        """Return the clock's label for a key or for the end of a range, or `_NO_INSTANT`.
 
         As a key, a time must also compare by its label. NumPy's times cannot always be compared
         with Python's, and a `datetime` whose zone changes its offset compares by the wall clock.
         """
         if self.clock is None or type(key) is date or not self.clock.stage_directly(key):
-            return False
-        if type(key) is datetime:
-            return is_end or key.tzinfo is None or type(key.tzinfo) is timezone
-        return is_end or isinstance(key, datetime)
+            return _NO_INSTANT
+        if type(key) is datetime and key.tzinfo is not None and type(key.tzinfo) is not timezone:
+            return self.clock.label if is_end else _NO_INSTANT
+        return self.clock.label if is_end or isinstance(key, datetime) else _NO_INSTANT
 
     def label_object(self, key: Value) -> int:
         """Return the label of a new object. The first that is no instant stops the clock."""
-        if self.is_instant(key, False) and self.clock is not None:
-            return self.clock.label
+        instant = self.instant(key, False)
+        if instant != _NO_INSTANT:
+            return instant
         self.clock = None
         return 0
 
@@ -131,37 +134,41 @@ class SortedKeys:
 
     def find(self, key: Value) -> int:
         """Return the node of a key, or NONE. As in a dict, the key need only be hashable."""
+        instant = _NO_INSTANT
+        if self.clock is not None and not (self.trusted and _is_trusted(key)):
+            instant = self.instant(key, False)
         if self.in_labels:
             hash(key)
-        elif (self.trusted and _is_trusted(key)) or not self.is_instant(key, False):
+        elif instant == _NO_INSTANT:
             node = self.look_up(key)
             if node != NONE or (self.trusted and _is_trusted(key)):
                 return node
         try:
-            target = self.search(key, False)
+            target = self.search(key, instant)
         except Misfit:
             return NONE
         return self.node_at(target) if target >= 0 else NONE
 
     def target(self, key: Value) -> int:
         """Return the target of a key that is to be set."""
-        node = NONE if self.in_labels or self.is_instant(key, False) else self.look_up(key)
-        return self.search(key, False) if node == NONE else self.position(node)
+        instant = self.instant(key, False)
+        node = NONE if self.in_labels or instant != _NO_INSTANT else self.look_up(key)
+        return self.search(key, instant) if node == NONE else self.position(node)
 
     def bisect(self, end: Value, past_equal: bool) -> int:
         """Return the number of keys below the end of a range, which for times may be text."""
         if isinstance(end, str) and self.size():
             sample = self.key_at(0)
             end = end if type(sample) is str else time_like(end, sample)
-        target = self.search(end, True)
+        target = self.search(end, self.instant(end, True))
         return target + past_equal if target >= 0 else ~target
 
-    def search(self, key: Value, is_end: bool) -> int:
-        """Return the target of a key or of the end of a range, by its order alone."""
+    def search(self, key: Value, instant: int) -> int:
+        """Return the target of a key or of the end of a range, given its `instant`, by order."""
         if self.in_labels and self.scale.stage_directly(key):
             return self.order.find_key(self.scale.label)
-        if self.clock is not None and self.is_instant(key, is_end):
-            return self.order.find_key(self.clock.label)
+        if instant != _NO_INSTANT:
+            return self.order.find_key(instant)
         if not _is_trusted(key):
             check_key(key, self.ranked)
         if not self.size() and not self.ranked:
@@ -201,7 +208,8 @@ class SortedKeys:
         """Return the target of each of some checked keys."""
         staged = self.scale.stage_many(keys) if self.in_labels else None
         if staged is None:
-            return np.array([self.search(key, False) for key in as_list(keys)], np.int64)
+            found = [self.search(key, self.instant(key, False)) for key in as_list(keys)]
+            return np.array(found, np.int64)
         label = staged.labels.data
         for i in range(len(label)):
             label[i] = self.order.find_key(label[i])
@@ -275,19 +283,15 @@ class SortedKeys:
             self.tokens[node] = token
 
     def insert_many(
-        self,
-        targets: memoryview,
-        nodes: memoryview,
-        labels: memoryview,
-        tokens: memoryview,
-        keys: list[Value],
+        self, targets: memoryview, nodes: memoryview, staged: Staged, keys: list[Value]
     ) -> None:
         """Insert at those of some targets that are new. Only objects need be among `keys`."""
         done = 0
         for i in range(len(targets)):
             if targets[i] < 0:
                 key = None if self.in_labels else keys[done]
-                self.insert(~targets[i] + done, nodes[i], key, labels[done], tokens[done])
+                label, token = staged.label[done], staged.token[done]
+                self.insert(~targets[i] + done, nodes[i], key, label, token)
                 done += 1
         for i in range(0 if self.in_labels else len(targets)):
             if targets[i] < 0:

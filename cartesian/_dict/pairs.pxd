@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int64_t
 
 from cartesian._dict.keys cimport SortedKeys
 from cartesian._indices cimport clamp, position
@@ -19,18 +19,14 @@ cdef class Pairs(Axis):
 
     cdef get(self, key, bint popping)
     cdef put(self, key, value, bint replacing)
-    @cython.locals(rank=int, node=int)
     cpdef tuple pair_at(self, int64_t index, bint popping)
     cpdef walk_ranks(self, int64_t start, int64_t stop, int part, bint backward)
     cdef insert(self, int target, key, value)
-    @cython.locals(target=int64_t[::1], label=int64_t[::1], token=int32_t[::1], count=int64_t,
-                   batch=Batch)
+    @cython.locals(target=int64_t[::1], count=int64_t)
     cpdef put_many(self, targets, new, values)
     cdef pop_node(self, int node)
-    @cython.locals(batch=Batch)
     cdef delete_block(self, int start, int stop)
     cdef give_back_room(self)
-    cpdef refill(self, keys, values)
     cpdef take_over(self, Pairs other)
 
 

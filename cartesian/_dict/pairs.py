@@ -208,11 +208,10 @@ class Pairs(Axis):
         self.store.path.reserve_nodes(len(new))
         keys.reserve(len(new), self.store.path.capacity())
         count, objects = len(new), [] if keys.in_labels else as_list(new)
-        target, label, token = targets.data, staged.labels.data, staged.tokens.data
-        batch = Batch(self.store, values, 0)
+        target, batch = targets.data, Batch(self.store, values, 0)
         batch.put(targets)
         self.keys, self.version = keys, self.version + (count > 0)
-        keys.insert_many(target, batch.engine.nodes, label, token, objects)
+        keys.insert_many(target, batch.engine.nodes, staged, objects)
         if count * _LARGE_SHARE > keys.size():
             self.give_back_room()
 

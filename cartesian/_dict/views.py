@@ -24,9 +24,6 @@ class _InOrder(Sequence[T]):
     _PART: ClassVar[int]
     _mapping: Any
 
-    def __len__(self) -> int:
-        return len(self._mapping)
-
     def __iter__(self) -> Iterator[T]:
         return pairs_of(self._mapping).walk_ranks(0, MAX_ITEMS, self._PART, False)
 
