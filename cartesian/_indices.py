@@ -18,6 +18,9 @@ from dynsld._base.constants import MAX_ITEMS
 from dynsld._base.memory import Int64Array
 from dynsld._data import check_length, is_null, read_column, unwrapped
 
+Wholes = NDArray[np.int64 | np.bool_]
+"""One index, many indices, or a mask."""
+
 _INT64 = np.dtype(np.int64)
 _FAR = 2**62  # Any larger index means the same as this one.
 
@@ -48,7 +51,7 @@ def position(index: int, count: int, given: object) -> int:
     return index + count if index < 0 else index
 
 
-def wholes(indices: Any, name: str) -> NDArray[np.int64 | np.bool_]:
+def wholes(indices: Any, name: str) -> Wholes:
     """Return one index or many as an int64 array, or a mask as it is."""
     if type(indices) is np.ndarray and indices.dtype is _INT64 and indices.ndim == 1:
         if len(indices) <= MAX_ITEMS:
@@ -88,7 +91,7 @@ def _entries(indices: Any, name: str) -> ArrayLike:
     return entry  # type: ignore[no-any-return]
 
 
-def positions(indices: NDArray[np.int64 | np.bool_], count: int, past_end: int) -> Int64Array:
+def positions(indices: Wholes, count: int, past_end: int) -> Int64Array:
     """Return the items that indices or a mask name; `past_end` more positions are allowed."""
     if indices.dtype.kind == "b":
         if indices.shape != (count,):
@@ -117,10 +120,7 @@ def range_array(span: range) -> Int64Array:
 
 
 def ranges(
-    starts: NDArray[np.int64 | np.bool_],
-    stops: NDArray[np.int64 | np.bool_],
-    count: int,
-    allow_empty: bool,
+    starts: Wholes, stops: Wholes, count: int, allow_empty: bool
 ) -> tuple[Int64Array, Int64Array]:
     """Return the first and last item of each range. A single start or stop serves all."""
     if starts.ndim and stops.ndim and len(starts) != len(stops):

@@ -13,14 +13,7 @@ from numpy.typing import NDArray
 
 from cartesian._pictures.top import cut_note, cut_top
 from dynsld._base.memory import Int64Array
-from dynsld._interop.canvas import (
-    FAINT_COLOR,
-    TREE_COLOR,
-    axes_or_new,
-    fit_heights,
-    level_below,
-    say_cut,
-)
+from dynsld._interop.canvas import FAINT_COLOR, TREE_COLOR, axes_or_new, fit_heights, level_below
 from dynsld._interop.labels import captions
 
 if TYPE_CHECKING:
@@ -54,7 +47,7 @@ def plot(
     is_cut, nodes = len(nodes) < n, [node for node in nodes if present[node]]
     if nodes and is_cut:
         _draw_nearby_items(ax, nodes, ys)
-        say_cut(ax, cut_note(len(nodes), n))
+        ax.set_title(cut_note(len(nodes), n), fontsize="medium")
     elif nodes:
         floor = level_below(ax, ys[nodes])
         ax.vlines(nodes, floor, ys[nodes], color=FAINT_COLOR, linewidth=0.6, zorder=1)

@@ -15,15 +15,8 @@ import numpy as np
 
 from cartesian._indices import bound, clamp, range_array
 from cartesian._tree.store import Plan, Store
-from cartesian._values.intake import (
-    Value,
-    array_in,
-    as_gap,
-    as_list,
-    checked,
-    is_gap,
-    plain,
-)
+from cartesian._values import intake
+from cartesian._values.intake import NO_VALUES, Value, as_gap, as_list, checked, is_gap, plain
 from cartesian._values.scale import NumberScale
 from dynsld._base.constants import GAP, HEAVIEST, LIGHTEST, NONE
 from dynsld._base.memory import Int32Array, Int64Array, int32s
@@ -45,7 +38,7 @@ _NO_NODES = int32s(0)
 
 def load(store: Store, items: Column) -> Store:
     """Give a new store its first items, and return it. If this raises, discard the store."""
-    if len(items) or items.categories is not None or array_in(items, "mM") is not None:
+    if len(items) or items.categories is not None or intake.array_in(items, "mM") is not None:
         Batch(store, items, 0).load()  # Even an empty column may tell what is to come.
     return store
 
@@ -145,7 +138,8 @@ class Batch:
         except BaseException:
             if exchanged:
                 self.plan.exchange()
-            self.plan.drop_unused()
+            if self.plan.staged is not None:
+                self.plan.staged.drop_unused()
             raise
         self.commit(afresh)
 
@@ -188,7 +182,7 @@ class Batch:
             item = self.objects[pick] if self.objects else None
             store.remember(node, plan.staged.token[pick], item)
             plan.staged.token[pick] = NONE
-        plan.drop_unused()
+        plan.staged.drop_unused()
 
 
 def assign(store: Store, target: int, item: Value) -> None:
@@ -197,6 +191,29 @@ def assign(store: Store, target: int, item: Value) -> None:
         store.replace(target, item)
     else:  # A batch lets the only item give way to one that it cannot be compared with.
         Batch(store, store.gather([item]), 1).put(range_array(range(1)))
+
+
+def assign_slice(store: Store, items: Column, where: slice) -> None:
+    """Put some items in the place of a plain slice, as a list does."""
+    with store as count:
+        span = range(count)[where]
+        if span.step == 1:
+            Batch(store, items, 0).splice(span.start, span.start + len(span))
+        elif len(span) == len(items):
+            Batch(store, items, 0).put(range_array(span))
+        else:
+            raise ValueError(f"cannot assign {len(items)} items to a slice of {len(span)}")
+
+
+def delete_slice(store: Store, where: slice) -> None:
+    """Remove the items of a plain slice."""
+    with store as count:
+        span = range(count)[where]
+        span = span if span.step > 0 else span[::-1]
+        if span.step == 1:
+            Batch(store, NO_VALUES, 0).splice(span.start, span.start + len(span))
+        else:
+            Batch(store, NO_VALUES, 0).delete(range_array(span))
 
 
 def sort(store: Store, key: Callable[[Any], Any] | None, descending: bool) -> None:

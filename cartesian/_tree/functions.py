@@ -11,14 +11,8 @@ from typing import Any
 
 import numpy as np
 
-_METHODS: dict[object, str] = {
-    np.min: "min",
-    np.amin: "min",
-    np.argmin: "argmin",
-    np.max: "max",
-    np.amax: "max",
-    np.argmax: "argmax",
-}
+_METHODS = {getattr(np, name): name for name in ("min", "argmin", "max", "argmax")}
+_METHODS |= {np.amin: "min", np.amax: "max"}
 _WHOLE_TREE = {"axis": (None, 0, -1), "out": (None,), "keepdims": (False,)}
 
 

@@ -17,18 +17,9 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 from typing_extensions import Self, TypeVar
 
-from cartesian._indices import (
-    bound,
-    clamp,
-    plain_slice,
-    position,
-    positions,
-    range_array,
-    whole,
-    wholes,
-)
+from cartesian._indices import bound, clamp, plain_slice, position, positions, whole, wholes
 from cartesian._pictures import plot, text
-from cartesian._tree import functions, queries
+from cartesian._tree import edits, functions, queries
 from cartesian._tree.audit import audit_store
 from cartesian._tree.edits import Batch, add_to_range, assign, load, reorder, sort
 from cartesian._tree.extremes import TreeExtremes
@@ -38,17 +29,10 @@ from cartesian._tree.store import KeyFunction, Store, store_of
 from cartesian._values import stored
 from cartesian._values.arrays import to_array
 from cartesian._values.intake import NO_VALUES, Value, as_list, check_count, plain
+from dynsld._base import pickling
 from dynsld._base.checks import Strategy, item_repr, show, strategy_code, worker_count
 from dynsld._base.constants import NONE, STRATEGIES
 from dynsld._base.memory import Int64Array
-from dynsld._base.pickling import (
-    Picklable,
-    State,
-    attributes,
-    may_lead_back,
-    reading_fields,
-    set_attributes,
-)
 from dynsld._data import Column
 from dynsld._data.inputs import Array
 
@@ -60,7 +44,7 @@ _SHOWN = 8
 _NO_ITEMS: Any = ()  # From a bare ``()``, pyright would infer a tree that can hold nothing.
 
 
-class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
+class BaseTree(pickling.Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
     """All that the two public trees share. The costs are those of the default strategy, amortized.
 
     An instance whose ``__init__`` never ran is empty, and running it again starts afresh.
@@ -110,7 +94,7 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
     def __getitem__(self, index: slice) -> Self: ...
     def __getitem__(self, index: SupportsIndex | slice) -> Any:
         if isinstance(index, slice):
-            return self._spawn(_read_slice(store_of(self), plain_slice(index)))
+            return self._spawn(queries.read_slice(store_of(self), plain_slice(index)))
         at, store = whole(index), store_of(self)
         count = store.enter()
         try:
@@ -174,7 +158,7 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
     def __setitem__(self, index: SupportsIndex | slice, value: Any) -> None:
         store = store_of(self)
         if isinstance(index, slice):
-            return _assign_slice(store, queries.gather_items(value, store), plain_slice(index))
+            return edits.assign_slice(store, queries.gather_items(value, store), plain_slice(index))
         at, item = whole(index), plain(value, store.key is not None)
         count = store.enter()
         try:
@@ -184,7 +168,7 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
 
     def __delitem__(self, index: SupportsIndex | slice) -> None:
         if isinstance(index, slice):
-            _delete_slice(store_of(self), plain_slice(index))
+            edits.delete_slice(store_of(self), plain_slice(index))
         else:
             _pop(store_of(self), index)
 
@@ -456,18 +440,18 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
         skipna = ", skipna=True" if store.skipna else ""
         return f"{type(self).__name__}([{', '.join(parts)}]{key}{skipna})"
 
-    def _pickled_fields(self) -> State:
+    def _pickled_fields(self) -> pickling.State:
         store, items = self._store, self._store.snapshot()
         fields = stored.to_fields(items)
         if store.skipna or len(fields) > 1:
             fields.update(format=2, skipna=store.skipna)
         fields.update(key=store.key, strategy=STRATEGIES[store.path.strategy()])
-        entries = items.values
-        if may_lead_back(self, [store.key, *entries] if isinstance(entries, list) else [store.key]):
+        objects = items.values if isinstance(items.values, list) else []
+        if pickling.may_lead_back(self, [store.key, *objects]):
             fields["cyclic"] = True
         return fields
 
-    def _restore_fields(self, state: State) -> None:
+    def _restore_fields(self, state: pickling.State) -> None:
         skipna = state["format"] > 1 and state["skipna"]
         empty = _new_store(self._FLIP, state["key"], state["strategy"], skipna)
         items = stored.from_fields(state)
@@ -477,7 +461,7 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
         store, pattern = store_of(self), empty.twin()
 
         def fill() -> None:
-            with reading_fields(self, state["format"]):
+            with pickling.reading_fields(self, state["format"]):
                 store.take_over(load(pattern.twin(), pattern.gather(items)))
 
         store.adopt(empty)
@@ -488,7 +472,7 @@ class BaseTree(Picklable, TreeExtremes[T], MutableSequence[T], Generic[T]):
         tree = BaseTree.__new__(type(self))
         tree._store.adopt(load(self._store.twin(), items))
         if type(self).__module__ != "cartesian":
-            set_attributes(tree, BaseTree, attributes(self, BaseTree))
+            pickling.set_attributes(tree, BaseTree, pickling.attributes(self, BaseTree))
         return tree
 
     def _compare(self, other: object, relation: Callable[[Any, Any], bool]) -> bool:
@@ -585,35 +569,6 @@ def _move(store: Store, low: int, high: int, to: SupportsIndex) -> None:
             middle = low if target < low else low + size
             store.path.swap_blocks(min(low, target), middle, max(low, target) + size)
             store.version += 1
-
-
-def _read_slice(store: Store, where: slice) -> Column:
-    with store as count:
-        span = range(count)[where]
-        if span.step == 1 and span:
-            return store.values(store.nodes_in(span.start, span.stop))
-        return store.values(store.path.nodes_at(range_array(span)))
-
-
-def _assign_slice(store: Store, items: Column, where: slice) -> None:
-    with store as count:
-        span = range(count)[where]
-        if span.step == 1:
-            Batch(store, items, 0).splice(span.start, span.start + len(span))
-        elif len(span) == len(items):
-            Batch(store, items, 0).put(range_array(span))
-        else:
-            raise ValueError(f"cannot assign {len(items)} items to a slice of {len(span)}")
-
-
-def _delete_slice(store: Store, where: slice) -> None:
-    with store as count:
-        span = range(count)[where]
-        span = span if span.step > 0 else span[::-1]
-        if span.step == 1:
-            Batch(store, NO_VALUES, 0).splice(span.start, span.start + len(span))
-        else:
-            Batch(store, NO_VALUES, 0).delete(range_array(span))
 
 
 def _found(index: int, value: Value) -> int:

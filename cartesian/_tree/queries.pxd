@@ -42,10 +42,6 @@ cdef class ItemIterator:
     cdef read_ahead(self, int count)
 
 
-cpdef gather_items(values, Store store)
-cpdef search(Store store, value, start, stop)
-cpdef bint contains(Store store, value) except -1
-cpdef count_of(Store store, value)
 cpdef tuple side_by_side(Store store, list others, bint by_instant=*)
 cpdef int search_in(Store store, value, int start, int stop) except -2
 cdef _sought(Store store, value)

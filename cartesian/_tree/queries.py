@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import Self
 
-from cartesian._indices import bound, clamp, position, ranges, whole, wholes
+from cartesian._indices import bound, clamp, position, range_array, ranges, whole, wholes
 from cartesian._tree.store import Store, store_of
 from cartesian._values.arrays import to_array, with_default
 from cartesian._values.intake import Value, as_list, is_gap, plain
@@ -157,12 +157,8 @@ class Axis:
         self, flip: int, values: Any, starts: Any, stops: Any, side: int, strict: bool, default: int
     ) -> Int64Array:
         """Return `first_better` of many values and ranges of a tree, with `default` for none."""
-        store, mirrored, none = (
-            self.store,
-            flip != self.store.flip,
-            np.int64(operator.index(default)),
-        )
-        items = gather_or_one(values, store)
+        store, mirrored = self.store, flip != self.store.flip
+        none, items = np.int64(operator.index(default)), gather_or_one(values, store)
         starts, stops = self.read_ends(starts, bound(None, 1) if stops is None else stops)
         with store as count:
             firsts, lasts = self.ranges(starts, stops, True)
@@ -172,10 +168,18 @@ class Axis:
             size = len(items) if len(firsts) == 1 else len(firsts)
             found = np.full(size, np.clip(firsts if side else lasts, 0, count - 1), np.int64)
             if count:
-                found = store.path.reaching_many(
-                    found, side, np.full(size, limits, np.int64), mirrored
-                )
+                limits = np.full(size, limits, np.int64)
+                found = store.path.reaching_many(found, side, limits, mirrored)
         return np.where(possible & (firsts <= found) & (found <= lasts), found, none)
+
+
+def read_slice(store: Store, where: slice) -> Column:
+    """Return the items of a plain slice."""
+    with store as count:
+        span = range(count)[where]
+        if span.step == 1 and span:
+            return store.values(store.nodes_in(span.start, span.stop))
+        return store.values(store.path.nodes_at(range_array(span)))
 
 
 def gather_items(values: Any, store: Store) -> Column:

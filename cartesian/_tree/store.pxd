@@ -26,7 +26,6 @@ cdef class Store:
 
     cdef int enter(self) except -1
     cdef int leave(self) except -1
-    cpdef adopt(self, Store other)
     cpdef take_over(self, Store other)
     cdef item(self, int node)
     cdef inline item_of_key(self, int64_t key)
@@ -69,7 +68,6 @@ cdef class Plan:
     cdef convert(self, keys, bint numbered)
     cdef Staged beside(self, nodes, keys, bint numbered)
     cdef Staged on_new_scale(self, keys, int first_position)
-    cdef void drop_unused(self) noexcept
     cdef void exchange(self) noexcept
 
 

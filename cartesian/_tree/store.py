@@ -211,10 +211,9 @@ class Store:
 
     def limits_for(self, items: Column, strict: bool, mirrored: bool) -> tuple[Int64Array, Any]:
         """Return `limit_for` of many items, and a mask of those that have one, or True for all."""
-        in_labels = (
-            self.key is None and items.nulls is None and not isinstance(self.scale, OrderScale)
-        )
-        staged = self.scale.stage_many(items) if in_labels and len(items) else None
+        in_labels = self.key is None and not isinstance(self.scale, OrderScale)
+        is_whole = len(items) > 0 and items.nulls is None
+        staged = self.scale.stage_many(items) if in_labels and is_whole else None
         if staged is not None:
             keys = staged.labels ^ self.flip
             if keys.min() > LIGHTEST + 1 and keys.max() < HEAVIEST:
@@ -370,12 +369,6 @@ class Plan:
             staged = order_staged(keys, self.path, self.flip, first_position)
             staged.mark_gaps(keys, self.gap_label)
         return staged
-
-    def drop_unused(self) -> None:
-        """Drop the new keys, but for those whose tokens were set to NONE when they were bound."""
-        for i in range(0 if self.staged is None else len(self.staged.token)):
-            if self.staged.token[i] != NONE and self.staged.token[i] != GAP:
-                self.staged.scale.drop(self.staged.token[i])
 
     def exchange(self) -> None:
         """Move the nodes to the planned scale, or back from it. Their order stays the same."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from datetime import datetime
 from typing import Any
 
@@ -19,13 +18,9 @@ _EXACT = 2**53  # float64 holds every int up to here.
 
 def to_array(values: Column) -> NDArray[Any]:
     """Return an array of machine numbers or times if one holds them all, else one of objects."""
-    array = array_in(values, "biu" if values.nulls is None else "")
-    if array is not None:
-        return array
-    array = array_in(values, "fmM")
+    array = array_in(values, "biufmM" if values.nulls is None else "fmM")
     if array is not None and values.form.zone is None:
-        gap = np.array(math.nan if array.dtype.kind == "f" else "NaT", array.dtype)
-        return array if values.nulls is None else np.where(values.nulls, gap, array)
+        return array if values.nulls is None else values.filled()
     items = as_list(values)
     staged = None if any(item is None for item in items) else machine_staged(Column(items))
     if staged is not None:

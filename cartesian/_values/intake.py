@@ -229,11 +229,7 @@ def _is_missing(value: Value) -> bool:
         return any(map(_is_missing, value))
     if isinstance(value, np.ndarray):
         return bool(np.ma.is_masked(value))
-    if value is getattr(imported("pandas"), "NA", math):
-        return True
-    if isinstance(value, Decimal):
-        return value.is_nan()  # A signalling NaN raises when it is compared.
-    return bool(value != value)
+    return value is not None and (is_gap(value) or bool(value != value))
 
 
 if not cython.compiled:  # The header reads these from the scalar's struct, which is far quicker.

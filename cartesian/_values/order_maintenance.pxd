@@ -24,15 +24,9 @@ cdef class OrderScale(Scale):
     cdef int size(self) noexcept
     cdef int make_room(self) except -1
     cdef int take_entry(self) noexcept
-    cdef bint stage(self, value, int position) except -1
     cdef add(self, value, int position)
     @cython.locals(is_int=bint, is_float=bint)
     cdef void tally(self, value, int step) noexcept
-    @cython.locals(values=list, tokens=int32_t[::1], labels=int64_t[::1])
-    cpdef stage_many(self, keys)
-    cdef value(self, int64_t label, int token)
-    cdef void bind(self, int token, int node) noexcept
-    cdef void drop(self, int token) noexcept
     cdef bint search(self, value) except -1
     cdef int64_t label_of(self, int entry, int side) noexcept
     cdef int64_t label_between(self) except? -1

@@ -105,20 +105,17 @@ class OrderScale(Scale):
         if len(keys) > self.owners.size() or not self.size():
             return None  # A new scale is quicker. It has to list all items, gaps included.
         values = as_keys(keys)
-        tokens = np.full(len(values), GAP, np.int32).data
-        labels = int64s(len(values))
+        staged = Staged(self, np.zeros(len(values), np.int64), np.full(len(values), GAP, np.int32))
         try:
             for i in range(len(values)):
                 if values[i] is not None:
                     self.add(values[i], i)
-                    tokens[i] = self.token
+                    staged.token[i] = self.token
             for i in range(len(values)):  # Only now have the labels come to rest.
-                labels[i] = 0 if tokens[i] == GAP else self.labels[tokens[i]]
-            return Staged(self, np.asarray(labels), np.asarray(tokens))
+                staged.label[i] = 0 if staged.token[i] == GAP else self.labels[staged.token[i]]
+            return staged
         except BaseException:
-            for i in range(len(values)):
-                if tokens[i] != GAP:
-                    self.drop(tokens[i])
+            staged.drop_unused()
             raise
 
     def value(self, label: int, token: int) -> Value:

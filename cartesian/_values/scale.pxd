@@ -19,6 +19,7 @@ cdef class Staged:
 
     @cython.locals(mask=int8_t[::1], reserved=int64_t, clash=bint)
     cpdef bint mark_gaps(self, keys, gap_label) except -1
+    cdef void drop_unused(self) noexcept
 
 
 cdef class Scale:
@@ -35,7 +36,6 @@ cdef class Scale:
     cdef void bind(self, int token, int node) noexcept
     cdef void release(self, int token) noexcept
     cdef void drop(self, int token) noexcept
-    @cython.locals(items=list, staged=Staged)
     cpdef stage_many(self, keys)
     @cython.locals(label=int64_t[::1], token=int32_t[::1])
     cpdef column(self, labels, tokens)
@@ -46,18 +46,11 @@ cdef class Scale:
 cdef class NumberScale(Scale):
     cdef bint floating
     cdef int non_ints, non_floats
-    cdef FloatCodec codec
 
-    cdef bint stage(self, value, int position) except -1
-    cdef value(self, int64_t label, int token)
-    cdef void bind(self, int token, int node) noexcept
-    cdef void release(self, int token) noexcept
     cdef void tally(self, int token, int step) noexcept
     cdef int as_float(self, int token) noexcept
     @cython.locals(low=object, high=object)
     cpdef stage_many(self, keys)
-    cpdef column(self, labels, tokens)
-    cpdef probe(self, int64_t label)
 
 
 @cython.locals(step=object)
@@ -69,8 +62,3 @@ cdef class CategoryScale(Scale):
     cdef dict ranks
 
     cpdef int rank(self, value) except -2
-    cdef bint stage(self, value, int position) except -1
-    cdef value(self, int64_t label, int token)
-    cdef ordered(self, int64_t label, int token)
-    cpdef stage_many(self, keys)
-    cpdef column(self, labels, tokens)

@@ -60,6 +60,12 @@ class Staged:
             self.token[i] ^= (self.token[i] ^ GAP) & mask[i]
         return not clash
 
+    def drop_unused(self) -> None:
+        """Drop the keys, but for those whose tokens were set to NONE when they were bound."""
+        for i in range(len(self.token)):
+            if self.token[i] != NONE and self.token[i] != GAP:
+                self.scale.drop(self.token[i])
+
 
 class Scale:
     """The interface of all scales.
@@ -170,15 +176,14 @@ class NumberScale(Scale):
         Scale.__init__(self)
         self.floating = floating
         self.common = _FLOAT if floating else _INT
-        self.codec = _CODEC
         self.non_ints = self.non_floats = 0  # The bound keys with another token than that.
         if floating:
             self.span, self.gap = _FLOAT_LABELS, math.nan
 
     def stage(self, value: Value, position: int) -> bool:
         if type(value) is float:
-            self.label = self.codec.key(value)
-            self.token = _MINUS_ZERO if self.label == 0 and self.codec.bits[0] else _FLOAT
+            self.label = _CODEC.key(value)
+            self.token = _MINUS_ZERO if self.label == 0 and _CODEC.bits[0] else _FLOAT
             return self.floating
         if type(value) is not int and type(value) is not bool:
             return False
@@ -189,14 +194,14 @@ class NumberScale(Scale):
         if self.floating:
             if not -_EXACT <= self.label <= _EXACT:
                 return False
-            self.label = self.codec.key(self.label)
+            self.label = _CODEC.key(self.label)
         return True
 
     def value(self, label: int, token: int) -> Value:
         if token == _FLOAT:
-            return self.codec.value(label)
+            return _CODEC.value(label)
         if token == _INT:
-            return int(self.codec.value(label)) if self.floating else label
+            return int(_CODEC.value(label)) if self.floating else label
         return label != 0 if token == _BOOL else -0.0
 
     def bind(self, token: int, node: int) -> None:
@@ -283,9 +288,8 @@ class CategoryScale(Scale):
     def __init__(self, categories: list[Value]) -> None:
         Scale.__init__(self)
         self.categories, self.ranked, self.common = categories, True, 0
-        self.ranks: dict[Value, int] = {
-            category: rank for rank, category in reversed(list(enumerate(categories)))
-        }
+        last_first = reversed(list(enumerate(categories)))  # Of equal ones, the first counts.
+        self.ranks: dict[Value, int] = {category: rank for rank, category in last_first}
 
     def rank(self, value: Value) -> int:
         try:

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from cartesian._values.intake import array_in, as_list, is_gap
-from cartesian._values.times import with_nat
 from dynsld._data import NUMPY_TIMES, Column, TimeForm
 
 
@@ -21,8 +20,8 @@ def to_fields(values: Column) -> dict[str, Any]:
     # A list outlives NumPy's own pickle format, but is slow for times.
     if array_in(values, "mM") is not None:
         if values.form == NUMPY_TIMES:
-            return {"items": with_nat(values)}
-        return {"items": with_nat(values), "times": (values.form.library, values.form.zone)}
+            return {"items": values.filled()}
+        return {"items": values.filled(), "times": (values.form.library, values.form.zone)}
     if values.categories is not None:
         return {"items": as_list(values), "categories": values.categories.objects()}
     return {"items": as_list(values)}

@@ -16,13 +16,8 @@ cdef class TimeScale(Scale):
     cdef int64_t tick, last_unit, last_tick
     cdef readonly bint zoned, is_duration, is_exact
 
-    cdef bint stage(self, value, int position) except -1
-    cdef bint stage_directly(self, value) except -1
     cdef bint round_down(self, value) except -1
     cdef int64_t read(self, value) except -1
-    cdef value(self, int64_t label, int token)
-    cpdef stage_many(self, keys)
-    cpdef column(self, labels, tokens)
 
 
 cdef bint _has_tzinfo(value) except -1

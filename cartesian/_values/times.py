@@ -144,7 +144,7 @@ class TimeScale(Scale):
             return Scale.stage_many(self, keys)
         if (keys.form.zone is not None) != self.zoned:
             return None
-        exact = converted(times if times.dtype == self.dtype else with_nat(keys), self.dtype)
+        exact = converted(times if times.dtype == self.dtype else keys.filled(), self.dtype)
         if exact is None:
             return None
         return Staged(self, exact.view(np.int64), np.zeros(len(keys), np.int32))
@@ -195,14 +195,14 @@ class TimeScale(Scale):
 
     def joined(self, old: Column, new: Column) -> Column | None:
         if array_in(new, self.dtype.kind) is not None and (new.form.zone is not None) == self.zoned:
-            parts, order = [with_nat(new)], np.arange(len(new), dtype=np.int64)
+            parts, order = [new.filled()], np.arange(len(new), dtype=np.int64)
         else:
             parts, order = self.by_unit(as_keys(new))
         if not parts and self.goes_by_clock():
-            self.check_clock_order(with_nat(old))
+            self.check_clock_order(old.filled())
         if not parts or not all(np.can_cast(x.dtype, self.dtype, "same_kind") for x in parts):
             return None
-        both = _in_one_unit([with_nat(old), *parts])
+        both = _in_one_unit([old.filled(), *parts])
         # The objects of other libraries stop at nanoseconds.
         if self.form is not NUMPY_TIMES and not np.can_cast(both.dtype, self.dtype_in("ns")):
             return None
@@ -220,7 +220,7 @@ class TimeScale(Scale):
     def widened(self, keys: Column) -> TimeScale:
         """Return a like scale with a unit that holds some keys, if they are times of its kind."""
         both = self.joined(Column(np.zeros(0, self.dtype)), keys)
-        return TimeScale(self.dtype if both is None else with_nat(both).dtype, self.form)
+        return TimeScale(self.dtype if both is None else both.filled().dtype, self.form)
 
     def by_unit(self, keys: list[Value]) -> tuple[list[NDArray[Any]], Int64Array]:
         """Return an array for each unit of some keys, and their positions; none for other keys."""
@@ -238,14 +238,6 @@ class TimeScale(Scale):
 def pinned(value: Value) -> Value:
     """Return a time that has a zone with its fixed offset, so that it compares by instant."""
     return value.replace(tzinfo=timezone(value.utcoffset())) if has_zone(value) else value
-
-
-def with_nat(values: Column) -> NDArray[Any]:
-    """Return the array of some times, with NaT for their gaps."""
-    times = np.asarray(values.values)
-    if values.nulls is None:
-        return times
-    return np.where(values.nulls, np.array("NaT", times.dtype), times)
 
 
 def converted(times: Any, dtype: np.dtype[Any]) -> Any:

@@ -471,7 +471,8 @@ class SuffixCorpus(
         names, texts = list(state["names"]), list(state["texts"])
         with self._core:
             if state["cyclic"]:
-                self._core.guard.postponed = partial(self._fill_late, names, texts)
+                fill = reading_fields(self, state["format"])(self._fill)
+                self._core.guard.postponed = partial(fill, names, texts)
             else:
                 self._fill(names, texts)
 
@@ -480,10 +481,6 @@ class SuffixCorpus(
         if len(documents) < len(names):
             raise ValueError("two documents have one name")
         self._documents.reset(documents)
-
-    def _fill_late(self, names: list[_Name], texts: list[AnyText]) -> None:
-        with reading_fields(self, 1):
-            self._fill(names, texts)
 
     def _excerpt(self, name: _Name) -> str:
         start, stop = self._documents.span(name)

@@ -44,14 +44,10 @@ cdef class Forward:
 
 
 cdef class Backward(Forward):
-    cpdef dict next_counts(self, Search search)
     cdef list extensions(self, int low, int high, int length)
-    cpdef int longest_match(self, Search search, bint followed) except -1
     cpdef bint is_followed(self, int rank, int length) except -1
-    cpdef int lce(self, int i, int j) except -1
     cpdef bint match_before(self, int stop, int other, int length) except -1
     @cython.locals(best=int, rank=int)
     cdef int least(self, list ranks, int length) except -1
-    cpdef tuple locus(self, int low, int high, int depth)
     cpdef bint keeps_count(self, int start, int length, int count, int sign, int change) except -1
     cdef (int, int, int) probe(self, int start, int length)

@@ -8,7 +8,8 @@ from typing import Any
 
 from cartesian.strings._codes import find_kind, unboxed
 from dynsld._base.checks import show
-from dynsld._data import labelled, read_column, warn
+from dynsld._data import warn
+from dynsld._data.frames import labelled, read_entries
 
 
 def as_dict(documents: Any) -> dict[Any, Any]:
@@ -45,7 +46,7 @@ def _rows(source: Any) -> list[tuple[Any, Any]] | None:
     frame = labelled(source, 1)
     if frame is None or not frame.columns:
         return None
-    texts = _entries(frame.columns[-1], "the texts")
+    texts = read_entries(frame.columns[-1], "the texts").objects()
     if texts and hasattr(source, "items") and not any(map(find_kind, texts)):
         return None  # As in `dict`, each column of a pandas frame is a document.
     if frame.rows is None or len(frame.columns) > 1:
@@ -53,9 +54,4 @@ def _rows(source: Any) -> list[tuple[Any, Any]] | None:
             "a table of documents needs a column of names and then one of texts, not the columns "
             f"{show(frame.names)}; pass zip(table[names], table[texts]) or enumerate(table[texts])"
         )
-    return list(zip(_entries(frame.rows, "the names"), texts, strict=True))
-
-
-def _entries(source: Any, name: str) -> list[Any]:
-    column = read_column(source, name, ranked=False)
-    return list(source) if column is None else column.objects()
+    return list(zip(read_entries(frame.rows, "the names").objects(), texts, strict=True))

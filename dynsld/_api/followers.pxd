@@ -8,7 +8,7 @@ cdef int NONE
 
 cdef class Follower:
     cdef object __weakref__
-    cdef bint reads_parents
+    cdef readonly bint reads_parents
     cdef int64_t version
 
     cdef void apply(self, Followers update)
@@ -30,7 +30,6 @@ cdef class Followers:
     cdef list alive(self)
     cdef int add(self, Follower follower) except -1
     cdef int remove(self, Follower follower) except -1
-    @cython.locals(follower=Follower, parents=bint)
     cdef int watch(self, list followers, Names names) except -1
     @cython.locals(follower=Follower)
     cdef int move_to(self, Names names, slots) except -1

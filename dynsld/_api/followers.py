@@ -72,9 +72,8 @@ class Followers:
 
     def watch(self, followers: list[Follower], names: Names) -> None:
         """Let just these follow the forest behind `names`, or fail and change nothing."""
-        references, parents = [weakref.ref(follower) for follower in followers], False
-        for follower in followers:
-            parents = parents or follower.reads_parents
+        references = [weakref.ref(follower) for follower in followers]
+        parents = any(follower.reads_parents for follower in followers)
         names.forest.ledger.watch(len(followers) > 0, parents)
         self.references, self.names = references, names
 

@@ -108,7 +108,7 @@ class ClusterIds(Follower):
 
     def names(self, slots: list[int], table: VertexTable) -> list[Any]:
         """Return the vertices in some slots, in order of creation."""
-        return [table.name(slot) for slot in self.partition.oldest_first(slots)]
+        return table.name_in_place(self.partition.oldest_first(slots))
 
 
 def _kind(before: int, after: int) -> Any:
@@ -142,11 +142,7 @@ class ClusterTracker(pickling.Picklable, Mapping[V, int], Generic[V, C_co]):
     _opening: tuple[ClusterEvent[V], ...]
 
     def __init__(
-        self,
-        container: C_co,
-        threshold: SupportsFloat,
-        *,
-        ids: Mapping[V, int] | None = None,
+        self, container: C_co, threshold: SupportsFloat, *, ids: Mapping[V, int] | None = None
     ) -> None:
         core, opening = _core_of(container), []
         height = inputs.real(threshold, "threshold", False)

@@ -10,40 +10,18 @@ A library is used only if the object at hand is one of its own. So none is ever 
 plain lists and arrays, and none needs another to be installed.
 """
 
-from dynsld._data.column import Column
-from dynsld._data.doubts import DataWarning, warn
-from dynsld._data.frames import Labelled, labelled
-from dynsld._data.libraries import imported
-from dynsld._data.reading import (
-    check_length,
-    is_array,
-    is_columnar,
-    library_of,
-    named_columns,
-    read_column,
-    table_columns,
-)
-from dynsld._data.scalars import is_null, unwrapped
-from dynsld._data.times import NUMPY_TIMES, TimeForm, as_numpy_time, has_zone
-
-__all__ = [
-    "NUMPY_TIMES",
-    "Column",
-    "DataWarning",
-    "Labelled",
-    "TimeForm",
-    "as_numpy_time",
-    "check_length",
-    "has_zone",
-    "imported",
-    "is_array",
-    "is_columnar",
-    "is_null",
-    "labelled",
-    "library_of",
-    "named_columns",
-    "read_column",
-    "table_columns",
-    "unwrapped",
-    "warn",
-]
+from dynsld._data.column import Column as Column
+from dynsld._data.doubts import DataWarning as DataWarning
+from dynsld._data.doubts import warn as warn
+from dynsld._data.frames import labelled as labelled
+from dynsld._data.libraries import imported as imported
+from dynsld._data.reading import check_length as check_length
+from dynsld._data.reading import is_array as is_array
+from dynsld._data.reading import named_columns as named_columns
+from dynsld._data.reading import read_column as read_column
+from dynsld._data.scalars import is_null as is_null
+from dynsld._data.scalars import unwrapped as unwrapped
+from dynsld._data.times import NUMPY_TIMES as NUMPY_TIMES
+from dynsld._data.times import TimeForm as TimeForm
+from dynsld._data.times import as_numpy_time as as_numpy_time
+from dynsld._data.times import has_zone as has_zone

@@ -57,6 +57,14 @@ class Column:
         unequal = np.isnan(self.values)
         return _none_if_all_false(unequal if self.nulls is None else unequal | self.nulls)
 
+    def filled(self) -> NDArray[Any]:
+        """Return the array of some floats or times, with NaN or NaT for each null."""
+        values = np.asarray(self.values)
+        if self.nulls is None:
+            return values
+        null = np.array(np.nan if values.dtype.kind == "f" else "NaT", values.dtype)
+        return np.where(self.nulls, null, values)
+
     def whole(self, name: str) -> Column:
         """Return the column itself, or refuse its first null."""
         if self.nulls is not None:
@@ -91,7 +99,7 @@ class Column:
         if isinstance(values, list):
             items = values if column is not self else values.copy()
         elif values.dtype.kind in "mM":
-            items = column.form.box_many(values, self.nulls)
+            items = column.form.box_many(column.filled())
         else:
             items = values.tolist()
         for position in () if self.nulls is None else np.flatnonzero(self.nulls).tolist():

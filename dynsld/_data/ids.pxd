@@ -10,7 +10,6 @@ cdef int64_t _INFINITY
 cpdef warn_of_respelt_ids(list new, is_known, bint mixed)
 @cython.locals(row=Py_ssize_t)
 cdef _refuse_none(list ids, name)
-@cython.locals(copy=_EdgeCopy)
 cpdef tuple numbered_edges(u, v, weight, limit)
 
 

@@ -57,10 +57,8 @@ def _entries(source: Any, name: str) -> tuple[NDArray[Any], NDArray[np.intp]]:
         source = np.column_stack(columns) if len(columns) > 1 else columns[0]  # It may hold lists.
     elif library_of(source) is not None:
         source = entries_of(source)
-    elif isinstance(source, np.ma.MaskedArray):
-        source = (
-            np.ma.filled(source.astype(np.float64), np.nan) if source.mask.any() else source.data
-        )
+    elif isinstance(source, np.ma.MaskedArray) and source.mask.any():
+        source = np.ma.filled(source.astype(np.float64), np.nan)
     elif not isinstance(source, (list, tuple)):
         source = as_numpy(source)
     if isinstance(source, np.ndarray) and source.ndim not in (1, 2):

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.checks import show
-from dynsld._data.frames import labelled
+from dynsld._data.frames import labelled, read_entries
 from dynsld._data.from_numpy import as_numpy
 from dynsld._data.inputs import real
-from dynsld._data.reading import library_of, read_column
-from dynsld._data.scalars import is_null
+from dynsld._data.reading import library_of
+from dynsld._data.scalars import is_missing
 
 _EXACT = 2.0**53  # float64 holds every int up to this size.
 
@@ -67,17 +67,16 @@ def _as_array(source: Any, name: str) -> NDArray[Any]:
 
 def _float_column(source: Any, name: str, takes_nan: bool) -> NDArray[np.float64]:
     """A column of lists, as embeddings are stored, gives two dimensions."""
-    column = read_column(source, name)
-    assert column is not None
+    column = read_entries(source, name)
     if takes_nan and column.nulls is not None:
         return _floats(column.objects(), name)
-    return _floats(column.whole(name).decoded().values, name)
+    return _floats(column.whole(name).values, name)
 
 
 def _floats(source: Any, name: str) -> NDArray[np.float64]:
     array = _as_array(source, name)
     if array.dtype.kind == "O":
-        missing = np.array([x is None or is_null(x) for x in array.flat], bool).reshape(array.shape)
+        missing = np.array([is_missing(x) for x in array.flat], bool).reshape(array.shape)
         array = np.where(missing | np.ma.getmaskarray(array), np.nan, array)
         if all(hasattr(x, "__float__") for x in array.flat):
             array = array.astype(np.float64)

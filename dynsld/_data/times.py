@@ -46,10 +46,8 @@ class TimeForm:
             return pandas.Timestamp(time)
         return pandas.Timestamp(time, tz=_UTC).tz_convert(self.zone)
 
-    def box_many(self, times: NDArray[Any], nulls: NDArray[np.bool_] | None = None) -> list[Any]:
-        """Return `box` of each time, and NaT for the nulls."""
-        if nulls is not None:
-            times = np.where(nulls, np.array("NaT", times.dtype), times)
+    def box_many(self, times: NDArray[Any]) -> list[Any]:
+        """Return `box` of each time."""
         if self.library == "numpy":
             return list(times)
         pandas = self._pandas_for(times.dtype)

@@ -33,11 +33,6 @@ def axes_or_new(ax: Axes | None) -> Axes:
     return ax
 
 
-def say_cut(ax: Axes, note: str) -> None:
-    """Put a title over the picture that says what it leaves out."""
-    ax.set_title(note, fontsize="medium")
-
-
 def fit_heights(ax: Axes, heights: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return finite y values: infinite heights go on labelled lines beyond all the others."""
     in_range = np.abs(heights) <= _LARGEST

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynsld._interop.canvas import TREE_COLOR, axes_or_new, fit_heights, level_below, say_cut
+from dynsld._interop.canvas import TREE_COLOR, axes_or_new, fit_heights, level_below
 from dynsld._interop.labels import told_apart
 from dynsld._interop.merges import Merges, children_of, roots_of
 
@@ -34,7 +34,7 @@ class _Top:
             roots = roots[np.argsort(-self.sizes[roots], kind="stable")[:MAX_TREES]]
         self.roots: list[int] = roots.tolist()
         self.opened = self._heaviest_merges()
-        self.leaves = self._leaves_in_order()
+        self.leaves = [leaf for root in self.roots for leaf in self._leaves_under(root)]
 
     def parts(self, cluster: int) -> list[int]:
         """Return the two clusters that merge into this one."""
@@ -50,15 +50,11 @@ class _Top:
                 heapq.heappush(frontier, -child)
         return opened[::-1]
 
-    def _leaves_in_order(self) -> list[int]:
-        leaves, todo = [], self.roots[::-1]
-        while todo:
-            cluster = todo.pop()
-            if cluster in self.opened:
-                todo += self.parts(cluster)[::-1]
-            else:
-                leaves.append(cluster)
-        return leaves
+    def _leaves_under(self, cluster: int) -> list[int]:
+        """Return the drawn leaves, from left to right. The depth is below `MAX_LEAVES`."""
+        if cluster not in self.opened:
+            return [cluster]
+        return [leaf for part in self.parts(cluster) for leaf in self._leaves_under(part)]
 
     def note(self) -> str:
         """Say what is left out."""
@@ -76,7 +72,7 @@ def plot(merges: Merges, vertices: Sequence[object], ax: Axes | None) -> Axes:
     _label_leaves(ax, top, vertices)
     ax.set_ylabel("merge height")
     if len(top.leaves) < top.n:
-        say_cut(ax, top.note())
+        ax.set_title(top.note(), fontsize="medium")
         ax.set_xlabel("vertex, or (size of a cluster)")
     return ax
 

@@ -28,8 +28,7 @@ class _LiteralFormatter(Formatter):
         for axis in sharing:
             for tick in axis.get_major_ticks(len(values)):
                 for label in (tick.label1, tick.label2):
-                    label.set_parse_math(False)
-                    label.set_usetex(False)
+                    label.set(parse_math=False, usetex=False)
         return super().format_ticks(values)
 
 

@@ -86,7 +86,6 @@ cdef class Matching:
     cdef int commit(self) except -1
 
 
-@cython.locals(clusters=dict)
 cpdef add_all_overlaps(Matching matching, list vertices, list labels)
 
 

@@ -143,7 +143,7 @@ class Partition:
         return np.asarray(id)
 
     def audit(self, vertices: Int32Array, labels: Int64Array) -> None:
-        """Check the lists, and that they target all vertices, oldest first, as `labels` does."""
+        """Check the lists, and that they group all vertices, oldest first, as `labels` does."""
         ids, listed = self.ids(vertices), []
         pairs = np.unique(np.column_stack([ids, labels]), axis=0)
         require(len(pairs) == len(self.clusters) == len(np.unique(labels)), "the ids are wrong")
@@ -166,11 +166,9 @@ class DisjointSets:
 
     def find(self, item: Hashable) -> Any:
         """Return the representative of an item, which starts in a set of its own."""
-        parent = self.parent_of.setdefault(item, item)
-        while parent != item:
+        while (parent := self.parent_of.setdefault(item, item)) != item:
             self.parent_of[item] = self.parent_of[parent]
             item = self.parent_of[item]
-            parent = self.parent_of[item]
         return item
 
     def unite(self, a: Hashable, b: Hashable) -> None:
