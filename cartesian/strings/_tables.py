@@ -8,8 +8,8 @@ from typing import Any
 
 from cartesian.strings._codes import find_kind, unboxed
 from dynsld._base.checks import show
-from dynsld._data import warn
-from dynsld._data.frames import labelled, read_entries
+from dynsld._data import labelled, warn
+from dynsld._data.reading import read_entries
 
 
 def as_dict(documents: Any) -> dict[Any, Any]:

@@ -23,8 +23,9 @@ from typing import Any
 
 from dynsld._base.checks import at, show
 from dynsld._data.doubts import WEIGHT_WORDS, warn
-from dynsld._data.frames import NO_HEADER, Labelled, is_unsplit, read_entries
+from dynsld._data.frames import NO_HEADER, Labelled, is_unsplit
 from dynsld._data.grids import Grid, varies
+from dynsld._data.reading import read_entries
 from dynsld._data.scalars import is_missing
 from dynsld._data.spelling import Match, matched, number_in
 

@@ -8,10 +8,9 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from dynsld._data.column import Column
 from dynsld._data.grids import varies
 from dynsld._data.libraries import imported
-from dynsld._data.reading import native, read_column, table_columns
+from dynsld._data.reading import native, read_entries, table_columns
 from dynsld._data.spelling import number_in
 
 Table = list[tuple[Any, Any]]
@@ -80,13 +79,6 @@ def labelled(source: Any, width: int | Literal["square"] | None = None) -> Label
 def is_unsplit(header: object) -> bool:
     """Is a header the whole first line of a file that was read with the wrong separator?"""
     return isinstance(header, str) and len(re.split(r"[\t;,| ]+", header)) > 2
-
-
-def read_entries(source: object, name: str = "distances") -> Column:
-    """Read a column of a frame, with its categories in place of their codes."""
-    column = read_column(source, name, ranked=False)
-    assert column is not None
-    return column.decoded()
 
 
 def _is_filler(name: object, source: object) -> bool:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from dynsld._base.checks import show
 from dynsld._data.from_numpy import as_numpy
 from dynsld._data.inputs import AS_TEXT, first_word, plain_floats, real
-from dynsld._data.reading import library_of, native, read_column
+from dynsld._data.reading import library_of, native, read_entries
 from dynsld._data.scalars import is_missing
 
 Floats = NDArray[np.float64]
@@ -99,10 +99,7 @@ def as_array(source: Any) -> NDArray[Any]:
 
 def entries_of(source: Any) -> NDArray[Any]:
     """Return a column's numbers, with NaN for its nulls."""
-    column = read_column(source, "distances", ranked=False)
-    if column is None:
-        return np.fromiter(source, object, len(source))
-    column = column.decoded()
+    column = read_entries(source)
     values = column.values
     if not isinstance(values, list) and values.dtype.kind in "biuf":
         if column.nulls is None:

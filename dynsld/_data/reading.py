@@ -50,6 +50,12 @@ def read_column(
     return from_numpy.column(source, name)
 
 
+def read_entries(source: Any, name: str = "distances") -> Column:
+    """Read a column or any other iterable, with categories in place of their codes."""
+    column = read_column(source, name, ranked=False)
+    return Column(list(source)) if column is None else column.decoded()
+
+
 def is_columnar(source: object) -> bool:
     """Does an object export Arrow's C interface? Such an object need not be iterable."""
     kind = type(source)
@@ -110,8 +116,7 @@ def check_length(source: Sized, name: str) -> None:
 
 def _loaded() -> Iterator[tuple[ModuleType, ModuleType]]:
     for name, reader in _READERS.items():
-        library = imported(name)
-        if library is not None:
+        if library := imported(name):
             yield reader, library
 
 

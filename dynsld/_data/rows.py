@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.checks import show
-from dynsld._data.frames import labelled, read_entries
+from dynsld._data.frames import labelled
 from dynsld._data.from_numpy import as_numpy
 from dynsld._data.inputs import real
-from dynsld._data.reading import library_of
+from dynsld._data.reading import library_of, read_entries
 from dynsld._data.scalars import is_missing
 
 _EXACT = 2.0**53  # float64 holds every int up to this size.

@@ -33,8 +33,7 @@ cdef class Graph(Engine):
     @cython.locals(mine=int32_t[::1], theirs=int32_t[::1])
     cdef int copy_times_left(self, Engine other) except -1
     cdef void admit(self, int e) noexcept
-    @cython.locals(edge=int32_t[::1])
-    cdef int admit_each(self, edges) except -1
+    cdef int admit_each(self, int32_t[::1] edge) except -1
     cdef void replace(self, int old, int e)
     @cython.locals(going=int32_t[::1], coming=int32_t[::1], gone=int32_t[::1])
     cdef int exchange(self, leaving, entering) except -1

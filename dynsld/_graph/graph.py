@@ -151,9 +151,8 @@ class Graph(Engine):
                 self.push_out(self.in_graph(dropped), e)
             self.mark_spanning(e)
 
-    def admit_each(self, edges: Int32Array) -> None:
+    def admit_each(self, edge: memoryview) -> None:
         """Make room in the forest, which may fail, and then admit each edge, which cannot."""
-        edge = edges.data
         self.forest.reserve(min(len(edge), len(self.edges.first) - self.forest.count()))
         for i in range(len(edge)):
             self.admit(edge[i])
@@ -259,7 +258,7 @@ class Graph(Engine):
                 insertion.add_edges()
                 if insertion.refused == NONE:
                     # The lightest go first, so that no edge of the batch pushes out another.
-                    self.admit_each(np.asarray(insertion.added)[keys.argsort(kind="stable")])
+                    self.admit_each(np.asarray(insertion.added)[keys.argsort(kind="stable")].data)
             kept = insertion.refused == NONE
         finally:
             if not kept:
@@ -276,9 +275,9 @@ class Graph(Engine):
         stays, enters = np.split(trees.chosen(), [len(old)])
         entering = np.asarray(insertion.added)[np.flatnonzero(enters)]
         if len(old) and not self.forest.prefers_rebuild(len(entering)):
-            self.admit_each(entering)
-            return
-        self.exchange(old[~stays], entering)
+            self.admit_each(entering.data)
+        else:
+            self.exchange(old[~stays], entering)
 
     # A batch of cuts.
 
