@@ -145,7 +145,8 @@ class VertexTable:
 
     def look_up_many(self, column: Column, create: bool) -> Int32Array:
         """Return `look_up` of each vertex."""
-        slots = int32s(len(column))
+        found = np.empty(len(column), np.int32)
+        slots = found.data
         if isinstance(column, list):
             for i in range(len(slots)):
                 self.prefetch_block(column, i)
@@ -154,11 +155,12 @@ class VertexTable:
             number = column.data
             for i in range(len(slots)):
                 slots[i] = self.look_up_number(number[i], create)
-        return np.asarray(slots)
+        return found
 
     def look_up_pairs(self, us: Column, vs: Column) -> tuple[Int32Array, Int32Array]:
         """Return the slots of the ends of some edges, adding vertices edge by edge."""
-        a, b, count = int32s(len(us)), int32s(len(vs)), self.count
+        found = np.empty(len(us), np.int32), np.empty(len(vs), np.int32)
+        a, b, count = found[0].data, found[1].data, self.count
         if isinstance(us, list) or isinstance(vs, list):
             firsts = us if isinstance(us, list) else us.tolist()
             seconds = vs if isinstance(vs, list) else vs.tolist()
@@ -173,7 +175,7 @@ class VertexTable:
                 a[i], b[i] = self.look_up_number(u[i], True), self.look_up_number(v[i], True)
         if self.objects and self.count > count:
             self.check_spellings(count)
-        return np.asarray(a), np.asarray(b)
+        return found
 
     def check_spellings(self, count: int) -> None:
         """Warn if a vertex after the first `count` is another one, spelt otherwise."""

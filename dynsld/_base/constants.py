@@ -30,3 +30,5 @@ MAX_ITEMS: Final = 2**28
 MAX_EDGES: Final = 2**27
 MAX_VERTICES: Final = 2**28
 MAX_LANES: Final = 64
+FEWEST_SHARING: Final = 4
+"""Lanes that write to the same cache lines do 2 to 4 times the work, so fewer gain nothing."""

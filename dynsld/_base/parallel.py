@@ -252,12 +252,6 @@ class CountingSort(Job):
             self.counter[counter] = position + 1
 
 
-def thread_count(workers: int) -> int:
-    """`Job.threads`, for code that is not compiled."""
-    job = Job(workers)
-    return job.threads()
-
-
 def _run_lane(job: Job, lane: int) -> None:
     count = job.loop_stop - job.loop_start
     start = job.loop_start + count * lane // job.loop_lanes

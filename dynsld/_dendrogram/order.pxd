@@ -13,7 +13,7 @@ cdef class Sorter(Job):
     cdef int64_t[::1] key, moved_key, low, high
     cdef int32_t[::1] row, moved_row
     cdef CountingSort counting
-    cdef int columns, most_lanes, column, shift
+    cdef readonly int columns, most_lanes, column, shift
     cdef int64_t lowest_key, small_size
 
     cdef void number_rows(self, int64_t start, int64_t stop, int lane) noexcept nogil

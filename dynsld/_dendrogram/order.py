@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynsld._base.constants import HEAVIEST, LIGHTEST
-from dynsld._base.memory import Int32Array, Int64Array, scratch
+from dynsld._base.memory import Int32Array, scratch
 from dynsld._base.parallel import CountingSort, Job
 from dynsld._dendrogram.tree import Nodes
 
@@ -27,11 +27,7 @@ _SHARES = 4  # The buckets differ in size, so they are cut into so many lanes fo
 
 def node_order(nodes: Nodes, chosen: Int32Array, workers: int) -> NDArray[np.intp]:
     """Return the permutation that sorts some nodes."""
-    return merge_order(nodes.keys(chosen), nodes.ages(chosen), workers)
-
-
-def merge_order(keys: Int64Array, ages: Int64Array, workers: int) -> NDArray[np.intp]:
-    """Return the permutation that sorts some edges."""
+    keys, ages = nodes.keys(chosen), nodes.ages(chosen)
     return Sorter([keys.data, ages.data], workers).sort().astype(np.intp)
 
 

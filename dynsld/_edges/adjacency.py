@@ -33,7 +33,7 @@ class EdgeRow(ctypes.Structure):
     previous: list[int]  # The neighbouring ports in that vertex's list.
     next: list[int]
     chain: int  # The next edge in the same hash bucket.
-    live: int
+    live: int  # Positive while the edge exists, and else 0. `BatchLookup` chooses the number.
 
 
 class Adjacency:

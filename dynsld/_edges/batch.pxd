@@ -3,31 +3,20 @@ from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport node_of, pair_of, port_of, scrambled, side_of
 from dynsld._base.parallel cimport (
-    CountingSort, Job, Pack, ahead, atomic_exchange, atomic_load, atomic_replace, atomic_store,
-    body, far_ahead, prefetch)
+    CountingSort, Job, Pack, ahead, atomic_exchange, atomic_store, body, far_ahead, prefetch)
 from dynsld._edges.adjacency cimport Adjacency
 
-cdef int FREE, NONE, _MOST_SHARES
-
-
-@cython.final
-cdef class Appearances(Job):
-    cdef int32_t[::1] value, first, table
-
-    cpdef firsts(self)
-    @cython.locals(cell=int64_t)
-    cdef void enter(self, int64_t i) noexcept nogil
-    cdef void read(self, int64_t i) noexcept nogil
+cdef int FEWEST_SHARING, FREE, NONE, _MOST_SHARES
 
 
 @cython.final
 cdef class BatchLookup(Job):
     cdef Adjacency edges
-    cdef int32_t[::1] u, v, found, first
+    cdef int32_t[::1] u, v, found
 
     cpdef distinct(self)
     cdef void find(self, int64_t start, int64_t stop, int lane) noexcept nogil
-    cdef int fault(self, int64_t i) noexcept nogil
+    cdef bint is_repeated(self, int i) noexcept nogil
 
 
 @cython.final
@@ -43,7 +32,7 @@ cdef class BatchInsertion(Job):
     cdef void find_owner(self, int64_t i) noexcept nogil
     cdef void list_by_owner(self, int64_t i) noexcept nogil
     cdef void copy_vertex(self, int64_t i) noexcept nogil
-    cdef void add(self, int32_t[::1] ids) noexcept
+    cdef void add(self, int32_t[::1] ids) noexcept nogil
     cdef void add_to_buckets(self, int64_t start, int64_t stop, int lane) noexcept nogil
     cdef int bucket_of(self, int i) noexcept nogil
     cdef void add_to_lists(self, int64_t start, int64_t stop, int lane) noexcept nogil

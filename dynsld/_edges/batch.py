@@ -10,8 +10,8 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from dynsld._base.constants import FREE, NONE
-from dynsld._base.memory import Int32Array, int32s, scratch
+from dynsld._base.constants import FEWEST_SHARING, FREE, NONE
+from dynsld._base.memory import Int32Array, scratch
 from dynsld._base.parallel import CountingSort, Job, Pack
 from dynsld._dendrogram.order import Sorter
 from dynsld._edges.adjacency import Adjacency
@@ -19,64 +19,43 @@ from dynsld._edges.adjacency import Adjacency
 if not cython.compiled:
     from dynsld._base.encodings import node_of, pair_of, port_of, scrambled, side_of
     from dynsld._base.memory import ahead, far_ahead, prefetch
-    from dynsld._base.pool import atomic_exchange, atomic_load, atomic_replace, atomic_store, body
+    from dynsld._base.pool import atomic_exchange, atomic_store, body
 
 _MOST_SHARES = 3  # No lane of an insertion takes more than so many times the mean.
-
-
-class Appearances(Job):
-    """Finds where each of many ints first appears, by a concurrent table with linear probing."""
-
-    def __init__(self, values: Int32Array, workers: int) -> None:
-        Job.__init__(self, workers)
-        self.value, self.first = values.data, scratch(len(values))
-        self.table = int32s(2 << len(values).bit_length())  # A cell has a position plus one, or 0.
-
-    def firsts(self) -> Int32Array:
-        """Return for each value the position of its first appearance."""
-        lanes = self.lanes(len(self.value))
-        self.for_each(body(self.enter), len(self.value), lanes)
-        self.for_each(body(self.read), len(self.value), lanes)
-        return np.asarray(self.first)
-
-    def enter(self, i: int) -> None:
-        """Leave in `first` the cell of the i-th value, which keeps the least of its positions."""
-        cell = scrambled(self.value[i]) & (len(self.table) - 1)
-        while True:
-            held = atomic_load(self.table, cell)
-            if held and self.value[held - 1] != self.value[i]:
-                cell = (cell + 1) & (len(self.table) - 1)
-            elif 0 < held <= i or atomic_replace(self.table, cell, held, i + 1):
-                break
-        self.first[i] = cell
-
-    def read(self, i: int) -> None:
-        self.first[i] = self.table[self.first[i]] - 1
 
 
 class BatchLookup(Job):
     """Finds the edges between many pairs. A vertex may be NONE, at which no edge ends."""
 
     def __init__(self, edges: Adjacency, us: Int32Array, vs: Int32Array) -> None:
-        self.edges, self.u, self.v, self.found = edges, us.data, vs.data, scratch(len(us))
+        self.edges, self.u, self.v = edges, us.data, vs.data
         Job.__init__(self, self.edges.workers)
 
     def distinct(self) -> Int32Array:
         """Return the edges between the pairs, up to the first that is missing or repeated."""
-        found, faults = np.asarray(self.found), Pack(len(self.found))
-        lanes = self.lanes(2 * len(found))
-        self.for_ranges(body(self.find), 0, len(found), lanes)
-        self.first = Appearances(found, self.workers).firsts().data
-        self.pack(body(self.fault), faults, len(found), lanes)
-        return found[: faults.item[0]] if faults.count else found
+        edges = np.empty(len(self.u), np.int32)
+        self.found = edges.data
+        self.for_ranges(body(self.find), 0, len(self.u), self.lanes(2 * len(self.u)))
+        for i in range(len(self.u)):
+            prefetch(self.edges.edge[max(self.found[ahead(i, len(self.u))], 0)].live)
+            if self.found[i] == NONE or self.is_repeated(i):
+                return edges[:i]
+        return edges
 
     def find(self, start: int, stop: int, lane: int) -> None:
         self.edges.find_range(self.u, self.v, self.found, start, stop)
         for i in range(start, stop):
             self.found[i] = node_of(self.found[i])
 
-    def fault(self, i: int) -> int:
-        return i if self.found[i] == NONE or self.first[i] != i else NONE
+    def is_repeated(self, i: int) -> bool:
+        """Has the i-th edge come before? Each keeps its position, plus one, in its field `live`.
+
+        As in the sparse sets of Briggs and Torczon, a position counts only if the list confirms
+        it. So those that an earlier batch has left need no clearing.
+        """
+        e = self.found[i]
+        earlier, self.edges.edge[e].live = self.edges.edge[e].live - 1, i + 1
+        return earlier < i and self.found[earlier] == e
 
 
 class BatchInsertion(Job):
@@ -84,13 +63,15 @@ class BatchInsertion(Job):
 
     Each lane owns some vertices, and a counting sort hands it their ports, which it adds in order.
     If that would give one lane far more than its share, as a hub does, the ports are sorted by
-    vertex instead, and all are chained at once, each to the one before it.
+    vertex instead, and all are chained at once, each to the one before it. The two ports of an edge
+    share a row, so with few threads there is only one owner, and nothing is sorted.
     """
 
     def __init__(self, edges: Adjacency, end: memoryview) -> None:
         self.edges, self.end = edges, end
         Job.__init__(self, self.edges.workers)
-        self.owners, self.has_hub = self.lanes(len(end)), False
+        lanes, self.has_hub = self.lanes(len(end)), False
+        self.owners = lanes if lanes >= FEWEST_SHARING else 1
         if self.owners > 1:
             self.sort_ports(len(end), self.owners)
 

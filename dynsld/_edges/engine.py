@@ -20,8 +20,6 @@ from dynsld._edges.batch import BatchLookup
 if not cython.compiled:
     from dynsld._base.encodings import node_of, port_of
 
-_FEW = 16  # So many pairs are looked up in less time than it takes to set up a job.
-
 EdgeArrays = tuple[Int32Array, Int32Array, Int64Array, Int64Array]
 """The two ends, the keys and the ages of some edges: contiguous, writable and of one length."""
 
@@ -99,15 +97,7 @@ class Engine:
 
     def find_distinct(self, us: Int32Array, vs: Int32Array) -> Int32Array:
         """Return the edges between some pairs, up to the first that is missing or repeated."""
-        if len(us) > _FEW:
-            return BatchLookup(self.edges, us, vs).distinct()
-        found: list[int] = []
-        for u, v in zip(us.tolist(), vs.tolist(), strict=True):
-            e = self.edge_between(u, v)
-            if e < 0 or e in found:
-                break
-            found.append(e)
-        return np.array(found, np.int32)
+        return BatchLookup(self.edges, us, vs).distinct()
 
     def oldest_first(self) -> Int32Array:
         """Return all edges."""

@@ -9,6 +9,7 @@ from dynsld._forest.ledger cimport Ledger
 from dynsld._forest.linker cimport Linker
 from dynsld._forest.store cimport ForestStore
 from dynsld._spanning.minimum cimport Boruvka
+from dynsld._spanning.union_find cimport UnionFind
 
 cdef int MAX_VERTICES, NONE
 cdef int64_t ANY_AGE, LIGHTEST
@@ -21,6 +22,7 @@ cdef class Forest(Engine):
     cdef Ledger ledger
     cdef Costs costs
     cdef Linker linker
+    cdef UnionFind trees
     cdef readonly Cutter cutter
 
     cpdef void use_workers(self, int workers) noexcept

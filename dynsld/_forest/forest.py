@@ -23,6 +23,7 @@ from dynsld._forest.linker import Linker
 from dynsld._forest.queries import Queries
 from dynsld._forest.store import ForestStore
 from dynsld._spanning.minimum import Boruvka
+from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
     from dynsld._base.encodings import leaf_of, node_of, opposite, port_of, vertex_of
@@ -41,6 +42,7 @@ class Forest(Engine):
         self.costs = Costs(self.store, strategy)
         self.linker = Linker(self.store)
         self.cutter = Cutter(self.store, self.costs)
+        self.trees = UnionFind(0)  # This is scratch for `Links`, with a word for each vertex.
 
     def use_workers(self, workers: int) -> None:
         """Set the thread count of the calls that follow; 0 stands for every available core."""
@@ -140,7 +142,8 @@ class Forest(Engine):
         if len(us) == 1:
             e = self.link(us.item(), vs.item(), keys.item(), ages.item())
             return 0 if e == NONE else NONE
-        return Links(self.linker, self.costs, (us, vs, keys, ages)).apply() if len(us) else NONE
+        batch = us, vs, keys, ages
+        return Links(self.linker, self.costs, self.trees, batch).apply() if len(us) else NONE
 
     def cut_many(self, edges: Int32Array) -> None:
         Cuts(self.cutter, self.linker).apply(edges)

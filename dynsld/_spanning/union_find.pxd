@@ -14,5 +14,4 @@ cdef class UnionFind:
     cdef int find(self, int x) noexcept nogil
     cdef void prefetch_finds(self, int later, int sooner) noexcept nogil
     cdef bint unite(self, int a, int b) noexcept nogil
-    @cython.locals(u=int32_t[:], v=int32_t[:])
-    cpdef int first_cycle(self, us, vs) except -2
+    cpdef int first_cycle(self, int32_t[:] u, int32_t[:] v) except -2

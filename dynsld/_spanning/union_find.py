@@ -55,9 +55,8 @@ class UnionFind:
             if word >= 0 and atomic_replace(self.word, max(a, b), word, ~min(a, b)):
                 return True
 
-    def first_cycle(self, us: Int32Array, vs: Int32Array) -> int:
+    def first_cycle(self, u: memoryview | Int32Array, v: memoryview | Int32Array) -> int:
         """Join pairs in turn. Return the position of the first that is joined already, or NONE."""
-        u, v = us.data, vs.data
         for i in range(len(u)):
             prefetch(self.word[u[ahead(i, len(u))]])
             prefetch(self.word[v[ahead(i, len(u))]])

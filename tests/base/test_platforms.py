@@ -9,15 +9,21 @@ import sys
 from types import SimpleNamespace
 
 import freshness
+import numpy as np
 import pytest
 from programs import CROSS
 
 from dynsld import compiled
 from dynsld._base import cores
 from dynsld._base.constants import MAX_LANES
-from dynsld._base.parallel import thread_count
+from dynsld._dendrogram.order import Sorter
 
 V1 = {"cpu.cfs_quota_us": "250000\n", "cpu.cfs_period_us": "100000\n"}
+
+
+def thread_count(workers):
+    """The lanes of a job that has enough work for any number of threads."""
+    return Sorter([np.zeros(10**6, np.int64).data], workers).most_lanes
 
 
 def system_with(folder, membership, files):

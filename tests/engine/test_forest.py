@@ -126,6 +126,21 @@ def test_auto_leaves_single_updates_that_prove_dear():
         pair.check()
 
 
+def test_one_dear_update_does_not_end_the_single_ones():
+    """The first edge joins two stars whose weights alternate. The others lie on a cheap path."""
+    stars = {(v % 2, v): v for v in range(2, 4000)}
+    path = {(v - 1, v): v for v in range(4001, 10_000)}
+    pair = Pair({(0, 1): 0} | stars | path, 10_000, "auto")
+    pair.forest.cluster_size(0, 0)
+    pair.forest.store.refresh_index()
+    changes = pair.forest.store.tree.changes
+    pair.cut_many([(0, 1), *list(path)[:60]])
+    # A rebuild would hang both children of every node, and the batch algorithm would walk the path.
+    assert pair.forest.store.tree.changes - changes < 5000
+    assert pair.forest.store.tree.steps < 5000
+    pair.check()
+
+
 @pytest.mark.parametrize("size", [5, 40, 300])
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_a_batch_is_whole_or_absent_whichever_allocation_fails(strategy, size):

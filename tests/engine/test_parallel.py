@@ -16,7 +16,6 @@ from programs import run_interpreted
 from dynsld._base import parallel
 from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE
 from dynsld._dendrogram.order import Sorter
-from dynsld._edges.batch import Appearances
 from dynsld._forest import readout
 
 N = 600
@@ -56,14 +55,6 @@ def schedule(request):
     parallel.set_grain(previous)
 
 
-def test_first_appearances_agree_with_numpy(schedule):
-    rng = np.random.default_rng(0)
-    for n, spread in [(0, 1), (1, 1), (700, 1), (700, 40), (700, 2**31)]:
-        values = rng.integers(-spread, spread, n).astype(np.int32)
-        _, first, inverse = np.unique(values, return_index=True, return_inverse=True)
-        assert Appearances(values, 7).firsts().tolist() == first[inverse].tolist()
-
-
 def built(shape, strategy, workers):
     edges = tree_edges(shape, N, seeded(shape))
     return build_engine(edges, N, strategy, workers), *columns(edges)[:3]
@@ -90,7 +81,8 @@ def history(shape, strategy, workers):
 @pytest.mark.parametrize("shape", TREE_SHAPES)
 @pytest.mark.parametrize("strategy", ["walk", "auto"])
 def test_no_result_depends_on_the_lanes(shape, strategy, schedule):
-    assert history(shape, strategy, 1) == history(shape, strategy, 7)
+    """Two lanes build in a pipeline, and seven share each step."""
+    assert history(shape, strategy, 1) == history(shape, strategy, 2) == history(shape, strategy, 7)
 
 
 @pytest.mark.parametrize("shape", TREE_SHAPES)

@@ -32,7 +32,6 @@ from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, int32s, scratch
 from dynsld._base.parallel import Job, Pack
 from dynsld._dendrogram.order import Sorter
-from dynsld._edges.batch import Appearances
 from dynsld._forest.batch.spine_union import Segments, SpineUnion
 from dynsld._forest.store import ForestStore
 from dynsld._spanning.union_find import UnionFind
@@ -72,8 +71,7 @@ class IncidenceGraph(Job):
     def __init__(self, trees: Int32Array, workers: int) -> None:
         Job.__init__(self, workers)
         self.tree, count = trees.data, len(trees) // 2
-        sample = trees[:: len(trees) // _SAMPLE | 1].copy()
-        self.hub = sample[np.bincount(Appearances(sample, 1).firsts()).argmax()]
+        self.hub = int(np.bincount(trees[:: len(trees) // _SAMPLE | 1].astype(np.intp)).argmax())
         # For each tree: the centre that it has merged into or else itself, its degree, and whether
         # it is barred from becoming a leaf in this round.
         self.merged_into = scratch(len(trees))

@@ -8,7 +8,7 @@ from dynsld._edges.batch cimport BatchInsertion, BatchRemoval
 from dynsld._forest.store cimport ForestStore
 from dynsld._spanning.union_find cimport UnionFind
 
-cdef int NONE, _GRAINS_A_BAND
+cdef int FEWEST_SHARING, NONE, _GRAINS_A_BAND, _SHARES
 
 
 @cython.final
@@ -18,6 +18,8 @@ cdef class Kruskal(Job):
     cdef int count, band, most_lanes, first
 
     cdef bint run(self) noexcept nogil
+    cdef bint run_pipeline(self, int bands) noexcept nogil
+    cdef int run_stages(self, int64_t start, int64_t stop, int lane) noexcept nogil
     cdef void claim(self, int64_t start, int64_t stop, int lane) noexcept nogil
     @cython.locals(joins=int)
     cdef int unite(self, int64_t start, int64_t stop, int lane) noexcept nogil
@@ -49,7 +51,7 @@ cdef class Rebuild(Job):
     cpdef void commit(self) noexcept
     cdef void drop_leaves(self, int64_t i) noexcept nogil
     cdef void take_id(self, int64_t i) noexcept nogil
-    cdef void write_nodes(self, int64_t start, int64_t stop, int lane) noexcept nogil
+    cdef void write_rows(self, int64_t start, int64_t stop, int lane) noexcept nogil
     cdef void prefetch_node(self, int rank) noexcept nogil
     cdef int id_of(self, int rank) noexcept nogil
 

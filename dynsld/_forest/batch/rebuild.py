@@ -2,8 +2,8 @@
 
 It serves a new forest, and any batch that is too large for the dynamic algorithms. The paper takes
 a static algorithm as given. This one is Kruskal's, cut into *bands* of consecutive edges so that
-threads can share it. It takes the work of a sort and of a union-find. It has two forks for each
-band, so unlike the static algorithms that the paper cites, its depth is not polylogarithmic.
+threads can share it. It takes the work of a sort and of a union-find. It has one or two forks for
+each band, so unlike the static algorithms that the paper cites, its depth is not polylogarithmic.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from __future__ import annotations
 import cython
 import numpy as np
 
-from dynsld._base.constants import NONE
+from dynsld._base.constants import FEWEST_SHARING, NONE
 from dynsld._base.memory import Int32Array, Int64Array, scratch
 from dynsld._base.parallel import Job, Pack
 from dynsld._dendrogram.order import Sorter
@@ -26,6 +26,7 @@ if not cython.compiled:
     from dynsld._base.pool import atomic_load, atomic_replace, body
 
 _GRAINS_A_BAND = 8
+_SHARES = 8  # Each further thread adds so many lanes to `write_rows`, whose first may take long.
 
 
 class Kruskal(Job):
@@ -35,6 +36,9 @@ class Kruskal(Job):
        its band begins. That needs no order within a band.
     2. Each band merges its own clusters in order, on one lane and within that lane's cache.
     3. Where a child comes from an earlier band, its top node is fetched from that band.
+
+    Too few lanes gain nothing by sharing step 1. They form a pipeline instead: one does step 1 for
+    a band, while another does steps 2 and 3 for the band before it.
 
     The results are the `child` in each port, and the port `up` in which each edge hangs.
     """
@@ -46,7 +50,7 @@ class Kruskal(Job):
         self.most_lanes = self.lanes(2 * min(self.band, self.count))
         # Within a band, one port *claims* each cluster and so stands for it. The word at the root
         # of the cluster's set is that port plus one.
-        self.sets = UnionFind(vertices, shared=self.most_lanes > 1)
+        self.sets = UnionFind(vertices, shared=self.most_lanes >= FEWEST_SHARING)
         self.root = scratch(2 * min(self.band, self.count))  # For each port of the current band.
         self.child = scratch(len(end))  # Until step 2, this is the port that has the claim.
         self.latest = scratch(len(end))  # For each claim, an edge of the cluster or its only leaf.
@@ -56,16 +60,33 @@ class Kruskal(Job):
     def run(self) -> bool:
         """Find the dendrogram, or return False if the edges close a cycle."""
         bands = (self.count + self.band - 1) // self.band
+        if not self.sets.shared:
+            return self.run_pipeline(bands)
         for band in range(bands):
             self.first, stop = band * self.band, min((band + 1) * self.band, self.count)
             lanes = min(self.lanes(2 * (stop - self.first)), self.most_lanes)
             self.for_ranges(body(self.claim), 2 * self.first, 2 * stop, lanes)
             if self.sum_ranges(body(self.unite), 0, stop - self.first, lanes) < stop - self.first:
                 return False
-        lanes = bands if self.lanes(self.count) > 1 else 1
-        self.for_each(body(self.merge_band), bands, lanes)
-        self.for_each(body(self.fetch_tops), bands, lanes)
+        self.for_each(body(self.merge_band), bands, bands)
+        self.for_each(body(self.fetch_tops), bands, bands)
         return True
+
+    def run_pipeline(self, bands: int) -> bool:
+        for band in range(bands + 1):  # After the last band, only the second stage has work.
+            self.first = band * self.band
+            if self.sum_ranges(body(self.run_stages), 0, 2, min(self.most_lanes, 2)):
+                return False
+        return True
+
+    def run_stages(self, start: int, stop: int, lane: int) -> int:
+        """Run stage 0, which is step 1, or stage 1, or both. Count the edges that close a cycle."""
+        count = max(min(self.band, self.count - self.first), 0) if start == 0 else 0
+        if stop == 2 and self.first:
+            self.merge_band(self.first // self.band - 1)
+            self.fetch_tops(self.first // self.band - 1)
+        self.claim(2 * self.first, 2 * (self.first + count), lane)
+        return count - self.unite(0, count, lane)
 
     def claim(self, start: int, stop: int, lane: int) -> None:
         for port in range(start, stop):
@@ -183,8 +204,7 @@ class Rebuild(Job):
         """Return the position of the first entering edge that closes a cycle, or NONE."""
         if self.acyclic:
             return NONE
-        sets = UnionFind(len(self.store.tree.leaf))
-        return sets.first_cycle(np.asarray(self.u), np.asarray(self.v)) - self.kept.count
+        return UnionFind(len(self.store.tree.leaf)).first_cycle(self.u, self.v) - self.kept.count
 
     def commit(self) -> None:
         """Swap the edges, and wire every node."""
@@ -195,11 +215,15 @@ class Rebuild(Job):
         store.release_nodes(self.leaving)
         self.ids_are_ranks = store.nodes.used == 0 and not store.ledger.open
         self.for_each(body(self.take_id), len(self.new_id), self.lanes(len(self.new_id)))
-        store.add_edges(self.insertion, self.new_id)
+        store.ledger.keep_all(self.new_id)
+        store.nodes.taken(len(self.new_id))
+        store.tree.journal_all(self.id, count)
+        if self.insertion.owners > 1:
+            self.insertion.add(self.new_id)
+        self.for_ranges(body(self.write_rows), 0, count, _SHARES * (self.lanes(count) - 1) + 1)
+        store.touch_edges(self.new_id)
         if store.index.needs_build():
             store.index.invalidate()
-        store.tree.journal_all(self.id, count)
-        self.for_ranges(body(self.write_nodes), 0, count, self.lanes(count))
         store.tree.changes += 2 * count
         if len(self.new_id):
             store.prepare()
@@ -217,7 +241,10 @@ class Rebuild(Job):
         if not self.ids_are_ranks:  # A journal must find that the node has had no parent.
             self.store.nodes.clear(self.id[rank], NONE)
 
-    def write_nodes(self, start: int, stop: int, lane: int) -> None:
+    def write_rows(self, start: int, stop: int, lane: int) -> None:
+        """Wire some nodes. An insertion that has only one lane runs meanwhile, on the first."""
+        if lane == 0 and self.insertion.owners == 1:
+            self.insertion.add(self.new_id)
         for rank in range(start, stop):
             self.prefetch_node(ahead(rank, stop))
             e, above = self.id[rank], self.kruskal.up[rank]

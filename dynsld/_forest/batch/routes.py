@@ -14,7 +14,7 @@ import numpy as np
 from dynsld._base.constants import NONE
 from dynsld._base.memory import Int32Array, scratch
 from dynsld._base.parallel import Job
-from dynsld._edges.batch import Appearances, BatchInsertion, BatchRemoval
+from dynsld._edges.batch import BatchInsertion, BatchRemoval
 from dynsld._edges.engine import EdgeArrays
 from dynsld._forest.batch.cut import BatchCut
 from dynsld._forest.batch.link import IncidenceGraph, StarMerge
@@ -27,7 +27,7 @@ from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
     from dynsld._base.encodings import node_of, port_of
-    from dynsld._base.pool import body
+    from dynsld._base.pool import atomic_store, body
 
 _REBUILD, _TOGETHER, _SINGLY = range(3)
 _STEPS_AN_UPDATE = 32  # A single update is worth so many steps, until a batch learns better.
@@ -38,6 +38,7 @@ class Router:
 
     def __init__(self, costs: Costs) -> None:
         self.costs, self.steps = costs, _STEPS_AN_UPDATE
+        self.changes = self.ordinary = self.dearest = 0  # These are the counts of `goes_on`.
 
     def choose(self, count: int, starts: memoryview) -> int:
         """Route so many edges, whose spines begin at `starts`. `_TOGETHER` comes with `spines`."""
@@ -48,18 +49,30 @@ class Router:
                 return _TOGETHER
         return _REBUILD if self.costs.rebuild_beats(count, self.steps) else _SINGLY
 
-    def goes_on(self, done: int, count: int, changes: int) -> bool:
-        """Should single updates go on, after `done` of `count` that began at so many changes?"""
-        dearer = self.costs.revised_steps(done, count, changes, self.steps)
+    def goes_on(self, done: int, count: int) -> bool:
+        """Should single updates go on? Ask before each, when `done` of `count` are made.
+
+        Their costs have a heavy tail. So the forecast goes by the pointer changes of all so far
+        except the dearest, which alone says little about the rest.
+        """
+        latest = self.costs.store.tree.changes - self.changes
+        self.changes += latest
+        self.ordinary = self.ordinary + min(latest, self.dearest) if done else 0
+        self.dearest = max(latest, self.dearest) if done else 0
+        dearer = self.costs.revised_steps(done, count, self.ordinary, self.steps)
         self.steps = dearer or self.steps
         return not dearer
 
 
 class Links(Job):
-    """A batch of at least two new edges, of which the first `done` are linked."""
+    """A batch of at least two new edges, of which the first `done` are linked.
 
-    def __init__(self, linker: Linker, costs: Costs, batch: EdgeArrays) -> None:
-        self.linker, self.router = linker, Router(costs)
+    `trees` has a word for each vertex, and any word may hold what an earlier batch has left there.
+    It serves to tell the old trees apart, so that a small batch allocates nothing for that.
+    """
+
+    def __init__(self, linker: Linker, costs: Costs, trees: UnionFind, batch: EdgeArrays) -> None:
+        self.linker, self.router, self.trees = linker, Router(costs), trees
         self.store = self.linker.store
         Job.__init__(self, self.store.workers)
         self.batch, self.done = batch, 0
@@ -83,8 +96,11 @@ class Links(Job):
         count = len(self.u) - self.done
         if self.router.costs.is_large(count):
             return self.rebuild()
+        if len(self.trees.word) < len(self.store.tree.leaf):
+            self.trees.word = scratch(len(self.store.tree.leaf))
         # Each port of the edges that are left has a vertex, and the lightest edge there or NONE.
-        self.end, self.start = [row.data for row in np.empty((2, 2 * count), np.int32)]
+        block = scratch(4 * count)
+        self.end, self.start = block[: 2 * count], block[2 * count :]
         self.for_each(body(self.locate), count, self.lanes(2 * count))
         route = self.router.choose(count, self.start)
         if route == _REBUILD:
@@ -96,6 +112,9 @@ class Links(Job):
             v = self.v[self.done + i] if side else self.u[self.done + i]
             self.end[port_of(i, side)] = v
             self.start[port_of(i, side)] = node_of(self.store.tree.leaf[v])
+            self.store.prefetch_climb(v)
+            if self.start[port_of(i, side)] == NONE:  # One port of a lone vertex will stand for it.
+                atomic_store(self.trees.word, v, port_of(i, side))
 
     def rebuild(self) -> int:
         (us, vs, keys, ages), i = self.batch, self.done
@@ -108,11 +127,12 @@ class Links(Job):
 
     def link_together(self, count: int) -> int:
         """This is Batch-Insert: contract the incidence graph, and merge the stars of each round."""
-        roots = Segments(self.router.spines).roots(self.end)
-        trees = Appearances(roots, self.workers).firsts()
+        self.segments = Segments(self.router.spines)
+        self.for_each(body(self.number_tree), 2 * count, self.lanes(2 * count))
+        trees = np.asarray(self.start)
         graph = IncidenceGraph(trees, self.workers)
         if not graph.acyclic:
-            return _first_cycle(trees)
+            return UnionFind(len(trees)).first_cycle(trees[::2], trees[1::2])
         self.id = scratch(count)
         merge = StarMerge(self.store, self.id, self.router.spines.count)
         insertion = BatchInsertion(self.store.edges, self.end)
@@ -127,6 +147,11 @@ class Links(Job):
             self.store.tree.defer(error)
             self.merge_the_rest()
         return NONE
+
+    def number_tree(self, port: int) -> None:
+        """Replace the start of a port by the number of its tree, which is some port in that."""
+        v, x = self.end[port], self.start[port]
+        self.start[port] = self.trees.word[v] if x == NONE else self.segments.last(port)
 
     def take_id(self, i: int) -> None:
         self.id[i] = self.store.nodes.unused(i)
@@ -145,16 +170,22 @@ class Links(Job):
                 self.linker.merge_in(self.id[i])
 
     def link_singly(self) -> int:
-        for port in range(len(self.end)):  # Each vertex is replaced by the root above it.
-            self.store.policy.prepare()
-            self.end[port] = self.store.root_of(self.end[port])
-        cycle = _first_cycle(Appearances(np.asarray(self.end), self.workers).firsts())
-        first, changes = self.done, self.store.tree.changes
+        cycle, first = self.first_cycle(), self.done
         while cycle == NONE and self.done < len(self.u):
-            if not self.router.goes_on(self.done - first, len(self.u) - first, changes):
+            if not self.router.goes_on(self.done - first, len(self.u) - first):
                 break
             self.link_next()
         return cycle
+
+    def first_cycle(self) -> int:
+        """Return the first edge that closes a cycle, or NONE. One vertex stands for each tree."""
+        for port in range(len(self.end)):
+            self.store.policy.prepare()
+            root = self.store.root_of(self.end[port])
+            if root >= 0:
+                self.end[port] = self.store.edges.edge[root].end[0]
+            self.trees.word[self.end[port]] = 0  # It is a set of its own, and no other is read.
+        return self.trees.first_cycle(self.end[::2], self.end[1::2])
 
     def link_next(self) -> None:
         i, soon = self.done, min(self.done + 1, len(self.u) - 1)
@@ -175,7 +206,7 @@ class Cuts:
         edge = edges.data
         try:
             while self.done < len(edge):
-                self.advance(edges[self.done :])
+                self.advance(edge[self.done :], len(edge) - self.done)
         except BaseException:
             # A cut can run out of memory, but a link that has room cannot.
             for i in range(self.done - 1, -1, -1):
@@ -183,8 +214,7 @@ class Cuts:
                 self.linker.link_apart(row.end[0], row.end[1], key, self.store.nodes.age[edge[i]])
             raise
 
-    def advance(self, edges: Int32Array) -> None:
-        edge, count = edges.data, len(edges)
+    def advance(self, edge: memoryview, count: int) -> None:
         route = _REBUILD if self.router.costs.is_large(count) else self.router.choose(count, edge)
         if route == _SINGLY:
             self.cut_singly(edge)
@@ -192,14 +222,13 @@ class Cuts:
         if route == _TOGETHER:
             self.cut_together(edge)
         else:
-            nothing = np.zeros(0, np.int64)
+            edges, nothing = np.asarray(edge), np.zeros(0, np.int64)
             Rebuild(self.store, edges, (edges[:0], edges[:0], nothing, nothing)).commit()
         self.done += count
 
     def cut_singly(self, edge: memoryview) -> None:
-        changes = self.store.tree.changes
         for i in range(len(edge)):
-            if not self.router.goes_on(i, len(edge), changes):
+            if not self.router.goes_on(i, len(edge)):
                 break
             self.store.edges.prefetch_removal(edge[min(i + 1, len(edge) - 1)])
             self.cutter.cut(edge[i])
@@ -218,8 +247,3 @@ class Cuts:
             raise
         plan.commit()
         store.release_nodes(edge)
-
-
-def _first_cycle(trees: Int32Array) -> int:
-    """Return the first edge that closes a cycle, or NONE, given the numbered tree at each port."""
-    return UnionFind(len(trees)).first_cycle(trees[::2], trees[1::2])

@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int32_t, int64_t
 
-from dynsld._base.encodings cimport leaf_of, node_of
+from dynsld._base.encodings cimport node_of
 from dynsld._base.parallel cimport (
     Job, Pack, ahead, atomic_add, atomic_replace, atomic_store, body, prefetch)
 from dynsld._forest.store cimport ForestStore
@@ -39,14 +39,14 @@ cdef class SpineUnion(Job):
 @cython.final
 cdef class Segments(Job):
     cdef SpineUnion spines
-    cdef int32_t[::1] jump, first, members, vertex, root
+    cdef int32_t[::1] jump, first, members
     cdef int64_t[::1] key_above
     cdef int64_t count
     cdef int levels
 
     cdef void find_parent(self, int64_t segment) noexcept nogil
     cdef int double_jumps(self, int64_t start, int64_t stop, int lane) noexcept nogil
-    cdef void find_root(self, int64_t segment) noexcept nogil
+    cdef int last(self, int segment) noexcept nogil
     cdef void list_members(self) noexcept
     cdef void list_member(self, int64_t member) noexcept nogil
     cdef int member(self, int segment, int height) noexcept nogil

@@ -26,12 +26,12 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import HEAVIEST, NONE
-from dynsld._base.memory import Int32Array, int32s, scratch
+from dynsld._base.memory import int32s, scratch
 from dynsld._base.parallel import Job, Pack
 from dynsld._forest.store import ForestStore
 
 if not cython.compiled:
-    from dynsld._base.encodings import leaf_of, node_of
+    from dynsld._base.encodings import node_of
     from dynsld._base.memory import ahead, prefetch
     from dynsld._base.pool import atomic_add, atomic_replace, atomic_store, body
 
@@ -234,18 +234,9 @@ class Segments(Job):
             changed |= self.jump[i + self.count] ^ self.jump[i]
         return 1 if changed else 0
 
-    def roots(self, vertices: memoryview) -> Int32Array:
-        """Return the root of each walker's spine, or the leaf of its vertex if it has no spine."""
-        self.vertex, self.root = vertices, scratch(self.count)
-        self.for_each(body(self.find_root), self.count, self.lanes(self.count))
-        return np.asarray(self.root)
-
-    def find_root(self, segment: int) -> None:
-        last = self.jump[self.levels * self.count + segment]
-        if self.spines.length[last]:
-            self.root[segment] = self.spines.node[self.spines.top[last]]
-        else:
-            self.root[segment] = leaf_of(self.vertex[segment])
+    def last(self, segment: int) -> int:
+        """Return the segment in which a spine ends. All spines of one tree have the same."""
+        return self.jump[self.levels * self.count + segment]
 
     def list_members(self) -> None:
         """Fill `members`, which the searches below need."""
