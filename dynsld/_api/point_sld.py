@@ -27,10 +27,11 @@ from dynsld._data import inputs, warn
 from dynsld._data.rows import column_names, float_rows
 from dynsld._forest.forest import Forest
 from dynsld._graph.graph import Graph
+from dynsld._points import packed
 from dynsld._points.audit import audit_cloud, has_sound_edges
 from dynsld._points.cloud import Cloud
 from dynsld._points.metrics import HAVERSINE, Function, Metric
-from dynsld._points.packed import Packed
+from dynsld._points.update import Update
 
 _NO_SLOTS, _NO_ROWS = np.zeros(0, np.int32), np.zeros((0, 0))
 _LONGITUDE_FIRST = re.compile(r"(.*[_ .])?(lon|lng|long|longitude)([_ .].*)?", re.IGNORECASE)
@@ -78,7 +79,7 @@ class PointSLD(Clustering[V]):
         strategy: Strategy = "auto",
     ) -> None:
         core = self._new_core(strategy_code(strategy))
-        core.cargo = cloud = _new_cloud(radius, metric, min_samples, 0)
+        core.cargo = cloud = _new_cloud(radius, metric, min_samples)
         if isinstance(metric, str) and metric in _FARTHEST:
             farthest, cure = _FARTHEST[metric]
             if farthest < cloud.metric.radius < math.inf:
@@ -142,7 +143,7 @@ class PointSLD(Clustering[V]):
         row, columns = _read(core, point, False)
         with core:
             cloud, row = _cloud_for(core, row, columns, False)
-            _update(core, cloud, _NO_SLOTS, np.array([core.find_or_add(name)], np.int32), row)
+            _update(core, cloud, [], np.array([core.find_or_add(name)], np.int32), row)
 
     def add_many(
         self, names: Iterable[V], points: object, *, workers: SupportsIndex | None = None
@@ -169,8 +170,7 @@ class PointSLD(Clustering[V]):
         """
         core = Core.of(self)
         with core:
-            slots = np.array([core.names.slot(name)], np.int32)
-            _update(core, _tidy_cloud(core), slots, _NO_SLOTS, _NO_ROWS)
+            _update(core, core.cargo, [core.names.slot(name)], _NO_SLOTS, _NO_ROWS)
 
     def remove_many(self, names: Iterable[V], *, workers: SupportsIndex | None = None) -> None:
         """`remove` each point, or raise `KeyError` for an unknown or repeated one and remove none.
@@ -189,7 +189,7 @@ class PointSLD(Clustering[V]):
             slots = core.names.slots(column)
             if (i := _first_repeat(slots)) != NONE:
                 raise KeyError(f"the point {show(column[i])}{at(i)} is removed twice")
-            _update(core, _tidy_cloud(core), slots, _NO_SLOTS, _NO_ROWS)
+            _update(core, core.cargo, slots.tolist(), _NO_SLOTS, _NO_ROWS)
 
     # Points.
 
@@ -241,7 +241,7 @@ class PointSLD(Clustering[V]):
         column = inputs.column(names, "rows")
         core = Core.of(self)
         with core:
-            return _names(core, _cloud(core).nearest_cores_of(core.names.slots(column)))
+            return _names(core, map(core.cargo.nearest_core_of, core.names.slots(column).tolist()))
 
     def _cores_near(self, points: object, mutual: bool) -> tuple[list[V | None], FloatArray]:
         """Return the nearest core point to each row, and its distance; or None and ``inf``.
@@ -273,24 +273,18 @@ class PointSLD(Clustering[V]):
 
     def _restored_core(self, state: pickling.State) -> Core:
         core = Clustering._restored_core(self, _spanning(state) if state["format"] == 1 else state)
-        _restore_points(core, state)
+        core.cargo = cloud = _new_cloud(state["radius"], state["metric"], state["min_samples"])
+        cloud.load(packed.read(state, cloud.metric, core.table.count))
+        core.radius = cloud.metric.radius
+        cloud.columns = None if state.get("columns") is None else list(state["columns"])
+        if not has_sound_edges(cloud, core.forest):
+            raise ValueError("the edges are not those of the points")
         return core
 
 
-def _new_cloud(radius: object, metric: Any, min_samples: SupportsIndex, width: int) -> Cloud:
+def _new_cloud(radius: object, metric: Any, min_samples: SupportsIndex) -> Cloud:
     measure = Metric(metric, inputs.real(radius, "radius", False))
-    return Cloud(measure, checked_size(min_samples, "min_samples", 1), width)
-
-
-def _restore_points(core: Core, state: pickling.State) -> None:
-    width = inputs.vertex_count(state["width"])
-    core.cargo = cloud = _new_cloud(state["radius"], state["metric"], state["min_samples"], width)
-    cloud.load(Packed.read(state, cloud.metric, cloud.min_samples, core.table.count))
-    core.radius = cloud.metric.radius
-    if state.get("columns") is not None:
-        cloud.columns = list(state["columns"])
-    if not (has_sound_edges(cloud, core.forest) and cloud.has_true_distances()):
-        raise ValueError("the edges and distances are not those of the points")
+    return Cloud(measure, checked_size(min_samples, "min_samples", 1), 0, None)
 
 
 def _spanning(state: pickling.State) -> pickling.State:
@@ -308,12 +302,6 @@ def _cloud(core: Core) -> Cloud:
     return cloud
 
 
-def _tidy_cloud(core: Core) -> Cloud:
-    if _cloud(core).is_wasteful():
-        core.cargo = _cloud(core).compacted()
-    return _cloud(core)
-
-
 def _cloud_for(
     core: Core, rows: FloatArray, columns: list[str] | None, batch: bool
 ) -> tuple[Cloud, FloatArray]:
@@ -321,12 +309,11 @@ def _cloud_for(
 
     An empty cloud gives way to a new one, with the width and the column names of these rows.
     """
-    cloud, width = _tidy_cloud(core), rows.shape[1]
+    cloud, width = _cloud(core), rows.shape[1]
     if not width:
         raise ValueError("a point must have at least one coordinate")
-    if not cloud.points:
-        cloud = Cloud(cloud.metric, cloud.min_samples, width)
-        cloud.columns = columns
+    if not cloud.sites.points:
+        cloud = Cloud(cloud.metric, cloud.min_samples, width, columns)
     if width != cloud.sites.width:
         raise ValueError(f"the points have {cloud.sites.width} coordinates, not {width}")
     if columns is not None and cloud.columns is not None and columns != cloud.columns:
@@ -356,15 +343,14 @@ def _put(core: Core, names: Any, points: object, workers: Any, moving: bool) -> 
                 last = _last_of_each(slots)
                 slots, rows = slots[last], rows[last]
             core.forest.reserve_vertices(core.table.used)
-            _update(core, cloud, _NO_SLOTS, slots, rows)
+            _update(core, cloud, [], slots, rows)
 
 
-def _update(
-    core: Core, cloud: Cloud, gone: Int32Array, slots: Int32Array, rows: FloatArray
-) -> None:
-    names = {slot: core.table.name(slot) for slot in gone.tolist()}
-    core.cargo = cloud = cloud.update(core.forest, core.clock, gone, slots, rows)
-    core.commit(cloud.clock - core.clock, cloud.parts, names)
+def _update(core: Core, cloud: Cloud, gone: list[int], slots: Int32Array, rows: FloatArray) -> None:
+    names = {slot: core.table.name(slot) for slot in gone}
+    update = Update(core.forest, core.clock)
+    core.cargo = update.apply(cloud, gone, slots, rows)
+    core.commit(update.clock - core.clock, update.parts, names)
 
 
 def _read(core: Core, source: Any, batch: bool) -> tuple[FloatArray, list[str] | None]:
@@ -387,8 +373,8 @@ def _read(core: Core, source: Any, batch: bool) -> tuple[FloatArray, list[str] |
     return rows, columns if columns is not None and len(columns) == rows.shape[1] else None
 
 
-def _names(core: Core, slots: Int32Array) -> list[Any]:
-    return [None if slot == NONE else core.table.name(slot) for slot in slots.tolist()]
+def _names(core: Core, slots: Iterable[int]) -> list[Any]:
+    return [None if slot == NONE else core.table.name(slot) for slot in slots]
 
 
 def _first_repeat(slots: Int32Array) -> int:

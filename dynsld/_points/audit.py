@@ -12,16 +12,16 @@ from dynsld._base.memory import FloatArray, Int32Array, pick
 from dynsld._forest.forest import Forest
 from dynsld._points.cloud import Cloud
 from dynsld._points.metrics import FUNCTION
-from dynsld._points.packed import Packed
+from dynsld._points.packed import pack
+from dynsld._points.update import Update
 
 
 def has_sound_edges(cloud: Cloud, forest: Forest) -> bool:
     """Is each edge a spoke or one between hubs, with a weight that is possible? This is quick."""
     edges, sites = forest.edges.live_edges(), cloud.sites
     (us, vs), weights = forest.ends(edges).T, forest.weights(edges)
-    site, before, slots = np.asarray(sites.site), np.asarray(sites.before), sites.all_members()
-    hub = np.zeros(len(site), np.int32)
-    hub[slots.astype(np.intp)] = pick(np.asarray(sites.hub), pick(site, slots))
+    slots = np.array(sites.members(sites.living()), np.int32)
+    hub, before = pick(np.asarray(sites.hub), np.asarray(sites.site)), np.asarray(sites.before)
 
     def hangs(a: Int32Array, b: Int32Array) -> Any:
         return (pick(hub, a) != a) & ((pick(hub, a) == b) | (pick(before, a) == b))
@@ -37,23 +37,21 @@ def has_sound_edges(cloud: Cloud, forest: Forest) -> bool:
 
 def audit_cloud(cloud: Cloud, forest: Forest, slots: Int32Array) -> None:
     """Raise `AssertionError` unless a build of the points in just these slots gives the same."""
-    ours, metric = Packed.of(cloud.sites, cloud.lists), cloud.metric
-    require(np.array_equal(np.sort(ours.slots), np.sort(slots)), "a vertex has no point")
-    require(cloud.points == len(slots), "the points are miscounted")
-    require(ours.has_sound_lists(metric, cloud.lists.length), "a list is out of order")
+    ours, built = pack(cloud.lists), Forest(AUTO)
+    require(np.array_equal(np.sort(ours["slots"]), np.sort(slots)), "a vertex has no point")
+    require(cloud.sites.points == len(slots), "the points are miscounted")
     require(has_sound_edges(cloud, forest), "an edge is not possible")
-    built = Forest(AUTO)
     built.reserve_vertices(len(cloud.sites.site))
-    fresh = cloud.built_anew(built)
-    tolerance = 1e-6 if metric.kind == FUNCTION else 1e-14  # Its rounding may vary between calls.
+    fresh = Update(built, 0).rebuild(cloud, [], (slots[:0], cloud.sites.rows, slots[:0]))
+    tolerance = 1e-6 if cloud.metric.kind == FUNCTION else 1e-14  # Its rounding may vary.
 
     def agree(a: FloatArray, b: FloatArray) -> bool:
         return len(a) == len(b) and np.allclose(a, b, tolerance, 0)
 
     require(agree(cloud.core_distances(slots), fresh.core_distances(slots)), "a core is wrong")
-    theirs = Packed.of(fresh.sites, fresh.lists)
-    limits = np.minimum(ours.bounds, theirs.bounds) * (1 - 2 * tolerance)
-    listed = [p.distances[p.distances < limits[p.owners()]] for p in (ours, theirs)]
+    theirs = pack(fresh.lists)
+    limits = np.minimum(ours["bounds"], theirs["bounds"]) * (1 - 2 * tolerance)
+    listed = [p["distances"][p["distances"] < pick(limits, p["owners"])] for p in (ours, theirs)]
     require(agree(*listed), "a list lacks a neighbour")
     # Two spanning forests have the same hierarchy if each edge of one merges at its weight in the
     # other, and they have the same weights.

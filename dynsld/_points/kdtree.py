@@ -1,8 +1,9 @@
 """A dynamic k-d tree (Bentley 1975) over the images of the sites, for points in few dimensions.
 
-Each node knows the box round its sites. A subtree that grows too unbalanced is built anew, as in a
-scapegoat tree (Galperin and Rivest 1993). So the depth is O(log n) whatever the coordinates are,
-and an addition takes O(log² n) amortized.
+The tree is complete and has a fixed number of leaves, so it needs no pointers. It is balanced like
+a packed-memory array (Itai, Konheim and Rodeh 1981): when a leaf overflows, the lowest subtree that
+is not too full is built anew. A higher subtree must be emptier than a lower one, so an addition
+takes O(log³ n) amortized, whatever the coordinates are.
 
 The tree compares *separations*: squared straight distances between images, or under the Manhattan
 metric the distances themselves. They only rule sites out, with a margin for rounding.
@@ -15,9 +16,9 @@ from math import inf
 import cython
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import float64s, int32s, int64s, resized, roomier
+from dynsld._base.memory import float64s, int32s, int64s
 from dynsld._points.metrics import COSINE, EUCLIDEAN, HAVERSINE, MANHATTAN, Metric, heed_signals
-from dynsld._points.neighbors import Heap, Neighbors
+from dynsld._points.neighbors import Neighbors
 from dynsld._points.search import Index
 
 if not cython.compiled:
@@ -25,20 +26,18 @@ if not cython.compiled:
 
     from dynsld._base.encodings import scrambled
 
-_LEAF = 24  # A leaf has room for so many sites,
-_FILLED = 20  # and a build gives it up to so many.
-# A path grows only when a site is added on it. No child on that path is then left with over three
-# quarters of its parent's sites, however few those are, so no leaf is this deep.
-_DEEPEST = 128
+_FILLED = 24  # A build gives a leaf up to so many sites.
 _WITNESSES = 128
 _TINY = 2.0**-900  # A smaller separation may have lost digits to underflow.
-_ROOT = 0
+_ROOT = 1
 
 
 class KdTree(Index):
-    """The children of a node are ``child[node]`` and the next. A leaf has ``~page`` there.
+    """The children of a node are ``2 * node`` and the next. The last `leaves` nodes have none.
 
-    A page holds the sites of one leaf in `member`, and their images in `image`.
+    A leaf holds its sites in `member` and their images in `image`, from `first` on. Each node has a
+    `count` of sites, a `box` round them with the lowest and the highest value on each axis, a
+    `bound` that as a separation is no less than theirs, and a `label` that all have, or NONE.
     """
 
     def __init__(self, metric: Metric, lists: Neighbors) -> None:
@@ -48,106 +47,77 @@ class KdTree(Index):
         # Rounding cannot move a separation s by as much as `relative` * s + `absolute`.
         self.relative = (self.width + 256) * 2.0**-48
         self.absolute = {COSINE: 1e-13, HAVERSINE: 1e-17}.get(self.kind, _TINY)
-        self.query, self.queue = float64s(self.width), Heap(False)
-        self.stack, self.stacked_separation = int32s(_DEEPEST), float64s(_DEEPEST)
-        self.witness, self.witness_reach = float64s(0), float64s(_WITNESSES)
+        self.query = float64s(self.width)
+        self.witness, self.witness_reach = float64s(_WITNESSES * self.width), float64s(_WITNESSES)
 
     def cost(self, count: int) -> int:
         return 10 + min(4 * self.width * self.width, count * self.width // 32)
 
     # Building.
 
-    def build(self) -> None:
-        sites = self.sites
-        self.nodes, self.pages = 1, 0
-        self.free_pairs: list[int] = []
-        self.free_pages: list[int] = []
-        # For each node. `bound` is the greatest bound under it, as a separation, and `label` is one
-        # that all sites under it have, or NONE. `box` holds its lowest and its highest corner.
-        self.child, self.parent, self.count, self.axis = int32s(0), int32s(0), int32s(0), int32s(0)
-        self.split, self.bound, self.box = float64s(0), float64s(0), float64s(0)
-        self.label, self.member, self.image = int64s(0), int32s(0), float64s(0)
-        self.leaf = int32s(len(sites.row))  # For each site.
-        self.reserve(sites.live // 16)
-        self.parent[_ROOT] = NONE
-        self.build_from_sites()
+    def build(self, sites: list[int]) -> None:
+        self.depth = int(self.lists.capacity // _FILLED).bit_length()
+        self.leaves = 1 << self.depth
+        self.filled = (
+            self.lists.capacity // self.leaves + 1
+        )  # The most that a leaf holds on average.
+        self.room, nodes = self.filled + self.filled // 3 + 2, 2 * self.leaves
+        self.count, self.label, self.bound = int32s(nodes), int64s(nodes), float64s(nodes)
+        self.box, self.leaf = float64s(2 * nodes * self.width), int32s(self.lists.capacity)
+        self.member = int32s(self.leaves * self.room)
+        self.image = float64s(len(self.member) * self.width)
+        self.rebuild(_ROOT, sites)
 
-    def build_from_sites(self) -> None:
-        sites = self.sites
-        members, images = int32s(sites.live), float64s(sites.live * self.width)
-        for row in range(sites.live):
-            members[row] = sites.site_in_row[row]
-            sites.embed(sites.flat, row, images, row)
-        self.build_subtree(_ROOT, members, images)
+    def first(self, leaf: int) -> int:
+        return (leaf - self.leaves) * self.room
 
-    def reserve(self, extra: int) -> None:
-        """Make room for `extra` more pages and their nodes. A failure drops the tree."""
-        if (self.pages + extra + 1) * _LEAF > len(self.member):
-            pages = roomier(self.pages + extra)
-            self.member = resized(self.member, pages * _LEAF)
-            self.image = resized(self.image, pages * _LEAF * self.width)
-            size = 2 * pages + 1
-            self.child, self.parent = resized(self.child, size), resized(self.parent, size)
-            self.count, self.axis = resized(self.count, size), resized(self.axis, size)
-            self.split, self.bound = resized(self.split, size), resized(self.bound, size)
-            label = resized(self.label, size)
-            self.label, self.box = label, resized(self.box, 2 * size * self.width)
+    def rebuild(self, top: int, sites: list[int]) -> None:
+        members, images = int32s(len(sites)), float64s(len(sites) * self.width)
+        for i in range(len(sites)):
+            members[i] = sites[i]
+            self.sites.embed(self.sites.flat, members[i], images, i)
+        self.divide(top, members, images)
 
-    def build_subtree(self, top: int, members: memoryview, images: memoryview[float]) -> None:
-        """Split some sites near the median of their widest axis, until the parts fit leaves."""
-        waiting, branches = [(top, 0, len(members))], []
-        while waiting:
-            node, start, stop = waiting.pop()
-            self.reserve(len(waiting) + 2)  # Each subtree that waits has a node, and needs a page.
-            self.count[node], self.label[node] = stop - start, NONE
-            if stop - start <= _FILLED:
-                self.make_leaf(node, members, images, start)
-                continue
-            self.enclose(node, images, start, stop)
-            middle = self.partition(node, members, images, start, stop)
-            child = self.free_pairs.pop() if self.free_pairs else self.nodes
-            self.nodes = max(self.nodes, child + 2)
-            self.child[node] = child
-            self.parent[child] = self.parent[child + 1] = node
-            waiting += [(child + 1, middle, stop), (child, start, middle)]
-            branches.append(node)
-        while branches:
-            self.summarize(branches.pop())
+    def divide(self, node: int, members: memoryview, images: memoryview[float]) -> None:
+        """Halve some sites along their widest axis, and so on down to the leaves."""
+        self.count[node], self.label[node], self.bound[node] = 0, NONE, 0.0
+        for k in range(node * self.width, (node + 1) * self.width):
+            self.box[2 * k], self.box[2 * k + 1] = inf, -inf
+        for i in range(len(members)):
+            self.enter(node, members[i], images, i)
+        if node < self.leaves:
+            middle = self.partition(self.widest_axis(node), members, images)
+            self.divide(2 * node, members[:middle], images[: middle * self.width])
+            self.divide(2 * node + 1, members[middle:], images[middle * self.width :])
 
-    def make_leaf(
-        self, node: int, members: memoryview, images: memoryview[float], start: int
-    ) -> None:
-        page = self.free_pages.pop() if self.free_pages else self.pages
-        self.pages, self.child[node] = max(self.pages, page + 1), ~page
-        for i in range(self.count[node]):
-            self.member[page * _LEAF + i], self.leaf[members[start + i]] = members[start + i], node
-        for k in range(self.count[node] * self.width):
-            self.image[page * _LEAF * self.width + k] = images[start * self.width + k]
-        self.summarize(node)
-
-    def enclose(self, node: int, images: memoryview[float], start: int, stop: int) -> None:
-        """Give a node the box round some images."""
+    def enter(self, node: int, site: int, images: memoryview[float], i: int) -> None:
+        """Count a site under a node, and widen the box to its image `i`. A leaf also stores it."""
         for k in range(self.width):
-            low, high = inf, -inf
-            for i in range(start, stop):
-                low, high = (
-                    min(low, images[i * self.width + k]),
-                    max(high, images[i * self.width + k]),
-                )
-            self.box[2 * (node * self.width + k)] = low
-            self.box[2 * (node * self.width + k) + 1] = high
+            value, at = images[i * self.width + k], 2 * (node * self.width + k)
+            self.box[at], self.box[at + 1] = min(self.box[at], value), max(self.box[at + 1], value)
+        if node >= self.leaves:
+            self.store(self.first(node) + self.count[node], site, images, i)
+            self.leaf[site] = node
+            self.bound_changed(site)
+        self.count[node] += 1
 
-    def partition(
-        self, node: int, members: memoryview, images: memoryview[float], start: int, stop: int
-    ) -> int:
-        """Choose a node's split by Hoare's quickselect, and return where its right part begins."""
-        axis, widest, width = 0, -1.0, self.width
-        for k in range(width):
-            side = self.box[2 * (node * width + k) + 1] - self.box[2 * (node * width + k)]
+    def store(self, j: int, site: int, images: memoryview[float], i: int) -> None:
+        self.member[j] = site
+        for k in range(self.width):
+            self.image[j * self.width + k] = images[i * self.width + k]
+
+    def widest_axis(self, node: int) -> int:
+        axis, widest = 0, 0.0
+        for k in range(self.width):
+            side = self.box[2 * (node * self.width + k) + 1] - self.box[2 * (node * self.width + k)]
             if side > widest:
                 axis, widest = k, side
-        median, near_enough = (start + stop) >> 1, (stop - start) >> 3
-        while True:
+        return axis
+
+    def partition(self, axis: int, members: memoryview, images: memoryview[float]) -> int:
+        """Move the lower half to the front by Hoare's quickselect, and return its length."""
+        start, stop, middle, width = 0, len(members), len(members) >> 1, self.width
+        while start < middle < stop:
             chosen = start + scrambled(start + 31 * stop) % (stop - start)
             pivot, i, j = images[chosen * width + axis], start, stop - 1
             while i <= j:
@@ -161,127 +131,65 @@ class KdTree(Index):
                         a, b = i * width + k, j * width + k
                         images[a], images[b] = images[b], images[a]
                     i, j = i + 1, j - 1
-            if median - near_enough <= i <= median + near_enough:
-                self.axis[node], self.split[node] = axis, pivot
-                return i
-            start, stop = (i, stop) if i < median else (start, j + 1)
+            start, stop = (i, stop) if i <= middle else (start, j + 1)
+        return middle
 
-    def summarize(self, node: int) -> None:
-        """Work out the box and the bound of a node, from its sites or from its children."""
-        child = self.child[node]
-        if child < 0:
-            start, bound = ~child * _LEAF, 0.0
-            self.enclose(node, self.image, start, start + self.count[node])
-            for i in range(start, start + self.count[node]):
-                bound = max(bound, self.lists.bound[self.member[i]])
-            self.bound[node] = self.separation_at(min(bound, self.radius))
-            return
-        self.count[node] = self.count[child] + self.count[child + 1]
-        self.bound[node] = max(self.bound[child], self.bound[child + 1])
-        for k in range(self.width):
-            own, left = 2 * (node * self.width + k), 2 * (child * self.width + k)
-            right = left + 2 * self.width
-            self.box[own] = min(self.box[left], self.box[right])
-            self.box[own + 1] = max(self.box[left + 1], self.box[right + 1])
-
-    def summarize_upwards(self, node: int) -> None:
-        while node != NONE:
-            self.summarize(node)
-            node = self.parent[node]
-
-    def subtree(self, top: int) -> list[int]:
-        """Return the nodes under a node in preorder."""
-        nodes, waiting = [], [top]
-        while waiting:
-            node = waiting.pop()
-            nodes.append(node)
-            if self.child[node] >= 0:
-                waiting += [self.child[node] + 1, self.child[node]]
-        return nodes
-
-    def order(self) -> memoryview:
+    def order(self) -> list[int]:
         self.prepare()
-        return self.members_under(_ROOT)
+        return self.members_under(_ROOT, self.depth)
 
-    def members_under(self, top: int) -> memoryview:
-        members, count = int32s(self.count[top]), 0
-        for node in self.subtree(top):
-            if self.child[node] < 0:
-                for i in range(self.count[node]):
-                    members[count + i] = self.member[~self.child[node] * _LEAF + i]
-                count += self.count[node]
+    def members_under(self, top: int, height: int) -> list[int]:
+        members = []
+        for leaf in range(top << height, (top + 1) << height):
+            for i in range(self.first(leaf), self.first(leaf) + self.count[leaf]):
+                members.append(self.member[i])
         return members
 
-    # Updates.
+    # Updates. Boxes and bounds only grow, until their subtree is built anew.
 
     def add(self, site: int) -> None:
-        if site >= len(self.leaf):
-            self.leaf = resized(self.leaf, len(self.sites.row))
-        self.sites.embed(self.sites.flat, self.sites.row[site], self.query, 0)
-        node, unbalanced = _ROOT, NONE
-        while self.child[node] >= 0:
-            left, value = self.child[node], self.query[self.axis[node]]
-            if value == self.split[node]:
-                child = left if self.count[left] <= self.count[left + 1] else left + 1
-            else:
-                child = left if value < self.split[node] else left + 1
-            if unbalanced == NONE and 4 * (self.count[child] + 1) > 3 * (self.count[node] + 1):
-                unbalanced = node
-            node = child
-        i = ~self.child[node] * _LEAF + self.count[node]
-        self.member[i], self.leaf[site] = site, node
-        for k in range(self.width):
-            self.image[i * self.width + k] = self.query[k]
-        self.count[node] += 1
-        self.summarize_upwards(node)
-        if unbalanced != NONE or self.count[node] == _LEAF:
-            self.rebuild(node if unbalanced == NONE else unbalanced)
+        self.sites.embed(self.sites.flat, site, self.query, 0)
+        node = _ROOT
+        while node < self.leaves:
+            self.enter(node, site, self.query, 0)
+            node = 2 * node + (self.box_separation(2 * node + 1) < self.box_separation(2 * node))
+        self.enter(node, site, self.query, 0)
+        height = 0
+        while self.is_too_full(node >> height, height):
+            height += 1
+        if height:
+            self.rebuild(node >> height, self.members_under(node >> height, height))
 
-    def rebuild(self, top: int) -> None:
-        members, images, count = self.members_under(top), float64s(self.count[top] * self.width), 0
-        for node in self.subtree(top):
-            if self.child[node] >= 0:
-                self.free_pairs.append(self.child[node])
-                continue
-            page = ~self.child[node]
-            self.free_pages.append(page)
-            for k in range(self.count[node] * self.width):
-                images[count * self.width + k] = self.image[page * _LEAF * self.width + k]
-            count += self.count[node]
-        self.build_subtree(top, members, images)
+    def is_too_full(self, node: int, height: int) -> bool:
+        """A leaf must keep room for one more site. The root is never too full."""
+        spare = (self.room - 1 - self.filled) * (self.depth - height) << height
+        return self.count[node] > (self.filled << height) + spare // max(self.depth, 1)
 
     def discard(self, site: int) -> None:
         node = self.leaf[site]
-        self.count[node] -= 1
-        i = ~self.child[node] * _LEAF
-        last = i + self.count[node]
-        while self.member[i] != site:
-            i += 1
-        self.member[i] = self.member[last]
-        for k in range(self.width):
-            self.image[i * self.width + k] = self.image[last * self.width + k]
-        self.summarize_upwards(node)
+        last = self.first(node) + self.count[node] - 1
+        for i in range(self.first(node), last):
+            if self.member[i] == site:
+                self.store(i, self.member[last], self.image, last)
+        while node:
+            self.count[node] -= 1
+            node >>= 1
 
     def bound_changed(self, site: int) -> None:
-        if site != NONE:
-            self.summarize_upwards(self.leaf[site])
-            return
-        for node in range(self.nodes - 1, -1, -1):  # After a build, children follow their parent.
-            self.summarize(node)
+        node, bound = self.leaf[site], self.separation_at(min(self.lists.bound[site], self.radius))
+        while node and self.bound[node] < bound:
+            self.bound[node], node = bound, node >> 1
 
     def label_changed(self, site: int) -> None:
         node, label = self.leaf[site], self.lists.label[site]
         if self.label[node] == label:
             return
-        for i in range(~self.child[node] * _LEAF, ~self.child[node] * _LEAF + self.count[node]):
+        for i in range(self.first(node), self.first(node) + self.count[node]):
             if self.lists.label[self.member[i]] != label:
                 return
         self.label[node] = label
-        while node != _ROOT:
-            node = self.parent[node]
-            for child in range(self.child[node], self.child[node] + 2):
-                if self.count[child] and self.label[child] != label:
-                    return
+        while node != _ROOT and (self.label[node ^ 1] == label or not self.count[node ^ 1]):
+            node >>= 1
             self.label[node] = label
 
     # Separations.
@@ -319,7 +227,7 @@ class KdTree(Index):
             return sqrt(separation)
         return self.measure(self.member[i])
 
-    # Searches.
+    # Searches. They go depth first, and enter the nearer child first.
 
     def focus(self, i: int) -> None:
         if self.searches & 255 == 0:
@@ -327,82 +235,56 @@ class KdTree(Index):
         self.sites.embed(self.points, self.at, self.query, 0)
 
     def search(self) -> None:
-        """Search depth first, and enter the nearer child first."""
-        self.reach = self.separation_at(self.limit)
-        self.stack[0], self.stacked_separation[0], depth = _ROOT, 0.0, 1
-        while depth:
-            depth -= 1
-            node, separation = self.stack[depth], self.stacked_separation[depth]
-            while self.is_worth_entering(node, separation):
-                if self.child[node] < 0:
-                    self.search_leaf(node)
-                    break
-                node, other = self.child[node], self.child[node] + 1
-                separation, farther = self.box_separation(node), self.box_separation(other)
-                if farther < separation:
-                    node, other, separation, farther = other, node, farther, separation
-                if farther <= self.reach:
-                    self.stack[depth], self.stacked_separation[depth] = other, farther
-                    depth += 1
+        self.reach, self.new_site = self.separation_at(self.limit), NONE
+        self.descend(_ROOT, 0.0)
 
-    def is_worth_entering(self, node: int, separation: float) -> bool:
-        if separation > self.reach or self.label[node] == self.excluded:
-            return False
-        return separation <= self.bound[node] if self.is_covering else self.count[node] > 0
-
-    def search_leaf(self, node: int) -> None:
-        start, limit = ~self.child[node] * _LEAF, self.limit
-        reach = min(self.reach, self.bound[node]) if self.is_covering else self.reach
-        self.measured += self.count[node]
-        for i in range(start, start + self.count[node]):
-            separation = self.separation(i)
-            if separation <= reach and self.lists.label[self.member[i]] != self.excluded:
-                self.take(self.member[i], self.distance(i, separation))
-                if self.limit < limit:
-                    limit = self.limit
-                    reach = self.reach = self.separation_at(limit)
-
-    def far_edges(self, site: int) -> None:
-        """Visit the boxes nearest first. Each site that is listed becomes a *witness*.
+    def edges_of(self, site: int) -> None:
+        """Each site that is found becomes a *witness*.
 
         A box is skipped if it lies beyond the bisector between the new site and a witness, and is
-        farther than the edge to that witness weighs. The edge to any site in it is then the
-        heaviest of a triangle, unless it weighs that site's core distance. So a box that may hold
-        such a site is entered all the same.
+        farther than both its own bound and the weight of the edge to that witness. The edge to any
+        site in it is then the heaviest of a triangle.
         """
-        if not len(self.witness):
-            self.witness = float64s(_WITNESSES * self.width)
-        self.found.count = self.queue.count = self.witnesses = self.last_witness = 0
-        self.reach = self.separation_at(self.radius)
-        self.queue.push(0.0, _ROOT)
-        while self.queue.count and self.queue.key[0] <= self.reach:
-            separation, node = self.queue.key[0], self.queue.pop()
-            start = 2 * node * self.width
-            if separation > self.bound[node] and self.is_hidden(self.box, start, 2, separation):
-                continue
-            if self.child[node] < 0:
-                self.list_far_edges(site, node)
-                continue
-            for child in range(self.child[node], self.child[node] + 2):
-                if self.count[child]:
-                    self.queue.push(self.box_separation(child), child)
+        self.reach, self.new_site = self.separation_at(self.radius), site
+        self.witnesses = self.last_witness = 0
+        self.descend(_ROOT, 0.0)
 
-    def list_far_edges(self, site: int, node: int) -> None:
+    def descend(self, node: int, separation: float) -> None:
+        while separation <= self.reach and self.is_worth_entering(node, separation):
+            if node >= self.leaves:
+                self.search_leaf(node)
+                break
+            near, node = 2 * node, 2 * node + 1
+            nearer, separation = self.box_separation(near), self.box_separation(node)
+            if separation < nearer:
+                near, node, nearer, separation = node, near, separation, nearer
+            self.descend(near, nearer)
+
+    def is_worth_entering(self, node: int, separation: float) -> bool:
+        if self.new_site == NONE:
+            return self.label[node] != self.excluded and self.count[node] > 0
+        start = 2 * node * self.width
+        return separation <= self.bound[node] or not self.is_hidden(self.box, start, 2, separation)
+
+    def search_leaf(self, node: int) -> None:
         self.measured += self.count[node]
-        for i in range(~self.child[node] * _LEAF, ~self.child[node] * _LEAF + self.count[node]):
-            other, separation = self.member[i], self.separation(i)
-            if separation > self.reach or other == site:
+        for i in range(self.first(node), self.first(node) + self.count[node]):
+            site, separation = self.member[i], self.separation(i)
+            if separation > self.reach or site == self.new_site:
                 continue
-            if self.is_hidden(self.image, i * self.width, 1, separation) and (
-                separation > self.bound[node]
-                or separation > self.separation_at(self.lists.core[other])
-            ):
-                continue
+            if self.new_site != NONE:
+                self.try_edge(i, separation, self.bound[node])
+            elif self.admits(site, 0.0):
+                self.take(site, self.distance(i, separation))
+                self.reach = self.separation_at(self.limit)
+
+    def try_edge(self, i: int, separation: float, leaf_bound: float) -> None:
+        site, lists = self.member[i], self.lists
+        may_list = separation <= leaf_bound and separation <= self.separation_at(lists.bound[site])
+        if may_list or not self.is_hidden(self.image, i * self.width, 1, separation):
             distance = self.distance(i, separation)
-            weight = self.lists.weight(site, other, distance)
-            if weight <= self.radius:
-                self.found.append(distance, other)
-                self.add_witness(i, weight)
+            self.found.push(distance, site)
+            self.add_witness(i, lists.weight(self.new_site, site, distance))
 
     def add_witness(self, i: int, weight: float) -> None:
         j = self.witnesses % _WITNESSES

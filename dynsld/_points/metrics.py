@@ -27,6 +27,13 @@ _KINDS = {
     "mismatches": MISMATCHES,
 }
 
+# What a search counts as the distance to a site.
+PLAIN = 0
+REACHABILITY = 1  # It is at least the site's core distance.
+CORES = 2  # A site with no core distance is left out.
+
+ANYWHERE = -2  # No site has this label.
+
 _LARGEST = 1e150  # Sums of squares stay finite up to here,
 _SHORTEST, _LONGEST = 1e-150, 1e150  # and so do products of two squared lengths between these.
 _POLE = math.pi / 2 + 1e-6  # In float32 it rounds up.

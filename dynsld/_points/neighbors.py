@@ -14,10 +14,9 @@ from __future__ import annotations
 
 from math import inf
 
-import numpy as np
-
 from dynsld._base.constants import NONE
-from dynsld._base.memory import float64s, floats_of, int32s, int64s, resized, roomier, uint8s
+from dynsld._base.memory import float64s, int32s, int64s, resized
+from dynsld._points.metrics import FUNCTION
 from dynsld._points.sites import Sites
 
 SPARE = 7  # A list has room for so many entries beyond those that a core distance needs.
@@ -30,15 +29,11 @@ class Heap:
         self.largest_first = largest_first
         self.key, self.item, self.count = float64s(0), int64s(0), 0
 
-    def reserve(self, extra: int) -> None:
-        if self.count + extra > len(self.item):
-            size = 2 * (self.count + extra) + 64
-            key = resized(self.key, size)
-            self.item, self.key = resized(self.item, size), key
-
     def append(self, key: float, item: int) -> None:
         """Add a pair at the end, without regard to the order."""
-        self.reserve(1)
+        if self.count == len(self.item):
+            keys = resized(self.key, 2 * self.count + 64)
+            self.item, self.key = resized(self.item, len(keys)), keys
         self.key[self.count], self.item[self.count] = key, item
         self.count += 1
 
@@ -89,37 +84,20 @@ class Neighbors:
     it goes. Each site has a linked list that holds them all, and perhaps some that are so no more.
 
     Before an update first changes a site's list, bound or core distance, it saves them in the
-    `journal`, from which `close` can restore them.
+    `journal`, from which `undo` can restore them.
     """
 
-    def __init__(self, sites: Sites, min_samples: int) -> None:
-        self.sites, self.min_samples = sites, min_samples
-        self.length = min_samples - 1 + SPARE  # Of a full list. With few sites, `stride` is less.
-        self.stride, self.other, self.distance = 0, int32s(0), float64s(0)
-        self.size, self.bound, self.core = int32s(0), float64s(0), float64s(0)
+    def __init__(self, sites: Sites, min_samples: int, capacity: int) -> None:
+        self.sites, self.min_samples, self.capacity = sites, min_samples, capacity
+        self.stride = min(min_samples - 1 + SPARE, capacity)  # The length of a full list.
+        self.other, self.distance = int32s(capacity * self.stride), float64s(capacity * self.stride)
+        self.size, self.bound, self.core = int32s(capacity), float64s(capacity), float64s(capacity)
         # Searches mark sets of sites with labels. Each label is used once, so none is ever erased.
-        self.label, self.last_label = int64s(0), 1 << 32
-        self.first_link, self.links = int32s(0), 0
+        self.label, self.last_label = int64s(capacity), 1 << 32
+        self.first_link, self.links = resized(int32s(0), capacity, NONE), 0
         self.dependent, self.next_link = int32s(0), int32s(0)
-        self.journal, self.saved = Heap(False), uint8s(0)
+        self.journal: dict[int, tuple[float, float, list[tuple[int, float]]]] = {}
         self.settled = 0  # The sites from this one on are of the open update.
-
-    def reserve(self, count: int) -> None:
-        """Make room for the sites below `count`."""
-        if count <= len(self.size):
-            return
-        old = len(self.size)
-        new = roomier(count) if old else count + (count >> 5) + 4
-        stride = min(self.length, new)
-        others, distances = np.zeros((new, stride), np.int32), np.zeros((new, stride))
-        others[:old, : self.stride] = np.asarray(self.other).reshape(old, self.stride)
-        distances[:old, : self.stride] = np.asarray(self.distance).reshape(old, self.stride)
-        other, distance = others.ravel().data, floats_of(distances)
-        bound, core = resized(self.bound, new), resized(self.core, new, inf)
-        label, first_link = resized(self.label, new, NONE), resized(self.first_link, new, NONE)
-        saved, self.size = resized(self.saved, new), resized(self.size, new)
-        self.stride, self.other, self.distance, self.saved = stride, other, distance, saved
-        self.bound, self.core, self.label, self.first_link = bound, core, label, first_link
 
     def new_label(self) -> int:
         """Return a label that no site has, and that is the number of none."""
@@ -132,25 +110,28 @@ class Neighbors:
 
     # Lists.
 
+    def entries(self, site: int) -> list[tuple[int, float]]:
+        """Return each site that one lists, dead or alive, with its distance."""
+        start = site * self.stride
+        return [(self.other[i], self.distance[i]) for i in range(start, start + self.size[site])]
+
     def store(self, site: int, nearest: Heap) -> None:
-        """Give a site a new list: the sorted result of a search for `length` neighbours."""
+        """Give a site a new list: the sorted result of a search for `stride` neighbours."""
         self.save(site)
         start = site * self.stride
         for i in range(nearest.count):
             self.other[start + i], self.distance[start + i] = nearest.item[i], nearest.key[i]
         self.size[site] = nearest.count
-        self.bound[site] = nearest.key[self.length - 1] if nearest.count == self.length else inf
+        self.bound[site] = nearest.key[self.stride - 1] if nearest.count == self.stride else inf
 
     def insert(self, site: int, other: int, distance: float) -> None:
-        """List the newest site, which lies within the bound of an older one."""
+        """List a site that lies within the bound, after any that are just as far."""
         self.save(site)
         if distance <= self.core[site]:
             self.add_dependent(other, site)
-        start = stop = site * self.stride
-        for i in range(start, start + self.size[site]):  # Drop the dead entries.
-            self.other[stop], self.distance[stop] = self.other[i], self.distance[i]
-            stop += self.sites.copies[self.other[i]] > 0
-        if stop - start == self.length:
+        start = site * self.stride
+        stop = start + self.size[site] if self.size[site] < self.stride else self.drop_dead(site)
+        if stop - start == self.stride:
             self.bound[site] = max(distance, self.distance[stop - 1])
             if distance >= self.distance[stop - 1]:
                 return
@@ -160,6 +141,32 @@ class Neighbors:
             self.other[stop], self.distance[stop] = self.other[stop - 1], self.distance[stop - 1]
             stop -= 1
         self.other[stop], self.distance[stop] = other, distance
+
+    def drop_dead(self, site: int) -> int:
+        """Move the live entries of a full list to its front, and return where they end."""
+        stop = site * self.stride
+        for i in range(stop, stop + self.stride):
+            self.other[stop], self.distance[stop] = self.other[i], self.distance[i]
+            stop += self.sites.copies[self.other[i]] > 0
+        return stop
+
+    def load(self, owners: memoryview, others: memoryview, distances: memoryview[float]) -> None:
+        """Fill the lists of new sites that have their bounds, or raise `ValueError`."""
+        for i in range(len(owners)):
+            if distances[i] <= self.bound[owners[i]] and distances[i] != inf:
+                self.insert(owners[i], others[i], distances[i])
+        for site in range(self.sites.count):
+            if self.core_by_list(site) < 0 or not self.ends_truly(site):
+                raise ValueError("the lists of neighbours are not those of the points")
+            self.set_core(site, self.core_by_list(site), 0.0)
+
+    def ends_truly(self, site: int) -> bool:
+        """Check the last distance in a list. A user's function is not called."""
+        if not self.size[site] or self.sites.kind == FUNCTION:
+            return True
+        i = site * self.stride + self.size[site] - 1
+        distance = self.sites.distance(self.sites.flat, site, self.other[i], inf)
+        return abs(distance - self.distance[i]) <= 1e-6 * distance  # Sines vary by platform.
 
     # Core distances.
 
@@ -210,25 +217,12 @@ class Neighbors:
     # The journal.
 
     def save(self, site: int) -> None:
-        if site < self.settled and not self.saved[site]:
-            self.journal.reserve(self.size[site] + 2)
-            for i in range(site * self.stride, site * self.stride + self.size[site]):
-                self.journal.append(self.distance[i], self.other[i])
-            self.journal.append(self.bound[site], self.size[site])
-            self.journal.append(self.core[site], site)
-            self.saved[site] = 1
+        if site < self.settled and site not in self.journal:
+            self.journal[site] = self.bound[site], self.core[site], self.entries(site)
 
-    def close(self, keep: bool) -> None:
-        """End an update, and keep it or undo it. This cannot fail."""
-        journal = self.journal
-        while journal.count:
-            end = journal.count - 2
-            site, size = journal.item[end + 1], journal.item[end]
-            self.saved[site], journal.count = 0, end - size
-            if not keep:
-                self.size[site], self.bound[site] = size, journal.key[end]
-                self.core[site] = journal.key[end + 1]
-                for i in range(size):
-                    self.other[site * self.stride + i] = journal.item[end - size + i]
-                    self.distance[site * self.stride + i] = journal.key[end - size + i]
-        self.settled = self.sites.count
+    def undo(self) -> None:
+        for site, (bound, core, entries) in self.journal.items():
+            self.bound[site], self.core[site], self.size[site] = bound, core, len(entries)
+            for i in range(len(entries)):
+                j = site * self.stride + i
+                self.other[j], self.distance[j] = entries[i]

@@ -13,33 +13,26 @@ cdef double _TINY, _MAGNIFIER
 @cython.final
 cdef class Sites:
     cdef readonly int64_t width
-    cdef readonly int kind, count, live, held
-    cdef double radius
+    cdef readonly int kind, count, live, points
     cdef readonly object rows
-    cdef double[::1] flat
+    cdef readonly double[::1] flat
     cdef FloatCodec codec
-    cdef readonly int32_t[::1] row, copies, hub, site, before
-    cdef int32_t[::1] site_in_row, bucket, digest, chain, after
+    cdef readonly int32_t[::1] copies, hub, site, before, after, table
 
-    @cython.locals(flat=double[::1], site_in_row=int32_t[::1], before=int32_t[::1],
-                   after=int32_t[::1])
-    cdef int reserve(self, int64_t extra, int64_t slots) except -1
-    cdef int64_t capacity(self, int64_t needed) except -1
-    @cython.locals(row=int32_t[::1], digest=int32_t[::1], chain=int32_t[::1], copies=int32_t[::1],
-                   hub=int32_t[::1])
-    cdef int grow_sites(self, int64_t size) except -1
-    cdef int find_or_add(self, double[::1] points, int64_t i) noexcept
+    @cython.locals(before=int32_t[::1], after=int32_t[::1])
+    cpdef void reserve(self, int64_t slots)
+    cdef int64_t probe(self, double[::1] points, int64_t i) noexcept
     @cython.locals(state=int64_t, bits=int64_t, mixed=int64_t)
     cdef int hash(self, double[::1] points, int64_t i, int64_t first, int64_t step) noexcept
     cdef bint is_at(self, int site, double[::1] points, int64_t i) noexcept
-    cdef void file(self, int site) noexcept
-    cdef void unfile(self, int site) noexcept
-    cdef void move_to_row(self, int site, int row) noexcept
+    cdef int put(self, int slot, double[::1] points, int64_t i) noexcept
+    cpdef void put_many(self, int32_t[::1] slots, double[::1] points, int32_t[::1] rows)
     cdef void attach(self, int slot, int site, int before) noexcept
     cdef void detach(self, int slot) noexcept
-    cdef list members(self, int site)
-    @cython.locals(slots=int32_t[::1])
-    cpdef all_members(self)
+    cpdef tuple changes(self, int32_t[::1] slots, double[::1] points)
+    @cython.locals(site=int)
+    cpdef list members(self, list sites)
+    cpdef list living(self)
     cdef double distance(self, double[::1] points, int64_t i, int site, double limit) noexcept
     cdef double squares(self, double[::1] points, int64_t a, int64_t b, double scale) noexcept
     @cython.locals(dot=double, first=double, second=double)

@@ -17,7 +17,7 @@ import numpy as np
 
 from dynsld._base.constants import NONE
 from dynsld._base.keys import FloatCodec
-from dynsld._base.memory import FloatArray, Int32Array, floats_of, int32s, resized, roomier
+from dynsld._base.memory import FloatArray, floats_of, int32s, resized
 from dynsld._points.metrics import COSINE, EUCLIDEAN, HAMMING, HAVERSINE, MANHATTAN, Metric
 
 if not cython.compiled:
@@ -32,68 +32,31 @@ _CHUNK = 32  # A count of differences looks at its limit after so many coordinat
 
 
 class Sites:
-    """The coordinates of the live sites are the first `live` of `rows`, in no particular order.
+    """There is room for `capacity` sites. Methods take coordinates as row `i` of flat `points`."""
 
-    The sites that have died in the open update follow them, up to `held`, so that it can be undone.
-    A hash table with chaining finds the live site of some coordinates. Methods take coordinates as
-    row `i` of a flat array `points`.
-    """
-
-    def __init__(self, metric: Metric, width: int) -> None:
-        self.kind, self.radius, self.width = metric.kind, metric.radius, width
-        self.count = self.live = self.held = 0
-        self.rows: FloatArray = np.zeros((0, width))
-        self.flat, self.site_in_row = floats_of(self.rows), int32s(0)
-        self.bucket, self.codec = int32s(0), FloatCodec()
-        # For each site: its row, its hash, the next in its bucket, its number of points, its hub.
-        self.row, self.digest, self.chain = int32s(0), int32s(0), int32s(0)
-        self.copies, self.hub = int32s(0), int32s(0)
+    def __init__(self, metric: Metric, width: int, capacity: int) -> None:
+        self.kind, self.width, self.codec = metric.kind, width, FloatCodec()
+        self.count = self.live = self.points = 0  # Of all sites, of the live ones, and of points.
+        # For each site: its coordinates, its number of points, and its hub.
+        self.rows: FloatArray = np.zeros((capacity, width))
+        self.flat, self.copies, self.hub = floats_of(self.rows), int32s(capacity), int32s(capacity)
         # For each slot: its site, or NONE if it holds no point, and its neighbours in the ring.
         self.site, self.before, self.after = int32s(0), int32s(0), int32s(0)
+        # A hash table with linear probing. It holds the last site that lived at each position.
+        self.table = np.full(2 << capacity.bit_length(), NONE, np.int32).data
 
-    def reserve(self, extra: int, slots: int) -> None:
-        """Make room for `extra` more sites, and for the slots below `slots`."""
-        if self.held + extra > len(self.site_in_row):
-            rows = np.zeros((self.capacity(self.held + extra), self.width))
-            rows[: self.held] = self.rows[: self.held]
-            flat, site_in_row = floats_of(rows), resized(self.site_in_row, len(rows))
-            self.rows, self.flat, self.site_in_row = rows, flat, site_in_row
-        if self.count + extra > len(self.row):
-            self.grow_sites(self.capacity(self.count + extra))
+    def reserve(self, slots: int) -> None:
+        """Make room for the slots below `slots`."""
         if slots > len(self.site):
-            size = self.capacity(slots)
-            before, after = resized(self.before, size), resized(self.after, size)
-            self.site, self.before, self.after = resized(self.site, size, NONE), before, after
+            before, after = resized(self.before, slots), resized(self.after, slots)
+            self.site, self.before, self.after = resized(self.site, slots, NONE), before, after
 
-    def capacity(self, needed: int) -> int:
-        """A first filling leaves only a little slack. Later growth is geometric."""
-        return roomier(needed) if self.count else needed + (needed >> 5) + 4
-
-    def grow_sites(self, size: int) -> None:
-        row, digest, chain = resized(self.row, size), resized(self.digest, size), int32s(size)
-        copies, hub = resized(self.copies, size), resized(self.hub, size)
-        self.bucket = np.full(1 << int(size).bit_length(), NONE, np.int32).data
-        self.row, self.digest, self.chain, self.copies, self.hub = row, digest, chain, copies, hub
-        for i in range(self.live):
-            self.file(self.site_in_row[i])
-
-    # Sites.
-
-    def find_or_add(self, points: memoryview[float], i: int) -> int:
-        """Return the site of some coordinates. If it is new, the caller must attach a point."""
-        digest = self.hash(points, i, 0, 1)
-        site = self.bucket[digest & (len(self.bucket) - 1)]
-        while site != NONE:
-            if self.digest[site] == digest and self.is_at(site, points, i):
-                return site
-            site = self.chain[site]
-        site = self.count
-        for k in range(self.width):
-            self.flat[self.held * self.width + k] = points[i * self.width + k]
-        self.row[site], self.site_in_row[self.held], self.digest[site] = self.held, site, digest
-        self.count += 1
-        self.held += 1
-        return site
+    def probe(self, points: memoryview[float], i: int) -> int:
+        """Return where some coordinates belong in the hash table."""
+        at = self.hash(points, i, 0, 1) & (len(self.table) - 1)
+        while self.table[at] != NONE and not self.is_at(self.table[at], points, i):
+            at = (at + 1) & (len(self.table) - 1)
+        return at
 
     def hash(self, points: memoryview[float], i: int, first: int, step: int) -> int:
         """Hash the coordinates ``first::step`` of a row. All NaNs are equal, as are both zeros."""
@@ -108,42 +71,30 @@ class Sites:
 
     def is_at(self, site: int, points: memoryview[float], i: int) -> bool:
         for k in range(self.width):
-            a, b = points[i * self.width + k], self.flat[self.row[site] * self.width + k]
+            a, b = points[i * self.width + k], self.flat[site * self.width + k]
             if a != b and (a == a or b == b):
                 return False
         return True
 
-    def file(self, site: int) -> None:
-        bucket = self.digest[site] & (len(self.bucket) - 1)
-        self.chain[site], self.bucket[bucket] = self.bucket[bucket], site
+    def put(self, slot: int, points: memoryview[float], i: int) -> int:
+        """Give a free slot a point, and return its site."""
+        site = self.table[self.probe(points, i)]
+        if site == NONE or not self.copies[site]:
+            site, self.count = self.count, self.count + 1
+            for k in range(self.width):
+                self.flat[site * self.width + k] = points[i * self.width + k]
+        self.attach(slot, site, NONE)
+        return site
 
-    def unfile(self, site: int) -> None:
-        bucket = self.digest[site] & (len(self.bucket) - 1)
-        other = self.bucket[bucket]
-        if other == site:
-            self.bucket[bucket] = self.chain[site]
-            return
-        while self.chain[other] != site:
-            other = self.chain[other]
-        self.chain[other] = self.chain[site]
-
-    def move_to_row(self, site: int, row: int) -> None:
-        """Swap rows with the site that is there."""
-        old, other = self.row[site], self.site_in_row[row]
-        for k in range(self.width):
-            i, j = old * self.width + k, row * self.width + k
-            self.flat[i], self.flat[j] = self.flat[j], self.flat[i]
-        self.row[site], self.site_in_row[row] = row, site
-        self.row[other], self.site_in_row[old] = old, other
-
-    # Points.
+    def put_many(self, slots: memoryview, points: memoryview[float], rows: memoryview) -> None:
+        for i in range(len(slots)):
+            self.put(slots[i], points, rows[i])
 
     def attach(self, slot: int, site: int, before: int) -> None:
         """Put a point into the ring of a site, after the point `before`, or with NONE last."""
         if not self.copies[site]:
-            self.move_to_row(site, self.live)
             self.live += 1
-            self.file(site)
+            self.table[self.probe(self.flat, site)] = site
             self.hub[site] = self.before[slot] = self.after[slot] = slot
         else:
             before = self.before[self.hub[site]] if before == NONE else before
@@ -152,6 +103,7 @@ class Sites:
             self.after[before] = self.before[after] = slot
         self.site[slot] = site
         self.copies[site] += 1
+        self.points += 1
 
     def detach(self, slot: int) -> None:
         """Take a point out of its ring. The last one stays the `hub` of its dead site."""
@@ -159,37 +111,42 @@ class Sites:
         self.after[before], self.before[after] = after, before
         self.site[slot] = NONE
         self.copies[site] -= 1
+        self.points -= 1
+        self.live -= not self.copies[site]
         if self.hub[site] == slot:
             self.hub[site] = after
-        if not self.copies[site]:
-            self.live -= 1
-            self.move_to_row(site, self.live)
-            self.unfile(site)
 
-    def members(self, site: int) -> list[int]:
-        """Return the slots of a site, from its hub round the ring."""
-        slots, slot = [], self.hub[site]
-        for _ in range(self.copies[site]):
-            slots.append(slot)
-            slot = self.after[slot]
-        return slots
+    def changes(self, slots: memoryview, points: memoryview[float]) -> tuple[list[int], list[int]]:
+        """Return the rows that their slots do not hold yet, and the slots whose points move."""
+        news, moving = [], []
+        for i in range(len(slots)):
+            site = self.site[slots[i]] if slots[i] < len(self.site) else NONE
+            if site == NONE or not self.is_at(site, points, i):
+                news.append(i)
+                if site != NONE:
+                    moving.append(slots[i])
+        return news, moving
 
-    def all_members(self) -> Int32Array:
-        """Return the `members` of each site in turn."""
-        slots, count = int32s(len(self.site)), 0
-        for site in range(self.count):
+    def members(self, sites: list[int]) -> list[int]:
+        """Return the slots of each site in turn, from its hub round the ring."""
+        slots = []
+        for site in sites:
             slot = self.hub[site]
             for _ in range(self.copies[site]):
-                slots[count], slot = slot, self.after[slot]
-                count += 1
-        return np.asarray(slots)[:count]
+                slots.append(slot)
+                slot = self.after[slot]
+        return slots
+
+    def living(self) -> list[int]:
+        """Return the live sites, oldest first."""
+        return [site for site in range(self.count) if self.copies[site]]
 
     # The named metrics. A search only proposes sites, and these formulas alone decide. Each is
     # symmetric down to its rounding, so a distance does not depend on how or when two points met.
 
     def distance(self, points: memoryview[float], i: int, site: int, limit: float) -> float:
         """Return the distance from a row to a site. Above `limit`, it may be too small."""
-        a, b = i * self.width, self.row[site] * self.width
+        a, b = i * self.width, site * self.width
         if self.kind == EUCLIDEAN:
             total = self.squares(points, a, b, 1.0)
             if total > _TINY:

@@ -10,18 +10,17 @@ from __future__ import annotations
 from math import inf
 
 import cython
-import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.memory import float64s, floats_of, int32s
+from dynsld._base.memory import float64s, int32s, int64s, resized
 from dynsld._forest.forest import Forest
-from dynsld._points.metrics import heed_signals
+from dynsld._points.metrics import REACHABILITY, heed_signals
 from dynsld._points.neighbors import Heap
 from dynsld._points.search import Index
 from dynsld._spanning.union_find import UnionFind
 
 if not cython.compiled:
-    from dynsld._base.encodings import node_of, opposite, pair_of
+    from dynsld._base.encodings import first_of, node_of, opposite, pair_of, port_of, second_of
     from dynsld._base.memory import prefetch
 
 
@@ -34,29 +33,28 @@ class Boruvka:
 
     def __init__(self, index: Index) -> None:
         self.index, self.lists, self.count = index, index.lists, index.sites.count
-        self.sets, self.order = UnionFind(self.count), self.index.order()
+        self.sets = UnionFind(self.count)
         # For each site: how many entries at the head of its list are in its own tree, a lower limit
         # of its unlisted edges to other trees, and the end of such an edge that weighs just that.
-        self.passed, self.target = int32s(self.count), np.full(self.count, NONE, np.int32).data
-        self.floor = floats_of(np.asarray(self.lists.bound)[: self.count].copy())
+        self.passed, self.target = int32s(self.count), resized(int32s(0), self.count, NONE)
+        self.floor = resized(self.lists.bound, self.lists.capacity)
         # For each tree: its lightest known edge, the least `floor` of its sites, and their number.
-        self.best, self.u, self.v = float64s(self.count), int32s(self.count), int32s(self.count)
+        self.best, self.ends = float64s(self.count), int64s(self.count)
         self.least_floor, self.size = float64s(self.count), int32s(self.count)
-        self.asking, self.rows = int32s(self.count), int32s(self.count)
 
     def run(self, edges: Heap) -> None:
         """Append the weight of each edge to `edges`, with the pair of its newer and older site."""
-        while True:
+        order, before = self.index.order(), NONE
+        while edges.count > before:
             heed_signals()
+            before = edges.count
             self.label_trees()
             for site in range(self.count):
                 self.read_list(site)
             # Searches wait for as long as the lists alone let many trees merge.
-            sure, unsure = self.count_trees()
-            if sure < unsure:
-                self.search_all()
-            if not self.merge(edges):
-                return
+            if self.merge(edges) > edges.count - before:
+                self.search_all(order)
+                self.merge(edges)
 
     def label_trees(self) -> None:
         self.largest = 0
@@ -88,62 +86,46 @@ class Boruvka:
     def offer(self, site: int, other: int, weight: float) -> None:
         tree = self.lists.label[site]
         if weight < self.best[tree]:
-            self.best[tree], self.u[tree], self.v[tree] = weight, site, other
-
-    def count_trees(self) -> tuple[int, int]:
-        """Count the trees that are sure of their lightest edge, and those that have to search."""
-        sure = unsure = 0
-        for tree in range(self.count):
-            if self.lists.label[tree] == tree:
-                sure += self.best[tree] <= self.least_floor[tree] and self.best[tree] < inf
-                unsure += self.best[tree] > self.least_floor[tree] and tree != self.largest
-        return sure, unsure
-
-    def needs_search(self, site: int) -> bool:
-        tree = self.lists.label[site]
-        return tree != self.largest and self.floor[site] < self.best[tree]
-
-    def search_all(self) -> None:
-        """Make every tree but the largest sure of its lightest edge."""
-        index, lists, count = self.index, self.lists, 0
-        for i in range(self.count):
-            site = self.order[i]
-            index.label_changed(site)
-            if lists.label[site] != self.largest:
-                self.least_floor[lists.label[site]] = inf
-            if self.needs_search(site):
-                self.asking[count], self.rows[count] = site, index.sites.row[site]
-                count += 1
-        index.begin(index.sites.flat, self.rows, count)
-        for i in range(count):
-            if self.needs_search(self.asking[i]):
-                index.aim(i)
-                self.search_from(self.asking[i])
-
-    def search_from(self, site: int) -> None:
-        tree, found = self.lists.label[site], self.index.found
-        self.index.nearest_outside(tree, self.best[tree])
-        self.floor[site], self.target[site] = self.best[tree], NONE
-        if found.count:
-            self.floor[site] = max(found.key[0], self.lists.core[site])
-            self.target[site] = found.item[0]
-            self.offer(site, self.target[site], self.floor[site])
+            self.best[tree], self.ends[tree] = weight, pair_of(max(site, other), min(site, other))
 
     def merge(self, edges: Heap) -> int:
-        """Take the edges that are sure, and count them. Only equal ones can close a cycle."""
-        before = edges.count
+        """Take the edges that are sure to be lightest, and count the trees that have to search."""
+        unsure = 0
         for tree in range(self.count):
-            if self.lists.label[tree] == tree and self.best[tree] < inf:
-                u, v = self.u[tree], self.v[tree]
-                if self.best[tree] <= self.least_floor[tree] and self.sets.unite(u, v):
-                    edges.append(self.best[tree], pair_of(max(u, v), min(u, v)))
-        return edges.count - before
+            if self.lists.label[tree] != tree:
+                continue
+            best, ends = self.best[tree], self.ends[tree]
+            if best > self.least_floor[tree]:
+                unsure += 1
+            elif best < inf and self.sets.unite(first_of(ends), second_of(ends)):
+                edges.append(best, ends)  # Only equal edges could have closed a cycle.
+        return unsure
+
+    def search_all(self, order: list[int]) -> None:
+        """Make every tree but the largest sure of its lightest edge."""
+        index, asking = self.index, []
+        for site in order:
+            index.label_changed(site)
+            tree = self.lists.label[site]
+            if tree != self.largest and self.floor[site] < self.best[tree]:
+                asking.append(site)
+        index.begin(index.sites.flat, asking)
+        for i in range(len(asking)):
+            site = asking[i]
+            tree = self.lists.label[site]
+            self.least_floor[tree] = inf
+            if self.floor[site] < self.best[tree]:
+                index.aim(i)
+                self.floor[site], self.target[site] = self.best[tree], NONE
+                if index.find(REACHABILITY, 1, NONE, tree, self.best[tree]):
+                    self.floor[site] = max(index.found.key[0], self.lists.core[site])
+                    self.target[site] = index.found.item[0]
+                    self.offer(site, self.target[site], self.floor[site])
 
 
-# What waits in the heap of a side. Among equal weights, these go in this order.
-_FOREST_EDGE, _OTHER_EDGE, _SEARCH = range(3)
-_SITE_BITS = 30
+_SEARCH = 1 << 62
 _MOST_SEARCHES = 256
+_LONG_WALK = 512  # After so many steps, it pays to ask the dendrogram which side is the smaller.
 
 
 class Side:
@@ -151,21 +133,20 @@ class Side:
 
     They are the first `count` of `member`. Of these, the first `spread` have had their forest edges
     read, the first `listed` their lists, and the index knows the label of the first `announced`.
+
+    The heap holds ``~site`` for a forest edge to a site, the pair of its ends for any other edge,
+    and ``_SEARCH + site`` for a site's bound. Among equal weights, they go in that order.
     """
 
-    def __init__(self) -> None:
-        self.heap, self.member = Heap(False), int32s(0)
+    def __init__(self, capacity: int) -> None:
+        self.heap, self.member = Heap(False), int32s(capacity)
 
-    def start(self, label: int, level: float, sites: int) -> None:
-        if len(self.member) < sites:
-            self.member = int32s(sites)
+    def start(self, label: int, level: float) -> None:
         self.label = label
         self.level = level  # The heaviest edge that has been followed.
-        self.heap.count = self.count = self.spread = self.listed = self.announced = self.work = 0
+        self.heap.count = self.count = self.spread = self.listed = self.announced = 0
+        self.work = self.least_work = 0  # The steps so far, and those that it is known to need.
         self.batch = 1  # So many searches may go at once. It doubles each time.
-
-    def push(self, weight: float, kind: int, site: int, other: int) -> None:
-        self.heap.push(weight, ((kind << _SITE_BITS | site) << _SITE_BITS) | other)
 
 
 class Replacement:
@@ -189,8 +170,7 @@ class Replacement:
 
     def __init__(self, index: Index) -> None:
         self.index, self.lists, self.sites = index, index.lists, index.sites
-        self.left, self.right = Side(), Side()
-        self.asking, self.rows = int32s(_MOST_SEARCHES), int32s(_MOST_SEARCHES)
+        self.left, self.right = Side(self.lists.capacity), Side(self.lists.capacity)
 
     def run(self, forest: Forest, e: int, limit: float, allowance: int) -> int:
         """Look for an edge lighter than `limit`, and return the work that this took.
@@ -201,12 +181,16 @@ class Replacement:
         left, right = self.left, self.right
         self.forest, self.edge, self.former = forest, e, self.sites.codec.value(forest.key(e))
         self.weight, self.u, self.v = limit, NONE, NONE
-        left.start(self.lists.new_label(), self.former, len(self.sites.row))
-        right.start(self.lists.new_label(), self.former, len(self.sites.row))
+        left.start(self.lists.new_label(), self.former)
+        right.start(self.lists.new_label(), self.former)
         self.join(left, self.sites.site[forest.end(e, 0)])
         self.join(right, self.sites.site[forest.end(e, 1)])
         while self.weight > self.former and left.work + right.work <= allowance:
-            if not self.step(left if left.work <= right.work else right):
+            if left.work + right.work > _LONG_WALK and not left.least_work:
+                left.least_work = 2 * forest.size(forest.below(port_of(e, 0)))
+                right.least_work = 2 * forest.size(forest.below(port_of(e, 1)))
+            is_left = max(left.work, left.least_work) <= max(right.work, right.least_work)
+            if not self.step(left if is_left else right):
                 break
         return left.work + right.work
 
@@ -222,7 +206,7 @@ class Replacement:
             self.read_list(side, side.member[side.listed - 1])
         elif not side.heap.count or side.heap.key[0] >= self.weight:
             return False
-        elif side.heap.item[0] >> 2 * _SITE_BITS == _SEARCH:
+        elif side.heap.item[0] >= _SEARCH:
             self.search(side)
         else:
             self.follow(side)
@@ -251,13 +235,13 @@ class Replacement:
                 if weight <= side.level:
                     self.join(side, other)
                 else:
-                    side.push(weight, _FOREST_EDGE, site, other)
+                    side.heap.push(weight, ~other)
             port = edges.following(port)
 
     def read_list(self, side: Side, site: int) -> None:
         lists = self.lists
         if lists.bound[site] < self.weight and lists.core[site] != inf:
-            side.push(max(lists.bound[site], side.level), _SEARCH, site, 0)
+            side.heap.push(max(lists.bound[site], side.level), _SEARCH + site)
         # A search that is due at once finds all that the list could tell.
         if lists.core[site] >= self.weight or lists.bound[site] < self.former:
             return
@@ -266,16 +250,16 @@ class Replacement:
             if lists.label[other] != side.label and self.sites.copies[other]:
                 weight = lists.weight(site, other, lists.distance[i])
                 if weight < self.weight:
-                    side.push(weight, _OTHER_EDGE, site, other)
+                    side.heap.push(weight, pair_of(site, other))
 
     def follow(self, side: Side) -> None:
         """Take the edge at the top of the heap."""
-        weight, item, mask = side.heap.key[0], side.heap.pop(), (1 << _SITE_BITS) - 1
-        site, other = item >> _SITE_BITS & mask, item & mask
+        weight, item = side.heap.key[0], side.heap.pop()
+        site, other = first_of(item), ~item if item < 0 else second_of(item)
         if self.lists.label[other] == side.label:
             return
         side.level = max(side.level, weight)
-        if item >> 2 * _SITE_BITS == _FOREST_EDGE:
+        if item < 0:
             self.join(side, other)
         elif not self.consider(site, other, weight):
             # Only a function whose rounding is not symmetric gets here. The site is passed over.
@@ -296,29 +280,23 @@ class Replacement:
 
     def search(self, side: Side) -> None:
         """Find the nearest site outside for some of the sites whose bounds have come to the top."""
-        index, heap, count = self.index, side.heap, 0
-        while count < side.batch and heap.count and heap.item[0] >> 2 * _SITE_BITS == _SEARCH:
-            site = heap.pop() >> _SITE_BITS & (1 << _SITE_BITS) - 1
-            self.asking[count], self.rows[count] = site, self.sites.row[site]
-            count += 1
+        index, heap, asking = self.index, side.heap, []
+        while len(asking) < side.batch and heap.count and heap.item[0] >= _SEARCH:
+            asking.append(heap.pop() - _SEARCH)
         side.batch = min(2 * side.batch, _MOST_SEARCHES)
-        side.work += count * index.cost(self.sites.live)
+        side.work += len(asking) * index.cost(self.sites.live)
         index.prepare()
         for i in range(side.announced, side.count):
             if self.sites.copies[side.member[i]]:
                 index.label_changed(side.member[i])
         side.announced = side.count
-        index.begin(self.sites.flat, self.rows, count)
-        for i in range(count):
+        index.begin(self.sites.flat, asking)
+        for i in range(len(asking)):
             index.aim(i)
-            self.search_from(side, self.asking[i])
-
-    def search_from(self, side: Side, site: int) -> None:
-        found = self.index.found
-        self.index.nearest_outside(side.label, self.weight)
-        if found.count:
-            weight, other = max(found.key[0], self.lists.core[site]), found.item[0]
-            if weight < self.weight and not self.consider(site, other, weight):
-                # That site will join this side. Then the next one outside has to be found.
-                side.push(weight, _OTHER_EDGE, site, other)
-                side.push(weight, _SEARCH, site, 0)
+            if index.find(REACHABILITY, 1, NONE, side.label, self.weight):
+                site, other = asking[i], index.found.item[0]
+                weight = max(index.found.key[0], self.lists.core[site])
+                if weight < self.weight and not self.consider(site, other, weight):
+                    # That site will join this side. Then the next one outside has to be found.
+                    heap.push(weight, pair_of(site, other))
+                    heap.push(weight, _SEARCH + site)

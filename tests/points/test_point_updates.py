@@ -12,7 +12,7 @@ from sklearn.cluster import DBSCAN
 from tracking_model import IdModel
 
 from dynsld import PointSLD
-from dynsld._points import neighbors, packed
+from dynsld._points import neighbors
 
 
 def grid(width, side):
@@ -86,8 +86,7 @@ CASES = {
 @pytest.fixture(autouse=True)
 def short_lists(monkeypatch):
     """With short lists, a few dozen points need every kind of search."""
-    for module in neighbors, packed:
-        monkeypatch.setattr(module, "SPARE", 2)
+    monkeypatch.setattr(neighbors, "SPARE", 2)
 
 
 def random_update(rng, draw, model, *containers):
