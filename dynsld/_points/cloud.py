@@ -27,6 +27,7 @@ Batch = tuple[Int32Array, FloatArray, Int32Array]
 """Some slots, some rows, and for each slot the number of its row."""
 
 _SMALL = 256  # So few dead sites are not worth a copy.
+_CACHED = 8192  # So few points fit the cache in any order.
 
 
 def _index_class(metric: Metric, width: int) -> type[Index]:
@@ -40,6 +41,16 @@ def _index_class(metric: Metric, width: int) -> type[Index]:
     if kind == metrics.HAMMING and metric.radius < 0.5:
         return HashScan
     return FunctionScan if kind == metrics.FUNCTION else Scan
+
+
+def _by_grid_cell(slots: Int32Array, rows: FloatArray, which: Int32Array) -> Batch:
+    """Sort points by their cells in a grid over two axes, so that searches miss the cache less."""
+    cells = np.zeros(len(slots), np.uint16)
+    for values in pick(rows[:, :2], which).T:
+        lines = np.sort(values[:: len(values) // 255 + 1])
+        cells = cells << 8 | lines.searchsorted(values).astype(np.uint16)
+    order = cells.argsort(kind="stable")
+    return slots[order], rows, which[order]
 
 
 class Cloud:
@@ -80,8 +91,10 @@ class Cloud:
         old, twin = self.sites, copy.copy(self)
         slots = np.array(old.members(old.living()), np.int32)
         slots = slots[~np.isin(slots, np.array(leaving, np.int32))]
-        staying = slots, old.rows, pick(np.asarray(old.site), slots)
-        twin.fill([staying, coming], min(len(slots), old.live) + len(coming[0]), 0)
+        batches = [(slots, old.rows, pick(np.asarray(old.site), slots)), coming]
+        if isinstance(self.index, KdTree) and len(slots) + len(coming[0]) > _CACHED:
+            batches = [_by_grid_cell(*batch) for batch in batches]
+        twin.fill(batches, min(len(slots), old.live) + len(coming[0]), 0)
         return twin
 
     def with_room(self, extra: int) -> Cloud:

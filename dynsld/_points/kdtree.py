@@ -26,7 +26,7 @@ if not cython.compiled:
 
     from dynsld._base.encodings import scrambled
 
-_FILLED = 24  # A build gives a leaf up to so many sites.
+_FILLED = 32  # A build gives a leaf up to so many sites.
 _WITNESSES = 128
 _TINY = 2.0**-900  # A smaller separation may have lost digits to underflow.
 _ROOT = 1

@@ -27,6 +27,7 @@ cdef class Sites:
     cdef bint is_at(self, int site, double[::1] points, int64_t i) noexcept
     cdef int put(self, int slot, double[::1] points, int64_t i) noexcept
     cpdef void put_many(self, int32_t[::1] slots, double[::1] points, int32_t[::1] rows)
+    cdef void put_back(self, int slot, int site, int before, int hub) noexcept
     cdef void attach(self, int slot, int site, int before) noexcept
     cdef void detach(self, int slot) noexcept
     cpdef tuple changes(self, int32_t[::1] slots, double[::1] points)

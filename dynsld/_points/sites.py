@@ -1,7 +1,7 @@
 """Where the points are, and the exact distances between them.
 
 Equal points share one *site*, so that any number of copies is searched for and listed once. Sites
-are numbered in order of arrival, and that order breaks ties between equal distances. A site that
+are numbered as they are made, and the older one wins a tie between equal distances. A site that
 loses its last point is dead for good. Its number is not used again, so the lists that mention it
 need not be told.
 
@@ -78,9 +78,11 @@ class Sites:
 
     def put(self, slot: int, points: memoryview[float], i: int) -> int:
         """Give a free slot a point, and return its site."""
-        site = self.table[self.probe(points, i)]
+        at = self.probe(points, i)
+        site = self.table[at]
         if site == NONE or not self.copies[site]:
-            site, self.count = self.count, self.count + 1
+            site = self.table[at] = self.count
+            self.count += 1
             for k in range(self.width):
                 self.flat[site * self.width + k] = points[i * self.width + k]
         self.attach(slot, site, NONE)
@@ -90,11 +92,15 @@ class Sites:
         for i in range(len(slots)):
             self.put(slots[i], points, rows[i])
 
+    def put_back(self, slot: int, site: int, before: int, hub: int) -> None:
+        """Undo `detach`, given the point that was before this one and the hub that there was."""
+        self.attach(slot, site, before)
+        self.table[self.probe(self.flat, site)], self.hub[site] = site, hub
+
     def attach(self, slot: int, site: int, before: int) -> None:
         """Put a point into the ring of a site, after the point `before`, or with NONE last."""
         if not self.copies[site]:
             self.live += 1
-            self.table[self.probe(self.flat, site)] = site
             self.hub[site] = self.before[slot] = self.after[slot] = slot
         else:
             before = self.before[self.hub[site]] if before == NONE else before

@@ -120,8 +120,7 @@ class Update:
             if site == NONE:
                 self.sites.detach(slot)
             else:
-                self.sites.attach(slot, site, before)
-                self.sites.hub[site] = hub
+                self.sites.put_back(slot, site, before, hub)
         # Each old edge is lighter or older than what took its place, and so drives that out.
         for u, v, key, age in self.former_edges:
             e = self.forest.edge_between(u, v)
