@@ -12,7 +12,7 @@ from dynsld._base.memory import FloatArray, Int32Array, pick
 from dynsld._forest.forest import Forest
 from dynsld._points.cloud import Cloud
 from dynsld._points.metrics import FUNCTION
-from dynsld._points.packed import pack
+from dynsld._points.packed import live_entries
 from dynsld._points.update import Update
 
 
@@ -37,8 +37,8 @@ def has_sound_edges(cloud: Cloud, forest: Forest) -> bool:
 
 def audit_cloud(cloud: Cloud, forest: Forest, slots: Int32Array) -> None:
     """Raise `AssertionError` unless a build of the points in just these slots gives the same."""
-    ours, built = pack(cloud.lists), Forest(AUTO)
-    require(np.array_equal(np.sort(ours["slots"]), np.sort(slots)), "a vertex has no point")
+    held, built = cloud.sites.members(cloud.sites.living()), Forest(AUTO)
+    require(sorted(held) == sorted(slots.tolist()), "a vertex has no point")
     require(cloud.sites.points == len(slots), "the points are miscounted")
     require(has_sound_edges(cloud, forest), "an edge is not possible")
     built.reserve_vertices(len(cloud.sites.site))
@@ -49,10 +49,10 @@ def audit_cloud(cloud: Cloud, forest: Forest, slots: Int32Array) -> None:
         return len(a) == len(b) and np.allclose(a, b, tolerance, 0)
 
     require(agree(cloud.core_distances(slots), fresh.core_distances(slots)), "a core is wrong")
-    theirs = pack(fresh.lists)
-    limits = np.minimum(ours["bounds"], theirs["bounds"]) * (1 - 2 * tolerance)
-    listed = [p["distances"][p["distances"] < pick(limits, p["owners"])] for p in (ours, theirs)]
-    require(agree(*listed), "a list lacks a neighbour")
+    hubs = np.asarray(fresh.sites.hub)[: fresh.sites.count]
+    (ours, our_bounds), (theirs, their_bounds) = _lists_at(cloud, hubs), _lists_at(fresh, hubs)
+    limits = np.minimum(our_bounds, their_bounds)[:, None] * (1 - 2 * tolerance)
+    require(agree(ours[ours < limits], theirs[theirs < limits]), "a list lacks a neighbour")
     # Two spanning forests have the same hierarchy if each edge of one merges at its weight in the
     # other, and they have the same weights.
     edges = forest.edges.live_edges()
@@ -61,3 +61,10 @@ def audit_cloud(cloud: Cloud, forest: Forest, slots: Int32Array) -> None:
     merges = built.bottleneck_many(*map(np.ascontiguousarray, forest.ends(edges).T))
     same = same and bool((merges >= 0).all()) and agree(weights, built.weights(merges))
     require(same, "the edges are not those of the points")
+
+
+def _lists_at(cloud: Cloud, slots: Int32Array) -> tuple[FloatArray, FloatArray]:
+    """Return a row of listed distances for each slot, with ``inf`` for no entry, and its bound."""
+    sites = pick(np.asarray(cloud.sites.site), slots)
+    _, distances, used = live_entries(cloud.lists, sites)
+    return np.where(used, distances, np.inf), pick(np.asarray(cloud.lists.bound), sites)

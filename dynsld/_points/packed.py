@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dynsld._base.memory import pick
+from dynsld._base.memory import FloatArray, Int32Array, pick
 from dynsld._base.pickling import State
 from dynsld._points.metrics import Metric
 from dynsld._points.neighbors import Neighbors
@@ -26,23 +26,29 @@ _STORED = {
 }
 
 
+def live_entries(lists: Neighbors, sites: Int32Array) -> tuple[Int32Array, FloatArray, Any]:
+    """Return a row of `other` and of `distance` for each site, and which entries are live."""
+    others = pick(np.reshape(lists.other, (-1, lists.stride)), sites)
+    used = np.arange(lists.stride, dtype=np.int32) < pick(np.asarray(lists.size), sites)[:, None]
+    used &= pick(np.asarray(lists.sites.copies) != 0, others)
+    return others, pick(np.reshape(lists.distance, (-1, lists.stride)), sites), used
+
+
 def pack(lists: Neighbors) -> Arrays:
     """Return the content of a cloud."""
-    sites, shape = lists.sites, (lists.capacity, lists.stride)
-    is_live = np.asarray(sites.copies)[: lists.capacity] != 0
-    live, number = np.flatnonzero(is_live), np.cumsum(is_live, dtype=np.int32) - 1
-    others, sizes = np.reshape(lists.other, shape)[live], np.asarray(lists.size)[live]
-    used = (np.arange(lists.stride, dtype=np.int32) < sizes[:, None]) & pick(is_live, others)
+    sites, live = lists.sites, np.array(lists.sites.living(), np.int32)
+    number = np.cumsum(np.asarray(sites.copies) != 0, dtype=np.int32) - 1
+    others, distances, used = live_entries(lists, live)
     slots, sizes = np.array(sites.members(live.tolist()), np.int32), used.sum(1, dtype=np.int32)
     return {
-        "rows": sites.rows[live],
+        "rows": pick(sites.rows, live),
         "slots": slots,
         "sites": pick(number, pick(np.asarray(sites.site), slots)),
         "sizes": sizes,
-        "bounds": np.asarray(lists.bound)[live],
+        "bounds": pick(np.asarray(lists.bound), live),
         "owners": _owners(sizes),
         "others": pick(number, others[used]),
-        "distances": np.reshape(lists.distance, shape)[live][used],
+        "distances": distances[used],
     }
 
 
@@ -83,5 +89,5 @@ def read(state: State, metric: Metric, count: int) -> Arrays:
     return arrays
 
 
-def _owners(sizes: NDArray[np.int32]) -> NDArray[np.int32]:
+def _owners(sizes: Int32Array) -> Int32Array:
     return np.arange(len(sizes), dtype=np.int32).repeat(sizes.astype(np.intp))

@@ -429,16 +429,21 @@ def test_removing_the_centre_of_a_star_costs_no_more_than_two_builds():
     check(points, {i: rows[i] for i in range(1, 300)})
 
 
-def test_the_tree_stays_shallow():
-    """Sorted arrivals, at distances that double, are the worst for a k-d tree."""
+def test_sorted_arrivals_leave_searches_short():
+    """At distances that double, they are the worst for a k-d tree."""
     points = PointSLD()
     for i in range(900):
         points.add(i, [2.0 ** (i - 450), 0])
-    tree = points._core.cargo.index
-    depth, nodes = 0, np.asarray(tree.leaf)[:900]
-    while len(nodes := nodes[nodes > 0]):
-        depth, nodes = depth + 1, np.asarray(tree.parent)[nodes]
-    assert 5 < depth < 16
+    before = proposed(points)
+    for i in range(900):
+        assert points.neighbors([2.0 ** (i - 450), 0], 1) == {i: 0}
+    assert proposed(points) - before < 900 * 100
+
+
+def test_a_far_outlier_leaves_the_float32_filter_working():
+    rows = np.random.default_rng(0).normal(size=(1000, 30))
+    rows[0] += 1e12
+    assert proposed(PointSLD.from_points(rows)) < 1000 * 150
 
 
 @pytest.mark.no_sanitize

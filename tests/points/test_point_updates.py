@@ -12,7 +12,7 @@ from sklearn.cluster import DBSCAN
 from tracking_model import IdModel
 
 from dynsld import PointSLD
-from dynsld._points import neighbors
+from dynsld._points import cloud, neighbors
 
 
 def grid(width, side):
@@ -191,7 +191,7 @@ def test_a_batch_that_rebuilds_is_an_update_like_any_other(case, min_samples):
     tracker, ids = points.track(radius / 2), IdModel(points, radius / 2)
 
     def update(method, *arguments):
-        twin, cloud = points.copy(), points._core.cargo
+        twin, before = points.copy(), points._core.cargo
         with tracker.record_events() as events:
             with mirrored(points):
                 method(points, *arguments)
@@ -200,7 +200,7 @@ def test_a_batch_that_rebuilds_is_an_update_like_any_other(case, min_samples):
         assert twin.edges() == points.edges()
         check(points, model)
         ids.check(tracker)
-        return points._core.cargo is not cloud
+        return points._core.cargo is not before
 
     for leaving in 60, None, 55:
         names, rows = [f"p{i}" for i in rng.integers(100, size=200)], draw(rng, 200)
@@ -309,37 +309,42 @@ def test_a_call_is_one_update_to_a_tracker():
     assert [event.kind for event in events] == ["split"]
 
 
-def test_the_kd_tree_stays_shallow_and_within_its_arrays():
+def test_the_kd_tree_stays_within_its_arrays():
     """Interpreted, a write past the end of an array is an error."""
     program = """
     import numpy as np
-    from dynsld import PointSLD
-    from dynsld._api.core import Core
     from dynsld._base.constants import NONE
+    from dynsld._points.cloud import Cloud
+    from dynsld._points.metrics import ANYWHERE, PLAIN, Metric
 
-    def depth(tree, node):
-        return 0 if node == NONE else 1 + depth(tree, tree.parent[node])
-
-    # A short trail that moves away leaves empty leaves behind it.
-    points = PointSLD.from_points(np.random.default_rng(0).random((300, 2)))
-    cloud = Core.of(points).cargo
+    # A trail that moves away crowds one leaf, and leaves empty ones behind it.
+    cloud = Cloud(Metric("euclidean", np.inf), 1, 2, None).with_room(1200)
     tree, sites = cloud.index, cloud.sites
-    sites.reserve(1500, 2000)
-    cloud.lists.reserve(2000)
-    for t in range(1500):
-        sites.attach(300 + t, sites.find_or_add(np.array([10.0 + t, 0]).data, 0), NONE)
-        tree.add(sites.site[300 + t])
-        if t >= 30:
-            tree.discard(sites.site[270 + t])
-            sites.detach(270 + t)
-    print(max(depth(tree, tree.leaf[sites.site[slot]]) for slot in range(1770, 1800)))
-
-    # A build takes nodes for the subtrees that wait, before it takes their pages.
-    members, images = np.arange(300, dtype=np.int32), np.arange(600.0)
-    for spare in range(2, 16):
-        tree.build()
-        tree.pages = len(tree.member) // 24 - spare
-        tree.nodes = 2 * tree.pages + 1
-        tree.build_subtree(0, members.data, images.data)
+    sites.reserve(1200)
+    tree.prepare()
+    for t in range(1200):
+        tree.add(sites.put(t, np.array([1.02**t, 0]).data, 0))
+        if 300 <= t < 600:
+            tree.discard(t - 300)
+            sites.detach(t - 300)
+        assert max(tree.count[tree.leaves :]) < tree.room
+    tree.begin(np.zeros(2).data, [0])
+    tree.aim(0)
+    print(tree.find(PLAIN, 1200, NONE, ANYWHERE, np.inf), tree.found.item[0])
     """
-    assert int(run_interpreted(program)) <= 20
+    assert run_interpreted(program).split() == ["900", "300"]
+
+
+@pytest.mark.parametrize(("metric", "width"), [("euclidean", 1), ("haversine", 2), ("l1", 3)])
+def test_a_large_build_matches_brute_force(metric, width, monkeypatch):
+    """Such a build numbers its sites by their place, and some of the points are copies."""
+    monkeypatch.setattr(cloud, "_CACHED", 50)
+    rng = np.random.default_rng(9)
+    model = dict(enumerate(rng.integers(0, 12, (150, width)) / 10))
+    points = PointSLD.from_points([*model.values()], metric=metric, min_samples=3)
+    check(points, model)
+    twin, rows = points.copy(), rng.random((200, width))
+    for each in points, twin:
+        each.add_many(range(100, 300), rows)
+    check(points, model | dict(zip(range(100, 300), rows, strict=True)))
+    assert twin.edges() == points.edges()
