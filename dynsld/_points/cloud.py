@@ -45,12 +45,12 @@ def _index_class(metric: Metric, width: int) -> type[Index]:
 
 def _by_grid_cell(slots: Int32Array, rows: FloatArray, which: Int32Array) -> Batch:
     """Sort points by their cells in a grid over two axes, so that searches miss the cache less."""
-    cells = np.zeros(len(slots), np.uint16)
-    for values in pick(rows[:, :2], which).T:
+    cells, rows = np.zeros(len(slots), np.uint16), rows.take(which.astype(np.intp), 0)
+    for values in rows[:, :2].T:
         lines = np.sort(values[:: len(values) // 255 + 1])
         cells = cells << 8 | lines.searchsorted(values).astype(np.uint16)
     order = cells.argsort(kind="stable")
-    return slots[order], rows, which[order]
+    return slots[order], rows.take(order, 0), np.arange(len(slots), dtype=np.int32)
 
 
 class Cloud:
@@ -82,7 +82,8 @@ class Cloud:
         if not np.array_equal(pick(np.asarray(self.sites.site), arrays["slots"]), arrays["sites"]):
             raise ValueError("the sites are repeated or out of order")
         np.asarray(self.lists.bound)[:count] = arrays["bounds"]
-        self.lists.load(arrays["owners"].data, arrays["others"].data, arrays["distances"].data)
+        distances = floats_of(arrays["distances"])
+        self.lists.load(arrays["owners"].data, arrays["others"].data, distances)
 
     # Twins. Making one leaves this cloud as it is.
 

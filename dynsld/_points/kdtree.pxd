@@ -1,13 +1,13 @@
 cimport cython
-from libc.math cimport fabs
+from libc.math cimport fabs, sqrt
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport scrambled
 from dynsld._points.search cimport Index
 
-cdef int NONE, COSINE, HAVERSINE, MANHATTAN, _ROOT
+cdef int NONE, COSINE, EUCLIDEAN, HAVERSINE, MANHATTAN, _ROOT
 cdef int64_t _FILLED, _WITNESSES
-cdef double inf
+cdef double inf, _TINY
 
 
 @cython.final
@@ -34,6 +34,7 @@ cdef class KdTree(Index):
     cdef double term(self, double difference) noexcept
     cdef double separation(self, int64_t i) noexcept
     cdef double box_separation(self, int node) noexcept
+    cdef double distance(self, int64_t i, double separation) noexcept
     cdef int descend(self, int node, double separation) except -1
     cdef bint is_worth_entering(self, int node, double separation) noexcept
     cdef int search_leaf(self, int node) except -1

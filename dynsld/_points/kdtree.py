@@ -17,17 +17,18 @@ import cython
 
 from dynsld._base.constants import NONE
 from dynsld._base.memory import float64s, int32s, int64s
-from dynsld._points.metrics import COSINE, HAVERSINE, MANHATTAN, Metric, heed_signals
+from dynsld._points.metrics import COSINE, EUCLIDEAN, HAVERSINE, MANHATTAN, Metric, heed_signals
 from dynsld._points.neighbors import Neighbors
 from dynsld._points.search import Index
 
 if not cython.compiled:
-    from math import fabs
+    from math import fabs, sqrt
 
     from dynsld._base.encodings import scrambled
 
 _FILLED = 32  # A build gives a leaf up to so many sites.
 _WITNESSES = 128
+_TINY = 2.0**-900  # A smaller separation may have lost digits to underflow.
 _ROOT = 1
 
 
@@ -43,9 +44,9 @@ class KdTree(Index):
         Index.__init__(self, metric, lists)
         self.kind = self.sites.kind
         self.width = 3 if self.kind == HAVERSINE else self.sites.width
-        # Neither rounding nor underflow moves a separation s by `relative` * s + `absolute`.
+        # Rounding cannot move a separation s by as much as `relative` * s + `absolute`.
         self.relative = (self.width + 256) * 2.0**-48
-        self.absolute = {COSINE: 1e-13, HAVERSINE: 1e-17}.get(self.kind, 2.0**-900)
+        self.absolute = {COSINE: 1e-13, HAVERSINE: 1e-17}.get(self.kind, _TINY)
         self.query = float64s(self.width)
         self.witness, self.witness_reach = float64s(_WITNESSES * self.width), float64s(_WITNESSES)
 
@@ -218,6 +219,14 @@ class KdTree(Index):
             total += self.term(self.query[k] - inside)
         return total
 
+    def distance(self, i: int, separation: float) -> float:
+        """Return the exact distance to the member `i`. Two metrics have all but worked it out."""
+        if self.kind == MANHATTAN:
+            return separation
+        if self.kind == EUCLIDEAN and separation > _TINY:
+            return sqrt(separation)
+        return self.measure(self.member[i])
+
     # Searches. They go depth first, and enter the nearer child first.
 
     def focus(self, i: int) -> None:
@@ -266,14 +275,14 @@ class KdTree(Index):
             if self.new_site != NONE:
                 self.try_edge(i, separation, self.bound[node])
             elif self.admits(site, 0.0):
-                self.take(site, self.measure(site))
+                self.take(site, self.distance(i, separation))
                 self.reach = self.separation_at(self.limit)
 
     def try_edge(self, i: int, separation: float, leaf_bound: float) -> None:
         site, lists = self.member[i], self.lists
         may_list = separation <= leaf_bound and separation <= self.separation_at(lists.bound[site])
         if may_list or not self.is_hidden(self.image, i * self.width, 1, separation):
-            distance = self.measure(site)
+            distance = self.distance(i, separation)
             self.found.push(distance, site)
             self.add_witness(i, lists.weight(self.new_site, site, distance))
 

@@ -76,6 +76,7 @@ cdef class ProductScan(Scan):
     cdef float[::1] single
     cdef double[::1] image, origin, square, tile_square
     cdef double own_square
+    cdef int columns
 
     cdef double write_image(self, double[::1] points, int64_t i, float[::1] out, int64_t j) noexcept
     @cython.locals(out=float[::1])

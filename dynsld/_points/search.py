@@ -275,16 +275,16 @@ class ProductScan(Scan):
             self.tile_square[j] = self.write_image(self.points, rows[j], out, j)
         with np.errstate(all="ignore"):
             self.tile = (block @ self.images[: self.sites.count].T).data
-        self.tile_start, self.tile_stop = start, start + len(rows)
+        self.tile_start, self.tile_stop, self.columns = start, start + len(rows), self.sites.count
 
     def scan(self, i: int) -> None:
         if not self.tile_start <= i < self.tile_stop:
             self.multiply(i)
-        row, columns = i - self.tile_start, self.tile.shape[1]
+        row = i - self.tile_start
         self.own_square = self.tile_square[row]
         for site in range(self.sites.count):
             # A site that is newer than the tile has no product. One may also overflow, or be NaN.
-            product = self.tile[row, site] if site < columns else inf
+            product = self.tile[row, site] if site < self.columns else inf
             least = self.own_square + self.square[site] - 2 * product - self.margin(site)
             if self.sites.copies[site]:
                 known = fabs(product) < inf

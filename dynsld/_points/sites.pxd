@@ -15,7 +15,8 @@ cdef class Sites:
     cdef readonly int64_t width
     cdef readonly int kind, count, live, points
     cdef readonly object rows
-    cdef readonly double[::1] flat
+    cdef readonly double[::1] flat, cosines
+    cdef double last_latitude, last_cosine
     cdef FloatCodec codec
     cdef readonly int32_t[::1] copies, hub, site, before, after, table
 
@@ -38,10 +39,7 @@ cdef class Sites:
     cdef double squares(self, double[::1] points, int64_t a, int64_t b, double scale) noexcept
     @cython.locals(dot=double, first=double, second=double)
     cdef double cosine(self, double[::1] points, int64_t a, int64_t b) noexcept
+    cdef double haversine(self, double latitude, double longitude, int site) noexcept
     @cython.locals(count=int64_t, start=int64_t, k=int64_t)
     cdef double mismatches(self, double[::1] points, int64_t a, int64_t b, double limit) noexcept
     cdef void embed(self, double[::1] points, int64_t i, double[::1] out, int64_t j) noexcept
-
-
-cdef double _haversine(double latitude, double longitude, double other,
-                       double other_longitude) noexcept

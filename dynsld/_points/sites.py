@@ -17,7 +17,7 @@ import numpy as np
 
 from dynsld._base.constants import NONE
 from dynsld._base.keys import FloatCodec
-from dynsld._base.memory import FloatArray, floats_of, int32s, resized
+from dynsld._base.memory import FloatArray, float64s, floats_of, int32s, resized
 from dynsld._points.metrics import COSINE, EUCLIDEAN, HAMMING, HAVERSINE, MANHATTAN, Metric
 
 if not cython.compiled:
@@ -42,6 +42,9 @@ class Sites:
         self.flat, self.copies, self.hub = floats_of(self.rows), int32s(capacity), int32s(capacity)
         # For each slot: its site, or NONE if it holds no point, and its neighbours in the ring.
         self.site, self.before, self.after = int32s(0), int32s(0), int32s(0)
+        # Under haversine, the cosine of each site's latitude, and that of the last query's.
+        self.cosines = float64s(capacity if self.kind == HAVERSINE else 0)
+        self.last_latitude, self.last_cosine = 0.0, 1.0
         # A hash table with linear probing. It holds the last site that lived at each position.
         self.table = np.full(2 << capacity.bit_length(), NONE, np.int32).data
 
@@ -85,6 +88,8 @@ class Sites:
             self.count += 1
             for k in range(self.width):
                 self.flat[site * self.width + k] = points[i * self.width + k]
+            if self.kind == HAVERSINE:
+                self.cosines[site] = cos(points[2 * i])
         self.attach(slot, site, NONE)
         return site
 
@@ -166,7 +171,7 @@ class Sites:
         if self.kind == COSINE:
             return self.cosine(points, a, b)
         if self.kind == HAVERSINE:
-            return _haversine(points[a], points[a + 1], self.flat[b], self.flat[b + 1])
+            return self.haversine(points[a], points[a + 1], site)
         if self.kind == HAMMING:
             return self.mismatches(points, a, b, limit * self.width + 1) / self.width
         return self.mismatches(points, a, b, limit)
@@ -186,6 +191,14 @@ class Sites:
             first += points[a + k] * points[a + k]
             second += self.flat[b + k] * self.flat[b + k]
         return min(max(1 - dot / sqrt(first * second), 0.0), 2.0)
+
+    def haversine(self, latitude: float, longitude: float, site: int) -> float:
+        if latitude != self.last_latitude:
+            self.last_latitude, self.last_cosine = latitude, cos(latitude)
+        north = sin((latitude - self.flat[2 * site]) / 2)
+        east = sin((longitude - self.flat[2 * site + 1]) / 2)
+        square = north * north + self.last_cosine * self.cosines[site] * east * east
+        return 2 * asin(sqrt(min(max(square, 0.0), 1.0)))
 
     def mismatches(self, points: memoryview[float], a: int, b: int, limit: float) -> float:
         """Count the coordinates that differ, until they exceed a limit. NaN never differs."""
@@ -216,9 +229,3 @@ class Sites:
             length = sqrt(length)
         for k in range(self.width):
             out[j * self.width + k] = points[a + k] / length
-
-
-def _haversine(latitude: float, longitude: float, other: float, other_longitude: float) -> float:
-    north, east = sin((latitude - other) / 2), sin((longitude - other_longitude) / 2)
-    square = north * north + cos(latitude) * cos(other) * east * east
-    return 2 * asin(sqrt(min(max(square, 0.0), 1.0)))

@@ -280,7 +280,8 @@ class Replacement:
 
     def search(self, side: Side) -> None:
         """Find the nearest site outside for some of the sites whose bounds have come to the top."""
-        index, heap, asking = self.index, side.heap, []
+        index, heap = self.index, side.heap
+        asking: list[int] = []
         while len(asking) < side.batch and heap.count and heap.item[0] >= _SEARCH:
             asking.append(heap.pop() - _SEARCH)
         side.batch = min(2 * side.batch, _MOST_SEARCHES)

@@ -15,6 +15,7 @@ alike.
 from __future__ import annotations
 
 from math import inf
+from typing import Any
 
 import cython
 import numpy as np
@@ -345,7 +346,8 @@ class Update:
         Boruvka(self.index).run(self.offers)
         for site in range(sites.count):
             self.offer_spokes(site)
-        entering, edges = self.offered_edges(False), forest.edges.live_edges()
+        entering: Any = self.offered_edges(False)
+        edges = forest.edges.live_edges()
         self.parts = len(edges) > 0
         self.index.end()
         if len(edges):
@@ -353,7 +355,7 @@ class Update:
             slots = np.arange(len(forest.edges.first), dtype=np.int32)
             stays = old.core_distances(slots) == twin.core_distances(slots)
             stays[leaving] = False
-            valid = pick(stays, forest.ends(edges)).all(axis=1)
+            valid: Any = pick(stays, forest.ends(edges)).all(axis=1)
             trees = minimum.Boruvka(len(stays))
             trees.load([forest.describe(edges[valid]), entering])
             trees.grow()
