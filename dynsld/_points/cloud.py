@@ -26,6 +26,9 @@ from dynsld._points.spanning import Replacement
 Batch = tuple[Int32Array, FloatArray, Int32Array]
 """Some slots, some rows, and for each slot the number of its row."""
 
+# A list has room for so many entries beyond those that a core distance needs. More of them save
+# searches, which pays where each search is a scan.
+_SPARE, _SPARE_IF_SCANNING = 7, 16
 _SMALL = 256  # So few dead sites are not worth a copy.
 _CACHED = 8192  # So few points fit the cache in any order.
 
@@ -71,7 +74,8 @@ class Cloud:
         for slots, rows, which in batches:
             self.sites.reserve(int(slots.max(initial=NONE)) + 1)
             self.sites.put_many(slots.data, floats_of(rows), which.data)
-        self.lists = Neighbors(self.sites, self.min_samples, self.sites.count + room)
+        spare = _SPARE if index_class is KdTree else _SPARE_IF_SCANNING
+        self.lists = Neighbors(self.sites, self.min_samples, spare, self.sites.count + room)
         self.index = index_class(self.metric, self.lists)
         self.replacement = Replacement(self.index)
 

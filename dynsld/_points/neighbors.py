@@ -19,8 +19,6 @@ from dynsld._base.memory import float64s, int32s, int64s, resized
 from dynsld._points.metrics import FUNCTION
 from dynsld._points.sites import Sites
 
-SPARE = 7  # A list has room for so many entries beyond those that a core distance needs.
-
 
 class Heap:
     """A binary heap of pairs of a float `key` and an int `item`, or a plain list of them."""
@@ -87,9 +85,9 @@ class Neighbors:
     `journal`, from which `undo` can restore them.
     """
 
-    def __init__(self, sites: Sites, min_samples: int, capacity: int) -> None:
+    def __init__(self, sites: Sites, min_samples: int, spare: int, capacity: int) -> None:
         self.sites, self.min_samples, self.capacity = sites, min_samples, capacity
-        self.stride = min(min_samples - 1 + SPARE, capacity)  # The length of a full list.
+        self.stride = min(min_samples - 1 + spare, capacity)  # The length of a full list.
         self.other, self.distance = int32s(capacity * self.stride), float64s(capacity * self.stride)
         self.size, self.bound, self.core = int32s(capacity), float64s(capacity), float64s(capacity)
         # Searches mark sets of sites with labels. Each label is used once, so none is ever erased.

@@ -23,7 +23,7 @@ cdef class Sites:
     @cython.locals(before=int32_t[::1], after=int32_t[::1])
     cpdef void reserve(self, int64_t slots)
     cdef int64_t probe(self, double[::1] points, int64_t i) noexcept
-    @cython.locals(state=int64_t, bits=int64_t, mixed=int64_t)
+    @cython.locals(total=int64_t, bits=int64_t, mixed=int64_t)
     cdef int hash(self, double[::1] points, int64_t i, int64_t first, int64_t step) noexcept
     cdef bint is_at(self, int site, double[::1] points, int64_t i) noexcept
     cdef int put(self, int slot, double[::1] points, int64_t i) noexcept

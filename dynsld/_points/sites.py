@@ -63,14 +63,14 @@ class Sites:
 
     def hash(self, points: memoryview[float], i: int, first: int, step: int) -> int:
         """Hash the coordinates ``first::step`` of a row. All NaNs are equal, as are both zeros."""
-        state, k = first, first
+        total, k = 0, first
         while k < self.width:
             value = points[i * self.width + k]
             bits = self.codec.key(value) if value == value else 1
-            mixed = blended((state ^ bits) & _LOW_31, bits >> 31 & _LOW_31) + (bits >> 62)
-            state = scrambled(mixed) & _LOW_31
+            mixed = blended((bits ^ k) & _LOW_31, bits >> 31 & _LOW_31) + (bits >> 62)
+            total += scrambled(mixed) & _LOW_31
             k += step
-        return state
+        return total & _LOW_31
 
     def is_at(self, site: int, points: memoryview[float], i: int) -> bool:
         for k in range(self.width):

@@ -12,7 +12,7 @@ from sklearn.cluster import DBSCAN
 from tracking_model import IdModel
 
 from dynsld import PointSLD
-from dynsld._points import cloud, neighbors
+from dynsld._points import cloud
 
 
 def grid(width, side):
@@ -86,7 +86,8 @@ CASES = {
 @pytest.fixture(autouse=True)
 def short_lists(monkeypatch):
     """With short lists, a few dozen points need every kind of search."""
-    monkeypatch.setattr(neighbors, "SPARE", 2)
+    monkeypatch.setattr(cloud, "_SPARE", 2)
+    monkeypatch.setattr(cloud, "_SPARE_IF_SCANNING", 2)
 
 
 def random_update(rng, draw, model, *containers):
