@@ -54,11 +54,13 @@ cdef class IndexPolicy(SpineSearch):
     cdef readonly int state
     cdef bint exact
     cdef readonly int64_t wasted
+    cdef int64_t checked_lag
 
     cdef bint can_catch_up(self) noexcept nogil
     cdef int64_t allowance(self) noexcept nogil
-    @cython.locals(in_vain=bint)
-    cdef int64_t longest_walk(self, int x, int y) noexcept nogil
+    cdef int64_t most_walked(self, int64_t steps) noexcept nogil
+    cdef int64_t longest_walk(self, int x) noexcept nogil
+    cdef inline void limit_lag(self) noexcept nogil
     cdef int prepare(self) except -1
     cdef void prepare_unless_stale(self)
     cpdef void require_exact(self)

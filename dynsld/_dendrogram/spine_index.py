@@ -80,7 +80,6 @@ class SpineIndex(RCTree):
 
     def load_own_fields(self, v: int) -> None:
         self.copy_order(v)
-        self.cluster[v].blocked = 0
         self.cluster[v].removed = v >= self.nodes.used or self.nodes.node[v].up == FREE
         if self.nodes.node[v].up == NONE:
             self.was_root[v] = 1
@@ -112,6 +111,7 @@ class SpineIndex(RCTree):
             if self.differs(v, 2) or self.differs(v, 0) or self.differs(v, 1):
                 end += 1
                 continue
+            atomic_store(self.dirty_bits, v >> 4, 0)
             # Two lanes may have the same node, so the first word of its row serves as a lock.
             up = atomic_exchange(self.word, _WORDS * v, FREE)
             if up != FREE:
@@ -136,7 +136,8 @@ class SpineIndex(RCTree):
         self.summary[x].key, self.summary[x].age = self.nodes.node[x].key, self.nodes.age[x]
 
     def forget(self, x: int) -> None:
-        """Let no search begin or end at a node, which the caller must touch too."""
+        """Touch a node, and let no search begin or end at it."""
+        self.touch(x)
         self.cluster[x].removed = 1
 
     def knows(self, x: int) -> bool:
@@ -294,6 +295,8 @@ class IndexPolicy(SpineSearch):
            ^                                   ^--------------caught up----------------'
            '----------------a change of a large share of the nodes, from either state
 
+    A sound index also goes stale once it lags by more nodes than one lane may walk.
+
     The index is `usable` if the current edit may search it, and `exact` if it has no lag either.
     """
 
@@ -302,6 +305,7 @@ class IndexPolicy(SpineSearch):
         self.nodes = nodes
         self.index = SpineIndex(nodes)
         self.strategy, self.state, self.wasted = strategy, UNWANTED, 0
+        self.checked_lag = 0  # The lag up to which `limit_lag` need not look again.
         self.abandon()
 
     def can_catch_up(self) -> bool:
@@ -313,21 +317,34 @@ class IndexPolicy(SpineSearch):
         price = _TOUCH_STEPS * self.index.pending + _FIRST_TOUCH_STEPS
         return min(price, _BUILD_STEPS * self.nodes.count) - self.wasted
 
-    def longest_walk(self, x: int, y: int) -> int:
-        """Return how far to walk up each of two spines before the index should take over.
+    def most_walked(self, steps: int) -> int:
+        """Return how far one lane may walk, if catching up on one lane is worth twice `steps`.
 
-        The index is built or caught up on all lanes, so the more there are, the sooner it pays.
+        An index is built or caught up on all lanes, so the more there are, the sooner it pays.
         That bounds the depth of a large update, whatever state the index was left in.
         """
-        if self.strategy == WALK or self.usable:
+        steps = min(steps, _MOST_WALKED * self.nodes.count)
+        return steps // max(self.index.lanes(steps >> 3), 2)
+
+    def longest_walk(self, x: int) -> int:
+        """Return how far to walk up a spine before the index should take over."""
+        if self.strategy == WALK:
             return HEAVIEST
-        steps = _MOST_WALKED * self.nodes.count
-        if self.state != UNWANTED:
-            steps = min(steps, 2 * _SPINE_SPEED * self.allowance())
-        steps //= max(self.index.lanes(steps >> 3), 2)
-        # An index that lags can still tell roughly whether the walks would be in vain.
-        in_vain = self.index.built and self.index.depth(x) + self.index.depth(y) > steps
-        return 0 if in_vain else steps
+        price = HEAVIEST if self.state == UNWANTED else 2 * _SPINE_SPEED * self.allowance()
+        steps = self.most_walked(price)
+        # An index that lags can still tell roughly whether this walk and another would be in vain.
+        return 0 if self.index.built and 2 * self.index.depth(x) > steps else steps
+
+    def limit_lag(self) -> None:
+        """Let the index go stale once a climb could meet too many of its dirty nodes.
+
+        Counting the cores takes a system call, so this waits for the lag to grow by an eighth.
+        """
+        lag = self.index.pending
+        if lag > self.checked_lag:
+            self.checked_lag = lag + (lag >> 3)
+            if lag > _MOST_WALKED * self.nodes.count // self.index.lanes(lag >> 3):
+                self.unmerged()
 
     # The dendrogram calls these.
 
@@ -372,6 +389,7 @@ class IndexPolicy(SpineSearch):
             if self.strategy == SEARCH:
                 self.require_exact()
             return
+        self.limit_lag()
         if self.state == STALE and self.index.built and self.index.needs_build():
             self.abandon()  # Walks must earn again an index that has to be built anew.
         if self.state == UNWANTED:
@@ -392,6 +410,7 @@ class IndexPolicy(SpineSearch):
             self.unmerged()  # In case the refresh fails, and leaves no index.
             self.index.drop_unchanged()
             self.index.refresh(self.nodes.capacity)
+            self.checked_lag = 0
         self.usable = self.exact = True
         self.state, self.wasted = UNWANTED if self.strategy == WALK else SOUND, 0
 
@@ -406,7 +425,7 @@ class IndexPolicy(SpineSearch):
     # An edit reports what it has done through these.
 
     def removed(self, x: int) -> None:
-        """Hear that a node is removed, or may have lost ancestors. It must be touched too."""
+        """Hear that a node is removed, or may have lost ancestors."""
         if self.index.built:
             self.index.forget(x)
 

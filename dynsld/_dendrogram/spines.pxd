@@ -35,11 +35,9 @@ cdef class Spines(Job):
     cdef int32_t[::1] first, second, out
     cdef int origin
 
+    @cython.locals(count=int)
     cdef extract(self, int port, int stop)
     cdef void extract_range(self, int64_t start, int64_t stop, int lane) noexcept nogil
-    cdef tuple extract_both(self, int left, int right)
-    cdef void walk_one_of_two(self, int64_t i) noexcept nogil
-    cdef int walk(self, int port, int stop, int at) noexcept nogil
     cdef int height_above(self, int port) noexcept nogil
     cdef merge(self, first, second)
     cdef void merge_range(self, int64_t start, int64_t stop, int lane) noexcept nogil

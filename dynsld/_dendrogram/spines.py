@@ -99,8 +99,10 @@ class Spines(Job):
             self.origin, self.out = port, scratch(count)
             self.for_ranges(body(self.extract_range), 0, count, self.lanes(count >> _STREAMING))
         else:
-            self.out = scratch(self.tree.nodes.count)
-            count = self.walk(port, stop, 0)
+            self.out, count = scratch(self.tree.nodes.count), 0
+            while port != stop:
+                self.out[count] = port
+                port, count = self.tree.node[node_of(port)].up, count + 1
             self.tree.steps += count
         return np.asarray(self.out)[:count]
 
@@ -111,27 +113,6 @@ class Spines(Job):
         for i in range(start, stop):
             self.out[i] = port
             port = self.tree.node[node_of(port)].up
-
-    def extract_both(self, left: int, right: int) -> tuple[Int32Array, Int32Array]:
-        """Return the whole spines above two ports."""
-        if self.policy.exact:
-            return self.extract(left, NONE), self.extract(right, NONE)
-        room = self.tree.nodes.count
-        self.first, self.out = np.array([left, right], np.int32).data, scratch(2 * room)
-        self.for_each(body(self.walk_one_of_two), 2, min(self.lanes(room >> _STREAMING), 2))
-        self.tree.steps += self.first[0] + self.first[1] - room
-        both = np.asarray(self.out)
-        return both[: self.first[0]], both[room : self.first[1]]
-
-    def walk_one_of_two(self, i: int) -> None:
-        """List a spine in its half of `out`, and replace its port by the end of that list."""
-        self.first[i] = self.walk(self.first[i], NONE, i * self.tree.nodes.count)
-
-    def walk(self, port: int, stop: int, at: int) -> int:
-        while port != stop:
-            self.out[at] = port
-            port, at = self.tree.node[node_of(port)].up, at + 1
-        return at
 
     def height_above(self, port: int) -> int:
         """Return the number of nodes from a port to the root. The index must be exact."""

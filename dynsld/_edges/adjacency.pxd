@@ -27,7 +27,6 @@ cdef class Adjacency:
     cpdef int vertex(self, int port) noexcept nogil
     cdef int following(self, int port) noexcept nogil
     cdef int preceding(self, int port) noexcept nogil
-    cdef bint is_alone(self, int port) noexcept nogil
     cpdef int find(self, int u, int v) noexcept nogil
     @cython.locals(ports=int32_t[::1])
     cpdef find_many(self, us, vs)

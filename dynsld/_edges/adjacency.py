@@ -77,10 +77,6 @@ class Adjacency:
         """Return the previous port at the same vertex, or NONE."""
         return self.edge[node_of(port)].previous[side_of(port)]
 
-    def is_alone(self, port: int) -> bool:
-        """Is a port the only one at its vertex?"""
-        return self.preceding(port) == NONE and self.following(port) == NONE
-
     def find(self, u: int, v: int) -> int:
         """Return the port at `u` of the edge between two vertices, or NONE."""
         e = self.bucket[self.hash(u, v)]

@@ -6,17 +6,16 @@ from dynsld._forest.store cimport ForestStore
 
 cdef int AUTO, NONE, SEARCH, WALK
 cdef int64_t FEW, _REBUILD_SHARE, _VERTICES_A_SWAP, _STEPS_A_CHANGE, _SMALL_BUDGET
-cdef int64_t _SEARCH_STEPS_A_NODE, _LARGE_GRAINS, _MOST_TOURING_LANES
+cdef int64_t _SEARCH_STEPS_A_NODE, _LARGE_GRAINS, _FREE_STEPS, _STEPS_AN_ANCESTOR
 
 
 @cython.final
 cdef class Costs:
     cdef ForestStore store
     cdef int strategy
-    cdef bint touring
 
-    cdef bint should_tour(self) noexcept
-    cdef void toured(self, int64_t smaller) noexcept
+    cdef int64_t longest_side_walk(self) noexcept
+    cdef void walked(self, int64_t steps, int64_t ancestors) noexcept
     cdef bint worth_searching(self, int e, int top, int64_t budget) except -1
     cdef bint is_large(self, int64_t count) noexcept
     cdef bint rebuild_beats(self, int64_t count, int64_t steps) noexcept

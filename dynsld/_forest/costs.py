@@ -22,29 +22,25 @@ _STEPS_A_CHANGE = 3  # One pointer change of a single update is worth so many st
 _SMALL_BUDGET = 256  # A search for ancestors may always take so many steps.
 _SEARCH_STEPS_A_NODE = 4  # The filter handles a node in the time of so many of them.
 _LARGE_GRAINS = 32  # Past so many grains, it goes on only if the spine is far longer than it.
-_MOST_TOURING_LANES = (
-    8  # A tour has two lanes. On more than so many, building the index is quicker.
-)
+_FREE_STEPS = 64  # Even a search of a fresh index takes as long as so many steps of a side's walk.
+_STEPS_AN_ANCESTOR = 4  # It takes at least so many more for each ancestor that it finds.
 
 
 class Costs:
-    """Its one state is `touring`, which says that no cut has been small enough to earn an index."""
+    """The rules hold no state of their own."""
 
     def __init__(self, store: ForestStore, strategy: int) -> None:
         self.store, self.strategy = store, strategy
-        self.touring = strategy != WALK
 
     # The rules for a single unmerge.
 
-    def should_tour(self) -> bool:
-        """Should an unmerge tour the forest? The first does, and others while all are large."""
-        if not self.touring or self.store.index.built:
-            return False
-        return self.store.lanes(self.store.nodes.count >> 3) <= _MOST_TOURING_LANES
+    def longest_side_walk(self) -> int:
+        """Return how many steps the two sides of an edge may walk before the index catches up."""
+        return 2 * self.store.policy.most_walked(self.store.allowance())
 
-    def toured(self, smaller: int) -> None:
-        """Hear how many ancestors a tour found on the side that has fewer."""
-        self.touring = smaller > self.store.nodes.count >> 4
+    def walked(self, steps: int, ancestors: int) -> None:
+        """Hear that a walk has found so many ancestors, and charge what an index would save."""
+        self.store.wasted += max(steps - _FREE_STEPS - _STEPS_AN_ANCESTOR * ancestors, 0)
 
     def worth_searching(self, e: int, top: int, budget: int) -> bool:
         """Is the spine from `e` to `top` so long that filtering it would cost more?"""
@@ -54,12 +50,13 @@ class Costs:
         if budget > _LARGE_GRAINS * self.store.grain():
             # On a very long spine the filter gains from threads and from streaming through memory.
             length = 16 * budget * self.store.threads()
-            if policy.can_catch_up() or policy.longest_walk(e, e) < self.store.nodes.count:
+            if policy.can_catch_up() or policy.longest_walk(e) < self.store.nodes.count:
                 policy.require_exact()
-                return (
-                    policy.index.depth(e) - (0 if top == NONE else policy.index.depth(top))
-                    >= length
-                )
+        # An index that lags is trusted only to say that the search should go on.
+        if policy.index.built:
+            depth = policy.index.depth(e) - (0 if top == NONE else policy.index.depth(top))
+            if depth >= length or policy.index.fresh():
+                return depth >= length
         while length and e != top and e != NONE:
             e, length = node_of(self.store.tree.node[e].up), length - 1
         return length == 0

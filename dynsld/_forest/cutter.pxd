@@ -1,9 +1,9 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport (
     direction_of, first_of, holder_of, node_of, opposite, pair_of, port_of, second_of, side_of)
-from dynsld._base.parallel cimport Job, body, prefetch
+from dynsld._base.parallel cimport prefetch
 from dynsld._dendrogram.spines cimport Spines
 from dynsld._dendrogram.tree cimport Dendrogram
 from dynsld._forest.costs cimport Costs
@@ -11,23 +11,7 @@ from dynsld._forest.index cimport ForestIndex
 from dynsld._forest.store cimport ForestStore
 
 cdef int NONE, _FEW, _TURN, _ODDS, _FIRST_ROOM, _FORGOTTEN, _MOST_FORGOTTEN, WALK
-cdef int64_t LIGHTEST, _CLOSED, _FIRST_BUDGET
-
-
-@cython.final
-cdef class SideTour(Job):
-    cdef ForestStore store
-    cdef uint8_t[::1] seen
-    cdef int32_t[::1] spine, side
-    cdef int edge, stop, length, smaller
-
-    cdef tuple run(self)
-    cdef void explore(self, int64_t i) noexcept nogil
-    cdef int tour_both_sides(self) noexcept nogil
-    cdef int turn(self, int port) noexcept nogil
-    cdef int walk_spine(self) noexcept nogil
-    @cython.locals(toured=bint)
-    cdef void label(self, int64_t start, int64_t stop, int lane) noexcept nogil
+cdef int64_t HEAVIEST, LIGHTEST, _CLOSED, _FIRST_BUDGET
 
 
 @cython.final
@@ -37,7 +21,12 @@ cdef class _OneSide:
     cdef int count, origin
     cdef int64_t head, tail, limit
 
-    cdef void start(self, int port, int64_t limit) noexcept nogil
+    cdef void start(self, int port, int limit) noexcept nogil
+    cdef inline int64_t grade(self, int e) noexcept nogil
+    cdef inline int make_room(self, int64_t room) except -1
+    cdef inline int take_step(self) except -1
+    cdef inline void spread(self, int port, int64_t heaviest) noexcept nogil
+    cdef inline void queue_neighbor(self, int port, int direction, int64_t heaviest) noexcept nogil
     cdef int take_turn(self) except -1
     cdef inline void climb(self, int c) noexcept nogil
     cdef inline void enter(self, int c, int origin, int64_t heaviest) noexcept nogil
@@ -52,10 +41,12 @@ cdef class AncestorSearch:
     cdef _OneSide smaller, larger
     cdef int32_t[::1] port
     cdef int count, side
+    cdef bint walking
     cdef int64_t turns
     cdef public int64_t steps
 
-    cdef void start(self, int e, int limit) noexcept nogil
+    cdef void start(self, int e, int limit, bint walking) noexcept nogil
+    @cython.locals(turn=int, odds=int)
     cdef int race(self, int64_t budget) except -2
     @cython.locals(settled=bint)
     cdef int sort(self, _OneSide search) except -1
@@ -73,6 +64,7 @@ cdef class Cutter:
     cdef int cut(self, int e) except -1
     cdef int raise_key(self, int e, int64_t key, int64_t age) except -1
     cdef int search_smaller_side(self, int e, int top) except -2
+    cdef int walk_sides(self, int e, int top) except -2
     cdef void take_out_ancestors(self, int e, int side) noexcept nogil
-    cdef tuple filter_spine(self, int e, int stop)
+    cdef tuple filter_spine(self, int e, int stop, int64_t key)
     cdef int cut_by_filter(self, int e) except -1

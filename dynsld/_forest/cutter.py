@@ -12,10 +12,10 @@ So an unmerge must know the side of each ancestor. There are three ways to find 
 - `AncestorSearch` departs from the paper. It searches both sides, and the first to finish lists
   its k ancestors in O((1 + k) log n). Only those are taken out of the spine. It gives way to the
   filter once it has cost as much.
-- `SideTour` takes the place of the filter's RC tree while the forest has none.
+- Before that, the same search walks the forest itself, in O(s) for s edges on the smaller side.
+  Most cuts have a small side, and so need no RC tree. `Costs` says how far the walk may go.
 
-A root, and an edge that has no other at one of its ends, need none of these. Otherwise ``"walk"``
-always filters, and the other strategies search, unless `Costs.should_tour` says to tour.
+A root needs none of these. Otherwise ``"walk"`` always filters, and the other strategies search.
 """
 
 from __future__ import annotations
@@ -25,8 +25,7 @@ import numpy as np
 
 from dynsld._base import encodings
 from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE, WALK
-from dynsld._base.memory import Int32Array, int32s, int64s, resized, scratch, uint8s
-from dynsld._base.parallel import Job
+from dynsld._base.memory import Int32Array, int32s, int64s, resized
 from dynsld._dendrogram.order import node_order
 from dynsld._dendrogram.spines import Spines
 from dynsld._forest.costs import Costs
@@ -46,7 +45,6 @@ if not cython.compiled:
         side_of,
     )
     from dynsld._base.memory import prefetch
-    from dynsld._base.pool import body
 
 _FIRST_BUDGET = 64  # A search takes so many steps before it asks whether the filter is cheaper.
 _TURN = 16  # One side of a search takes so many steps at a time.
@@ -67,7 +65,6 @@ class Cutter:
 
     def cut(self, e: int) -> None:
         """Remove an edge."""
-        self.store.policy.use_if_fresh()  # What an earlier call could use says nothing of this one.
         side = self.search_smaller_side(e, NONE)
         if side == NONE:
             self.cut_by_filter(e)
@@ -91,7 +88,7 @@ class Cutter:
         if top != e:
             side = self.search_smaller_side(e, top)
             if side == NONE:
-                side, found = 0, self.filter_spine(e, above)[0]
+                side, found = 0, self.filter_spine(e, above, key)[0]
                 self.search.port, self.search.count = found.data, len(found)
             self.take_out_ancestors(e, side)
             tree.finish_raise(e, side, top, above)
@@ -108,16 +105,21 @@ class Cutter:
             return 0
         if self.costs.strategy == WALK:
             return NONE
-        for side in range(2):
-            if self.store.edges.is_alone(port_of(e, side)):
-                return side
-        if self.costs.should_tour():
-            return NONE
-        self.store.refresh_index()
-        self.search.start(e, top)
-        side, budget = NONE, _FIRST_BUDGET
+        side, budget = self.walk_sides(e, top), _FIRST_BUDGET
+        if side == NONE:
+            self.store.refresh_index()
+            self.search.start(e, top, False)
         while side == NONE and self.costs.worth_searching(e, top, budget):
             side, budget = self.search.race(budget), 2 * budget
+        return side
+
+    def walk_sides(self, e: int, top: int) -> int:
+        """Search without the forest's index, or return NONE if that should catch up instead."""
+        self.search.start(e, top, True)
+        side = self.search.race(_FIRST_BUDGET)
+        if side == NONE:
+            side = self.search.race(self.costs.longest_side_walk())
+        self.costs.walked(self.search.turns, self.search.count)
         return side
 
     def take_out_ancestors(self, e: int, side: int) -> None:
@@ -127,25 +129,21 @@ class Cutter:
 
     def cut_by_filter(self, e: int) -> None:
         left, right = Spines(self.store.rewiring), Spines(self.store.rewiring)
-        left_spine, right_spine = self.filter_spine(e, NONE)
+        left_spine, right_spine = self.filter_spine(e, NONE, HEAVIEST)
         left.load(left_spine)  # Only loading can fail, so both are loaded before either is chained.
         right.load(right_spine)
         left.chain(self.tree.node[e].child[0])
         right.chain(self.tree.node[e].child[1])
         self.tree.release(e)
 
-    def filter_spine(self, e: int, stop: int) -> tuple[Int32Array, Int32Array]:
-        """Return the ancestors of an edge below port `stop`, on its side 0 and on its side 1."""
+    def filter_spine(self, e: int, stop: int, key: int) -> tuple[Int32Array, Int32Array]:
+        """Return the ancestors of an edge below port `stop`, on its side 0 and on its side 1.
+
+        None of them is heavier than `key`.
+        """
         store, spines = self.store, Spines(self.store.rewiring)
         store.policy.use_if_fresh()
-        if self.costs.should_tour():
-            spine, sides = SideTour(store, e, stop).run()
-            left, right = spines.partition(spine, sides)
-            self.costs.toured(min(len(left), len(right)))
-            return left, right
-        limit = store.policy.longest_walk(e, e)
-        if limit < store.nodes.count:  # No spine is longer than that.
-            store.walk_or_catch_up(e, stop, limit)
+        store.walk_or_catch_up(e, key)
         spine = spines.extract(self.tree.node[e].up, stop)
         store.index.hide(e)
         try:
@@ -157,7 +155,7 @@ class Cutter:
 
 
 class AncestorSearch:
-    """Lists the ancestors of an edge that lie on one of its sides, from the forest's RC tree.
+    """Lists the ancestors of an edge that lie on one of its sides.
 
     An edge is an ancestor exactly if it is heavier than the cut edge, and than every edge on the
     path between the two. Here the edge of weight 3 is cut from a path:
@@ -167,13 +165,14 @@ class AncestorSearch:
     Going left, 5 and 8 are the heaviest so far, and 2 is not. Going right, only 9 is. So the spine
     3, 5, 8, 9 unmerges into the spines (5, 8) and (9), and either is enough to do that.
 
-    The search spreads out from the edge, and carries the heaviest weight that it has passed. It
-    skips each RC cluster that holds nothing heavier, such as one made of the edges 4 and 6. Every
-    cluster that it enters holds an ancestor, so k of them take O((1 + k) log n) steps.
+    The search spreads out from the edge, and carries the heaviest weight that it has passed. If it
+    is `walking`, it crosses every edge. Otherwise the forest's RC tree must be fresh, and it skips
+    each RC cluster that holds nothing heavier, such as one made of the edges 4 and 6. Every cluster
+    that it enters holds an ancestor, so k of them take O((1 + k) log n) steps.
 
-    The two sides take turns, and the one that looks smaller takes most of them. The first to end
-    leaves its `count` ancestors in `port`, lightest first, each by its end that is nearer the edge.
-    That is the port by which the spine enters it.
+    The two sides take turns, and if the RC tree makes one look smaller, that takes most of them.
+    The first to end leaves its `count` ancestors in `port`, lightest first, each by its end that is
+    nearer the edge. That is the port by which the spine enters it.
     """
 
     def __init__(self, index: ForestIndex) -> None:
@@ -182,19 +181,21 @@ class AncestorSearch:
         self.port = int32s(0)
         self.count = self.steps = self.turns = self.side = 0
 
-    def start(self, e: int, limit: int) -> None:
+    def start(self, e: int, limit: int, walking: bool) -> None:
         """Look for the ancestors of an edge, up to node `limit` if that is not NONE."""
-        self.turns, self.side = 0, 1 - self.index.side_towards(e, NONE)
-        grade = _CLOSED if limit == NONE else self.index.grade(port_of(limit, 0))
-        self.smaller.start(port_of(e, self.side), grade)
-        self.larger.start(port_of(e, 1 - self.side), grade)
+        self.turns, self.walking = 0, walking
+        self.side = 0 if self.walking else 1 - self.index.side_towards(e, NONE)
+        self.smaller.start(port_of(e, self.side), limit)
+        self.larger.start(port_of(e, 1 - self.side), limit)
 
     def race(self, budget: int) -> int:
         """Go on until a side ends and return it, or return NONE after `budget` steps in all."""
-        while self.turns * _TURN < budget:
+        # A walk takes single steps in turn, so that the cache misses of the two sides overlap.
+        turn, odds = 1 if self.walking else _TURN, 1 if self.walking else _ODDS
+        while self.turns * turn < budget:
             self.turns += 1
-            search = self.smaller if self.turns % (_ODDS + 1) else self.larger
-            self.steps += search.take_turn()
+            search = self.smaller if self.turns % (odds + 1) else self.larger
+            self.steps += search.take_step() if self.walking else search.take_turn()
             if search.head == search.tail:
                 self.sort(search)
                 return self.side if search is self.smaller else 1 - self.side
@@ -238,7 +239,8 @@ class _OneSide:
 
     The RC clusters to enter wait in a queue, so that their cache misses overlap. Each takes two
     entries: itself paired with the bound from which it is entered, and the grade of the heaviest
-    edge on the way to that bound.
+    edge on the way to that bound. In a walk, ports wait there instead, each paired with the
+    direction in which the walk goes on round its vertex.
     """
 
     def __init__(self, index: ForestIndex) -> None:
@@ -247,20 +249,65 @@ class _OneSide:
         self.queue = int64s(0)
 
     def start(self, port: int, limit: int) -> None:
-        self.origin, self.limit = port, limit  # A limit of `_CLOSED` is no limit.
+        self.origin, self.limit = port, _CLOSED if limit == NONE else self.grade(limit)
         self.count = self.head = self.tail = 0
+
+    def grade(self, e: int) -> int:
+        """Return the grade of an edge from its node, since the index may lag."""
+        return pair_of(first_of(self.index.nodes.node[e].key), e + 1)
+
+    def make_room(self, room: int) -> None:
+        """Let both lists take so many more entries."""
+        if self.tail + room > len(self.queue):
+            for i in range(self.head, self.tail):  # What is done with makes way for what waits.
+                self.queue[i - self.head] = self.queue[i]
+            self.head, self.tail = 0, self.tail - self.head
+            if 2 * (self.tail + room) > len(self.queue):
+                self.queue = resized(self.queue, 3 * (self.tail + room))
+        if self.count + room > len(self.found):
+            self.found = resized(self.found, 2 * (self.count + room))
+
+    # The walk of the forest itself.
+
+    def take_step(self) -> int:
+        """Cross the edge of the port that is next in the queue, which counts as one step."""
+        self.make_room(_FIRST_ROOM)
+        if self.tail == 0:
+            self.spread(self.origin, self.grade(node_of(self.origin)))
+            return 1
+        entry, heaviest = self.queue[self.head], self.queue[self.head + 1]
+        port, self.head = first_of(entry), self.head + 2
+        self.queue_neighbor(port, second_of(entry), heaviest)
+        passed = self.grade(node_of(port))
+        if self.limit == _CLOSED or not self.beats(passed, self.limit):
+            if self.beats(passed, heaviest):
+                self.found[self.count], heaviest = pair_of(first_of(passed), port), passed
+                self.count += 1
+            self.spread(opposite(port), heaviest)
+        return 1
+
+    def spread(self, port: int, heaviest: int) -> None:
+        """Arrive at a vertex by a port, and go round it in both directions."""
+        self.queue_neighbor(port, 0, heaviest)
+        self.queue_neighbor(port, 1, heaviest)
+
+    def queue_neighbor(self, port: int, direction: int, heaviest: int) -> None:
+        """Queue the port before or after one, round the same vertex, if there is such a port."""
+        row = self.index.edges.edge[node_of(port)]
+        neighbor = row.next[side_of(port)] if direction else row.previous[side_of(port)]
+        prefetch(self.index.edges.edge[max(node_of(neighbor), 0)].live)
+        prefetch(self.index.nodes.node[max(node_of(neighbor), 0)].up)
+        self.queue[self.tail], self.queue[self.tail + 1] = pair_of(neighbor, direction), heaviest
+        self.tail += 0 if neighbor == NONE else 2
+
+    # The search of the RC tree.
 
     def take_turn(self) -> int:
         """Enter some of the clusters that wait, and return how many."""
-        room = _FIRST_ROOM
         if self.tail == 0:  # The climb may queue the three children of each cluster on its way.
-            room += 6 * self.index.cluster[self.index.root(self.origin)].height
-        if self.tail + room > len(self.queue):
-            self.queue = resized(self.queue, 2 * (self.tail + room))
-        if self.count + room > len(self.found):
-            self.found = resized(self.found, 2 * (self.count + room))
-        if self.tail == 0:
+            self.make_room(6 * self.index.cluster[self.index.root(self.origin)].height)
             self.climb(self.origin)
+        self.make_room(_FIRST_ROOM)
         steps = 0
         while steps < _TURN and self.head < self.tail:
             if self.head + 8 < self.tail:
@@ -333,58 +380,3 @@ class _OneSide:
     def prefetch_children(self, c: int) -> None:
         for d in range(3):
             prefetch(self.index.cluster[max(self.index.cluster[c].child[d], 0)].up)
-
-
-class SideTour(Job):
-    """Tells the two sides of an edge apart with no index, by an Euler tour of the smaller one.
-
-    It takes O(h + s) for a spine of h nodes and s edges on that side. A cut that changes a large
-    share of the parents takes a third of the time this way, and the forest is spared the time and
-    the memory of an index. One lane tours while another walks the spine.
-    """
-
-    def __init__(self, store: ForestStore, e: int, stop: int) -> None:
-        Job.__init__(self, store.workers)
-        self.store, self.edge, self.stop = store, e, stop
-        self.seen = uint8s(store.nodes.used)  # An edge has the side that toured it plus one, or 0.
-        self.spine = scratch(store.nodes.count)
-
-    def run(self) -> tuple[Int32Array, Int32Array]:
-        """Return the edge's spine below port `stop`, and the side on which each node lies."""
-        self.for_each(body(self.explore), 2, min(self.lanes(self.store.nodes.count >> 3), 2))
-        self.side = scratch(self.length)
-        self.for_ranges(body(self.label), 0, self.length, self.lanes(self.length >> 3))
-        return np.asarray(self.spine)[: self.length], np.asarray(self.side)
-
-    def explore(self, i: int) -> None:
-        if i == 0:
-            self.smaller = self.tour_both_sides()
-        else:
-            self.length = self.walk_spine()
-
-    def tour_both_sides(self) -> int:
-        """Take Euler tours of the two sides in step, and return the side that ends first."""
-        left, right = self.turn(port_of(self.edge, 0)), self.turn(port_of(self.edge, 1))
-        while node_of(left) != self.edge and node_of(right) != self.edge:
-            self.seen[node_of(left)], self.seen[node_of(right)] = 1, 2
-            left, right = self.turn(opposite(left)), self.turn(opposite(right))
-        return 0 if node_of(left) == self.edge else 1
-
-    def turn(self, port: int) -> int:
-        """Return the next port round the same vertex. After the last comes the first."""
-        after = self.store.edges.edge[node_of(port)].next[side_of(port)]
-        if after != NONE:
-            return after
-        return self.store.edges.first[self.store.edges.edge[node_of(port)].end[side_of(port)]]
-
-    def walk_spine(self) -> int:
-        port, count = self.store.tree.node[self.edge].up, 0
-        while port != self.stop:
-            self.spine[count] = port
-            port, count = self.store.tree.node[node_of(port)].up, count + 1
-        return count
-
-    def label(self, start: int, stop: int, lane: int) -> None:
-        for i in range(start, stop):
-            toured = self.seen[node_of(self.spine[i])] == self.smaller + 1
-            self.side[i] = self.smaller if toured else 1 - self.smaller

@@ -191,7 +191,6 @@ class Forest(Engine):
 
     def root(self, v: int) -> int:
         """Return the heaviest edge in the tree of a vertex, or NONE."""
-        self.store.policy.prepare()
         return max(self.store.root_of(v), NONE)
 
     def height(self) -> int:

@@ -7,7 +7,7 @@ from dynsld._dendrogram.tree cimport Dendrogram
 from dynsld._forest.store cimport ForestStore
 
 cdef int NONE, USELESS
-cdef int64_t _DENSE, _STEPS_A_RUN
+cdef int64_t HEAVIEST, _DENSE, _STEPS_A_RUN
 
 
 @cython.final
@@ -17,7 +17,7 @@ cdef class Linker:
 
     cdef int link(self, int u, int v, int64_t key, int64_t age) except -2
     cdef void link_apart(self, int u, int v, int64_t key, int64_t age) noexcept
-    cdef bint closes_cycle(self, int u, int v) except -1
+    cdef bint closes_cycle(self, int u, int v, int64_t key) except -1
     cdef int admit(self, int u, int v, int64_t key, int64_t age) noexcept
     cdef void start_merge(self, int e, int left, int right) noexcept nogil
     cdef int port_above(self, int child) noexcept nogil

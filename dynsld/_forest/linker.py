@@ -19,7 +19,7 @@ from __future__ import annotations
 
 import cython
 
-from dynsld._base.constants import NONE
+from dynsld._base.constants import HEAVIEST, NONE
 from dynsld._dendrogram.spines import DividedMerge, Spines
 from dynsld._forest.constants import USELESS
 from dynsld._forest.store import ForestStore
@@ -42,7 +42,7 @@ class Linker:
         store = self.store
         store.edges.prefetch_pair(u, v)
         store.reserve(1)
-        if u == v or self.closes_cycle(u, v):
+        if u == v or self.closes_cycle(u, v, key):
             return NONE
         e = store.add_edge(u, v, key, age)
         self.merge_in(e)
@@ -50,20 +50,28 @@ class Linker:
 
     def link_apart(self, u: int, v: int, key: int, age: int) -> None:
         """Add an edge that is known to close no cycle. There must be room, and it cannot fail."""
-        self.store.prepare()
-        self.merge_in(self.store.add_edge(u, v, key, age))
+        store = self.store
+        store.prepare()
+        try:
+            if self.tree.interruption is None:
+                store.walk_or_catch_up(store.lightest(u), HEAVIEST)
+                store.walk_or_catch_up(store.lightest(v), HEAVIEST)
+        except BaseException as error:
+            self.tree.defer(error)
+        self.merge_in(store.add_edge(u, v, key, age))
 
-    def closes_cycle(self, u: int, v: int) -> bool:
+    def closes_cycle(self, u: int, v: int, key: int) -> bool:
         """Are two vertices in one tree? This also prepares the spine index for their link."""
         store = self.store
         x, y = store.lightest(u), store.lightest(v)
-        if x == NONE or y == NONE:
+        if x == NONE or y == NONE:  # The merge will climb the one spine only up to the new edge.
             store.policy.prepare()
+            store.walk_or_catch_up(max(x, y), key)
             return False
         store.policy.prepare_unless_stale()
         store.prefetch_climb(v)
-        limit = store.policy.longest_walk(x, y)
-        x, y = store.walk_or_catch_up(x, NONE, limit), store.walk_or_catch_up(y, NONE, limit)
+        x = store.walk_or_catch_up(x, HEAVIEST)
+        y = store.walk_or_catch_up(y, HEAVIEST)
         return self.tree.top(x) == self.tree.top(y)
 
     def admit(self, u: int, v: int, key: int, age: int) -> int:
@@ -150,7 +158,7 @@ class Linker:
         self.store.policy.require_exact()
 
     def merge_whole_spines(self, spines: Spines) -> bool:
-        left, right = spines.extract_both(self.tree.left, self.tree.right)
+        left, right = spines.extract(self.tree.left, NONE), spines.extract(self.tree.right, NONE)
         spines.load(spines.merge(left, right))
         spines.chain(self.tree.below)
         return True

@@ -12,7 +12,7 @@ from dynsld._forest.index cimport ForestIndex
 from dynsld._forest.ledger cimport Ledger
 
 cdef int AUTO, NONE, SOUND, MAX_EDGES, MAX_VERTICES
-cdef int64_t ANY_AGE, _RUNS_A_TOUCH
+cdef int64_t ANY_AGE, HEAVIEST, _SHORT_CLIMB, _TOUCH_STEPS, _BUILD_STEPS, _RUN_STEPS
 cdef int32_t[::1] _NO_IDS
 
 
@@ -29,12 +29,13 @@ cdef class ForestStore(Job):
     cdef readonly int32_t[::1] marks
     cdef int32_t[::1] ids
     cdef int first_touch
-    cdef int64_t wasted_runs
+    cdef int64_t wasted
 
     cdef void use_workers(self, int workers) noexcept
     cdef int reserve_vertices(self, int64_t count) except -1
     cdef int reserve(self, int64_t extra) except -1
     cpdef void refresh_index(self)
+    cdef int64_t allowance(self) noexcept nogil
     cdef void prepare(self) noexcept
     cdef int clean_marks(self) except -1
     cdef int add_edge(self, int u, int v, int64_t key, int64_t age) noexcept nogil
@@ -52,8 +53,8 @@ cdef class ForestStore(Job):
     cdef int leaf_port(self, int e, int side) noexcept nogil
     cdef int lightest(self, int v) noexcept nogil
     cdef void prefetch_climb(self, int v) noexcept nogil
-    cdef int root_of(self, int v) noexcept nogil
-    cdef int walk_or_catch_up(self, int x, int stop, int64_t limit) except -1
+    cdef int root_of(self, int v) except? -1
+    cdef int walk_or_catch_up(self, int x, int64_t key) except -2
     cdef int cluster_before(self, int v, int64_t key, int64_t age) noexcept nogil
     cdef int cluster_size(self, int v, int64_t key) noexcept nogil
     cdef int size_by_walking(self, int v, int64_t key) noexcept nogil
@@ -62,4 +63,5 @@ cdef class ForestStore(Job):
     cdef int list_subtree(self, int top, int64_t limit) noexcept nogil
     cdef int bottleneck(self, int u, int v) except -2
     cdef list walk_cluster(self, int v, int64_t key, int64_t limit)
+    cdef inline int walk_up(self, int v, int64_t key, int64_t limit) noexcept nogil
     cdef list leaves(self, int top, int64_t limit)

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import cython
 
-from dynsld._base.constants import AUTO, MAX_EDGES, MAX_VERTICES, NONE
+from dynsld._base.constants import AUTO, HEAVIEST, MAX_EDGES, MAX_VERTICES, NONE
 from dynsld._base.memory import int32s, resized, roomier
 from dynsld._base.parallel import Job
 from dynsld._dendrogram.spine_index import IndexPolicy
@@ -28,7 +28,12 @@ if not cython.compiled:
     from dynsld._base.pool import body
 
 _NO_IDS = int32s(0)
-_RUNS_A_TOUCH = 1  # Climbing a run searches the spine index, which costs as much as a touch.
+_SHORT_CLIMB = 16  # So many steps are walked before asking for a limit, which takes a system call.
+
+# The forest's index follows a ski-rental rule too. Its costs are in steps of a walk of the forest.
+_TOUCH_STEPS = 4  # Calls may waste so many for each dirty port before the index catches up.
+_BUILD_STEPS = 4  # They may waste so many for each edge before it is built.
+_RUN_STEPS = 4  # Climbing a run searches the spine index, which costs as much as a touch.
 
 
 class ForestStore(Job):
@@ -44,7 +49,9 @@ class ForestStore(Job):
         self.ledger = Ledger(self.tree, edges)
         self.use_workers(0)
         self.marks = int32s(0)
-        self.wasted_runs = 0  # `bottleneck` has climbed so many since the forest's index caught up.
+        self.wasted = (
+            0  # The steps that doing without the forest's index has cost since it caught up.
+        )
 
     def use_workers(self, workers: int) -> None:
         self.workers = self.edges.workers = self.rewiring.workers = workers
@@ -82,7 +89,13 @@ class ForestStore(Job):
         """Bring the RC tree over the forest up to date."""
         if not self.index.fresh():
             self.index.refresh(2 * self.nodes.capacity)
-            self.wasted_runs = 0
+            self.wasted = 0
+
+    def allowance(self) -> int:
+        """Return how many more steps may be wasted before the forest's index should catch up."""
+        if self.index.needs_build():
+            return _BUILD_STEPS * self.nodes.count - self.wasted
+        return _TOUCH_STEPS * self.index.pending - self.wasted
 
     def prepare(self) -> None:
         """Prepare the spine index for an edit that must not fail, or else let the edit walk."""
@@ -203,20 +216,28 @@ class ForestStore(Job):
 
     def root_of(self, v: int) -> int:
         """Return the root of the dendrogram of a vertex: a node, or its own leaf."""
-        x = self.lightest(v)
+        self.policy.prepare()
+        x = self.walk_or_catch_up(self.lightest(v), HEAVIEST)
         return leaf_of(v) if x == NONE else self.tree.top(x)
 
-    def walk_or_catch_up(self, x: int, stop: int, limit: int) -> int:
-        """Walk towards port `stop`, unless the spine index is usable, and return the node reached.
+    def walk_or_catch_up(self, x: int, key: int) -> int:
+        """Make the spine index exact if a climb from `x` up to `key` would walk too far.
 
-        If that takes over `limit` steps, stop there and make the index exact.
+        Only walking can tell, so return the node reached, from which the climb may go on. The walk
+        ends early if no spine could exceed the limit. `x` may be NONE.
         """
-        steps = 0
-        while not self.policy.usable and self.tree.node[x].up != stop:
-            if steps < limit:
-                x, steps = node_of(self.tree.node[x].up), steps + 1
-            else:
+        steps, limit = 0, _SHORT_CLIMB
+        while x != NONE and not self.policy.usable:
+            parent = node_of(self.tree.node[x].up)
+            if parent == NONE or self.tree.node[parent].key > key:
+                break
+            if steps == _SHORT_CLIMB:
+                limit = self.policy.longest_walk(x)
+                if limit >= self.nodes.count:
+                    break
+            if steps >= limit:
                 self.policy.require_exact()
+            x, steps = parent, steps + 1
         self.tree.steps += steps
         self.policy.charge(0 if self.policy.usable else steps)
         return x
@@ -243,11 +264,9 @@ class ForestStore(Job):
         if self.policy.strategy != AUTO or self.spine_index.fresh() or not self.spine_index.built:
             return NONE
         limit = min(self.policy.allowance() >> 1, self.grain() >> 1)
-        top, port, steps = NONE, self.tree.leaf[v], 0
-        while port != NONE and self.tree.node[node_of(port)].key <= key:
-            if 8 * steps > limit + 24:  # So long a spine has, as a rule, too many nodes under it.
-                return NONE
-            top, port, steps = node_of(port), self.tree.node[node_of(port)].up, steps + 1
+        top = self.walk_up(v, key, (limit >> 3) + 4)  # A longer spine has too many nodes under it.
+        if top == NONE:
+            return NONE
         count = self.list_subtree(top, limit)
         self.policy.wasted += count + 1
         return NONE if count == NONE else count + 1
@@ -259,7 +278,6 @@ class ForestStore(Job):
             self.policy.unmerged()
         for i in range(count):
             self.spine_index.forget(self.spine_index.spare[i])
-            self.spine_index.touch(self.spine_index.spare[i])
 
     def list_subtree(self, top: int, limit: int) -> int:
         """List the nodes under `top` and count them, or return NONE if they exceed `limit`.
@@ -284,14 +302,14 @@ class ForestStore(Job):
         """
         if self.policy.strategy == AUTO and self.policy.state == SOUND and self.index.built:
             x, y = self.lightest(u), self.lightest(v)
-            while self.wasted_runs < _RUNS_A_TOUCH * self.index.pending:
+            while self.allowance() > 0:
                 if x == y or x == NONE or y == NONE:
                     return x if x == y and u != v else NONE
                 if self.nodes.precedes(y, x):
                     x, y = y, x
                 self.policy.prepare()
                 x = self.tree.climb(x, self.tree.node[y].key, self.nodes.age[y], 0)
-                x, self.wasted_runs = node_of(self.tree.node[x].up), self.wasted_runs + 1
+                x, self.wasted = node_of(self.tree.node[x].up), self.wasted + _RUN_STEPS
         self.refresh_index()
         return self.index.bottleneck(u, v)
 
@@ -299,13 +317,18 @@ class ForestStore(Job):
 
     def walk_cluster(self, v: int, key: int, limit: int) -> list[int]:
         """Return the cluster of `v`, left to right, or nothing if it has over `limit` vertices."""
-        top, port, nodes = NONE, self.tree.leaf[v], 0
-        while port != NONE and self.tree.node[node_of(port)].key <= key and nodes < limit:
-            top, port, nodes = node_of(port), self.tree.node[node_of(port)].up, nodes + 1
-        self.tree.steps += nodes
-        if nodes == limit:
+        top = self.walk_up(v, key, limit - 1)
+        if top == NONE:
             return []
-        return [v] if top == NONE else self.leaves(top, limit)
+        return [v] if top < 0 else self.leaves(top, limit)
+
+    def walk_up(self, v: int, key: int, limit: int) -> int:
+        """Return the top of the cluster of `v`, a node or a leaf, or NONE after `limit` steps."""
+        top, port, steps = leaf_of(v), self.tree.leaf[v], 0
+        while port != NONE and self.tree.node[node_of(port)].key <= key and steps <= limit:
+            top, port, steps = node_of(port), self.tree.node[node_of(port)].up, steps + 1
+        self.tree.steps += steps
+        return top if steps <= limit else NONE
 
     def leaves(self, top: int, limit: int) -> list[int]:
         """Walk round the subtree of a node, with no stack, and list the vertices on the way."""

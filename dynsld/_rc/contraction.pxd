@@ -28,7 +28,7 @@ cdef class RCTree(Job):
     cdef public bint metering
     cdef public int64_t steps
     cdef readonly int size, pending, room, rounds
-    cdef int32_t[::1] word, listed, spare, count, unbalanced
+    cdef int32_t[::1] word, dirty_bits, listed, spare, count, unbalanced
     cdef Pack dirty
     cdef CountingSort by_level
     cdef int vertices_a_touch, done, chosen, limit

@@ -89,6 +89,9 @@ class RCTree(Job):
         self.word = words(self.cluster)
         self.room = size // self.vertices_a_touch + 128
         self.dirty = Pack(self.room)  # The touched vertices. Those that lanes write may repeat.
+        # `touch` lists a vertex only once, by a bit that stays in the cache as its row does not. A
+        # word has 16, and is cleared whole, since all dirty vertices are cleaned together.
+        self.dirty_bits = int32s((size >> 4) + 1)
         # `listed` holds the dissolved vertices. The first `done` of them have contracted again.
         self.listed, self.spare = scratch(size), scratch(max(size, self.room))
         self.count, self.unbalanced = int32s(1), int32s(1)  # Lanes share these two numbers.
@@ -111,8 +114,9 @@ class RCTree(Job):
         """Record that the neighbours or the weight of `v` have changed."""
         if self.built and self.pending < self.room:
             self.dirty.item[self.pending] = v
-            self.pending += self.cluster[v].blocked != 255  # A vertex is listed only once.
-            self.cluster[v].blocked = 255
+            self.pending += 1 - (self.dirty_bits[v >> 4] >> (v & 15) & 1)
+            self.dirty_bits[v >> 4] |= 1 << (v & 15)
+            prefetch(self.cluster[v].up)
 
     def reserve_touches(self, count: int) -> int:
         """Return the position from which lanes must write so many vertices to `dirty`.
@@ -295,10 +299,12 @@ class RCTree(Job):
     def load_dirty(self, start: int, stop: int, lane: int) -> None:
         for i in range(start, stop):
             self.prefetch_load(self.listed[ahead(i, stop)])
+            atomic_store(self.dirty_bits, self.listed[i] >> 4, 0)
             self.load(self.listed[i])
 
     def load_afresh(self, v: int) -> None:
         self.listed[v], self.cluster[v].blocked = v, 0
+        atomic_store(self.dirty_bits, v >> 4, 0)
         for d in range(3):
             self.cluster[v].child[d], self.cluster[v].size[d] = NONE, 0
         self.load(v)

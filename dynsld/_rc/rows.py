@@ -34,7 +34,5 @@ class ClusterRow(ctypes.Structure):
     bound: list[int]  # The joint of the bound that faces back, or NONE, or ANCHOR above a root.
     size: list[int]  # The number of vertices in each child.
     height: int
-    # A greedy round that the vertex sits out, because a neighbour has contracted in it. Those are
-    # even. Between updates, 255 marks a vertex that is listed as dirty.
-    blocked: int
+    blocked: int  # A greedy round that the vertex sits out, since a neighbour has contracted in it.
     removed: int  # Whether searches must not end here. Only a subclass reads or writes it.

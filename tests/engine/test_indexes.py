@@ -191,6 +191,44 @@ def test_queries_between_updates_are_right_while_the_indexes_lag(shape, workers)
     assert lagged > 40
 
 
+@pytest.mark.parametrize("shape", TREE_SHAPES)
+def test_a_walk_of_the_sides_and_a_search_of_the_index_unmerge_alike(shape):
+    """One forest has a fresh index at every update. The other has one only when it asks."""
+    rng, n = seeded(shape), 600
+    edges = tree_edges(shape, n, rng)
+    forests = [build_engine(edges, n, "auto") for _ in range(2)]
+    for age in range(n, n + 150):
+        pair, key = rng.choice([*edges]), rng.choice([*edges.values()])
+        catch_up(forests[0])
+        for forest in forests:
+            if age % 2:
+                forest.set_key(edge_id(forest, *pair), key)
+            else:
+                forest.cut(edge_id(forest, *pair))
+                forest.link(*pair, key, age)
+    for forest in forests:
+        forest.audit()
+    assert len({tuple(map(forest.parent, range(n - 1))) for forest in forests}) == 1
+
+
+def test_cuts_with_a_small_side_need_no_index_and_wasted_walks_earn_one():
+    n = 5000
+    forest = build_engine(tree_edges("rising", n, seeded()), n, "auto")
+    ages, search = itertools.count(n), forest.cutter.search
+
+    def cut_and_link(v, times):
+        for _ in range(times):
+            forest.cut(edge_id(forest, v, v + 1))
+            forest.link(v, v + 1, v, next(ages))
+
+    cut_and_link(20, 200)
+    assert not forest.store.index.built and search.steps <= 200 * 50
+    search.steps = 0
+    cut_and_link(n // 3, 200)  # Each walk would cross a third of the path, and find no ancestor.
+    assert forest.store.index.built and search.steps <= 6 * n + 200 * 150
+    forest.audit()
+
+
 def test_changes_that_cancel_dissolve_nothing():
     n = 4000
     forest = build_engine({(0, v): v for v in range(1, n)} | {(n, n + 1): 0}, 2 * n, "auto")
@@ -257,7 +295,7 @@ FIRST_CALLS = {  # Under which strategies each builds the index over the forest.
     "a size": (lambda tree: tree.cluster_size(0, 0), ()),
     "a cut of a leaf": (lambda tree: tree.cut(0, 1), ["walk"]),
     "a cut": (lambda tree: tree.cut(9, 10), ["walk"]),
-    "two cuts": (lambda tree: (tree.cut(9, 10), tree.cut(19, 20)), STRATEGIES),
+    "two cuts": (lambda tree: (tree.cut(9, 10), tree.cut(19, 20)), ["walk"]),
 }
 
 

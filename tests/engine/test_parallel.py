@@ -9,7 +9,7 @@ import freshness
 import numpy as np
 import pytest
 from allocations import failing_allocation
-from forest_model import build_engine, columns
+from forest_model import build_engine, catch_up, columns, edge_id
 from oracles import TREE_SHAPES, seeded, tree_edges
 from programs import run_interpreted
 
@@ -291,3 +291,48 @@ def test_all_lanes_share_a_large_single_update_whatever_came_before(history, run
     for small, large in json.loads(run_interpreted(program, timeout=300)):
         more_work, more_depth = np.subtract(large, small)
         assert 0 < more_depth < 3 * more_work / LANES
+
+
+COUNT_LONG_CLIMBS = """
+import json
+from forest_model import build_engine, columns
+from simulation import counted_work_and_depth as counted
+from dynsld._base import parallel
+
+def costs(n):
+    edges = {{(v % 2, v): v for v in range(2, n)}}
+    lone, batch = (build_engine(edges, n + 2, "auto", {lanes}) for _ in range(2))
+    apart = columns({{(0, 1): 0, (n, n + 1): 0}}, n)
+    return counted(lambda: lone.link(0, n, n, n)), counted(lambda: batch.link_many(*apart))
+
+parallel.set_grain(4)
+print(json.dumps([costs(n) for n in (400, 900)]))
+"""
+
+
+@pytest.mark.no_sanitize
+def test_all_lanes_share_the_long_climb_of_a_lone_vertex_or_of_a_small_batch():
+    """Neither link tests for a cycle by itself, and neither forest has an index yet."""
+    small, large = json.loads(run_interpreted(COUNT_LONG_CLIMBS.format(lanes=LANES), timeout=300))
+    for more_work, more_depth in np.subtract(large, small):
+        assert 0 < more_depth < 3 * more_work / LANES
+
+
+@pytest.mark.parametrize("verb", ["link", "link_many"])
+def test_one_lane_walks_few_of_the_nodes_that_came_while_the_index_lagged(verb, schedule):
+    """The index knows the two ends of a spine, and none of the n nodes between them."""
+    n = 4000
+    forest = build_engine({(0, 1): 0, (0, 2): n, (0, 3): n + 1}, n + 9, "auto", LANES)
+    forest.link_many(*columns({(0, v): n for v in range(4, n + 4)}, 3))  # This makes room.
+    forest.cut_many(np.array([edge_id(forest, 0, v) for v in range(4, n + 4)], np.int32))
+    store, ages = forest.store, itertools.count(2 * n)
+    catch_up(forest)
+    for v in range(n - 1, 3, -1):  # Each is lighter than the one before, so no link climbs.
+        forest.link(0, v, v, next(ages))
+    walked = store.tree.steps + store.policy.wasted
+    if verb == "link":
+        forest.link(0, n, n - 1, next(ages))
+    else:
+        forest.link_many(*columns({(0, n): n - 1, (n + 1, n + 2): 0}, next(ages)))
+    assert store.tree.steps + store.policy.wasted - walked <= 5 * n / LANES
+    forest.audit()

@@ -180,7 +180,6 @@ class Links(Job):
     def first_cycle(self) -> int:
         """Return the first edge that closes a cycle, or NONE. One vertex stands for each tree."""
         for port in range(len(self.end)):
-            self.store.policy.prepare()
             root = self.store.root_of(self.end[port])
             if root >= 0:
                 self.end[port] = self.store.edges.edge[root].end[0]
