@@ -26,7 +26,7 @@ if not cython.compiled:
     from dynsld._base.pool import atomic_load, atomic_replace, body
 
 _GRAINS_A_BAND = 8
-_SHARES = 8  # Each further thread adds so many lanes to `write_rows`, whose first may take long.
+_SHARES = 32  # Each further thread adds so many lanes to `write_rows`, whose first may take long.
 
 
 class Kruskal(Job):
