@@ -94,4 +94,8 @@ class Costs:
         if self.strategy != AUTO or count - done < FEW:
             return 0
         worth = changes * _STEPS_A_CHANGE // (done + 8)  # The first few updates prove little.
-        return worth if worth >= 4 * steps or self.rebuild_beats(count - done, worth) else 0
+        # The index has to catch up with each change, which doubles its cost. Only a rebuild, and
+        # not the batch algorithm, saves that.
+        if self.rebuild_beats(count - done, 2 * worth):
+            return 2 * worth
+        return worth if worth >= 4 * steps else 0

@@ -170,11 +170,10 @@ class Links(Job):
                 self.linker.merge_in(self.id[i])
 
     def link_singly(self) -> int:
-        cycle, first = self.first_cycle(), self.done
-        while cycle == NONE and self.done < len(self.u):
-            if not self.router.goes_on(self.done - first, len(self.u) - first):
-                break
+        cycle, count, i = self.first_cycle(), len(self.u) - self.done, 0
+        while cycle == NONE and i < count and self.router.goes_on(i, count):
             self.link_next()
+            i += 1
         return cycle
 
     def first_cycle(self) -> int:
@@ -226,12 +225,11 @@ class Cuts:
         self.done += count
 
     def cut_singly(self, edge: memoryview) -> None:
-        for i in range(len(edge)):
-            if not self.router.goes_on(i, len(edge)):
-                break
+        i = 0
+        while i < len(edge) and self.router.goes_on(i, len(edge)):
             self.store.edges.prefetch_removal(edge[min(i + 1, len(edge) - 1)])
             self.cutter.cut(edge[i])
-            self.done += 1
+            i, self.done = i + 1, self.done + 1
 
     def cut_together(self, edge: memoryview) -> None:
         """This is Batch-Delete: take the edges out of the forest, and then unmerge their spines."""
