@@ -69,7 +69,7 @@ class Cloud:
         index_class, points = _index_class(self.metric, self.width), sum(len(b[0]) for b in batches)
         # Wide rows take much memory, and a copy costs no more than a few dozen of their scans.
         share = 32 if index_class is ProductScan else 5
-        room = extra + 16 + max(most_sites, points // self.min_samples) // share
+        room = extra + 16 + self.size(most_sites, points) // share
         self.sites = Sites(self.metric, self.width, most_sites + room)
         for slots, rows, which in batches:
             self.sites.reserve(int(slots.max(initial=NONE)) + 1)
@@ -78,6 +78,10 @@ class Cloud:
         self.lists = Neighbors(self.sites, self.min_samples, spare, self.sites.count + room)
         self.index = index_class(self.metric, self.lists)
         self.replacement = Replacement(self.index)
+
+    def size(self, sites: int, points: int) -> int:
+        """Return what a copy costs, in lists. Where most points are equal, they count too."""
+        return max(sites, points // self.min_samples)
 
     def load(self, arrays: packed.Arrays, extra: int = 0) -> None:
         """Start anew with some content, or raise `ValueError` if that cannot be right."""
@@ -105,8 +109,8 @@ class Cloud:
     def with_room(self, extra: int) -> Cloud:
         """Return this cloud, or a twin if it is full or has many dead sites or old dependents."""
         count, live = self.sites.count, self.sites.live
-        is_wasteful = 4 * (count - live) > live + _SMALL
-        is_wasteful |= self.lists.links > 3 * (live + _SMALL) * self.min_samples
+        size = self.size(live, self.sites.points) + _SMALL
+        is_wasteful = 4 * (count - live) > size or self.lists.links > 2 * size * self.lists.stride
         is_full = count + extra > self.lists.capacity
         return self.compacted(None, extra) if is_full or is_wasteful else self
 
@@ -114,7 +118,9 @@ class Cloud:
         """Return a twin with no waste, in which slot i holds the point of ``slots[i]``."""
         arrays, twin = packed.pack(self.lists), copy.copy(self)
         if slots is not None:
-            arrays["slots"][np.argsort(arrays["slots"])] = np.argsort(slots)
+            renamed = np.zeros(len(self.sites.site), np.int32)
+            renamed[slots.astype(np.intp)] = np.arange(len(slots), dtype=np.int32)
+            arrays["slots"] = pick(renamed, arrays["slots"])
         twin.load(arrays, extra)
         return twin
 

@@ -58,9 +58,7 @@ class KdTree(Index):
     def build(self, sites: list[int]) -> None:
         self.depth = int(self.lists.capacity // _FILLED).bit_length()
         self.leaves = 1 << self.depth
-        self.filled = (
-            self.lists.capacity // self.leaves + 1
-        )  # The most that a leaf holds on average.
+        self.filled = self.lists.capacity // self.leaves + 1  # No mean of all leaves is higher.
         self.room, nodes = self.filled + self.filled // 3 + 2, 2 * self.leaves
         self.count, self.label, self.bound = int32s(nodes), int64s(nodes), float64s(nodes)
         self.box, self.leaf = float64s(2 * nodes * self.width), int32s(self.lists.capacity)
@@ -162,8 +160,8 @@ class KdTree(Index):
 
     def is_too_full(self, node: int, height: int) -> bool:
         """A leaf must keep room for one more site. The root is never too full."""
-        spare = (self.room - 1 - self.filled) * (self.depth - height) << height
-        return self.count[node] > (self.filled << height) + spare // max(self.depth, 1)
+        leaves, spare = 1 << height, (self.room - 1 - self.filled) * (self.depth - height)
+        return self.count[node] > leaves * self.filled + leaves * spare // max(self.depth, 1)
 
     def discard(self, site: int) -> None:
         node = self.leaf[site]

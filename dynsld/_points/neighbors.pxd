@@ -27,9 +27,9 @@ cdef class Heap:
 cdef class Neighbors:
     cdef readonly Sites sites
     cdef readonly int64_t min_samples, capacity, stride, last_label, links, settled
-    cdef readonly int32_t[::1] other, size, first_link, dependent, next_link
+    cdef readonly int32_t[::1] other, size, dependent
     cdef readonly double[::1] distance, bound, core
-    cdef int64_t[::1] label
+    cdef int64_t[::1] label, first_link, next_link
     cdef dict journal
 
     cdef int64_t new_label(self) noexcept
@@ -44,8 +44,9 @@ cdef class Neighbors:
     cdef bint ends_truly(self, int site) noexcept
     cdef double core_by_list(self, int site) noexcept
     cdef int set_core(self, int site, double core, double known) except -1
-    @cython.locals(next_link=int32_t[::1])
+    @cython.locals(next_link=int64_t[::1])
     cdef int add_dependent(self, int site, int dependent) except -1
+    @cython.locals(previous=int64_t)
     cdef list affected_by(self, int site)
     cdef int save(self, int site) except -1
     @cython.locals(site=int, entries=list)

@@ -92,8 +92,8 @@ class Neighbors:
         self.size, self.bound, self.core = int32s(capacity), float64s(capacity), float64s(capacity)
         # Searches mark sets of sites with labels. Each label is used once, so none is ever erased.
         self.label, self.last_label = int64s(capacity), 1 << 32
-        self.first_link, self.links = resized(int32s(0), capacity, NONE), 0
-        self.dependent, self.next_link = int32s(0), int32s(0)
+        self.first_link, self.links = resized(int64s(0), capacity, NONE), 0
+        self.dependent, self.next_link = int32s(0), int64s(0)
         self.journal: dict[int, tuple[float, float, list[tuple[int, float]]]] = {}
         self.settled = 0  # The sites from this one on are of the open update.
 
@@ -103,7 +103,7 @@ class Neighbors:
         return self.last_label
 
     def weight(self, site: int, other: int, distance: float) -> float:
-        """Return the mutual reachability distance of two sites: ``inf`` if either is dead."""
+        """Return the mutual reachability distance of two sites: ``inf`` if either was removed."""
         return max(distance, self.core[site], self.core[other])
 
     # Lists.
@@ -125,8 +125,6 @@ class Neighbors:
     def insert(self, site: int, other: int, distance: float) -> None:
         """List a site that lies within the bound, after any that are just as far."""
         self.save(site)
-        if distance <= self.core[site]:
-            self.add_dependent(other, site)
         start = site * self.stride
         stop = start + self.size[site] if self.size[site] < self.stride else self.drop_dead(site)
         if stop - start == self.stride:

@@ -343,8 +343,9 @@ class HashScan(Scan):
             while entry != NONE and steps:
                 self.visit(entry // self.groups)
                 entry, steps = self.chain[entry], steps - 1
-        for site in range(0 if steps else self.sites.count):
-            self.visit(site)
+        if not steps:
+            for site in range(self.sites.count):
+                self.visit(site)
 
     def visit(self, site: int) -> None:
         if self.seen[site] != self.searches and self.sites.copies[site]:

@@ -1,9 +1,9 @@
 """Where the points are, and the exact distances between them.
 
 Equal points share one *site*, so that any number of copies is searched for and listed once. Sites
-are numbered as they are made, and the older one wins a tie between equal distances. A site that
-loses its last point is dead for good. Its number is not used again, so the lists that mention it
-need not be told.
+are numbered as they are made, which a large build does in order of place. The *older* of two has
+the lower number, and wins a tie between equal distances. A site that loses its last point is dead
+for good. Its number is not used again, so the lists that mention it need not be told.
 
 The points of a site, known by their slots, form a ring in order of arrival. The first is its *hub*.
 Only the hub has edges to other sites. Each other copy has one edge, its *spoke*, which leads to the

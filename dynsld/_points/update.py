@@ -144,10 +144,10 @@ class Update:
 
     def remove(self, slot: int) -> None:
         sites, site = self.sites, self.sites.site[slot]
-        self.moves.append((slot, site, sites.before[slot], sites.hub[site]))
         before = NONE if sites.hub[site] == slot else sites.before[slot]
         if sites.copies[site] == 1 and self.index.built:
             self.index.discard(site)
+        self.moves.append((slot, site, sites.before[slot], sites.hub[site]))
         sites.detach(slot)
         if sites.copies[site]:
             self.hand_over(slot, site, before)
@@ -283,6 +283,8 @@ class Update:
             other, distance = found.item[i], found.key[i]
             if distance < lists.bound[other] and distance <= index.radius:
                 lists.insert(other, site, distance)
+                if distance <= lists.core[other]:
+                    lists.add_dependent(site, other)
                 self.lower_core(other)
             if lists.bound[site] <= distance <= index.radius:
                 self.offer_unlisted(site, other, distance)
@@ -310,7 +312,8 @@ class Update:
     def offer_unlisted(self, site: int, other: int, distance: float) -> None:
         """Offer a far edge, unless the forest has a lighter path from the nearest site."""
         forest, sites, start = self.forest, self.sites, site * self.lists.stride
-        nearest, key = self.lists.other[start], sites.codec.key(distance) - 1
+        nearest = self.lists.other[start]
+        key = sites.codec.key(distance) - 1  # The path must be strictly lighter.
         if distance <= self.lists.weight(site, nearest, self.lists.distance[start]) or (
             forest.cluster_top(sites.hub[nearest], key) != forest.cluster_top(sites.hub[other], key)
         ):

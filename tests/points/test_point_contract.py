@@ -440,6 +440,17 @@ def test_sorted_arrivals_leave_searches_short():
     assert proposed(points) - before < 900 * 100
 
 
+@pytest.mark.parametrize(
+    "rows", [np.indices((7,) * 4).reshape(4, -1).T, np.arange(20000)[:, None] % 25]
+)
+def test_ties_and_copies_do_not_make_updates_copy_the_points(rows):
+    points, clouds = PointSLD.from_points(rows, min_samples=2), {}
+    for step in range(300):
+        points.add("moving", rows[step] + 0.25 + step / 1000)
+        clouds[id(points._core.cargo)] = points._core.cargo
+    assert len(clouds) <= 2
+
+
 def test_a_far_outlier_leaves_the_float32_filter_working():
     rows = np.random.default_rng(0).normal(size=(1000, 30))
     rows[0] += 1e12
