@@ -12,7 +12,6 @@ from collections.abc import Iterable
 from typing import Any, SupportsFloat, SupportsIndex
 
 import numpy as np
-from numpy.typing import NDArray
 from typing_extensions import Self
 
 from dynsld._api import building
@@ -340,7 +339,8 @@ def _put(core: Core, names: Any, points: object, workers: Any, moving: bool) -> 
             if core.table.count - core.settled < len(rows) and (i := _first_repeat(slots)) != NONE:
                 if not moving:
                     raise ValueError(f"the name {show(names[i])}{at(i)} is repeated")
-                last = _last_of_each(slots)
+                # Each slot gets its last row, but keeps the place of its first, which breaks ties.
+                last = list({slot: row for row, slot in enumerate(slots.tolist())}.values())
                 slots, rows = slots[last], rows[last]
             core.forest.reserve_vertices(core.table.used)
             _update(core, cloud, [], slots, rows)
@@ -381,9 +381,3 @@ def _first_repeat(slots: Int32Array) -> int:
     order = np.argsort(slots, kind="stable")
     repeats = order[1:][np.diff(slots[order]) == 0]
     return int(repeats.min()) if len(repeats) else NONE
-
-
-def _last_of_each(slots: Int32Array) -> NDArray[np.intp]:
-    """Return each slot's last row, in the order of their first rows, which breaks ties."""
-    last = {slot: i for i, slot in enumerate(slots.tolist())}
-    return np.fromiter(last.values(), np.intp)

@@ -44,7 +44,6 @@ cdef class Update:
     @cython.locals(done=bint)
     cpdef apply(self, cloud, gone, slots, rows)
     cdef bint may_beat_a_build(self, int64_t leaving, int64_t coming) except -1
-    cdef void close(self, bint keep) noexcept
     @cython.locals(slot=int, site=int, before=int, hub=int, u=int, v=int, key=int64_t, age=int64_t)
     cdef void undo(self) noexcept
     cdef bint remove_all(self, list slots) except -1
@@ -58,8 +57,7 @@ cdef class Update:
     @cython.locals(port=int)
     cdef list edges_at(self, list slots)
     cdef void raise_edge(self, int e)
-    cdef int remember(self, int e) except -1
-    cdef int64_t next_age(self) noexcept
+    cdef int64_t retire(self, int e) except -1
     @cython.locals(slot=int, row=int64_t)
     cdef bint add_all(self, int32_t[::1] slots, double[::1] points, list rows) except -1
     cdef int add_site(self, int site, int64_t turn) except -1

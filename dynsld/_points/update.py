@@ -92,7 +92,10 @@ class Update:
             try:
                 done = self.remove_all(leaving) and self.add_all(slots.data, floats_of(rows), news)
             finally:
-                self.close(done)
+                if not done:
+                    self.undo()
+                self.lists.journal.clear()
+                self.index.end()
         if done:
             return cloud
         which = np.array(news, np.int32)
@@ -108,14 +111,8 @@ class Update:
         expected = (leaving + coming) * (samples + 2) * _SWAP + coming * 2 * search
         return leaving + coming < 3 or expected < self.allowance
 
-    def close(self, keep: bool) -> None:
-        """Keep or undo what has been done. This cannot fail."""
-        if not keep:
-            self.undo()
-        self.lists.journal.clear()
-        self.index.end()
-
     def undo(self) -> None:
+        """Take back all that has been done. This cannot fail."""
         while self.moves:
             slot, site, before, hub = self.moves.pop()
             if site == NONE:
@@ -170,11 +167,11 @@ class Update:
             other, key = forest.end(e, 0) + forest.end(e, 1) - slot, forest.key(e)
             if self.allowance < 0:
                 break
-            self.remember(e)
+            age = self.retire(e)
             forest.cut(e)
             if other != before and other != sites.hub[site]:
                 copy = sites.before[other] if sites.site[other] == site else sites.hub[site]
-                forest.admit(copy, other, key, self.next_age())
+                forest.admit(copy, other, key, age)
 
     def raise_cores(self, site: int) -> list[int]:
         """Update the core distances that a site's loss of a point raises, and list those sites."""
@@ -225,26 +222,22 @@ class Update:
             self.allowance -= search.run(forest, e, weight, self.allowance)
             if self.allowance < 0:
                 return
-        self.remember(e)
+        age = self.retire(e)
         if search.u != NONE:
             key = sites.codec.key(search.weight)
-            forest.replace(e, sites.hub[search.u], sites.hub[search.v], key, self.next_age())
+            forest.replace(e, sites.hub[search.u], sites.hub[search.v], key, age)
         elif weight == inf:
             forest.cut(e)
         else:
             forest.set_key(e, sites.codec.key(weight))
 
-    def remember(self, e: int) -> None:
-        """Call before an edge rises or leaves."""
+    def retire(self, e: int) -> int:
+        """Note that an edge is about to rise or leave, and return an age for any replacement."""
         forest, self.parts = self.forest, True
-        self.allowance -= _SWAP
-        if forest.age(e) < self.first_age:
-            self.former_edges.append(
-                (forest.end(e, 0), forest.end(e, 1), forest.key(e), forest.age(e))
-            )
-
-    def next_age(self) -> int:
-        self.clock += 1
+        self.allowance, self.clock = self.allowance - _SWAP, self.clock + 1
+        key, age = forest.key(e), forest.age(e)
+        if age < self.first_age:
+            self.former_edges.append((forest.end(e, 0), forest.end(e, 1), key, age))
         return self.clock - 1
 
     # Additions.
