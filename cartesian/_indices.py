@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from dynsld._base.checks import show
 from dynsld._base.constants import MAX_ITEMS
-from dynsld._base.memory import Int64Array
+from dynsld._base.memory import Int64Array, range_array
 from dynsld._data import check_length, is_null, read_column, unwrapped
 
 Wholes = NDArray[np.int64 | np.bool_]
@@ -110,13 +110,6 @@ def plain_slice(where: slice) -> slice:
     """Return a slice whose bounds are ints or None."""
     parts = where.start, where.stop, where.step
     return slice(*[None if part is None else operator.index(part) for part in parts])
-
-
-def range_array(span: range) -> Int64Array:
-    """Return a range of positions as an array."""
-    # A step too large for NumPy can only occur in a range of one item or none.
-    step = span.step if len(span) > 1 else 1
-    return span.start + step * np.arange(len(span), dtype=np.int64)
 
 
 def ranges(

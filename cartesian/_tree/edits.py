@@ -13,13 +13,13 @@ from typing import Any, SupportsIndex
 import cython
 import numpy as np
 
-from cartesian._indices import bound, clamp, range_array
+from cartesian._indices import bound, clamp
 from cartesian._tree.store import Plan, Store
 from cartesian._values import intake
 from cartesian._values.intake import NO_VALUES, Value, as_gap, as_list, checked, is_gap, plain
 from cartesian._values.scale import NumberScale
 from dynsld._base.constants import GAP, HEAVIEST, LIGHTEST, NONE
-from dynsld._base.memory import Int32Array, Int64Array, int32s
+from dynsld._base.memory import Int32Array, Int64Array, int32s, range_array
 from dynsld._data import Column
 from dynsld._path.batch import PathBatch
 

@@ -16,14 +16,14 @@ import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import Self
 
-from cartesian._indices import bound, clamp, position, range_array, ranges, whole, wholes
+from cartesian._indices import bound, clamp, position, ranges, whole, wholes
 from cartesian._tree.store import Store, store_of
 from cartesian._values.arrays import to_array, with_default
 from cartesian._values.intake import Value, as_list, is_gap, plain
 from cartesian._values.times import TimeScale, pinned
 from dynsld._base.checks import worker_count
 from dynsld._base.constants import LIGHTEST, NONE, WALK
-from dynsld._base.memory import Int64Array
+from dynsld._base.memory import Int64Array, range_array
 from dynsld._data import Column, is_array, unwrapped
 
 _SINGLES = 8  # So many items after an edit are looked up one by one.

@@ -121,6 +121,13 @@ def far_ahead(i: int, stop: int) -> int:
     return min(i + 32, stop - 1)
 
 
+def range_array(span: range) -> Int64Array:
+    """Return a range as an array. Its start and stop must be well within 64 bits."""
+    # A step too large for NumPy can only occur in a range of one item or none.
+    step = span.step if len(span) > 1 else 1
+    return span.start + step * np.arange(len(span), dtype=np.int64)
+
+
 def roomier(count: int) -> int:
     """Return the capacity to which storage grows when it must hold `count` entries."""
     return count + (count >> 2) + 16

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from dynsld._base.checks import at, show
 from dynsld._base.constants import MAX_VERTICES, NONE
 from dynsld._base.keys import float_keys
-from dynsld._base.memory import Int32Array, Int64Array
+from dynsld._base.memory import Int32Array, Int64Array, range_array
 from dynsld._data.column import Column as Entries
 from dynsld._data.doubts import warn_of_repeated_hour, warn_of_rounded_ids
 from dynsld._data.reading import check_length, is_columnar, read_column
@@ -192,7 +192,9 @@ def _flat(values: Any, name: str) -> NDArray[Any] | list[Any]:
     elif type(values) is Entries:
         return _entries(values, name)
     elif isinstance(values, range):
-        return _range(values, name)
+        check_length(values, name)
+        is_small = max(abs(values.start), abs(values.stop)) <= _EXACT
+        return range_array(values) if is_small else list(values)
     elif isinstance(values, _NO_SEQUENCE) or _is_scalar(values):
         raise TypeError(f"{name} must be a sequence or an array, not {show(values)}")
     source = read_column(values, name, ranked=False)
@@ -208,13 +210,6 @@ def _entries(source: Entries, name: str) -> NDArray[Any] | list[Any]:
     if source.form.zone is not None:
         warn_of_repeated_hour(times, values, name)
     return times
-
-
-def _range(values: range, name: str) -> Int64Array | list[int]:
-    check_length(values, name)
-    if max(abs(values.start), abs(values.stop), abs(values.step)) > _EXACT:
-        return list(values)
-    return values.start + values.step * np.arange(len(values), dtype=np.int64)
 
 
 def _checked_floats(items: NDArray[Any] | list[Any], name: str, exact: bool) -> NDArray[np.float64]:

@@ -37,9 +37,10 @@ class BatchLookup(Job):
         self.found = edges.data
         self.for_ranges(body(self.find), 0, len(self.u), self.lanes(2 * len(self.u)))
         for i in range(len(self.u)):
-            prefetch(self.edges.edge[max(self.found[far_ahead(i, len(self.u))], 0)].live)
             if self.found[i] == NONE or self.is_repeated(i):
                 return edges[:i]
+            # This comes second, since a forest that has never had an edge has no row 0.
+            prefetch(self.edges.edge[max(self.found[far_ahead(i, len(self.u))], 0)].live)
         return edges
 
     def find(self, start: int, stop: int, lane: int) -> None:

@@ -5,7 +5,7 @@ from dynsld._base.encodings cimport node_of
 from dynsld._forest.store cimport ForestStore
 
 cdef int AUTO, NONE, SEARCH, WALK
-cdef int64_t FEW, _REBUILD_SHARE, _VERTICES_A_SWAP, _STEPS_A_CHANGE, _SMALL_BUDGET
+cdef int64_t FEW, _REBUILD_SHARE, _VERTICES_A_SWAP, _SMALL_BUDGET
 cdef int64_t _SEARCH_STEPS_A_NODE, _LARGE_GRAINS, _FREE_STEPS, _STEPS_AN_ANCESTOR
 
 
@@ -21,4 +21,4 @@ cdef class Costs:
     cdef bint rebuild_beats(self, int64_t count, int64_t steps) noexcept
     cdef bint rebuild_beats_swaps(self, int64_t count) noexcept
     cdef int64_t spine_budget(self, int64_t count, int64_t steps, int sample) except -1
-    cdef int64_t revised_steps(self, int done, int count, int64_t changes, int64_t steps) noexcept
+    cdef int64_t revised_steps(self, int done, int count, int64_t spent, int64_t steps) noexcept

@@ -18,7 +18,6 @@ if not cython.compiled:
 
 _REBUILD_SHARE = 16  # From this share of the edges on, a rebuild is the cheapest.
 _VERTICES_A_SWAP = 100  # A rebuild handles this many vertices in the time of one swap.
-_STEPS_A_CHANGE = 3  # One pointer change of a single update is worth so many steps.
 _SMALL_BUDGET = 256  # A search for ancestors may always take so many steps.
 _SEARCH_STEPS_A_NODE = 4  # The filter handles a node in the time of so many of them.
 _LARGE_GRAINS = 32  # Past so many grains, it goes on only if the spine is far longer than it.
@@ -89,13 +88,13 @@ class Costs:
         depth = index.depth(sample) if sample != NONE and index.built else 0
         return 0 if 3 * depth > 2 * budget and budget < nodes >> 3 else budget
 
-    def revised_steps(self, done: int, count: int, changes: int, steps: int) -> int:
-        """Return the worth of each update so far, by their `changes`, or 0 if `steps` will do."""
+    def revised_steps(self, done: int, count: int, spent: int, steps: int) -> int:
+        """Price an update anew once `done` of them have `spent` so much, or return 0 to go on."""
         if self.strategy != AUTO or count - done < FEW:
             return 0
-        worth = changes * _STEPS_A_CHANGE // (done + 8)  # The first few updates prove little.
+        worth = spent // (done + 8)  # The first few updates prove little.
         # The index has to catch up with each change, which doubles its cost. Only a rebuild, and
         # not the batch algorithm, saves that.
         if self.rebuild_beats(count - done, 2 * worth):
             return 2 * worth
-        return worth if worth >= 4 * steps else 0
+        return worth if worth >= 3 * steps else 0

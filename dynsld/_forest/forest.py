@@ -277,9 +277,7 @@ def offer_many(forest: Forest, batch: EdgeArrays, vertices: int) -> None:
     if forest.prefers_rebuild(len(batch[0]) // _OFFERS_A_SWAP):
         # Most of a large batch is useless as a rule, which one pass over all edges finds out.
         old, trees = forest.edges.live_edges(), Boruvka(len(forest.edges.first))
-        trees.load([forest.describe(old), batch])
-        trees.grow()
-        stays, enters = np.split(trees.chosen(), [len(old)])
+        stays, enters = np.split(trees.choose([forest.describe(old), batch]), [len(old)])
         batch = batch[0][enters], batch[1][enters], batch[2][enters], batch[3][enters]
         if forest.prefers_rebuild(len(batch[0])):
             forest.exchange(old[~stays], batch)

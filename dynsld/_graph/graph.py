@@ -200,9 +200,7 @@ class Graph(Engine):
                 across[count] = e
                 count += 1
         candidates = np.asarray(across)[:count]
-        trees.load([self.describe(candidates)])
-        trees.grow()
-        return candidates[trees.chosen()]
+        return candidates[trees.choose([self.describe(candidates)])]
 
     # Single updates.
 
@@ -392,10 +390,7 @@ def spanning_rows(a: Int32Array, b: Int32Array, keys: Int64Array, count: int) ->
     """Return which rows form the minimum spanning forest. Often the rows are a forest already."""
     if len(keys) < count and UnionFind(count).first_cycle(a, b) == NONE:
         return np.ones(len(keys), np.bool_)
-    trees = Boruvka(count)
-    trees.load([(a, b, keys, np.arange(len(keys), dtype=np.int64))])
-    trees.grow()
-    return trees.chosen()
+    return Boruvka(count).choose([(a, b, keys, np.arange(len(keys), dtype=np.int64))])
 
 
 def lightest_rows(

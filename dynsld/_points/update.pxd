@@ -67,5 +67,4 @@ cdef class Update:
     cdef int offer_unlisted(self, int site, int other, double distance) except -1
     @cython.locals(edges=NewEdges, order=Py_ssize_t[::1], slot=int, previous=int64_t)
     cdef tuple offered_edges(self, bint only_lighter)
-    @cython.locals(trees=minimum.Boruvka)
     cpdef rebuild(self, old, leaving, coming)

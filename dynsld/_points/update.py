@@ -352,10 +352,8 @@ class Update:
             stays = old.core_distances(slots) == twin.core_distances(slots)
             stays[leaving] = False
             valid: Any = pick(stays, forest.ends(edges)).all(axis=1)
-            trees = minimum.Boruvka(len(stays))
-            trees.load([forest.describe(edges[valid]), entering])
-            trees.grow()
-            valid[valid], enters = np.split(trees.chosen(), [np.count_nonzero(valid)])
+            chosen = minimum.Boruvka(len(stays)).choose([forest.describe(edges[valid]), entering])
+            valid[valid], enters = np.split(chosen, [np.count_nonzero(valid)])
             edges, entering = edges[~valid], tuple([column[enters] for column in entering])
         forest.exchange(edges, entering)
         return twin

@@ -16,6 +16,7 @@ cdef class Boruvka:
     cdef int trees, count
 
     cdef bint join(self, int u, int v) noexcept nogil
+    cdef choose(self, list batches)
     cdef int load(self, list batches) except -1
     cdef void grow(self) noexcept nogil
     cdef chosen(self)

@@ -36,6 +36,12 @@ class Boruvka:
         """Before `grow`, put two vertices into one tree, and say whether they were apart."""
         return self.sets.unite(u, v)
 
+    def choose(self, batches: list[EdgeArrays]) -> NDArray[np.bool_]:
+        """Return which edges the forest takes. To grow it on another thread, call the steps."""
+        self.load(batches)
+        self.grow()
+        return self.chosen()
+
     def load(self, batches: list[EdgeArrays]) -> None:
         """Take the edges among which `grow` chooses."""
         us, vs, keys, ages = [np.concatenate(column) for column in zip(*batches, strict=True)]

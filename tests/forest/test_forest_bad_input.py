@@ -83,6 +83,12 @@ def test_a_refused_call_changes_nothing(forest, name, args, error, message):
     assert contents(forest) == before
 
 
+@pytest.mark.parametrize("count", [1, 40])
+def test_a_forest_that_has_never_had_an_edge_refuses_a_batch_of_cuts(count):
+    with pytest.raises(KeyError, match="position 0"):
+        DynSLD().cut_many(range(count), range(1, count + 1))
+
+
 def test_bad_keywords(forest):
     for count in (1, 6, 10**30):
         with pytest.raises(ValueError, match=f"from 2, .* to 5, .* not {count}"):

@@ -15,17 +15,17 @@ from dynsld._forest.store cimport ForestStore
 from dynsld._spanning.union_find cimport UnionFind
 
 cdef int NONE, _REBUILD, _TOGETHER, _SINGLY
-cdef int64_t _STEPS_AN_UPDATE
+cdef int64_t _STEPS_A_LINK, _STEPS_A_CUT, _STEPS_A_CHANGE
 
 
 @cython.final
 cdef class Router:
     cdef Costs costs
     cdef SpineUnion spines
-    cdef int64_t steps, changes, ordinary, dearest
+    cdef int64_t steps, spent, ordinary, dearest
 
     cdef int choose(self, int count, int32_t[::1] starts) except -1
-    cdef bint goes_on(self, int done, int count) noexcept
+    cdef bint goes_on(self, int done, int count, int64_t spent) noexcept
 
 
 @cython.final

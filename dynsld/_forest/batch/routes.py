@@ -30,15 +30,17 @@ if not cython.compiled:
     from dynsld._base.pool import atomic_store, body
 
 _REBUILD, _TOGETHER, _SINGLY = range(3)
-_STEPS_AN_UPDATE = 32  # A single update is worth so many steps, until a batch learns better.
+# A single update is worth so many of the steps of `Costs`, until a batch learns better.
+_STEPS_A_LINK, _STEPS_A_CUT = 32, 18
+_STEPS_A_CHANGE = 3  # A link searches the spine index for each pointer that it changes.
 
 
 class Router:
     """Walks the union of the spines, and gives up if that grows past the cost of another route."""
 
-    def __init__(self, costs: Costs) -> None:
-        self.costs, self.steps = costs, _STEPS_AN_UPDATE
-        self.changes = self.ordinary = self.dearest = 0  # These are the counts of `goes_on`.
+    def __init__(self, costs: Costs, steps: int) -> None:
+        self.costs, self.steps = costs, steps
+        self.spent = self.ordinary = self.dearest = 0  # These are the counts of `goes_on`.
 
     def choose(self, count: int, starts: memoryview) -> int:
         """Route so many edges, whose spines begin at `starts`. `_TOGETHER` comes with `spines`."""
@@ -49,14 +51,13 @@ class Router:
                 return _TOGETHER
         return _REBUILD if self.costs.rebuild_beats(count, self.steps) else _SINGLY
 
-    def goes_on(self, done: int, count: int) -> bool:
+    def goes_on(self, done: int, count: int, spent: int) -> bool:
         """Should single updates go on? Ask before each, when `done` of `count` are made.
 
-        Their costs have a heavy tail. So the forecast goes by the pointer changes of all so far
-        except the dearest, which alone says little about the rest.
+        `spent` is a running count of steps, of which only the growth matters. The costs have a
+        heavy tail. So the forecast leaves out the dearest update, which says little about the rest.
         """
-        latest = self.costs.store.tree.changes - self.changes
-        self.changes += latest
+        latest, self.spent = spent - self.spent, spent
         self.ordinary = self.ordinary + min(latest, self.dearest) if done else 0
         self.dearest = max(latest, self.dearest) if done else 0
         dearer = self.costs.revised_steps(done, count, self.ordinary, self.steps)
@@ -72,7 +73,7 @@ class Links(Job):
     """
 
     def __init__(self, linker: Linker, costs: Costs, trees: UnionFind, batch: EdgeArrays) -> None:
-        self.linker, self.router, self.trees = linker, Router(costs), trees
+        self.linker, self.router, self.trees = linker, Router(costs, _STEPS_A_LINK), trees
         self.store = self.linker.store
         Job.__init__(self, self.store.workers)
         self.batch, self.done = batch, 0
@@ -170,10 +171,11 @@ class Links(Job):
                 self.linker.merge_in(self.id[i])
 
     def link_singly(self) -> int:
-        cycle, count, i = self.first_cycle(), len(self.u) - self.done, 0
-        while cycle == NONE and i < count and self.router.goes_on(i, count):
+        cycle, count = self.first_cycle(), len(self.u) - self.done
+        for i in range(count if cycle == NONE else 0):
+            if not self.router.goes_on(i, count, _STEPS_A_CHANGE * self.store.tree.changes):
+                break
             self.link_next()
-            i += 1
         return cycle
 
     def first_cycle(self) -> int:
@@ -197,7 +199,7 @@ class Cuts:
 
     def __init__(self, cutter: Cutter, linker: Linker) -> None:
         self.cutter, self.linker, self.done = cutter, linker, 0
-        self.store, self.router = self.cutter.store, Router(self.cutter.costs)
+        self.store, self.router = self.cutter.store, Router(self.cutter.costs, _STEPS_A_CUT)
 
     def apply(self, edges: Int32Array) -> None:
         """Cut all, or raise and cut none."""
@@ -225,11 +227,14 @@ class Cuts:
         self.done += count
 
     def cut_singly(self, edge: memoryview) -> None:
-        i = 0
-        while i < len(edge) and self.router.goes_on(i, len(edge)):
+        for i in range(len(edge)):
+            # A cut pays a step for each pointer change, and half as much for a step of its search.
+            spent = self.store.tree.changes + (self.cutter.search.steps >> 1)
+            if not self.router.goes_on(i, len(edge), spent):
+                break
             self.store.edges.prefetch_removal(edge[min(i + 1, len(edge) - 1)])
             self.cutter.cut(edge[i])
-            i, self.done = i + 1, self.done + 1
+            self.done += 1
 
     def cut_together(self, edge: memoryview) -> None:
         """This is Batch-Delete: take the edges out of the forest, and then unmerge their spines."""
