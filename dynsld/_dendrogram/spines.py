@@ -177,9 +177,8 @@ class Spines(Job):
     def chain(self, below: int) -> None:
         """Make the loaded spine the whole way from `below` to a root."""
         self.out[0] = below
-        top = self.out[len(self.first)]
         self.rewiring.attach_all(self.out, self.first, len(self.first))
-        self.tree.attach(top, NONE)
+        self.tree.attach(self.out[len(self.first)], NONE)  # That entry is never overwritten.
 
 
 class DividedMerge(Job):

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from dynsld._base.encodings cimport (
     direction_of, first_of, holder_of, node_of, opposite, pair_of, port_of, second_of, side_of)
@@ -10,7 +10,7 @@ from dynsld._forest.costs cimport Costs
 from dynsld._forest.index cimport ForestIndex
 from dynsld._forest.store cimport ForestStore
 
-cdef int NONE, _FEW, _TURN, _ODDS, _FIRST_ROOM, _FORGOTTEN, _MOST_FORGOTTEN, WALK
+cdef int NONE, _FEW, _TURN, _ODDS, _FILTERED_SHARE, _FIRST_ROOM, _FORGOTTEN, _MOST_FORGOTTEN, WALK
 cdef int64_t HEAVIEST, LIGHTEST, _CLOSED, _FIRST_BUDGET
 
 
@@ -42,12 +42,16 @@ cdef class AncestorSearch:
     cdef int32_t[::1] port
     cdef int count, side
     cdef bint walking
-    cdef int64_t turns
+    cdef int64_t turns, most
     cdef public int64_t steps
 
     cdef void start(self, int e, int limit, bint walking) noexcept nogil
     @cython.locals(turn=int, odds=int)
     cdef int race(self, int64_t budget) except -2
+    cdef inline bint found_too_many(self) noexcept nogil
+    @cython.locals(marks=uint8_t[::1], sides=int32_t[::1], ended=int)
+    cdef tour(self, int e, int32_t[::1] ports)
+    cdef inline int next_around(self, int port) noexcept nogil
     @cython.locals(settled=bint)
     cdef int sort(self, _OneSide search) except -1
     cdef bint sort_by_insertion(self, _OneSide search, int64_t moves) noexcept
@@ -64,7 +68,6 @@ cdef class Cutter:
     cdef int cut(self, int e) except -1
     cdef int raise_key(self, int e, int64_t key, int64_t age) except -1
     cdef int search_smaller_side(self, int e, int top) except -2
-    cdef int walk_sides(self, int e, int top) except -2
     cdef void take_out_ancestors(self, int e, int side) noexcept nogil
     cdef tuple filter_spine(self, int e, int stop, int64_t key)
     cdef int cut_by_filter(self, int e) except -1

@@ -4,7 +4,7 @@ This is the paper's Delete (Section 3.1, Algorithm 2, Theorem 1.1). A cut parts 
 each ancestor of the edge lies on one of the two sides. The ancestors on a side, in their old order,
 become the spine above the edge's child on that side. No other node changes its parent.
 
-So an unmerge must know the side of each ancestor. There are three ways to find it.
+So an unmerge must know the side of each ancestor. There are four ways to find it.
 
 - The *filter* is the paper's. It lists the whole spine, cuts the edge in the forest's RC tree, and
   asks for the tree of every ancestor in one batch. That takes O(h log(1 + n/h)) work, and runs on
@@ -14,6 +14,9 @@ So an unmerge must know the side of each ancestor. There are three ways to find 
   filter once it has cost as much.
 - Before that, the same search walks the forest itself, in O(s) for s edges on the smaller side.
   Most cuts have a small side, and so need no RC tree. `Costs` says how far the walk may go.
+- A walk that finds a large share of all nodes to be ancestors gives way to the filter too, which
+  needs no sort. An Euler tour of the smaller side then takes the place of the filter's RC tree,
+  unless the tree could catch up sooner.
 
 A root needs none of these. Otherwise ``"walk"`` always filters, and the other strategies search.
 """
@@ -25,7 +28,7 @@ import numpy as np
 
 from dynsld._base import encodings
 from dynsld._base.constants import HEAVIEST, LIGHTEST, NONE, WALK
-from dynsld._base.memory import Int32Array, int32s, int64s, resized
+from dynsld._base.memory import Int32Array, int32s, int64s, resized, scratch, uint8s
 from dynsld._dendrogram.order import node_order
 from dynsld._dendrogram.spines import Spines
 from dynsld._forest.costs import Costs
@@ -50,6 +53,7 @@ _FIRST_BUDGET = 64  # A search takes so many steps before it asks whether the fi
 _TURN = 16  # One side of a search takes so many steps at a time.
 _ODDS = 8  # The side that looks smaller takes so many turns for each one of the other.
 _FEW = 48  # So many ancestors are sorted by insertion alone.
+_FILTERED_SHARE = 16  # A walk gives way once one node in so many is among the ancestors it found.
 _FIRST_ROOM = 1024  # This is more than any turn adds to a list, besides the first one's climb.
 # The spine index forgets a side that has at most so many nodes, and 4 more for each ancestor.
 _FORGOTTEN, _MOST_FORGOTTEN = 32, 1024
@@ -105,21 +109,17 @@ class Cutter:
             return 0
         if self.costs.strategy == WALK:
             return NONE
-        side, budget = self.walk_sides(e, top), _FIRST_BUDGET
-        if side == NONE:
-            self.store.refresh_index()
-            self.search.start(e, top, False)
-        while side == NONE and self.costs.worth_searching(e, top, budget):
-            side, budget = self.search.race(budget), 2 * budget
-        return side
-
-    def walk_sides(self, e: int, top: int) -> int:
-        """Search without the forest's index, or return NONE if that should catch up instead."""
         self.search.start(e, top, True)
-        side = self.search.race(_FIRST_BUDGET)
+        side, budget = self.search.race(_FIRST_BUDGET), _FIRST_BUDGET
         if side == NONE:
             side = self.search.race(self.costs.longest_side_walk())
-        self.costs.walked(self.search.turns, self.search.count)
+        if side != NONE:
+            self.costs.walked(self.search.turns, self.search.count)
+        elif not self.search.found_too_many():  # The walk was too long, so the index takes over.
+            self.store.refresh_index()
+            self.search.start(e, top, False)
+            while side == NONE and self.costs.worth_searching(e, top, budget):
+                side, budget = self.search.race(budget), 2 * budget
         return side
 
     def take_out_ancestors(self, e: int, side: int) -> None:
@@ -145,6 +145,10 @@ class Cutter:
         store.policy.use_if_fresh()
         store.walk_or_catch_up(e, key)
         spine = spines.extract(self.tree.node[e].up, stop)
+        if self.search.found_too_many() and self.costs.longest_side_walk() >= store.nodes.count:
+            left, right = spines.partition(spine, self.search.tour(e, spine.data))
+            self.costs.walked(max(self.search.turns, len(spine)), min(len(left), len(right)))
+            return left, right
         store.index.hide(e)
         try:
             store.refresh_index()
@@ -179,20 +183,24 @@ class AncestorSearch:
         self.index = index
         self.smaller, self.larger = _OneSide(index), _OneSide(index)  # As far as `start` can tell.
         self.port = int32s(0)
-        self.count = self.steps = self.turns = self.side = 0
+        self.count = self.steps = self.turns = self.side = self.most = 0
 
     def start(self, e: int, limit: int, walking: bool) -> None:
         """Look for the ancestors of an edge, up to node `limit` if that is not NONE."""
         self.turns, self.walking = 0, walking
+        self.most = self.index.grain() + self.index.nodes.count // _FILTERED_SHARE
         self.side = 0 if self.walking else 1 - self.index.side_towards(e, NONE)
         self.smaller.start(port_of(e, self.side), limit)
         self.larger.start(port_of(e, 1 - self.side), limit)
 
     def race(self, budget: int) -> int:
-        """Go on until a side ends and return it, or return NONE after `budget` steps in all."""
+        """Go on until a side ends and return it, or return NONE after `budget` steps in all.
+
+        A walk also returns NONE once it has `found_too_many`.
+        """
         # A walk takes single steps in turn, so that the cache misses of the two sides overlap.
         turn, odds = 1 if self.walking else _TURN, 1 if self.walking else _ODDS
-        while self.turns * turn < budget:
+        while self.turns * turn < budget and not self.found_too_many():
             self.turns += 1
             search = self.smaller if self.turns % (odds + 1) else self.larger
             self.steps += search.take_step() if self.walking else search.take_turn()
@@ -200,6 +208,34 @@ class AncestorSearch:
                 self.sort(search)
                 return self.side if search is self.smaller else 1 - self.side
         return NONE
+
+    def found_too_many(self) -> bool:
+        """Has a walk found so many ancestors that the filter beats sorting them on one thread?"""
+        return self.smaller.count + self.larger.count > self.most and self.walking
+
+    def tour(self, e: int, ports: memoryview) -> Int32Array:
+        """Return the side of an edge on which each port lies, in at most n more `turns`.
+
+        The Euler tours of the two sides go in step, and mark their ports with their side plus one.
+        They keep no queue and read no key, which makes them several times as fast as the walk.
+        """
+        marks, sides = uint8s(2 * self.index.nodes.used), scratch(len(ports))
+        left, right = self.next_around(port_of(e, 0)), self.next_around(port_of(e, 1))
+        while node_of(left) != e and node_of(right) != e:
+            marks[left], marks[right], self.turns = 1, 2, self.turns + 1
+            left, right = self.next_around(opposite(left)), self.next_around(opposite(right))
+        ended = 0 if node_of(left) == e else 1  # Only this side is marked in full.
+        for i in range(len(ports)):
+            sides[i] = ended if marks[ports[i]] == ended + 1 else 1 - ended
+        return np.asarray(sides)
+
+    def next_around(self, port: int) -> int:
+        """Return the next port round the same vertex. After the last comes the first."""
+        row, side = self.index.edges.edge[node_of(port)], side_of(port)
+        if row.next[side] != NONE:
+            return row.next[side]
+        # A leaf is known by its row alone, which saves a cache miss.
+        return port if row.previous[side] == NONE else self.index.edges.first[row.end[side]]
 
     def sort(self, search: _OneSide) -> None:
         """Sort what was found by the high halves of the keys, and then settle the near ties."""

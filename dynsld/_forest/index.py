@@ -66,12 +66,11 @@ class ForestIndex(RCTree):
         self.nodes = nodes
         self.edges = edges
         self.hidden = NONE  # An edge that is treated as cut.
-        self.epoch = 0
 
     def allocate(self, size: int) -> None:
         RCTree.allocate(self, size)
         self.grades = overlay(GradesRow, self.cluster)
-        self.memo = _NOTHING  # `roots` gives each cluster an epoch and a root here.
+        self.memo, self.epoch = _NOTHING, 0  # `roots` gives each cluster an epoch and a root.
 
     def load(self, v: int) -> None:
         e, side = node_of(v), side_of(v)

@@ -49,9 +49,8 @@ class ForestStore(Job):
         self.ledger = Ledger(self.tree, edges)
         self.use_workers(0)
         self.marks = int32s(0)
-        self.wasted = (
-            0  # The steps that doing without the forest's index has cost since it caught up.
-        )
+        # The steps that doing without the forest's index has cost since it caught up.
+        self.wasted = 0
 
     def use_workers(self, workers: int) -> None:
         self.workers = self.edges.workers = self.rewiring.workers = workers

@@ -229,6 +229,37 @@ def test_cuts_with_a_small_side_need_no_index_and_wasted_walks_earn_one():
     forest.audit()
 
 
+@pytest.mark.parametrize("shape", ["stars", "paths"])
+@pytest.mark.parametrize("ends", [(0, 1), (1, 0)])
+@pytest.mark.parametrize("share", [2, 3])
+def test_a_walk_leaves_many_ancestors_to_the_filter_which_needs_no_index(shape, ends, share):
+    """One edge in `share` is on the side of vertex 1, and every edge is an ancestor of (0, 1)."""
+    n, edges, tips = 12_000, {ends: 0}, [0, 1]
+    for v in range(2, n):
+        side = int(v % share == 0)
+        edges[tips[side], v] = v
+        tips[side] = v if shape == "paths" else side
+    forest = build_engine(edges, n, "auto", 2)
+    for age in range(n, n + 3):
+        forest.cut(edge_id(forest, 0, 1))
+        forest.audit()
+        forest.link(*ends, 0, age)
+    forest.set_key(edge_id(forest, 0, 1), n - 100)
+    forest.audit()
+    assert forest.cutter.search.steps < 4 * n / 5  # No walk came near the end of a side.
+    assert not forest.store.index.built
+
+
+def test_tours_that_find_few_ancestors_on_one_side_earn_an_index():
+    n = 12_000
+    forest = build_engine({(v, v + 1): v for v in range(n - 1)}, n, "auto")
+    for age in range(n, n + 9):
+        forest.cut(edge_id(forest, n // 4, n // 4 + 1))
+        forest.link(n // 4, n // 4 + 1, n // 4, age)
+    assert forest.store.index.built
+    forest.audit()
+
+
 def test_changes_that_cancel_dissolve_nothing():
     n = 4000
     forest = build_engine({(0, v): v for v in range(1, n)} | {(n, n + 1): 0}, 2 * n, "auto")
