@@ -45,8 +45,8 @@ class Core:
     An update changes the vertex table and the engine together, or raises and changes neither.
     As a call ends, both may give way to compact copies, which have other slots and ids.
 
-    A container that keeps its own data by slot puts that in `cargo`. It must have a method
-    `compacted`, as a `Follower` does, and a method `fields` that returns what a pickle holds.
+    A container that keeps its own data by slot puts that in `cargo`. Its method `compacted`
+    returns a copy, and `fields` what a pickle holds. Both take the new position of each slot.
     """
 
     def __init__(self, engine: Engine, forest: Forest) -> None:
@@ -177,7 +177,7 @@ class Core:
         ids = forest.oldest_first()
         ages = forest.nodes.ages(ids)
         names = Names(table, engine, forest)
-        cargo = None if self.cargo is None else self.cargo.compacted(slots)
+        cargo = None if self.cargo is None else self.cargo.compacted(position)
         self.followers.move_to(names, slots)
         self.engine, self.forest, self.table, self.names = engine, forest, table, names
         self.cargo, self.copied_ages, self.copied_ids, self.need_at_failure = cargo, ages, ids, 0

@@ -282,7 +282,7 @@ class _OneSide:
     def __init__(self, index: ForestIndex) -> None:
         self.index = index
         self.found = int64s(0)  # Each ancestor is a pair of the high half of its key and its port.
-        self.queue = int64s(0)
+        self.queue, self.count = int64s(0), 0
 
     def start(self, port: int, limit: int) -> None:
         self.origin, self.limit = port, _CLOSED if limit == NONE else self.grade(limit)

@@ -114,20 +114,15 @@ class Cloud:
         is_full = count + extra > self.lists.capacity
         return self.compacted(None, extra) if is_full or is_wasteful else self
 
-    def compacted(self, slots: Int32Array | None, extra: int = 0) -> Cloud:
-        """Return a twin with no waste, in which slot i holds the point of ``slots[i]``."""
-        arrays, twin = packed.pack(self.lists), copy.copy(self)
-        if slots is not None:
-            renamed = np.zeros(len(self.sites.site), np.int32)
-            renamed[slots.astype(np.intp)] = np.arange(len(slots), dtype=np.int32)
-            arrays["slots"] = pick(renamed, arrays["slots"])
-        twin.load(arrays, extra)
+    def compacted(self, positions: Int32Array | None, extra: int = 0) -> Cloud:
+        """Return a twin with no waste. Given `positions`, each slot becomes its entry there."""
+        twin = copy.copy(self)
+        twin.load(packed.pack(self.lists, positions), extra)
         return twin
 
     def fields(self, positions: Int32Array) -> State:
         """Return what a pickle holds, given where each slot stands among the vertices."""
-        arrays = packed.pack(self.lists)
-        state = packed.write({**arrays, "slots": pick(positions, arrays["slots"])})
+        state = packed.write(packed.pack(self.lists, positions))
         state.update(metric=self.metric.given, radius=self.metric.radius, columns=self.columns)
         return dict(state, min_samples=self.min_samples)
 

@@ -29,8 +29,7 @@ cdef class KdTree(Index):
     @cython.locals(start=int64_t, stop=int64_t, i=int64_t, j=int64_t)
     cdef int64_t partition(self, int64_t axis, int32_t[::1] members, double[::1] images) noexcept
     cdef list members_under(self, int top, int height)
-    @cython.locals(leaves=int64_t)
-    cdef bint is_too_full(self, int node, int height) noexcept
+    cdef bint is_too_full(self, int node, int64_t height) noexcept
     cdef double separation_at(self, double distance) noexcept
     cdef double term(self, double difference) noexcept
     cdef double separation(self, int64_t i) noexcept

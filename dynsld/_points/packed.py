@@ -34,15 +34,15 @@ def live_entries(lists: Neighbors, sites: Int32Array) -> tuple[Int32Array, Float
     return others, pick(np.reshape(lists.distance, (-1, lists.stride)), sites), used
 
 
-def pack(lists: Neighbors) -> Arrays:
-    """Return the content of a cloud."""
+def pack(lists: Neighbors, positions: Int32Array | None) -> Arrays:
+    """Return the content of a cloud. Given `positions`, each slot becomes its entry there."""
     sites, live = lists.sites, np.array(lists.sites.living(), np.int32)
     number = np.cumsum(np.asarray(sites.copies) != 0, dtype=np.int32) - 1
     others, distances, used = live_entries(lists, live)
     slots, sizes = np.array(sites.members(live.tolist()), np.int32), used.sum(1, dtype=np.int32)
     return {
         "rows": pick(sites.rows, live),
-        "slots": slots,
+        "slots": slots if positions is None else pick(positions, slots),
         "sites": pick(number, pick(np.asarray(sites.site), slots)),
         "sizes": sizes,
         "bounds": pick(np.asarray(lists.bound), live),

@@ -30,7 +30,7 @@ cdef class Boruvka:
     cdef void read_list(self, int site) noexcept
     cdef void offer(self, int site, int other, double weight) noexcept
     cdef int merge(self, Heap edges) except -1
-    @cython.locals(site=int)
+    @cython.locals(site=int, i=int)
     cdef int search_all(self, list order) except -1
 
 
@@ -63,5 +63,5 @@ cdef class Replacement:
     cdef void read_list(self, Side side, int site)
     cdef void follow(self, Side side)
     cdef bint consider(self, int site, int other, double weight) except -1
-    @cython.locals(site=int)
+    @cython.locals(site=int, i=int)
     cdef int search(self, Side side) except -1

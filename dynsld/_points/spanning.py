@@ -110,8 +110,7 @@ class Boruvka:
             if tree != self.largest and self.floor[site] < self.best[tree]:
                 asking.append(site)
         index.begin(index.sites.flat, asking)
-        for i in range(len(asking)):
-            site = asking[i]
+        for i, site in enumerate(asking):
             tree = self.lists.label[site]
             self.least_floor[tree] = inf
             if self.floor[site] < self.best[tree]:
@@ -292,11 +291,10 @@ class Replacement:
                 index.label_changed(side.member[i])
         side.announced = side.count
         index.begin(self.sites.flat, asking)
-        for i in range(len(asking)):
+        for i, site in enumerate(asking):
             index.aim(i)
             if index.find(REACHABILITY, 1, NONE, side.label, self.weight):
-                site, other = asking[i], index.found.item[0]
-                weight = max(index.found.key[0], self.lists.core[site])
+                other, weight = index.found.item[0], max(index.found.key[0], self.lists.core[site])
                 if weight < self.weight and not self.consider(site, other, weight):
                     # That site will join this side. Then the next one outside has to be found.
                     heap.push(weight, pair_of(site, other))

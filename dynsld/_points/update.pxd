@@ -2,7 +2,6 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 
 from dynsld._base.encodings cimport first_of, node_of, pair_of, second_of
-from dynsld._base.keys cimport FloatCodec
 from dynsld._forest.forest cimport Forest
 from dynsld._points.neighbors cimport Heap, Neighbors
 from dynsld._points.search cimport Index
@@ -17,9 +16,8 @@ cdef double inf
 
 @cython.final
 cdef class NewEdges:
-    cdef Forest forest
-    cdef FloatCodec codec
-    cdef int64_t clock, count
+    cdef Update update
+    cdef int64_t count
     cdef bint only_lighter
     cdef int32_t[::1] u, v
     cdef int64_t[::1] key, age
@@ -58,7 +56,7 @@ cdef class Update:
     cdef list edges_at(self, list slots)
     cdef void raise_edge(self, int e)
     cdef int64_t retire(self, int e) except -1
-    @cython.locals(slot=int, row=int64_t)
+    @cython.locals(row=int64_t, turn=int64_t)
     cdef bint add_all(self, int32_t[::1] slots, double[::1] points, list rows) except -1
     cdef int add_site(self, int site, int64_t turn) except -1
     cdef int lower_core(self, int site) except -1

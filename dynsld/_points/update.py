@@ -21,7 +21,6 @@ import cython
 import numpy as np
 
 from dynsld._base.constants import NONE
-from dynsld._base.keys import FloatCodec
 from dynsld._base.memory import FloatArray, Int32Array, floats_of, int32s, int64s, pick
 from dynsld._edges.engine import EdgeArrays
 from dynsld._forest.forest import Forest, offer_many
@@ -42,17 +41,16 @@ _OFFER = 6  # One edge that is offered to the forest. Most are turned down.
 class NewEdges:
     """Up to `size` edges for the forest. A pair that has one there keeps its direction and age."""
 
-    def __init__(self, forest: Forest, size: int, clock: int, only_lighter: bool) -> None:
-        self.forest, self.clock, self.only_lighter = forest, clock, only_lighter
+    def __init__(self, update: Update, size: int, only_lighter: bool) -> None:
+        self.update, self.count, self.only_lighter = update, 0, only_lighter
         self.u, self.v, self.key, self.age = int32s(size), int32s(size), int64s(size), int64s(size)
-        self.codec, self.count = FloatCodec(), 0
 
     def add(self, u: int, v: int, weight: float) -> None:
-        forest, i, key = self.forest, self.count, self.codec.key(weight)
+        forest, i, key = self.update.forest, self.count, self.update.sites.codec.key(weight)
         e = forest.edge_between(u, v)
         if weight == inf or (e != NONE and self.only_lighter and forest.key(e) <= key):
             return
-        self.u[i], self.v[i], self.key[i], self.age[i] = u, v, key, self.clock + i
+        self.u[i], self.v[i], self.key[i], self.age[i] = u, v, key, self.update.clock + i
         if e != NONE:
             self.u[i], self.v[i], self.age[i] = forest.end(e, 0), forest.end(e, 1), forest.age(e)
         self.count += 1
@@ -113,8 +111,7 @@ class Update:
 
     def undo(self) -> None:
         """Take back all that has been done. This cannot fail."""
-        while self.moves:
-            slot, site, before, hub = self.moves.pop()
+        for slot, site, before, hub in reversed(self.moves):
             if site == NONE:
                 self.sites.detach(slot)
             else:
@@ -134,10 +131,9 @@ class Update:
         """Return False on running out of `allowance`."""
         self.forest.reserve(1)
         for slot in slots:
-            self.remove(slot)
-            if self.allowance < 0:
-                return False
-        return True
+            if self.allowance >= 0:
+                self.remove(slot)
+        return self.allowance >= 0
 
     def remove(self, slot: int) -> None:
         sites, site = self.sites, self.sites.site[slot]
@@ -245,8 +241,7 @@ class Update:
     def add_all(self, slots: memoryview, points: memoryview[float], rows: list[int]) -> bool:
         """Return False if the offers exceed `allowance`, or take more memory than the lists."""
         self.index.begin(points, rows)
-        for turn in range(len(rows)):
-            row = rows[turn]
+        for turn, row in enumerate(rows):
             slot = slots[row]
             self.moves.append((slot, NONE, NONE, NONE))
             site = self.sites.put(slot, points, row)
@@ -319,8 +314,7 @@ class Update:
         depend on the order in which searches came upon the edges.
         """
         sites, offers, size = self.sites, self.offers, self.offers.count + len(self.spokes)
-        edges = NewEdges(self.forest, size, self.clock, only_lighter)
-        self.clock += size
+        edges = NewEdges(self, size, only_lighter)
         for slot in dict.fromkeys(self.spokes):
             edges.add(sites.before[slot], slot, self.lists.core[sites.site[slot]])
         order, previous = np.asarray(offers.item)[: offers.count].argsort(kind="stable").data, NONE
@@ -330,6 +324,7 @@ class Update:
                 newer, older, previous = first_of(pair), second_of(pair), pair
                 weight = self.lists.weight(newer, older, offers.key[order[i]])
                 edges.add(sites.hub[older], sites.hub[newer], weight)
+        self.clock += edges.count
         return edges.lightest_first()
 
     # Builds.
