@@ -96,6 +96,15 @@ def test_graphs_with_ties(strategy, workers):
     assert digest(graph.to_linkage(), graph.labels(1.0)) == "49cc80d0263aa435"
 
 
+def after_sliding(rows, radius, metric, workers):
+    """Slide a window of 300 points over 340 rows, and return it with the names that it holds."""
+    points = PointSLD.from_points(rows[:300], radius, metric=metric, min_samples=3, workers=workers)
+    for name in range(300, 340):
+        points.add(name, rows[name])
+        points.remove(name - 300)
+    return points, range(40, 340)
+
+
 @pytest.mark.parametrize(
     ("metric", "width", "radius", "expected"),
     [
@@ -109,11 +118,7 @@ def test_points(metric, width, radius, expected, workers):
     """Which of two equally heavy edges joins some points is not promised, so edges are left out."""
     rng = random.Random(5)
     rows = [floats(rng, width) for _ in range(340)]
-    points = PointSLD.from_points(rows[:300], radius, metric=metric, min_samples=3, workers=workers)
-    for name in range(300, 340):
-        points.add(name, rows[name])
-        points.remove(name - 300)
-    names = range(40, 340)
+    points, names = after_sliding(rows, radius, metric, workers)
     heights = points.merge_height_many(names, [*names[1:], names[0]])
     labels = [min(points.cluster(name, 0.8 * radius)) for name in names]
     assert digest(heights, labels, [points.core_distance(name) for name in names]) == expected
@@ -130,11 +135,7 @@ def test_points_that_count_differences(metric, symbols, radius, expected, worker
     """Nearly all of these distances tie, so only the heights are promised."""
     rng = random.Random(7)
     rows = [rng.choices(symbols, k=13) for _ in range(340)]
-    points = PointSLD.from_points(rows[:300], radius, metric=metric, min_samples=3, workers=workers)
-    for name in range(300, 340):
-        points.add(name, rows[name])
-        points.remove(name - 300)
-    names = range(40, 340)
+    points, names = after_sliding(rows, radius, metric, workers)
     heights = points.merge_height_many(names, [*names[1:], names[0]])
     assert len(set(heights)) > 2
     assert digest(heights) == expected
